@@ -1,0 +1,5 @@
+//! The `cube-info` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("cube-info")
+}

@@ -1,0 +1,5 @@
+//! The `cube-plot` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("cube-plot")
+}

@@ -1,0 +1,5 @@
+//! The `cube-resample` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("cube-resample")
+}

@@ -1,0 +1,5 @@
+//! The `cube-transpose` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("cube-transpose")
+}

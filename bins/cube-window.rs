@@ -1,0 +1,5 @@
+//! The `cube-window` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("cube-window")
+}

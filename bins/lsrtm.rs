@@ -1,0 +1,5 @@
+//! The `lsrtm` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("lsrtm")
+}

@@ -1,0 +1,5 @@
+//! The `make-model` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("make-model")
+}

@@ -1,0 +1,5 @@
+//! The `model-split` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("model-split")
+}

@@ -1,0 +1,5 @@
+//! The `rtm` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("rtm")
+}

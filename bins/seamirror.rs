@@ -1,0 +1,5 @@
+//! The `seamirror` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("seamirror")
+}

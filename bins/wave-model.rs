@@ -1,0 +1,5 @@
+//! The `wave-model` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("wave-model")
+}

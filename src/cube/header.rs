@@ -1,0 +1,73 @@
+//! What is known of a cube apart from its samples.
+
+use super::Axis;
+use crate::{Error, Result};
+
+static SINGLE: Axis = Axis::new(1, 0.0, 1.0);
+
+/// The axes and labels of a cube.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Header {
+    /// The axes, fastest first.
+    pub axes: Vec<Axis>,
+    /// What the samples measure; empty if unknown.
+    pub label: String,
+    /// The unit of the samples; empty if unknown.
+    pub unit: String,
+    /// A title for pictures; empty if there is none.
+    pub title: String,
+    /// What errors call this cube: its file, if it came from one.
+    pub name: String,
+    /// The text of the header that the cube was read from, which a writer continues.
+    pub(crate) history: String,
+}
+
+impl Header {
+    /// A header with these axes and no labels.
+    pub fn new(axes: Vec<Axis>) -> Self {
+        Self { axes, name: "cube".into(), ..Self::default() }
+    }
+
+    /// The header of a result made from this cube: the same history and labels on other axes.
+    #[must_use]
+    pub(crate) fn with_axes(&self, axes: Vec<Axis>) -> Self {
+        Self { axes, ..self.clone() }
+    }
+
+    /// The same header, for samples of another quantity.
+    #[must_use]
+    pub(crate) fn measuring(self, label: &str, unit: &str) -> Self {
+        Self { label: label.into(), unit: unit.into(), title: String::new(), ..self }
+    }
+
+    /// An axis, counted from 0. Those past the last have one sample.
+    pub fn axis(&self, index: usize) -> &Axis {
+        self.axes.get(index).unwrap_or(&SINGLE)
+    }
+
+    /// The number of axes up to the last that has more than one sample, and at least 1.
+    pub(crate) fn rank(&self) -> usize {
+        self.axes.iter().rposition(|axis| axis.n > 1).map_or(1, |last| last + 1)
+    }
+
+    /// The number of samples, or an error if no file could hold them.
+    pub fn count(&self) -> Result<usize> {
+        const MOST: usize = isize::MAX as usize / 16;
+        let product = self.axes.iter().try_fold(1usize, |count, axis| count.checked_mul(axis.n));
+        product.filter(|count| (1..=MOST).contains(count)).ok_or_else(|| {
+            Error::input(&self.name, format!("no cube can be {} samples", self.shape()), "check n1, n2, ...")
+        })
+    }
+
+    /// The number of runs along the first axis.
+    pub(crate) fn traces(&self) -> usize {
+        self.axes.iter().skip(1).fold(1, |count, axis| count.saturating_mul(axis.n))
+    }
+
+    /// The lengths of the axes, as in `251 x 701 x 20`.
+    pub(crate) fn shape(&self) -> String {
+        let axes = self.rank().max(self.axes.iter().rposition(|axis| axis.n == 0).map_or(0, |last| last + 1));
+        (0..axes).map(|index| self.axis(index).n.to_string()).collect::<Vec<_>>().join(" x ")
+    }
+}

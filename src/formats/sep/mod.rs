@@ -1,0 +1,1 @@
+//! SEP and RSF cubes.

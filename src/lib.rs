@@ -1,0 +1,23 @@
+//! Least-squares reverse-time migration of ocean-bottom seismic data.
+
+mod cli;
+mod cube;
+mod earth;
+mod error;
+mod formats;
+mod plot;
+mod signal;
+mod survey;
+mod tools;
+
+pub use cube::{Axis, Cube, Header};
+pub use error::{Error, Result};
+#[doc(hidden)]
+pub use tools::main;
+
+/// Property tests draw the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,16 @@
+use crate::cli::{Console, Task, Tool};
+use crate::{Error, Result};
+
+/// Not built yet.
+#[derive(clap::Args)]
+pub(crate) struct Rtm {}
+
+impl Tool for Rtm {
+    const NAME: &str = "rtm";
+    const TASK: Task = Task::Cubes;
+    const EXAMPLE: &str = "";
+
+    fn run(self, _: &Console) -> Result<()> {
+        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    }
+}

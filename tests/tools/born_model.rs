@@ -1,0 +1,1 @@
+//! `born-model`, through its binary.

@@ -1,0 +1,1 @@
+//! `cube-cat`, through its binary.

@@ -1,0 +1,1 @@
+//! `cube-info`, through its binary.

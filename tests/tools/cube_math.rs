@@ -1,0 +1,1 @@
+//! `cube-math`, through its binary.

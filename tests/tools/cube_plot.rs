@@ -1,0 +1,1 @@
+//! `cube-plot`, through its binary.

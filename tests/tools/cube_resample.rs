@@ -1,0 +1,1 @@
+//! `cube-resample`, through its binary.

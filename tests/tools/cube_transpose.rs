@@ -1,0 +1,1 @@
+//! `cube-transpose`, through its binary.

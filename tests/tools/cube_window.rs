@@ -1,0 +1,1 @@
+//! `cube-window`, through its binary.

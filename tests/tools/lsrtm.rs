@@ -1,0 +1,1 @@
+//! `lsrtm`, through its binary.

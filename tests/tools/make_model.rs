@@ -1,0 +1,1 @@
+//! `make-model`, through its binary.

@@ -1,0 +1,1 @@
+//! `model-split`, through its binary.

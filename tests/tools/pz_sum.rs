@@ -1,0 +1,1 @@
+//! `pz-sum`, through its binary.

@@ -1,0 +1,1 @@
+//! `rtm`, through its binary.

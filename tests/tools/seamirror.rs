@@ -1,0 +1,1 @@
+//! `seamirror`, through its binary.

@@ -1,0 +1,1 @@
+//! A scratch folder with the tools on `PATH`.

@@ -1,0 +1,1 @@
+//! `wave-model`, through its binary.
