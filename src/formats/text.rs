@@ -1,1 +1,113 @@
-//! Text.
+//! Text as editors and spreadsheets save it: in any common encoding, with any line ends.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::cube::memory::{self, Bytes};
+use crate::{Error, Result};
+
+/// Room for a trace table of some thirty million rows.
+const LARGEST: u64 = 2 << 30;
+/// So many bytes tell an encoding, and text from binary.
+const OPENING: usize = 4096;
+
+/// The text of a file, with `\n` line ends.
+pub(crate) fn read(path: &Path) -> Result<String> {
+    let file = File::open(path).map_err(|error| Error::io(path.display(), error))?;
+    read_from(file, path.display())
+}
+
+/// The text of a stream, with `\n` line ends. Errors call it `name`.
+pub(crate) fn read_from(mut source: impl Read, name: impl Display) -> Result<String> {
+    let limit = LARGEST.min(memory::limit().0 / 4);
+    let mut bytes = Vec::new();
+    let mut append = |count, bytes: &mut Vec<u8>| {
+        source.by_ref().take(count).read_to_end(bytes).map_err(|error| Error::io(&name, error))
+    };
+    append(OPENING as u64, &mut bytes)?;
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        return Err(Error::input(name, "it is a workbook or an archive, not text", "save it as CSV"));
+    }
+    if decode(&bytes).trim_end_matches('\0').contains('\0') || bytes == [0; OPENING] {
+        return Err(Error::input(name, "it holds binary data, not text", "check that it is the right file"));
+    }
+    append(limit, &mut bytes)?;
+    if bytes.len() as u64 > limit {
+        return Err(Error::input(name, format!("it is over {} of text", Bytes(limit)), "split it"));
+    }
+    Ok(decode(&bytes))
+}
+
+/// Bytes as text, without a byte-order mark and with `\n` line ends.
+///
+/// What is neither UTF-8 nor UTF-16 is taken for Windows-1252. Keys and numbers are ASCII, so
+/// another code page changes only titles and comments.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let (text, ..) = encoding_of(bytes).decode(bytes);
+    // Joined files repeat the mark, and DOS programs end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    if !text.contains('\r') {
+        return text.into();
+    }
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// The encoding, should there be no byte-order mark. In UTF-16 every other byte of Latin text is 0.
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let pairs = bytes[..bytes.len().min(OPENING)].as_chunks::<2>().0;
+    let latin = |low: usize| {
+        let count = pairs.iter().filter(|pair| pair[low] != 0 && pair[1 - low] == 0).count();
+        2 * count > pairs.len()
+    };
+    if latin(0) {
+        UTF_16LE
+    } else if latin(1) {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    const TEXT: &str = "Relevé\nx,z\n1,2\n";
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        for end in ["\n", "\r\n", "\r", "\r\r\n"] {
+            let plain = TEXT.replace('\n', end);
+            assert_eq!(decode(&WINDOWS_1252.encode(&plain).0), TEXT);
+            for saved in [format!("\u{feff}{plain}"), plain] {
+                assert_eq!(decode(saved.as_bytes()), TEXT);
+                for order in [u16::to_le_bytes, u16::to_be_bytes] {
+                    assert_eq!(decode(&saved.encode_utf16().flat_map(order).collect::<Vec<_>>()), TEXT);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn what_is_not_text_is_refused_from_its_opening() {
+        let refusal = |source: &mut dyn Read| read_from(source, "file").unwrap_err().to_string();
+        assert!(refusal(&mut std::io::repeat(0)).contains("binary"));
+        assert!(refusal(&mut &b"\x7fELF\x02\x01\0\0\0\0\x03\x04"[..]).contains("binary"));
+        assert!(refusal(&mut &b"PK\x03\x04"[..]).contains("save it as CSV"));
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn any_bytes_decode_to_plain_line_ends(bytes in any::<Vec<u8>>()) {
+            prop_assert!(!decode(&bytes).contains('\r'));
+        }
+    }
+}
