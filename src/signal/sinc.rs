@@ -1,0 +1,192 @@
+//! Interpolation between regular axes, by a windowed sinc or by kernels that never overshoot.
+
+use std::f64::consts::PI;
+
+use crate::Result;
+use crate::cube::{Axis, memory};
+
+/// With these the resampler errs by under 0.1% up to 70% of the Nyquist frequency.
+const HALF_WIDTH: f64 = 8.0;
+const BETA: f64 = 7.0;
+/// A position this close to a sample, in samples, is on it.
+const ROUNDING: f64 = 1e-6;
+
+/// `sinc(x)` under a Kaiser window that ends at `±half_width`: exactly 1 at 0, and 0 at other integers.
+pub(crate) fn kaiser_sinc(x: f64, half_width: f64, beta: f64) -> f64 {
+    if x == 0.0 {
+        return 1.0;
+    }
+    if x.fract() == 0.0 || x.abs() >= half_width {
+        return 0.0;
+    }
+    let window = bessel_i0(beta * (1.0 - (x / half_width).powi(2)).sqrt()) / bessel_i0(beta);
+    window * (PI * x).sin() / (PI * x)
+}
+
+/// `I0(x) = Σ ((x/2)^k / k!)²`
+fn bessel_i0(x: f64) -> f64 {
+    let (mut sum, mut term, mut k) = (1.0, 1.0, 1.0);
+    while term > sum * f64::EPSILON {
+        term *= (0.5 * x / k).powi(2);
+        sum += term;
+        k += 1.0;
+    }
+    sum
+}
+
+/// How the samples around a position are weighted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kernel {
+    /// Band-limited, and anti-aliased when coarsening.
+    Sinc,
+    /// A triangle that reaches to the next sample of the coarser axis: linear when refining.
+    Average,
+    /// A straight line between two neighbours.
+    Linear,
+    /// The nearest sample.
+    Nearest,
+}
+
+impl Kernel {
+    /// How far the kernel reaches, and by what factor it is stretched, in input samples.
+    fn reach_and_stretch(self, coarsening: f64) -> (f64, f64) {
+        match self {
+            Self::Sinc => (HALF_WIDTH * coarsening, coarsening),
+            Self::Average => (coarsening, coarsening),
+            Self::Linear | Self::Nearest => (1.0, 1.0),
+        }
+    }
+
+    fn weight(self, x: f64) -> f64 {
+        match self {
+            Self::Sinc => kaiser_sinc(x, HALF_WIDTH, BETA),
+            Self::Average | Self::Linear => (1.0 - x.abs()).max(0.0),
+            Self::Nearest => f64::from(-0.5 < x && x <= 0.5),
+        }
+    }
+}
+
+/// One output sample: a weighted sum of the input samples from `first` on.
+struct Taps {
+    first: usize,
+    weights: Vec<f64>,
+}
+
+/// Carries samples from one regular axis to another. A constant stays constant.
+pub(crate) struct Resampler {
+    /// `None` where the output takes the fill value.
+    taps: Vec<Option<Taps>>,
+    fill: f32,
+}
+
+impl Resampler {
+    /// Past the ends of `from` the output is `fill`, or without one the nearest end's value.
+    pub(crate) fn new(from: &Axis, to: &Axis, kernel: Kernel, fill: Option<f32>) -> Result<Self> {
+        let last = (from.n - 1) as f64;
+        let ratio = (to.d / from.d).abs();
+        let coarsening = if ratio > 1.0 + ROUNDING { ratio.min(from.n as f64) } else { 1.0 };
+        let bytes_each = size_of::<Taps>() as f64 + 16.0 * kernel.reach_and_stretch(1.0).0;
+        memory::check(to.n as f64 * bytes_each, format!("an axis of {} samples", to.n))?;
+        let taps = (0..to.n).map(|index| {
+            let position = from.position(to.at(index));
+            // Headers round their spacings, so an end may be missed by a hair.
+            if (-0.01..=last + 0.01).contains(&position) {
+                return Some(Taps::around(position.clamp(0.0, last), from.n, kernel, coarsening));
+            }
+            let end = if position > 0.0 { from.n - 1 } else { 0 };
+            fill.is_none().then(|| Taps { first: end, weights: vec![1.0] })
+        });
+        Ok(Self { taps: taps.collect(), fill: fill.unwrap_or(0.0) })
+    }
+
+    /// Resamples one trace.
+    pub(crate) fn apply(&self, input: &[f32], output: &mut [f32]) {
+        for (sample, taps) in output.iter_mut().zip(&self.taps) {
+            *sample = taps.as_ref().map_or(self.fill, |Taps { first, weights }| {
+                weights.iter().zip(&input[*first..]).map(|(weight, x)| weight * f64::from(*x)).sum::<f64>()
+                    as f32
+            });
+        }
+    }
+
+    /// Resamples a slower axis: makes row `index` of the output from `rows` of the same length.
+    pub(crate) fn apply_across(&self, rows: &[f32], index: usize, output: &mut [f32]) {
+        const BLOCK: usize = 256;
+        let Some(Taps { first, weights }) = &self.taps[index] else { return output.fill(self.fill) };
+        let length = output.len();
+        for (block, part) in output.chunks_mut(BLOCK).enumerate() {
+            let mut sums = [0.0; BLOCK];
+            for (weight, row) in weights.iter().zip(rows[first * length..].chunks(length)) {
+                sums.iter_mut()
+                    .zip(&row[block * BLOCK..])
+                    .for_each(|(sum, x)| *sum += weight * f64::from(*x));
+            }
+            part.iter_mut().zip(sums).for_each(|(sample, sum)| *sample = sum as f32);
+        }
+    }
+}
+
+impl Taps {
+    /// Taps that reach past an end of the `n` samples read that end.
+    fn around(position: f64, n: usize, kernel: Kernel, coarsening: f64) -> Self {
+        let position =
+            if (position - position.round()).abs() < ROUNDING { position.round() } else { position };
+        let (reach, stretch) = kernel.reach_and_stretch(coarsening);
+        let (low, high) = ((position - reach).floor() as i64 + 1, (position + reach).ceil() as i64 - 1);
+        let inside = |index: i64| index.clamp(0, n as i64 - 1) as usize;
+        let first = inside(low);
+        let mut weights = vec![0.0; inside(high) - first + 1];
+        for index in low..=high {
+            weights[inside(index) - first] += kernel.weight((index as f64 - position) / stretch);
+        }
+        let sum: f64 = weights.iter().sum();
+        weights.iter_mut().for_each(|weight| *weight /= sum);
+        Self { first, weights }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn resample(input: &[f32], to: Axis, kernel: Kernel, fill: Option<f32>) -> Vec<f32> {
+        let mut output = vec![f32::NAN; to.n];
+        Resampler::new(&Axis::new(input.len(), 0.0, 1.0), &to, kernel, fill)
+            .unwrap()
+            .apply(input, &mut output);
+        output
+    }
+
+    fn wave(cycles_per_sample: f64, axis: &Axis) -> Vec<f32> {
+        (0..axis.n).map(|index| (2.0 * PI * cycles_per_sample * axis.at(index)).cos() as f32).collect()
+    }
+
+    #[test]
+    fn the_sinc_is_exact_on_the_grid() {
+        assert_eq!([-4.0, -1.0, 0.0, 3.0, 4.5].map(|x| kaiser_sinc(x, 4.0, 6.31)), [0.0, 0.0, 1.0, 0.0, 0.0]);
+        assert!((kaiser_sinc(0.5, 4.0, 0.0) - 2.0 / PI).abs() < 1e-15);
+        assert!((bessel_i0(5.0) - 27.239_871_823_604_45).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_wave_below_both_nyquists_is_kept() {
+        for (to, frequency) in [(Axis::new(300, 50.1, 0.37), 0.35), (Axis::new(90, 50.1, 2.5), 0.14)] {
+            let got = resample(&wave(frequency, &Axis::new(400, 0.0, 1.0)), to.clone(), Kernel::Sinc, None);
+            assert!(got.iter().zip(wave(frequency, &to)).all(|(got, want)| (got - want).abs() < 1e-3));
+        }
+    }
+
+    #[test]
+    fn a_wave_that_would_alias_is_removed() {
+        let got =
+            resample(&wave(0.17, &Axis::new(400, 0.0, 1.0)), Axis::new(70, 50.0, 4.0), Kernel::Sinc, None);
+        assert!(got.iter().all(|sample| sample.abs() < 1e-3));
+    }
+
+    #[test]
+    fn beyond_the_ends_lies_the_edge_or_the_fill() {
+        let (input, to) = ([2.0, 4.0, 8.0], Axis::new(7, -0.5, 0.5));
+        assert_eq!(resample(&input, to.clone(), Kernel::Linear, None), [2., 2., 3., 4., 6., 8., 8.]);
+        assert_eq!(resample(&input, to, Kernel::Nearest, Some(0.0)), [0., 2., 4., 4., 8., 8., 0.]);
+    }
+}
