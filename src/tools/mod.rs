@@ -8,6 +8,7 @@ mod cube_plot;
 mod cube_resample;
 mod cube_transpose;
 mod cube_window;
+mod keys;
 mod lsrtm;
 mod make_model;
 mod model_split;

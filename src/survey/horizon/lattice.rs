@@ -1,0 +1,68 @@
+//! Depths at every pair of some x and some y, interpolated bilinearly.
+
+use crate::survey::Point;
+
+/// Along an axis with one coordinate the surface is level, so this is a profile or a plane too.
+#[derive(Debug)]
+pub(super) struct Lattice {
+    x: Vec<f64>,
+    y: Vec<f64>,
+    /// x fastest.
+    depths: Vec<f64>,
+}
+
+impl Lattice {
+    /// The lattice of distinct points that are sorted by y, then x, if they form one.
+    pub fn of_sorted(points: &[Point]) -> Option<Self> {
+        let rows: Vec<&[Point]> = points.chunk_by(|a, b| a.key()[0] == b.key()[0]).collect();
+        let first = rows.first()?;
+        let matches_first = |row: &&[Point]| {
+            row.len() == first.len() && row.iter().zip(*first).all(|(a, b)| a.key()[1] == b.key()[1])
+        };
+        rows.iter().all(matches_first).then(|| Self {
+            x: first.iter().map(|point| point.x).collect(),
+            y: rows.iter().map(|row| row[0].y).collect(),
+            depths: points.iter().map(|point| point.z).collect(),
+        })
+    }
+
+    /// The profile through one or more points, whatever their y. Those at one x are averaged.
+    pub fn profile(points: impl IntoIterator<Item = Point>) -> Self {
+        let mut points: Vec<Point> = points.into_iter().collect();
+        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        let mean =
+            |run: &[Point]| (run[0].x, run.iter().map(|point| point.z).sum::<f64>() / run.len() as f64);
+        let (x, depths) = points.chunk_by(|a, b| a.key()[1] == b.key()[1]).map(mean).unzip();
+        Self { x, y: vec![0.0], depths }
+    }
+
+    pub fn cut_at(&self, y: f64) -> Self {
+        Self::profile(self.x.iter().map(|&x| Point::new(x, 0.0, self.depth_at(x, y))))
+    }
+
+    pub fn depth_at(&self, x: f64, y: f64) -> f64 {
+        interpolate(&self.y, y, |row| {
+            interpolate(&self.x, x, |column| self.depths[row * self.x.len() + column])
+        })
+    }
+
+    /// How far a position lies beyond the lattice.
+    pub fn distance(&self, x: f64, y: f64) -> f64 {
+        let beyond = |knots: &[f64], at: f64| match knots {
+            [first, .., last] => (first - at).max(at - last).max(0.0),
+            _ => 0.0,
+        };
+        beyond(&self.x, x).hypot(beyond(&self.y, y))
+    }
+}
+
+fn interpolate(knots: &[f64], at: f64, value: impl Fn(usize) -> f64) -> f64 {
+    match knots.partition_point(|knot| *knot <= at) {
+        0 => value(0),
+        next if next == knots.len() => value(next - 1),
+        next => {
+            let (before, share) = (value(next - 1), (at - knots[next - 1]) / (knots[next] - knots[next - 1]));
+            before + share * (value(next) - before)
+        }
+    }
+}

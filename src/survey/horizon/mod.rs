@@ -1,0 +1,141 @@
+//! A surface that has one depth at each position: a sea floor, a land surface or a picked reflector.
+
+mod lattice;
+mod scatter;
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::sync::Arc;
+
+use lattice::Lattice;
+use scatter::Scatter;
+
+use super::columns::{self, Origin};
+use super::{MapFrame, Metres, Point};
+use crate::formats::table::Table;
+use crate::{Error, Header, Result};
+
+/// Depth as a function of x and y: linear between its points, and level beyond them.
+#[derive(Clone, Debug)]
+pub struct Horizon {
+    name: String,
+    shape: Arc<Shape>,
+}
+
+#[derive(Debug)]
+enum Shape {
+    Lattice(Lattice),
+    Scatter(Scatter),
+}
+
+impl Horizon {
+    /// A level surface at this depth.
+    pub fn flat(depth: f64) -> Self {
+        let lattice = Lattice::profile([Point::new(0.0, 0.0, depth)]);
+        Self { name: Metres(depth).to_string(), shape: Shape::Lattice(lattice).into() }
+    }
+
+    /// The horizon that a key's value names: a depth, a table of points or a cube of depths.
+    /// A cube is in the grid's own coordinates.
+    pub(crate) fn load(value: impl AsRef<OsStr>, frame: &MapFrame) -> Result<Self> {
+        let path = Path::new(value.as_ref());
+        match path.to_str().and_then(|text| text.trim().parse::<f64>().ok()) {
+            Some(depth) if depth.abs() < 1e7 => Ok(Self::flat(depth)),
+            Some(_) => {
+                Err(Error::input(path.display(), "no surface lies at that depth", "give one in metres"))
+            }
+            None => Self::of_table(&Table::read(path)?, frame),
+        }
+    }
+
+    pub(super) fn of_table(table: &Table, frame: &MapFrame) -> Result<Self> {
+        let (points, origin) = columns::points(table, frame)?;
+        Self::through(points, &origin)
+    }
+
+    fn through(points: Vec<Point>, origin: &Origin) -> Result<Self> {
+        let points = sorted_and_distinct(&points, origin)?;
+        let shape = match Lattice::of_sorted(&points) {
+            Some(lattice) => Shape::Lattice(lattice),
+            None => Shape::Scatter(Scatter::new(&points).ok_or_else(|| {
+                Error::input(&origin.name, "its points cannot be joined into triangles", "check x and y")
+            })?),
+        };
+        Ok(Self { name: origin.name.clone(), shape: shape.into() })
+    }
+
+    /// What errors call this horizon: its file, or its depth.
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The depth under a position.
+    pub fn depth_at(&self, x: f64, y: f64) -> f64 {
+        match &*self.shape {
+            Shape::Lattice(lattice) => lattice.depth_at(x, y),
+            Shape::Scatter(scatter) => scatter.depth_at(x, y),
+        }
+    }
+
+    /// The horizon as a model with these axes (z, x and perhaps y) sees it. For a 2D model it no longer
+    /// varies with y: points along the line are projected onto it, and a map is cut along it.
+    pub(crate) fn seen_by(&self, model: &Header) -> Self {
+        let (x, y) = (model.axis(1), model.axis(2));
+        let profile = match &*self.shape {
+            _ if y.n > 1 => return self.clone(),
+            Shape::Lattice(lattice) => lattice.cut_at(y.o),
+            Shape::Scatter(scatter) if scatter.is_along_x() => Lattice::profile(scatter.points()),
+            Shape::Scatter(scatter) => {
+                Lattice::profile((0..x.n).map(|i| Point::new(x.at(i), 0.0, scatter.depth_at(x.at(i), y.o))))
+            }
+        };
+        Self { name: self.name.clone(), shape: Shape::Lattice(profile).into() }
+    }
+
+    /// The depth at each of a model's columns, x fastest.
+    pub(crate) fn on_grid(&self, model: &Header) -> Vec<f64> {
+        let (seen, x, y) = (self.seen_by(model), model.axis(1), model.axis(2));
+        (0..x.n * y.n).map(|column| seen.depth_at(x.at(column % x.n), y.at(column / x.n))).collect()
+    }
+
+    /// Refuses a horizon that ends more than a cell short of the model's sides.
+    pub(crate) fn require_cover(&self, model: &Header) -> Result<()> {
+        let (x, y) = (model.axis(1), model.axis(2));
+        let cell = 1.001 * if y.n > 1 { x.d.hypot(y.d) } else { x.d };
+        let shortfall = |&(at_x, at_y): &(f64, f64)| match &*self.shape {
+            Shape::Lattice(lattice) => lattice.distance(at_x, at_y),
+            Shape::Scatter(scatter) if y.n == 1 && scatter.is_along_x() => {
+                Lattice::profile(scatter.points()).distance(at_x, at_y)
+            }
+            Shape::Scatter(scatter) => scatter.distance(at_x, at_y) - scatter.slack(),
+        };
+        let corners = [(x.o, y.o), (x.last(), y.o), (x.o, y.last()), (x.last(), y.last())];
+        let Some((at_x, at_y)) = corners.into_iter().find(|corner| shortfall(corner) > cell) else {
+            return Ok(());
+        };
+        let at_y = if y.n > 1 { format!(", y = {}", Metres(at_y)) } else { String::new() };
+        let cause =
+            format!("the surface does not cover {}: it ends short of x = {}{at_y}", model.name, Metres(at_x));
+        Err(Error::input(
+            &self.name,
+            cause,
+            "extend it to the model's sides, or check its units, origin= and azimuth=",
+        ))
+    }
+}
+
+/// By y, then x. A position may repeat, but only with the same depth.
+fn sorted_and_distinct(points: &[Point], origin: &Origin) -> Result<Vec<Point>> {
+    let position = |index: &usize| Point { z: 0.0, ..points[*index] }.key();
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    order.sort_by_cached_key(position);
+    let contradicts = |pair: &&[usize]| {
+        position(&pair[0]) == position(&pair[1]) && (points[pair[0]].z - points[pair[1]].z).abs() > 0.01
+    };
+    if let Some(&[first, second]) = order.windows(2).find(contradicts) {
+        let cause = format!("{} is given again with z = {}", points[first], Metres(points[second].z));
+        return Err(Error::input(origin.of(second), cause, "give a surface one depth at each position"));
+    }
+    order.dedup_by_key(|index| position(index));
+    Ok(order.into_iter().map(|index| points[index]).collect())
+}

@@ -1,0 +1,127 @@
+//! A survey set into a model: projected onto its line in 2D, and checked against its extent.
+
+use std::sync::Arc;
+
+use super::{Metres, Point, Survey};
+use crate::{Axis, Error, Header, Result};
+
+/// A point this many cells beyond the model's edge is still inside it.
+const MARGIN: f64 = 0.01;
+/// A point this many cells off a 2D model's line draws a warning.
+const OFF_LINE: f64 = 3.0;
+
+/// One end of a trace.
+struct End {
+    point: Point,
+    /// 0 for the fired end and 1 for the other, as in `Survey::origins`.
+    side: usize,
+    /// Its row in its table.
+    row: usize,
+}
+
+impl Survey {
+    /// The survey as a model with these axes (z, x and perhaps y, in metres) sees it, and any warnings.
+    pub(crate) fn placed_in(&self, model: &Header) -> Result<(Self, Vec<String>)> {
+        if self.trace_count == 0 {
+            return Err(Error::input(
+                "survey",
+                format!("it is {}", self.describe()),
+                "give at least one of each",
+            ));
+        }
+        let is_3d = model.axis(2).n > 1;
+        if let Some(origin) = self.origins.iter().find(|origin| is_3d && !origin.has_y) {
+            let cause = format!("it gives no y, and {} is 3D", model.name);
+            let remedy = if self.is_listed { "add the columns sy and gy" } else { "give the columns x,y,z" };
+            return Err(Error::input(&origin.name, cause, remedy));
+        }
+        self.check_each(|point| outside(point, model))?;
+        Ok(if is_3d { (self.clone(), Vec::new()) } else { (self.projected(), self.off_line_warnings(model)) })
+    }
+
+    /// Refuses the first point, by file and line, for which `fault` gives a cause and a remedy.
+    /// The cause continues the words "the node at x = 5, z = 3", as "is above the surface" does.
+    pub(crate) fn check_each(&self, mut fault: impl FnMut(Point) -> Option<(String, String)>) -> Result<()> {
+        self.ends().try_for_each(|end| {
+            let Some((cause, remedy)) = fault(end.point) else { return Ok(()) };
+            let cause = format!("the {} at {} {cause}", self.roles()[end.side], end.point);
+            Err(Error::input(self.origins[end.side].of(end.row), cause, remedy))
+        })
+    }
+
+    /// The fired ends, then the others. Those that all gathers share come once.
+    fn ends(&self) -> impl Iterator<Item = End> + '_ {
+        let fired = self.gathers.iter().enumerate().map(|(index, gather)| {
+            let row = gather.traces().next().filter(|_| self.is_listed).unwrap_or(index);
+            End { point: gather.source, side: 0, row }
+        });
+        let distinct = if self.shared_receivers() { 1 } else { self.gathers.len() };
+        let others = self
+            .gathers
+            .iter()
+            .take(distinct)
+            .flat_map(|gather| gather.receivers.iter().zip(gather.traces()));
+        fired.chain(others.map(|(&point, row)| End { point, side: 1, row }))
+    }
+
+    fn projected(&self) -> Self {
+        let on_line = |point: &Point| Point { y: 0.0, ..*point };
+        let all_on_line = |points: &[Point]| points.iter().map(on_line).collect::<Arc<[Point]>>();
+        let shared = self.shared_receivers().then(|| all_on_line(&self.gathers[0].receivers));
+        let mut survey = self.clone();
+        for gather in &mut survey.gathers {
+            gather.source = on_line(&gather.source);
+            gather.receivers = shared.clone().unwrap_or_else(|| all_on_line(&gather.receivers));
+        }
+        survey
+    }
+
+    fn off_line_warnings(&self, model: &Header) -> Vec<String> {
+        let away = |end: &End| (end.point.y - model.axis(2).o).abs();
+        let warning = |side: usize| {
+            let ends = self.ends().filter(|end| end.side == side && self.origins[side].has_y);
+            let farthest = ends.max_by(|a, b| away(a).total_cmp(&away(b)))?;
+            (away(&farthest) > OFF_LINE * model.axis(1).d).then(|| {
+                format!(
+                    "{}: a {} lies {} m off the line of the 2D model, and is projected onto it; \
+                     check origin= and azimuth=, or use a 3D model",
+                    self.origins[side].of(farthest.row),
+                    self.roles()[side],
+                    Metres(away(&farthest)),
+                )
+            })
+        };
+        (0..2).filter_map(warning).collect()
+    }
+}
+
+fn holds(axis: &Axis, coordinate: f64) -> bool {
+    // The slack covers the rounding of a point that is exactly on the margin.
+    let margin = MARGIN + 1e-9;
+    (-margin..=(axis.n - 1) as f64 + margin).contains(&axis.position(coordinate))
+}
+
+/// The cause and remedy, if a point is outside the model.
+fn outside(point: Point, model: &Header) -> Option<(String, String)> {
+    let [z, x, y] = [0, 1, 2].map(|index| model.axis(index));
+    let is_over = |scale: f64| holds(x, scale * point.x) && (y.n == 1 || holds(y, scale * point.y));
+    let is_within = |scale: f64| is_over(scale) && holds(z, scale * point.z);
+    if is_within(1.0) {
+        return None;
+    }
+    let remedy = if is_over(1.0) && point.z < 0.0 && holds(z, -point.z) {
+        "z points down: name a column of heights elevation, and give datum= if z = 0 is not sea level"
+    } else if point.x.abs().max(point.y.abs()) > 1e5 && !is_over(1.0) {
+        "for map coordinates give origin= and azimuth="
+    } else if is_within(1e-3) && x.d < 0.5 {
+        "if the model's axes are in km, say so in its header with unit1=km unit2=km"
+    } else if is_within(1e3) && point.z != 0.0 {
+        "if the table is in km, say so in its header, as in x (km)"
+    } else {
+        "move the point, or use a larger model"
+    };
+    let spans = [("x", x), ("y", y), ("z", z)].into_iter().filter(|(name, axis)| *name != "y" || axis.n > 1);
+    let spans: Vec<_> =
+        spans.map(|(name, axis)| format!("{name} = {} to {}", Metres(axis.o), Metres(axis.last()))).collect();
+    Some((format!("is outside {}, which spans {} m", model.name, spans.join(", ")), remedy.into()))
+}

@@ -1,0 +1,3 @@
+//! Keys that several tools share, so that each means the same in all of them.
+
+pub(super) mod survey;

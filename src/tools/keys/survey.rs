@@ -1,0 +1,107 @@
+//! The keys that give a survey's geometry, and place its tables on the grid.
+
+use std::path::PathBuf;
+
+use crate::formats::table::Table;
+use crate::survey::{GatherAt, MapFrame, Survey};
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct SurveyKeys {
+    /// Table of ocean-bottom nodes (x,z or x,y,z, in m): a gather for each
+    #[arg(long, value_name = "TABLE")]
+    nodes: Option<PathBuf>,
+    /// Table of the shots that every node records: a trace for each
+    #[arg(long, value_name = "TABLE")]
+    shots: Option<PathBuf>,
+    /// Table of the sources of a fixed spread (x,z or x,y,z, in m): a gather for each
+    #[arg(long, value_name = "TABLE")]
+    sources: Option<PathBuf>,
+    /// Table of the receivers that record every source: a trace for each
+    #[arg(long, value_name = "TABLE")]
+    receivers: Option<PathBuf>,
+    /// Table of any survey, with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
+    #[arg(long, value_name = "TABLE")]
+    traces: Option<PathBuf>,
+    /// The end at which the traces of that table form gathers
+    #[arg(long, value_name = "END", value_enum, ignore_case = true, default_value = "receiver")]
+    gather: End,
+    #[command(flatten)]
+    map: MapKeys,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum End {
+    #[value(alias = "node")]
+    Receiver,
+    #[value(alias = "shot")]
+    Source,
+}
+
+impl SurveyKeys {
+    /// Whether any table of the survey is named.
+    pub fn given(&self) -> bool {
+        self.tables().next().is_some()
+    }
+
+    pub fn frame(&self) -> MapFrame {
+        self.map.frame()
+    }
+
+    pub fn load(&self) -> Result<Survey> {
+        let frame = self.frame();
+        let gather_at = match self.gather {
+            End::Receiver => GatherAt::Receiver,
+            End::Source => GatherAt::Source,
+        };
+        let remedy = "give nodes= and shots=, or sources= and receivers=, or traces=";
+        match self.tables().collect::<Vec<_>>()[..] {
+            [("nodes=", nodes), ("shots=", shots)] => Survey::read_spread(GatherAt::Receiver, nodes, shots, &frame),
+            [("sources=", sources), ("receivers=", receivers)] => {
+                Survey::read_spread(GatherAt::Source, sources, receivers, &frame)
+            }
+            [("traces=", traces)] => Survey::of_traces(&Table::read(traces)?, gather_at, &frame),
+            [] => Err(Error::usage("survey", "none is given", remedy)),
+            [(key, _)] => Err(Error::usage(key, "it is only half of a survey", remedy)),
+            ref mixed => {
+                let keys: Vec<&str> = mixed.iter().map(|(key, _)| *key).collect();
+                Err(Error::usage(keys.join(" "), "these mix different kinds of survey", remedy))
+            }
+        }
+    }
+
+    fn tables(&self) -> impl Iterator<Item = (&'static str, &PathBuf)> {
+        let keys = ["nodes=", "shots=", "sources=", "receivers=", "traces="];
+        let paths = [&self.nodes, &self.shots, &self.sources, &self.receivers, &self.traces];
+        keys.into_iter().zip(paths).filter_map(|(key, path)| Some((key, path.as_ref()?)))
+    }
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct MapKeys {
+    /// Easting and northing of the grid's x = y = 0, in m, for tables in map coordinates
+    #[arg(long, value_name = "X,Y", value_parser = map_position, default_value = "0,0", allow_hyphen_values = true)]
+    origin: [f64; 2],
+    /// Direction of the grid's x axis, in degrees east of north; y is a quarter turn anticlockwise from it
+    #[arg(long, value_name = "DEGREES", value_parser = |text: &str| within(text, 360.0), default_value = "90", allow_hyphen_values = true)]
+    azimuth: f64,
+    /// Elevation of z = 0, in m, for tables that give elevations
+    #[arg(long, value_name = "METRES", value_parser = |text: &str| within(text, 1e5), default_value = "0", allow_hyphen_values = true)]
+    datum: f64,
+}
+
+impl MapKeys {
+    pub fn frame(&self) -> MapFrame {
+        MapFrame { origin: self.origin, azimuth: self.azimuth, datum: self.datum }
+    }
+}
+
+fn within(text: &str, largest: f64) -> std::result::Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.abs() <= largest);
+    number.ok_or_else(|| format!("expected a number from -{largest} to {largest}"))
+}
+
+fn map_position(text: &str) -> std::result::Result<[f64; 2], String> {
+    let position = text.split_once(',').and_then(|(x, y)| Some([within(x, 1e9).ok()?, within(y, 1e9).ok()?]));
+    position.ok_or_else(|| "expected an easting and a northing, as in 620000,6074000".into())
+}
