@@ -1,17 +1,22 @@
 //! Least-squares reverse-time migration of ocean-bottom seismic data.
 
 mod cli;
+mod cluster;
 mod cube;
 mod earth;
 mod error;
 mod formats;
+mod imaging;
 mod plot;
 mod signal;
+mod solve;
 mod survey;
 mod tools;
+mod wave;
 
 pub use cube::{Axis, Cube, Header};
 pub use error::{Error, Result};
+pub use formats::sep::{read_cube, write_cube};
 #[doc(hidden)]
 pub use tools::main;
 

@@ -1,9 +1,28 @@
 //! Arguments, progress and errors: all that touches the terminal.
 
-use crate::Result;
+mod arguments;
+mod console;
+mod ending;
+pub(crate) mod help;
+mod keys;
+mod par;
+mod progress;
+mod raw;
+mod values;
 
-/// What a running tool has of the outside world.
-pub(crate) struct Console;
+use std::ffi::OsString;
+use std::io::{IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::{ArgMatches, Command};
+
+pub(crate) use console::Console;
+pub(crate) use progress::Progress;
+pub(crate) use raw::{RawInput, RawOutput};
+pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, whole};
+
+use crate::{Error, Result};
+use arguments::Request;
 
 /// The heading under which `seamirror` lists a tool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +35,10 @@ pub(crate) enum Task {
 }
 
 /// A tool is the struct of its own keys. Its doc comment is its help page.
+///
+/// A field with `#[arg(long)]` is a key, and one without takes the words that are no `key=value`.
+/// A `bool` is a switch that takes `y` or `n`; it is off unless it has `default_value = "y"`.
+/// A family such as `n1=` to `n9=` is one field: see [`OnAxis`].
 pub(crate) trait Tool: clap::Args {
     const NAME: &str;
     const TASK: Task;
@@ -23,4 +46,51 @@ pub(crate) trait Tool: clap::Args {
     const EXAMPLE: &str;
 
     fn run(self, console: &Console) -> Result<()>;
+}
+
+/// A tool, as an item of a list.
+pub(crate) struct Entry {
+    pub name: &'static str,
+    pub task: Task,
+    pub example: &'static str,
+    keys: fn(Command) -> Command,
+    run: fn(&ArgMatches, &Console) -> Result<()>,
+}
+
+impl Entry {
+    pub const fn of<T: Tool>() -> Self {
+        let run = |matches: &ArgMatches, console: &Console| arguments::extract::<T>(matches)?.run(console);
+        Self { name: T::NAME, task: T::TASK, example: T::EXAMPLE, keys: T::augment_args, run }
+    }
+}
+
+/// Runs the tool of this name on the process's arguments.
+pub(crate) fn main(name: &str, tools: &[Entry]) -> ExitCode {
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let outcome = match tools.iter().find(|tool| tool.name == name) {
+        Some(tool) => run(tool, tools, words),
+        None => Err(Error::usage(name, "there is no such tool", "run seamirror for a list")),
+    };
+    ending::conclude(name, outcome)
+}
+
+fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Result<()> {
+    if words.is_empty() && tool.task != Task::Help && std::io::stdin().is_terminal() {
+        return print(&help::page(tool));
+    }
+    match arguments::parse(tool, tools, words)? {
+        Request::Help => print(&help::page(tool)),
+        Request::Version => print(&format!("{} (seamirror) {}\n", tool.name, env!("CARGO_PKG_VERSION"))),
+        Request::Run { matches, record } => {
+            let console = Console::new(tool.name, arguments::extract(&matches)?, record)?;
+            if tool.task == Task::Imaging {
+                console.check_output()?;
+            }
+            (tool.run)(&matches, &console)
+        }
+    }
+}
+
+fn print(text: &str) -> Result<()> {
+    std::io::stdout().write_all(text.as_bytes()).map_err(|error| Error::io(console::STDOUT, error))
 }

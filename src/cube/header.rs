@@ -70,4 +70,27 @@ impl Header {
         let axes = self.rank().max(self.axes.iter().rposition(|axis| axis.n == 0).map_or(0, |last| last + 1));
         (0..axes).map(|index| self.axis(index).n.to_string()).collect::<Vec<_>>().join(" x ")
     }
+
+    /// Refuses a NaN or an infinity among these samples, which begin at this one of the cube.
+    pub(crate) fn require_finite(&self, first_sample: usize, samples: &[f32]) -> Result<()> {
+        // A fold without an early exit runs on vector instructions.
+        if samples.iter().fold(true, |finite, sample| finite & sample.is_finite()) {
+            return Ok(());
+        }
+        let index = samples.iter().take_while(|sample| sample.is_finite()).count();
+        let cause = format!("the sample at {} is {}", self.place(first_sample + index), samples[index]);
+        Err(Error::input(&self.name, cause, "mend the step that made it, or replace such samples"))
+    }
+
+    /// Where a sample lies, as in `i1=3, i2=0 (30 m, 0 m)`, counted from 0.
+    pub(crate) fn place(&self, mut sample: usize) -> String {
+        let (mut indices, mut coordinates) = (Vec::new(), Vec::new());
+        for (axis, number) in self.axes.iter().take(self.rank()).zip(1..) {
+            let index = sample % axis.n.max(1);
+            sample /= axis.n.max(1);
+            indices.push(format!("i{number}={index}"));
+            coordinates.push(format!("{} {}", axis.at(index) as f32, axis.unit).trim_end().to_string());
+        }
+        format!("{} ({})", indices.join(", "), coordinates.join(", "))
+    }
 }

@@ -1,8 +1,11 @@
 //! Regularly sampled arrays in memory: axes and samples.
 
 mod axis;
+pub(crate) mod broadcast;
 mod header;
 pub(crate) mod memory;
+pub(crate) mod statistics;
+pub(crate) mod transpose;
 
 pub use axis::Axis;
 pub use header::Header;
@@ -34,5 +37,10 @@ impl Cube {
     pub fn zeros(header: Header) -> Result<Self> {
         let samples = memory::zeros(header.count()?, &header.name)?;
         Ok(Self { header, samples })
+    }
+
+    /// Refuses a NaN or an infinity, and says where it lies.
+    pub(crate) fn require_finite(&self) -> Result<()> {
+        self.header.require_finite(0, &self.samples)
     }
 }

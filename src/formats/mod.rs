@@ -1,5 +1,10 @@
 //! Files: cubes, tables and the text that people save.
 
+pub(crate) mod checkpoint;
+pub(crate) mod expression;
+pub(crate) mod segy;
 pub(crate) mod sep;
+pub(crate) mod staged;
 pub(crate) mod table;
 pub(crate) mod text;
+mod units;

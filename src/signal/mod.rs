@@ -1,5 +1,10 @@
 //! Signal processing on plain samples: transforms, filters and interpolation.
 
+pub(crate) mod angle;
+pub(crate) mod areal;
+pub(crate) mod envelope;
 pub(crate) mod fft;
+pub(crate) mod separation;
 pub(crate) mod sinc;
 pub(crate) mod smooth;
+pub(crate) mod wavelet;

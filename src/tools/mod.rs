@@ -1,5 +1,6 @@
 //! A file per tool: its keys, and the few calls that do its job.
 
+mod angle_filter;
 mod born_model;
 mod cube_cat;
 mod cube_info;
@@ -12,12 +13,60 @@ mod keys;
 mod lsrtm;
 mod make_model;
 mod model_split;
+mod off2ang;
 mod pz_sum;
 mod rtm;
+mod salt_dim;
 mod seamirror;
+mod segy_read;
+mod segy_write;
+mod target_weight;
+mod trace_bandpass;
+mod trace_decon;
+mod trace_gain;
+mod trace_mute;
+mod trace_shift;
+mod trace_spectrum;
+mod up_down;
 mod wave_model;
+mod wavelet_estimate;
+
+use crate::cli::{self, Entry};
+
+/// Every tool, in the order that `seamirror` lists them.
+const TOOLS: &[Entry] = &[
+    Entry::of::<lsrtm::Lsrtm>(),
+    Entry::of::<rtm::Rtm>(),
+    Entry::of::<off2ang::Off2ang>(),
+    Entry::of::<angle_filter::AngleFilter>(),
+    Entry::of::<salt_dim::SaltDim>(),
+    Entry::of::<target_weight::TargetWeight>(),
+    Entry::of::<born_model::BornModel>(),
+    Entry::of::<wave_model::WaveModel>(),
+    Entry::of::<make_model::MakeModel>(),
+    Entry::of::<model_split::ModelSplit>(),
+    Entry::of::<segy_read::SegyRead>(),
+    Entry::of::<segy_write::SegyWrite>(),
+    Entry::of::<pz_sum::PzSum>(),
+    Entry::of::<up_down::UpDown>(),
+    Entry::of::<wavelet_estimate::WaveletEstimate>(),
+    Entry::of::<trace_bandpass::TraceBandpass>(),
+    Entry::of::<trace_decon::TraceDecon>(),
+    Entry::of::<trace_gain::TraceGain>(),
+    Entry::of::<trace_mute::TraceMute>(),
+    Entry::of::<trace_shift::TraceShift>(),
+    Entry::of::<trace_spectrum::TraceSpectrum>(),
+    Entry::of::<cube_info::CubeInfo>(),
+    Entry::of::<cube_plot::CubePlot>(),
+    Entry::of::<cube_window::CubeWindow>(),
+    Entry::of::<cube_math::CubeMath>(),
+    Entry::of::<cube_cat::CubeCat>(),
+    Entry::of::<cube_transpose::CubeTranspose>(),
+    Entry::of::<cube_resample::CubeResample>(),
+    Entry::of::<seamirror::Seamirror>(),
+];
 
 /// Runs the tool of this name.
-pub fn main(_name: &str) -> std::process::ExitCode {
-    std::process::ExitCode::FAILURE
+pub fn main(name: &str) -> std::process::ExitCode {
+    cli::main(name, TOOLS)
 }

@@ -1,0 +1,3 @@
+//! Times wave propagation.
+
+fn main() {}

@@ -1,0 +1,5 @@
+//! The `off2ang` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("off2ang")
+}

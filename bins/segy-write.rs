@@ -1,0 +1,5 @@
+//! The `segy-write` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("segy-write")
+}

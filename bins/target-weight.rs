@@ -1,0 +1,5 @@
+//! The `target-weight` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("target-weight")
+}

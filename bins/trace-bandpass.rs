@@ -1,0 +1,5 @@
+//! The `trace-bandpass` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("trace-bandpass")
+}

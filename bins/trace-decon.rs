@@ -1,0 +1,5 @@
+//! The `trace-decon` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("trace-decon")
+}

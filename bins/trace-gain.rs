@@ -1,0 +1,5 @@
+//! The `trace-gain` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("trace-gain")
+}

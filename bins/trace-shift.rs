@@ -1,0 +1,5 @@
+//! The `trace-shift` tool.
+
+fn main() -> std::process::ExitCode {
+    seamirror::main("trace-shift")
+}

@@ -1,0 +1,88 @@
+//! Messages and progress on standard error: a bar at a terminal, and lines in a batch log.
+
+use std::fmt::Display;
+use std::io::{IsTerminal, Write};
+use std::sync::{LazyLock, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+/// A log hears nothing of a job this short, and then a line at most this often.
+const QUIET: Duration = Duration::from_secs(30);
+
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// Writes a line in the tool's name, clear of any bar, and in one piece, for a pipeline shares its log.
+pub(super) fn say(tool: &str, text: impl Display) {
+    // File names and values must not drive the terminal.
+    let line = format!("{tool}: {text}").replace(|c: char| c.is_control() && c != '\n', "?") + "\n";
+    // With standard error gone there is no one left to tell.
+    BARS.suspend(|| std::io::stderr().write_all(line.as_bytes()).ok());
+}
+
+/// How far some work has come. Any thread may advance it.
+pub(crate) struct Progress {
+    /// Hidden in a batch job, where it only counts.
+    bar: ProgressBar,
+    log: Option<Log>,
+}
+
+struct Log {
+    tool: &'static str,
+    what: String,
+    last_line: Mutex<Instant>,
+}
+
+impl Progress {
+    pub(super) fn new(tool: &'static str, total: u64, what: &str, verbose: bool) -> Self {
+        if verbose && std::io::stderr().is_terminal() && !BARS.is_hidden() {
+            let layout = "{prefix} {wide_bar} {percent:>3}% {msg} ({eta} left)";
+            let style = ProgressStyle::with_template(layout).unwrap_or_else(|_| ProgressStyle::default_bar());
+            let bar = ProgressBar::new(total).with_style(style).with_prefix(format!("{tool}: {what}"));
+            return Self { bar: BARS.add(bar.with_finish(ProgressFinish::AndClear)), log: None };
+        }
+        let bar = ProgressBar::hidden();
+        bar.set_length(total);
+        Self {
+            bar,
+            log: verbose.then(|| Log { tool, what: what.into(), last_line: Mutex::new(Instant::now()) }),
+        }
+    }
+
+    /// Counts so many more steps as done.
+    pub fn advance(&self, steps: u64) {
+        self.bar.inc(steps);
+        if let Some(log) = &self.log
+            && log.restart_after(QUIET.max(self.bar.elapsed() / 10))
+        {
+            let percent = 100.0 * self.bar.position() as f64 / self.bar.length().unwrap_or(1).max(1) as f64;
+            say(
+                log.tool,
+                format_args!("{}: {percent:.0}%, {} left", log.what, HumanDuration(self.bar.eta())),
+            );
+        }
+    }
+
+    /// Shows the latest result beside the bar, or as a line of the log.
+    pub fn report(&self, text: impl Display) {
+        match &self.log {
+            Some(log) => {
+                log.restart_after(Duration::ZERO);
+                say(log.tool, text);
+            }
+            None => self.bar.set_message(text.to_string()),
+        }
+    }
+}
+
+impl Log {
+    /// Whether the last line is this old, in which case the caller writes the next.
+    fn restart_after(&self, silence: Duration) -> bool {
+        let mut last_line = self.last_line.lock().unwrap_or_else(PoisonError::into_inner);
+        let due = last_line.elapsed() >= silence;
+        if due {
+            *last_line = Instant::now();
+        }
+        due
+    }
+}

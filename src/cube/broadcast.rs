@@ -1,0 +1,1 @@
+//! Cubes of different shapes, sample by sample.

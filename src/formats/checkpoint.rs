@@ -1,0 +1,1 @@
+//! An inversion's saved state.

@@ -1,0 +1,84 @@
+//! Conversion to SI from the units that headers name.
+
+use crate::{Cube, Error, Header, Result};
+
+const FOOT: f64 = 0.3048;
+
+/// The SI unit of the same quantity, and how many of it make one of this unit.
+fn si(unit: &str) -> Option<(&'static str, f64)> {
+    let plain = unit.to_lowercase().replace([' ', '^', '(', ')', '[', ']'], "").replace('³', "3");
+    if let Some((length, time)) = plain.split_once('/')
+        && let (Some(("m", metres)), Some(("s", seconds))) = (si(length), si(time))
+    {
+        return Some(("m/s", metres / seconds));
+    }
+    Some(match plain.as_str() {
+        "m" | "meter" | "meters" | "metre" | "metres" => ("m", 1.0),
+        "km" | "kilometer" | "kilometers" | "kilometre" | "kilometres" => ("m", 1e3),
+        "cm" => ("m", 1e-2),
+        "mm" => ("m", 1e-3),
+        "ft" | "foot" | "feet" => ("m", FOOT),
+        "kft" => ("m", 1e3 * FOOT),
+        "s" | "sec" | "second" | "seconds" => ("s", 1.0),
+        "ms" | "msec" | "millisecond" | "milliseconds" => ("s", 1e-3),
+        "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => ("s", 1e-6),
+        "kg/m3" => ("kg/m3", 1.0),
+        "g/cc" | "gm/cc" | "g/cm3" | "gm/cm3" => ("kg/m3", 1e3),
+        _ => return None,
+    })
+}
+
+impl Header {
+    /// The same header with lengths in metres and times in seconds. Other units stay as they are.
+    pub(crate) fn in_si(&self) -> Result<Self> {
+        let mut header = self.clone();
+        for (axis, number) in header.axes.iter_mut().zip(1..) {
+            let Some((unit, factor)) = si(&axis.unit) else { continue };
+            (axis.o, axis.d, axis.unit) = (scaled(axis.o, factor), scaled(axis.d, factor), unit.into());
+            if !axis.last().is_finite() {
+                let remedy = format!("check o{number} and d{number}");
+                return Err(Error::input(&self.name, format!("axis {number} has no finite end"), remedy));
+            }
+        }
+        Ok(header)
+    }
+}
+
+/// Rounds to 15 digits, so that 0.007 km is 7 m and not 7.000000000000001.
+fn scaled(value: f64, factor: f64) -> f64 {
+    if factor == 1.0 { value } else { format!("{:.14e}", value * factor).parse().unwrap_or(value * factor) }
+}
+
+impl Cube {
+    /// The same cube with its axes, and its samples too, in SI units.
+    pub(crate) fn into_si(mut self) -> Result<Self> {
+        self.header = self.header.in_si()?;
+        if let Some((unit, factor)) = si(&self.header.unit) {
+            self.header.unit = unit.into();
+            if factor != 1.0 {
+                self.samples.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * factor) as f32);
+            }
+        }
+        Ok(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Axis;
+
+    #[test]
+    fn axes_and_samples_become_si() {
+        let axes = [("km", 0.007), ("Feet", 10.0), ("ms", 4.0), ("degrees", 2.0)];
+        let axes = axes.map(|(unit, d)| Axis::new(1, d, d).labelled("", unit)).to_vec();
+        for (unit, value, expected) in [("km/s", 1.5, 1500.0), ("ft/sec", 5e3, 1524.0), ("g/cm^3", 2.0, 2e3)]
+        {
+            let header = Header::new(axes.clone()).measuring("", unit);
+            let cube = Cube::new(header, vec![value]).unwrap().into_si().unwrap();
+            let axes: Vec<_> = cube.header.axes.iter().map(|axis| (axis.d, axis.unit.as_str())).collect();
+            assert_eq!(axes, [(7.0, "m"), (3.048, "m"), (0.004, "s"), (2.0, "degrees")]);
+            assert_eq!(cube.samples, [expected]);
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Born modelling and migration.

@@ -1,0 +1,1 @@
+//! Up-going and down-going waves.

@@ -1,0 +1,16 @@
+use crate::cli::{Console, Task, Tool};
+use crate::{Error, Result};
+
+/// Not built yet.
+#[derive(clap::Args)]
+pub(crate) struct TargetWeight {}
+
+impl Tool for TargetWeight {
+    const NAME: &str = "target-weight";
+    const TASK: Task = Task::Imaging;
+    const EXAMPLE: &str = "";
+
+    fn run(self, _: &Console) -> Result<()> {
+        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    }
+}

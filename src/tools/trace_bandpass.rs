@@ -1,0 +1,16 @@
+use crate::cli::{Console, Task, Tool};
+use crate::{Error, Result};
+
+/// Not built yet.
+#[derive(clap::Args)]
+pub(crate) struct TraceBandpass {}
+
+impl Tool for TraceBandpass {
+    const NAME: &str = "trace-bandpass";
+    const TASK: Task = Task::FieldData;
+    const EXAMPLE: &str = "";
+
+    fn run(self, _: &Console) -> Result<()> {
+        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    }
+}
