@@ -168,12 +168,12 @@ impl Console {
         Progress::new(self.tool, total, what, self.verbose)
     }
 
-    fn reader(&self, file: File, name: &str) -> Result<CubeReader> {
+    pub fn reader(&self, file: File, name: &str) -> Result<CubeReader> {
         let tool = self.tool;
         CubeReader::new(file, name, Arc::new(move |text| warn(tool, text)))
     }
 
-    fn input_file(&self) -> Result<(File, String)> {
+    pub fn input_file(&self) -> Result<(File, String)> {
         if let Some(path) = &self.input {
             return open_file(path);
         }

@@ -4,6 +4,7 @@ pub(crate) mod angle;
 pub(crate) mod areal;
 pub(crate) mod envelope;
 pub(crate) mod fft;
+pub(crate) mod regrid;
 pub(crate) mod separation;
 pub(crate) mod sinc;
 pub(crate) mod smooth;

@@ -35,15 +35,17 @@ fn bessel_i0(x: f64) -> f64 {
 }
 
 /// How the samples around a position are weighted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Kernel {
-    /// Band-limited, and anti-aliased when coarsening.
+    /// Band-limited and anti-aliased, for data and images
     Sinc,
-    /// A triangle that reaches to the next sample of the coarser axis: linear when refining.
+    /// A triangle as wide as the coarser spacing, which never overshoots
     Average,
-    /// A straight line between two neighbours.
+    /// That average of reciprocals, which keeps traveltimes through a velocity
+    Slowness,
+    /// A straight line between two neighbours
     Linear,
-    /// The nearest sample.
+    /// The nearest sample
     Nearest,
 }
 
@@ -52,7 +54,7 @@ impl Kernel {
     fn reach_and_stretch(self, coarsening: f64) -> (f64, f64) {
         match self {
             Self::Sinc => (HALF_WIDTH * coarsening, coarsening),
-            Self::Average => (coarsening, coarsening),
+            Self::Average | Self::Slowness => (coarsening, coarsening),
             Self::Linear | Self::Nearest => (1.0, 1.0),
         }
     }
@@ -60,9 +62,14 @@ impl Kernel {
     fn weight(self, x: f64) -> f64 {
         match self {
             Self::Sinc => kaiser_sinc(x, HALF_WIDTH, BETA),
-            Self::Average | Self::Linear => (1.0 - x.abs()).max(0.0),
+            Self::Average | Self::Slowness | Self::Linear => (1.0 - x.abs()).max(0.0),
             Self::Nearest => f64::from(-0.5 < x && x <= 0.5),
         }
+    }
+
+    /// Turns a sample into what is weighted, and a weighted sum back into a sample.
+    fn convert(self, value: f64) -> f64 {
+        if self == Self::Slowness { value.recip() } else { value }
     }
 }
 
@@ -77,6 +84,7 @@ pub(crate) struct Resampler {
     /// `None` where the output takes the fill value.
     taps: Vec<Option<Taps>>,
     fill: f32,
+    kernel: Kernel,
 }
 
 impl Resampler {
@@ -96,15 +104,15 @@ impl Resampler {
             let end = if position > 0.0 { from.n - 1 } else { 0 };
             fill.is_none().then(|| Taps { first: end, weights: vec![1.0] })
         });
-        Ok(Self { taps: taps.collect(), fill: fill.unwrap_or(0.0) })
+        Ok(Self { taps: taps.collect(), fill: fill.unwrap_or(0.0), kernel })
     }
 
     /// Resamples one trace.
     pub(crate) fn apply(&self, input: &[f32], output: &mut [f32]) {
         for (sample, taps) in output.iter_mut().zip(&self.taps) {
             *sample = taps.as_ref().map_or(self.fill, |Taps { first, weights }| {
-                weights.iter().zip(&input[*first..]).map(|(weight, x)| weight * f64::from(*x)).sum::<f64>()
-                    as f32
+                let values = input[*first..].iter().map(|x| self.kernel.convert(f64::from(*x)));
+self.kernel.convert(weights.iter().zip(values).map(|(weight, x)| weight * x).sum()) as f32
             });
         }
     }
@@ -119,9 +127,9 @@ impl Resampler {
             for (weight, row) in weights.iter().zip(rows[first * length..].chunks(length)) {
                 sums.iter_mut()
                     .zip(&row[block * BLOCK..])
-                    .for_each(|(sum, x)| *sum += weight * f64::from(*x));
+                    .for_each(|(sum, x)| *sum += weight * self.kernel.convert(f64::from(*x)));
             }
-            part.iter_mut().zip(sums).for_each(|(sample, sum)| *sample = sum as f32);
+            part.iter_mut().zip(sums).for_each(|(sample, sum)| *sample = self.kernel.convert(sum) as f32);
         }
     }
 }

@@ -1,16 +1,145 @@
-use crate::cli::{Console, Task, Tool};
-use crate::{Error, Result};
+use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
 
-/// Not built yet.
+use super::keys::axes;
+use crate::cli::{Console, Task, Tool};
+use crate::cube::broadcast;
+use crate::formats::sep::{CubeReader, CubeWriter, MOST_AXES};
+use crate::{Axis, Error, Header, Result};
+
+/// So many files stay open. The others are opened again for each of their turns.
+const KEPT_OPEN: usize = 32;
+
+/// Join cubes along an axis
+///
+/// The joined axis keeps the origin and spacing of the first cube. All other axes must agree. It streams,
+/// in constant memory.
 #[derive(clap::Args)]
-pub(crate) struct CubeCat {}
+pub(crate) struct CubeCat {
+    /// The cubes, in order. The input takes the place of -; without one it comes first, if it is a file or
+    /// only one other is named
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The axis to join along [default: a new last one]
+    #[arg(long, value_name = "AXIS", value_parser = axes::number)]
+    axis: Option<usize>,
+}
+
+struct Part {
+    header: Header,
+    reader: Reader,
+}
+
+enum Reader {
+    Open(Box<CubeReader>),
+    Closed(PathBuf),
+}
 
 impl Tool for CubeCat {
     const NAME: &str = "cube-cat";
     const TASK: Task = Task::Cubes;
-    const EXAMPLE: &str = "";
+    const EXAMPLE: &str = "\
+cube-math n1=50 n2=20 expr=1 >left.H
+cube-math n1=50 n2=30 expr=2 >right.H
+cube-cat left.H right.H axis=2 >both.H";
 
-    fn run(self, _: &Console) -> Result<()> {
-        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    fn run(self, console: &Console) -> Result<()> {
+        let mut parts = self.open(console)?;
+        let along = self.axis.unwrap_or_else(|| parts.iter().map(|part| part.header.rank()).fold(0, usize::max));
+        let joined = joined(&parts, along)?;
+        let mut output = console.create_output(&joined)?;
+        let turns = joined.axes[along + 1..].iter().map(|axis| axis.n).product();
+        for turn in 0..turns {
+            parts.iter_mut().try_for_each(|part| part.copy(turn, turns, console, &mut output))?;
+        }
+        output.finish()
     }
+}
+
+impl CubeCat {
+    fn open(&self, console: &Console) -> Result<Vec<Part>> {
+        let mut parts = Vec::new();
+        match self.files.iter().filter(|file| *file == "-").count() {
+            0 => parts.extend(self.unnamed_input(console)?.map(|reader| Part::new(reader, None))),
+            1 => {}
+            _ => return Err(Error::usage("-", "the input can be read only once", "save it to a file")),
+        }
+        for (index, file) in self.files.iter().enumerate() {
+            parts.push(match file.to_str() {
+                Some("-") => Part::new(console.open_input()?, None),
+                _ => Part::new(console.open(file)?, (index >= KEPT_OPEN && file.is_file()).then_some(file)),
+            });
+        }
+        Ok(parts)
+    }
+
+    /// A pipe may be one that a script has inherited and that nobody will close, so it is not waited for.
+    fn unnamed_input(&self, console: &Console) -> Result<Option<CubeReader>> {
+        let (file, name) = match console.input_file() {
+            Err(Error::Usage(_terminal)) => return Ok(None),
+            other => other?,
+        };
+        let kind = file.metadata().map_err(|error| Error::io(&name, error))?.file_type();
+        if kind.is_file() || kind.is_fifo() && self.files.len() == 1 {
+            return console.reader(file, &name).map(Some);
+        }
+        if kind.is_fifo() {
+            console.warn(format!("{name} is a pipe, and is not read; to join it, put - among the files"));
+        }
+        Ok(None)
+    }
+}
+
+impl Part {
+    fn new(reader: CubeReader, reopened_from: Option<&Path>) -> Self {
+        let header = reader.header().clone();
+        Self { header, reader: reopened_from.map_or(Reader::Open(reader.into()), |path| Reader::Closed(path.into())) }
+    }
+
+    /// Copies one of so many equal runs of the samples.
+    fn copy(&mut self, turn: usize, turns: usize, console: &Console, output: &mut CubeWriter) -> Result<()> {
+        let run = self.header.count()? / turns;
+        let mut copy = |reader: &mut CubeReader| reader.each_batch(run, |batch| output.write(batch));
+        match &mut self.reader {
+            Reader::Open(reader) => copy(reader),
+            Reader::Closed(path) => {
+                let mut reader = console.open(path)?;
+                reader.skip(turn * run)?;
+                copy(&mut reader)
+            }
+        }
+    }
+}
+
+fn joined(parts: &[Part], along: usize) -> Result<Header> {
+    if along >= MOST_AXES {
+        return Err(Error::usage("axis=", "there is no room for a new axis", "name one to join along"));
+    }
+    let mut joined = parts[0].header.clone();
+    joined.axis_mut(along).n = 0;
+    for Part { header, .. } in parts {
+        require_fit(&parts[0].header, header, along)?;
+        joined.axes[along].n = joined.axes[along].n.saturating_add(header.axis(along).n);
+    }
+    Ok(joined)
+}
+
+fn require_fit(first: &Header, other: &Header, along: usize) -> Result<()> {
+    let [ours, theirs] = [first, other].map(|header| {
+        let mut across = header.clone();
+        *across.axis_mut(along) = Axis::new(1, 0.0, 1.0);
+        across
+    });
+    if ours.shape() != theirs.shape() {
+        let cause = format!("is {} samples, and {} is {}", other.shape(), first.name, first.shape());
+        return Err(Error::input(&other.name, cause, format!("only axis {} may differ; check axis=", along + 1)));
+    }
+    if let Some(misfit) = broadcast::misfit(&ours, &theirs) {
+        return Err(Error::Input(format!("{misfit}; use cube-resample like=, or relabel it with cube-math")));
+    }
+    if first.unit != other.unit && !first.unit.is_empty() && !other.unit.is_empty() {
+        let cause = format!("is in {}, and {} in {}", other.unit, first.name, first.unit);
+        return Err(Error::input(&other.name, cause, "convert or relabel one with cube-math"));
+    }
+    Ok(())
 }

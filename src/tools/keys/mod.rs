@@ -1,5 +1,6 @@
 //! Keys that several tools share, so that each means the same in all of them.
 
+pub(crate) mod axes;
 pub(super) mod imaging;
 pub(super) mod survey;
 pub(super) mod wave;
