@@ -19,7 +19,7 @@ use clap::{ArgMatches, Command};
 pub(crate) use console::Console;
 pub(crate) use progress::Progress;
 pub(crate) use raw::{RawInput, RawOutput};
-pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, whole};
+pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, switch, whole};
 
 use crate::{Error, Result};
 use arguments::Request;

@@ -39,7 +39,7 @@ pub(crate) fn count(text: &str) -> Parsed<usize> {
     }
 }
 
-pub(super) fn switch(text: &str) -> Parsed<bool> {
+pub(crate) fn switch(text: &str) -> Parsed<bool> {
     match text.to_ascii_lowercase().as_str() {
         "y" | "yes" | "true" | "on" | "1" => Ok(true),
         "n" | "no" | "false" | "off" | "0" => Ok(false),

@@ -110,7 +110,10 @@ impl Reduction {
             let (row, column) = (self.seen / length, self.seen % length);
             let (part, rest) = samples.split_at(samples.len().min(length - column));
             let totals = &mut self.totals[column..column + part.len()];
-            totals.iter_mut().zip(part).for_each(|(total, sample)| *total = statistic.include(*total, *sample));
+            totals
+                .iter_mut()
+                .zip(part)
+                .for_each(|(total, sample)| *total = statistic.include(*total, *sample));
             if row + 1 == self.rows {
                 finished.extend(totals.iter().map(|total| statistic.finish(*total, self.rows) as f32));
                 totals.fill(statistic.start());
@@ -149,7 +152,11 @@ impl Likeness {
 
     /// `|a - b| / |b|`, and 0 if both are all zeros.
     pub(crate) fn difference(&self) -> f64 {
-        if self.difference_energy == 0.0 { 0.0 } else { (self.difference_energy / self.reference_energy).sqrt() }
+        if self.difference_energy == 0.0 {
+            0.0
+        } else {
+            (self.difference_energy / self.reference_energy).sqrt()
+        }
     }
 }
 

@@ -46,13 +46,17 @@ impl Transposition {
             let (range, n) = (tile[source.axis].clone(), self.shape[source.axis]);
             if source.reversed { n - range.end..n - range.start } else { range }
         });
-        (Self { shape: tile.iter().map(Range::len).collect(), sources: self.sources.clone() }, place.collect())
+        (
+            Self { shape: tile.iter().map(Range::len).collect(), sources: self.sources.clone() },
+            place.collect(),
+        )
     }
 
     /// Covers the input with tiles of at most `most` samples, shaped for long runs in input and output alike.
     pub(crate) fn tiles(&self, most: usize) -> impl Iterator<Item = Tile> {
         let mut size = vec![1; self.shape.len()];
-        let orders: [Vec<_>; 2] = [(0..size.len()).collect(), self.sources.iter().map(|source| source.axis).collect()];
+        let orders: [Vec<_>; 2] =
+            [(0..size.len()).collect(), self.sources.iter().map(|source| source.axis).collect()];
         loop {
             // A run ends on the first axis that the tile does not span. The shorter run is the one to lengthen.
             let ends = orders.iter().filter_map(|order| {
@@ -85,10 +89,12 @@ impl Transposition {
         };
         let start = |trace: usize| {
             let within = self.sources[1..].iter().zip(indices(trace, &shape[1..]));
-            trace * shape[0] / count * count + within.map(|(source, index)| offset(source, index)).sum::<usize>()
+            trace * shape[0] / count * count
+                + within.map(|(source, index)| offset(source, index)).sum::<usize>()
         };
         output.par_chunks_mut(TRACES * shape[0]).enumerate().for_each(|(group, traces)| {
-            let starts: Vec<usize> = (0..traces.len() / shape[0]).map(|trace| start(group * TRACES + trace)).collect();
+            let starts: Vec<usize> =
+                (0..traces.len() / shape[0]).map(|trace| start(group * TRACES + trace)).collect();
             for first in (0..shape[0]).step_by(PIECE) {
                 for (trace, start) in traces.chunks_mut(shape[0]).zip(&starts) {
                     for (sample, index) in trace[first..].iter_mut().zip(first..first + PIECE) {
@@ -107,7 +113,8 @@ pub(crate) fn runs(tile: &Tile, shape: &[usize]) -> impl Iterator<Item = Range<u
     let corner: usize = tile.iter().zip(&strides).map(|(range, stride)| range.start * stride).sum();
     let length: usize = size[..joined].iter().product();
     (0..size[joined..].iter().product()).map(move |run| {
-        let offsets = indices(run, &size[joined..]).zip(&strides[joined..]).map(|(index, stride)| index * stride);
+        let offsets =
+            indices(run, &size[joined..]).zip(&strides[joined..]).map(|(index, stride)| index * stride);
         let start = corner + offsets.sum::<usize>();
         start..start + length
     })
@@ -129,10 +136,13 @@ mod tests {
 
     fn transpositions() -> impl Strategy<Value = Transposition> {
         let order = Just(vec![0, 1, 2, 3]).prop_shuffle();
-        (prop::collection::vec(1..7usize, 4), order, any::<[bool; 4]>()).prop_map(|(shape, order, reversed)| {
-            let sources = order.into_iter().zip(reversed).map(|(axis, reversed)| Source { axis, reversed });
-            Transposition { shape, sources: sources.collect() }
-        })
+        (prop::collection::vec(1..7usize, 4), order, any::<[bool; 4]>()).prop_map(
+            |(shape, order, reversed)| {
+                let sources =
+                    order.into_iter().zip(reversed).map(|(axis, reversed)| Source { axis, reversed });
+                Transposition { shape, sources: sources.collect() }
+            },
+        )
     }
 
     proptest! {

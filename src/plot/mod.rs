@@ -1,1 +1,26 @@
-//! Pictures.
+//! Figures: cubes and logs become [`Panel`]s, and a [`Figure`] of panels becomes a PNG.
+
+mod canvas;
+mod chart;
+mod encode;
+mod figure;
+mod frame;
+mod layout;
+mod legend;
+mod logs;
+mod overlay;
+mod panel;
+mod plane;
+mod raster;
+mod ruler;
+mod scale;
+mod section;
+mod sharing;
+mod source;
+
+pub(crate) use figure::Figure;
+pub(crate) use logs::Columns;
+pub(crate) use overlay::{Overlay, Points};
+pub(crate) use panel::{Aspect, Choices, Gallery, Panel, Style, View};
+pub(crate) use scale::{ColorMap, Limits};
+pub(crate) use source::Source;

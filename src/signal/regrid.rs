@@ -30,19 +30,21 @@ impl Regrid {
         let samples = |axis: &Axis| (axis.n, axis.o, axis.d);
         let mut changed: Vec<usize> =
             (0..to.axes.len()).filter(|&axis| samples(from.axis(axis)) != samples(to.axis(axis))).collect();
-        let mut shape: Vec<usize> = (0..=*changed.last().unwrap_or(&0)).map(|axis| from.axis(axis).n).collect();
+        let mut shape: Vec<usize> =
+            (0..=*changed.last().unwrap_or(&0)).map(|axis| from.axis(axis).n).collect();
         let slab = shape.iter().product();
+        let largest_slab = (0..shape.len()).map(|axis| to.axis(axis).n).product::<usize>().max(slab);
+        memory::check(8.0 * largest_slab as f64, format!("{} resampled to {}", to.name, to.shape()))?;
         // Axes that shrink go first, so that no stage is larger than both ends.
         changed.sort_by_key(|&axis| to.axis(axis).n > from.axis(axis).n);
         let mut passes = Vec::new();
         for axis in changed {
             let (from, to) = (from.axis(axis), to.axis(axis));
-            let (resampler, row_length) = (Resampler::new(from, to, kernel, fill)?, shape[..axis].iter().product());
+            let (resampler, row_length) =
+                (Resampler::new(from, to, kernel, fill)?, shape[..axis].iter().product());
             passes.push(Pass { resampler, row_length, before: from.n, after: to.n });
             shape[axis] = to.n;
         }
-        let largest_slab = shape.iter().product::<usize>().max(slab);
-        memory::check(8.0 * largest_slab as f64, &to.name)?;
         Ok(Self { passes, slab, largest_slab, name: to.name.clone() })
     }
 

@@ -112,7 +112,7 @@ impl Resampler {
         for (sample, taps) in output.iter_mut().zip(&self.taps) {
             *sample = taps.as_ref().map_or(self.fill, |Taps { first, weights }| {
                 let values = input[*first..].iter().map(|x| self.kernel.convert(f64::from(*x)));
-self.kernel.convert(weights.iter().zip(values).map(|(weight, x)| weight * x).sum()) as f32
+                self.kernel.convert(weights.iter().zip(values).map(|(weight, x)| weight * x).sum()) as f32
             });
         }
     }

@@ -45,7 +45,8 @@ cube-cat left.H right.H axis=2 >both.H";
 
     fn run(self, console: &Console) -> Result<()> {
         let mut parts = self.open(console)?;
-        let along = self.axis.unwrap_or_else(|| parts.iter().map(|part| part.header.rank()).fold(0, usize::max));
+        let along =
+            self.axis.unwrap_or_else(|| parts.iter().map(|part| part.header.rank()).fold(0, usize::max));
         let joined = joined(&parts, along)?;
         let mut output = console.create_output(&joined)?;
         let turns = joined.axes[along + 1..].iter().map(|axis| axis.n).product();
@@ -93,7 +94,10 @@ impl CubeCat {
 impl Part {
     fn new(reader: CubeReader, reopened_from: Option<&Path>) -> Self {
         let header = reader.header().clone();
-        Self { header, reader: reopened_from.map_or(Reader::Open(reader.into()), |path| Reader::Closed(path.into())) }
+        Self {
+            header,
+            reader: reopened_from.map_or(Reader::Open(reader.into()), |path| Reader::Closed(path.into())),
+        }
     }
 
     /// Copies one of so many equal runs of the samples.
@@ -132,7 +136,11 @@ fn require_fit(first: &Header, other: &Header, along: usize) -> Result<()> {
     });
     if ours.shape() != theirs.shape() {
         let cause = format!("is {} samples, and {} is {}", other.shape(), first.name, first.shape());
-        return Err(Error::input(&other.name, cause, format!("only axis {} may differ; check axis=", along + 1)));
+        return Err(Error::input(
+            &other.name,
+            cause,
+            format!("only axis {} may differ; check axis=", along + 1),
+        ));
     }
     if let Some(misfit) = broadcast::misfit(&ours, &theirs) {
         return Err(Error::Input(format!("{misfit}; use cube-resample like=, or relabel it with cube-math")));

@@ -21,7 +21,7 @@ pub(crate) struct CubeInfo {
     /// Print just these values, as in n1,d1,rms [default: a report]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = Figure::named)]
     get: Vec<Figure>,
-    /// A reference of the same shape, such as the true image
+    /// A reference of the same shape, such as the true image [optional]
     #[arg(long, value_name = "FILE")]
     against: Option<PathBuf>,
 }
@@ -53,7 +53,9 @@ cube-info noisy.H
 cube-info noisy.H against=clean.H get=correlation";
 
     fn run(self, console: &Console) -> Result<()> {
-        if self.against.is_none() && self.get.iter().any(|it| matches!(it, Figure::Correlation | Figure::Difference)) {
+        if self.against.is_none()
+            && self.get.iter().any(|it| matches!(it, Figure::Correlation | Figure::Difference))
+        {
             return Err(Error::usage("get=", "there is nothing to compare with", "add against=FILE"));
         }
         let files = if self.files.is_empty() { &["-".into()][..] } else { &self.files };
@@ -62,7 +64,11 @@ cube-info noisy.H against=clean.H get=correlation";
             let mut cube = if file == "-" { console.open_input()? } else { console.open(file)? };
             let measures = self.measure(&mut cube, console)?;
             let values: Vec<_> = self.get.iter().map(|figure| figure.of(cube.header(), &measures)).collect();
-            texts.push(if values.is_empty() { self.report(cube.header(), &measures) } else { values.join(" ") });
+            texts.push(if values.is_empty() {
+                self.report(cube.header(), &measures)
+            } else {
+                values.join(" ")
+            });
         }
         let text = texts.join(if self.get.is_empty() { "\n\n" } else { "\n" }) + "\n";
         console.raw_output()?.finish_with(text.as_bytes())
@@ -73,7 +79,9 @@ impl CubeInfo {
     fn measure(&self, cube: &mut CubeReader, console: &Console) -> Result<Measures> {
         let (header, mut measures) =
             (cube.header().clone(), Measures { summary: Summary::new(), likeness: Likeness::default() });
-        if !self.get.is_empty() && self.get.iter().all(|it| matches!(it, Figure::OfHeader(_) | Figure::OfAxis(..))) {
+        if !self.get.is_empty()
+            && self.get.iter().all(|it| matches!(it, Figure::OfHeader(_) | Figure::OfAxis(..)))
+        {
             return cube.skip(header.count()?).map(|()| measures);
         }
         let mut reference = self.against.as_ref().map(|path| console.open(path)).transpose()?;
@@ -103,18 +111,26 @@ impl CubeInfo {
         for (axis, number) in header.axes.iter().zip(1..) {
             let [o, d, last] = [axis.o, axis.d, axis.last()].map(coordinate);
             let caption = caption(&axis.label, &axis.unit);
-            lines.push(format!("  n{number}={:<7} o{number}={o:<9} d{number}={d:<9} to {last:<9} {caption}", axis.n));
+            lines.push(format!(
+                "  n{number}={:<7} o{number}={o:<9} d{number}={d:<9} to {last:<9} {caption}",
+                axis.n
+            ));
         }
         let texts = [header.title.clone(), caption(&header.label, &header.unit)];
         lines.extend(texts.iter().filter(|text| !text.is_empty()).map(|text| format!("  {text}")));
         let shown = [Statistic::Min, Statistic::Max, Statistic::Mean, Statistic::Rms];
         lines.push(shown.map(|it| format!("  {} {}", it.name(), amount(measures.summary.get(it)))).concat());
         if measures.summary.non_finite > 0 {
-            lines.push(format!("  {} samples are NaN or infinite, and left out", measures.summary.non_finite));
+            lines
+                .push(format!("  {} samples are NaN or infinite, and left out", measures.summary.non_finite));
         }
         if let Some(reference) = &self.against {
-            let [correlation, difference] = [Figure::Correlation, Figure::Difference].map(|it| it.of(header, measures));
-            lines.push(format!("  against {}: correlation {correlation}, difference {difference}", reference.display()));
+            let [correlation, difference] =
+                [Figure::Correlation, Figure::Difference].map(|it| it.of(header, measures));
+            lines.push(format!(
+                "  against {}: correlation {correlation}, difference {difference}",
+                reference.display()
+            ));
         }
         lines.iter().map(|line| line.trim_end().replace(char::is_control, "?")).collect::<Vec<_>>().join("\n")
     }
@@ -177,5 +193,9 @@ fn amount(value: f64) -> String {
 /// Rounded to so many significant digits, with an exponent only if it is very large or small.
 fn digits(value: f64, count: usize) -> String {
     let rounded = format!("{value:.0$e}", count - 1).parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }

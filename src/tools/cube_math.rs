@@ -20,7 +20,7 @@ use crate::{Axis, Error, Header, Result};
 /// cube's name alone, min max maxabs sum mean and rms are figures for all of it.
 #[derive(clap::Args)]
 pub(crate) struct CubeMath {
-    /// Cubes for the expression, or to stack with reduce=
+    /// Cubes for the expression, or to stack with reduce= [optional]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// What each sample becomes, in quotes [default: itself]
@@ -29,10 +29,10 @@ pub(crate) struct CubeMath {
     /// Chooses the noise
     #[arg(long, value_name = "N", value_parser = cli::whole, default_value = "1")]
     seed: usize,
-    /// Collapse the result along an axis, or else across the files, of which each is `in` in its turn
+    /// Collapse the result along an axis, or else across the files, each `in` in its turn [optional]
     #[arg(long, value_name = "HOW", ignore_case = true)]
     reduce: Option<Statistic>,
-    /// The axis to collapse
+    /// The axis to collapse [default: the files]
     #[arg(long, value_name = "AXIS", value_parser = axes::number, requires = "reduce")]
     along: Option<usize>,
     /// The length of an axis that no cube has [default: 1]
@@ -133,7 +133,11 @@ impl CubeMath {
         }
         for (file, number) in self.files.iter().zip(1..) {
             if !expression.names(number) && (self.files.len() > 1 || expression.names(0)) {
-                return Err(Error::usage(file.display(), "expr= does not use it", "name it there, or drop it"));
+                return Err(Error::usage(
+                    file.display(),
+                    "expr= does not use it",
+                    "name it there, or drop it",
+                ));
             }
             cubes.push((number, console.open(file)?));
         }

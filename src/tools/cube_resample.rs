@@ -26,7 +26,7 @@ pub(crate) struct CubeResample {
     /// The new number of samples [default: as many as reach the input's end]
     #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
     n: Vec<OnAxis<usize>>,
-    /// A cube whose axes, with their units, take the place of the input's as defaults
+    /// A cube whose axes, with their units, take the place of the input's as defaults [optional]
     #[arg(long, value_name = "FILE")]
     like: Option<PathBuf>,
     /// How samples are weighted
@@ -51,7 +51,11 @@ cube-resample <coarse.H o1=-500 fill=1500 >flooded.H";
 
     fn run(self, console: &Console) -> Result<()> {
         if self.like.is_none() && self.d.len() + self.o.len() + self.n.len() == 0 {
-            return Err(Error::usage("the new grid", "none is given", "add d1=, o1=, n1= and so on, or like="));
+            return Err(Error::usage(
+                "the new grid",
+                "none is given",
+                "add d1=, o1=, n1= and so on, or like=",
+            ));
         }
         let mut input = console.open_input()?;
         let (from, to) = self.grids(input.header(), console)?;
@@ -78,8 +82,18 @@ impl CubeResample {
             for (index, new) in like.axes.iter().enumerate().filter(|(_, axis)| axis.n > 1) {
                 let (old, new_si) = (input_si.axis(index), like_si.axis(index));
                 if old.unit != new_si.unit && !old.unit.is_empty() && !new.unit.is_empty() {
-                    let cause = format!("axis {} is in {}, and that of {} in {}", index + 1, new.unit, input.name, old.unit);
-                    return Err(Error::input(&like.name, cause, "give a cube of the same kind, or use d#= and o#="));
+                    let cause = format!(
+                        "axis {} is in {}, and that of {} in {}",
+                        index + 1,
+                        new.unit,
+                        input.name,
+                        old.unit
+                    );
+                    return Err(Error::input(
+                        &like.name,
+                        cause,
+                        "give a cube of the same kind, or use d#= and o#=",
+                    ));
                 }
                 let per_si = new.d / new_si.d;
                 *from.axis_mut(index) = Axis::new(old.n, old.o * per_si, old.d * per_si);
@@ -106,7 +120,11 @@ impl CubeResample {
         match OnAxis::find(&self.n, index).unwrap_or(fitting as usize) {
             0 => {
                 let cause = format!("the input ends before it, at {}", end as f32);
-                Err(Error::input(format!("o{}={o}", index + 1), cause, format!("move it, or give n{}=", index + 1)))
+                Err(Error::input(
+                    format!("o{}={o}", index + 1),
+                    cause,
+                    format!("move it, or give n{}=", index + 1),
+                ))
             }
             n => Ok(Axis { n, o, d, ..old.clone() }),
         }
@@ -118,7 +136,11 @@ impl CubeResample {
         match (self.interpolation == Kernel::Slowness).then(without_slowness).flatten() {
             Some(at) => {
                 let cause = format!("the sample at {} is {}", header.place(first + at), samples[at]);
-                Err(Error::input(&header.name, cause, "only positive values have a slowness; use interpolation=average"))
+                Err(Error::input(
+                    &header.name,
+                    cause,
+                    "only positive values have a slowness; use interpolation=average",
+                ))
             }
             None => Ok(()),
         }

@@ -17,10 +17,10 @@ pub(crate) struct CubeTranspose {
     /// Two axes to swap [default: 12, unless axes= or reverse= is given]
     #[arg(long, value_name = "AXES", value_parser = plane, conflicts_with = "axes")]
     plane: Option<List>,
-    /// The input's axes in their new order, as in 3,1,2; any others follow
+    /// The input's axes in their new order, as in 3,1,2; any others follow [optional]
     #[arg(long, value_name = "AXES", value_parser = axes::list)]
     axes: Option<List>,
-    /// Axes of the input to run backwards
+    /// Axes of the input to run backwards [optional]
     #[arg(long, value_name = "AXES", value_parser = axes::list)]
     reverse: Option<List>,
     /// The memory to work in, such as 500M [default: 1G, or half of what the job may use]
@@ -66,10 +66,12 @@ cube-transpose <xyz.H axes=3,1,2 >zxy.H";
 
 impl CubeTranspose {
     fn sources(&self, input_axes: usize) -> Vec<Source> {
-        let [plane, leading, reversed] =
-            [&self.plane, &self.axes, &self.reverse].map(|list| list.as_ref().map_or(&[][..], |list| &list.0));
-        let plane = if leading.is_empty() && reversed.is_empty() && plane.is_empty() { &[0, 1] } else { plane };
-        let count = [plane, leading, reversed].concat().iter().map(|axis| axis + 1).fold(input_axes, usize::max);
+        let [plane, leading, reversed] = [&self.plane, &self.axes, &self.reverse]
+            .map(|list| list.as_ref().map_or(&[][..], |list| &list.0));
+        let plane =
+            if leading.is_empty() && reversed.is_empty() && plane.is_empty() { &[0, 1] } else { plane };
+        let count =
+            [plane, leading, reversed].concat().iter().map(|axis| axis + 1).fold(input_axes, usize::max);
         let mut order = leading.to_vec();
         order.extend((0..count).filter(|axis| !leading.contains(axis)));
         if let [first, second] = *plane {
@@ -79,7 +81,12 @@ impl CubeTranspose {
     }
 }
 
-fn by_slabs(slab: &Transposition, batch: usize, mut input: CubeReader, output: &mut CubeWriter) -> Result<()> {
+fn by_slabs(
+    slab: &Transposition,
+    batch: usize,
+    mut input: CubeReader,
+    output: &mut CubeWriter,
+) -> Result<()> {
     let count = input.header().count()?;
     let batch = ((batch / slab.count()).max(1) * slab.count()).min(count);
     let (mut before, mut after) = (memory::zeros(batch, "memory=")?, memory::zeros(batch, "memory=")?);

@@ -26,7 +26,8 @@ fn cubes_join_along_any_axis() {
 
 #[test]
 fn parts_may_differ_in_length_and_outnumber_the_open_files() {
-    let joined = shell().cube("cube-math n1=2 expr=9 >c.H; ulimit -Sn 64; cube-cat axis=2 a.H $(yes c.H | head -100)");
+    let joined =
+        shell().cube("cube-math n1=2 expr=9 >c.H; ulimit -Sn 64; cube-cat axis=2 a.H $(yes c.H | head -100)");
     assert_eq!(joined.header.axes[1].n, 102);
     assert_eq!(joined.samples[3..], [&[3.0][..], &[9.0; 200]].concat());
 }
@@ -35,7 +36,8 @@ fn parts_may_differ_in_length_and_outnumber_the_open_files() {
 fn the_other_axes_and_the_units_must_agree() {
     let shell = shell();
     for (keys, want) in [("n1=3", "3 x 2"), ("n1=2 d1=2", "axis 1"), ("n1=2 unit=km/s", "km/s")] {
-        let line = format!("cube-math {keys} n2=2 expr=1 >c.H; cube-math <a.H unit=m/s | cube-cat c.H axis=2");
+        let line =
+            format!("cube-math {keys} n2=2 expr=1 >c.H; cube-math <a.H unit=m/s | cube-cat c.H axis=2");
         let message = shell.fail(&line);
         assert!(message.contains("c.H") && message.contains(want), "{message}");
     }

@@ -25,7 +25,10 @@ fn the_report_gives_axes_and_statistics_of_each_file() {
 fn get_prints_bare_values() {
     let shell = shell();
     assert_eq!(text(&shell, "cube-info <a.H get=n1"), "2\n");
-    assert_eq!(text(&shell, "cat a.H | cube-info get=d1,last2,n5,unit1,samples,mean,maxabs"), "0.004 10 1 s 4 -3 7\n");
+    assert_eq!(
+        text(&shell, "cat a.H | cube-info get=d1,last2,n5,unit1,samples,mean,maxabs"),
+        "0.004 10 1 s 4 -3 7\n"
+    );
     assert_eq!(text(&shell, "cube-info a.H a.H get=rms"), "5\n5\n");
     assert!(shell.fail("cube-info a.H get=n0").contains("n#"));
 }

@@ -4,9 +4,13 @@ const GRID: [(usize, f64, f64); 3] = [(70, 5.0, 2.0), (45, -10.0, 1.0), (31, 0.0
 
 #[test]
 fn a_cube_is_made_from_nothing() {
-    let made = Shell::new().cube("cube-math n1=2 o1=5 d1=10 n2=2 label1=z unit1=m unit=km/s expr='x1 + 100*i2'");
+    let made =
+        Shell::new().cube("cube-math n1=2 o1=5 d1=10 n2=2 label1=z unit1=m unit=km/s expr='x1 + 100*i2'");
     assert_eq!(made.samples, [5.0, 15.0, 105.0, 115.0]);
-    assert_eq!([&made.header.axes[0].label, &made.header.axes[0].unit, &made.header.unit], ["z", "m", "km/s"]);
+    assert_eq!(
+        [&made.header.axes[0].label, &made.header.axes[0].unit, &made.header.unit],
+        ["z", "m", "km/s"]
+    );
 }
 
 #[test]
@@ -31,7 +35,10 @@ fn input_files_and_coordinates_combine_and_broadcast() {
 fn without_an_expression_only_the_header_changes() {
     let got = Shell::new().cube("cube-math n1=3 d1=2 expr=x1 label=velocity | cube-math o1=7 unit=km/s");
     assert_eq!(got.samples, [0.0, 2.0, 4.0]);
-    assert_eq!((got.header.axes[0].last(), &*got.header.label, &*got.header.unit), (11.0, "velocity", "km/s"));
+    assert_eq!(
+        (got.header.axes[0].last(), &*got.header.label, &*got.header.unit),
+        (11.0, "velocity", "km/s")
+    );
 }
 
 #[test]

@@ -13,7 +13,8 @@ fn a_band_limited_cube_is_resampled_on_every_axis() {
 
 #[test]
 fn a_new_spacing_covers_the_same_extent() {
-    let got = Shell::new().cube("cube-math n1=4 d1=0.1 n2=2 expr=10*x1+i2 | cube-resample d1=0.05 interpolation=linear");
+    let got = Shell::new()
+        .cube("cube-math n1=4 d1=0.1 n2=2 expr=10*x1+i2 | cube-resample d1=0.05 interpolation=linear");
     assert_eq!(got.header.axes[0].n, 7);
     assert_eq!(got.samples[6..], [3.0, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0]);
 }
@@ -32,14 +33,19 @@ fn slowness_keeps_the_traveltime_and_does_not_ring() {
 fn water_is_put_over_a_model() {
     let shell = Shell::new();
     shell.run("cube-math n1=3 d1=10 expr=2000+x1 >v.H");
-    assert_eq!(shell.cube("cube-resample <v.H o1=-20 fill=1500").samples, [1500., 1500., 2000., 2010., 2020.]);
+    assert_eq!(
+        shell.cube("cube-resample <v.H o1=-20 fill=1500").samples,
+        [1500., 1500., 2000., 2010., 2020.]
+    );
     assert_eq!(shell.cube("cube-resample <v.H o1=-10 n1=5").samples, [2000., 2000., 2010., 2020., 2020.]);
 }
 
 #[test]
 fn like_takes_a_grid_in_other_units() {
     let shell = Shell::new();
-    shell.run("cube-math n1=5 d1=0.1 unit1=km expr=1000*x1 >km.H; cube-math n1=2 o1=50 d1=200 n2=2 expr=0 >m.H");
+    shell.run(
+        "cube-math n1=5 d1=0.1 unit1=km expr=1000*x1 >km.H; cube-math n1=2 o1=50 d1=200 n2=2 expr=0 >m.H",
+    );
     let got = shell.cube("cube-resample <km.H like=m.H interpolation=linear");
     assert_eq!(got.samples, [50.0, 250.0, 50.0, 250.0]);
     assert_eq!((got.header.axes[0].o, &*got.header.axes[0].unit), (50.0, "m"));

@@ -49,7 +49,8 @@ impl<'a> Formula<'a> {
     ) -> Result<Self> {
         let mut operands = BTreeMap::new();
         for (number, reader) in cubes {
-            let summed = expression.variables().any(|it| matches!(it, Variable::Whole(_, cube) if cube == number));
+            let summed =
+                expression.variables().any(|it| matches!(it, Variable::Whole(_, cube) if cube == number));
             operands.insert(number, Operand::new(reader, grid, summed)?);
         }
         Ok(Self { expression, grid, seed, operands })

@@ -13,12 +13,25 @@ pub(super) struct Function {
 /// Compiles a formula for one sample into a loop over a block.
 macro_rules! each {
     (|$x:ident| $formula:expr) => {
-        Function { arguments: 1, apply: |xs, _| for result in xs { let $x = *result; *result = $formula } }
+        Function {
+            arguments: 1,
+            apply: |xs, _| {
+                for result in xs {
+                    let $x = *result;
+                    *result = $formula
+                }
+            },
+        }
     };
     (|$x:ident, $y:ident| $formula:expr) => {
         Function {
             arguments: 2,
-            apply: |xs, ys| for (result, &$y) in xs.iter_mut().zip(ys) { let $x = *result; *result = $formula },
+            apply: |xs, ys| {
+                for (result, &$y) in xs.iter_mut().zip(ys) {
+                    let $x = *result;
+                    *result = $formula
+                }
+            },
         }
     };
     (|$x:ident, $y:ident, $z:ident| $formula:expr) => {
@@ -127,11 +140,14 @@ impl Noise {
     /// Each value is a hash of its sample's number, so it is the same whichever thread asks, in whatever block.
     pub(super) fn draw(self, seed: u64, stream: u64, samples: Range<usize>) -> impl Iterator<Item = f64> {
         let key = split_mix(split_mix(0, seed), stream);
-        let uniform = move |counter| ((split_mix(key, counter as u64) >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
+        let uniform =
+            move |counter| ((split_mix(key, counter as u64) >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
         samples.map(move |sample| match self {
             Self::Uniform => uniform(sample),
             // The Box-Muller transform.
-            Self::Gaussian => (-2.0 * uniform(2 * sample).ln()).sqrt() * (TAU * uniform(2 * sample + 1)).cos(),
+            Self::Gaussian => {
+                (-2.0 * uniform(2 * sample).ln()).sqrt() * (TAU * uniform(2 * sample + 1)).cos()
+            }
         })
     }
 }

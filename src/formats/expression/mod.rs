@@ -59,7 +59,13 @@ impl Expression {
     }
 
     /// Fills a block of the result that starts at sample `first`. `read` gives a variable over that block.
-    pub(crate) fn evaluate(&self, first: usize, seed: u64, read: impl Fn(Variable, &mut [f64]), block: &mut [f32]) {
+    pub(crate) fn evaluate(
+        &self,
+        first: usize,
+        seed: u64,
+        read: impl Fn(Variable, &mut [f64]),
+        block: &mut [f32],
+    ) {
         let length = block.len();
         let mut stack = Vec::new();
         for step in &self.steps {
@@ -91,7 +97,12 @@ mod tests {
     /// Every variable is 3.
     fn block(text: &str, first: usize, seed: u64, length: usize) -> Result<Vec<f32>> {
         let mut block = vec![f32::NAN; length];
-        Expression::parse(text, &["vp".into(), "rho".into()])?.evaluate(first, seed, |_, values| values.fill(3.0), &mut block);
+        Expression::parse(text, &["vp".into(), "rho".into()])?.evaluate(
+            first,
+            seed,
+            |_, values| values.fill(3.0),
+            &mut block,
+        );
         Ok(block)
     }
 
@@ -125,7 +136,12 @@ mod tests {
 
     #[test]
     fn a_missing_value_is_not_hidden() {
-        assert!(["min(0/0, 1)", "max(1, 0/0)", "clamp(0/0, 0, 1)", "sign(0/0)"].map(value).iter().all(|x| x.is_nan()));
+        assert!(
+            ["min(0/0, 1)", "max(1, 0/0)", "clamp(0/0, 0, 1)", "sign(0/0)"]
+                .map(value)
+                .iter()
+                .all(|x| x.is_nan())
+        );
     }
 
     #[test]
@@ -182,11 +198,14 @@ mod tests {
     fn arithmetic() -> impl Strategy<Value = (String, f64)> {
         let number = (1..99).prop_map(|number| (number.to_string(), f64::from(number)));
         number.prop_recursive(4, 40, 4, |inner| {
-            let factor = inner.prop_map(|(text, value)| (if text.len() > 2 { format!("({text})") } else { text }, value));
-            (factor.clone(), factor.clone(), factor, 0..3).prop_map(|((a, x), (b, y), (c, z), form)| match form {
-                0 => (format!("{a} - {b}*{c}"), x - y * z),
-                1 => (format!("{a}*-{b}+{c}"), x * -y + z),
-                _ => (format!("{a}-{b} - abs({c})"), x - y - z.abs()),
+            let factor = inner
+                .prop_map(|(text, value)| (if text.len() > 2 { format!("({text})") } else { text }, value));
+            (factor.clone(), factor.clone(), factor, 0..3).prop_map(|((a, x), (b, y), (c, z), form)| {
+                match form {
+                    0 => (format!("{a} - {b}*{c}"), x - y * z),
+                    1 => (format!("{a}*-{b}+{c}"), x * -y + z),
+                    _ => (format!("{a}-{b} - abs({c})"), x - y - z.abs()),
+                }
             })
         })
     }

@@ -69,7 +69,9 @@ impl<'a> Parser<'a> {
         self.depth += 1;
         self.value()?;
         let mut previous = floor;
-        while let Some((precedence, function)) = functions::infix(&self.rest[0].text).filter(|found| found.0 > floor) {
+        while let Some((precedence, function)) =
+            functions::infix(&self.rest[0].text).filter(|found| found.0 > floor)
+        {
             let operator = self.take();
             if precedence == Precedence::Comparison && previous == precedence {
                 return Err(operator.fault("comparisons do not chain", "write 1 < x1 && x1 < 5"));
@@ -103,17 +105,21 @@ impl<'a> Parser<'a> {
     }
 
     fn variable(&self, name: &Token) -> Result<Variable> {
-        const NAMES: &str = "the input is `in`, files are a, b, ... or their own names, and coordinates x1 to x9";
+        const NAMES: &str =
+            "the input is `in`, files are a, b, ... or their own names, and coordinates x1 to x9";
         let letter = (name.text.len() == 1).then(|| usize::from(name.text.as_bytes()[0] - b'a'));
         match *name.text.as_bytes() {
             _ if matches!(name.text.as_str(), "in" | "input") => Ok(Variable::Samples(0)),
             [b'x', digit @ b'1'..=b'9'] => Ok(Variable::Coordinate(usize::from(digit - b'1'))),
             [b'i', digit @ b'1'..=b'9'] => Ok(Variable::Index(usize::from(digit - b'1'))),
             _ if self.files.contains(&name.text) || letter.is_some_and(|file| file < self.files.len()) => {
-                let mut meant = (0..self.files.len()).filter(|&file| self.files[file] == name.text || letter == Some(file));
+                let mut meant = (0..self.files.len())
+                    .filter(|&file| self.files[file] == name.text || letter == Some(file));
                 match (meant.next(), meant.next()) {
                     (Some(file), None) => Ok(Variable::Samples(file + 1)),
-                    _ => Err(name.fault(format!("{} may mean two files", name.text), "reorder or rename them")),
+                    _ => {
+                        Err(name.fault(format!("{} may mean two files", name.text), "reorder or rename them"))
+                    }
                 }
             }
             [_] => Err(name.fault(format!("{} is none of the {} files", name.text, self.files.len()), NAMES)),
@@ -135,21 +141,23 @@ impl<'a> Parser<'a> {
             return Ok(Step::Read(Variable::Whole(statistic, cube)));
         }
         let takes = |wanted: usize| {
-            let cause = format!("{text} takes {wanted} argument{}, not {count}", if wanted == 1 { "" } else { "s" });
+            let cause =
+                format!("{text} takes {wanted} argument{}, not {count}", if wanted == 1 { "" } else { "s" });
             (count == wanted).then_some(()).ok_or_else(|| name.fault(cause, "see cube-math --help"))
         };
         match (text, NAMED.iter().find(|known| known.0 == text)) {
             ("rand" | "randn", _) => {
                 self.noises += 1;
-                takes(0).map(|()| Step::Draw(if text == "rand" { Noise::Uniform } else { Noise::Gaussian }, self.noises))
+                takes(0).map(|()| {
+                    Step::Draw(if text == "rand" { Noise::Uniform } else { Noise::Gaussian }, self.noises)
+                })
             }
             ("min" | "max", Some(&(_, function))) if count >= 2 => {
                 self.steps.extend(std::iter::repeat_n(Step::Call(function), count - 2));
                 Ok(Step::Call(function))
             }
-            _ if statistic.is_some() => {
-                Err(name.fault(format!("{text} takes the name of a cube"), format!("write {text}(in) or {text}(a)")))
-            }
+            _ if statistic.is_some() => Err(name
+                .fault(format!("{text} takes the name of a cube"), format!("write {text}(in) or {text}(a)"))),
             (_, Some(&(_, function))) => takes(function.arguments).map(|()| Step::Call(function)),
             (_, None) => {
                 let likeness = |known: &&str| (1e6 * strsim::jaro_winkler(known, text)) as u32;
@@ -174,7 +182,9 @@ impl<'a> Parser<'a> {
 
 fn number(token: &Token) -> Result<f64> {
     let number = token.text.parse().ok().filter(|number: &f64| number.is_finite());
-    number.ok_or_else(|| token.fault(format!("{} is no usable number", token.text), "write it as 1500 or 1.5e3"))
+    number.ok_or_else(|| {
+        token.fault(format!("{} is no usable number", token.text), "write it as 1500 or 1.5e3")
+    })
 }
 
 fn function_names() -> impl Iterator<Item = &'static str> {

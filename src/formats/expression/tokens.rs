@@ -50,7 +50,8 @@ fn plain(character: char) -> char {
 
 /// The length of the token that the text starts with.
 fn length(text: &[char]) -> usize {
-    let digits = |from: usize| from + text[from..].iter().take_while(|c| matches!(c, '0'..='9' | '.')).count();
+    let digits =
+        |from: usize| from + text[from..].iter().take_while(|c| matches!(c, '0'..='9' | '.')).count();
     match text {
         ['0'..='9' | '.', ..] => match text[digits(0)..] {
             ['e', '0'..='9', ..] | ['e', '+' | '-', '0'..='9', ..] => digits(digits(0) + 2),

@@ -1,7 +1,9 @@
 //! Keys that several tools share, so that each means the same in all of them.
 
-pub(crate) mod axes;
+pub(super) mod axes;
 pub(super) mod imaging;
+pub(super) mod lists;
+pub(super) mod marks;
 pub(super) mod survey;
 pub(super) mod wave;
 pub(super) mod weight;
