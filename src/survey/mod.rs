@@ -1,6 +1,7 @@
 //! Where a survey's sources and receivers are, how its traces form gathers, and surfaces in the earth.
 
 mod columns;
+mod data;
 mod frame;
 mod horizon;
 mod placement;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 use columns::Origin;
 pub use columns::read_points;
+pub(crate) use data::{DataLayout, GatherFile, GatherWriter};
 pub(crate) use frame::MapFrame;
 pub use horizon::Horizon;
 pub(crate) use point::Metres;
