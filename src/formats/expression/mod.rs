@@ -196,7 +196,7 @@ mod tests {
 
     /// A sum of products with no more brackets than it needs, and its value.
     fn arithmetic() -> impl Strategy<Value = (String, f64)> {
-        let number = (1..99).prop_map(|number| (number.to_string(), f64::from(number)));
+        let number = (1..99u8).prop_map(|number| (number.to_string(), f64::from(number)));
         number.prop_recursive(4, 40, 4, |inner| {
             let factor = inner
                 .prop_map(|(text, value)| (if text.len() > 2 { format!("({text})") } else { text }, value));
