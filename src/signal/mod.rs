@@ -8,4 +8,5 @@ pub(crate) mod regrid;
 pub(crate) mod separation;
 pub(crate) mod sinc;
 pub(crate) mod smooth;
+pub(crate) mod taper;
 pub(crate) mod wavelet;
