@@ -1,1 +1,8 @@
-//! Up-going and down-going waves.
+//! Up- and down-going waves, from a hydrophone and a geophone or from two hydrophones.
+
+/// Turns P into up = (P + Z) / 2, and Z into down = (P - Z) / 2.
+pub(crate) fn sum_and_difference(pressure: &mut [f32], vertical: &mut [f32]) {
+    for (p, z) in pressure.iter_mut().zip(vertical) {
+        (*p, *z) = (0.5 * *p + 0.5 * *z, 0.5 * *p - 0.5 * *z);
+    }
+}

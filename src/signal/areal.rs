@@ -1,1 +1,0 @@
-//! Recorded data as a source.
