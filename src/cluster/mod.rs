@@ -1,1 +1,3 @@
 //! Who works on which gather.
+
+pub(crate) mod ranks;
