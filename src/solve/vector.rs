@@ -1,0 +1,191 @@
+//! The vectors that operators act on.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::store::{Block, Store};
+use crate::{Error, Result};
+
+/// Threads share a block in pieces of this many samples, so no sum depends on their number.
+const PIECE: usize = 1 << 15;
+
+/// A list of blocks of samples. An image is one block, and data are a block per gather.
+///
+/// Clones share their blocks until one is changed. A vector without blocks counts as zero in sums and
+/// products. Methods can fail because the blocks of a large job may lie on disk.
+#[derive(Clone, Debug, Default)]
+pub struct Vector {
+    blocks: Vec<Arc<Block>>,
+    store: Store,
+}
+
+impl Vector {
+    /// A vector of these blocks.
+    pub fn new(blocks: impl IntoIterator<Item = Vec<f32>>) -> Result<Self> {
+        Self::default().with_blocks(blocks.into_iter().map(Ok))
+    }
+
+    /// A vector without blocks. It keeps those that it gets in this store, as do all vectors made from it.
+    pub(crate) fn empty_in(store: &Store) -> Self {
+        Self { blocks: Vec::new(), store: store.clone() }
+    }
+
+    /// A vector without blocks, in the same store. Operators start their results so.
+    pub(crate) fn empty_like(&self) -> Self {
+        Self::empty_in(&self.store)
+    }
+
+    /// A vector of other blocks, in the same store.
+    pub(crate) fn with_blocks(&self, blocks: impl IntoIterator<Item = Result<Vec<f32>>>) -> Result<Self> {
+        let mut vector = self.empty_like();
+        blocks.into_iter().try_for_each(|block| vector.push(block?))?;
+        Ok(vector)
+    }
+
+    /// Appends a block.
+    pub(crate) fn push(&mut self, samples: Vec<f32>) -> Result<()> {
+        self.blocks.push(Arc::new(self.store.keep(samples)?));
+        Ok(())
+    }
+
+    /// The number of samples in each block.
+    pub fn lengths(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
+        self.blocks.iter().map(|block| block.len())
+    }
+
+    /// The samples of a block, counted from 0.
+    pub fn block(&self, index: usize) -> Result<Arc<Vec<f32>>> {
+        let missing = || Error::input("vector", format!("it has no block {index}"), "check its shape");
+        self.blocks.get(index).ok_or_else(missing)?.read()
+    }
+
+    /// The samples of each block in turn.
+    pub fn blocks(&self) -> impl ExactSizeIterator<Item = Result<Arc<Vec<f32>>>> + '_ {
+        self.blocks.iter().map(|block| block.read())
+    }
+
+    /// This vector's blocks, then those of another.
+    #[must_use]
+    pub fn stacked_on(mut self, below: Self) -> Self {
+        self.blocks.extend(below.blocks);
+        self
+    }
+
+    /// All but the last `below` blocks, and those.
+    pub(crate) fn unstack(&self, below: usize) -> (Self, Self) {
+        let (upper, lower) = self.blocks.split_at(self.blocks.len().saturating_sub(below));
+        let part = |blocks: &[Arc<Block>]| Self { blocks: blocks.to_vec(), store: self.store.clone() };
+        (part(upper), part(lower))
+    }
+
+    /// Changes each block in turn, which comes with its index.
+    pub fn map(self, mut change: impl FnMut(usize, &mut [f32]) -> Result<()>) -> Result<Self> {
+        self.empty_like().with_blocks(self.blocks.into_iter().enumerate().map(|(index, block)| {
+            let mut samples = block.into_samples()?;
+            change(index, &mut samples).map(|()| samples)
+        }))
+    }
+
+    /// `factor * self`.
+    pub(crate) fn scaled(self, factor: f64) -> Result<Self> {
+        let scale = |piece: &mut [f32]| piece.iter_mut().for_each(|x| *x = (factor * f64::from(*x)) as f32);
+        self.map(|_, block| {
+            block.par_chunks_mut(PIECE).for_each(scale);
+            Ok(())
+        })
+    }
+
+    /// `self + factor * other`.
+    pub(crate) fn plus(self, factor: f64, other: &Self) -> Result<Self> {
+        self.combined(1.0, factor, other)
+    }
+
+    /// `a * self + b * other`.
+    pub(crate) fn combined(self, a: f64, b: f64, other: &Self) -> Result<Self> {
+        self.require_shape_of(other)?;
+        if self.blocks.is_empty() {
+            return other.clone().scaled(b);
+        } else if other.blocks.is_empty() {
+            return self.scaled(a);
+        }
+        self.map(|index, block| {
+            block.par_chunks_mut(PIECE).zip(other.block(index)?.par_chunks(PIECE)).for_each(|(xs, ys)| {
+                xs.iter_mut().zip(ys).for_each(|(x, y)| *x = (a * f64::from(*x) + b * f64::from(*y)) as f32);
+            });
+            Ok(())
+        })
+    }
+
+    /// The inner product, summed in f64 and in a fixed order.
+    pub fn dot(&self, other: &Self) -> Result<f64> {
+        self.require_shape_of(other)?;
+        self.blocks().zip(other.blocks()).map(|(a, b)| Ok(dot(&a?, &b?))).sum()
+    }
+
+    fn require_shape_of(&self, other: &Self) -> Result<()> {
+        if self.blocks.is_empty() || other.blocks.is_empty() || self.lengths().eq(other.lengths()) {
+            return Ok(());
+        }
+        let shape =
+            |it: &Self| format!("{} samples in {} blocks", it.lengths().sum::<usize>(), it.blocks.len());
+        let cause = format!("{} do not match {}", shape(self), shape(other));
+        Err(Error::input("vector", cause, "give the blocks that the operator makes"))
+    }
+}
+
+/// The inner product of two runs of samples, summed in f64 and in a fixed order.
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
+    let pieces = a.par_chunks(PIECE).zip(b.par_chunks(PIECE)).map(|(a, b)| dot_in_lanes(a, b));
+    pieces.collect::<Vec<_>>().iter().sum()
+}
+
+/// Separate running sums let the compiler use vector instructions.
+fn dot_in_lanes(a: &[f32], b: &[f32]) -> f64 {
+    let mut sums = [0.0; 16];
+    let mut add = |a: &[f32], b: &[f32]| {
+        sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += f64::from(*a) * f64::from(*b));
+    };
+    let ((a, rest_of_a), (b, rest_of_b)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    a.iter().zip(b).for_each(|(a, b)| add(a, b));
+    add(rest_of_a, rest_of_b);
+    sums.iter().sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::testing::{noise, samples};
+
+    #[test]
+    fn sums_neither_overflow_nor_lose_small_terms() {
+        let ramp = Vector::new([(0..100_003).map(|n| n as f32).collect(), vec![]]).unwrap();
+        assert_eq!(ramp.dot(&ramp).unwrap(), 100_002.0 * 100_003.0 * 200_005.0 / 6.0);
+        let huge = Vector::new([vec![2f32.powi(100)]]).unwrap();
+        assert_eq!(huge.dot(&huge).unwrap(), 2f64.powi(200));
+    }
+
+    #[test]
+    fn a_change_leaves_clones_as_they_were() {
+        let vector = Vector::new([vec![1.0, 2.0], vec![3.0]]).unwrap();
+        assert_eq!(samples(&vector.clone().combined(3.0, -1.0, &vector).unwrap()), [2.0, 4.0, 6.0]);
+        assert_eq!(samples(&Vector::default().plus(-1.0, &vector).unwrap()), [-1.0, -2.0, -3.0]);
+        assert_eq!(samples(&vector), [1.0, 2.0, 3.0]);
+    }
+
+    #[test]
+    fn blocks_on_disk_give_the_same_bits() {
+        let folder = tempfile::tempdir().unwrap();
+        let (a, b) = (noise(&[70_000, 5, 300], 1), noise(&[70_000, 5, 300], 2));
+        let copies = a.blocks().map(|block| Ok(block?.to_vec()));
+        let spilled = Vector::empty_in(&Store::new(100, folder.path().into())).with_blocks(copies).unwrap();
+        assert_eq!(spilled.dot(&b).unwrap(), a.dot(&b).unwrap());
+        assert_eq!(samples(&spilled.plus(0.3, &b).unwrap()), samples(&a.plus(0.3, &b).unwrap()));
+    }
+
+    #[test]
+    fn other_shapes_are_refused() {
+        assert!(noise(&[2, 3], 1).dot(&noise(&[3, 2], 1)).is_err());
+        assert!(noise(&[2], 1).block(1).is_err());
+    }
+}
