@@ -1,5 +1,6 @@
 //! A surface that has one depth at each position: a sea floor, a land surface or a picked reflector.
 
+mod depths;
 mod lattice;
 mod scatter;
 
@@ -13,7 +14,7 @@ use scatter::Scatter;
 use super::columns::{self, Origin};
 use super::{MapFrame, Metres, Point};
 use crate::formats::table::Table;
-use crate::{Error, Header, Result};
+use crate::{Error, Header, Result, read_cube};
 
 /// Depth as a function of x and y: linear between its points, and level beyond them.
 #[derive(Clone, Debug)]
@@ -44,6 +45,7 @@ impl Horizon {
             Some(_) => {
                 Err(Error::input(path.display(), "no surface lies at that depth", "give one in metres"))
             }
+            None if depths::is_cube(path) => Self::of_cube(read_cube(path)?),
             None => Self::of_table(&Table::read(path)?, frame),
         }
     }
