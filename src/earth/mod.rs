@@ -1,5 +1,9 @@
 //! Earth models: checked for use, built from a description, and split into their scales.
 
+mod description;
 mod property;
+mod split;
 
+pub(crate) use description::{Description, Quantity, Spread};
 pub(crate) use property::{density, density_under, velocity, velocity_under};
+pub(crate) use split::{Split, perturbation};

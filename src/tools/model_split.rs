@@ -1,16 +1,66 @@
-use crate::cli::{Console, Task, Tool};
-use crate::{Error, Result};
+use std::path::PathBuf;
 
-/// Not built yet.
+use super::keys::survey::MapKeys;
+use crate::Result;
+use crate::cli::{self, Console, Task, Tool};
+use crate::earth::{self, Split};
+use crate::survey::Horizon;
+
+/// Split a velocity into a smooth migration velocity and the image of the rest
+///
+/// Slowness is smoothed with a Gaussian, which keeps traveltimes. The image is m = 1/v0^2 - 1/v^2, as
+/// born-model takes it and lsrtm estimates it. Water, air and salt can be left as they are.
 #[derive(clap::Args)]
-pub(crate) struct ModelSplit {}
+pub(crate) struct ModelSplit {
+    /// Also write the rest, as m in s^2/m^2 [optional]
+    #[arg(long, value_name = "FILE")]
+    image: Option<PathBuf>,
+    /// The Gaussian's standard deviation, in m; a pair is the one in depth, then the one sideways
+    #[arg(long, value_name = "METRES", value_parser = radii, default_value = "100")]
+    radius: [f64; 2],
+    /// Keep the water at and above this depth as it is: a depth in m, a table or a cube of depths [optional]
+    #[arg(long, value_name = "HORIZON", conflicts_with = "topo")]
+    seabed: Option<PathBuf>,
+    /// A land surface, as a table or a cube of depths; the air takes the velocity under it [optional]
+    #[arg(long, value_name = "HORIZON")]
+    topo: Option<PathBuf>,
+    /// Keep what is at least this fast, in m/s, and the cells beside it as they are [optional]
+    #[arg(long, value_name = "VELOCITY", value_parser = cli::positive)]
+    salt: Option<f64>,
+    #[command(flatten)]
+    map: MapKeys,
+}
+
+fn radii(text: &str) -> std::result::Result<[f64; 2], String> {
+    let (down, sideways) = text.split_once(',').unwrap_or((text, text));
+    Ok([cli::non_negative(down)?, cli::non_negative(sideways)?])
+}
 
 impl Tool for ModelSplit {
     const NAME: &str = "model-split";
-    const TASK: Task = Task::Cubes;
-    const EXAMPLE: &str = "";
+    const TASK: Task = Task::Modelling;
+    const EXAMPLE: &str = "\
+cube-math n1=101 d1=10 n2=201 d2=10 expr='if(x1 <= 300, 1500, if(x1 < 700, 2000, 2500))' >v.H
+model-split <v.H radius=80 seabed=300 image=m.H >v0.H";
 
-    fn run(self, _: &Console) -> Result<()> {
-        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    fn run(self, console: &Console) -> Result<()> {
+        self.image.as_deref().map_or(Ok(()), |image| console.check_writable(image))?;
+        let top = self.seabed.as_ref().or(self.topo.as_ref());
+        let top = top.map(|top| Horizon::load(top, &self.map.frame())).transpose()?;
+        let land = top.as_ref().filter(|_| self.topo.is_some());
+        let accept = |cube| match land {
+            Some(land) => earth::velocity_under(cube, land),
+            None => earth::velocity(cube),
+        };
+        let velocity = accept(console.read_input()?.into_si()?)?;
+        let split = Split { radii: self.radius, top: top.clone(), salt: self.salt };
+        let background = split.background(&velocity)?;
+        let image = earth::perturbation(velocity, &background);
+        if image.samples.iter().all(|m| *m == 0.0) {
+            console
+                .warn("smoothing changes nothing; check radius=, seabed= and salt=, which are in m and m/s");
+        }
+        self.image.map_or(Ok(()), |path| console.write(&path, &image))?;
+        console.write_output(&accept(background)?)
     }
 }
