@@ -26,6 +26,18 @@ pub(crate) fn page(tool: &Entry) -> String {
     page + "\nExample:\n" + &tool.example.trim().lines().map(|line| format!("  {line}\n")).collect::<String>()
 }
 
+/// The tools under the headings of their tasks, each with its summary.
+pub(crate) fn list(tools: &[Entry]) -> String {
+    let width = tools.iter().map(|tool| tool.name.len() + 2).max().unwrap_or(0);
+    let line = |tool: &Entry| format!("  {:width$}{}\n", tool.name, wrap(&summary(&tool.command()), width + 2));
+    let group = |group: &[Entry]| {
+        format!("\n{}:\n{}", group[0].task.heading(), group.iter().map(line).collect::<String>())
+    };
+    let groups: String = tools.chunk_by(|a, b| a.task == b.task).map(group).collect();
+    let (version, purpose) = (env!("CARGO_PKG_VERSION"), env!("CARGO_PKG_DESCRIPTION"));
+    format!("seamirror {version}: {purpose}\n{groups}\nTOOL --help gives a tool's keys and an example.\n")
+}
+
 /// What the tool does, in a line.
 pub(crate) fn summary(command: &Command) -> String {
     command.get_about().map(ToString::to_string).unwrap_or_default()

@@ -1,10 +1,12 @@
 //! Arguments, progress and errors: all that touches the terminal.
 
 mod arguments;
+pub(crate) mod completion;
 mod console;
 mod ending;
 pub(crate) mod help;
 mod keys;
+pub(crate) mod manual;
 mod par;
 mod progress;
 mod raw;
@@ -32,6 +34,18 @@ pub(crate) enum Task {
     FieldData,
     Cubes,
     Help,
+}
+
+impl Task {
+    pub fn heading(self) -> &'static str {
+        match self {
+            Self::Imaging => "Imaging",
+            Self::Modelling => "Models and modelling",
+            Self::FieldData => "Field data",
+            Self::Cubes => "Cubes and pictures",
+            Self::Help => "Help",
+        }
+    }
 }
 
 /// A tool is the struct of its own keys. Its doc comment is its help page.

@@ -1,0 +1,145 @@
+//! Scripts that make a shell complete `key=value`.
+
+use clap::Arg;
+
+use super::{Entry, help, keys};
+
+/// Families such as `n#=` are offered for so many axes.
+const AXES: usize = 4;
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(crate) enum Shell {
+    Bash,
+    Zsh,
+    Fish,
+}
+
+/// One script for all the tools.
+pub(crate) fn script(shell: Shell, tools: &[Entry]) -> String {
+    match shell {
+        Shell::Bash => bash(tools),
+        Shell::Zsh => zsh(tools),
+        Shell::Fish => fish(tools),
+    }
+}
+
+/// A key, as a shell offers it.
+struct Offer {
+    name: String,
+    /// The first clause of its help.
+    meaning: String,
+    /// With none, the value is completed as a file's name.
+    choices: Vec<String>,
+}
+
+fn offers(tool: &Entry) -> Vec<Offer> {
+    let offer = |key: &Arg, name| {
+        let meaning = help::meaning(key);
+        let clause = meaning.split([';', ':', '[', '\n']).next().unwrap_or_default();
+        Offer { name, meaning: clause.trim().into(), choices: choices(key) }
+    };
+    let command = tool.command();
+    let shown = command.get_arguments().filter(|key| !key.is_hide_set());
+    shown.flat_map(|key| keys::names(key).into_iter().take(AXES).map(|name| offer(key, name))).collect()
+}
+
+fn choices(key: &Arg) -> Vec<String> {
+    if keys::is_switch(key) {
+        return vec!["y".into(), "n".into()];
+    }
+    let shown = key.get_possible_values().into_iter().filter(|choice| !choice.is_hide_set());
+    shown.map(|choice| choice.get_name().into()).collect()
+}
+
+fn names(tools: &[Entry]) -> String {
+    tools.iter().map(|tool| tool.name).collect::<Vec<_>>().join(" ")
+}
+
+/// Arms of a `case` on `tool key`, which set `choices`.
+fn choice_arms(tools: &[Entry]) -> String {
+    let arms = |tool: &Entry| -> String {
+        let arm =
+            |key: &Offer| format!("        '{} {}') choices='{}' ;;\n", tool.name, key.name, key.choices.join(" "));
+        offers(tool).iter().filter(|key| !key.choices.is_empty()).map(arm).collect()
+    };
+    tools.iter().map(arms).collect()
+}
+
+/// Bash breaks words at `=`, so the key is taken from the line, and only the value is replaced.
+fn bash(tools: &[Entry]) -> String {
+    let arm = |tool: &Entry| {
+        let keys: String = offers(tool).iter().map(|key| format!("{}= ", key.name)).collect();
+        format!("        {}) keys='{keys}--help' ;;\n", tool.name)
+    };
+    let (key_arms, choice_arms) = (tools.iter().map(arm).collect::<String>(), choice_arms(tools));
+    format!(
+        r#"_seamirror() {{
+    local tool=${{1##*/}} line=${{COMP_LINE:0:COMP_POINT}} keys= choices=
+    local word=${{line##*[[:space:]]}}
+    case $tool in
+{key_arms}    esac
+    case "$tool ${{word%%=*}}" in
+{choice_arms}    esac
+    if [[ $word == *=* ]]; then
+        COMPREPLY=($(compgen -W "$choices" -- "${{word#*=}}"))
+    elif [[ $3 != [\<\>] ]]; then
+        COMPREPLY=($(compgen -W "$keys" -- "$word"))
+        [[ ${{COMPREPLY[0]-}} != *= ]] || compopt -o nospace 2>/dev/null
+    fi
+    return 0
+}}
+complete -o default -F _seamirror {}
+"#,
+        names(tools)
+    )
+}
+
+/// It works both as the file `_seamirror` on `$fpath` and when sourced.
+fn zsh(tools: &[Entry]) -> String {
+    let arm = |tool: &Entry| {
+        let item = |key: &Offer| format!("\n            '{}:{}'", key.name, key.meaning.replace('\'', r"'\''"));
+        format!("        {}) keys=({}) ;;\n", tool.name, offers(tool).iter().map(item).collect::<String>())
+    };
+    let (key_arms, choice_arms) = (tools.iter().map(arm).collect::<String>(), choice_arms(tools));
+    let names = names(tools);
+    format!(
+        r#"#compdef {names}
+
+_seamirror() {{
+    local -a keys
+    local choices
+    case $service in
+{key_arms}    esac
+    case "$service ${{PREFIX%%=*}}" in
+{choice_arms}    esac
+    if ! compset -P 1 '*='; then
+        _describe key keys -S = || _files
+    elif [[ -n $choices ]]; then
+        compadd -- ${{=choices}}
+    else
+        _files
+    fi
+}}
+
+if [[ $funcstack[1] == _seamirror ]]; then
+    _seamirror "$@"
+else
+    compdef _seamirror {names}
+fi
+"#
+    )
+}
+
+/// Fish completes a file's name after `=` by itself.
+fn fish(tools: &[Entry]) -> String {
+    let mut script = String::new();
+    for tool in tools {
+        for Offer { name, meaning, choices } in offers(tool) {
+            let meaning = meaning.replace('\\', r"\\").replace('\'', r"\'");
+            let words: Vec<_> = choices.iter().map(|choice| format!("{name}={choice}")).collect();
+            let words = if words.is_empty() { format!("{name}=") } else { words.join(" ") };
+            script += &format!("complete -c {} -a '{words}' -d '{meaning}'\n", tool.name);
+        }
+    }
+    script
+}

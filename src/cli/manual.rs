@@ -1,0 +1,56 @@
+//! A tool's page, for `man`.
+
+use roff::{Roff, bold, italic, roman};
+
+use super::{Entry, Task, help};
+
+/// The page in roff. That of `seamirror` itself also lists the tools.
+pub(crate) fn page(tool: &Entry, tools: &[Entry]) -> String {
+    let (command, mut page) = (tool.command(), Roff::new());
+    let source = concat!("seamirror ", env!("CARGO_PKG_VERSION"));
+    page.control("TH", [tool.name.to_uppercase().as_str(), "1", "\"\"", source]);
+    page.control("SH", ["NAME"]).text([roman(format!("{} - {}", tool.name, help::summary(&command)))]);
+    page.control("SH", ["SYNOPSIS"]).text([bold(help::usage(&command))]);
+    for (index, paragraph) in help::description(&command).iter().enumerate() {
+        if index == 0 {
+            page.control("SH", ["DESCRIPTION"]);
+        } else {
+            page.control("PP", []);
+        }
+        prose(&mut page, paragraph);
+    }
+    for (heading, keys) in help::sections(&command) {
+        page.control("SH", [heading.to_uppercase().as_str()]);
+        for key in keys {
+            page.control("TP", []).text([bold(help::form(key))]);
+            prose(&mut page, &help::meaning(key));
+        }
+    }
+    verbatim(page.control("SH", ["EXAMPLE"]), tool.example.trim());
+    page.control("SH", ["EXIT STATUS"]).text([roman("0 done, 1 bad input or failed I/O, 2 bad usage.")]);
+    page.control("SH", ["SEE ALSO"]);
+    if tool.task != Task::Help {
+        return page.text([bold("seamirror"), roman("(1)")]).render();
+    }
+    for group in tools.chunk_by(|a, b| a.task == b.task).filter(|group| group[0].task != Task::Help) {
+        page.control("SS", [group[0].task.heading()]);
+        for other in group {
+            page.control("TP", []).text([italic(other.name), roman("(1)")]);
+            page.text([roman(help::summary(&other.command()))]);
+        }
+    }
+    page.render()
+}
+
+/// Text of several lines was laid out by its author.
+fn prose(page: &mut Roff, text: &str) {
+    if text.contains('\n') {
+        verbatim(page, text);
+    } else {
+        page.text([roman(text)]);
+    }
+}
+
+fn verbatim(page: &mut Roff, text: &str) {
+    page.control("nf", []).text([roman(text)]).control("fi", []);
+}
