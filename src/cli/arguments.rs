@@ -12,7 +12,7 @@ use super::{Entry, keys, par, values};
 use crate::{Error, Result};
 
 /// Keys that cannot change a result, which a history leaves out so that equal results have equal headers.
-const UNRECORDED: [&str; 6] = ["threads", "verbose", "memory", "output", "out", "datapath"];
+const UNRECORDED: [&str; 7] = ["threads", "verbose", "memory", "scratch", "output", "out", "datapath"];
 
 /// What the user asks for.
 pub(super) enum Request {
@@ -186,6 +186,11 @@ fn clap_name(command: &Command, key: &str) -> (String, String) {
     (name.into(), number.unwrap_or_default())
 }
 
+/// The error for a key, such as `vel=`, without which the tool cannot run.
+pub(crate) fn missing(key: &str) -> Error {
+    Error::usage(key, "required, but not given", "see --help")
+}
+
 /// Words clap's errors in terms of `key=value`.
 fn explain(error: &clap::Error, settings: &[Setting]) -> Error {
     let context = |kind| match error.get(kind) {
@@ -204,9 +209,7 @@ fn explain(error: &clap::Error, settings: &[Setting]) -> Error {
         setting.map_or_else(|| if value.is_empty() { key.clone() } else { value }, Setting::subject);
     let choices = context(ContextKind::ValidValue).join(", ");
     match (error.kind(), std::error::Error::source(error)) {
-        (ErrorKind::MissingRequiredArgument, _) if !key.is_empty() => {
-            Error::usage(key, "required, but not given", "see --help")
-        }
+        (ErrorKind::MissingRequiredArgument, _) if !key.is_empty() => missing(&key),
         (ErrorKind::ArgumentConflict, _) => Error::usage(
             subject,
             format!("it cannot go with {}", keys(ContextKind::PriorArg)),

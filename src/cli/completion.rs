@@ -58,8 +58,9 @@ fn names(tools: &[Entry]) -> String {
 /// Arms of a `case` on `tool key`, which set `choices`.
 fn choice_arms(tools: &[Entry]) -> String {
     let arms = |tool: &Entry| -> String {
-        let arm =
-            |key: &Offer| format!("        '{} {}') choices='{}' ;;\n", tool.name, key.name, key.choices.join(" "));
+        let arm = |key: &Offer| {
+            format!("        '{} {}') choices='{}' ;;\n", tool.name, key.name, key.choices.join(" "))
+        };
         offers(tool).iter().filter(|key| !key.choices.is_empty()).map(arm).collect()
     };
     tools.iter().map(arms).collect()
@@ -97,7 +98,8 @@ complete -o default -F _seamirror {}
 /// It works both as the file `_seamirror` on `$fpath` and when sourced.
 fn zsh(tools: &[Entry]) -> String {
     let arm = |tool: &Entry| {
-        let item = |key: &Offer| format!("\n            '{}:{}'", key.name, key.meaning.replace('\'', r"'\''"));
+        let item =
+            |key: &Offer| format!("\n            '{}:{}'", key.name, key.meaning.replace('\'', r"'\''"));
         format!("        {}) keys=({}) ;;\n", tool.name, offers(tool).iter().map(item).collect::<String>())
     };
     let (key_arms, choice_arms) = (tools.iter().map(arm).collect::<String>(), choice_arms(tools));

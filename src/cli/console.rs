@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::keys::Common;
 use super::progress::{Progress, say};
 use super::{RawInput, RawOutput, ending};
+use crate::cluster::ranks::Ranks;
 use crate::formats::sep::{CubeReader, CubeWriter, Placement};
 use crate::formats::staged::{Staged, path_of};
 use crate::{Cube, Error, Header, Result};
@@ -26,13 +27,14 @@ pub(crate) struct Console {
     placement: Placement,
     side_placement: Placement,
     verbose: bool,
+    ranks: Ranks,
     /// The command, for the history of cubes.
     record: String,
 }
 
 impl Console {
     /// Sets up the threads, and finds out before any work whether `output=` can be written.
-    pub(super) fn new(tool: &'static str, keys: Common, record: String) -> Result<Self> {
+    pub(super) fn new(tool: &'static str, keys: Common, record: String, ranks: Ranks) -> Result<Self> {
         let named = |path: Option<PathBuf>, standard: &str| path.filter(|it| it != "-" && it != standard);
         let (input, output) = (named(keys.input, "/dev/stdin"), named(keys.output, "/dev/stdout"));
         let datapath =
@@ -49,7 +51,17 @@ impl Console {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
             pool.map_err(|error| Error::input(format!("threads={threads}"), error, "ask for fewer"))?;
         }
-        Ok(Self { tool, input, output, placement, side_placement, verbose: keys.verbose, record })
+        let verbose = keys.verbose && ranks.is_first();
+        let console = Self { tool, input, output, placement, side_placement, verbose, ranks, record };
+        if ranks.count() > 1 {
+            console.note(format_args!("{} ranks share the gathers", ranks.count()));
+        }
+        Ok(console)
+    }
+
+    /// This process's place among those of its job.
+    pub fn ranks(&self) -> Ranks {
+        self.ranks
     }
 
     /// Opens the main cube.
@@ -153,7 +165,7 @@ impl Console {
 
     /// Tells of something that may spoil the result.
     pub fn warn(&self, text: impl Display) {
-        warn(self.tool, text);
+        warn(self.tool, self.ranks, text);
     }
 
     /// Tells what the tool has found or chosen, unless `verbose=n`.
@@ -169,13 +181,16 @@ impl Console {
     }
 
     pub fn reader(&self, file: File, name: &str) -> Result<CubeReader> {
-        let tool = self.tool;
-        CubeReader::new(file, name, Arc::new(move |text| warn(tool, text)))
+        let (tool, ranks) = (self.tool, self.ranks);
+        CubeReader::new(file, name, Arc::new(move |text| warn(tool, ranks, text)))
     }
 
     pub fn input_file(&self) -> Result<(File, String)> {
         if let Some(path) = &self.input {
             return open_file(path);
+        }
+        if self.ranks.count() > 1 {
+            return Err(Error::usage(STDIN, "it cannot reach every rank", "give input=FILE"));
         }
         let stdin = standard(io::stdin(), STDIN)?;
         if stdin.is_terminal() {
@@ -198,8 +213,11 @@ impl Console {
     }
 }
 
-fn warn(tool: &str, text: impl Display) {
-    say(tool, format_args!("warning: {text}"));
+/// All ranks read the same files, so the first speaks for them.
+fn warn(tool: &str, ranks: Ranks, text: impl Display) {
+    if ranks.is_first() {
+        say(tool, format_args!("warning: {text}"));
+    }
 }
 
 fn check_placement(placement: &Placement) -> Result<()> {

@@ -14,6 +14,7 @@ use signal_hook::iterator::Signals;
 
 use super::console::{STDOUT, standard};
 use super::progress::say;
+use crate::cluster::ranks::Ranks;
 use crate::formats::staged::{named_drafts, path_of, same_file};
 use crate::{Error, Result};
 
@@ -40,8 +41,17 @@ pub(super) fn watch(to_stdout: bool) {
     std::thread::Builder::new().stack_size(1 << 17).spawn(wait).ok();
 }
 
-/// Reports any error, and gives the exit status.
-pub(super) fn conclude(tool: &str, outcome: Result<()>) -> ExitCode {
+/// Reports any error, which ends all ranks, and gives the exit status.
+pub(super) fn conclude(tool: &str, outcome: Result<()>, ranks: Ranks) -> ExitCode {
+    if outcome.is_err() {
+        ranks.await_turn_to_fail();
+    }
+    let status = report(tool, outcome, ranks);
+    ranks.leave(status);
+    ExitCode::from(status)
+}
+
+fn report(tool: &str, outcome: Result<()>, ranks: Ranks) -> u8 {
     let error = match outcome {
         Ok(()) => {
             TARGET
@@ -49,16 +59,19 @@ pub(super) fn conclude(tool: &str, outcome: Result<()>) -> ExitCode {
                 .into_iter()
                 .flatten()
                 .for_each(|target| drop(target.set_modified(SystemTime::now())));
-            return ExitCode::SUCCESS;
+            return 0;
         }
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+        // Other ranks may be waiting to hand over their gathers, so with several this is a failure.
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe && ranks.count() == 1 => {
+            return 0;
+        }
         Err(error) => error,
     };
     // After a mistake in the arguments, nothing has been watched yet.
     TARGET.get_or_init(redirected_target);
     abandon_target();
     say(tool, &error);
-    ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+    if matches!(error, Error::Usage(_)) { 2 } else { 1 }
 }
 
 fn redirected_target() -> Option<File> {

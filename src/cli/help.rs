@@ -1,8 +1,10 @@
 //! A tool's page, for the terminal.
 
+use std::collections::BTreeMap;
+
 use clap::{Arg, Command};
 
-use super::{Entry, keys};
+use super::{Entry, Task, keys};
 
 const WIDTH: usize = 100;
 const KEY_WIDTH: usize = 22;
@@ -29,13 +31,20 @@ pub(crate) fn page(tool: &Entry) -> String {
 /// The tools under the headings of their tasks, each with its summary.
 pub(crate) fn list(tools: &[Entry]) -> String {
     let width = tools.iter().map(|tool| tool.name.len() + 2).max().unwrap_or(0);
-    let line = |tool: &Entry| format!("  {:width$}{}\n", tool.name, wrap(&summary(&tool.command()), width + 2));
-    let group = |group: &[Entry]| {
-        format!("\n{}:\n{}", group[0].task.heading(), group.iter().map(line).collect::<String>())
+    let line =
+        |tool: &Entry| format!("  {:width$}{}\n", tool.name, wrap(&summary(&tool.command()), width + 2));
+    let group = |(task, tools): (Task, Vec<&Entry>)| {
+        format!("\n{}:\n{}", task.heading(), tools.into_iter().map(line).collect::<String>())
     };
-    let groups: String = tools.chunk_by(|a, b| a.task == b.task).map(group).collect();
+    let groups: String = by_task(tools).into_iter().map(group).collect();
     let (version, purpose) = (env!("CARGO_PKG_VERSION"), env!("CARGO_PKG_DESCRIPTION"));
     format!("seamirror {version}: {purpose}\n{groups}\nTOOL --help gives a tool's keys and an example.\n")
+}
+
+pub(super) fn by_task(tools: &[Entry]) -> BTreeMap<Task, Vec<&Entry>> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    tools.iter().for_each(|tool| groups.entry(tool.task).or_default().push(tool));
+    groups
 }
 
 /// What the tool does, in a line.

@@ -32,8 +32,8 @@ pub(crate) fn page(tool: &Entry, tools: &[Entry]) -> String {
     if tool.task != Task::Help {
         return page.text([bold("seamirror"), roman("(1)")]).render();
     }
-    for group in tools.chunk_by(|a, b| a.task == b.task).filter(|group| group[0].task != Task::Help) {
-        page.control("SS", [group[0].task.heading()]);
+    for (task, group) in help::by_task(tools).into_iter().filter(|(task, _)| *task != Task::Help) {
+        page.control("SS", [task.heading()]);
         for other in group {
             page.control("TP", []).text([italic(other.name), roman("(1)")]);
             page.text([roman(help::summary(&other.command()))]);

@@ -18,16 +18,18 @@ use std::process::ExitCode;
 
 use clap::{ArgMatches, Command};
 
+pub(crate) use arguments::missing;
 pub(crate) use console::Console;
 pub(crate) use progress::Progress;
 pub(crate) use raw::{RawInput, RawOutput};
 pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, switch, whole};
 
+use crate::cluster::ranks::Ranks;
 use crate::{Error, Result};
 use arguments::Request;
 
 /// The heading under which `seamirror` lists a tool.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Task {
     Imaging,
     Modelling,
@@ -58,6 +60,8 @@ pub(crate) trait Tool: clap::Args {
     const TASK: Task;
     /// Shell lines that run as they stand in an empty folder.
     const EXAMPLE: &str;
+    /// Whether the ranks of an MPI job divide its work. Only the first then writes and speaks.
+    const SHARES_GATHERS: bool = false;
 
     fn run(self, console: &Console) -> Result<()>;
 }
@@ -67,6 +71,7 @@ pub(crate) struct Entry {
     pub name: &'static str,
     pub task: Task,
     pub example: &'static str,
+    shares_gathers: bool,
     keys: fn(Command) -> Command,
     run: fn(&ArgMatches, &Console) -> Result<()>,
 }
@@ -74,21 +79,37 @@ pub(crate) struct Entry {
 impl Entry {
     pub const fn of<T: Tool>() -> Self {
         let run = |matches: &ArgMatches, console: &Console| arguments::extract::<T>(matches)?.run(console);
-        Self { name: T::NAME, task: T::TASK, example: T::EXAMPLE, keys: T::augment_args, run }
+        Self {
+            name: T::NAME,
+            task: T::TASK,
+            example: T::EXAMPLE,
+            shares_gathers: T::SHARES_GATHERS,
+            keys: T::augment_args,
+            run,
+        }
     }
 }
 
 /// Runs the tool of this name on the process's arguments.
 pub(crate) fn main(name: &str, tools: &[Entry]) -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().skip(1).collect();
-    let outcome = match tools.iter().find(|tool| tool.name == name) {
-        Some(tool) => run(tool, tools, words),
-        None => Err(Error::usage(name, "there is no such tool", "run seamirror for a list")),
-    };
-    ending::conclude(name, outcome)
+    let mut ranks = Ranks::alone();
+    let outcome = find(name, tools).and_then(|tool| {
+        if tool.shares_gathers {
+            ranks = Ranks::join()?;
+        }
+        run(tool, tools, words, ranks)
+    });
+    ending::conclude(name, outcome, ranks)
 }
 
-fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Result<()> {
+/// The tool of this name.
+pub(crate) fn find<'a>(name: &str, tools: &'a [Entry]) -> Result<&'a Entry> {
+    let tool = tools.iter().find(|tool| tool.name == name);
+    tool.ok_or_else(|| Error::usage(name, "there is no such tool", "run seamirror alone for a list"))
+}
+
+fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: Ranks) -> Result<()> {
     if words.is_empty() && tool.task != Task::Help && std::io::stdin().is_terminal() {
         return print(&help::page(tool));
     }
@@ -96,8 +117,9 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Result<()> {
         Request::Help => print(&help::page(tool)),
         Request::Version => print(&format!("{} (seamirror) {}\n", tool.name, env!("CARGO_PKG_VERSION"))),
         Request::Run { matches, record } => {
-            let console = Console::new(tool.name, arguments::extract(&matches)?, record)?;
-            if tool.task == Task::Imaging {
+            let console = Console::new(tool.name, arguments::extract(&matches)?, record, ranks)?;
+            let only_plans = matches!(matches.try_get_one("plan"), Ok(Some(&true)));
+            if tool.task == Task::Imaging && ranks.is_first() && !only_plans {
                 console.check_output()?;
             }
             (tool.run)(&matches, &console)
@@ -105,6 +127,7 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Result<()> {
     }
 }
 
-fn print(text: &str) -> Result<()> {
+/// Writes text to standard output, whatever `output=` says.
+pub(crate) fn print(text: &str) -> Result<()> {
     std::io::stdout().write_all(text.as_bytes()).map_err(|error| Error::io(console::STDOUT, error))
 }

@@ -56,22 +56,25 @@ impl Progress {
             && log.restart_after(QUIET.max(self.bar.elapsed() / 10))
         {
             let percent = 100.0 * self.bar.position() as f64 / self.bar.length().unwrap_or(1).max(1) as f64;
-            say(
-                log.tool,
-                format_args!("{}: {percent:.0}%, {} left", log.what, HumanDuration(self.bar.eta())),
-            );
+            say(log.tool, format_args!("{}: {percent:.0}%, {} left", log.what, self.time_left()));
         }
     }
 
-    /// Shows the latest result beside the bar, or as a line of the log.
-    pub fn report(&self, text: impl Display) {
+    /// Counts one step as done, and shows its result beside the bar or as a line of the log.
+    pub fn complete(&self, result: impl Display) {
+        self.bar.inc(1);
         match &self.log {
-            Some(log) => {
-                log.restart_after(Duration::ZERO);
-                say(log.tool, text);
-            }
-            None => self.bar.set_message(text.to_string()),
+            None => self.bar.set_message(result.to_string()),
+            Some(log) if Some(self.bar.position()) >= self.bar.length() => say(log.tool, result),
+            Some(log) => say(log.tool, format_args!("{result}, {} left", self.time_left())),
         }
+    }
+
+    /// At the mean pace so far, since steps come seldom and in bursts.
+    fn time_left(&self) -> HumanDuration {
+        let done = self.bar.position().max(1);
+        let to_do = self.bar.length().unwrap_or(0).saturating_sub(done);
+        HumanDuration(self.bar.elapsed().mul_f64(to_do as f64 / done as f64))
     }
 }
 

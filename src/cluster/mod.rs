@@ -1,3 +1,4 @@
 //! Who works on which gather.
 
 pub(crate) mod ranks;
+pub(crate) mod relay;

@@ -109,7 +109,8 @@ fn launched(variable: impl Fn(&str) -> Option<String>) -> Option<usize> {
     from_mpi.or(number("SLURM_STEP_NUM_TASKS").filter(|_| in_step))
 }
 
-fn share(gathers: usize, rank: usize, ranks: usize) -> Range<usize> {
+/// One of so many nearly equal runs of gathers, counted from 0.
+pub(crate) fn share(gathers: usize, rank: usize, ranks: usize) -> Range<usize> {
     let start = |rank: usize| rank * (gathers / ranks) + rank.min(gathers % ranks);
     start(rank)..start(rank + 1)
 }

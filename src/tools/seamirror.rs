@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use super::TOOLS;
 use crate::cli::completion::{self, Shell};
-use crate::cli::{Console, Entry, Task, Tool, help, manual};
+use crate::cli::{self, Console, Task, Tool, help, manual};
 use crate::{Error, Result};
 
 /// List the tools, and write their manual pages and shell completions
@@ -31,19 +31,13 @@ seamirror completions=bash >seamirror.bash";
 
     fn run(self, console: &Console) -> Result<()> {
         let text = match (self.tool, self.man, self.completions) {
-            (Some(name), ..) => help::page(find(&name)?),
+            (Some(name), ..) => help::page(cli::find(&name, TOOLS)?),
             (_, Some(folder), _) => return write_manual(console, &folder),
             (.., Some(shell)) => completion::script(shell, TOOLS),
             _ => help::list(TOOLS),
         };
         console.raw_output()?.finish_with(text.as_bytes())
     }
-}
-
-fn find(name: &str) -> Result<&'static Entry> {
-    let remedy = "run seamirror alone for a list, or give man=FOLDER or completions=SHELL";
-    let tool = TOOLS.iter().find(|tool| tool.name == name);
-    tool.ok_or_else(|| Error::usage(name, "there is no such tool", remedy))
 }
 
 fn write_manual(console: &Console, folder: &Path) -> Result<()> {

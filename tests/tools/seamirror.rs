@@ -40,7 +40,7 @@ fn bash_completes_keys_and_choices() {
     let shell = Shell::new();
     shell.run("seamirror completions=bash >completions");
     let offered = |line: &str| {
-        let setup = format!("source completions; COMP_LINE='{line}'; COMP_POINT={}", line.len());
+        let setup = format!("set +e; source completions; COMP_LINE='{line}'; COMP_POINT={}", line.len());
         text(&shell, &format!("{setup}; _seamirror ${{COMP_LINE%% *}} '' ''; echo \"${{COMPREPLY[*]}}\""))
     };
     assert_eq!(offered("cube-window f1=2 sq"), "squeeze=\n");
