@@ -2,7 +2,7 @@
 
 use crate::{Cube, Error, Header, Result};
 
-const FOOT: f64 = 0.3048;
+pub(super) const FOOT: f64 = 0.3048;
 
 /// The SI unit of the same quantity, and how many of it make one of this unit.
 fn si(unit: &str) -> Option<(&'static str, f64)> {

@@ -41,6 +41,12 @@ impl MapFrame {
             None => Point::new(easting, 0.0, z),
         }
     }
+
+    /// The easting and northing of a point in the grid's coordinates.
+    pub fn on_map(&self, point: Point) -> [f64; 2] {
+        let (sin, cos) = (90.0 - self.azimuth).to_radians().sin_cos();
+        [self.origin[0] + point.x * cos - point.y * sin, self.origin[1] + point.x * sin + point.y * cos]
+    }
 }
 
 #[cfg(test)]
@@ -57,6 +63,7 @@ mod tests {
         let frame = MapFrame { origin: [620_000.0, 6_074_000.0], azimuth: 0.0, datum: 0.0 };
         let point = frame.locate(619_970.0, Some(6_074_500.0), 5.0);
         assert!(point.distance(Point::new(500.0, 30.0, 5.0)) < 1e-9);
+        assert_eq!(frame.on_map(point).map(f64::round), [619_970.0, 6_074_500.0]);
         assert_eq!(frame.locate(500.0, None, 5.0).x, 500.0);
         assert_eq!(
             MapFrame { origin: [100.0, 0.0], ..MapFrame::default() }.locate(500.0, None, 5.0).x,

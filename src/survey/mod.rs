@@ -2,8 +2,10 @@
 
 mod columns;
 mod data;
+mod ends;
 mod frame;
 mod horizon;
+mod labels;
 mod placement;
 mod point;
 #[cfg(test)]
@@ -16,8 +18,10 @@ use std::sync::Arc;
 use columns::Origin;
 pub use columns::read_points;
 pub(crate) use data::{DataLayout, GatherFile, GatherWriter};
+pub(crate) use ends::Ends;
 pub(crate) use frame::MapFrame;
 pub use horizon::Horizon;
+pub(crate) use labels::Labels;
 pub(crate) use point::Metres;
 pub use point::Point;
 

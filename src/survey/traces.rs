@@ -46,7 +46,7 @@ impl Survey {
 }
 
 /// The rows that no column `dead` or `live` marks as dead; at least one.
-fn live_traces(table: &Table) -> Result<Vec<usize>> {
+pub(super) fn live_traces(table: &Table) -> Result<Vec<usize>> {
     let (column, means_live) =
         match (table.find(&["dead", "isdead", "killed"])?, table.find(&["live", "islive"])?) {
             (Some(column), _) => (column, false),

@@ -1,16 +1,146 @@
-use crate::cli::{Console, Task, Tool};
-use crate::{Error, Result};
+use std::io::Write;
+use std::mem;
 
-/// Not built yet.
+use super::keys::survey::SurveyKeys;
+use crate::cli::{self, Console, Task, Tool};
+use crate::cube::memory;
+use crate::formats::segy::{Endian, Format, Moves, Name, Plan, SegyWriter};
+use crate::survey::Labels;
+use crate::{Error, Header, Result};
+
+/// Write data, a model or an image as SEG-Y or Seismic Unix
+///
+/// Data take their positions from the survey's tables. A table of traces may also have the columns that segy-read
+/// writes: offset, dead, record, channel, kind, cdp, cdpx, cdpy, inline and crossline. Without a survey, axis 2
+/// counts crosslines and axis 3 inlines, and origin= and azimuth= place the grid on the map.
 #[derive(clap::Args)]
-pub(crate) struct SegyWrite {}
+pub(crate) struct SegyWrite {
+    /// Write Seismic Unix
+    #[arg(long)]
+    su: bool,
+    /// The samples' format
+    #[arg(long, value_name = "FORMAT", value_enum, ignore_case = true, default_value = "f32")]
+    format: Float,
+    /// The byte order [default: big, and for Seismic Unix this computer's]
+    #[arg(long, value_name = "ORDER", value_enum, ignore_case = true)]
+    endian: Option<Endian>,
+    /// The code of the live traces' kind: 11 for a hydrophone, 12 for a vertical geophone [default: the table's, or 1]
+    #[arg(long, value_name = "CODE")]
+    kind: Option<i16>,
+    /// Values that go elsewhere, as in inline:9,crossline:21; segy-read --help has their names [optional]
+    #[arg(long, value_name = "PLACES")]
+    bytes: Option<Moves>,
+    /// Axis 1 is depth [default: by its unit, or else if d1 is 0.1 or more]
+    #[arg(long, value_name = "y|n", value_parser = cli::switch)]
+    model: Option<bool>,
+    /// The sample interval of data, in s [default: d1]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    dt: Option<f64>,
+    /// The first line of the text header [default: the cube's title]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    #[command(flatten)]
+    survey: SurveyKeys,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Float {
+    #[value(alias = "ieee")]
+    F32,
+    Ibm,
+}
 
 impl Tool for SegyWrite {
     const NAME: &str = "segy-write";
     const TASK: Task = Task::FieldData;
-    const EXAMPLE: &str = "";
+    const EXAMPLE: &str = "\
+cube-math n1=51 d1=10 unit1=m n2=40 d2=25 n3=30 d3=25 expr='1500 + x1' >v.H
+segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";
 
-    fn run(self, _: &Console) -> Result<()> {
-        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    fn run(self, console: &Console) -> Result<()> {
+        let mut output = console.raw_output()?;
+        if output.is_terminal() {
+            return Err(Error::usage(output.name(), "traces cannot go to a terminal", "add >FILE.sgy"));
+        }
+        let input = console.open_input()?;
+        let header = input.header().in_si()?;
+        let is_depth = self.model.unwrap_or_else(|| match header.axis(0).unit.as_str() {
+            "" => self.dt.is_none() && header.axis(0).d >= 0.1,
+            unit => unit == "m",
+        });
+        let labels = self.labels(&header, is_depth)?;
+        let writer = SegyWriter::new(self.plan(&header, is_depth, &labels)?)?;
+        writer.warnings().iter().for_each(|warning| console.warn(format!("{}: {warning}", header.name)));
+
+        let (n, traces, fold) = (header.axis(0).n, header.traces(), labels.fold());
+        let mut fetch: Box<dyn FnMut(usize, &mut [f32]) -> Result<()> + Send> = match (fold, input) {
+            (1, mut input) => Box::new(move |_, samples| input.read(samples)),
+            (_, input) => {
+                let file = input.into_random_access()?;
+                Box::new(move |trace, samples| file.read_at(trace * n, samples))
+            }
+        };
+        let (mut samples, stride) = (memory::zeros(n, &header.name)?, writer.stride());
+        let (per_block, progress) =
+            ((1usize << 20).div_ceil(stride), console.progress(traces as u64, "traces"));
+        let (mut ready, mut next) = (writer.file_header(), Vec::new());
+        for first in (0..traces).step_by(per_block) {
+            next.resize(per_block.min(traces - first) * stride, 0);
+            let encode = |(place, bytes): (usize, &mut [u8])| {
+                let trace = place % fold * (traces / fold) + place / fold;
+                fetch(trace, &mut samples)?;
+                header.require_finite(trace * n, &samples)?;
+                let mut values = labels.of(trace);
+                values.push((Name::Sequence, (place % i32::MAX as usize + 1) as f64));
+                values.extend(self.kind.map(|kind| (Name::Kind, kind.into())));
+                values.extend(labels.is_dead(trace).then_some((Name::Kind, 2.0)));
+                writer.encode(values, &samples, bytes)
+            };
+            let (written, encoded) = rayon::join(
+                || output.write_all(&ready),
+                || (first..).zip(next.chunks_mut(stride)).try_for_each(encode),
+            );
+            written.map_err(|error| Error::io(output.name(), error)).and(encoded)?;
+            progress.advance((next.len() / stride) as u64);
+            mem::swap(&mut ready, &mut next);
+        }
+        output.finish_with(&ready)
+    }
+}
+
+impl SegyWrite {
+    fn labels(&self, header: &Header, is_depth: bool) -> Result<Labels> {
+        let frame = self.survey.frame();
+        match self.survey.trace_table()? {
+            Some(table) => Labels::of_table(&table, frame, header),
+            None if self.survey.given() => Labels::of_survey(self.survey.ends()?, frame, header),
+            None => Ok(Labels::of_grid(frame, header, is_depth)),
+        }
+    }
+
+    fn plan(&self, header: &Header, is_depth: bool, labels: &Labels) -> Result<Plan> {
+        if self.su && self.format == Float::Ibm {
+            return Err(Error::usage("format=ibm", "Seismic Unix holds only IEEE floats", "leave it out"));
+        }
+        let mut axis = header.axis(0).clone();
+        axis.d = self.dt.filter(|_| !is_depth).unwrap_or(axis.d);
+        let title = self.title.clone().unwrap_or_else(|| header.title.clone());
+        let samples = format!("{} {}", header.label, header.unit);
+        Ok(Plan {
+            name: header.name.clone(),
+            su: self.su,
+            endian: self.endian.unwrap_or(if self.su { Endian::NATIVE } else { Endian::Big }),
+            format: if self.format == Float::Ibm { Format::Ibm } else { Format::F32 },
+            moves: self.bytes.clone().unwrap_or_default(),
+            axis,
+            is_depth,
+            traces_per_gather: labels.per_gather(),
+            reach: labels.reach(),
+            text: vec![
+                title,
+                format!("Written by seamirror {}", env!("CARGO_PKG_VERSION")),
+                samples.trim().into(),
+            ],
+        })
     }
 }

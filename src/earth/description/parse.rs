@@ -17,6 +17,8 @@ impl Description {
         if text.len() > LONGEST {
             return Err(Error::input(name, "it is over 4 MB", "check that it is a description in TOML"));
         }
+        // Text pasted from a page brings spaces that do not break.
+        let text = &text.replace('\u{a0}', " ");
         let at = |offset: usize| {
             let line = 1 + text.bytes().take(offset).filter(|byte| *byte == b'\n').count();
             format!("{name}, line {line}")

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::formats::table::Table;
-use crate::survey::{GatherAt, MapFrame, Survey};
+use crate::survey::{Ends, GatherAt, MapFrame, Survey};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, clap::Args)]
@@ -48,6 +48,19 @@ impl SurveyKeys {
         self.map.frame()
     }
 
+    /// The table of traces, if that alone gives the survey.
+    pub fn trace_table(&self) -> Result<Option<Table>> {
+        self.traces.as_deref().filter(|_| self.tables().count() == 1).map(Table::read).transpose()
+    }
+
+    /// The ends of each trace, dead or alive.
+    pub fn ends(&self) -> Result<Ends> {
+        match self.trace_table()? {
+            Some(table) => Ends::of_table(&table, &self.frame()),
+            None => self.load().map(Ends::Spread),
+        }
+    }
+
     pub fn load(&self) -> Result<Survey> {
         let frame = self.frame();
         let gather_at = match self.gather {
@@ -56,7 +69,9 @@ impl SurveyKeys {
         };
         let remedy = "give nodes= and shots=, or sources= and receivers=, or traces=";
         match self.tables().collect::<Vec<_>>()[..] {
-            [("nodes=", nodes), ("shots=", shots)] => Survey::read_spread(GatherAt::Receiver, nodes, shots, &frame),
+            [("nodes=", nodes), ("shots=", shots)] => {
+                Survey::read_spread(GatherAt::Receiver, nodes, shots, &frame)
+            }
             [("sources=", sources), ("receivers=", receivers)] => {
                 Survey::read_spread(GatherAt::Source, sources, receivers, &frame)
             }

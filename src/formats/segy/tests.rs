@@ -1,0 +1,176 @@
+//! Files as other programs write them, built here byte by byte.
+
+use std::io::{Seek, Write};
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::{Axis, Result};
+
+/// Bytes that hold these big-endian values at these positions.
+fn header(length: usize, values: &[(usize, &[u8])]) -> Vec<u8> {
+    let mut bytes = vec![0; length];
+    values.iter().for_each(|(byte, value)| bytes[byte - 1..][..value.len()].copy_from_slice(value));
+    bytes
+}
+
+/// A file of one-byte samples, 4 ms apart.
+fn file(samples: u8, values: &[(usize, &[u8])]) -> Vec<u8> {
+    header(FILE_HEADER, &[&[(3217, &[15, 160][..]), (3222, &[samples]), (3226, &[8])], values].concat())
+}
+
+fn trace(claim: u8, values: &[(usize, &[u8])], samples: &[u8]) -> Vec<u8> {
+    [&header(TRACE_HEADER, &[&[(116, &[claim][..])], values].concat()), samples].concat()
+}
+
+fn open(parts: &[Vec<u8>], hints: &Hints) -> Result<SegyFile> {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(&parts.concat()).and_then(|()| file.rewind()).unwrap();
+    SegyFile::open(file, "line.sgy", hints)
+}
+
+fn read(parts: &[Vec<u8>]) -> Result<Vec<Vec<u8>>> {
+    let (file, mut traces) = (open(parts, &Hints::default())?, Vec::new());
+    file.each_trace(|trace| {
+        let mut samples = vec![0.0; file.samples()];
+        trace.decode(&mut samples);
+        traces.push(samples.iter().map(|sample| *sample as u8).collect());
+        Ok(())
+    })?;
+    Ok(traces)
+}
+
+fn table(parts: &[Vec<u8>], moves: &str) -> (String, String) {
+    let hints = Hints { moves: moves.parse().unwrap_or_default(), ..Hints::default() };
+    let (mut table, mut text) = (TraceTable::new(0.0, &[]), Vec::new());
+    let write =
+        |trace: Trace| table.write_row(trace, &mut text).map_err(|error| crate::Error::io("table", error));
+    open(parts, &hints).unwrap().each_trace(write).unwrap();
+    (String::from_utf8(text).unwrap(), table.doubts().collect())
+}
+
+#[test]
+fn the_count_that_fits_the_file_wins() {
+    for (binary, own) in [(2, 2), (0, 2), (2, 0), (99, 2), (2, 99)] {
+        let traces = read(&[file(binary, &[]), trace(own, &[], &[1, 2]), trace(own, &[], &[3, 4])]);
+        assert_eq!(traces.unwrap(), [[1, 2], [3, 4]]);
+    }
+}
+
+#[test]
+fn traces_of_different_lengths_are_padded() {
+    let parts = [file(2, &[]), trace(2, &[], &[1, 2]), trace(3, &[], &[3, 4, 5]), trace(1, &[], &[6])];
+    assert_eq!(read(&parts).unwrap(), [[1, 2, 0], [3, 4, 5], [6, 0, 0]]);
+}
+
+#[test]
+fn extended_headers_and_trailers_are_passed_over() {
+    let (text, last) = (vec![b' '; TEXT_HEADER], header(TEXT_HEADER, &[(1, b"((SEG: EndText))")]));
+    let one = || trace(2, &[], &[1, 2]);
+    for parts in [
+        vec![file(2, &[(3506, &[1])]), text.clone(), one()],
+        vec![file(2, &[(3505, &[255, 255])]), text.clone(), last, one()],
+        vec![file(2, &[(3505, &[77, 77])]), one()],
+        vec![file(0, &[(3501, &[2]), (3272, &[2]), (3532, &[1])]), one(), text.clone()],
+        vec![file(2, &[(3501, &[2]), (3520, &[1]), (3529, &[255; 4])]), one(), text],
+        vec![file(2, &[(3501, &[2]), (3510, &[1])]), trace(2, &[], &[]), trace(9, &[], &[1, 2])],
+    ] {
+        assert_eq!(read(&parts).unwrap(), [[1, 2]]);
+    }
+}
+
+#[test]
+fn a_cut_or_damaged_file_names_the_trace() {
+    let whole = || trace(2, &[], &[1, 2]);
+    let message = |parts: &[Vec<u8>]| read(parts).unwrap_err().to_string();
+    assert!(message(&[file(2, &[]), whole(), whole(), trace(2, &[], &[1])]).contains("inside trace 3"));
+    assert!(
+        message(&[file(2, &[]), whole(), whole(), trace(7, &[], &[1, 2]), whole()])
+            .contains("trace 3 claims 7")
+    );
+}
+
+#[test]
+fn positions_take_their_scalars_and_feet_become_metres() {
+    let values: [(usize, &[u8]); 7] = [
+        (41, &(-5000i32).to_be_bytes()),
+        (52, &[200]),
+        (69, &(-10i16).to_be_bytes()),
+        (72, &[100]),
+        (76, &[10]),
+        (84, &[20]),
+        (233, &250f32.to_be_bytes()),
+    ];
+    let parts = [file(1, &[(3256, &[2])]), trace(1, &values, &[0])];
+    assert!(table(&parts, "").0.contains("\n304.8,0,6.096,609.6,0,152.4,304.8,"));
+    assert!(table(&parts, "sx:81,gz:233/f32,scalco:none").0.contains("\n6.096,0,6.096,6.096,0,76.2,"));
+}
+
+#[test]
+fn doubtful_positions_draw_warnings() {
+    let of = |values: &[(usize, &[u8])]| table(&[file(1, &[]), trace(1, values, &[0])], "");
+    let (text, doubts) = of(&[(73, &(-1_233_036i32).to_be_bytes()), (90, &[4])]);
+    assert!(text.starts_with("slon,") && text.contains("\n-123.51,") && doubts.contains("longitudes"));
+    assert!(of(&[(68, &[90])]).0.contains("\n0,0,0,0,0,90,") && of(&[(68, &[90])]).1.contains("sea floor"));
+    assert!(of(&[(44, &[90]), (68, &[91])]).1.contains("gz:41"));
+}
+
+#[test]
+fn a_selection_wants_one_value_of_each_field() {
+    let file = open(&[file(1, &[]), trace(1, &[(30, &[12]), (12, &[7])], &[0])], &Hints::default()).unwrap();
+    for (selection, wanted) in [
+        ("kind:12", true),
+        ("kind:11", false),
+        ("kind:11,kind:12,record:5..", true),
+        ("29/i16:12,record:..6", false),
+    ] {
+        let check = |trace: Trace| {
+            assert_eq!(selection.parse::<Selection>().unwrap().takes(trace), wanted, "{selection}");
+            Ok(())
+        };
+        file.each_trace(check).unwrap();
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(500))]
+
+    #[test]
+    fn any_headers_give_traces_within_the_file_or_an_error(
+        changes in prop::collection::vec((3200..4100usize, prop::sample::select(vec![0, 1, 2, 5, 128, 255])), 0..60),
+        length in 3500..4400usize,
+        su: bool,
+    ) {
+        let mut bytes = [file(4, &[(3501, &[2])]), trace(4, &[], &[1; 4]).repeat(3)].concat();
+        changes.into_iter().for_each(|(at, byte)| bytes[at] = byte);
+        bytes.truncate(if length % 2 == 0 { length } else { usize::MAX });
+        let bytes = bytes[if su { FILE_HEADER.min(bytes.len()) } else { 0 }..].to_vec();
+        if let Ok(file) = open(std::slice::from_ref(&bytes), &Hints { su, ..Hints::default() }) {
+            prop_assert!(file.traces() * TRACE_HEADER + file.samples() <= bytes.len());
+            file.summary(|_| true, &[]).ok();
+            file.grid(|_| true, [None; 2]).ok();
+        }
+    }
+
+    #[test]
+    fn what_is_written_is_read(n in 1..600usize, microseconds in 100..9000u16, su: bool, big: bool, east in -9e6..9e6f64) {
+        let axis = Axis::new(n, -0.1, f64::from(microseconds) / 1e6).labelled("Time", "s");
+        let endian = if big { Endian::Big } else { Endian::Little };
+        let plan = Plan {
+            name: String::new(), su, endian, format: Format::F32, moves: Moves::default(), axis: axis.clone(),
+            is_depth: false, traces_per_gather: 1, reach: [east.abs(), 0.0], text: Vec::new(),
+        };
+        let writer = SegyWriter::new(plan).unwrap();
+        let (samples, mut bytes) = ((1..=n).map(|i| (i as f32).sin()).collect::<Vec<_>>(), vec![0; writer.stride()]);
+        writer.encode([(Name::Sx, east)], &samples, &mut bytes).unwrap();
+        let file = open(&[writer.file_header(), bytes.repeat(2)], &Hints { su, ..Hints::default() }).unwrap();
+        prop_assert_eq!(file.traces(), 2);
+        file.each_trace(|trace| {
+            let mut got = vec![0.0; n];
+            trace.decode(&mut got);
+            assert_eq!((&got, &trace.axis(false, None)?.0), (&samples, &axis));
+            assert!((trace.get(Name::Sx) - east).abs() <= 0.005);
+            Ok(())
+        }).unwrap();
+    }
+}

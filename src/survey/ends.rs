@@ -1,0 +1,66 @@
+//! Each trace's source and receiver, in the order of the data, for tools that work trace by trace.
+
+use super::columns::{self, RECEIVER, SOURCE};
+use super::traces::live_traces;
+use super::{MapFrame, Point, Survey};
+use crate::formats::table::Table;
+use crate::{Error, Header, Result};
+
+pub(crate) enum Ends {
+    /// Every gather has the same receivers, and its traces follow each other.
+    Spread(Survey),
+    Listed {
+        sources: Vec<Point>,
+        receivers: Vec<Point>,
+        live: Vec<usize>,
+    },
+}
+
+impl Ends {
+    pub fn of_table(table: &Table, frame: &MapFrame) -> Result<Self> {
+        let (sources, receivers) =
+            (columns::ends(table, SOURCE, frame)?.0, columns::ends(table, RECEIVER, frame)?.0);
+        Ok(Self::Listed { sources, receivers, live: live_traces(table)? })
+    }
+
+    /// The number of traces in one leg.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Spread(survey) => survey.trace_count,
+            Self::Listed { sources, .. } => sources.len(),
+        }
+    }
+
+    /// The number of traces in each gather of a spread.
+    pub fn per_gather(&self) -> Option<usize> {
+        let Self::Spread(survey) = self else { return None };
+        survey.gathers.first().map(|gather| gather.receivers.len())
+    }
+
+    /// The physical source and receiver of a trace. Each further leg repeats the first's.
+    pub fn of(&self, trace: usize) -> [Point; 2] {
+        let trace = trace % self.count();
+        match self {
+            Self::Listed { sources, receivers, .. } => [sources[trace], receivers[trace]],
+            Self::Spread(survey) => {
+                let others = &survey.gathers[0].receivers;
+                let (fired, other) =
+                    (survey.gathers[trace / others.len()].source, others[trace % others.len()]);
+                if survey.is_reciprocal() { [other, fired] } else { [fired, other] }
+            }
+        }
+    }
+
+    pub fn is_dead(&self, trace: usize) -> bool {
+        matches!(self, Self::Listed { live, .. } if live.binary_search(&(trace % self.count())).is_err())
+    }
+
+    /// How many times the data hold each trace, or an error if they belong to another survey.
+    pub fn legs_in(&self, data: &Header) -> Result<usize> {
+        if data.traces().is_multiple_of(self.count()) {
+            return Ok(data.traces() / self.count());
+        }
+        let cause = format!("it holds {} traces, and the survey has {}", data.traces(), self.count());
+        Err(Error::input(&data.name, cause, "check that the tables belong to these data"))
+    }
+}
