@@ -17,6 +17,7 @@ mod wave;
 pub use cube::{Axis, Cube, Header};
 pub use error::{Error, Result};
 pub use formats::sep::{read_cube, write_cube};
+pub use imaging::{Born, Legs, Order, Settings, Surface, Wavelet};
 pub use solve::{ConjugateDirections, Operator, Vector};
 #[doc(hidden)]
 pub use tools::main;

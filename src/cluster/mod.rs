@@ -2,3 +2,4 @@
 
 pub(crate) mod ranks;
 pub(crate) mod relay;
+pub(crate) mod threads;

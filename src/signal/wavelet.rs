@@ -1,1 +1,131 @@
-//! Source wavelets.
+//! The source's signature, and the band that it fills.
+
+use std::f64::consts::PI;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use super::fft::TraceFft;
+use crate::{Axis, Cube, Error, Result};
+
+/// The band ends where the spectrum has fallen to this share of its peak, and the wavelet where it has.
+const FAINT: f32 = 0.01;
+/// A Ricker's spectrum is that faint at this many times its peak frequency.
+pub(crate) const RICKER_BAND: f64 = 2.8;
+
+/// What each gather's source emits.
+#[derive(Clone, Debug)]
+pub struct Wavelet {
+    /// What errors call it.
+    pub(crate) name: String,
+    pub(crate) time: Axis,
+    /// One trace, or one for each gather.
+    samples: Arc<[f32]>,
+    peak: f64,
+    highest: f64,
+}
+
+impl Wavelet {
+    /// A zero-phase Ricker wavelet, which is 1 at t = 0. Its peak frequency is in hertz.
+    pub fn ricker(peak_frequency: f64) -> Self {
+        const PER_PERIOD: f64 = 16.0;
+        let value = |index: i32| {
+            let phase = (PI * f64::from(index) / PER_PERIOD).powi(2);
+            ((1.0 - 2.0 * phase) * (-phase).exp()) as f32
+        };
+        let interval = 1.0 / (PER_PERIOD * peak_frequency);
+        Self {
+            name: "fpeak=".into(),
+            time: Axis::new(49, -24.0 * interval, interval),
+            samples: (-24..=24).map(value).collect(),
+            peak: peak_frequency,
+            highest: RICKER_BAND * peak_frequency,
+        }
+    }
+
+    /// One trace for all gathers, or one for each, on a time axis of its own.
+    pub fn sampled(cube: Cube) -> Result<Self> {
+        let cube = cube.into_si()?;
+        cube.require_finite()?;
+        let Cube { header, samples } = cube;
+        let time = header.axis(0).clone();
+        if !(time.d > 0.0 && time.last().is_finite()) {
+            return Err(Error::input(
+                &header.name,
+                format!("it has d1={}", time.d),
+                "give it a time step above 0",
+            ));
+        }
+        let loudest = samples.iter().fold(0.0, |most, sample| sample.abs().max(most));
+        if loudest == 0.0 {
+            return Err(Error::input(&header.name, "all its samples are zero", "give a wavelet, or fpeak="));
+        }
+        let fft = TraceFft::new((2 * time.n).max(1024));
+        let (mut work, mut spectrum) = (fft.workspace(), vec![0.0; fft.size() / 2 + 1]);
+        for trace in samples.chunks(time.n) {
+            let trace: Vec<f32> = trace.iter().map(|sample| sample / loudest).collect();
+            let sizes = fft.forward(&trace, &mut work).iter().map(|value| value.norm());
+            spectrum.iter_mut().zip(sizes).for_each(|(most, size)| *most = size.max(*most));
+        }
+        let top = spectrum.iter().copied().fold(0.0, f32::max);
+        let hertz = |index: Option<usize>| index.unwrap_or(0).max(1) as f64 / (fft.size() as f64 * time.d);
+        let highest = hertz(spectrum.iter().rposition(|&size| size >= FAINT * top));
+        // A bubble or a spike may peak near zero frequency, far from the middle of the band.
+        let peak = hertz(spectrum.iter().position(|&size| size == top)).max(highest / 20.0);
+        Ok(Self { name: header.name, time, samples: samples.into(), peak, highest })
+    }
+
+    /// Where its spectrum is greatest, in hertz.
+    pub fn peak_frequency(&self) -> f64 {
+        self.peak
+    }
+
+    /// Where its spectrum has fallen to a hundredth of that for good.
+    pub(crate) fn highest_frequency(&self) -> f64 {
+        self.highest
+    }
+
+    pub(crate) fn traces(&self) -> usize {
+        self.samples.len() / self.time.n
+    }
+
+    pub(crate) fn of_gather(&self, gather: usize) -> &[f32] {
+        &self.samples[gather % self.traces() * self.time.n..][..self.time.n]
+    }
+
+    pub(crate) fn loudest(&self) -> f32 {
+        self.samples.iter().fold(0.0, |most, sample| sample.abs().max(most))
+    }
+
+    /// The time from which a gather's wavelet stays faint.
+    pub(crate) fn end(&self, gather: usize) -> f64 {
+        let trace = self.of_gather(gather);
+        let faint = FAINT * trace.iter().fold(0.0, |most, sample| sample.abs().max(most));
+        self.time.at(trace.iter().rposition(|sample| sample.abs() > faint).unwrap_or(0) + 1)
+    }
+}
+
+impl Hash for Wavelet {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write(bytemuck::cast_slice(&[self.time.o, self.time.d]));
+        state.write(bytemuck::cast_slice(&self.samples));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Header;
+
+    #[test]
+    fn a_sampled_ricker_has_the_band_of_the_formula() {
+        let ricker = Wavelet::ricker(12.0);
+        let cube = Cube::new(Header::new(vec![ricker.time.clone()]), ricker.samples.to_vec()).unwrap();
+        let sampled = Wavelet::sampled(cube).unwrap();
+        assert!((sampled.peak - 12.0).abs() < 0.2 && (sampled.highest - ricker.highest).abs() < 0.8);
+    }
+
+    #[test]
+    fn silence_is_refused() {
+        assert!(Wavelet::sampled(Cube::zeros(Header::new(vec![Axis::new(9, 0.0, 0.004)])).unwrap()).is_err());
+    }
+}

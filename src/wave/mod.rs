@@ -1,1 +1,53 @@
-//! Wave propagation.
+//! Acoustic waves by finite differences. Nothing here knows a survey or a file.
+//!
+//! ```text
+//! p_tt / v² - ρ ∇·(∇p / ρ) = f
+//! ```
+//!
+//! Arrays over the axes come in the order z, x, y. A 2D model has one cell along y.
+
+mod clock;
+mod domain;
+mod eikonal;
+mod field;
+mod kernel;
+mod layout;
+mod medium;
+mod model;
+mod pages;
+mod pml;
+mod pole;
+mod propagator;
+mod reach;
+mod relief;
+mod stencil;
+mod taps;
+#[cfg(test)]
+mod tests;
+mod warp;
+
+pub(crate) use clock::Clock;
+pub(crate) use domain::Domain;
+pub(crate) use field::Field;
+pub(crate) use kernel::{instruction_set, vectorized};
+pub(crate) use layout::{BAND, GROUP, Layout, Span};
+pub(crate) use medium::Medium;
+pub(crate) use model::Model;
+pub(crate) use pages::Pages;
+pub(crate) use pole::Pole;
+pub(crate) use propagator::{Channel, Direction, Propagator};
+pub(crate) use reach::Reach;
+pub(crate) use relief::Relief;
+pub use stencil::Order;
+pub(crate) use taps::Taps;
+pub(crate) use warp::{Series, Warp, peak};
+
+/// A place, counted in cells from the model's first.
+pub(crate) type Position = [f64; 3];
+
+/// A cell, counted from the model's first. It may lie outside the model.
+type Cell = [isize; 3];
+
+const Z: usize = 0;
+const X: usize = 1;
+const Y: usize = 2;

@@ -1,0 +1,118 @@
+//! Gathers side by side on threads, with their results taken in order.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::{Error, Result};
+
+/// How many threads a job may use just now. It grows as other jobs end.
+pub(crate) type Share<'a> = &'a (dyn Fn() -> usize + Sync);
+
+/// Runs up to `workers` jobs at once, and hands their results to `take` in the jobs' order, so that no sum
+/// depends on the number of threads. Fewer than twice `workers` results exist at any time.
+///
+/// No thread ever waits for another: one without a job is free to help with those that remain.
+pub(crate) fn in_order<T: Send>(
+    jobs: Range<usize>,
+    workers: usize,
+    work: impl Fn(usize, Share) -> Result<T> + Sync,
+    take: impl FnMut(usize, T) -> Result<()> + Send,
+) -> Result<()> {
+    let state =
+        State { due: jobs.start, jobs, running: 0, done: BTreeMap::new(), take: Some(take), error: None };
+    let queue = Queue { workers, work, state: Mutex::new(state) };
+    rayon::scope(|scope| queue.work_on(scope, None));
+    queue.state().error.take().map_or(Ok(()), Err)
+}
+
+struct Queue<T, W, F> {
+    workers: usize,
+    work: W,
+    state: Mutex<State<T, F>>,
+}
+
+struct State<T, F> {
+    /// Those not yet begun.
+    jobs: Range<usize>,
+    running: usize,
+    /// The job whose result is to be taken next.
+    due: usize,
+    done: BTreeMap<usize, Result<T>>,
+    /// Absent while a thread is using it.
+    take: Option<F>,
+    error: Option<Error>,
+}
+
+impl<T, W, F> Queue<T, W, F>
+where
+    T: Send,
+    W: Fn(usize, Share) -> Result<T> + Sync,
+    F: FnMut(usize, T) -> Result<()> + Send,
+{
+    fn state(&self) -> MutexGuard<'_, State<T, F>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn work_on<'a>(&'a self, scope: &rayon::Scope<'a>, first: Option<usize>) {
+        let mut next = first.or_else(|| self.claim());
+        while let Some(job) = next {
+            while let Some(other) = self.claim() {
+                scope.spawn(move |scope| self.work_on(scope, Some(other)));
+            }
+            let threads = rayon::current_num_threads();
+            let result = (self.work)(job, &|| (threads / self.state().running).max(1));
+            self.hand_in(job, result);
+            next = self.claim();
+        }
+    }
+
+    fn claim(&self) -> Option<usize> {
+        let mut state = self.state();
+        let has_room = state.running < self.workers && state.jobs.start - state.due < 2 * self.workers - 1;
+        let job = (has_room && state.error.is_none()).then(|| state.jobs.next())??;
+        state.running += 1;
+        Some(job)
+    }
+
+    /// The lock is not held while a result is taken, since that may itself wait for the thread pool.
+    fn hand_in(&self, job: usize, result: Result<T>) {
+        let mut state = self.state();
+        state.done.insert(job, result);
+        if let Some(mut take) = state.take.take() {
+            while let (due, None) = (state.due, &state.error)
+                && let Some(result) = state.done.remove(&due)
+            {
+                drop(state);
+                let outcome = result.and_then(|result| take(due, result));
+                state = self.state();
+                (state.due, state.error) = (due + 1, outcome.err());
+            }
+            state.take = Some(take);
+        }
+        state.running -= 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_come_in_order_and_stop_at_the_first_error() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+        let work = |job: usize, share: Share| {
+            assert!((1..=4).contains(&share()));
+            std::thread::sleep(std::time::Duration::from_millis(job as u64 * 7 % 5));
+            if job < 30 { Ok(2 * job) } else { Err(Error::input(job, "failed", "retry")) }
+        };
+        let mut taken = Vec::new();
+        let take = |job, result| {
+            taken.push((job, result));
+            Ok(())
+        };
+        let error = pool.install(|| in_order(3..40, 3, work, take)).unwrap_err();
+        assert!(error.to_string().starts_with("30:"), "{error}");
+        assert_eq!(taken, (3..30).map(|job| (job, 2 * job)).collect::<Vec<_>>());
+    }
+}

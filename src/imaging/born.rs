@@ -1,0 +1,323 @@
+//! The Born operator and its exact adjoint.
+//!
+//! ```text
+//! p0_tt / v² - ∇²p0 = w(t) δ(x - xs)
+//! δp_tt / v² - ∇²δp = m p0_tt,    m = 1/v0² - 1/v²
+//! ```
+//!
+//! The sources fire the wavelet's second derivative, so the incident wave is `p0_tt` itself. It scatters only
+//! at frames, each time as strongly as in all the steps between them.
+
+mod archive;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use archive::Archive;
+use rayon::prelude::*;
+
+use super::firing::{Blend, Firing, Triggers};
+use super::incident::{Incident, Player};
+use super::modelling::estimate_seconds;
+use super::sheet::{Scatterers, Sheet};
+use super::stage::Stage;
+use super::{Leg, Plan, Quantity, Settings};
+use crate::cluster::threads::{Share, in_order};
+use crate::solve::{Operator, Vector};
+use crate::survey::Survey;
+use crate::wave::{Channel, Direction, Field, Medium, Propagator, Warp, peak};
+use crate::{Axis, Cube, Error, Header, Result};
+
+/// Changes the image of one leg of one gather before it is summed.
+pub(crate) type LegFilter<'a> = dyn Fn(usize, &Leg, &mut [f32]) -> Result<()> + Sync + 'a;
+
+/// Models data from an image, and migrates data to an image.
+///
+/// As an [`Operator`] it takes an image as one block, in the order of [`Self::image_header`], and gives a
+/// block for each gather: its legs, in each its traces, in each their samples.
+pub struct Born {
+    stage: Stage,
+    image: Header,
+    scatterers: Scatterers,
+    /// What each block of data is made from.
+    blends: Vec<Blend>,
+    first_block: usize,
+    triggers: Triggers,
+    recorder: Warp,
+    archive: Archive,
+}
+
+/// One leg of one block, ready to be modelled or migrated.
+struct Take<'a> {
+    firing: Firing,
+    medium: Arc<Medium>,
+    incident: Arc<Incident>,
+    player: Player<'a>,
+}
+
+impl Born {
+    /// Checks the job and plans its memory. The velocity's grid is the image's.
+    pub fn new(velocity: Cube, survey: Survey, settings: Settings) -> Result<Self> {
+        let stage = Stage::new(velocity, survey, settings)?;
+        let (image, clock) = (image_header(&stage)?, &stage.clock);
+        let first_rows = stage.earth.first_scatterers(stage.settings.seabed.as_ref())?;
+        let scatterers = Scatterers { size: stage.earth.model.size, first_rows };
+        let blends: Vec<Blend> = stage.gathers().map(|gather| vec![(gather, 1.0)]).collect();
+        Ok(Self {
+            archive: Archive::new(&stage, &scatterers, &blends)?,
+            triggers: Triggers::new(&stage, clock, second_derivative),
+            recorder: Warp::recording(clock, stage.steps_per_sample, &stage.settings.time),
+            first_block: stage.gathers().start,
+            blends,
+            image,
+            scatterers,
+            stage,
+        })
+    }
+
+    /// What looks wrong with the job, but does not stop it.
+    pub fn warnings(&self) -> &[String] {
+        &self.stage.warnings
+    }
+
+    /// The image's axes: z, x, then y in 3D, then h if it is extended.
+    pub fn image_header(&self) -> &Header {
+        &self.image
+    }
+
+    pub(crate) fn survey(&self) -> &Survey {
+        &self.stage.survey
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.stage.settings
+    }
+
+    pub(crate) fn plan(&self) -> Plan {
+        self.archive.plan.clone()
+    }
+
+    /// The numbers of the blocks of data.
+    pub(crate) fn gathers(&self) -> Range<usize> {
+        self.first_block..self.first_block + self.blends.len()
+    }
+
+    /// Sets aside up to so many more bytes for the caller, and says how many there were.
+    pub(crate) fn reserve(&mut self, wanted: u64) -> u64 {
+        let granted = self.archive.give_up(wanted);
+        self.stage.settings.reserved += granted;
+        granted
+    }
+
+    /// From now on each block, counted from 0, is the sum of these gathers times their codes.
+    pub(crate) fn blend(&mut self, blends: Vec<Blend>) -> Result<()> {
+        if !self.survey().shared_receivers() {
+            let cause = "the gathers do not all have the same traces, so they cannot be summed";
+            return Err(Error::input("encode=", cause, "fill the gaps with dead traces, or drop encode="));
+        }
+        self.archive.clear();
+        self.archive = Archive::new(&self.stage, &self.scatterers, &blends)?;
+        (self.blends, self.first_block) = (blends, 0);
+        Ok(())
+    }
+
+    /// The seconds that one propagation of every block and leg takes, from a short timed run.
+    pub(crate) fn estimate_seconds(&self) -> Result<f64> {
+        let Some(blend) = self.blends.first() else { return Ok(0.0) };
+        let firing = Firing::new(&self.stage, blend.clone(), &self.settings().legs[0], Quantity::Pressure);
+        estimate_seconds(&self.stage, &self.archive.plan, &firing, self.blends.len())
+    }
+
+    /// Gives each block of an image's data to `sink`, in order.
+    pub(crate) fn model(
+        &self,
+        image: &[f32],
+        sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
+    ) -> Result<()> {
+        self.require_length("the image", image.len(), self.image.count()?)?;
+        let unit = f64::from(peak(image));
+        let model = |block: usize, threads: Share| {
+            let length = self.leg_length(block);
+            let mut data = vec![0.0; self.settings().legs.len() * length];
+            for (leg, traces) in data.chunks_mut(length).enumerate().filter(|_| unit > 0.0) {
+                self.model_leg(&self.take(block, leg, threads)?, image, unit, traces)?;
+            }
+            Ok(data)
+        };
+        in_order(self.gathers(), self.archive.plan.workers, model, sink)
+    }
+
+    fn model_leg(&self, take: &Take, image: &[f32], unit: f64, traces: &mut [f32]) -> Result<()> {
+        let mut sheet = Sheet::zeros(&take.incident.zone, self.settings().half_offsets)?;
+        sheet.load(&self.scatterers, image, 1.0 / unit, &take.medium);
+        let taps = take.firing.receiver_taps(&self.stage, &take.medium.domain);
+        let mut receivers = Channel { taps, series: self.recorder.series(take.firing.receiver_count()) };
+        let (wave, mut scattered) =
+            (take.propagator(&[], Direction::Forward), Field::at_rest(take.medium.layout)?);
+        take.incident.play(Direction::Forward, take.player, &mut |incident| {
+            sheet.scatter(incident, &mut scattered, (wave.threads)());
+            wave.cross(incident.frame, &mut scattered, Some(&mut receivers));
+        })?;
+        self.recorder.to_traces(&receivers.series, unit * self.scale(take), traces);
+        Ok(())
+    }
+
+    fn migrate_leg(&self, take: &Take, traces: &[f32], image: &mut [f32]) -> Result<()> {
+        let mut sheet = Sheet::zeros(&take.incident.zone, self.settings().half_offsets)?;
+        let (taps, unit) =
+            (take.firing.receiver_taps(&self.stage, &take.medium.domain), self.recorder.unit_for(traces));
+        let receivers = [Channel { taps, series: self.recorder.to_series(traces, unit) }];
+        let (wave, mut adjoint) =
+            (take.propagator(&receivers, Direction::Backward), Field::at_rest(take.medium.layout)?);
+        take.incident.play(Direction::Backward, take.player, &mut |incident| {
+            wave.cross(incident.frame, &mut adjoint, None);
+            sheet.correlate(incident, &adjoint, (wave.threads)());
+        })?;
+        sheet.add_to(&self.scatterers, image, unit * self.scale(take));
+        Ok(())
+    }
+
+    /// The sum of all blocks' images.
+    pub(crate) fn migrate(
+        &self,
+        blocks: impl Fn(usize) -> Result<Arc<Vec<f32>>> + Sync,
+        filter: Option<&LegFilter>,
+    ) -> Result<Vec<f32>> {
+        let migrate = |block, threads: Share| self.migrate_block(block, &blocks(block)?, filter, threads);
+        self.sum(self.image.count()?, migrate)
+    }
+
+    /// Gives each block's image to `sink`, in order.
+    pub(crate) fn migrate_each(
+        &self,
+        blocks: impl Fn(usize) -> Result<Arc<Vec<f32>>> + Sync,
+        sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
+    ) -> Result<()> {
+        let migrate = |block, threads: Share| self.migrate_block(block, &blocks(block)?, None, threads);
+        in_order(self.gathers(), self.archive.plan.workers, migrate, sink)
+    }
+
+    fn migrate_block(
+        &self,
+        block: usize,
+        data: &[f32],
+        filter: Option<&LegFilter>,
+        threads: Share,
+    ) -> Result<Vec<f32>> {
+        let (legs, length) = (&self.settings().legs, self.leg_length(block));
+        self.require_length("a gather", data.len(), legs.len() * length)?;
+        let mut image = vec![0.0; self.image.count()?];
+        for (leg, traces) in data.chunks(length).enumerate() {
+            let take = self.take(block, leg, threads)?;
+            let Some(filter) = filter else {
+                self.migrate_leg(&take, traces, &mut image)?;
+                continue;
+            };
+            let mut part = vec![0.0; image.len()];
+            self.migrate_leg(&take, traces, &mut part)?;
+            filter(block, &legs[leg], &mut part)?;
+            image.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
+        }
+        Ok(image)
+    }
+
+    /// For each leg, the squared incident wave summed over time and blocks, for a wavelet whose peak is 1.
+    pub(crate) fn illumination(&self) -> Result<Vec<Vec<f32>>> {
+        let cells = self.stage.earth.model.velocity.len();
+        let illuminate = |leg: usize, block: usize, threads: Share| {
+            let Take { incident, player, .. } = self.take(block, leg, threads)?;
+            let mut sheet = Sheet::zeros(&incident.zone, 1)?;
+            incident
+                .play(Direction::Forward, player, &mut |snapshot| sheet.illuminate(snapshot, threads()))?;
+            let (mut image, unit) =
+                (vec![0.0; cells], incident.unit / f64::from(self.settings().wavelet.loudest()));
+            sheet.add_to(&self.scatterers, &mut image, unit * unit * self.stage.clock.frame_interval());
+            Ok(image)
+        };
+        let legs = 0..self.settings().legs.len();
+        legs.map(|leg| self.sum(cells, |block, threads| illuminate(leg, block, threads))).collect()
+    }
+
+    /// Adds an image of each block, in f64 and in order.
+    fn sum(&self, cells: usize, image: impl Fn(usize, Share) -> Result<Vec<f32>> + Sync) -> Result<Vec<f32>> {
+        let mut sums = vec![0.0; cells];
+        in_order(self.gathers(), self.archive.plan.workers, image, |_, image| {
+            sums.iter_mut().zip(image).for_each(|(sum, sample)| *sum += f64::from(sample));
+            Ok(())
+        })?;
+        Ok(sums.par_iter().with_min_len(1 << 16).map(|&sum| sum as f32).collect())
+    }
+
+    fn take<'a>(&'a self, block: usize, leg: usize, threads: Share<'a>) -> Result<Take<'a>> {
+        let (stage, index) = (&self.stage, block - self.first_block);
+        let firing =
+            Firing::new(stage, self.blends[index].clone(), &stage.settings.legs[leg], Quantity::Pressure);
+        let medium = Arc::new(Medium::new(&stage.earth.model, &firing.heard, &stage.clock)?);
+        let player = Player { clock: &stage.clock, threads, allowance: self.archive.plan.allowance };
+        let light = || archive::light(stage, &self.scatterers, &self.triggers, &firing, &medium);
+        let incident = self.archive.fetch(index * stage.settings.legs.len() + leg, player, light)?;
+        Ok(Take { firing, medium, incident, player })
+    }
+
+    /// What turns the product of a snapshot and an image into the propagator's force.
+    fn scale(&self, take: &Take) -> f64 {
+        take.incident.unit
+            * self.stage.clock.steps_per_frame as f64
+            * self.stage.earth.model.spacing[0].powi(2)
+    }
+
+    fn leg_length(&self, block: usize) -> usize {
+        self.stage.leg_length(self.blends[block - self.first_block][0].0)
+    }
+
+    fn require_length(&self, what: &str, found: usize, needed: usize) -> Result<()> {
+        if found == needed {
+            return Ok(());
+        }
+        Err(Error::input(
+            what,
+            format!("it has {found} samples, and the job needs {needed}"),
+            "check its shape",
+        ))
+    }
+}
+
+impl Take<'_> {
+    fn propagator<'a>(&'a self, sources: &'a [Channel], direction: Direction) -> Propagator<'a> {
+        let Player { clock, threads, .. } = self.player;
+        Propagator { medium: &self.medium, clock, reach: &self.incident.reach, sources, direction, threads }
+    }
+}
+
+impl Operator for Born {
+    fn forward(&self, image: &Vector) -> Result<Vector> {
+        let mut data = image.empty_like();
+        self.model(&image.block(0)?, |_, block| data.push(block))?;
+        Ok(data)
+    }
+
+    fn adjoint(&self, data: &Vector) -> Result<Vector> {
+        data.with_blocks([self.migrate(|block| data.block(block - self.first_block), None)])
+    }
+}
+
+fn second_derivative(omega: f64) -> f64 {
+    -omega * omega
+}
+
+fn image_header(stage: &Stage) -> Result<Header> {
+    let (mut header, count) =
+        (stage.earth.header.clone().measuring("Image", "s2/m2"), stage.settings.half_offsets);
+    let x = header.axis(1).clone();
+    if count.is_multiple_of(2) || count > x.n {
+        let remedy = format!("give an odd number, at most the {} columns of {}", x.n, header.name);
+        return Err(Error::usage(
+            format!("nh={count}"),
+            "offsets lie in pairs about 0, within the model",
+            remedy,
+        ));
+    } else if count > 1 {
+        header.axes.push(Axis::new(count, -((count / 2) as f64) * x.d, x.d).labelled("h", "m"));
+    }
+    Ok(header)
+}

@@ -1,0 +1,121 @@
+//! Snapshots of an incident wave, in memory or on disk.
+//!
+//! A snapshot keeps the upper 16 bits of each sample, rounded, which errs by 0.1% in the mean square. Forward
+//! and adjoint see the same rounded values, however those were come by.
+
+use std::fs::File;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::footprint::{Footprint, pieces};
+use crate::wave::{BAND, Field, Pages, vectorized};
+use crate::{Error, Result};
+
+#[inline(always)]
+fn pack(sample: f32) -> u16 {
+    (sample.to_bits().wrapping_add(0x8000) >> 16) as u16
+}
+
+#[inline(always)]
+pub(super) fn unpack(sample: u16) -> f32 {
+    f32::from_bits(u32::from(sample) << 16)
+}
+
+pub(super) struct Snapshot<'a> {
+    pub frame: usize,
+    pub footprint: Footprint,
+    pub samples: &'a [u16],
+}
+
+/// Takes a snapshot of a field, in which the zone begins at the row `top`.
+pub(super) fn expose(field: &Field, top: usize, footprint: &Footprint, samples: &mut [u16], threads: usize) {
+    let (wave, stride) = (field.now(), field.layout().strides[1]);
+    pieces(footprint.parts(threads), samples, |group| footprint.start(group)).into_par_iter().for_each(
+        |(groups, piece)| {
+            let first = footprint.start(groups.start);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for column in footprint.columns(groups) {
+                        let (span, start) = footprint.column(column);
+                        let from = wave[column * stride + top..][span.cells()].as_chunks::<BAND>().0;
+                        for (to, from) in
+                            piece[start - first..].as_chunks_mut::<BAND>().0.iter_mut().zip(from)
+                        {
+                            *to = std::array::from_fn(|row| pack(from[row]));
+                        }
+                    }
+                },
+            );
+        },
+    );
+}
+
+/// A place in a file that has no name, and so goes however the process ends.
+#[derive(Clone)]
+pub(super) struct Reel {
+    pub folder: PathBuf,
+    file: Arc<File>,
+    offset: u64,
+}
+
+impl Reel {
+    pub fn new(folder: PathBuf) -> Result<Self> {
+        let file = tempfile::tempfile_in(&folder).map_err(|error| Self::error(&folder, error))?;
+        Ok(Self { folder, file: file.into(), offset: 0 })
+    }
+
+    /// The next so many samples of the file.
+    pub fn take(&mut self, samples: usize) -> Self {
+        let taken = self.clone();
+        self.offset += 2 * samples as u64;
+        taken
+    }
+
+    fn error(folder: &std::path::Path, error: std::io::Error) -> Error {
+        Error::io(format!("scratch={}", folder.display()), error)
+    }
+}
+
+pub(super) enum Film {
+    Memory(Pages<u16>),
+    Disk(Reel),
+}
+
+impl Film {
+    /// Has `make` fill these samples. A film on disk needs the buffer.
+    pub fn write(
+        &mut self,
+        samples: Range<usize>,
+        buffer: &mut Vec<u16>,
+        make: impl FnOnce(&mut [u16]),
+    ) -> Result<()> {
+        match self {
+            Self::Memory(pages) => make(&mut pages[samples]),
+            Self::Disk(Reel { folder, file, offset }) => {
+                buffer.resize(samples.len(), 0);
+                make(buffer);
+                let written =
+                    file.write_all_at(bytemuck::cast_slice(buffer), *offset + 2 * samples.start as u64);
+                written.map_err(|error| Reel::error(folder, error))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn read<'a>(&'a self, samples: Range<usize>, buffer: &'a mut Vec<u16>) -> Result<&'a [u16]> {
+        match self {
+            Self::Memory(pages) => Ok(&pages[samples]),
+            Self::Disk(Reel { folder, file, offset }) => {
+                buffer.resize(samples.len(), 0);
+                let read =
+                    file.read_exact_at(bytemuck::cast_slice_mut(buffer), *offset + 2 * samples.start as u64);
+                read.map(|()| &buffer[..]).map_err(|error| Reel::error(folder, error))
+            }
+        }
+    }
+}

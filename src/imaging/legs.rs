@@ -1,0 +1,115 @@
+//! The ways by which a reflection reaches a node, and how the data group them.
+
+use std::fmt::{self, Display};
+use std::ops::Deref;
+use std::str::FromStr;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Path {
+    /// Up from the earth.
+    Primary,
+    /// Down, after one bounce off the sea surface.
+    Mirror,
+    /// Down, after a further round trip through the earth.
+    Double,
+}
+
+const NAMES: [(Path, &str); 3] =
+    [(Path::Primary, "primary"), (Path::Mirror, "mirror"), (Path::Double, "double")];
+
+/// Paths whose waves are summed in one set of traces.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Leg(Vec<Path>);
+
+impl Leg {
+    pub fn has(&self, path: Path) -> bool {
+        self.0.contains(&path)
+    }
+
+    pub fn is_down_going(&self) -> bool {
+        !self.has(Path::Primary)
+    }
+}
+
+/// The legs of the data, parsed from text such as `primary,mirror+double`. A comma stacks legs, and a plus
+/// sums paths in one leg. The default is `primary`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Legs(Vec<Leg>);
+
+impl Legs {
+    pub(crate) fn has(&self, path: Path) -> bool {
+        self.iter().any(|leg| leg.has(path))
+    }
+}
+
+impl Default for Legs {
+    fn default() -> Self {
+        Self(vec![Leg(vec![Path::Primary])])
+    }
+}
+
+impl Deref for Legs {
+    type Target = [Leg];
+
+    fn deref(&self) -> &[Leg] {
+        &self.0
+    }
+}
+
+impl FromStr for Legs {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let leg = |text: &str| {
+            let mut paths = Vec::new();
+            for word in text.split('+').map(str::trim) {
+                match NAMES.iter().find(|(_, name)| name.eq_ignore_ascii_case(word)) {
+                    Some((path, _)) if paths.contains(path) => {
+                        return Err(format!("{word} is twice in one leg"));
+                    }
+                    Some((path, _)) => paths.push(*path),
+                    None => return Err("expected primary, mirror or double, joined by , or +".into()),
+                }
+            }
+            Ok(Leg(paths))
+        };
+        text.split(',').map(leg).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+impl Display for Leg {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0.iter().map(|&path| NAMES[path as usize].1).collect::<Vec<_>>().join("+"))
+    }
+}
+
+impl Display for Legs {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.iter().map(Leg::to_string).collect::<Vec<_>>().join(","))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(256))]
+
+        #[test]
+        fn what_parses_prints_as_it_was_typed(text in "(primary|Mirror|double|[,+ x]){0,7}") {
+            if let Ok(legs) = text.parse::<Legs>() {
+                prop_assert_eq!(legs.to_string(), text.to_lowercase().replace(' ', ""));
+            }
+        }
+    }
+
+    #[test]
+    fn commas_stack_and_pluses_sum() {
+        let legs: Legs = "primary, mirror+double".parse().unwrap();
+        assert!(legs.len() == 2 && legs[1].has(Path::Double) && legs[1].is_down_going());
+        assert!(["", "mirror+mirror", "primary,", "up"].iter().all(|text| text.parse::<Legs>().is_err()));
+    }
+}

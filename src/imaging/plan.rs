@@ -1,0 +1,171 @@
+//! How a job spends its memory: on gathers that run at once, and on incident waves. No result depends on it.
+
+use std::fmt::{self, Display};
+
+use super::stage::Stage;
+use crate::cube::memory::{self, Bytes};
+use crate::wave::{Warp, instruction_set};
+use crate::{Error, Result};
+
+/// The program itself, its threads' stacks and the buffers of its files.
+const PROGRAM: f64 = 24.0 * 1024.0 * 1024.0;
+/// The share of the machine's memory that a job takes unless it is told otherwise.
+const DEFAULT_SHARE: f64 = 0.8;
+
+/// The most that a job's parts take, in bytes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Needs {
+    /// What all gathers share, beyond the stage.
+    pub shared: f64,
+    /// One running gather, without its film.
+    pub worker: f64,
+    /// One firing's film, were every cell to matter at all times.
+    pub film: f64,
+    /// The least with which a film can be done without.
+    pub no_film: f64,
+    /// The largest domain.
+    pub cells: [usize; 3],
+    pub gathers: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub(super) workers: usize,
+    /// What each worker may take for snapshots and saved states.
+    pub(super) allowance: f64,
+    /// The room for films that are kept from call to call.
+    pub(super) archive: f64,
+    /// How many times over an incident wave that is not kept is stepped, to migrate.
+    pub(super) passes: f64,
+    /// The memory that keeping every incident wave would take, if the job has such waves.
+    films: Option<f64>,
+    lines: Vec<(&'static str, String)>,
+}
+
+impl Plan {
+    /// `typical_film` gives the bytes that a film really takes. It is asked only when memory is short.
+    pub(super) fn new(
+        stage: &Stage,
+        needs: &Needs,
+        typical_film: impl FnOnce() -> Result<f64>,
+    ) -> Result<Self> {
+        let settings = &stage.settings;
+        let limit = memory::limit().0 as f64;
+        let budget = settings.memory.map_or(DEFAULT_SHARE * limit, |bytes| limit.min(bytes as f64));
+        let fixed = PROGRAM + settings.reserved as f64 + stage_bytes(stage) + needs.shared;
+        let least = fixed + needs.worker + needs.film.min(needs.no_film);
+        if least > budget {
+            return Err(refusal(stage, needs, least, budget));
+        }
+        let (free, threads) = (budget - fixed, rayon::current_num_threads());
+        let most_workers = threads.min(needs.gathers).max(1);
+        let firings = (needs.gathers * settings.legs.len()) as f64;
+        let films = if settings.reuse { firings } else { 0.0 };
+        let is_ample = most_workers as f64 * (needs.worker + needs.film) + films * needs.film <= free;
+        let film =
+            if is_ample || needs.film == 0.0 { needs.film } else { needs.film.min(1.1 * typical_film()?) };
+
+        let wanted = if settings.scratch.is_some() && !is_ample { film.min(needs.no_film) } else { film };
+        let workers = ((free / (needs.worker + wanted)) as usize).clamp(1, most_workers);
+        let rest = free - workers as f64 * needs.worker;
+        let each = rest / workers as f64;
+        let allowance =
+            if settings.reuse { wanted.max(needs.film.min(needs.no_film)).min(each) } else { each };
+        let archive = if settings.reuse { rest - workers as f64 * allowance } else { 0.0 };
+        let peak = fixed + workers as f64 * needs.worker + rest.min(films.max(workers as f64) * film);
+
+        let (clock, [rows, columns, planes]) = (&stage.clock, needs.cells);
+        let padded =
+            if planes > 1 { format!("{rows} x {columns} x {planes}") } else { format!("{rows} x {columns}") };
+        let order = 2 * settings.order.radius();
+        let lines = vec![
+            (
+                "grid",
+                format!("{} cells, up to {padded} with the edges; order {order}", stage.earth.header.shape()),
+            ),
+            (
+                "time step",
+                format!(
+                    "{:.3} ms; {} steps, in frames of {}",
+                    1e3 * clock.step,
+                    clock.steps(),
+                    clock.steps_per_frame
+                ),
+            ),
+            (
+                "threads",
+                format!("{threads} on {}; {workers} of {} gathers at once", instruction_set(), needs.gathers),
+            ),
+            (
+                "memory",
+                format!(
+                    "up to {} of {}; {} would do",
+                    Bytes(peak as u64),
+                    Bytes(budget as u64),
+                    Bytes(least as u64)
+                ),
+            ),
+        ];
+        let is_on_disk = settings.scratch.is_some() && settings.reuse;
+        let films = (needs.film > 0.0).then_some(if is_on_disk { 0.0 } else { firings * film });
+        Ok(Self { workers, allowance, archive, passes: 1.0, films, lines })
+    }
+
+    /// The share of the incident waves that are kept.
+    fn kept(&self) -> Option<f64> {
+        self.films.map(|films| if films > self.archive { self.archive / films } else { 1.0 })
+    }
+
+    /// For each gather and leg, in so many iterations of an inversion. No iterations mean one migration.
+    pub fn propagations(&self, iterations: usize) -> f64 {
+        let Some(kept) = self.kept() else { return 1.0 };
+        match iterations as f64 {
+            0.0 => 1.0 + self.passes,
+            count => kept * (1.0 + 2.0 * count) + (1.0 - kept) * count * (3.0 + self.passes),
+        }
+    }
+}
+
+impl Display for Plan {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let incident = self.kept().map(|kept| match (kept, self.passes) {
+            (1.0, _) => "all kept".to_string(),
+            (_, 1.0) => format!("{:.0}% kept, the rest stepped once at each use", 100.0 * kept),
+            (_, passes) => format!(
+                "{:.0}% kept, the rest stepped {passes:.1} times over from saved states",
+                100.0 * kept
+            ),
+        });
+        let lines = self.lines.iter().cloned().chain(incident.map(|text| ("incident", text)));
+        formatter
+            .write_str(&lines.map(|(name, text)| format!("{name:<14}{text}")).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+/// The earth, the survey and the warps.
+fn stage_bytes(stage: &Stage) -> f64 {
+    let (model, settings) = (&stage.earth.model, &stage.settings);
+    let cells = model.velocity.len() + model.root_density.as_ref().map_or(0, Vec::len);
+    let points = if stage.survey.shared_receivers() { 0 } else { stage.survey.trace_count() };
+    let times = [&settings.time].into_iter().chain(settings.areal.as_ref().map(|areal| &areal.time));
+    let warps: f64 = times.map(|time| Warp::bytes_for(&stage.clock, stage.steps_per_sample, time)).sum();
+    (4 * cells + 32 * (points + model.size[1] * model.size[2])) as f64
+        + warps
+        + Warp::bytes_for(&stage.clock, 1, &settings.wavelet.time)
+}
+
+fn refusal(stage: &Stage, needs: &Needs, least: f64, budget: f64) -> Error {
+    let [rows, columns, planes] = needs.cells;
+    let cause = format!(
+        "{} is too little for {rows} x {columns} x {planes} cells and nt={}, which need at least {}",
+        Bytes(budget as u64),
+        stage.settings.time.n,
+        Bytes(least as u64),
+    );
+    let remedy = if least > memory::limit().0 as f64 {
+        "check those sizes, give aperture=, or use a larger machine".into()
+    } else {
+        format!("give memory={}, or an aperture=", Bytes(least as u64))
+    };
+    Error::input("memory=", cause, remedy)
+}

@@ -1,0 +1,124 @@
+//! The box of cells on which a wave is stepped: a window of the model, room for its points, and the PML.
+
+use std::ops::Range;
+
+use super::pml::THICKNESS;
+use super::{BAND, Cell, GROUP, Layout, Model, Pole, Position, X, Y, Z};
+
+/// Plain cells between the PML and the model's top, or a sloping free surface.
+const MARGIN: isize = 4;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Domain {
+    /// The first cell.
+    pub corner: Cell,
+    pub size: [usize; 3],
+    /// The window of the model. Beyond it, the cells at its edge repeat.
+    pub window: [Range<usize>; 3],
+    /// Above the sea, the water over this place repeats upside down.
+    mirrored_water: Option<Position>,
+}
+
+impl Domain {
+    pub(super) fn whole(model: &Model) -> Self {
+        Self::around(model, &[], None)
+    }
+
+    /// Holds these poles, and the model within `aperture` metres of them. Those above the sea may need
+    /// more room: see [`Self::raised_for`].
+    pub fn around(model: &Model, poles: &[&Pole], aperture: Option<f64>) -> Self {
+        let reach = |axis: usize| {
+            let cells = || poles.iter().map(move |pole| pole.extent(axis));
+            Some(cells().map(|it| it.start).min()?..cells().map(|it| it.end).max()?)
+        };
+        let window = [Z, X, Y].map(|axis| match aperture.zip(reach(axis)).filter(|_| axis != Z) {
+            Some((aperture, cells)) => {
+                let extra = (aperture / model.spacing[axis]).min(1e9) as isize;
+                let [start, end] = [
+                    cells.start.min(cells.start + MARGIN - extra),
+                    cells.end.max(cells.end - MARGIN + extra),
+                ];
+                start.max(0) as usize..model.size[axis].min(end as usize)
+            }
+            None => 0..model.size[axis],
+        });
+        let (mut corner, mut size) = ([0; 3], [1; 3]);
+        for axis in 0..model.dimensions() {
+            let margin = if model.relief.is_some() && axis != Z { MARGIN } else { 0 };
+            let cells = window[axis].start as isize - margin..window[axis].end as isize + margin;
+            let poles = reach(axis).unwrap_or(cells.clone());
+            corner[axis] = match (axis, &model.relief) {
+                (Z, Some(relief)) => relief.top_row(),
+                (Z, None) => -MARGIN - THICKNESS as isize,
+                _ => cells.start.min(poles.start) - THICKNESS as isize,
+            };
+            let cells = (cells.end.max(poles.end) - corner[axis]) as usize + THICKNESS;
+            size[axis] = cells.next_multiple_of([BAND, GROUP, 1][axis]);
+        }
+        // The PML takes the whole of the first band and of the last.
+        size[Z] = size[Z].max(2 * BAND);
+        Self { corner, size, window, mirrored_water: None }
+    }
+
+    /// The same domain with whole bands added on top, as many as these poles need.
+    #[must_use]
+    pub fn raised_for(&self, model: &Model, poles: &[&Pole]) -> Self {
+        let highest = poles.iter().min_by_key(|pole| pole.extent(Z).start);
+        let Some(highest) = highest.filter(|_| model.relief.is_none()) else { return self.clone() };
+        let missing = self.corner[Z] + THICKNESS as isize - highest.extent(Z).start;
+        let mut raised = self.clone();
+        if missing > 0 {
+            let rows = (missing as usize).next_multiple_of(BAND);
+            raised.corner[Z] -= rows as isize;
+            raised.size[Z] += rows;
+            raised.mirrored_water = Some(highest.mirrored(model).at);
+        }
+        raised
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout::new(self.size)
+    }
+
+    /// Roughly the length of an array, without the risk of overflow.
+    pub fn cells(&self) -> f64 {
+        self.size.iter().map(|&cells| cells as f64).product()
+    }
+
+    /// A cell's place in the domain.
+    pub(super) fn local(&self, cell: Cell) -> [usize; 3] {
+        [Z, X, Y].map(|axis| (cell[axis] - self.corner[axis]) as usize)
+    }
+
+    /// The cell of the model that stands for this one.
+    pub(super) fn nearest(&self, cell: Cell) -> [usize; 3] {
+        [Z, X, Y].map(|axis| {
+            (cell[axis].max(0) as usize).clamp(self.window[axis].start, self.window[axis].end - 1)
+        })
+    }
+
+    /// The columns of a plane: each one's number in the domain, and its x and y in the model.
+    pub(super) fn columns(&self, y: usize) -> impl Iterator<Item = (usize, [isize; 2])> + '_ {
+        (0..self.size[X]).map(move |x| (x, [self.corner[X] + x as isize, self.corner[Y] + y as isize]))
+    }
+
+    /// Fills a column of the domain from a property on the model's grid.
+    pub(super) fn sample(&self, model: &Model, property: &[f32], [x, y]: [isize; 2], column: &mut [f32]) {
+        let column_at = |x, y| &property[model.index(self.nearest([0, x, y]))..][..model.size[Z]];
+        let (source, top) = (column_at(x, y), self.corner[Z]);
+        let (above, rest) = column.split_at_mut(column.len().min((-top).max(0) as usize));
+        let shared = &source[source.len().min(top.max(0) as usize)..];
+        let (within, below) = rest.split_at_mut(shared.len());
+        within.copy_from_slice(shared);
+        below.fill(source[source.len() - 1]);
+        above.fill(source[0]);
+        if let Some(place) = self.mirrored_water {
+            let water = column_at(place[X].round() as isize, place[Y].round() as isize);
+            // The row just above the place is the last that is surely water.
+            let deepest = ((place[Z] - 1.0) as usize).min(water.len() - 1);
+            for (value, row) in above.iter_mut().zip(top..) {
+                *value = water[((2.0 * model.sea_level - row as f64).round() as usize).min(deepest)];
+            }
+        }
+    }
+}

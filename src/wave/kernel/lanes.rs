@@ -1,0 +1,40 @@
+//! Vectors of the CPU's own width, to and from memory.
+
+use fearless_simd::prelude::*;
+
+/// The cells in a vector: 4, 8 or 16.
+#[inline(always)]
+pub fn width<S: Simd>() -> usize {
+    S::f32s::LEN
+}
+
+/// # Safety
+/// A vector's worth of cells must be readable there.
+#[inline(always)]
+pub unsafe fn load<S: Simd>(simd: S, from: *const f32) -> S::f32s {
+    // SAFETY: as the caller promises.
+    S::f32s::from_slice(simd, unsafe { std::slice::from_raw_parts(from, width::<S>()) })
+}
+
+/// # Safety
+/// A vector's worth of cells must be this thread's to write there.
+#[inline(always)]
+pub unsafe fn store<S: Simd>(to: *mut f32, value: S::f32s) {
+    // SAFETY: as the caller promises.
+    value.store_slice(unsafe { std::slice::from_raw_parts_mut(to, width::<S>()) });
+}
+
+/// The vector that starts `shift` cells into `upper` and runs on into `lower`. Once loops are unrolled the
+/// shift is a constant, and this is one shuffle, where an unaligned load would cross a cache line.
+#[inline(always)]
+pub fn slide<S: Simd>(upper: S::f32s, lower: S::f32s, shift: usize) -> S::f32s {
+    macro_rules! by {
+        ($($constant:literal)*) => {
+            match shift {
+                $($constant => upper.slide::<$constant>(lower),)*
+                _ => upper,
+            }
+        };
+    }
+    by!(1 2 3 4 5 6 7 12 13 14 15)
+}

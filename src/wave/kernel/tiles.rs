@@ -1,0 +1,122 @@
+//! The order in which a sweep visits cells, so that several steps share one trip through memory.
+//!
+//! A cell may take a step once its neighbours have taken the one before. So each step trails the last by
+//! one group along x, and by an arm of the stencil along y.
+//!
+//! Threads cut the slowest axis into slabs, which shrink by that lag at each step and so never meet. A second
+//! phase fills the wedges between them. Every cell sees the same arithmetic however the grid is cut.
+
+use std::ops::Range;
+
+use crate::wave::{GROUP, Layout, Medium, Span, X, Y};
+
+/// One step on neighbouring groups in one plane.
+pub struct Row {
+    pub step: usize,
+    pub y: usize,
+    pub groups: Range<usize>,
+}
+
+/// Planes in 3D and groups in 2D, between ends that move by so many at each step.
+pub struct Slab {
+    ends: [isize; 2],
+    slopes: [isize; 2],
+}
+
+/// The length of the axis that threads cut, and the lag along it.
+fn cut_axis(medium: &Medium) -> (usize, usize) {
+    match medium.layout.size {
+        [_, columns, 1] => (columns / GROUP, 1),
+        [_, _, planes] => (planes, medium.order.radius()),
+    }
+}
+
+fn tune(name: &str, default: usize) -> usize {
+    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
+}
+static DEPTH: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| tune("DEPTH", 10));
+static WIDTH: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| tune("WIDTH", 8));
+
+/// The most steps that a sweep should take: few enough that they work in cache, and leave each thread a slab.
+pub fn deepest_sweep(medium: &Medium, threads: usize) -> usize {
+    let (length, lag) = cut_axis(medium);
+    (length / (3 * lag * threads)).clamp(2, *DEPTH)
+}
+
+/// The groups along x that a tile takes at each step.
+fn tile_width(_layout: &Layout) -> usize {
+    *WIDTH
+}
+
+/// The slabs, which hold about equal work, and then the wedges between them.
+pub fn phases(medium: &Medium, spans: &[Span], steps: usize, threads: usize) -> [Vec<Slab>; 2] {
+    let (length, lag) = cut_axis(medium);
+    let cuts =
+        if threads > 1 { cuts(&work(&medium.layout, spans), threads, 2 * lag * steps) } else { Vec::new() };
+    let lag = lag as isize;
+    let starts = [(0, 0)].into_iter().chain(cuts.iter().map(|&cut| (cut, lag)));
+    let ends = cuts.iter().map(|&cut| (cut, -lag)).chain([(length as isize, 0)]);
+    [
+        starts
+            .zip(ends)
+            .map(|(start, end)| Slab { ends: [start.0, end.0], slopes: [start.1, end.1] })
+            .collect(),
+        cuts.iter().map(|&cut| Slab { ends: [cut, cut], slopes: [-lag, lag] }).collect(),
+    ]
+}
+
+/// The bands to be stepped at each place along the axis that is cut.
+fn work(layout: &Layout, spans: &[Span]) -> Vec<usize> {
+    if layout.size[Y] == 1 {
+        return spans.iter().map(|span| span.bands()).collect();
+    }
+    let blocks = spans.chunks(layout.blocks()[0]).map(|spans| spans.iter().map(|span| span.bands()).sum());
+    blocks.flat_map(|bands| [bands; GROUP]).take(layout.size[Y]).collect()
+}
+
+/// Places that part the work evenly, but are at least `gap` apart.
+fn cuts(work: &[usize], parts: usize, gap: usize) -> Vec<isize> {
+    let (total, mut done, mut cuts) = (work.iter().sum::<usize>(), 0, Vec::<isize>::new());
+    for (place, bands) in (0..).zip(work) {
+        let is_due = done * parts >= total * (cuts.len() + 1) && done < total;
+        if is_due && cuts.last().is_none_or(|last| place - last >= gap as isize) {
+            cuts.push(place);
+        }
+        done += bands;
+    }
+    cuts
+}
+
+impl Slab {
+    pub fn for_each_row(&self, medium: &Medium, steps: usize, mut visit: impl FnMut(Row)) {
+        let layout = &medium.layout;
+        let (groups, planes) = ((layout.size[X] / GROUP) as isize, layout.size[Y] as isize);
+        let (width, steps) = (tile_width(layout) as isize, steps as isize);
+        let lag = if planes > 1 { medium.order.radius() as isize } else { 0 };
+        // The groups and the planes that a step covers.
+        let covered = |step: isize| {
+            let [start, end] = [0, 1].map(|end| self.ends[end] + step * self.slopes[end]);
+            if planes > 1 {
+                (0..groups, start.max(0)..end.min(planes))
+            } else {
+                (start.max(0)..end.min(groups), 0..1)
+            }
+        };
+        let (first, last) = (covered(0), covered(steps - 1));
+        for left in (first.0.start..last.0.end + steps - 1).step_by(width as usize) {
+            for front in first.1.start..last.1.end + lag * (steps - 1) {
+                for step in 0..steps {
+                    let ((groups, planes), y) = (covered(step), front - lag * step);
+                    let (start, end) = (groups.start.max(left - step), groups.end.min(left - step + width));
+                    if planes.contains(&y) && start < end {
+                        visit(Row {
+                            step: step as usize,
+                            y: y as usize,
+                            groups: start as usize..end as usize,
+                        });
+                    }
+                }
+            }
+        }
+    }
+}

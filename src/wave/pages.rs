@@ -1,0 +1,67 @@
+//! Large arrays, aligned for vector instructions and on huge pages where the system has them.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut, Range};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use bytemuck::Pod;
+use memmap2::MmapMut;
+
+use crate::cube::memory::Bytes;
+use crate::{Error, Result};
+
+const HUGE_PAGE: usize = 2 << 20;
+const CACHE_LINE: usize = 64;
+
+/// Samples that start as zeros. They come straight from the system and go straight back, so that
+/// resident memory follows what is in use.
+pub(crate) struct Pages<T> {
+    map: MmapMut,
+    bytes: Range<usize>,
+    samples: PhantomData<T>,
+}
+
+impl<T: Pod> Pages<T> {
+    pub fn zeros(count: usize) -> Result<Self> {
+        // Arrays start at different offsets into a page, so that they do not compete for cache sets.
+        static MADE: AtomicUsize = AtomicUsize::new(0);
+        let skew = MADE.fetch_add(1, Ordering::Relaxed) % 16 * 13 * CACHE_LINE;
+        let size = count * size_of::<T>();
+        let map = MmapMut::map_anon(skew + size + 2 * HUGE_PAGE).map_err(|_| {
+            let cause = format!("the system refused {} more", Bytes(size as u64));
+            Error::input("memory=", cause, "give a smaller budget")
+        })?;
+        let page = map.as_ptr().align_offset(HUGE_PAGE);
+        #[cfg(target_os = "linux")]
+        if size > HUGE_PAGE / 4 {
+            // This is only a hint: without huge pages the job is a little slower.
+            map.advise_range(memmap2::Advice::HugePage, page, (skew + size).next_multiple_of(HUGE_PAGE)).ok();
+        }
+        Ok(Self { map, bytes: page + skew..page + skew + size, samples: PhantomData })
+    }
+
+    /// The most resident memory that so many samples take.
+    pub fn bytes_for(count: f64) -> f64 {
+        count * size_of::<T>() as f64 + HUGE_PAGE as f64
+    }
+
+    pub fn duplicate(&self) -> Result<Self> {
+        let mut copy = Self::zeros(self.len())?;
+        copy.copy_from_slice(self);
+        Ok(copy)
+    }
+}
+
+impl<T: Pod> Deref for Pages<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        bytemuck::cast_slice(&self.map[self.bytes.clone()])
+    }
+}
+
+impl<T: Pod> DerefMut for Pages<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.map[self.bytes.clone()])
+    }
+}

@@ -1,0 +1,85 @@
+//! The absorbing edges: a convolutional perfectly matched layer.
+//!
+//! Along each axis the second derivative `D u` becomes `(D u + δψ) + ζ`, where
+//!
+//! ```text
+//! ψ ← b ψ + a δu            on the faces of a cell
+//! ζ ← b ζ + a (D u + δψ)    at its centre
+//! ```
+//!
+//! and δ is the two-point difference. At each frequency that is a symmetric operator times a diagonal one
+//! which is 1 outside the layer. So waves between points outside it are reciprocal, and the same steps run
+//! on reversed time are their own exact adjoint. Each cell keeps its own copy of ψ for both faces, which
+//! leaves the order of cells free.
+
+use super::{BAND, Layout, X, Y, Z};
+
+/// In cells.
+pub(super) const THICKNESS: usize = 12;
+/// Minus the logarithm of the reflection at normal incidence, were the grid fine. Grazing waves need this much.
+const STRENGTH: f64 = 24.0;
+/// The layer lets go of frequencies under this share of the wavelet's peak, so that nothing static grows in it.
+const SHIFT: f64 = 0.1;
+
+/// ψ on both faces, and ζ.
+pub(super) const MEMORIES: usize = 3;
+/// How many cells at each end of an axis have memory. Along z that is a whole band.
+pub(super) const SLOTS: [usize; 3] = [BAND, THICKNESS, THICKNESS];
+
+/// `a` and `b` for the lower face, the upper face and the centre of the cells at one end of an axis.
+#[derive(Clone, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct Profile {
+    pub a: [[f32; BAND]; MEMORIES],
+    pub b: [[f32; BAND]; MEMORIES],
+}
+
+/// What sets the damping at one end of an axis.
+pub(super) struct Edge {
+    pub axis: usize,
+    pub is_far: bool,
+    /// The greatest `v dt / d` in the layer.
+    pub courant: f64,
+    /// `(dz / d)²`
+    pub aspect: f64,
+    /// The wavelet's peak, in radians per step.
+    pub peak: f64,
+}
+
+impl Profile {
+    pub fn new(edge: &Edge) -> Self {
+        let (mut profile, slots) = (Self::default(), SLOTS[edge.axis]);
+        for (memory, offset, scale) in [(0, 0.0, edge.aspect), (1, 1.0, edge.aspect), (2, 0.5, 1.0)] {
+            for slot in 0..slots {
+                let from_outside =
+                    if edge.is_far { (slots - slot) as f64 - offset } else { slot as f64 + offset };
+                let depth = (1.0 - from_outside / THICKNESS as f64).max(0.0);
+                let damping = 2.0 * STRENGTH * edge.courant / THICKNESS as f64 * depth.powi(3);
+                let rate = damping + SHIFT * edge.peak;
+                profile.a[memory][slot] = (scale * damping / rate * (-rate).exp_m1()) as f32;
+                profile.b[memory][slot] = (-rate).exp() as f32;
+            }
+        }
+        profile
+    }
+}
+
+/// Which end of an axis a cell lies at, if any, and its slot there.
+#[inline(always)]
+pub(super) fn slot(layout: &Layout, axis: usize, cell: usize) -> Option<(usize, usize)> {
+    let far = layout.size[axis] - SLOTS[axis];
+    if cell < SLOTS[axis] { Some((0, cell)) } else { cell.checked_sub(far).map(|slot| (1, slot)) }
+}
+
+/// The size of the box of cells that have memory along an axis: the domain with its middle cut out.
+#[inline(always)]
+pub(super) fn extent(layout: &Layout, axis: usize) -> [usize; 3] {
+    let mut size = layout.size;
+    size[axis] = if size[axis] > 1 { 2 * SLOTS[axis] } else { 0 };
+    size
+}
+
+/// The length of each axis's memory.
+pub(super) fn lengths(layout: &Layout) -> [usize; 3] {
+    [Z, X, Y].map(|axis| MEMORIES * extent(layout, axis).iter().product::<usize>())
+}

@@ -1,0 +1,122 @@
+//! Which cells matter when: those that the wave has reached, and from which it can still reach a receiver.
+//!
+//! Both times come from the eikonal equation on cubes of `GROUP` cells, each at its greatest velocity. A
+//! scattered wave is never ahead of the incident one, so the same cells serve both, and the adjoint.
+
+use rayon::prelude::*;
+
+use super::eikonal::Lattice;
+use super::{BAND, Clock, GROUP, Medium, Model, Pole, Span, X, Y, Z};
+
+/// Cells wake early and sleep late by the time that the slowest wave takes to cross this many cubes. It
+/// covers the cubes' size, the width of points and stencils, and the error of fast marching.
+const MARGIN: f64 = 2.0;
+
+pub(crate) struct Reach {
+    /// The row, in the model, at which bands are counted from.
+    top: isize,
+    blocks: usize,
+    /// For each interval between frames, the span of each block.
+    spans: Vec<Span>,
+}
+
+impl Reach {
+    /// `sources` come with the steps at which they begin. Without `receivers`, every cell counts as one.
+    /// `leap` is how many metres scattering may carry a wave in no time.
+    pub fn new(
+        (model, medium, clock): (&Model, &Medium, &Clock),
+        sources: &[(Pole, usize)],
+        receivers: Option<&[&Pole]>,
+        leap: f64,
+    ) -> Self {
+        // Times are counted in intervals.
+        let lattice = lattice(model, medium, clock);
+        let slowest = lattice.slowness.iter().copied().filter(|it| it.is_finite()).fold(0.0, f32::max);
+        let widest = lattice.spacing[..model.dimensions()].iter().copied().fold(0.0, f32::max);
+        let (margin, end) = (slowest * (MARGIN as f32 * widest + leap as f32), clock.intervals as f32);
+        let node = |pole: &Pole| {
+            let cell = |axis: usize| (pole.at[axis].round() as isize - medium.domain.corner[axis]).max(0);
+            [Z, X, Y].map(|axis| (cell(axis) as usize / GROUP).min(lattice.size[axis] - 1))
+        };
+        let onsets =
+            sources.iter().map(|(pole, step)| (node(pole), *step as f32 / clock.steps_per_frame as f32));
+        let there = lattice.arrivals(onsets, end + margin);
+        let back = match receivers {
+            Some(poles) => lattice.arrivals(poles.iter().map(|pole| (node(pole), 0.0)), end + margin),
+            None => vec![0.0; there.len()],
+        };
+
+        let blocks = lattice.size[X] * lattice.size[Y];
+        let mut spans = vec![Span::default(); blocks * clock.intervals];
+        let earliest = |times: &[f32]| times.iter().copied().fold(f32::INFINITY, f32::min) - margin;
+        let columns = there.chunks(lattice.size[Z]).zip(back.chunks(lattice.size[Z]));
+        let mut history = vec![Span::default(); clock.intervals];
+        for (block, (there, back)) in columns.enumerate() {
+            history.fill(Span::default());
+            for (band, (there, back)) in (0..).zip(there.chunks(BAND / GROUP).zip(back.chunks(BAND / GROUP)))
+            {
+                let [wakes, sleeps] = [earliest(there), (end - earliest(back)).ceil()].map(|at| at as usize);
+                for span in history.iter_mut().take(sleeps).skip(wakes) {
+                    *span = Span { start: if span.is_empty() { band } else { span.start }, end: band + 1 };
+                }
+            }
+            spans[block..].iter_mut().step_by(blocks).zip(&history).for_each(|(span, found)| *span = *found);
+        }
+        Self { top: medium.domain.corner[Z], blocks, spans }
+    }
+
+    /// Every cell at all times.
+    #[cfg(test)]
+    pub fn everywhere(medium: &Medium, clock: &Clock) -> Self {
+        let blocks = medium.layout.blocks().iter().product();
+        let whole = Span { start: 0, end: (medium.layout.size[Z] / BAND) as u16 };
+        Self { top: medium.domain.corner[Z], blocks, spans: vec![whole; blocks * clock.intervals] }
+    }
+
+    /// The memory that the spans take. Finding them takes less than the field that is made afterwards.
+    pub fn bytes_for(layout: &super::Layout, clock: &Clock) -> f64 {
+        layout.blocks().iter().product::<usize>() as f64 * clock.intervals as f64 * size_of::<Span>() as f64
+    }
+
+    /// Each block's span in an interval, among so many bands from this row on.
+    pub fn spans(&self, interval: usize, top: isize, bands: usize) -> Vec<Span> {
+        let skipped = ((top - self.top) / BAND as isize) as u16;
+        let shift = |band: u16| band.saturating_sub(skipped).min(bands as u16);
+        let spans = &self.spans[interval * self.blocks..][..self.blocks];
+        spans.iter().map(|span| Span { start: shift(span.start), end: shift(span.end) }).collect()
+    }
+
+    /// The share of all cells and steps that matter.
+    pub fn share(&self, bands: usize) -> f64 {
+        self.spans.iter().map(|span| span.bands() as f64).sum::<f64>() / (self.spans.len() * bands) as f64
+    }
+}
+
+/// Slowness in intervals per metre. The air takes that of the ground below it.
+fn lattice(model: &Model, medium: &Medium, clock: &Clock) -> Lattice {
+    let layout = &medium.layout;
+    let size = [layout.size[Z] / GROUP, layout.blocks()[0], layout.blocks()[1]];
+    let scale = (clock.haste() / (model.spacing[Z] * clock.steps_per_frame as f64)) as f32;
+    let mut slowness = vec![0.0; size.iter().product()];
+    slowness.par_chunks_mut(size[Z] * size[X]).enumerate().for_each(|(block_y, plane)| {
+        let mut greatest = vec![0.0f32; layout.size[Z]];
+        for (block_x, cubes) in plane.chunks_mut(size[Z]).enumerate() {
+            greatest.fill(0.0);
+            for y in (GROUP * block_y..layout.size[Y]).take(GROUP) {
+                for x in (GROUP * block_x..).take(GROUP) {
+                    greatest
+                        .iter_mut()
+                        .zip(medium.yield_of(x, y))
+                        .for_each(|(most, it)| *most = most.max(*it));
+                }
+            }
+            let mut below = f32::INFINITY;
+            for (cube, rows) in cubes.iter_mut().zip(greatest.chunks(GROUP)).rev() {
+                let courant = rows.iter().copied().fold(0.0, f32::max);
+                below = if courant > 0.0 { scale / courant.sqrt() } else { below };
+                *cube = below;
+            }
+        }
+    });
+    Lattice { size, spacing: model.spacing.map(|cell| (cell * GROUP as f64) as f32), slowness }
+}

@@ -1,0 +1,55 @@
+//! The weights of many points, cut into short runs down columns for the kernel.
+
+use super::layout::ByGroup;
+use super::{Domain, Layout, Model, Pole, X, Y, Z};
+
+/// The cells in a run.
+pub(super) const RUN: usize = 8;
+
+pub(crate) struct Taps {
+    pub(super) layout: Layout,
+    pub(super) points: usize,
+    pub(super) runs: ByGroup<Run>,
+}
+
+#[derive(Debug)]
+pub(super) struct Run {
+    /// The index of its first cell.
+    pub start: usize,
+    pub point: usize,
+    pub weights: [f32; RUN],
+}
+
+impl Taps {
+    /// Each point is the sum of its poles, which the domain must hold.
+    pub fn new(model: &Model, domain: &Domain, points: &[Vec<Pole>]) -> Self {
+        let layout = domain.layout();
+        let mut runs: Vec<Run> = Vec::new();
+        for (point, poles) in points.iter().enumerate() {
+            for (cell, weight) in poles.iter().flat_map(|pole| pole.weights(model, domain)) {
+                let cell = domain.local(cell);
+                assert!(
+                    cell[Z] + RUN <= layout.size[Z] && cell[X] < layout.size[X] && cell[Y] < layout.size[Y]
+                );
+                let index = layout.index(cell);
+                if !runs.last().is_some_and(|run| run.point == point && index.wrapping_sub(run.start) < RUN) {
+                    runs.push(Run { start: index, point, weights: [0.0; RUN] });
+                }
+                let last = runs.len() - 1;
+                let run = &mut runs[last];
+                run.weights[index - run.start] += weight as f32;
+            }
+        }
+        Self { layout, points: points.len(), runs: ByGroup::new(&layout, runs, |run| run.start) }
+    }
+
+    /// The most memory that these points take while they are sorted and read.
+    pub fn bytes_for(model: &Model, points: &[Vec<Pole>]) -> f64 {
+        let runs = |pole: &Pole| {
+            let is_exact = |axis: usize| model.relief.is_none() && pole.at[axis].fract() == 0.0;
+            let columns = |axis| if is_exact(axis) { 1 } else { pole.extent(axis).len() };
+            (X..model.dimensions()).map(columns).product::<usize>() * (1 + usize::from(pole.is_dipole))
+        };
+        2.0 * (size_of::<Run>() * points.iter().flatten().map(runs).sum::<usize>()) as f64
+    }
+}
