@@ -80,11 +80,6 @@ impl Domain {
         Layout::new(self.size)
     }
 
-    /// Roughly the length of an array, without the risk of overflow.
-    pub fn cells(&self) -> f64 {
-        self.size.iter().map(|&cells| cells as f64).product()
-    }
-
     /// A cell's place in the domain.
     pub(super) fn local(&self, cell: Cell) -> [usize; 3] {
         [Z, X, Y].map(|axis| (cell[axis] - self.corner[axis]) as usize)

@@ -87,6 +87,7 @@ impl Reach {
     }
 
     /// The share of all cells and steps that matter.
+    #[cfg(test)]
     pub fn share(&self, bands: usize) -> f64 {
         self.spans.iter().map(|span| span.bands() as f64).sum::<f64>() / (self.spans.len() * bands) as f64
     }

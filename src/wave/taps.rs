@@ -8,7 +8,6 @@ pub(super) const RUN: usize = 8;
 
 pub(crate) struct Taps {
     pub(super) layout: Layout,
-    pub(super) points: usize,
     pub(super) runs: ByGroup<Run>,
 }
 
@@ -40,7 +39,7 @@ impl Taps {
                 run.weights[index - run.start] += weight as f32;
             }
         }
-        Self { layout, points: points.len(), runs: ByGroup::new(&layout, runs, |run| run.start) }
+        Self { layout, runs: ByGroup::new(&layout, runs, |run| run.start) }
     }
 
     /// The most memory that these points take while they are sorted and read.

@@ -1,1 +1,102 @@
+use super::*;
+use crate::Axis;
 
+/// Cells of 10 by 12 by 11 m, at random speeds.
+pub fn rough_model(size: [usize; 3], order: Order) -> Model {
+    let mut random = fastrand::Rng::with_seed(1);
+    let velocity = (0..size.iter().product()).map(|_| 1500.0 + 1000.0 * random.f32()).collect();
+    Model {
+        size,
+        spacing: [10.0, 12.0, 11.0],
+        sea_level: 0.0,
+        order,
+        velocity,
+        root_density: None,
+        relief: None,
+    }
+}
+
+pub fn clock_for(model: &Model) -> Clock {
+    Clock::new(model.stable_step(), [10.0, 28.0]).covering(-0.3..=1.5)
+}
+
+fn monopole(at: Position) -> Pole {
+    Pole { at, strength: 1.0, is_dipole: false }
+}
+
+/// A 10 Hz Ricker wavelet at this time.
+fn ricker(time: &Axis, delay: f64) -> Vec<f32> {
+    let phase = |index| (std::f64::consts::PI * 10.0 * (time.at(index) - delay)).powi(2);
+    (0..time.n).map(|index| ((1.0 - 2.0 * phase(index)) * (-phase(index)).exp()) as f32).collect()
+}
+
+fn distance(a: &[f32], b: &[f32]) -> f32 {
+    let norm = |values: &mut dyn Iterator<Item = f32>| values.map(|value| value * value).sum::<f32>().sqrt();
+    norm(&mut a.iter().zip(b).map(|(a, b)| a - b)) / norm(&mut b.iter().copied())
+}
+
+#[test]
+fn recording_undoes_the_warp_of_firing() {
+    let (clock, time) = (Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=3.3), Axis::new(600, 0.0, 0.005));
+    let (trace, mut back) = (ricker(&time, 2.6), vec![0.0; time.n]);
+    let series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&trace, 1.0);
+    Warp::recording(&clock, 1, &time).to_traces(&series, 1.0, &mut back);
+    assert!(distance(&back, &trace) < 2e-3);
+}
+
+#[test]
+fn poles_under_a_slope_see_a_wave_that_vanishes_on_it() {
+    let mut model = rough_model([40, 40, 1], Order::Fourth);
+    let (slope, wavenumber) = (0.7f64, 0.5);
+    model.relief = Some(Relief::new(model.size, move |x, _| 3.2 + slope * x));
+    let wave = |[z, x, _]: Position| {
+        let [across, along] =
+            [z - 3.2 - slope * x, x + slope * z].map(|it| it * wavenumber / slope.hypot(1.0));
+        (0.8 * across).sin() * (0.6 * along - 1.0).cos()
+    };
+    for cover in [0.2, 0.5, 1.3, 2.9] {
+        let pole = monopole([3.2 + slope * 17.4 + cover, 17.4, 0.0]);
+        let weights = pole.weights(&model, &Domain::whole(&model));
+        let seen: f64 = weights.iter().map(|(cell, weight)| weight * wave(cell.map(|it| it as f64))).sum();
+        assert!((seen / wave(pole.at) - 1.0).abs() < 0.01, "{cover}: {seen} for {}", wave(pole.at));
+    }
+}
+
+#[test]
+fn cells_out_of_reach_change_no_trace() {
+    let mut model = rough_model([120, 300, 1], Order::Fourth);
+    for (index, speed) in model.velocity.iter_mut().enumerate() {
+        let (z, x) = ((index % 120) as f32, (index / 120) as f32);
+        let is_salt = (z - 0.6 * (x - 40.0)).abs() < 4.0 && z > 30.0;
+        *speed = if is_salt { 4500.0 } else { 1500.0 + 0.1 * (*speed - 1500.0) + 4.0 * z };
+    }
+    let (clock, time) = (clock_for(&model), Axis::new(300, 0.0, 0.004));
+    let source = monopole([25.3, 80.6, 0.0]);
+    let receivers: Vec<_> = (0..300).step_by(13).map(|x| vec![monopole([1.0, x as f64, 0.0])]).collect();
+    let poles: Vec<&Pole> = receivers.iter().flatten().collect();
+    let domain = Domain::around(&model, &poles, None);
+    let medium = &Medium::new(&model, &domain, &clock).unwrap();
+    let mut series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
+    let onset = series.trim(2e-4)[0].unwrap();
+    let sources = &[Channel { taps: Taps::new(&model, &domain, &[vec![source]]), series }];
+    let record = |reach: &Reach| {
+        let (warp, mut traces) = (Warp::recording(&clock, 2, &time), vec![0.0; time.n * receivers.len()]);
+        let mut channel =
+            Channel { taps: Taps::new(&model, &domain, &receivers), series: warp.series(receivers.len()) };
+        let wave = Propagator {
+            medium,
+            clock: &clock,
+            reach,
+            sources,
+            direction: Direction::Forward,
+            threads: &|| 1,
+        };
+        let mut field = Field::at_rest(medium.layout).unwrap();
+        (0..clock.intervals).for_each(|interval| wave.cross(interval, &mut field, Some(&mut channel)));
+        warp.to_traces(&channel.series, 1e-8, &mut traces);
+        traces
+    };
+    let reach = Reach::new((&model, medium, &clock), &[(source, onset)], Some(&poles), 0.0);
+    assert!(reach.share(medium.layout.size[Z] / BAND) < 0.6);
+    assert!(distance(&record(&reach), &record(&Reach::everywhere(medium, &clock))) < 1e-4);
+}
