@@ -6,6 +6,8 @@ mod cube;
 mod earth;
 mod error;
 mod formats;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod imaging;
 mod plot;
 mod signal;

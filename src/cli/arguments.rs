@@ -27,7 +27,7 @@ pub(super) enum Request {
 
 /// One `key=value`.
 #[derive(Debug)]
-pub(super) struct Setting {
+pub(crate) struct Setting {
     pub key: String,
     pub value: OsString,
     /// The file and line that it came from; none for the command line.

@@ -7,7 +7,7 @@ mod ending;
 pub(crate) mod help;
 mod keys;
 pub(crate) mod manual;
-mod par;
+pub(crate) mod par;
 mod progress;
 mod raw;
 mod values;

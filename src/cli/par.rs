@@ -42,7 +42,7 @@ fn read(path: &Path) -> Result<Vec<Setting>> {
 }
 
 /// A line without any `=` is a title. On other lines a stray word may be half a value, so it is refused.
-fn from_sep(text: &str, name: &str) -> Result<Vec<Setting>> {
+pub(crate) fn from_sep(text: &str, name: &str) -> Result<Vec<Setting>> {
     let mut settings = Vec::new();
     for (line, number) in text.lines().zip(1..) {
         let origin = format!("{name}, line {number}");
@@ -97,7 +97,7 @@ fn spaced_word(line: &str) -> Option<(Word<'_>, &str)> {
     }
 }
 
-fn from_toml(text: &str, name: &str) -> Result<Vec<Setting>> {
+pub(crate) fn from_toml(text: &str, name: &str) -> Result<Vec<Setting>> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let start = error.span().map_or(0, |span| span.start).min(text.len());
         let line = 1 + text.as_bytes()[..start].iter().filter(|byte| **byte == b'\n').count();

@@ -50,7 +50,7 @@ impl Horizon {
         }
     }
 
-    pub(super) fn of_table(table: &Table, frame: &MapFrame) -> Result<Self> {
+    pub(crate) fn of_table(table: &Table, frame: &MapFrame) -> Result<Self> {
         let (points, origin) = columns::points(table, frame)?;
         Self::through(points, &origin)
     }

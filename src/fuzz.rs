@@ -1,0 +1,66 @@
+//! What the targets in `fuzz/` call: each parser on any bytes, and the first uses of what it accepts.
+
+use std::fs::File;
+use std::io::{Seek, Write};
+use std::sync::Arc;
+
+use crate::earth::Description;
+use crate::formats::expression::Expression;
+use crate::formats::sep::{CubeReader, CubeWriter, Placement};
+use crate::formats::staged::Staged;
+use crate::formats::table::Table;
+use crate::formats::text;
+use crate::survey::{GatherAt, Horizon, MapFrame, Survey};
+use crate::{Axis, Header, Result};
+
+/// A packed cube. Whatever can be read must be readable again once written.
+pub fn cube(bytes: &[u8]) -> Result<()> {
+    // The last `in` wins, so no input makes the reader look for another file.
+    let (header, samples) = bytes.split_at(bytes.iter().position(|byte| *byte == 4).unwrap_or(bytes.len()));
+    let packed = [header, b"\nin=stdin\n\x04", samples.get(1..).unwrap_or_default()].concat();
+    let cube = CubeReader::new(file(&packed), "cube", Arc::new(drop))?.read_all()?.into_si()?;
+    let mut copy = file(&[]);
+    let output = Staged::stream(copy.try_clone().unwrap(), "copy");
+    CubeWriter::new(output, &cube.header, &Placement::Packed, "fuzz")?.write_all(&cube.samples)?;
+    copy.rewind().unwrap();
+    let copy = CubeReader::new(copy, "copy", Arc::new(drop)).and_then(CubeReader::read_all).unwrap();
+    assert_eq!(copy.header.shape(), cube.header.shape());
+    Ok(())
+}
+
+/// A table, as a trace table and as the points of a surface.
+pub fn table(bytes: &[u8]) -> Result<()> {
+    let (table, frame) = (Table::parse(text::read_from(bytes, "table")?, "table")?, MapFrame::default());
+    let model = Header::new(vec![Axis::new(3, 0.0, 100.0); 3]);
+    if let Ok(survey) = Survey::of_traces(&table, GatherAt::Receiver, &frame) {
+        survey.placed_in(&model).ok();
+    }
+    let horizon = Horizon::of_table(&table, &frame)?;
+    assert!(horizon.on_grid(&model).iter().all(|depth| depth.is_finite()));
+    horizon.require_cover(&model)
+}
+
+/// A parameter file, in SEP's form and as TOML.
+pub fn par(bytes: &[u8]) -> Result<()> {
+    let text = text::read_from(bytes, "par")?;
+    crate::cli::par::from_sep(&text, "par").ok();
+    crate::cli::par::from_toml(&text, "par").map(drop)
+}
+
+/// The `expr=` of `cube-math`.
+pub fn expression(bytes: &[u8]) -> Result<()> {
+    let expression = Expression::parse(&String::from_utf8_lossy(bytes), &["vp".into(), "rho".into()])?;
+    expression.evaluate(0, 1, |_, values| values.fill(3.0), &mut [0.0; 3]);
+    Ok(())
+}
+
+/// The TOML of `make-model`.
+pub fn description(bytes: &[u8]) -> Result<()> {
+    Description::parse(&text::read_from(bytes, "description")?, "description").map(drop)
+}
+
+fn file(bytes: &[u8]) -> File {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(bytes).and_then(|()| file.rewind()).unwrap();
+    file
+}
