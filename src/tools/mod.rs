@@ -15,6 +15,7 @@ mod make_model;
 mod model_split;
 mod off2ang;
 mod pz_sum;
+mod recorder;
 mod rtm;
 mod salt_dim;
 mod seamirror;

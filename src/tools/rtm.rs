@@ -1,16 +1,92 @@
-use crate::cli::{Console, Task, Tool};
-use crate::{Error, Result};
+use std::ops::Range;
+use std::sync::Arc;
 
-/// Not built yet.
+use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
+use super::keys::job::{self, JobKeys};
+use super::keys::wave::TimeKeys;
+use crate::cli::{Console, Task, Tool};
+use crate::cluster::relay::relay;
+use crate::imaging::Born;
+use crate::survey::GatherFile;
+use crate::{Axis, Header, Result};
+
+/// Migrate data in reverse time
+///
+/// Reads data (time, trace, gather, leg) and writes their image (z, x, y, half-offset) on the grid of vel=.
+/// It is the exact transpose of born-model with the same keys, so all legs add up in one image.
 #[derive(clap::Args)]
-pub(crate) struct Rtm {}
+pub(crate) struct Rtm {
+    #[command(flatten)]
+    imaging: ImagingKeys,
+    #[command(flatten)]
+    offsets: OffsetKeys,
+    /// Sum the gathers' images; n keeps each, along a last axis
+    #[arg(long, default_value = "y")]
+    stack: bool,
+    #[command(flatten)]
+    job: JobKeys,
+    #[command(flatten)]
+    _time: TimeKeys,
+}
 
 impl Tool for Rtm {
     const NAME: &str = "rtm";
-    const TASK: Task = Task::Cubes;
-    const EXAMPLE: &str = "";
+    const TASK: Task = Task::Imaging;
+    const SHARES_GATHERS: bool = true;
+    const EXAMPLE: &str = r"
+cube-math n1=61 d1=10 n2=101 d2=10 expr=1500 >v.H
+printf 'x,z\n400,195\n600,195\n' >nodes.csv
+seq -f '%g,10' 0 20 1000 >shots.csv
+echo vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 fpeak=8 mode=primary,mirror >survey.p
+cube-math <v.H expr='1e-8 * (x1 == 400)' | born-model par=survey.p nt=300 dt=0.004 >data.H
+rtm <data.H par=survey.p >image.H";
 
-    fn run(self, _: &Console) -> Result<()> {
-        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    fn run(self, console: &Console) -> Result<()> {
+        let data = self.imaging.open_data(console)?;
+        let gathers = self.job.selected(data.survey())?;
+        let mut settings = self.imaging.settings_for(console, &data)?;
+        settings.half_offsets = self.offsets.nh;
+        settings.gathers = Some(job::share(console, &gathers));
+        settings.reuse = false;
+        let born = imaging::born(console, self.imaging.velocity(console)?, data.survey(), settings)?;
+        if self.job.plan {
+            return job::print_plan(console, &born, 0);
+        }
+        data.check(born.gathers())?;
+        self.migrate(console, &born, &data, gathers)
+    }
+}
+
+impl Rtm {
+    fn migrate(
+        &self,
+        console: &Console,
+        born: &Born,
+        data: &GatherFile,
+        gathers: Range<usize>,
+    ) -> Result<()> {
+        let ranks = console.ranks();
+        let header = self.header(born, data, &gathers);
+        let mut output = ranks.is_first().then(|| console.create_output(&header)).transpose()?;
+        let mut write = |image: &[f32]| output.iter_mut().try_for_each(|output| output.write(image));
+        let progress = console.progress(born.gathers().len() as u64, "gathers");
+        let blocks = |gather| data.read(gather).map(Arc::new).inspect(|_| progress.advance(1));
+        if self.stack {
+            let mut image = born.migrate(blocks, None)?;
+            ranks.sum_samples(&mut image);
+            write(&image)?;
+        } else {
+            let scratch = self.imaging.wave.scratch.as_deref();
+            relay(ranks, gathers, scratch, |sink| born.migrate_each(blocks, sink), |_, image| write(image))?;
+        }
+        output.map_or(Ok(()), |output| output.finish())
+    }
+
+    fn header(&self, born: &Born, data: &GatherFile, gathers: &Range<usize>) -> Header {
+        let mut axes = born.image_header().axes.clone();
+        if !self.stack {
+            axes.push(Axis::new(gathers.len(), gathers.start as f64 + 1.0, 1.0).labelled("Gather", ""));
+        }
+        data.header().with_axes(axes).measuring("Image", "")
     }
 }

@@ -1,1 +1,90 @@
-//! Keys of imaging.
+//! The keys of the Born operator, which modelling, migration and inversion share.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::wave::WaveKeys;
+use crate::cli::{self, Console};
+use crate::imaging::{Areal, Born, Legs, Path, Settings};
+use crate::survey::{GatherFile, Horizon, Survey};
+use crate::{Axis, Cube, Result};
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct ImagingKeys {
+    /// The migration velocity, in m/s, on the axes z, x and y. Its grid is the image's
+    #[arg(long, value_name = "CUBE")]
+    pub vel: Option<PathBuf>,
+    #[command(flatten)]
+    pub wave: WaveKeys,
+    /// Nothing scatters at or above this depth, in m: a number, a table of points or a cube of depths
+    /// [default: all of the model scatters]
+    #[arg(long, value_name = "DEPTH")]
+    seabed: Option<OsString>,
+}
+
+impl ImagingKeys {
+    pub fn velocity(&self, console: &Console) -> Result<Cube> {
+        console.read(self.vel.as_deref().ok_or_else(|| cli::missing("vel="))?)
+    }
+
+    /// The main input, as the data of the survey and its legs.
+    pub fn open_data(&self, console: &Console) -> Result<Arc<GatherFile>> {
+        let survey = self.wave.survey.load()?;
+        GatherFile::new(console.open_input()?, &survey, self.wave.legs().len()).map(Arc::new)
+    }
+
+    /// The settings for modelling on this time axis.
+    pub fn settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
+        let mut settings = self.wave.settings(console, survey, time)?;
+        let frame = self.wave.survey.frame();
+        settings.seabed = self.seabed.as_ref().map(|seabed| Horizon::load(seabed, &frame)).transpose()?;
+        Ok(settings)
+    }
+
+    /// The settings for imaging these data.
+    pub fn settings_for(&self, console: &Console, data: &Arc<GatherFile>) -> Result<Settings> {
+        let mut settings = self.settings(console, data.survey(), data.time().clone())?;
+        if settings.areal.is_none() && settings.legs.has(Path::Double) {
+            settings.areal = down_going(data.clone(), settings.legs.clone());
+        }
+        Ok(settings)
+    }
+}
+
+/// The sum of the data's down-going legs, if they have any.
+fn down_going(data: Arc<GatherFile>, legs: Legs) -> Option<Areal> {
+    let (time, any) = (data.time().clone(), legs.iter().any(|leg| leg.is_down_going()));
+    let read = move |gather| {
+        let block = data.read(gather)?;
+        let mut sum = vec![0.0; block.len() / legs.len()];
+        for (traces, _) in block.chunks(sum.len()).zip(legs.iter()).filter(|(_, leg)| leg.is_down_going()) {
+            sum.iter_mut().zip(traces).for_each(|(sum, sample)| *sum += sample);
+        }
+        Ok(sum)
+    };
+    any.then(|| Areal { time, read: Arc::new(read) })
+}
+
+/// The operator, once the user has heard its doubts.
+pub(crate) fn born(console: &Console, velocity: Cube, survey: &Survey, settings: Settings) -> Result<Born> {
+    let born = Born::new(velocity, survey.clone(), settings)?;
+    born.warnings().iter().for_each(|warning| console.warn(warning));
+    Ok(born)
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct OffsetKeys {
+    /// An odd number of subsurface half-offsets, dx apart and centred on 0; born-model takes them from its input
+    #[arg(long, value_name = "N", value_parser = odd, default_value = "1")]
+    pub nh: usize,
+}
+
+fn odd(text: &str) -> std::result::Result<usize, String> {
+    match cli::count(text)? {
+        even if even % 2 == 0 => {
+            Err(format!("offsets centre on 0, so give an odd number, such as {}", even + 1))
+        }
+        odd => Ok(odd),
+    }
+}

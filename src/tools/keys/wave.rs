@@ -1,1 +1,157 @@
-//! Keys of wave propagation.
+//! The keys that say how waves are made, how they travel and how they are recorded.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::survey::SurveyKeys;
+use crate::cli::{self, Console};
+use crate::cube::memory::{self, Bytes};
+use crate::imaging::{Areal, Legs, Order, Path, Settings, Surface};
+use crate::signal::wavelet::Wavelet;
+use crate::survey::{GatherFile, Horizon, Survey};
+use crate::{Axis, Error, Result};
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct WaveKeys {
+    #[command(flatten)]
+    pub survey: SurveyKeys,
+    /// Peak frequency of a zero-phase Ricker wavelet centred on t = 0, in Hz [required without wavelet=]
+    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
+    fpeak: Option<f64>,
+    /// The source wavelet, on its own o1 and d1: one trace, or one per gather. It wins over fpeak=
+    #[arg(long, value_name = "CUBE")]
+    wavelet: Option<PathBuf>,
+    /// The legs: primary (up-going), mirror (down-going) and double (surface multiples). A comma stacks
+    /// legs along the data's last axis and a plus sums them in one, as in primary,mirror+double
+    #[arg(long, value_name = "LEGS", default_value = "primary")]
+    mode: Legs,
+    /// The down-going data that double fires again, less their direct arrival
+    /// [default when imaging: the sum of the data's down-going legs]
+    #[arg(long, value_name = "CUBE")]
+    areal: Option<PathBuf>,
+    /// The shots carry their sea-surface ghost, although the top absorbs
+    #[arg(long)]
+    ghost: bool,
+    /// What the top of the model does to waves [default: absorbing]
+    #[arg(long, value_name = "KIND", value_enum, ignore_case = true)]
+    surface: Option<Top>,
+    /// A free surface through the points of a table (x,z or x,y,z, in m), or at the depths in a cube
+    #[arg(long, value_name = "FILE")]
+    topo: Option<OsString>,
+    /// Density on the velocity's grid, in kg/m3 [default: constant]
+    #[arg(long, value_name = "CUBE")]
+    rho: Option<PathBuf>,
+    /// The spatial order; 8 allows a coarser grid
+    #[arg(long, value_name = "N", value_enum, default_value = "4")]
+    order: Stencil,
+    /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
+    #[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+    aperture: Option<f64>,
+    /// The most resident memory that a process takes, such as 8G [default: most of what the job may use]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Bytes>,
+    /// A folder on a local disk, for what does not fit in memory [default: none; wavefields are recomputed]
+    #[arg(long, value_name = "FOLDER")]
+    pub scratch: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Top {
+    Absorbing,
+    Free,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Stencil {
+    #[value(name = "4")]
+    Fourth,
+    #[value(name = "8")]
+    Eighth,
+}
+
+impl WaveKeys {
+    pub fn legs(&self) -> &Legs {
+        &self.mode
+    }
+
+    /// The settings for data on this time axis.
+    pub fn settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
+        let mut settings = Settings::new(self.wavelet(console)?, time);
+        settings.order = match self.order {
+            Stencil::Fourth => Order::Fourth,
+            Stencil::Eighth => Order::Eighth,
+        };
+        settings.surface = self.surface()?;
+        settings.density = self.rho.as_deref().map(|path| console.read(path)).transpose()?;
+        settings.ghost = self.ghost;
+        settings.legs = self.mode.clone();
+        settings.aperture = self.aperture;
+        settings.memory = self.memory.map(|bytes| bytes.0);
+        settings.scratch = self.scratch.clone();
+        settings.areal = self.areal(console, survey)?;
+        Ok(settings)
+    }
+
+    fn wavelet(&self, console: &Console) -> Result<Wavelet> {
+        match (&self.wavelet, self.fpeak) {
+            (Some(path), fpeak) => {
+                if fpeak.is_some() {
+                    console.note("wavelet= is fired, so fpeak= is unused");
+                }
+                Wavelet::sampled(console.read(path)?)
+            }
+            (None, Some(fpeak)) => Ok(Wavelet::ricker(fpeak)),
+            (None, None) => Err(cli::missing("fpeak= or wavelet=")),
+        }
+    }
+
+    fn surface(&self) -> Result<Surface> {
+        match (&self.topo, self.surface) {
+            (Some(_), Some(Top::Absorbing)) => {
+                Err(Error::usage("surface=absorbing", "topo= is a free surface", "drop one of them"))
+            }
+            (Some(topo), _) => Horizon::load(topo, &self.survey.frame()).map(Surface::Topography),
+            (None, Some(Top::Free)) => Ok(Surface::Free),
+            (None, _) => Ok(Surface::Absorbing),
+        }
+    }
+
+    /// One parameter file serves a whole flow, so the file is looked for only if a leg fires it.
+    fn areal(&self, console: &Console, survey: &Survey) -> Result<Option<Areal>> {
+        let Some(path) = self.areal.as_ref().filter(|_| self.mode.has(Path::Double)) else { return Ok(None) };
+        let cube = console.open(path)?;
+        if cube.header().traces() != survey.trace_count() {
+            let (shape, needed) = (cube.header().shape(), survey.trace_count());
+            let cause =
+                format!("it is {shape}, and areal= needs time x {needed} traces ({})", survey.describe());
+            return Err(Error::input(
+                path.display(),
+                cause,
+                "give this survey's down-going data, as one leg",
+            ));
+        }
+        let file = GatherFile::new(cube, survey, 1)?;
+        Ok(Some(Areal { time: file.time().clone(), read: Arc::new(move |gather| file.read(gather)) }))
+    }
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct TimeKeys {
+    /// Samples in a trace [required when modelling; imaging reads it from the data]
+    #[arg(long, value_name = "N", value_parser = cli::count)]
+    nt: Option<usize>,
+    /// Their interval, in s; the tool chooses its own time step
+    /// [required when modelling; imaging reads it from the data]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    dt: Option<f64>,
+}
+
+impl TimeKeys {
+    pub fn axis(&self) -> Result<Axis> {
+        let (nt, dt) =
+            (self.nt.ok_or_else(|| cli::missing("nt="))?, self.dt.ok_or_else(|| cli::missing("dt="))?);
+        memory::check(nt as f64 * size_of::<f32>() as f64, format_args!("a trace of nt={nt}"))?;
+        Ok(Axis::new(nt, 0.0, dt).labelled("Time", "s"))
+    }
+}
