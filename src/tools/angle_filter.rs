@@ -1,16 +1,110 @@
-use crate::cli::{Console, Task, Tool};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use super::keys::survey::SurveyKeys;
+use crate::cli::{self, Console, Task, Tool};
+use crate::cube::memory;
+use crate::formats::sep::CubeWriter;
+use crate::imaging::{Legs, Path};
+use crate::signal::angle::{AngleFilter as Filter, Extended, Paths};
+use crate::survey::Horizon;
 use crate::{Error, Result};
 
-/// Not built yet.
+/// Keep the angles at which each gather's node can light the image
+///
+/// Reads an extended image for each gather (rtm nh= stack=n). At each image point it keeps the angles around
+/// that of the straight ray from the node, or from its mirror image; the rest is noise. nodes= or sources=
+/// is enough of a survey. It holds one gather's image at a time.
 #[derive(clap::Args)]
-pub(crate) struct AngleFilter {}
+pub(crate) struct AngleFilter {
+    /// The range of angles that pass, in degrees in all; the tapered edges are half open there
+    #[arg(long, value_name = "DEGREES", value_parser = cli::positive, default_value = "60")]
+    width: f64,
+    /// The legs that were migrated; the angles of all of them pass
+    #[arg(long, value_name = "LEGS", default_value = "primary")]
+    mode: Legs,
+    /// All passes below this surface, such as the top of salt: a depth in m, a table or a cube of depths
+    #[arg(long, value_name = "SURFACE")]
+    horizon: Option<OsString>,
+    /// Also write what is removed, so that signal and noise add up to the input
+    #[arg(long, value_name = "CUBE")]
+    noise: Option<PathBuf>,
+    /// Write the sum of the gathers at zero offset, a plain image, as signal and as noise
+    #[arg(long)]
+    stack: bool,
+    #[command(flatten)]
+    survey: SurveyKeys,
+}
 
 impl Tool for AngleFilter {
     const NAME: &str = "angle-filter";
     const TASK: Task = Task::Imaging;
-    const EXAMPLE: &str = "";
+    const EXAMPLE: &str = "\
+echo 0 1 0 0 0  0 0 1 0 0  0 0 0 1 0 >dip.txt; printf 'x,z\\n-20,0\\n' >nodes.csv
+echo n1=5 d1=10 n3=3 o3=-10 d3=10 label3=h data_format=ascii_float in=dip.txt >gather.H
+angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
 
-    fn run(self, _: &Console) -> Result<()> {
-        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    fn run(self, console: &Console) -> Result<()> {
+        let (nodes, table) = (self.survey.fired_ends()?, self.survey.gather_table());
+        let mut input = console.open_input()?;
+        let header = input.header().clone();
+        let extended = Extended::of(&header)?;
+        if extended.gathers() != nodes.len() {
+            let (found, listed) = (extended.gathers(), nodes.len());
+            let cause = format!("the number of its gathers is {found}, and that in {table} is {listed}");
+            return Err(Error::input(&header.name, cause, "migrate the same survey with stack=n"));
+        }
+        let horizon = self.horizon.as_ref().map(|it| Horizon::load(it, &self.survey.frame())).transpose()?;
+        let filter = Filter::new(&header, self.width, horizon.as_ref())?;
+        let has = |path| self.mode.has(path);
+        let paths =
+            Paths { primary: has(Path::Primary), mirror: has(Path::Mirror), double: has(Path::Double) };
+
+        let written = if self.stack { extended.section() } else { header.clone() };
+        let part = |cube| Part::new(cube, self.stack.then(|| extended.section_len()));
+        let mut noise =
+            self.noise.as_ref().map(|path| console.create(path, &written).map(part)).transpose()?;
+        let mut signal = part(console.create_output(&written)?);
+        let mut image = memory::zeros(extended.offsets().n * extended.section_len(), &header.name)?;
+        let mut removed = memory::zeros(if noise.is_some() { image.len() } else { 0 }, "noise=")?;
+        let progress = console.progress(nodes.len() as u64, "gathers");
+        for (gather, &node) in nodes.iter().enumerate() {
+            input.read(&mut image)?;
+            header.require_finite(gather * image.len(), &image)?;
+            removed.iter_mut().zip(&image).for_each(|(removed, all)| *removed = *all);
+            filter.apply(node, paths, &mut image);
+            removed.iter_mut().zip(&image).for_each(|(removed, kept)| *removed -= kept);
+            noise.as_mut().map_or(Ok(()), |noise| noise.take(&removed))?;
+            signal.take(&image)?;
+            progress.advance(1);
+        }
+        noise.map_or(Ok(()), Part::finish)?;
+        signal.finish()
+    }
+}
+
+/// The signal or the noise on its way out: gather by gather, or summed at zero offset.
+struct Part {
+    cube: CubeWriter,
+    stack: Option<Vec<f32>>,
+}
+
+impl Part {
+    fn new(cube: CubeWriter, stack_len: Option<usize>) -> Self {
+        Self { cube, stack: stack_len.map(|len| vec![0.0; len]) }
+    }
+
+    fn take(&mut self, image: &[f32]) -> Result<()> {
+        let Some(stack) = &mut self.stack else { return self.cube.write(image) };
+        let zero_offset = &image[(image.len() - stack.len()) / 2..];
+        stack.iter_mut().zip(zero_offset).for_each(|(sum, sample)| *sum += sample);
+        Ok(())
+    }
+
+    fn finish(self) -> Result<()> {
+        match self.stack {
+            Some(stack) => self.cube.write_all(&stack),
+            None => self.cube.finish(),
+        }
     }
 }

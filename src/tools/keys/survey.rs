@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::formats::table::Table;
-use crate::survey::{Ends, GatherAt, MapFrame, Survey};
+use crate::survey::{Ends, GatherAt, MapFrame, Point, Survey};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, clap::Args)]
@@ -83,6 +83,40 @@ impl SurveyKeys {
                 Err(Error::usage(keys.join(" "), "these mix different kinds of survey", remedy))
             }
         }
+    }
+
+    /// A survey whose gathers belong to nodes under water.
+    pub fn load_nodes(&self) -> Result<Survey> {
+        let survey = self.load()?;
+        if !survey.is_reciprocal() {
+            let remedy = "give nodes= and shots=, or traces= with gather=receiver";
+            return Err(Error::usage(
+                "survey",
+                "its gathers are shots, and those of nodes are needed",
+                remedy,
+            ));
+        }
+        if let Some(dry) = survey.gathers().iter().find(|gather| gather.source.z <= 0.0) {
+            let cause = format!("the node at {} is not under water", dry.source);
+            return Err(Error::input(self.gather_table(), cause, "give its depth, positive down"));
+        }
+        Ok(survey)
+    }
+
+    /// The point at which each gather is fired, for which `nodes=` or `sources=` alone will do.
+    pub fn fired_ends(&self) -> Result<Vec<Point>> {
+        let survey = match self.tables().collect::<Vec<_>>()[..] {
+            [("nodes=" | "sources=", table)] => {
+                Survey::read_spread(GatherAt::Source, table, table, &self.frame())
+            }
+            _ => self.load(),
+        };
+        Ok(survey?.gathers().iter().map(|gather| gather.source).collect())
+    }
+
+    /// The table that lists the gathers, for messages.
+    pub fn gather_table(&self) -> String {
+        self.tables().next().map_or("the survey".into(), |(_, path)| path.display().to_string())
     }
 
     fn tables(&self) -> impl Iterator<Item = (&'static str, &PathBuf)> {
