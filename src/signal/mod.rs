@@ -2,11 +2,14 @@
 
 pub(crate) mod angle;
 pub(crate) mod areal;
+pub(crate) mod direct;
 pub(crate) mod envelope;
 pub(crate) mod fft;
+pub(crate) mod node;
 pub(crate) mod regrid;
 pub(crate) mod separation;
 pub(crate) mod sinc;
 pub(crate) mod smooth;
+pub(crate) mod spectra;
 pub(crate) mod taper;
 pub(crate) mod wavelet;

@@ -1,16 +1,100 @@
-use crate::cli::{Console, Task, Tool};
-use crate::{Error, Result};
+use super::keys::water::WaterKeys;
+use crate::cli::{self, Console, Task, Tool};
+use crate::cube::memory;
+use crate::signal::separation::OverUnder;
+use crate::{Axis, Error, Header, Result};
 
-/// Not built yet.
+/// Split over/under pairs into up- and down-going waves
+///
+/// Reads pressure at two depths, as [over, under] along the last axis, and writes [up, down] at the under
+/// depth. Traces are evenly spaced along axis 2, d2 apart, and any further axes count gathers. Up and down
+/// add up to the under trace. It holds one gather at a time.
 #[derive(clap::Args)]
-pub(crate) struct UpDown {}
+pub(crate) struct UpDown {
+    /// How far the over sensors lie above the under ones, in m
+    #[arg(long, value_name = "METRES", value_parser = cli::positive)]
+    dz: f64,
+    #[command(flatten)]
+    water: WaterKeys,
+    /// Apply the exact adjoint, from [up, down] to [over, under]
+    #[arg(long)]
+    adj: bool,
+    /// The size of sin(kz dz) below which up and down are not told apart; raise it for noisy data
+    #[arg(long, value_name = "SINE", value_parser = notch, default_value = "0.05")]
+    notch: f64,
+    /// Each gather is 3D: axis 3 is y, with traces d3 apart [default: y if label3 is y]
+    #[arg(long, value_name = "y|n", value_parser = cli::switch)]
+    crossline: Option<bool>,
+}
+
+fn notch(text: &str) -> std::result::Result<f64, String> {
+    Some(cli::finite(text)?).filter(|it| (1e-4..=1.0).contains(it)).ok_or("expected 0.0001 to 1".into())
+}
 
 impl Tool for UpDown {
     const NAME: &str = "up-down";
     const TASK: Task = Task::FieldData;
-    const EXAMPLE: &str = "";
+    const EXAMPLE: &str = "\
+echo 0 1 -1 0 0  0 1 -1 0 0  0 0 1 -1 0  0 0 1 -1 0 >pair.txt
+echo n1=5 d1=0.01 n2=2 d2=12.5 n3=2 data_format=ascii_float in=pair.txt >pair.H
+up-down <pair.H dz=15 vwater=1500 >legs.H";
 
-    fn run(self, _: &Console) -> Result<()> {
-        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    fn run(self, console: &Console) -> Result<()> {
+        let input = console.open_input()?;
+        let mut header = input.header().clone();
+        let separation = self.separation(&header.in_si()?)?;
+        let (half, pair_axis) = (header.count()? / 2, header.rank() - 1);
+        let size = separation.time.n * separation.counts[0] * separation.counts[1];
+        memory::check(40.0 * size as f64, &header.name)?;
+        let input = input.into_random_access()?;
+        header.axes[pair_axis] = Axis::counting(2, if self.adj { "Sensor" } else { "Leg" });
+        let mut output = console.create_output(&header)?;
+        let (mut first, mut second) = (vec![0.0; size], vec![0.0; size]);
+        let progress = console.progress((half / size) as u64, "gathers");
+        for start in (0..half).step_by(size) {
+            for (start, gather) in [(start, &mut first), (half + start, &mut second)] {
+                input.read_at(start, gather)?;
+                input.header().require_finite(start, gather)?;
+            }
+            let apply = if self.adj { OverUnder::adjoint } else { OverUnder::forward };
+            apply(&separation, &mut first, &mut second);
+            output.write_at(start, &first)?;
+            output.write_at(half + start, &second)?;
+            progress.advance(1);
+        }
+        output.finish()
+    }
+}
+
+impl UpDown {
+    fn separation(&self, header: &Header) -> Result<OverUnder> {
+        let refuse = |cause: String, remedy: &str| Err(Error::input(&header.name, cause, remedy));
+        let pair_axis = header.rank() - 1;
+        if pair_axis == 0 || header.axis(pair_axis).n != 2 {
+            let cause = format!("its shape is {}, which does not end in a pair", header.shape());
+            return refuse(cause, "join the two along a new last axis with cube-cat");
+        }
+        let is_3d = self.crossline.unwrap_or(header.axis(2).label.eq_ignore_ascii_case("y"));
+        let lone = Axis::new(1, 0.0, 1.0);
+        let across = |at: usize| if at < pair_axis && (at == 1 || is_3d) { header.axis(at) } else { &lone };
+        let (time, x, y) = (header.axis(0), across(1), across(2));
+        if time.d <= 0.0 {
+            return refuse(format!("it has d1={}", time.d), "give it a sample interval above 0");
+        }
+        for (axis, number) in [(x, 2), (y, 3)] {
+            // Axes that merely count traces have a step of 1 and no unit.
+            if axis.n > 1 && (axis.d == 0.0 || axis.d == 1.0 && axis.unit != "m") {
+                let remedy = format!("give the spacing of its traces as d{number}, with unit{number}=m");
+                return refuse(format!("it has d{number}={} and no unit", axis.d), &remedy);
+            }
+        }
+        Ok(OverUnder {
+            time: time.clone(),
+            counts: [x.n, y.n],
+            spacings: [x, y].map(|axis| if axis.n > 1 { axis.d.abs() } else { 1.0 }),
+            dz: self.dz,
+            water_speed: self.water.vwater,
+            notch: self.notch,
+        })
     }
 }

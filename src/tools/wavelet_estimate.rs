@@ -1,16 +1,157 @@
-use crate::cli::{Console, Task, Tool};
-use crate::{Error, Result};
+use super::keys::survey::SurveyKeys;
+use super::keys::water::WaterKeys;
+use crate::cli::{self, Console, Task, Tool};
+use crate::signal::areal::Layout;
+use crate::signal::direct::{DirectArrival, Sums};
+use crate::signal::node::NodeGather;
+use crate::survey::{GatherFile, Survey};
+use crate::{Axis, Error, Result};
 
-/// Not built yet.
+/// So many of the nearest traces count, whatever their angle.
+const FEWEST_TRACES: usize = 3;
+/// A fit below this draws a warning.
+const POOR_FIT: f64 = 0.7;
+/// The wavelet's default reach before and after time zero, in dominant periods.
+const REACH_PERIODS: (f64, f64) = (2.0, 4.0);
+
+/// Estimate the source wavelet from the direct arrival
+///
+/// Reads down-going data, or both legs as pz-sum writes them, before any mute. It writes the wavelet that
+/// makes wave-model reproduce their direct arrival in size, phase and time, for use as wavelet=.
 #[derive(clap::Args)]
-pub(crate) struct WaveletEstimate {}
+pub(crate) struct WaveletEstimate {
+    /// How long before time zero the wavelet starts, in s [default: 2 dominant periods]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::non_negative)]
+    before: Option<f64>,
+    /// How long after time zero it ends, in s; more keeps a bubble [default: 4 dominant periods]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    after: Option<f64>,
+    /// Use the shots within this angle of the vertical above each node, in degrees
+    #[arg(long, value_name = "DEGREES", value_parser = cone, default_value = "30")]
+    cone: f64,
+    /// The shots carry their sea-surface ghost: leave it out of the wavelet, for imaging with ghost=y
+    #[arg(long)]
+    ghost: bool,
+    /// Whether the wavelet is for a 2D or a 3D model [default: 2 if the survey lies along one line]
+    #[arg(long, value_name = "2|3", value_parser = clap::value_parser!(u8).range(2..=3))]
+    dimensions: Option<u8>,
+    /// Write a wavelet for each gather, and not one for all
+    #[arg(long)]
+    each: bool,
+    #[command(flatten)]
+    water: WaterKeys,
+    #[command(flatten)]
+    survey: SurveyKeys,
+}
+
+fn cone(text: &str) -> std::result::Result<f64, String> {
+    Some(cli::finite(text)?).filter(|it| (0.0..90.0).contains(it)).ok_or("expected 0 to under 90".into())
+}
 
 impl Tool for WaveletEstimate {
     const NAME: &str = "wavelet-estimate";
     const TASK: Task = Task::FieldData;
-    const EXAMPLE: &str = "";
+    const EXAMPLE: &str = "\
+printf 'x,z\\n0,100\\n' >nodes.csv; printf 'x,z\\n0,10\\n' >shots.csv
+echo 0 0 0 0 0 -1 2 -1 0 0 0 0 0 0 0 0 >down.txt
+echo n1=16 d1=0.01 data_format=ascii_float in=down.txt >down.H
+wavelet-estimate <down.H nodes=nodes.csv shots=shots.csv vwater=1500 after=0.05 >wavelet.H";
 
-    fn run(self, _: &Console) -> Result<()> {
-        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    fn run(self, console: &Console) -> Result<()> {
+        let (survey, input) = (self.survey.load()?, console.open_input()?);
+        let legs = if input.header().traces() == 2 * survey.trace_count() { 2 } else { 1 };
+        let data = DownGoing { file: GatherFile::new(input, &survey, legs)?, legs, keys: &self };
+        let is_3d = self.dimensions.map_or_else(|| covers_an_area(&survey), |count| count == 3);
+        let arrival = DirectArrival { time: self.wavelet_axis(console, &data)?, is_3d, ghost: self.ghost };
+
+        let (mut total, mut wavelets) = (Sums::default(), Vec::new());
+        let progress = console.progress(survey.gathers().len() as u64, "gathers");
+        for index in 0..survey.gathers().len() {
+            let (gather, samples, shots) = data.near_traces(index)?;
+            let sums = arrival.measure(gather, &samples, &shots);
+            if self.each {
+                wavelets.extend(arrival.wavelet(&sums));
+            }
+            total.add(&sums);
+            progress.advance(1);
+        }
+        let fit = total.fit().ok_or_else(|| data.lacks_arrival())?;
+        let (dimensions, percent) = (if is_3d { "3D" } else { "2D" }, 100.0 * fit);
+        let finding =
+            format!("one {dimensions} wavelet explains {percent:.1}% of the direct arrivals' energy");
+        if fit < POOR_FIT && !self.each {
+            console.warn(format_args!("{finding}; check the positions, the clocks and vwater="));
+        } else {
+            console.note(finding);
+        }
+        let gathers = self.each.then(|| Axis::counting(survey.gathers().len(), "Gather"));
+        let header =
+            data.file.header().with_axes([arrival.time.clone()].into_iter().chain(gathers).collect());
+        let samples = if self.each { wavelets } else { arrival.wavelet(&total) };
+        console.create_output(&header.measuring("Wavelet", ""))?.write_all(&samples)
     }
+}
+
+impl WaveletEstimate {
+    fn wavelet_axis(&self, console: &Console, data: &DownGoing) -> Result<Axis> {
+        let (period, until_bounce) = data.period_and_time_to_bounce()?;
+        let before = self.before.unwrap_or(REACH_PERIODS.0 * period);
+        let clear = (until_bounce - period).max(0.5 * REACH_PERIODS.1 * period);
+        let after = self.after.unwrap_or(clear.min(REACH_PERIODS.1 * period));
+        if after > until_bounce {
+            console.warn(format_args!(
+                "the first water bounce comes {until_bounce:.3} s after the direct arrival, within the wavelet; \
+                 shorten it with after="
+            ));
+        }
+        let time = data.file.time();
+        let record = time.n as f64 * time.d;
+        if self.before.into_iter().chain(self.after).any(|reach| reach > record) {
+            let cause = format!("the traces are only {} s long", record as f32);
+            return Err(Error::usage("before= or after=", cause, "give times in seconds"));
+        }
+        let [lead, lag] = [before, after].map(|seconds| (seconds / time.d).round());
+        Ok(Axis::new((lead + lag) as usize + 1, -lead * time.d, time.d).labelled("Time", "s"))
+    }
+}
+
+/// The last leg of the data.
+struct DownGoing<'a> {
+    file: GatherFile,
+    legs: usize,
+    keys: &'a WaveletEstimate,
+}
+
+impl DownGoing<'_> {
+    /// A gather, its samples, and its shots within the cone.
+    fn near_traces(&self, index: usize) -> Result<(NodeGather<'_>, Vec<f32>, Vec<usize>)> {
+        let gather = self.keys.water.around(&self.file.survey().gathers()[index], self.file.time());
+        let mut samples = self.file.read(index)?;
+        samples.drain(..samples.len() - samples.len() / self.legs);
+        let height = gather.shots.first().map_or(0.0, |shot| (gather.node.z - shot.z).abs());
+        let shots = gather.nearest(&samples, height * self.keys.cone.to_radians().tan(), FEWEST_TRACES);
+        Ok((gather, samples, shots))
+    }
+
+    /// Both in seconds, at the first gather that is not silent.
+    fn period_and_time_to_bounce(&self) -> Result<(f64, f64)> {
+        for index in 0..self.file.survey().gathers().len() {
+            let (gather, samples, shots) = self.near_traces(index)?;
+            if let Some(period) = gather.dominant_period(&samples, &shots) {
+                return Ok((period, gather.arrival(shots[0], 1) - gather.arrival(shots[0], 0)));
+            }
+        }
+        Err(self.lacks_arrival())
+    }
+
+    fn lacks_arrival(&self) -> Error {
+        let remedy = "give unmuted data, and check d1, the survey and vwater=";
+        Error::input(&self.file.header().name, "it holds nothing at the time of the direct arrival", remedy)
+    }
+}
+
+/// Whether the shots of any gather leave one line.
+fn covers_an_area(survey: &Survey) -> bool {
+    let distinct = if survey.shared_receivers() { 1 } else { survey.gathers().len() };
+    survey.gathers().iter().take(distinct).any(|gather| Layout::of(&gather.receivers).is_areal())
 }

@@ -19,6 +19,7 @@ mod off2ang;
 mod pz_sum;
 mod rtm;
 mod salt_dim;
+mod sea;
 mod seamirror;
 mod segy_read;
 mod segy_write;

@@ -1,5 +1,14 @@
 //! Up- and down-going waves, from a hydrophone and a geophone or from two hydrophones.
 
+mod calibration;
+mod obliquity;
+mod over_under;
+mod plane_waves;
+mod response;
+
+pub(crate) use calibration::{Method, Quality, calibrate};
+pub(crate) use over_under::OverUnder;
+
 /// Turns P into up = (P + Z) / 2, and Z into down = (P - Z) / 2.
 pub(crate) fn sum_and_difference(pressure: &mut [f32], vertical: &mut [f32]) {
     for (p, z) in pressure.iter_mut().zip(vertical) {

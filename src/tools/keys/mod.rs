@@ -6,5 +6,6 @@ pub(super) mod job;
 pub(super) mod lists;
 pub(super) mod marks;
 pub(super) mod survey;
+pub(super) mod water;
 pub(super) mod wave;
 pub(super) mod weight;

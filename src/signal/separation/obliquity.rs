@@ -1,0 +1,91 @@
+//! What depends on the angle θ at which a wave meets the node.
+//!
+//! The angle comes from f-k where the shots are dense enough. At higher frequencies it is that of a ray
+//! through water, `sin θ = offset / (v t)`, which is exact for the direct arrival and its bounces.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use super::plane_waves::PlaneWaves;
+use crate::signal::areal::Layout;
+use crate::signal::fft::Complex32;
+use crate::signal::node::NodeGather;
+use crate::signal::sinc::kaiser_sinc;
+
+/// 1 / cos θ levels off at one over this, towards grazing incidence.
+const LEAST_COSINE: f64 = 0.2;
+
+pub(super) struct Obliquity<'a> {
+    gather: NodeGather<'a>,
+    layout: Layout,
+}
+
+impl<'a> Obliquity<'a> {
+    pub fn new(gather: NodeGather<'a>) -> Self {
+        Self { gather, layout: Layout::of(gather.shots) }
+    }
+
+    fn plane_waves(&self) -> PlaneWaves<'_> {
+        PlaneWaves::new(&self.layout, self.gather.water_speed)
+    }
+
+    /// The frequency up to which angles come from f-k, in Hz.
+    pub fn unaliased_hertz(&self) -> f64 {
+        self.plane_waves().unaliased_hertz()
+    }
+
+    /// Divides by cos θ, the share of a wave's motion that a vertical geophone feels.
+    pub fn corrected(&self, vertical: &[f32]) -> Vec<f32> {
+        let NodeGather { node, time, water_speed, .. } = self.gather;
+        // One line of shots cannot see the part of the angle that lies across it. Rays supply that.
+        let aside = if self.layout.is_areal() { 0.0 } else { self.layout.place(node)[1] };
+        let (mut in_plane, mut corrected) = (vertical.to_vec(), vertical.to_vec());
+        let traces = in_plane.par_chunks_mut(time.n).zip(corrected.par_chunks_mut(time.n));
+        traces.enumerate().for_each(|(shot, (in_plane, corrected))| {
+            let (offset, first) = (self.gather.offset(shot), self.gather.arrival(shot, 0));
+            for (index, (in_plane, corrected)) in in_plane.iter_mut().zip(corrected).enumerate() {
+                let path = (water_speed * time.at(index).max(first)).max(f64::EPSILON);
+                let squared_cosine = 1.0 - (offset / path).powi(2);
+                *corrected *= secant(squared_cosine);
+                *in_plane = *corrected / secant(squared_cosine + (aside / path).powi(2));
+            }
+        });
+        self.plane_waves().filter(
+            &in_plane,
+            time,
+            |_, cosine| secant(cosine * cosine).into(),
+            &mut corrected,
+        );
+        corrected
+    }
+
+    /// Delays each wave by its round trip to the sea surface, `2 z cos θ / v`.
+    pub fn after_round_trip(&self, traces: &[f32]) -> Vec<f32> {
+        let NodeGather { node, time, water_speed, .. } = self.gather;
+        let vertical_trip = 2.0 * node.z / water_speed;
+        let mut delayed = vec![0.0; traces.len()];
+        delayed.par_chunks_mut(time.n).enumerate().for_each(|(shot, delayed)| {
+            let (trace, sideways) = (self.gather.trace(traces, shot), self.gather.offset(shot) / water_speed);
+            for (index, sample) in delayed.iter_mut().enumerate() {
+                let vertical =
+                    (time.at(index).max(sideways).powi(2) - sideways.powi(2)).sqrt() - vertical_trip;
+                if vertical > 0.0 {
+                    *sample = interpolate(trace, time.position(vertical.hypot(sideways)));
+                }
+            }
+        });
+        let delay = |hertz: f64, cosine: f64| Complex32::cis((-TAU * hertz * vertical_trip * cosine) as f32);
+        self.plane_waves().filter(traces, time, delay, &mut delayed);
+        delayed
+    }
+}
+
+fn secant(squared_cosine: f64) -> f32 {
+    (squared_cosine.powi(2) + LEAST_COSINE.powi(4)).sqrt().sqrt().recip() as f32
+}
+
+fn interpolate(trace: &[f32], position: f64) -> f32 {
+    let taps = trace.iter().enumerate().skip((position - 2.0) as usize).take(6);
+    taps.map(|(index, sample)| sample * kaiser_sinc(position - index as f64, 3.0, 3.0) as f32).sum()
+}
