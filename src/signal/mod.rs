@@ -2,10 +2,13 @@
 
 pub(crate) mod angle;
 pub(crate) mod areal;
+pub(crate) mod bandpass;
 pub(crate) mod direct;
 pub(crate) mod envelope;
 pub(crate) mod fft;
+pub(crate) mod gain;
 pub(crate) mod node;
+pub(crate) mod prediction;
 pub(crate) mod regrid;
 pub(crate) mod separation;
 pub(crate) mod sinc;

@@ -34,6 +34,19 @@ fn bessel_i0(x: f64) -> f64 {
     sum
 }
 
+/// Delays a trace by any number of samples. Zeros move in at its ends.
+pub(crate) fn delay(trace: &mut [f32], samples: f64) {
+    let samples = samples.clamp(-1e12, 1e12);
+    let samples = if (samples - samples.round()).abs() < ROUNDING { samples.round() } else { samples };
+    let (input, length, reach) = (trace.to_vec(), trace.len() as i64, HALF_WIDTH as i64);
+    trace.fill(0.0);
+    for lag in (1 - reach..=reach).map(|tap| samples.floor() as i64 + tap).filter(|lag| lag.abs() < length) {
+        let weight = kaiser_sinc(lag as f64 - samples, HALF_WIDTH, BETA) as f32;
+        let pairs = trace[lag.max(0) as usize..].iter_mut().zip(&input[(-lag).max(0) as usize..]);
+        pairs.for_each(|(output, input)| *output += weight * input);
+    }
+}
+
 /// How the samples around a position are weighted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Kernel {

@@ -28,6 +28,7 @@ mod trace_gain;
 mod trace_mute;
 mod trace_shift;
 mod trace_spectrum;
+mod traces;
 mod up_down;
 mod wave_model;
 mod wavelet_estimate;

@@ -1,0 +1,107 @@
+//! What the trace tools share: traces that stream through in batches, each on any thread.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::cli::Console;
+use crate::cube::memory;
+use crate::formats::sep::CubeReader;
+use crate::{Axis, Error, Header, Result};
+
+/// Samples in a batch: enough to share among threads.
+const BATCH: usize = 1 << 18;
+
+/// Which traces are taken together.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Group {
+    /// Each by itself
+    Trace,
+    /// Those along axis 2
+    Gather,
+    /// The whole cube
+    All,
+}
+
+impl Group {
+    /// The number of a cube's axes that one group spans.
+    pub fn axes(self, cube: &Header) -> usize {
+        match self {
+            Self::Trace => 1,
+            Self::Gather => 2,
+            Self::All => cube.axes.len(),
+        }
+    }
+
+    pub fn traces(self, cube: &Header) -> usize {
+        (1..self.axes(cube)).map(|axis| cube.axis(axis).n).product()
+    }
+}
+
+/// The axis along the traces, in seconds or metres.
+pub(super) fn first_axis(cube: &Header) -> Result<Axis> {
+    let axis = cube.in_si()?.axis(0).clone();
+    memory::check(256.0 * axis.n as f64, format!("{}: a trace of {} samples", cube.name, axis.n))?;
+    if axis.d > 0.0 {
+        return Ok(axis);
+    }
+    Err(Error::input(&cube.name, format!("it has d1={}", axis.d), "give it a sample interval above 0"))
+}
+
+/// Cuts a range of a cube's traces into batches.
+pub(super) fn batches(cube: &Header, traces: Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
+    let step = BATCH.div_ceil(cube.axis(0).n);
+    traces.clone().step_by(step).map(move |first| first..traces.end.min(first + step))
+}
+
+/// The samples of a batch, which `read` gives from the number of the first. All must be finite.
+pub(super) fn load(
+    cube: &Header,
+    batch: &Range<usize>,
+    read: impl FnOnce(usize, &mut [f32]) -> Result<()>,
+) -> Result<Vec<f32>> {
+    let n = cube.axis(0).n;
+    let mut samples = vec![0.0; batch.len() * n];
+    read(batch.start * n, &mut samples)?;
+    cube.require_finite(batch.start * n, &samples).map(|()| samples)
+}
+
+/// Passes the input to the output through `change`, which gets each trace with its number and its thread's workspace.
+pub(super) fn filter<W>(
+    console: &Console,
+    mut input: CubeReader,
+    output: &Header,
+    workspace: impl Fn() -> W + Sync,
+    change: impl Fn(usize, &mut [f32], &mut W) + Sync,
+) -> Result<()> {
+    let (header, mut output) = (input.header().clone(), console.create_output(output)?);
+    let (n, progress) = (header.axis(0).n, console.progress(header.traces() as u64, "traces"));
+    for batch in batches(&header, 0..header.traces()) {
+        let mut samples = load(&header, &batch, |_, samples| input.read(samples))?;
+        let traces = samples.par_chunks_mut(n).zip(batch.clone());
+        traces.for_each_init(&workspace, |work, (trace, number)| change(number, trace, work));
+        require_no_overflow(&header, &batch, &samples)?;
+        output.write(&samples)?;
+        progress.advance(batch.len() as u64);
+    }
+    output.finish()
+}
+
+pub(super) fn require_no_overflow(cube: &Header, batch: &Range<usize>, result: &[f32]) -> Result<()> {
+    cube.require_finite(0, result).map_err(|_| {
+        let cause = format!("the result overflows, in traces {} to {}", batch.start + 1, batch.end);
+        Error::input(&cube.name, cause, "check the keys, or scale the samples down with cube-math")
+    })
+}
+
+/// Adds to `sum` what `measure` gives for each trace of a batch, in the traces' order.
+pub(super) fn accumulate<W>(
+    sum: &mut [f64],
+    traces: rayon::slice::Chunks<f32>,
+    workspace: impl Fn() -> W + Sync + Send,
+    measure: impl Fn(&mut W, &[f32]) -> Vec<f64> + Sync + Send,
+) {
+    for values in traces.map_init(workspace, measure).collect::<Vec<_>>() {
+        sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+    }
+}
