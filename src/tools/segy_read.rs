@@ -203,14 +203,13 @@ impl<'a> Reading<'a> {
                 samples.fill(0.0);
                 self.dead += 1;
             } else {
-                trace.decode(samples);
+                let finite = trace.decode(samples);
+                self.spoilt = self.spoilt.or((!finite).then_some(trace.number));
                 let delay = trace.get(Name::Delay);
                 self.delayed =
                     self.delayed.or((delay != *self.delay.get_or_insert(delay)).then_some(trace.number));
             }
             self.delay.get_or_insert_with(|| trace.get(Name::Delay));
-            let finite = samples.iter().fold(true, |finite, sample| finite & sample.is_finite());
-            self.spoilt = self.spoilt.or((!finite).then_some(trace.number));
             if let Some((table, output)) = &mut self.table {
                 table.write_row(trace, output).map_err(|error| Error::io(output.name(), error))?;
             }

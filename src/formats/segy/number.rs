@@ -1,5 +1,7 @@
 //! The forms that a number takes, in a header or as a sample.
 
+use fearless_simd::{Level, dispatch};
+
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Endian {
     Big,
@@ -83,13 +85,17 @@ impl Format {
         by_format!(self, one)
     }
 
-    pub(super) fn decode(self, bytes: &[u8], endian: Endian, samples: &mut [f32]) {
+    /// Says whether all the samples are finite. The loops are compiled for each set of vector instructions.
+    pub(super) fn decode(self, bytes: &[u8], endian: Endian, samples: &mut [f32]) -> bool {
         macro_rules! all {
             ($size:literal, $number:expr) => {
                 convert::<$size, _>(bytes, endian, samples, |bytes| ($number)(bytes) as f32)
             };
         }
-        by_format!(self, all)
+        dispatch!(Level::new(), _simd => {
+            by_format!(self, all);
+            samples.iter().fold(true, |finite, sample| finite & sample.is_finite())
+        })
     }
 
     /// Starts `bytes` with the nearest number, and says whether that is within rounding of it.
@@ -111,15 +117,16 @@ impl Format {
     /// Writes samples as IBM floats, or as IEEE floats for any other format.
     pub(super) fn encode(self, samples: &[f32], endian: Endian, bytes: &mut [u8]) {
         let words = bytes.as_chunks_mut().0.iter_mut().zip(samples);
-        match (self, endian) {
+        dispatch!(Level::new(), _simd => match (self, endian) {
             (Self::Ibm, Endian::Big) => words.for_each(|(word, x)| *word = to_ibm(*x).to_be_bytes()),
             (Self::Ibm, Endian::Little) => words.for_each(|(word, x)| *word = to_ibm(*x).to_le_bytes()),
             (_, Endian::Big) => words.for_each(|(word, x)| *word = x.to_be_bytes()),
             (_, Endian::Little) => words.for_each(|(word, x)| *word = x.to_le_bytes()),
-        }
+        });
     }
 }
 
+#[inline(always)]
 fn convert<const N: usize, T>(bytes: &[u8], endian: Endian, values: &mut [T], number: impl Fn([u8; N]) -> T) {
     let words = values.iter_mut().zip(bytes.as_chunks::<N>().0);
     match endian {
@@ -133,6 +140,7 @@ fn convert<const N: usize, T>(bytes: &[u8], endian: Endian, values: &mut [T], nu
 /// `± fraction · 16^(exponent - 70)`, whether or not the fraction is normalised.
 ///
 /// The power is applied in two halves, each of which fits an f32, so the loop runs on vector instructions.
+#[inline(always)]
 fn from_ibm(bits: u32) -> f32 {
     let (fraction, exponent) = ((bits & 0xff_ffff) as i32 as f32, (bits >> 24 & 0x7f) as i32);
     let half = f32::from_bits(((2 * (exponent - 70) + 127).max(0) as u32) << 23);
@@ -140,6 +148,7 @@ fn from_ibm(bits: u32) -> f32 {
 }
 
 /// The nearest IBM float. Subnormal numbers become 0.
+#[inline(always)]
 fn to_ibm(value: f32) -> u32 {
     let bits = value.to_bits();
     let binary = bits >> 23 & 0xff;

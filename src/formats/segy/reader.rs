@@ -105,6 +105,13 @@ fn seekable(mut file: File, name: &str, hints: &Hints) -> Result<Source> {
     let mut opening = Vec::new();
     (&file).take(FILE_HEADER as u64).read_to_end(&mut opening).map_err(failed)?;
     file_headers(&opening, hints, name)?;
+    if opening.iter().all(|byte| *byte == 0) {
+        return Err(Error::input(
+            name,
+            "it is empty, or starts with nothing but zeros",
+            "check the step that wrote it",
+        ));
+    }
     let mut copy = || {
         let mut spool = tempfile::tempfile()?;
         spool.write_all(&opening)?;
@@ -212,9 +219,10 @@ impl Trace<'_> {
         [2.0, 3.0].contains(&self.raw(Name::Kind))
     }
 
-    pub fn decode(&self, samples: &mut [f32]) {
+    /// Says whether all the samples are finite.
+    pub fn decode(&self, samples: &mut [f32]) -> bool {
         let Framing { headers, endian, .. } = self.file.framing;
-        self.file.header.format.decode(&self.bytes[headers..], endian, samples);
+        self.file.header.format.decode(&self.bytes[headers..], endian, samples)
     }
 
     /// Its time axis in seconds, or its depth axis in metres, and any doubt about the interval.
