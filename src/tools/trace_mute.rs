@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
+use super::keys::water::WaterKeys;
 use super::traces;
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
@@ -50,9 +51,8 @@ pub(crate) struct TraceMute {
     /// The sea floor, for the bounce: a depth in m, a table or a cube of depths [default: at the node]
     #[arg(long, value_name = "HORIZON")]
     seabed: Option<PathBuf>,
-    /// The speed of sound in the water, in m/s
-    #[arg(long, value_name = "M/S", value_parser = cli::positive, default_value = "1500")]
-    vwater: f64,
+    #[command(flatten)]
+    water: WaterKeys,
     #[command(flatten)]
     survey: SurveyKeys,
 }
@@ -184,8 +184,8 @@ impl TraceMute {
         let floor = || seabed.map_or(node.z, |seabed| seabed.depth_at(node.x, node.y));
         let traveltime = match event {
             Event::Line => self.velocity.map_or(0.0, |velocity| offset / velocity),
-            Event::Direct => offset.hypot(node.z - shot.z) / self.vwater,
-            Event::Bounce => offset.hypot(2.0 * floor() + node.z - shot.z) / self.vwater,
+            Event::Direct => offset.hypot(node.z - shot.z) / self.water.vwater,
+            Event::Bounce => offset.hypot(2.0 * floor() + node.z - shot.z) / self.water.vwater,
             Event::None => return None,
         };
         Some(self.t0 + traveltime)
