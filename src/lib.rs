@@ -21,8 +21,9 @@ pub use error::{Error, Result};
 pub use formats::sep::{read_cube, write_cube};
 pub use imaging::{Born, Legs, Order, Settings, Surface, Wavelet};
 pub use solve::{ConjugateDirections, Operator, Vector};
+pub use survey::{Horizon, Point, Survey};
 #[doc(hidden)]
-pub use tools::main;
+pub use {tools::main, wave::Treadmill};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

@@ -24,6 +24,7 @@ mod stencil;
 mod taps;
 #[cfg(test)]
 mod tests;
+mod treadmill;
 mod warp;
 
 pub(crate) use clock::Clock;
@@ -40,6 +41,7 @@ pub(crate) use reach::Reach;
 pub(crate) use relief::Relief;
 pub use stencil::Order;
 pub(crate) use taps::Taps;
+pub use treadmill::Treadmill;
 pub(crate) use warp::{Series, Warp, peak};
 
 /// A place, counted in cells from the model's first.

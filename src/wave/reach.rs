@@ -66,7 +66,6 @@ impl Reach {
     }
 
     /// Every cell at all times.
-    #[cfg(test)]
     pub fn everywhere(medium: &Medium, clock: &Clock) -> Self {
         let blocks = medium.layout.blocks().iter().product();
         let whole = Span { start: 0, end: (medium.layout.size[Z] / BAND) as u16 };

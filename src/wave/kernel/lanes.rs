@@ -24,6 +24,18 @@ pub unsafe fn store<S: Simd>(to: *mut f32, value: S::f32s) {
     value.store_slice(unsafe { std::slice::from_raw_parts_mut(to, width::<S>()) });
 }
 
+/// Hints that a cell will soon be wanted. Any address will do.
+#[inline(always)]
+pub fn prefetch(cell: *const f32) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing that the program can see, and cannot fault.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(cell.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = cell;
+}
+
 /// The vector that starts `shift` cells into `upper` and runs on into `lower`. Once loops are unrolled the
 /// shift is a constant, and this is one shuffle, where an unaligned load would cross a cache line.
 #[inline(always)]

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{load, slide, store, width};
+use super::lanes::{load, prefetch, slide, store, width};
 use crate::wave::stencil::{MAX_RADIUS, Stencil};
 use crate::wave::{GROUP, X, Y, Z};
 
@@ -63,6 +63,13 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
                 ($($column:literal)*) => {$({
                     let (cell, own) = (z + $column * strides[X], here[RADIUS + $column]);
                     below[$column] = load(simd, now.add(cell + lanes));
+                    if IS_3D {
+                        // The next group's cells that no earlier row of this step has touched.
+                        let ahead = cell + GROUP * strides[X];
+                        prefetch(now.wrapping_add(ahead + RADIUS * strides[Y]));
+                        prefetch(next.wrapping_add(ahead));
+                        prefetch(courant.wrapping_add(ahead));
+                    }
                     let mut laplacian = own * centre;
                     for k in 0..RADIUS {
                         let away = k + 1;

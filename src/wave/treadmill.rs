@@ -1,0 +1,49 @@
+//! The kernel alone, for benchmarks: a uniform earth in which every cell takes every step.
+
+use super::{Clock, Direction, Domain, Field, Medium, Model, Order, Propagator, Reach, Relief};
+use crate::Result;
+
+/// No part of the stable interface.
+#[doc(hidden)]
+pub struct Treadmill {
+    medium: Medium,
+    clock: Clock,
+    reach: Reach,
+    field: Field,
+}
+
+impl Treadmill {
+    /// The model has so many cells along z, x and y, and the absorbing edges lie around it.
+    pub fn new(size: [usize; 3], order: Order, has_hills: bool) -> Result<Self> {
+        let hills = |x: f64, y: f64| 12.0 + 8.0 * (x / 22.0).sin() + 3.0 * ((x + y) / 9.0).sin();
+        let model = Model {
+            size,
+            spacing: [10.0; 3],
+            sea_level: 0.0,
+            order,
+            velocity: vec![4500.0; size.iter().product()],
+            root_density: None,
+            relief: has_hills.then(|| Relief::new(size, hills)),
+        };
+        let clock = Clock::new(model.stable_step(), [10.0, 28.0]).covering(0.0..=0.1);
+        let medium = Medium::new(&model, &Domain::whole(&model), &clock)?;
+        Ok(Self {
+            reach: Reach::everywhere(&medium, &clock),
+            field: Field::at_rest(medium.layout)?,
+            medium,
+            clock,
+        })
+    }
+
+    /// The cells, edges included, times the steps of one run.
+    pub fn work(&self) -> usize {
+        self.medium.layout.size.iter().product::<usize>() * self.clock.steps()
+    }
+
+    pub fn run(&mut self, threads: usize) {
+        let Self { medium, clock, reach, field } = self;
+        let (direction, threads) = (Direction::Forward, &|| threads);
+        let wave = Propagator { medium, clock, reach, sources: &[], direction, threads };
+        (0..clock.intervals).for_each(|interval| wave.cross(interval, field, None));
+    }
+}
