@@ -93,6 +93,11 @@ impl Born {
         &self.stage.settings
     }
 
+    /// The migration velocity in m/s, as `[y][x][z]`.
+    pub(crate) fn velocity(&self) -> &[f32] {
+        &self.stage.earth.model.velocity
+    }
+
     pub(crate) fn plan(&self) -> Plan {
         self.archive.plan.clone()
     }

@@ -7,6 +7,7 @@ mod film;
 mod firing;
 mod footprint;
 mod incident;
+pub(crate) mod inversion;
 mod legs;
 mod modelling;
 mod plan;

@@ -2,6 +2,7 @@
 
 pub(super) mod axes;
 pub(super) mod imaging;
+pub(super) mod inversion;
 pub(super) mod job;
 pub(super) mod lists;
 pub(super) mod marks;
