@@ -5,6 +5,7 @@ use super::keys::survey::SurveyKeys;
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
 use crate::formats::segy::{Endian, Format, Moves, Name, Plan, SegyWriter};
+use crate::formats::sep::CubeReader;
 use crate::survey::Labels;
 use crate::{Error, Header, Result};
 
@@ -73,13 +74,7 @@ segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";
         writer.warnings().iter().for_each(|warning| console.warn(format!("{}: {warning}", header.name)));
 
         let (n, traces, fold) = (header.axis(0).n, header.traces(), labels.fold());
-        let mut fetch: Box<dyn FnMut(usize, &mut [f32]) -> Result<()> + Send> = match (fold, input) {
-            (1, mut input) => Box::new(move |_, samples| input.read(samples)),
-            (_, input) => {
-                let file = input.into_random_access()?;
-                Box::new(move |trace, samples| file.read_at(trace * n, samples))
-            }
-        };
+        let mut fetch = fetcher(input, fold == 1)?;
         let (mut samples, stride) = (memory::zeros(n, &header.name)?, writer.stride());
         let (per_block, progress) =
             ((1usize << 20).div_ceil(stride), console.progress(traces as u64, "traces"));
@@ -106,6 +101,17 @@ segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";
         }
         output.finish_with(&ready)
     }
+}
+
+/// Fills its slice with the trace of this number.
+type Fetch = Box<dyn FnMut(usize, &mut [f32]) -> Result<()> + Send>;
+
+fn fetcher(mut input: CubeReader, in_order: bool) -> Result<Fetch> {
+    if in_order {
+        return Ok(Box::new(move |_, samples| input.read(samples)));
+    }
+    let file = input.into_random_access()?;
+    Ok(Box::new(move |trace, samples| file.read_at(trace * samples.len(), samples)))
 }
 
 impl SegyWrite {
