@@ -78,7 +78,7 @@ fn is_line(places: &[Place]) -> bool {
 
 fn triangulate(places: &[Place]) -> Option<Mesh> {
     let vertices = places.iter().map(|&place| spade::mitigate_underflow(place.into())).collect();
-    Mesh::bulk_load_stable(vertices).ok().filter(|mesh| mesh.num_inner_faces() > 0)
+    Mesh::bulk_load_stable(vertices).ok().filter(|mesh| spacing_over_area(mesh) > 0.0)
 }
 
 /// High enough among the steps to pass over shots that nearly repeat, and low enough to leave out gaps.
@@ -90,8 +90,14 @@ fn spacing_along_line(places: &[Place]) -> f64 {
 
 /// In a grid of any proportions, the middle side of each triangle is the coarser step.
 fn spacing_over_area(mesh: &Mesh) -> f64 {
+    let middle_side = |mut sides: [f64; 3]| {
+        sides.sort_by(f64::total_cmp);
+        let [short, middle, long] = sides;
+        // An angle of over 120 degrees marks a sliver along the outline.
+        (long * long <= short * short + short * middle + middle * middle).then_some(middle)
+    };
     let sides = mesh.inner_faces().map(|face| face.adjacent_edges().map(|edge| edge.length_2().sqrt()));
-    quantile(sides.map(|sides| quantile(sides.to_vec(), 0.5)).collect(), 0.75)
+    quantile(sides.filter_map(middle_side).collect(), 0.75)
 }
 
 /// The mean direction to the nearest neighbour, in radians, up to a quarter turn.

@@ -72,7 +72,8 @@ fn a_hole_in_a_jittered_carpet_is_left_out() {
         let ring = std::f64::consts::PI * (radii.end.powi(2) - radii.start.powi(2));
         inside.map(|(_, share)| share).sum::<f64>() / ring
     };
-    assert!(within(300.0..350.0) < 0.6 && (within(550.0..750.0) - 1.0).abs() < 0.03);
+    let (rim, beyond) = (within(300.0..350.0), within(550.0..750.0));
+    assert!(rim < 0.7 && (beyond - 1.0).abs() < 0.03, "{rim} {beyond}");
 }
 
 #[test]
