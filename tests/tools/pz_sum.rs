@@ -1,4 +1,5 @@
-use crate::shell::{Shell, cube};
+use crate::sea::{Sea, line};
+use crate::shell::{Shell, cube, error, noise};
 
 #[test]
 fn the_legs_are_half_the_sum_and_half_the_difference() {
@@ -29,4 +30,80 @@ fn components_that_do_not_match_are_refused() {
             "{message}"
         );
     }
+}
+
+const CALIBRATE: &str = "pz-sum <p.H z=z.H calibrate=y nodes=nodes.csv shots=shots.csv report=report.csv";
+
+/// A geophone that is wired backwards, counts in its own unit and loses the low frequencies.
+fn geophone(mut traces: Vec<f32>) -> Vec<f32> {
+    for trace in traces.chunks_mut(Sea::NT) {
+        let mut slow = 0.0;
+        for sample in trace {
+            slow += 0.15 * (*sample - slow);
+            *sample = -4e5 * (*sample - slow);
+        }
+    }
+    traces
+}
+
+/// The error of the up-going leg within 45 degrees, and the node's row of the report, whose gain must be true.
+fn calibrated(sea: &Sea) -> (f64, Vec<String>) {
+    let (shell, [up, down, vertical]) = (Shell::new(), sea.record());
+    let pressure = up.iter().zip(&down).map(|(up, down)| up + down).collect();
+    sea.put(&shell, &[("p.H", pressure), ("z.H", geophone(vertical))]);
+    let legs = shell.cube(&format!("{CALIBRATE} threads=3"));
+    let near = |traces: &[f32]| -> Vec<f32> {
+        let traces = traces.chunks(Sea::NT).zip(&sea.shots).filter(|(_, [x, y])| x.hypot(*y) < sea.depth);
+        traces.flat_map(|(trace, _)| &trace[..Sea::NT - 30]).copied().collect()
+    };
+    let report = std::fs::read_to_string(shell.path("report.csv")).unwrap();
+    let row: Vec<String> = report.lines().nth(1).unwrap().split(',').map(String::from).collect();
+    let [hertz, gain] = [6, 7].map(|column| row[column].parse::<f64>().unwrap());
+    let cosine = (std::f64::consts::TAU * hertz * Sea::DT).cos();
+    let true_gain = 4e5 * 0.85 * ((2.0 - 2.0 * cosine) / (1.0 + 0.85 * 0.85 - 1.7 * cosine)).sqrt();
+    assert!((gain / true_gain - 1.0).abs() < 0.03, "{gain} for {true_gain}");
+    assert_eq!(shell.cube(&format!("{CALIBRATE} threads=1")).samples, legs.samples);
+    (error(&near(&legs.samples), &near(&up)), row)
+}
+
+#[test]
+fn a_geophone_is_matched_despite_a_bubble_and_uneven_shots() {
+    let mut shots = line(15.0, 0.0);
+    shots.iter_mut().zip(noise(1, 999)).for_each(|([x, _], jitter)| *x += 7.0 * f64::from(jitter));
+    fastrand::Rng::with_seed(2).shuffle(&mut shots);
+    shots.truncate(shots.len() * 9 / 10);
+    let (error, row) = calibrated(&Sea { shots, bubble: 0.4, ..Sea::new(500.0) });
+    assert!(error < 0.15, "{error}");
+    assert!(row[4] == "window" && row[5].parse::<f64>().unwrap() > 0.99 && row[8] == "-1", "{row:?}");
+}
+
+#[test]
+fn shots_may_cover_an_area_or_alias_or_pass_to_one_side() {
+    let carpet = (-15..=15).flat_map(|row| line(50.0, 50.0 * f64::from(row))).collect();
+    for shots in [carpet, line(100.0, 0.0), line(25.0, 300.0)] {
+        let (count, (error, _)) = (shots.len(), calibrated(&Sea { shots, ..Sea::new(500.0) }));
+        assert!(error < 0.15, "{count} shots: {error}");
+    }
+}
+
+#[test]
+fn shallow_water_is_matched_through_the_ghost() {
+    let (error, row) = calibrated(&Sea::new(150.0));
+    assert!(error < 0.2 && row[4] == "ghost", "{error} {row:?}");
+}
+
+#[test]
+fn bad_geophones_are_named() {
+    let (shell, sea) = (Shell::new(), Sea::new(500.0));
+    let [up, down, vertical] = sea.record();
+    let pressure: Vec<f32> = up.iter().zip(&down).map(|(up, down)| up + down).collect();
+    let geophones = [vertical, noise(3, up.len()), vec![0.0; up.len()]].concat();
+    sea.put(&shell, &[("p.H", pressure.repeat(3)), ("z.H", geophones), ("dead.H", vec![0.0; 3 * up.len()])]);
+    shell.text("nodes.csv", "x,z\n0,500\n0,500\n0,500\n");
+    let warnings = shell.messages(&format!("{CALIBRATE} verbose=n >legs.H"));
+    let lines: Vec<&str> = warnings.lines().collect();
+    assert!(matches!(lines[..], [a, b] if a.contains("node 2") && b.contains("node 3")), "{warnings}");
+    assert!(shell.read("legs.H").samples.iter().all(|sample| sample.is_finite()));
+    assert!(shell.fail(&format!("{CALIBRATE} z=dead.H output=none.H")).contains("no node"));
+    assert!(shell.fail("pz-sum <p.H z=z.H calibrate=y").contains("nodes="));
 }

@@ -30,6 +30,10 @@ pub fn ricker(time: f64) -> f64 {
     (1.0 - 2.0 * phase) * (-phase).exp()
 }
 
+fn ricker_integral(time: f64) -> f64 {
+    time * (-(PI * 15.0 * time).powi(2)).exp()
+}
+
 impl Sea {
     pub const NT: usize = 400;
     pub const DT: f64 = 0.004;
@@ -61,10 +65,11 @@ impl Sea {
             let first = ((distance / SPEED - 0.1) / Self::DT) as usize;
             for index in first..Self::NT.min(first + 90) {
                 let time = index as f64 * Self::DT - distance / SPEED;
-                let wave =
-                    strength * (ricker(time) + self.bubble * ricker(time - 0.14)) / (4.0 * PI * distance);
-                pressure[shot * Self::NT + index] += wave as f32;
-                vertical[shot * Self::NT + index] += (sign * wave * height / distance) as f32;
+                let size = strength / (4.0 * PI * distance);
+                let fired = |pulse: fn(f64) -> f64| size * (pulse(time) + self.bubble * pulse(time - 0.14));
+                let radial = fired(ricker) + SPEED / distance * fired(ricker_integral);
+                pressure[shot * Self::NT + index] += fired(ricker) as f32;
+                vertical[shot * Self::NT + index] += (sign * radial * height / distance) as f32;
             }
         }
     }

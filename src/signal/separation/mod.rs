@@ -5,6 +5,7 @@ mod obliquity;
 mod over_under;
 mod plane_waves;
 mod response;
+mod window;
 
 pub(crate) use calibration::{Method, Quality, calibrate};
 pub(crate) use over_under::OverUnder;

@@ -26,6 +26,11 @@ impl<'a> Obliquity<'a> {
         Self { gather, layout: Layout::of(gather.shots) }
     }
 
+    /// Whether the shots cover an area, and not just one line.
+    pub fn is_areal(&self) -> bool {
+        self.layout.is_areal()
+    }
+
     fn plane_waves(&self) -> PlaneWaves<'_> {
         PlaneWaves::new(&self.layout, self.gather.water_speed)
     }

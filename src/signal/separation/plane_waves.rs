@@ -26,8 +26,8 @@ const BAND_EDGE: f64 = 0.2;
 const DAMPING: f64 = 0.01;
 const TOLERANCE: f64 = 0.01;
 const MOST_ITERATIONS: usize = 20;
-/// Waves alias from 2 shots per wavelength down, the most oblique first. The filter gives way in this range.
-const SHOTS_PER_WAVELENGTH: (f64, f64) = (1.6, 2.0);
+/// With fewer shots per wavelength, oblique waves alias into the band. The filter gives way in this range.
+const SHOTS_PER_WAVELENGTH: (f64, f64) = (2.1, 2.5);
 /// Shots that fill less than this share of the box around them make no grid worth transforming.
 const LEAST_FILL: f64 = 0.02;
 /// Frequencies with less than this share of the greatest power are not worth the work.

@@ -21,39 +21,65 @@ pub(super) struct Response {
     pub fit: f64,
 }
 
-impl Response {
-    /// Minimises `|wanted - filter * given|` within a window of samples. `None` if either is silent there.
-    pub fn between(
+/// The normal equations of `wanted = filter * given`, summed over traces.
+#[derive(Clone)]
+pub(super) struct Equations {
+    normal: Vec<Vec<f64>>,
+    right: Vec<f64>,
+    energy: f64,
+    lead: usize,
+}
+
+impl Equations {
+    /// Within a window of samples, for a filter with so many taps before and after time zero.
+    pub fn of(
         given: &[Vec<f64>],
         wanted: &[Vec<f64>],
         window: Range<usize>,
-        (lead, lag): (usize, usize),
-        step: f64,
-    ) -> Option<Self> {
+        [lead, lag]: [usize; 2],
+    ) -> Self {
         let count = lead + lag + 1;
         let (mut normal, mut right, mut energy) = (vec![vec![0.0; count]; count], vec![0.0; count], 0.0);
         for (given, wanted) in given.iter().zip(wanted) {
             for at in window.clone() {
-                let sample = |tap: usize| (at + lead).checked_sub(tap).and_then(|at| given.get(at));
-                let row: Vec<f64> = (0..count).map(|tap| sample(tap).copied().unwrap_or(0.0)).collect();
-                for ((sums, right), factor) in normal.iter_mut().zip(&mut right).zip(&row) {
-                    sums.iter_mut().zip(&row).for_each(|(sum, other)| *sum += factor * other);
-                    *right += factor * wanted[at];
-                }
+                let row: Vec<f64> = given[at - lag..=at + lead].iter().rev().copied().collect();
+                normal.iter_mut().zip(&row).for_each(|(sums, factor)| add(sums, *factor, &row));
+                add(&mut right, wanted[at], &row);
                 energy += wanted[at].powi(2);
             }
         }
-        let floor = PREWHITENING * (0..count).map(|tap| normal[tap][tap]).sum::<f64>() / count as f64;
-        for (tap, row) in normal.iter_mut().enumerate() {
-            let outwards = tap.abs_diff(lead) as f64 / if tap < lead { lead } else { lag.max(1) } as f64;
-            row[tap] += floor * (1.0 + AT_THE_ENDS * outwards.powi(2));
-        }
-        (floor > 0.0 && energy > 0.0).then(|| {
-            let taps = solve_positive(normal, right.clone());
-            Self { fit: dot(&taps, &right) / energy, taps, lead, step }
-        })
+        Self { normal, right, energy, lead }
     }
 
+    pub fn plus(mut self, weight: f64, other: &Self) -> Self {
+        self.normal.iter_mut().zip(&other.normal).for_each(|(sums, row)| add(sums, weight, row));
+        add(&mut self.right, weight, &other.right);
+        self.energy += weight * other.energy;
+        self
+    }
+
+    /// `|wanted - filter * given|²`
+    pub fn misfit(&self, Response { taps, .. }: &Response) -> f64 {
+        let modelled: Vec<f64> = self.normal.iter().map(|row| dot(row, taps)).collect();
+        (self.energy - 2.0 * dot(taps, &self.right) + dot(taps, &modelled)).max(0.0)
+    }
+
+    /// The filter, whose taps are `step` seconds apart. `None` if either side is silent.
+    pub fn solve(&self, step: f64) -> Option<Response> {
+        let (mut normal, lead, count) = (self.normal.clone(), self.lead, self.right.len());
+        let floor = PREWHITENING * (0..count).map(|tap| normal[tap][tap]).sum::<f64>() / count as f64;
+        for (tap, row) in normal.iter_mut().enumerate() {
+            let outwards = tap.abs_diff(lead) as f64 / if tap < lead { lead } else { count - lead } as f64;
+            row[tap] += floor * (1.0 + AT_THE_ENDS * outwards.powi(2));
+        }
+        (floor > 0.0 && self.energy > 0.0).then(|| {
+            let taps = solve_positive(normal, self.right.clone());
+            Response { fit: dot(&taps, &self.right) / self.energy, taps, lead, step }
+        })
+    }
+}
+
+impl Response {
     /// The gain and phase at a frequency. Near the taps' own Nyquist frequency and beyond, it stays level.
     pub fn at(&self, hertz: f64) -> Complex64 {
         let phase = -TAU * (hertz * self.step).min(0.45);
@@ -66,13 +92,17 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+pub(super) fn add(sum: &mut [f64], scale: f64, term: &[f64]) {
+    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += scale * term);
+}
+
 /// Gaussian elimination, which needs no pivoting for a positive definite matrix.
 fn solve_positive(mut rows: Vec<Vec<f64>>, mut right: Vec<f64>) -> Vec<f64> {
     for pivot in 0..rows.len() {
         let (above, below) = rows.split_at_mut(pivot + 1);
         for (row, number) in below.iter_mut().zip(pivot + 1..) {
             let factor = row[pivot] / above[pivot][pivot];
-            row.iter_mut().zip(&above[pivot]).for_each(|(value, term)| *value -= factor * term);
+            add(row, -factor, &above[pivot]);
             right[number] -= factor * right[pivot];
         }
     }
