@@ -21,6 +21,7 @@ pub(crate) use data::{DataLayout, GatherFile, GatherWriter};
 pub(crate) use ends::Ends;
 pub(crate) use frame::MapFrame;
 pub use horizon::Horizon;
+pub(crate) use horizon::Picks;
 pub(crate) use labels::Labels;
 pub(crate) use point::Metres;
 pub use point::Point;

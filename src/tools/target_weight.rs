@@ -1,16 +1,69 @@
-use crate::cli::{Console, Task, Tool};
-use crate::{Error, Result};
+use std::path::Path;
 
-/// Not built yet.
+use super::keys::imaging::{self, ImagingKeys};
+use super::keys::lists::{self, Each};
+use super::keys::wave::TimeKeys;
+use super::keys::weight::{self, Events, WeightKeys};
+use super::recorder::Recorder;
+use crate::Result;
+use crate::cli::{Console, Task, Tool};
+use crate::survey::Picks;
+
+/// The m of a picked reflector, in s²/m². The weight does not depend on it.
+const STRENGTH: f64 = 1e-8;
+
+/// Make a data weight that stresses picked reflectors
+///
+/// Reads the Born data of the reflectors, and writes a weight for lsrtm reweight= that is 1 on them and low
+/// elsewhere. Given picks=, vel= and the survey instead, it models those data itself. The weight then has
+/// the time axis of nt= and dt=, or of data that come on the input.
 #[derive(clap::Args)]
-pub(crate) struct TargetWeight {}
+pub(crate) struct TargetWeight {
+    #[command(flatten)]
+    weight: WeightKeys,
+    /// Tables of picks (x,z or x,y,z, in m), with commas. Each is one reflector, unless a column reflector
+    /// names several. In 3D, surfaces are interpolated between the picked sections [optional]
+    #[arg(long, value_name = "TABLES", value_parser = lists::texts)]
+    picks: Option<Each<String>>,
+    #[command(flatten)]
+    time: TimeKeys,
+    #[command(flatten)]
+    imaging: ImagingKeys,
+}
 
 impl Tool for TargetWeight {
     const NAME: &str = "target-weight";
     const TASK: Task = Task::Imaging;
-    const EXAMPLE: &str = "";
+    const EXAMPLE: &str = r"
+cube-math n1=61 d1=10 n2=101 d2=10 expr=1500 >v.H
+printf 'x,z\n500,195\n' >nodes.csv; seq -f '%g,10' 0 20 1000 >shots.csv
+printf 'x,z\n300,450\n700,500\n' >picks.csv
+target-weight picks=picks.csv vel=v.H nodes=nodes.csv shots=shots.csv fpeak=8 nt=300 dt=0.004 >weight.H";
 
-    fn run(self, _: &Console) -> Result<()> {
-        Err(Error::usage(Self::NAME, "not built yet", "wait for it"))
+    fn run(self, console: &Console) -> Result<()> {
+        let tables = lists::given(&self.picks);
+        if tables.is_empty() {
+            return self.weight.weigh_input(Events::Stressed, console);
+        }
+        let picks = Picks::read(tables.iter().map(Path::new), &self.imaging.wave.survey.frame())?;
+        let velocity = self.imaging.velocity(console)?;
+        let (survey, mut settings) = weight::job(console, &self.imaging, &self.time)?;
+        let image = picks.image(&velocity.header.in_si()?, STRENGTH)?;
+        (settings.reserved, settings.reuse) = (size_of_val(&image.samples[..]) as u64, false);
+        let born = imaging::born(console, velocity, &survey, settings)?;
+        let (header, settings) = (WeightKeys::header(&image.header), born.settings());
+        let (mut output, mut is_silent) = (Recorder::new(console, None, &header, &survey, settings)?, true);
+        output.record(born.gathers(), |sink| {
+            born.model(&image.samples, |gather, block| {
+                is_silent &= block.iter().all(|sample| *sample == 0.0);
+                sink(gather, self.weight.weigh_legs(Events::Stressed, settings, block))
+            })
+        })?;
+        if is_silent {
+            console.warn(
+                "the picks reflect nothing into the data; check them against seabed= and the time axis",
+            );
+        }
+        output.finish()
     }
 }

@@ -2,6 +2,7 @@
 
 mod depths;
 mod lattice;
+mod picks;
 mod scatter;
 
 use std::ffi::OsStr;
@@ -9,6 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use lattice::Lattice;
+pub(crate) use picks::Picks;
 use scatter::Scatter;
 
 use super::columns::{self, Origin};

@@ -148,6 +148,10 @@ pub(crate) struct TimeKeys {
 }
 
 impl TimeKeys {
+    pub fn given(&self) -> bool {
+        self.nt.is_some() || self.dt.is_some()
+    }
+
     pub fn axis(&self) -> Result<Axis> {
         let (nt, dt) =
             (self.nt.ok_or_else(|| cli::missing("nt="))?, self.dt.ok_or_else(|| cli::missing("dt="))?);
