@@ -1,6 +1,7 @@
 //! Each tool, through its real binary.
 
 mod shell;
+mod waves;
 
 mod angle_filter;
 mod born_model;
@@ -17,6 +18,7 @@ mod make_model;
 mod model_split;
 mod off2ang;
 mod pz_sum;
+mod ranks;
 mod rtm;
 mod salt_dim;
 mod sea;
