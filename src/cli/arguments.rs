@@ -43,7 +43,7 @@ impl Setting {
         }
     }
 
-    fn subject(&self) -> String {
+    pub fn subject(&self) -> String {
         let origin = self.origin.as_ref().map(|origin| format!("{origin}: ")).unwrap_or_default();
         format!("{origin}{}={}", self.key, self.value.display())
     }

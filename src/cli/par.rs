@@ -38,7 +38,15 @@ pub(super) fn expand(setting: Setting, settings: &mut Vec<Setting>) -> Result<()
 fn read(path: &Path) -> Result<Vec<Setting>> {
     let (text, name) = (text::read(path)?, path.display().to_string());
     let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-    if is_toml { from_toml(&text, &name) } else { from_sep(&text, &name) }
+    let settings = if is_toml { from_toml(&text, &name) } else { from_sep(&text, &name) }?;
+    if let Some(garbled) = settings.iter().find(|it| text::is_garbled(&it.value.to_string_lossy())) {
+        return Err(Error::usage(
+            garbled.subject(),
+            "it is in an unknown code page",
+            "save the file as UTF-8",
+        ));
+    }
+    Ok(settings)
 }
 
 /// A line without any `=` is a title. On other lines a stray word may be half a value, so it is refused.

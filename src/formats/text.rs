@@ -1,5 +1,6 @@
 //! Text as editors and spreadsheets save it: in any common encoding, with any line ends.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
@@ -44,10 +45,15 @@ pub(crate) fn read_from(mut source: impl Read, name: impl Display) -> Result<Str
 
 /// Bytes as text, without a byte-order mark and with `\n` line ends.
 ///
-/// What is neither UTF-8 nor UTF-16 is taken for Windows-1252. Keys and numbers are ASCII, so
-/// another code page changes only titles and comments.
+/// Bytes that are neither UTF-8 nor UTF-16 are taken for Windows-1252. Keys and numbers are ASCII, so
+/// another code page changes only titles, names and comments.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    let (text, ..) = encoding_of(bytes).decode(bytes);
+    let text = match Encoding::for_bom(bytes).map_or_else(|| encoding_of(bytes), |(marked, _)| marked) {
+        encoding if encoding == UTF_8 => {
+            str::from_utf8(bytes).map_or_else(|_| mixed(bytes).into(), Cow::from)
+        }
+        encoding => encoding.decode(bytes).0,
+    };
     // Joined files repeat the mark, and DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if !text.contains('\r') {
@@ -67,11 +73,31 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if latin(1) {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
-        UTF_8
     } else {
-        WINDOWS_1252
+        UTF_8
     }
+}
+
+/// Each line in its own encoding, as in a file that two editors have touched.
+fn mixed(bytes: &[u8]) -> String {
+    let line = |line| {
+        str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from)
+    };
+    bytes
+        .strip_prefix(b"\xEF\xBB\xBF")
+        .unwrap_or(bytes)
+        .split_inclusive(|byte| *byte == b'\n')
+        .map(line)
+        .collect()
+}
+
+/// Whether decoded text shows that it was in another code page: no Western word has four such letters in a row.
+pub(crate) fn is_garbled(text: &str) -> bool {
+    let is_high = |c: char| {
+        c.is_alphabetic() && ('\u{80}'..='\u{192}').contains(&c) || ('\u{a1}'..='\u{bf}').contains(&c)
+    };
+    let in_page = |run: &str| !WINDOWS_1252.encode(run).2;
+    text.split(|c| !is_high(c)).any(|run| run.chars().count() >= 4 && in_page(run))
 }
 
 #[cfg(test)]
@@ -93,6 +119,16 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn code_pages_may_be_mixed_and_foreign_ones_show() {
+        assert_eq!(decode(b"\xEF\xBB\xBFRelev\xC3\xA9\n# caf\xE9"), "Relevé\n# café");
+        for (page, text) in [(encoding_rs::WINDOWS_1251, "Профиль"), (encoding_rs::GBK, "海底节点")]
+        {
+            assert!(is_garbled(&decode(&page.encode(text).0)) && !is_garbled(text), "{text}");
+        }
+        assert!(!is_garbled("Þórðarhöfði, créée, żółć"));
     }
 
     #[test]

@@ -72,6 +72,7 @@ impl Table {
             .collect();
         let table = Self { name, text, layout, rows, habits: OnceLock::new() };
         (0..table.len()).try_for_each(|row| table.check_width(row))?;
+        table.refuse_summary()?;
         Ok(table)
     }
 
@@ -88,6 +89,22 @@ impl Table {
             _ => return Ok(()),
         };
         Err(self.fault(row, format!("it has {count} cells where the table has {width} columns"), remedy))
+    }
+
+    /// A spreadsheet's totals stand in its last rows, and would pass for one more point.
+    fn refuse_summary(&self) -> Result<()> {
+        const SUMMARIES: [&str; 9] =
+            ["total", "totals", "grand total", "sum", "summe", "mean", "average", "minimum", "maximum"];
+        let is_summary = |row: &usize| {
+            let label = self.cells(*row).find(|cell| !cell.is_empty()).unwrap_or_default();
+            SUMMARIES.contains(&heading::words(label).join(" ").as_str())
+        };
+        match (self.len().saturating_sub(4)..self.len()).find(is_summary) {
+            Some(row) => {
+                Err(self.fault(row, "it sums up the rows above", "delete it, or put # before the line"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// What errors call this table.

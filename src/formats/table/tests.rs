@@ -47,6 +47,7 @@ fn flaws_and_doubts_are_refused_by_line_and_cause() {
         ("x;z\n1.250;20,5", "line 2: x is 1.250, which may mean"),
         ("x,z,X\n1,2,3", "columns 1 and 3 are both named x"),
         ("x (deg),z\n1,2", "give it in m, km or ft"),
+        ("node,x,z\nA,1,2\nB,3,4\nTotal:,4,6", "line 4: it sums up"),
         ("x,z\n", "no rows of numbers"),
     ] {
         let error = x_and_z(text).expect_err(text).to_string();
