@@ -1,4 +1,4 @@
-use crate::shell::{Shell, dot, error};
+use crate::shell::{Shell, cube, dot, error};
 use crate::waves::*;
 
 /// <L m, d> against <m, L' d>, over the spread of such products for white d.
@@ -119,13 +119,14 @@ fn a_plan_is_printed_in_place_of_the_work() {
 
 #[test]
 fn sigterm_ends_a_long_job_at_once_and_leaves_nothing() {
-    let shell = job(&VOLUME);
-    shell.run("cube-math n1=100000 d1=0.004 n2=45 expr=1 >d.H");
+    let shell = job(&SECTION);
+    shell.run("cube-math n1=250 d1=0.016 n2=15 n3=200 expr=1 >d.H");
+    shell.text("nodes.csv", "61,113\n".repeat(200));
+    shell.put("v.H", &cube(&[(500, 0.0, 2.0), (500, 0.0, 2.0)], |_| SPEED));
     let before = shell.run("ls -A");
-    let done = shell.attempt(&format!(
-        "timeout --preserve-status -k 10 1 rtm <d.H {JOB} threads=1 memory=200M output=image.H"
-    ));
-    assert_eq!((done.status.code(), shell.run("ls -A")), (Some(128 + 15), before));
+    let done = shell.attempt(&format!("timeout --preserve-status -k 10 1 rtm <d.H {JOB} output=image.H"));
+    assert_eq!(done.status.code(), Some(128 + 15), "{}", String::from_utf8_lossy(&done.stderr));
+    assert_eq!(shell.run("ls -A"), before);
 }
 
 #[test]

@@ -72,10 +72,10 @@ fn a_trace_table_gives_the_same_traces_in_its_own_order() {
     let shell = job(&SECTION);
     let spread = shell.cube(&format!("wave-model <v.H {JOB} seabed=absent.csv"));
     assert_eq!(lengths(&spread), [130, 15, 3]);
-    shell.text("t.csv", "sx,sz,gx,gz,dead\n42,7,250,110,0\n0,7,61,113,0\n0,7,250,110,1\n21,7,250,110,0\n");
+    shell.text("t.csv", "sx,sz,gx,gz,dead\n42,7,250,110,0\n0,7,61,113,0\n21,7,250,110,1\n0,7,250,110,0\n");
     let listed = shell.cube("wave-model <v.H traces=t.csv fpeak=10 nt=130 dt=0.004");
     let trace = |number: usize| &spread.samples[130 * number..][..130];
-    assert!(error(&listed.samples, &[trace(32), trace(0), &[0.0; 130], trace(31)].concat()) < 1e-4);
+    assert!(error(&listed.samples, &[trace(32), trace(0), &[0.0; 130], trace(30)].concat()) < 1e-4);
 }
 
 #[test]

@@ -88,6 +88,7 @@ pub(crate) fn print_cost(
 
 fn duration(seconds: f64) -> String {
     match seconds {
+        ..1.0 => format!("{:.0} ms", 1e3 * seconds),
         ..120.0 => format!("{seconds:.1} s"),
         ..7200.0 => format!("{:.1} min", seconds / 60.0),
         _ => format!("{:.1} h", seconds / 3600.0),

@@ -77,7 +77,14 @@ impl WaveKeys {
 
     /// The settings for data on this time axis.
     pub fn settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
-        let mut settings = Settings::new(self.wavelet(console)?, time);
+        let wavelet = self.wavelet(console)?;
+        if time.d * wavelet.peak_frequency() > 2.0 {
+            let peak = wavelet.peak_frequency();
+            let cause =
+                format!("samples {} s apart hold nothing of a wavelet that peaks at {peak:.1} Hz", time.d);
+            return Err(Error::input("dt= or the data's d1", cause, "give it in seconds, or add unit1=ms"));
+        }
+        let mut settings = Settings::new(wavelet, time);
         settings.order = match self.order {
             Stencil::Fourth => Order::Fourth,
             Stencil::Eighth => Order::Eighth,
