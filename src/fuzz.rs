@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::earth::Description;
 use crate::formats::expression::Expression;
+use crate::formats::segy::{Hints, SegyFile, TraceTable};
 use crate::formats::sep::{CubeReader, CubeWriter, Placement};
 use crate::formats::staged::Staged;
 use crate::formats::table::Table;
@@ -57,6 +58,22 @@ pub fn expression(bytes: &[u8]) -> Result<()> {
 /// The TOML of `make-model`.
 pub fn description(bytes: &[u8]) -> Result<()> {
     Description::parse(&text::read_from(bytes, "description")?, "description").map(drop)
+}
+
+/// SEG-Y or SU, as the first byte says. In SEG-Y the bytes begin at the binary header.
+pub fn segy(bytes: &[u8]) -> Result<()> {
+    let Some((kind, bytes)) = bytes.split_first() else { return Ok(()) };
+    let hints = Hints { su: kind % 2 == 1, ..Hints::default() };
+    let text_header = if hints.su { &[][..] } else { &[b' '; 3200] };
+    let segy = SegyFile::open(file(&[text_header, bytes].concat()), "segy", &hints)?;
+    segy.summary(|_| true, &[]).ok();
+    segy.grid(|_| true, [None; 2]).ok();
+    let (mut table, mut samples) = (TraceTable::new(0.0, &[]), vec![0.0; segy.samples()]);
+    segy.each_trace(|trace| {
+        trace.decode(&mut samples);
+        table.write_row(trace, &mut std::io::sink()).unwrap();
+        trace.axis(false, None).map(drop)
+    })
 }
 
 fn file(bytes: &[u8]) -> File {
