@@ -21,11 +21,11 @@ use super::incident::{Incident, Player};
 use super::modelling::estimate_seconds;
 use super::sheet::{Scatterers, Sheet};
 use super::stage::Stage;
-use super::{Leg, Plan, Quantity, Settings};
+use super::{Leg, Plan, Quantity, Settings, scattering};
 use crate::cluster::threads::{Share, in_order};
 use crate::solve::{Operator, Vector};
 use crate::survey::Survey;
-use crate::wave::{Channel, Direction, Field, Medium, Propagator, Warp, peak};
+use crate::wave::{Channel, Direction, Field, Medium, Pages, Propagator, Warp, peak};
 use crate::{Axis, Cube, Error, Header, Result};
 
 /// Changes the image of one leg of one gather before it is summed.
@@ -159,9 +159,8 @@ impl Born {
         let mut receivers = Channel { taps, series: self.recorder.series(take.firing.receiver_count()) };
         let (wave, mut scattered) =
             (take.propagator(&[], Direction::Forward), Field::at_rest(take.medium.layout)?);
-        take.incident.play(Direction::Forward, take.player, &mut |incident| {
-            sheet.scatter(incident, &mut scattered, (wave.threads)());
-            wave.cross(incident.frame, &mut scattered, Some(&mut receivers));
+        scattering::scatter(&sheet, &take.incident, take.player, &mut scattered, |frame, field| {
+            wave.cross(frame, field, Some(&mut receivers));
         })?;
         self.recorder.to_traces(&receivers.series, unit * self.scale(take), traces);
         Ok(())
@@ -174,9 +173,8 @@ impl Born {
         let receivers = [Channel { taps, series: self.recorder.to_series(traces, unit) }];
         let (wave, mut adjoint) =
             (take.propagator(&receivers, Direction::Backward), Field::at_rest(take.medium.layout)?);
-        take.incident.play(Direction::Backward, take.player, &mut |incident| {
-            wave.cross(incident.frame, &mut adjoint, None);
-            sheet.correlate(incident, &adjoint, (wave.threads)());
+        scattering::correlate(&mut sheet, &take.incident, take.player, &mut adjoint, |frame, field| {
+            wave.cross(frame, field, None);
         })?;
         sheet.add_to(&self.scatterers, image, unit * self.scale(take));
         Ok(())
@@ -196,10 +194,10 @@ impl Born {
     pub(crate) fn migrate_each(
         &self,
         blocks: impl Fn(usize) -> Result<Arc<Vec<f32>>> + Sync,
-        sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
+        mut sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
     ) -> Result<()> {
         let migrate = |block, threads: Share| self.migrate_block(block, &blocks(block)?, None, threads);
-        in_order(self.gathers(), self.archive.plan.workers, migrate, sink)
+        in_order(self.gathers(), self.archive.plan.workers, migrate, |block, image| sink(block, image.to_vec()))
     }
 
     fn migrate_block(
@@ -208,20 +206,20 @@ impl Born {
         data: &[f32],
         filter: Option<&LegFilter>,
         threads: Share,
-    ) -> Result<Vec<f32>> {
+    ) -> Result<Pages<f32>> {
         let (legs, length) = (&self.settings().legs, self.leg_length(block));
         self.require_length("a gather", data.len(), legs.len() * length)?;
-        let mut image = vec![0.0; self.image.count()?];
+        let mut image = Pages::zeros(self.image.count()?)?;
         for (leg, traces) in data.chunks(length).enumerate() {
             let take = self.take(block, leg, threads)?;
             let Some(filter) = filter else {
                 self.migrate_leg(&take, traces, &mut image)?;
                 continue;
             };
-            let mut part = vec![0.0; image.len()];
+            let mut part = Pages::zeros(image.len())?;
             self.migrate_leg(&take, traces, &mut part)?;
             filter(block, &legs[leg], &mut part)?;
-            image.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
+            image.iter_mut().zip(part.iter()).for_each(|(sum, part)| *sum += part);
         }
         Ok(image)
     }
@@ -232,10 +230,9 @@ impl Born {
         let illuminate = |leg: usize, block: usize, threads: Share| {
             let Take { incident, player, .. } = self.take(block, leg, threads)?;
             let mut sheet = Sheet::zeros(&incident.zone, 1)?;
-            incident
-                .play(Direction::Forward, player, &mut |snapshot| sheet.illuminate(snapshot, threads()))?;
+            scattering::illuminate(&mut sheet, &incident, player)?;
             let (mut image, unit) =
-                (vec![0.0; cells], incident.unit / f64::from(self.settings().wavelet.loudest()));
+                (Pages::zeros(cells)?, incident.unit / f64::from(self.settings().wavelet.loudest()));
             sheet.add_to(&self.scatterers, &mut image, unit * unit * self.stage.clock.frame_interval());
             Ok(image)
         };
@@ -244,10 +241,14 @@ impl Born {
     }
 
     /// Adds an image of each block, in f64 and in order.
-    fn sum(&self, cells: usize, image: impl Fn(usize, Share) -> Result<Vec<f32>> + Sync) -> Result<Vec<f32>> {
-        let mut sums = vec![0.0; cells];
+    fn sum(
+        &self,
+        cells: usize,
+        image: impl Fn(usize, Share) -> Result<Pages<f32>> + Sync,
+    ) -> Result<Vec<f32>> {
+        let mut sums = Pages::<f64>::zeros(cells)?;
         in_order(self.gathers(), self.archive.plan.workers, image, |_, image| {
-            sums.iter_mut().zip(image).for_each(|(sum, sample)| *sum += f64::from(sample));
+            sums.iter_mut().zip(image.iter()).for_each(|(sum, sample)| *sum += f64::from(*sample));
             Ok(())
         })?;
         Ok(sums.par_iter().with_min_len(1 << 16).map(|&sum| sum as f32).collect())

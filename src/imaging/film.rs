@@ -12,11 +12,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::footprint::{Footprint, pieces};
-use crate::wave::{BAND, Field, Pages, vectorized};
+use crate::wave::{BAND, Field, Pages};
 use crate::{Error, Result};
 
 #[inline(always)]
-fn pack(sample: f32) -> u16 {
+pub(super) fn pack(sample: f32) -> u16 {
     (sample.to_bits().wrapping_add(0x8000) >> 16) as u16
 }
 
@@ -31,28 +31,29 @@ pub(super) struct Snapshot<'a> {
     pub samples: &'a [u16],
 }
 
-/// Takes a snapshot of a field, in which the zone begins at the row `top`.
-pub(super) fn expose(field: &Field, top: usize, footprint: &Footprint, samples: &mut [u16], threads: usize) {
+/// Copies a footprint out of a field, in which the zone begins at the row `top`.
+pub(super) fn copy_out<T: Send>(
+    (field, top): (&Field, usize),
+    footprint: &Footprint,
+    samples: &mut [T],
+    threads: usize,
+    convert: impl Fn(f32) -> T + Sync,
+) {
     let (wave, stride) = (field.now(), field.layout().strides[1]);
-    pieces(footprint.parts(threads), samples, |group| footprint.start(group)).into_par_iter().for_each(
-        |(groups, piece)| {
-            let first = footprint.start(groups.start);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for column in footprint.columns(groups) {
-                        let (span, start) = footprint.column(column);
-                        let from = wave[column * stride + top..][span.cells()].as_chunks::<BAND>().0;
-                        for (to, from) in
-                            piece[start - first..].as_chunks_mut::<BAND>().0.iter_mut().zip(from)
-                        {
-                            *to = std::array::from_fn(|row| pack(from[row]));
-                        }
-                    }
-                },
-            );
-        },
-    );
+    let parts = pieces(footprint.parts(threads), samples, |group| footprint.start(group));
+    parts.into_par_iter().for_each(|(groups, piece)| {
+        let first = footprint.start(groups.start);
+        footprint.for_each_column(
+            groups,
+            #[inline(always)]
+            |column, rows, start| {
+                let from = wave[column * stride + top..][rows].as_chunks::<BAND>().0;
+                for (to, from) in piece[start - first..].as_chunks_mut::<BAND>().0.iter_mut().zip(from) {
+                    *to = std::array::from_fn(|row| convert(from[row]));
+                }
+            },
+        );
+    });
 }
 
 /// A place in a file that has no name, and so goes however the process ends.

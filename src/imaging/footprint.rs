@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::firing::Firing;
-use crate::wave::{BAND, Domain, GROUP, Layout, Reach, Span};
+use crate::wave::{BAND, Domain, GROUP, Layout, Reach, Span, vectorized};
 
 /// The bands of a firing's domains that hold scatterers.
 #[derive(Clone)]
@@ -45,6 +45,7 @@ impl Zone {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Footprint {
     /// For each group, in the order of memory, the zone's bands that it covers.
     spans: Vec<Span>,
@@ -85,18 +86,28 @@ impl Footprint {
         (span, self.starts[column / GROUP] + column % GROUP * BAND * span.bands())
     }
 
-    /// The columns of these groups that cover anything.
+    /// For each column of these groups that covers anything: its number, its rows of the zone, and where
+    /// they begin in a snapshot.
     #[inline(always)]
-    pub fn columns(&self, groups: Range<usize>) -> impl Iterator<Item = usize> + '_ {
-        groups
-            .filter(|&group| !self.spans[group].is_empty())
-            .flat_map(|group| GROUP * group..GROUP * (group + 1))
+    pub fn for_each_column(&self, groups: Range<usize>, mut visit: impl FnMut(usize, Range<usize>, usize)) {
+        vectorized(
+            #[inline(always)]
+            || {
+                for group in groups.filter(|&group| !self.spans[group].is_empty()) {
+                    for column in GROUP * group..GROUP * (group + 1) {
+                        let (span, start) = self.column(column);
+                        visit(column, span.cells(), start);
+                    }
+                }
+            },
+        );
     }
 
     /// Runs of groups that cover about equally much, and together all.
     pub fn parts(&self, count: usize) -> Vec<Range<usize>> {
         let bound = |part: usize| self.starts.partition_point(|&start| start * count < self.samples() * part);
-        (0..count).map(|part| bound(part)..bound(part + 1)).collect()
+        let end = |part: usize| if part + 1 < count { bound(part + 1) } else { self.spans.len() };
+        (0..count).map(|part| bound(part)..end(part)).collect()
     }
 }
 

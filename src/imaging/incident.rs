@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::film::{Film, Snapshot, expose};
+use super::film::{Film, Snapshot, copy_out, pack};
 use super::firing::Charge;
 use super::footprint::{Footprint, Zone};
 use crate::Result;
@@ -179,7 +179,13 @@ impl Camera<'_> {
         let (top, origin, mut buffer) = (zone.top_in(&self.medium.domain), starts[frames.start], Vec::new());
         for frame in frames {
             film.write(starts[frame] - origin..starts[frame + 1] - origin, &mut buffer, |samples| {
-                expose(field, top, &Footprint::new(zone, reach, frame), samples, (self.player.threads)());
+                copy_out(
+                    (field, top),
+                    &Footprint::new(zone, reach, frame),
+                    samples,
+                    (self.player.threads)(),
+                    pack,
+                );
             })?;
             self.cross(frame, field);
         }

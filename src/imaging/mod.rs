@@ -11,6 +11,7 @@ pub(crate) mod inversion;
 mod legs;
 mod modelling;
 mod plan;
+mod scattering;
 mod settings;
 mod sheet;
 mod stage;

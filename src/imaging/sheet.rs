@@ -1,20 +1,10 @@
-//! Scattering and its adjoint, side by side:
-//!
-//! ```text
-//! force(x + h) += m(x, h) incident(x - h)          m(x, h) += incident(x - h) adjoint(x + h)
-//! ```
-//!
-//! A sheet is the image laid out as the scattered wave is, by the column `x + h`, so that threads can share
-//! both by the same columns. The plain image is the case of one h.
+//! An image laid out as the scattered wave is: by the column `x + h` into which `m(x, h)` scatters.
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::film::{Snapshot, unpack};
-use super::footprint::{Zone, pieces};
+use super::footprint::Zone;
 use crate::Result;
-use crate::wave::{BAND, Field, GROUP, Medium, Pages, vectorized};
+use crate::wave::{GROUP, Medium, Pages};
 
 /// The cells of an image, `[h][y][x][z]`, that scatter.
 pub(super) struct Scatterers {
@@ -31,10 +21,10 @@ impl Scatterers {
 }
 
 pub(super) struct Sheet<'a> {
-    zone: &'a Zone,
-    half_offsets: usize,
+    pub zone: &'a Zone,
+    pub half_offsets: usize,
     /// `[column][h][row of the zone]`
-    samples: Pages<f32>,
+    pub samples: Pages<f32>,
 }
 
 impl<'a> Sheet<'a> {
@@ -68,153 +58,6 @@ impl<'a> Sheet<'a> {
                 .zip(values)
                 .for_each(|(to, value)| *to += (scale * f64::from(*value)) as f32);
         }
-    }
-
-    pub fn scatter(&self, incident: &Snapshot, scattered: &mut Field, threads: usize) {
-        let (stride, top) = (self.zone.layout.strides[1], self.zone.top_in(&self.zone.domain));
-        let (samples, shape) = (&self.samples[..], self.shape());
-        let parts =
-            pieces(incident.footprint.parts(threads), scattered.before(), |group| GROUP * group * stride);
-        parts.into_par_iter().for_each(|(groups, before)| {
-            let first = GROUP * groups.start;
-            shape.for_each_meeting(
-                incident,
-                groups,
-                #[inline(always)]
-                |column, rows, in_sheet, incident| {
-                    let before = &mut before[(column - first) * stride + top..][rows];
-                    accumulate(before, &samples[in_sheet..], incident, |m, incident| -m * incident);
-                },
-            );
-        });
-    }
-
-    pub fn correlate(&mut self, incident: &Snapshot, adjoint: &Field, threads: usize) {
-        let (stride, top) = (self.zone.layout.strides[1], self.zone.top_in(&self.zone.domain));
-        let wave = adjoint.now();
-        self.add_each(
-            incident,
-            threads,
-            #[inline(always)]
-            |column, rows, image, incident| {
-                accumulate(image, &wave[column * stride + top..][rows], incident, |adjoint, incident| {
-                    adjoint * incident
-                });
-            },
-        );
-    }
-
-    /// Adds the square of the incident wave.
-    pub fn illuminate(&mut self, incident: &Snapshot, threads: usize) {
-        self.add_each(
-            incident,
-            threads,
-            #[inline(always)]
-            |_, _, sums, incident| {
-                for (sums, incident) in
-                    sums.as_chunks_mut::<BAND>().0.iter_mut().zip(incident.as_chunks::<BAND>().0)
-                {
-                    *sums = std::array::from_fn(|row| sums[row] + unpack(incident[row]).powi(2));
-                }
-            },
-        );
-    }
-
-    fn add_each(
-        &mut self,
-        incident: &Snapshot,
-        threads: usize,
-        add: impl Fn(usize, Range<usize>, &mut [f32], &[u16]) + Sync,
-    ) {
-        let (shape, per_group) = (self.shape(), GROUP * self.half_offsets * self.zone.rows());
-        let parts = pieces(incident.footprint.parts(threads), &mut self.samples, |group| group * per_group);
-        parts.into_par_iter().for_each(|(groups, samples)| {
-            let first = groups.start * per_group;
-            shape.for_each_meeting(
-                incident,
-                groups,
-                #[inline(always)]
-                |column, rows, in_sheet, incident| {
-                    add(column, rows, &mut samples[in_sheet - first..], incident);
-                },
-            );
-        });
-    }
-
-    fn shape(&self) -> Shape {
-        Shape {
-            half_offsets: self.half_offsets,
-            rows: self.zone.rows(),
-            plane: GROUP * self.zone.layout.groups_per_plane(),
-        }
-    }
-}
-
-/// `sums += term(values, incident)`, for as many bands as `incident` holds.
-#[inline(always)]
-fn accumulate(sums: &mut [f32], values: &[f32], incident: &[u16], term: impl Fn(f32, f32) -> f32) {
-    let factors = values.as_chunks::<BAND>().0.iter().zip(incident.as_chunks::<BAND>().0);
-    for (sums, (values, incident)) in sums.as_chunks_mut::<BAND>().0.iter_mut().zip(factors) {
-        *sums = std::array::from_fn(|row| sums[row] + term(values[row], unpack(incident[row])));
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Shape {
-    half_offsets: usize,
-    rows: usize,
-    /// The columns in a plane.
-    plane: usize,
-}
-
-impl Shape {
-    /// For each column of these groups and each h, gives `visit` that column, the zone's rows in which both it
-    /// and the incident wave's column matter, where they begin in the sheet, and the incident wave on them.
-    #[inline(always)]
-    fn for_each_meeting(
-        self,
-        incident: &Snapshot,
-        groups: Range<usize>,
-        mut visit: impl FnMut(usize, Range<usize>, usize, &[u16]),
-    ) {
-        let footprint = &incident.footprint;
-        vectorized(
-            #[inline(always)]
-            || {
-                for column in footprint.columns(groups) {
-                    let own = footprint.column(column).0;
-                    if self.half_offsets == 1 {
-                        let (rows, start) = (own.cells(), footprint.column(column).1);
-                        visit(
-                            column,
-                            rows.clone(),
-                            column * self.rows + rows.start,
-                            &incident.samples[start..][..rows.len()],
-                        );
-                        continue;
-                    }
-                    let x = column % self.plane;
-                    for h in 0..self.half_offsets {
-                        let other = (x + self.half_offsets - 1).wrapping_sub(2 * h);
-                        if other >= self.plane {
-                            continue;
-                        }
-                        let (span, start) = footprint.column(column - x + other);
-                        let rows = own.within(span).cells();
-                        if !rows.is_empty() {
-                            let samples =
-                                &incident.samples[start + rows.start - span.cells().start..][..rows.len()];
-                            visit(
-                                column,
-                                rows.clone(),
-                                (column * self.half_offsets + h) * self.rows + rows.start,
-                                samples,
-                            );
-                        }
-                    }
-                }
-            },
-        );
     }
 }
 

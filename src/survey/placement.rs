@@ -35,18 +35,33 @@ impl Survey {
             let remedy = if self.is_listed { "add the columns sy and gy" } else { "give the columns x,y,z" };
             return Err(Error::input(&origin.name, cause, remedy));
         }
-        self.check_each(|point| outside(point, model))?;
-        Ok(if is_3d { (self.clone(), Vec::new()) } else { (self.projected(), self.off_line_warnings(model)) })
+        let mut warnings = Vec::new();
+        for end in self.ends() {
+            let Some(fault) = outside(end.point, model) else { continue };
+            if end.side == 0 || !just_overshoots(end.point, model) {
+                return Err(self.refusal(&end, fault));
+            } else if warnings.is_empty() {
+                let remedy = "it is within a cell, so the model's side is extended to it";
+                warnings.push(self.refusal(&end, (fault.0, remedy.into())).to_string());
+            }
+        }
+        if is_3d {
+            return Ok((self.clone(), warnings));
+        }
+        warnings.extend(self.off_line_warnings(model));
+        Ok((self.projected(), warnings))
     }
 
     /// Refuses the first point, by file and line, for which `fault` gives a cause and a remedy.
     /// The cause continues the words "the node at x = 5, z = 3", as "is above the surface" does.
     pub(crate) fn check_each(&self, mut fault: impl FnMut(Point) -> Option<(String, String)>) -> Result<()> {
-        self.ends().try_for_each(|end| {
-            let Some((cause, remedy)) = fault(end.point) else { return Ok(()) };
-            let cause = format!("the {} at {} {cause}", self.roles()[end.side], end.point);
-            Err(Error::input(self.origins[end.side].of(end.row), cause, remedy))
-        })
+        self.ends()
+            .try_for_each(|end| fault(end.point).map_or(Ok(()), |fault| Err(self.refusal(&end, fault))))
+    }
+
+    fn refusal(&self, end: &End, (cause, remedy): (String, String)) -> Error {
+        let cause = format!("the {} at {} {cause}", self.roles()[end.side], end.point);
+        Error::input(self.origins[end.side].of(end.row), cause, remedy)
     }
 
     /// The fired ends, then the others. Those that all gathers share come once.
@@ -99,6 +114,13 @@ fn holds(axis: &Axis, coordinate: f64) -> bool {
     // The slack covers the rounding of a point that is exactly on the margin.
     let margin = MARGIN + 1e-9;
     (-margin..=(axis.n - 1) as f64 + margin).contains(&axis.position(coordinate))
+}
+
+/// A spread laid out to `n d`, where the model's last column is at `(n - 1) d`, ends one cell past its side.
+fn just_overshoots(point: Point, model: &Header) -> bool {
+    let [z, x, y] = [0, 1, 2].map(|index| model.axis(index));
+    let is_near = |axis: &Axis, at: f64| holds(axis, at) || holds(axis, at - axis.d);
+    holds(z, point.z) && is_near(x, point.x) && (y.n == 1 || is_near(y, point.y))
 }
 
 /// The cause and remedy, if a point is outside the model.

@@ -106,11 +106,12 @@ fn a_2d_model_projects_and_warns() {
 fn points_outside_are_named_with_a_likely_remedy() {
     let place = |row: &str, ny| traces(&format!("sx,sz,gx,gz\n0,5,70,90\n{row},70,90")).placed_in(&model(ny));
     assert!(place("1000.1,-0.1", 1).is_ok());
+    assert!(place("1010,5", 1).unwrap().1[0].contains("within a cell"));
     for (row, ny, message) in [
         (
-            "1000.2,5",
+            "1010.2,5",
             1,
-            "t.csv, line 3: the source at x = 1000.2, z = 5 is outside cube, which spans x = 0 to 1000",
+            "t.csv, line 3: the source at x = 1010.2, z = 5 is outside cube, which spans x = 0 to 1000",
         ),
         ("500,-5", 1, "z points down"),
         ("620000,5", 1, "origin="),

@@ -17,9 +17,9 @@ use super::{BAND, Layout, X, Y, Z};
 /// In cells.
 pub(super) const THICKNESS: usize = 12;
 /// Minus the logarithm of the reflection at normal incidence, were the grid fine. Grazing waves need this much.
-const STRENGTH: f64 = 24.0;
+const STRENGTH: f64 = 30.0;
 /// The layer lets go of frequencies under this share of the wavelet's peak, so that nothing static grows in it.
-const SHIFT: f64 = 0.1;
+const SHIFT: f64 = 0.03;
 
 /// ψ on both faces, and ζ.
 pub(super) const MEMORIES: usize = 3;
@@ -56,8 +56,9 @@ impl Profile {
                 let depth = (1.0 - from_outside / THICKNESS as f64).max(0.0);
                 let damping = 2.0 * STRENGTH * edge.courant / THICKNESS as f64 * depth.powi(3);
                 let rate = damping + SHIFT * edge.peak;
-                profile.a[memory][slot] = (scale * damping / rate * (-rate).exp_m1()) as f32;
-                profile.b[memory][slot] = (-rate).exp() as f32;
+                // Backward Euler. The usual exponentials would damp far more than this at long steps.
+                profile.a[memory][slot] = (-scale * damping / (1.0 + rate)) as f32;
+                profile.b[memory][slot] = (1.0 / (1.0 + rate)) as f32;
             }
         }
         profile

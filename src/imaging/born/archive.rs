@@ -11,7 +11,7 @@ use crate::imaging::incident::{Incident, Player};
 use crate::imaging::plan::Needs;
 use crate::imaging::sheet::{Scatterers, Sheet};
 use crate::imaging::stage::Stage;
-use crate::imaging::{Plan, Quantity};
+use crate::imaging::{Plan, Quantity, scattering};
 use crate::wave::{Field, Medium, Pages, Reach};
 
 /// With fewer saved states than this, a long record would be stepped dozens of times over.
@@ -48,6 +48,7 @@ impl Archive {
             let media = if firing.lit == firing.heard { 1.0 } else { 2.0 };
             let blocks = 8.0 * stage.leg_length(blend[0].0) as f64 * settings.legs.len() as f64;
             let sheet = Pages::<f32>::bytes_for(Sheet::length(&zone, settings.half_offsets) as f64);
+            let sheet = sheet + scattering::bytes_for(&zone, settings.half_offsets);
             let reach = Reach::bytes_for(&layout, &stage.clock);
             let waves = 2.0 * field + media * Medium::bytes_for(model, &layout) + reach;
             needs.worker = needs.worker.max(waves + sheet + 2.0 * image + blocks + firing.bytes(stage));

@@ -1,0 +1,184 @@
+//! Scattering and its adjoint, side by side. At each frame:
+//!
+//! ```text
+//! force(x + h) += m(x, h) incident(x - h)          m(x, h) += incident(x - h) adjoint(x + h)
+//! ```
+//!
+//! Threads share both by the columns `x + h`.
+
+mod batch;
+
+use std::ops::Range;
+
+use batch::Batch;
+pub(super) use batch::bytes_for;
+use rayon::prelude::*;
+
+use super::film::{Snapshot, unpack};
+use super::footprint::{Footprint, Zone, pieces};
+use super::incident::{Incident, Player};
+use super::sheet::Sheet;
+use crate::Result;
+use crate::wave::{BAND, Direction, Field, GROUP};
+
+/// Drives the scattered wave through all frames. `cross` steps it from a frame to the next.
+pub(super) fn scatter(
+    sheet: &Sheet,
+    incident: &Incident,
+    player: Player,
+    scattered: &mut Field,
+    mut cross: impl FnMut(usize, &mut Field),
+) -> Result<()> {
+    let (zone, threads) = (sheet.zone, player.threads);
+    if sheet.half_offsets == 1 {
+        return incident.play(Direction::Forward, player, &mut |snapshot| {
+            let (image, incident) = (&sheet.samples[..], snapshot.samples);
+            drive(
+                zone,
+                &snapshot.footprint,
+                scattered,
+                threads(),
+                #[inline(always)]
+                |before, column, rows, start| {
+                    let image = &image[column * zone.rows() + rows.start..];
+                    accumulate(before, image, &incident[start..], |m, incident| -m * incident);
+                },
+            );
+            cross(snapshot.frame, scattered);
+        });
+    }
+    let mut batch = Batch::new(sheet)?;
+    incident.play(Direction::Forward, player, &mut |snapshot| {
+        batch.push(snapshot);
+        if batch.is_full() || snapshot.frame + 1 == player.clock.intervals {
+            for (frame, footprint, forces) in batch.scatter(sheet, threads()) {
+                drive(
+                    zone,
+                    footprint,
+                    scattered,
+                    threads(),
+                    #[inline(always)]
+                    |before, _, _, start| {
+                        before.iter_mut().zip(&forces[start..]).for_each(|(before, force)| *before -= force);
+                    },
+                );
+                cross(frame, scattered);
+            }
+            batch.clear();
+        }
+    })
+}
+
+/// Adds to the sheet through all frames, backward. `cross` steps the adjoint wave back to a frame.
+pub(super) fn correlate(
+    sheet: &mut Sheet,
+    incident: &Incident,
+    player: Player,
+    adjoint: &mut Field,
+    mut cross: impl FnMut(usize, &mut Field),
+) -> Result<()> {
+    let (zone, threads) = (sheet.zone, player.threads);
+    let (stride, top) = (zone.layout.strides[1], zone.top_in(&zone.domain));
+    if sheet.half_offsets == 1 {
+        return incident.play(Direction::Backward, player, &mut |snapshot| {
+            cross(snapshot.frame, adjoint);
+            let wave = adjoint.now();
+            add_to(
+                sheet,
+                snapshot,
+                threads(),
+                #[inline(always)]
+                |image, column, rows, incident| {
+                    accumulate(image, &wave[column * stride + top..][rows], incident, |adjoint, incident| {
+                        adjoint * incident
+                    });
+                },
+            );
+        });
+    }
+    let mut batch = Batch::new(sheet)?;
+    incident.play(Direction::Backward, player, &mut |snapshot| {
+        cross(snapshot.frame, adjoint);
+        batch.push(snapshot).hold((adjoint, top), threads());
+        if batch.is_full() || snapshot.frame == 0 {
+            batch.correlate(sheet, threads());
+            batch.clear();
+        }
+    })
+}
+
+/// Adds the square of the incident wave to a plain sheet, through all frames.
+pub(super) fn illuminate(sheet: &mut Sheet, incident: &Incident, player: Player) -> Result<()> {
+    incident.play(Direction::Forward, player, &mut |snapshot| {
+        add_to(
+            sheet,
+            snapshot,
+            (player.threads)(),
+            #[inline(always)]
+            |sums, _, _, incident| {
+                for (sums, incident) in
+                    sums.as_chunks_mut::<BAND>().0.iter_mut().zip(incident.as_chunks::<BAND>().0)
+                {
+                    *sums = std::array::from_fn(|row| sums[row] + unpack(incident[row]).powi(2));
+                }
+            },
+        );
+    })
+}
+
+/// Lets `change` take from the wave's last step, for each column of a footprint: see [`Field::before`].
+fn drive(
+    zone: &Zone,
+    footprint: &Footprint,
+    scattered: &mut Field,
+    threads: usize,
+    change: impl Fn(&mut [f32], usize, Range<usize>, usize) + Sync,
+) {
+    let (stride, top) = (zone.layout.strides[1], zone.top_in(&zone.domain));
+    let parts = pieces(footprint.parts(threads), scattered.before(), |group| GROUP * group * stride);
+    parts.into_par_iter().for_each(|(groups, before)| {
+        let first = GROUP * groups.start;
+        footprint.for_each_column(
+            groups,
+            #[inline(always)]
+            |column, rows, start| {
+                change(&mut before[(column - first) * stride + top..][rows.clone()], column, rows, start);
+            },
+        );
+    });
+}
+
+/// Lets `add` change a plain sheet, for each column of a snapshot.
+fn add_to(
+    sheet: &mut Sheet,
+    snapshot: &Snapshot,
+    threads: usize,
+    add: impl Fn(&mut [f32], usize, Range<usize>, &[u16]) + Sync,
+) {
+    let (depth, footprint) = (sheet.zone.rows(), &snapshot.footprint);
+    let parts = pieces(footprint.parts(threads), &mut sheet.samples, |group| GROUP * group * depth);
+    parts.into_par_iter().for_each(|(groups, sums)| {
+        let first = GROUP * groups.start;
+        footprint.for_each_column(
+            groups,
+            #[inline(always)]
+            |column, rows, start| {
+                add(
+                    &mut sums[(column - first) * depth..][rows.clone()],
+                    column,
+                    rows,
+                    &snapshot.samples[start..],
+                );
+            },
+        );
+    });
+}
+
+/// `sums += term(values, incident)`, over the bands of `sums`.
+#[inline(always)]
+fn accumulate(sums: &mut [f32], values: &[f32], incident: &[u16], term: impl Fn(f32, f32) -> f32) {
+    let factors = values.as_chunks::<BAND>().0.iter().zip(incident.as_chunks::<BAND>().0);
+    for (sums, (values, incident)) in sums.as_chunks_mut::<BAND>().0.iter_mut().zip(factors) {
+        *sums = std::array::from_fn(|row| sums[row] + term(values[row], unpack(incident[row])));
+    }
+}
