@@ -30,6 +30,9 @@ located = $(if $(1),$(shell if test -e "$(CALLER)/$(1)"; then echo "$(CALLER)/$(
 prerequisite = $(subst $() ,\ ,$(1))
 # $(call skip,REASON) is the recipe of an example that lacks its public data.
 skip = @echo "Skipping $(notdir $(CURDIR)): $(1)"
+# $(call correlations,TRUTH) is the recipe of a table: each prerequisite, and its correlation with that cube.
+correlations = for image in $(^:$(WORK)/%=%); do \
+    printf '%s ' $$image; cube-info $(WORK)/$$image against=$(1) get=correlation; done >$@.part; mv $@.part $@; cat $@
 
 .PHONY: all tools publish clean
 all: $(FIGURES:%=$(WORK)/%)
