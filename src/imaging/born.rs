@@ -197,7 +197,9 @@ impl Born {
         mut sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
     ) -> Result<()> {
         let migrate = |block, threads: Share| self.migrate_block(block, &blocks(block)?, None, threads);
-        in_order(self.gathers(), self.archive.plan.workers, migrate, |block, image| sink(block, image.to_vec()))
+        in_order(self.gathers(), self.archive.plan.workers, migrate, |block, image| {
+            sink(block, image.to_vec())
+        })
     }
 
     fn migrate_block(

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::footprint::{Footprint, pieces};
-use crate::wave::{BAND, Field, Pages};
+use crate::wave::{BAND, Field, Pages, bands};
 use crate::{Error, Result};
 
 #[inline(always)]
@@ -47,7 +47,7 @@ pub(super) fn copy_out<T: Send>(
             groups,
             #[inline(always)]
             |column, rows, start| {
-                let from = wave[column * stride + top..][rows].as_chunks::<BAND>().0;
+                let from = bands(&wave[column * stride + top..][rows]);
                 for (to, from) in piece[start - first..].as_chunks_mut::<BAND>().0.iter_mut().zip(from) {
                     *to = std::array::from_fn(|row| convert(from[row]));
                 }

@@ -19,7 +19,7 @@ use super::footprint::{Footprint, Zone, pieces};
 use super::incident::{Incident, Player};
 use super::sheet::Sheet;
 use crate::Result;
-use crate::wave::{BAND, Direction, Field, GROUP};
+use crate::wave::{BAND, Direction, Field, GROUP, bands};
 
 /// Drives the scattered wave through all frames. `cross` steps it from a frame to the next.
 pub(super) fn scatter(
@@ -59,7 +59,11 @@ pub(super) fn scatter(
                     threads(),
                     #[inline(always)]
                     |before, _, _, start| {
-                        before.iter_mut().zip(&forces[start..]).for_each(|(before, force)| *before -= force);
+                        for (before, forces) in
+                            before.as_chunks_mut::<BAND>().0.iter_mut().zip(bands(&forces[start..]))
+                        {
+                            *before = std::array::from_fn(|row| before[row] - forces[row]);
+                        }
                     },
                 );
                 cross(frame, scattered);
@@ -116,9 +120,7 @@ pub(super) fn illuminate(sheet: &mut Sheet, incident: &Incident, player: Player)
             (player.threads)(),
             #[inline(always)]
             |sums, _, _, incident| {
-                for (sums, incident) in
-                    sums.as_chunks_mut::<BAND>().0.iter_mut().zip(incident.as_chunks::<BAND>().0)
-                {
+                for (sums, incident) in sums.as_chunks_mut::<BAND>().0.iter_mut().zip(bands(incident)) {
                     *sums = std::array::from_fn(|row| sums[row] + unpack(incident[row]).powi(2));
                 }
             },
@@ -177,7 +179,7 @@ fn add_to(
 /// `sums += term(values, incident)`, over the bands of `sums`.
 #[inline(always)]
 fn accumulate(sums: &mut [f32], values: &[f32], incident: &[u16], term: impl Fn(f32, f32) -> f32) {
-    let factors = values.as_chunks::<BAND>().0.iter().zip(incident.as_chunks::<BAND>().0);
+    let factors = values.as_chunks::<BAND>().0.iter().zip(bands(incident));
     for (sums, (values, incident)) in sums.as_chunks_mut::<BAND>().0.iter_mut().zip(factors) {
         *sums = std::array::from_fn(|row| sums[row] + term(values[row], unpack(incident[row])));
     }

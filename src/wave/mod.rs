@@ -30,7 +30,7 @@ mod warp;
 pub(crate) use clock::Clock;
 pub(crate) use domain::Domain;
 pub(crate) use field::Field;
-pub(crate) use kernel::{instruction_set, vectorized};
+pub(crate) use kernel::{bands, instruction_set, vectorized};
 pub(crate) use layout::{BAND, GROUP, Layout, Span};
 pub(crate) use medium::Medium;
 pub(crate) use model::Model;

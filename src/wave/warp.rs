@@ -11,17 +11,20 @@
 
 use std::f64::consts::{PI, TAU};
 
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
 use rayon::prelude::*;
 
+use super::Clock;
 use super::field::LOUDNESS;
-use super::{Clock, vectorized};
+use super::kernel::LEVEL;
 use crate::Axis;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
 use crate::signal::sinc::kaiser_sinc;
 
 const BETA: f64 = 7.0;
 /// This many traces are warped side by side.
-const LANES: usize = 32;
+const LANES: usize = 16;
 
 /// Values at many points, every few steps from the first on.
 pub(crate) struct Series {
@@ -75,7 +78,7 @@ impl Series {
 
 pub(crate) fn peak(samples: &[f32]) -> f32 {
     // The bits of sizes are ordered as the sizes are, and integers vectorise.
-    f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).max().unwrap_or(0))
+    f32::from_bits(samples.iter().fold(0, |most, sample| sample.abs().to_bits().max(most)))
 }
 
 pub(crate) struct Warp {
@@ -152,27 +155,18 @@ impl Warp {
 
     /// `traces = scale M series`
     pub fn to_traces(&self, series: &Series, scale: f64, traces: &mut [f32]) {
-        let length = self.rows.len();
+        let (length, stride) = (self.rows.len(), series.width / LANES);
         for (batch, traces) in traces.chunks_mut(LANES * length).enumerate() {
-            let (lanes, stride) = (series.samples.as_chunks::<LANES>().0, series.width / LANES);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (time, (first, weights)) in self.rows.iter().enumerate() {
-                        let mut sums = [0.0; LANES];
-                        for (weight, sample) in weights.iter().zip(*first..) {
-                            let values = &lanes[sample * stride + batch];
-                            (0..LANES).for_each(|lane| sums[lane] += weight * values[lane]);
-                        }
-                        let sums = sums.map(|sum| (scale * f64::from(sum)) as f32);
-                        traces[time..]
-                            .iter_mut()
-                            .step_by(length)
-                            .zip(sums)
-                            .for_each(|(sample, sum)| *sample = sum);
-                    }
-                },
-            );
+            let lanes = series.samples.as_chunks::<LANES>().0;
+            dispatch!(*LEVEL, simd => for (time, (first, weights)) in self.rows.iter().enumerate() {
+                let mut sums = f32x16::splat(simd, 0.0);
+                for (&weight, sample) in weights.iter().zip(*first..) {
+                    sums += f32x16::load_array_ref(simd, &lanes[sample * stride + batch]) * weight;
+                }
+                for (trace, sum) in traces.chunks_exact_mut(length).zip(sums.to_array()) {
+                    trace[time] = (scale * f64::from(sum)) as f32;
+                }
+            });
         }
     }
 
@@ -180,25 +174,22 @@ impl Warp {
     pub fn to_series(&self, traces: &[f32], unit: f64) -> Series {
         let (length, scale) = (self.rows.len(), if unit > 0.0 { 1.0 / unit } else { 0.0 });
         let mut series = self.series(traces.len() / length);
+        let mut lanes = vec![[0.0; LANES]; self.samples];
         for (batch, traces) in traces.chunks(LANES * length).enumerate() {
-            let (lanes, stride) = (series.samples.as_chunks_mut::<LANES>().0, series.width / LANES);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (time, (first, weights)) in self.rows.iter().enumerate() {
-                        let mut values = [0.0; LANES];
-                        values
-                            .iter_mut()
-                            .zip(traces[time..].iter().step_by(length))
-                            .for_each(|(to, from)| *to = *from);
-                        let values = values.map(|value| (scale * f64::from(value)) as f32);
-                        for (weight, sample) in weights.iter().zip(*first..) {
-                            let sums = &mut lanes[sample * stride + batch];
-                            (0..LANES).for_each(|lane| sums[lane] += weight * values[lane]);
-                        }
-                    }
-                },
-            );
+            lanes.fill([0.0; LANES]);
+            dispatch!(*LEVEL, simd => for (time, (first, weights)) in self.rows.iter().enumerate() {
+                let mut values = [0.0; LANES];
+                for (value, trace) in values.iter_mut().zip(traces.chunks_exact(length)) {
+                    *value = (scale * f64::from(trace[time])) as f32;
+                }
+                let values = f32x16::load_array(simd, values);
+                for (sums, &weight) in lanes[*first..].iter_mut().zip(weights) {
+                    (f32x16::load_array_ref(simd, sums) + values * weight).store_array(sums);
+                }
+            });
+            for (sample, sums) in series.samples.chunks_mut(series.width).zip(&lanes) {
+                sample[batch * LANES..][..LANES].copy_from_slice(sums);
+            }
         }
         series
     }

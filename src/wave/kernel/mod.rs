@@ -22,7 +22,7 @@ pub(super) use tiles::deepest_sweep;
 
 use super::{BAND, Field, Medium, Span, Taps, Y, Z, pml};
 
-static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
+pub(super) static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
 
 /// The name of the widest vector instructions that this CPU has.
 pub(crate) fn instruction_set() -> String {
@@ -33,6 +33,13 @@ pub(crate) fn instruction_set() -> String {
 #[inline(always)]
 pub(crate) fn vectorized(work: impl FnOnce()) {
     dispatch!(*LEVEL, _simd => work());
+}
+
+/// The bands of some samples. Within [`vectorized`], a plain loop over one band becomes one vector instruction.
+#[inline(always)]
+pub(crate) fn bands<T>(samples: &[T]) -> impl Iterator<Item = &[T; BAND]> {
+    // Without a barrier the compiler vectorises across bands instead, with gathers that are many times slower.
+    samples.as_chunks().0.iter().inspect(|_| std::hint::black_box(()))
 }
 
 /// What one time step does besides stepping.
