@@ -104,8 +104,8 @@ fn sweep_on(
         memories: [0, along_z, along_z + along_x].map(|start| memory.wrapping_add(start)),
         readings: readings.iter_mut().map(Vec::as_mut_ptr).collect(),
     };
-    for slabs in tiles::phases(medium, spans, steps.len(), threads) {
-        slabs.into_par_iter().for_each(|slab| {
+    for shares in tiles::phases(medium, spans, steps.len(), threads) {
+        shares.into_par_iter().flatten_iter().for_each(|slab| {
             slab.for_each_row(medium, steps.len(), |row| {
                 // SAFETY: the layouts and spans were checked above, and `tiles` orders the rows.
                 dispatch!(level, simd => unsafe {

@@ -10,6 +10,11 @@ use std::ops::Range;
 
 use crate::wave::{GROUP, Layout, Medium, Span, X, Y};
 
+/// With these a tile works within the second-level cache in 2D, and the third in 3D.
+const MOST_STEPS: usize = 10;
+/// In groups along x.
+const TILE: isize = 16;
+
 /// One step on neighbouring groups in one plane.
 pub struct Row {
     pub step: usize,
@@ -31,38 +36,31 @@ fn cut_axis(medium: &Medium) -> (usize, usize) {
     }
 }
 
-fn tune(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}
-static DEPTH: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| tune("DEPTH", 10));
-static WIDTH: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| tune("WIDTH", 8));
-
 /// The most steps that a sweep should take: few enough that they work in cache, and leave each thread a slab.
 pub fn deepest_sweep(medium: &Medium, threads: usize) -> usize {
     let (length, lag) = cut_axis(medium);
-    (length / (3 * lag * threads)).clamp(2, *DEPTH)
+    (length / (4 * lag * threads)).clamp(2, MOST_STEPS)
 }
 
-/// The groups along x that a tile takes at each step.
-fn tile_width(_layout: &Layout) -> usize {
-    *WIDTH
-}
-
-/// The slabs, which hold about equal work, and then the wedges between them.
-pub fn phases(medium: &Medium, spans: &[Span], steps: usize, threads: usize) -> [Vec<Slab>; 2] {
+/// Each thread's slabs, and then each thread's wedge. The two outer slabs hold half a share each, so that
+/// there are as many wedges as threads.
+pub fn phases(medium: &Medium, spans: &[Span], steps: usize, threads: usize) -> [Vec<Vec<Slab>>; 2] {
     let (length, lag) = cut_axis(medium);
     let cuts =
         if threads > 1 { cuts(&work(&medium.layout, spans), threads, 2 * lag * steps) } else { Vec::new() };
-    let lag = lag as isize;
-    let starts = [(0, 0)].into_iter().chain(cuts.iter().map(|&cut| (cut, lag)));
-    let ends = cuts.iter().map(|&cut| (cut, -lag)).chain([(length as isize, 0)]);
-    [
-        starts
-            .zip(ends)
-            .map(|(start, end)| Slab { ends: [start.0, end.0], slopes: [start.1, end.1] })
-            .collect(),
-        cuts.iter().map(|&cut| Slab { ends: [cut, cut], slopes: [-lag, lag] }).collect(),
-    ]
+    let (length, lag) = (length as isize, lag as isize);
+    let outer = match cuts[..] {
+        [] => vec![Slab { ends: [0, length], slopes: [0, 0] }],
+        [first @ last] | [first, .., last] => {
+            vec![
+                Slab { ends: [0, first], slopes: [0, -lag] },
+                Slab { ends: [last, length], slopes: [lag, 0] },
+            ]
+        }
+    };
+    let inner = cuts.windows(2).map(|pair| vec![Slab { ends: [pair[0], pair[1]], slopes: [lag, -lag] }]);
+    let wedges = cuts.iter().map(|&cut| vec![Slab { ends: [cut, cut], slopes: [-lag, lag] }]);
+    [inner.chain([outer]).collect(), wedges.collect()]
 }
 
 /// The bands to be stepped at each place along the axis that is cut.
@@ -74,11 +72,11 @@ fn work(layout: &Layout, spans: &[Span]) -> Vec<usize> {
     blocks.flat_map(|bands| [bands; GROUP]).take(layout.size[Y]).collect()
 }
 
-/// Places that part the work evenly, but are at least `gap` apart.
+/// The middles of so many equal parts of the work, moved to be at least `gap` apart.
 fn cuts(work: &[usize], parts: usize, gap: usize) -> Vec<isize> {
     let (total, mut done, mut cuts) = (work.iter().sum::<usize>(), 0, Vec::<isize>::new());
     for (place, bands) in (0..).zip(work) {
-        let is_due = done * parts >= total * (cuts.len() + 1) && done < total;
+        let is_due = 2 * done * parts >= total * (2 * cuts.len() + 1) && done < total;
         if is_due && cuts.last().is_none_or(|last| place - last >= gap as isize) {
             cuts.push(place);
         }
@@ -91,7 +89,7 @@ impl Slab {
     pub fn for_each_row(&self, medium: &Medium, steps: usize, mut visit: impl FnMut(Row)) {
         let layout = &medium.layout;
         let (groups, planes) = ((layout.size[X] / GROUP) as isize, layout.size[Y] as isize);
-        let (width, steps) = (tile_width(layout) as isize, steps as isize);
+        let steps = steps as isize;
         let lag = if planes > 1 { medium.order.radius() as isize } else { 0 };
         // The groups and the planes that a step covers.
         let covered = |step: isize| {
@@ -103,11 +101,11 @@ impl Slab {
             }
         };
         let (first, last) = (covered(0), covered(steps - 1));
-        for left in (first.0.start..last.0.end + steps - 1).step_by(width as usize) {
+        for left in (first.0.start..last.0.end + steps - 1).step_by(TILE as usize) {
             for front in first.1.start..last.1.end + lag * (steps - 1) {
                 for step in 0..steps {
                     let ((groups, planes), y) = (covered(step), front - lag * step);
-                    let (start, end) = (groups.start.max(left - step), groups.end.min(left - step + width));
+                    let (start, end) = (groups.start.max(left - step), groups.end.min(left - step + TILE));
                     if planes.contains(&y) && start < end {
                         visit(Row {
                             step: step as usize,
