@@ -70,7 +70,7 @@ pub(super) fn covering(clock: &Clock, settings: &Settings) -> Result<Clock> {
             clock.step
         );
         return Err(Error::input(
-            "nt= and dt=",
+            if -start > time.last() { &wavelet.name } else { "nt= and dt=" },
             cause,
             "check that times are in seconds, and the grid in metres",
         ));
