@@ -20,12 +20,13 @@ use super::firing::{Blend, Firing, Triggers};
 use super::incident::{Incident, Player};
 use super::modelling::estimate_seconds;
 use super::sheet::{Scatterers, Sheet};
+use super::spread::Spread;
 use super::stage::Stage;
 use super::{Leg, Plan, Quantity, Settings, scattering};
 use crate::cluster::threads::{Share, in_order};
 use crate::solve::{Operator, Vector};
 use crate::survey::Survey;
-use crate::wave::{Channel, Direction, Field, Medium, Pages, Propagator, Warp, peak};
+use crate::wave::{Channel, Direction, Field, Pages, Propagator, Warp, peak};
 use crate::{Axis, Cube, Error, Header, Result};
 
 /// Changes the image of one leg of one gather before it is summed.
@@ -49,8 +50,7 @@ pub struct Born {
 
 /// One leg of one block, ready to be modelled or migrated.
 struct Take<'a> {
-    firing: Firing,
-    medium: Arc<Medium>,
+    spread: Arc<Spread>,
     incident: Arc<Incident>,
     player: Player<'a>,
 }
@@ -154,11 +154,11 @@ impl Born {
 
     fn model_leg(&self, take: &Take, image: &[f32], unit: f64, traces: &mut [f32]) -> Result<()> {
         let mut sheet = Sheet::zeros(&take.incident.zone, self.settings().half_offsets)?;
-        sheet.load(&self.scatterers, image, 1.0 / unit, &take.medium);
-        let taps = take.firing.receiver_taps(&self.stage, &take.medium.domain);
-        let mut receivers = Channel { taps, series: self.recorder.series(take.firing.receiver_count()) };
+        sheet.load(&self.scatterers, image, 1.0 / unit, &take.spread.medium);
+        let (taps, count) = (take.spread.taps.clone(), traces.len() / self.settings().time.n);
+        let mut receivers = Channel { taps, series: self.recorder.series(count) };
         let (wave, mut scattered) =
-            (take.propagator(&[], Direction::Forward), Field::at_rest(take.medium.layout)?);
+            (take.propagator(&[], Direction::Forward), Field::at_rest(take.spread.medium.layout)?);
         scattering::scatter(&sheet, &take.incident, take.player, &mut scattered, |frame, field| {
             wave.cross(frame, field, Some(&mut receivers));
         })?;
@@ -168,11 +168,10 @@ impl Born {
 
     fn migrate_leg(&self, take: &Take, traces: &[f32], image: &mut [f32]) -> Result<()> {
         let mut sheet = Sheet::zeros(&take.incident.zone, self.settings().half_offsets)?;
-        let (taps, unit) =
-            (take.firing.receiver_taps(&self.stage, &take.medium.domain), self.recorder.unit_for(traces));
+        let (taps, unit) = (take.spread.taps.clone(), self.recorder.unit_for(traces));
         let receivers = [Channel { taps, series: self.recorder.to_series(traces, unit) }];
         let (wave, mut adjoint) =
-            (take.propagator(&receivers, Direction::Backward), Field::at_rest(take.medium.layout)?);
+            (take.propagator(&receivers, Direction::Backward), Field::at_rest(take.spread.medium.layout)?);
         scattering::correlate(&mut sheet, &take.incident, take.player, &mut adjoint, |frame, field| {
             wave.cross(frame, field, None);
         })?;
@@ -260,11 +259,11 @@ impl Born {
         let (stage, index) = (&self.stage, block - self.first_block);
         let firing =
             Firing::new(stage, self.blends[index].clone(), &stage.settings.legs[leg], Quantity::Pressure);
-        let medium = Arc::new(Medium::new(&stage.earth.model, &firing.heard, &stage.clock)?);
+        let spread = Spread::of(stage, &firing, &firing.heard)?;
         let player = Player { clock: &stage.clock, threads, allowance: self.archive.plan.allowance };
-        let light = || archive::light(stage, &self.scatterers, &self.triggers, &firing, &medium);
+        let light = || archive::light(stage, &self.scatterers, &self.triggers, &firing, &spread.medium);
         let incident = self.archive.fetch(index * stage.settings.legs.len() + leg, player, light)?;
-        Ok(Take { firing, medium, incident, player })
+        Ok(Take { spread, incident, player })
     }
 
     /// What turns the product of a snapshot and an image into the propagator's force.
@@ -293,7 +292,14 @@ impl Born {
 impl Take<'_> {
     fn propagator<'a>(&'a self, sources: &'a [Channel], direction: Direction) -> Propagator<'a> {
         let Player { clock, threads, .. } = self.player;
-        Propagator { medium: &self.medium, clock, reach: &self.incident.reach, sources, direction, threads }
+        Propagator {
+            medium: &self.spread.medium,
+            clock,
+            reach: &self.incident.reach,
+            sources,
+            direction,
+            threads,
+        }
     }
 }
 

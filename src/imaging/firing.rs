@@ -30,7 +30,7 @@ pub(super) struct Firing {
     /// The poles of each gather's source, of each point of the areal source, and of each receiver.
     sources: Vec<Vec<Pole>>,
     areal: Vec<Vec<Pole>>,
-    receivers: Vec<Vec<Pole>>,
+    pub receivers: Vec<Vec<Pole>>,
     /// The domains that hold the sources and the receivers. They differ at most in the water on top.
     pub lit: Domain,
     pub heard: Domain,
@@ -140,20 +140,12 @@ impl Firing {
             if self.quantity == Quantity::VerticalVelocity {
                 series.integrate();
             }
-            charge.channels.push(Channel { taps: Taps::new(model, domain, points), series });
+            charge.channels.push(Channel { taps: Taps::new(model, domain, points).into(), series });
         }
         if self.quantity == Quantity::VerticalVelocity {
             charge.unit *= -clock.step / WATER_DENSITY;
         }
         Ok(charge)
-    }
-
-    pub fn receiver_taps(&self, stage: &Stage, domain: &Domain) -> Taps {
-        Taps::new(&stage.earth.model, domain, &self.receivers)
-    }
-
-    pub fn receiver_count(&self) -> usize {
-        self.receivers.len()
     }
 
     /// The cells that matter to the receivers. `medium` is that of [`Self::whole`].

@@ -14,6 +14,7 @@ mod plan;
 mod scattering;
 mod settings;
 mod sheet;
+mod spread;
 mod stage;
 #[cfg(test)]
 mod tests;

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::firing::{Firing, Triggers};
 use super::plan::Needs;
+use super::spread::Spread;
 use super::stage::{Stage, covering};
 use super::{Leg, Plan, Quantity, Settings};
 use crate::cluster::threads::{Share, in_order};
@@ -80,13 +81,13 @@ impl Modelling {
             let mut block = vec![0.0; settings.legs.len() * length];
             for (leg, traces) in settings.legs.iter().zip(block.chunks_mut(length)) {
                 let firing = Firing::new(&self.stage, vec![(gather, 1.0)], leg, quantity);
-                let medium = Medium::new(&self.stage.earth.model, firing.whole(), clock)?;
+                let Spread { medium, taps, .. } = &*Spread::of(&self.stage, &firing, firing.whole())?;
                 let charge = firing.charge(&self.stage, clock, &triggers, &medium.domain)?;
-                let reach = &firing.reach(&self.stage, &medium, &charge, 0.0);
-                let taps = firing.receiver_taps(&self.stage, &medium.domain);
-                let mut receivers = Channel { taps, series: warp.series(firing.receiver_count()) };
+                let reach = &firing.reach(&self.stage, medium, &charge, 0.0);
+                let mut receivers =
+                    Channel { taps: taps.clone(), series: warp.series(firing.receivers.len()) };
                 let (sources, direction) = (&charge.channels[..], Direction::Forward);
-                let wave = Propagator { medium: &medium, clock, reach, sources, direction, threads };
+                let wave = Propagator { medium, clock, reach, sources, direction, threads };
                 let mut field = Field::at_rest(medium.layout)?;
                 (0..clock.intervals)
                     .for_each(|interval| wave.cross(interval, &mut field, Some(&mut receivers)));

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::earth::Earth;
+use super::spread::LastSpread;
 use super::{Path, Settings, areal};
 use crate::cube::memory;
 use crate::signal::wavelet::RICKER_BAND;
@@ -22,6 +23,7 @@ pub(super) struct Stage {
     /// Receivers record, and areal sources fire, this many steps apart.
     pub steps_per_sample: usize,
     pub warnings: Vec<String>,
+    pub last_spread: LastSpread,
 }
 
 impl Stage {
@@ -37,7 +39,15 @@ impl Stage {
         if settings.legs.has(Path::Double) {
             warnings.extend(areal::alias_warning(&earth, &survey, band[1]));
         }
-        Ok(Self { earth, survey, settings, clock, steps_per_sample, warnings })
+        Ok(Self {
+            earth,
+            survey,
+            settings,
+            clock,
+            steps_per_sample,
+            warnings,
+            last_spread: LastSpread::default(),
+        })
     }
 
     pub fn gathers(&self) -> Range<usize> {

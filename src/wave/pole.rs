@@ -16,7 +16,7 @@ const BETA: f64 = 6.31;
 const STAGGERED: [f64; 4] = [1225.0 / 1024.0, -245.0 / 3072.0, 49.0 / 5120.0, -5.0 / 7168.0];
 
 /// A point at which a wave is fed in or picked up.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pole {
     pub at: Position,
     pub strength: f64,

@@ -1,11 +1,13 @@
 //! Carries a wave from one frame to the next, feeding and recording it on the way.
 
+use std::sync::Arc;
+
 use super::kernel::{self, Step};
 use super::{BAND, Clock, Field, Medium, Reach, Series, Taps, Z};
 
 /// Points, and what passes through them.
 pub(crate) struct Channel {
-    pub taps: Taps,
+    pub taps: Arc<Taps>,
     pub series: Series,
 }
 
@@ -49,9 +51,9 @@ impl Propagator<'_> {
                 forces: self
                     .sources
                     .iter()
-                    .filter_map(|it| Some((&it.taps, it.series.at(number)?)))
+                    .filter_map(|it| Some((&*it.taps, it.series.at(number)?)))
                     .collect(),
-                listeners: receivers.as_ref().filter(|it| it.series.at(number).is_some()).map(|it| &it.taps),
+                listeners: receivers.as_ref().filter(|it| it.series.at(number).is_some()).map(|it| &*it.taps),
             };
             let steps: Vec<Step> = numbers.clone().map(step).collect();
             let readings = kernel::sweep(self.medium, field, &spans, &steps, threads);

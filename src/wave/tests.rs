@@ -78,11 +78,13 @@ fn cells_out_of_reach_change_no_trace() {
     let medium = &Medium::new(&model, &domain, &clock).unwrap();
     let mut series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
     let onset = series.trim(2e-4)[0].unwrap();
-    let sources = &[Channel { taps: Taps::new(&model, &domain, &[vec![source]]), series }];
+    let sources = &[Channel { taps: Taps::new(&model, &domain, &[vec![source]]).into(), series }];
     let record = |reach: &Reach| {
         let (warp, mut traces) = (Warp::recording(&clock, 2, &time), vec![0.0; time.n * receivers.len()]);
-        let mut channel =
-            Channel { taps: Taps::new(&model, &domain, &receivers), series: warp.series(receivers.len()) };
+        let mut channel = Channel {
+            taps: Taps::new(&model, &domain, &receivers).into(),
+            series: warp.series(receivers.len()),
+        };
         let wave = Propagator {
             medium,
             clock: &clock,
