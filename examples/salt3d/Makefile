@@ -4,7 +4,7 @@ FIGURES := salt3d.png correlations.txt
 include ../common.mk
 
 SPACING := $(call full-or-small,25,100)
-BAND := $(call full-or-small,fpeak=5.3 nt=250 dt=0.012,fpeak=3.5 order=8 nt=60 dt=0.03)
+BAND := $(call full-or-small,fpeak=5.3 nt=250 dt=0.012,fpeak=3.5 order=8 nt=130 dt=0.03)
 ITERATIONS := $(call full-or-small,10,2)
 SURVEY := par=$(WORK)/survey.p
 DOWN := $(SURVEY) mode=mirror+double ghost=y

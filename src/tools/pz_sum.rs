@@ -86,7 +86,8 @@ impl PzSum {
         }
         if qualities.iter().all(Option::is_none) {
             let cause = "no node has both P and Z after its direct arrival";
-            let remedy = "give unmuted data, and check d1, vwater= and the depths of the nodes";
+            let remedy =
+                "give unmuted data that last well past the first water bounce, and check d1 and vwater=";
             return Err(Error::input(&pressure.header().name, cause, remedy));
         }
         summarise(console, self.method, survey, &qualities);
