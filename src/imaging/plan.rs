@@ -69,8 +69,12 @@ impl Plan {
         let workers = ((free / (needs.worker + wanted)) as usize).clamp(1, most_workers);
         let rest = free - workers as f64 * needs.worker;
         let each = rest / workers as f64;
-        let allowance =
-            if settings.reuse { wanted.max(needs.film.min(needs.no_film)).min(each) } else { each };
+        let lean = needs.film.min(needs.no_film).min(each);
+        let allowance = match settings.reuse {
+            true if films * film + workers as f64 * lean <= rest => lean,
+            true => wanted.clamp(lean, each),
+            false => each,
+        };
         let archive = if settings.reuse { rest - workers as f64 * allowance } else { 0.0 };
         let peak = fixed + workers as f64 * needs.worker + rest.min(films.max(workers as f64) * film);
 
