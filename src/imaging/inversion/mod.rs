@@ -8,6 +8,7 @@
 //! they are the solver's metric and not part of its operator. An iteration costs one `L'` and one `L`.
 
 mod budget;
+mod grid;
 mod history;
 mod huber;
 mod identity;
@@ -26,7 +27,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub(crate) use budget::least_memory;
-pub(crate) use history::{Log, Record};
+pub(crate) use history::Log;
+use history::Record;
 pub(crate) use identity::Identity;
 pub(crate) use recipe::{Angles, Encoding, Precondition, Recipe, Reweight};
 pub(crate) use restart::Saved;
@@ -35,12 +37,16 @@ use super::Born;
 use crate::cluster::ranks::Ranks;
 use crate::solve::{Descent, Operator, Step, Vector};
 use crate::survey::GatherFile;
-use crate::{Axis, Cube, Error, Header, Result};
+use crate::{Error, Result};
+use grid::{grid_and_offsets, on_grid_of};
 use modelling::{Broadcast, Filtered};
 use observed::Observed;
 use penalty::{PENALTIES, Penalty};
 use preconditioner::Preconditioner;
 use weights::{Measure, Weights};
+
+/// An iteration that explains less than this share of the misfit has left mostly noise.
+const STALL: f64 = 0.02;
 
 /// An inversion between two iterations. All ranks call its methods together.
 pub(crate) struct Inversion {
@@ -51,6 +57,8 @@ pub(crate) struct Inversion {
     /// The draw of codes by which the operator blends its gathers.
     draw: Option<usize>,
     preconditioner: Option<Preconditioner>,
+    /// The iteration from which the illumination is no longer evened out.
+    stalled_from: Option<usize>,
     penalties: [Penalty; PENALTIES],
     weights: Weights,
     /// `m0`, without blocks if it is zero.
@@ -80,6 +88,7 @@ impl Inversion {
             initial: observed.empty().with_blocks(initial)?,
             modelling: Filtered::new(born, recipe.angles.as_ref())?,
             preconditioner: None,
+            stalled_from: None,
             descent: Descent::default(),
             weighted: Vector::default(),
             starting_legs: Vec::new(),
@@ -109,6 +118,9 @@ impl Inversion {
         saved.map_or(Ok(()), |saved| self.resume(saved))?;
         self.preconditioner =
             Preconditioner::new(self.born(), &self.recipe, &self.weights.gains, self.ranks)?;
+        if self.stalled_from.is_some() {
+            self.preconditioner.iter_mut().for_each(Preconditioner::drop_scale);
+        }
         let Some(data) = data else { return Ok(()) };
 
         let zero = self.observed.empty().with_blocks([Ok(vec![0.0; self.born().image_header().count()?])])?;
@@ -183,6 +195,7 @@ impl Inversion {
 
     /// Makes the changes of codes and weights that are due before an iteration.
     fn prepare(&mut self, iteration: usize) -> Result<()> {
+        self.watch_for_stall(iteration)?;
         let draw = self.observed.draw_in(iteration);
         if let Some(draw) = draw.filter(|_| draw != self.draw) {
             self.modelling.born.blend(self.observed.blends(draw))?;
@@ -207,6 +220,24 @@ impl Inversion {
         let penalties_begin = iteration == 2 && self.penalties.iter().any(Penalty::is_on);
         if reweighted || penalties_begin || self.recipe.huber {
             self.descent.remeasure(&self.weights)?;
+        }
+        Ok(())
+    }
+
+    /// Evening out the illumination would from here on only fill the shadows with noise, so it ends. A penalty
+    /// holds noise back by itself, and new weights or codes bring new signal.
+    fn watch_for_stall(&mut self, iteration: usize) -> Result<()> {
+        let [.., before, last] = &self.history[..] else { return Ok(()) };
+        let is_steady = self.draw.is_none()
+            && self.recipe.reweights.is_empty()
+            && !self.penalties.iter().any(Penalty::is_on);
+        let is_watched = self.recipe.precondition.illumination && is_steady && self.stalled_from.is_none();
+        let has_stalled = is_watched && last.misfit > (1.0 - STALL) * before.misfit;
+        if let Some(preconditioner) = self.preconditioner.as_mut().filter(|_| has_stalled) {
+            self.descent.model = preconditioner.scaled(&self.descent.model)?;
+            self.descent.last.model = preconditioner.scaled(&self.descent.last.model)?;
+            preconditioner.drop_scale();
+            self.stalled_from = Some(iteration);
         }
         Ok(())
     }
@@ -247,6 +278,7 @@ impl Inversion {
         let penalty =
             measure.penalties.iter().zip(self.weights.strengths).map(|(size, strength)| size * strength);
         let notes = [
+            (self.stalled_from == Some(iteration)).then(|| "stalled: illumination dropped".to_string()),
             self.is_reweighted(iteration).then(|| "reweighted".to_string()),
             self.observed.draw_in(iteration).map(|draw| format!("misfit of the supergathers of draw {draw}")),
         ];
@@ -267,35 +299,5 @@ impl Inversion {
 }
 
 fn ratio(part: f64, whole: f64) -> f64 {
-    if whole > 0.0 { part / whole } else { 0.0 }
-}
-
-/// The image's axes in space, and its axis of half-offsets.
-fn grid_and_offsets(born: &Born) -> (Header, Axis) {
-    let mut grid = born.image_header().clone();
-    let offsets = grid.axes.pop_if(|_| born.settings().half_offsets > 1);
-    (grid, offsets.unwrap_or(Axis::new(1, 0.0, 1.0)))
-}
-
-/// The samples of a starting image. One without offsets starts an extended image at h = 0.
-fn on_grid_of(born: &Born, image: Cube) -> Result<Vec<f32>> {
-    let image = image.into_si()?;
-    image.require_finite()?;
-    let fits = |wanted: &Header| {
-        let same = |(a, b): (&Axis, &Axis)| a.n == 1 && b.n == 1 || a.coincides_with(b);
-        (0..wanted.rank().max(image.header.rank()))
-            .map(|at| (wanted.axis(at), image.header.axis(at)))
-            .all(same)
-    };
-    let (wanted, (grid, offsets)) = (born.image_header(), grid_and_offsets(born));
-    if fits(wanted) {
-        return Ok(image.samples);
-    }
-    if fits(&grid) {
-        let zeros = vec![0.0; image.samples.len() * (offsets.n / 2)];
-        return Ok([&zeros[..], &image.samples, &zeros].concat());
-    }
-    let cause =
-        format!("its {} samples do not lie on the image's grid of {}", image.header.shape(), wanted.shape());
-    Err(Error::input(&image.header.name, cause, "give it the n, o and d of vel=, and check nh="))
+    if part > 0.0 && whole > 0.0 { part / whole } else { 0.0 }
 }

@@ -1,10 +1,11 @@
-//! The change of variable `m = m0 + P p`, with `P = S K`: a scale for each cell, after an optional filter.
+//! The change of variable `m = m0 + P p`, with `P = M K S`.
 //!
-//! The scale evens out the illumination, so that deep reflectors converge with shallow ones. It is 0 where
-//! nothing scatters, which keeps any filter from leaking into the water or the air.
+//! The scale `S` evens out the illumination, so that deep reflectors converge with shallow ones. `K` filters
+//! out low wavenumbers. The mask `M` keeps any filter from leaking into the water or the air.
 
 use rayon::prelude::*;
 
+use super::grid::grid_and_offsets;
 use super::laplacian::RootLaplacian;
 use super::recipe::Recipe;
 use super::weights::multiply;
@@ -13,16 +14,12 @@ use crate::cluster::ranks::Ranks;
 use crate::imaging::Born;
 use crate::solve::{Operator, Vector};
 
-/// The gradient is divided by this power of the incident energy, which stands in for the scattered leg too.
-const POWER: f32 = 1.0;
-
-/// Shadows count as lit by this share of the mean, so that their noise is not raised without limit.
-const SHADOW: f32 = 0.01;
-
-/// The filter's corner, in wavelengths of the peak frequency. At normal incidence that frequency images 0.5.
-const CORNER: f64 = 0.75;
+/// The gradient is divided by the incident energy. Shadows count as lit by this share of the mean, so that
+/// their noise is not raised without limit.
+const SHADOW: f32 = 0.1;
 
 pub(super) struct Preconditioner {
+    /// 0 where nothing scatters.
     scale: Vec<f32>,
     filter: Option<RootLaplacian>,
 }
@@ -34,7 +31,7 @@ impl Preconditioner {
         if !(chosen.illumination || chosen.laplacian || recipe.angles.is_some()) {
             return Ok(None);
         }
-        let grid = super::grid_and_offsets(born).0;
+        let grid = grid_and_offsets(born).0;
         let mut energy = vec![0.0; grid.count()?];
         for (leg, gain) in born.illumination()?.into_iter().zip(gains) {
             energy.iter_mut().zip(leg).for_each(|(sum, energy)| *sum += gain * gain * energy);
@@ -42,10 +39,31 @@ impl Preconditioner {
         ranks.sum_samples(&mut energy);
         let filter = chosen.laplacian.then(|| {
             let speed = 1.0 / mean_where_lit(&energy, |cell| born.velocity()[cell].recip());
+            // The corner lies at half the wavenumber that the peak frequency images at normal incidence.
             let wavelength = f64::from(speed) / born.settings().wavelet.peak_frequency();
-            RootLaplacian::new([0, 1, 2].map(|axis| grid.axis(axis)), CORNER * wavelength)
+            RootLaplacian::new([0, 1, 2].map(|axis| grid.axis(axis)), wavelength)
         });
-        Ok(Some(Self { scale: scale_for(energy, if chosen.illumination { POWER } else { 0.0 }), filter }))
+        let mut preconditioner = Self { scale: scale_for(energy), filter };
+        if !chosen.illumination {
+            preconditioner.drop_scale();
+        }
+        Ok(Some(preconditioner))
+    }
+
+    /// `S p`: the variable that gives the same image once the scale has been dropped.
+    pub fn scaled(&self, variable: &Vector) -> Result<Vector> {
+        self.each_offset(variable, |image| multiply(image, &self.scale))
+    }
+
+    pub fn drop_scale(&mut self) {
+        self.scale.iter_mut().filter(|scale| **scale > 0.0).for_each(|scale| *scale = 1.0);
+    }
+
+    fn mask(&self, image: &mut [f32]) {
+        image
+            .iter_mut()
+            .zip(&self.scale)
+            .for_each(|(sample, scale)| *sample = if *scale > 0.0 { *sample } else { 0.0 });
     }
 
     fn each_offset(&self, image: &Vector, change: impl Fn(&mut [f32])) -> Result<Vector> {
@@ -63,9 +81,9 @@ fn mean_where_lit(energy: &[f32], value: impl Fn(usize) -> f32) -> f32 {
     if count > 0.0 { (sum / count) as f32 } else { 1.0 }
 }
 
-fn scale_for(mut energy: Vec<f32>, power: f32) -> Vec<f32> {
+fn scale_for(mut energy: Vec<f32>) -> Vec<f32> {
     let mean = mean_where_lit(&energy, |cell| energy[cell]);
-    let scale = |energy: f32| if energy > 0.0 { (energy / mean + SHADOW).powf(-power / 2.0) } else { 0.0 };
+    let scale = |energy: f32| if energy > 0.0 { (energy / mean + SHADOW).sqrt().recip() } else { 0.0 };
     energy.par_iter_mut().with_min_len(1 << 12).for_each(|cell| *cell = scale(*cell));
     energy
 }
@@ -73,15 +91,21 @@ fn scale_for(mut energy: Vec<f32>, power: f32) -> Vec<f32> {
 impl Operator for Preconditioner {
     fn forward(&self, variable: &Vector) -> Result<Vector> {
         self.each_offset(variable, |image| {
-            self.filter.iter().for_each(|filter| filter.apply(image));
             multiply(image, &self.scale);
+            if let Some(filter) = &self.filter {
+                filter.apply(image);
+                self.mask(image);
+            }
         })
     }
 
     fn adjoint(&self, gradient: &Vector) -> Result<Vector> {
         self.each_offset(gradient, |image| {
+            if let Some(filter) = &self.filter {
+                self.mask(image);
+                filter.apply(image);
+            }
             multiply(image, &self.scale);
-            self.filter.iter().for_each(|filter| filter.apply(image));
         })
     }
 }
@@ -95,7 +119,7 @@ mod tests {
     #[test]
     fn it_passes_the_dot_product_test_and_leaves_unlit_cells_empty() {
         let axes = [Axis::new(9, 0.0, 10.0), Axis::new(7, 0.0, 20.0), Axis::new(5, 0.0, 15.0)];
-        let scale = scale_for((0..315).map(|cell| (cell % 9) as f32).collect(), POWER);
+        let scale = scale_for((0..315).map(|cell| (cell % 9) as f32).collect());
         let preconditioner =
             Preconditioner { scale, filter: Some(RootLaplacian::new(axes.each_ref(), 90.0)) };
         assert!(adjoint_gap(&preconditioner, &[3 * 315]) < 1e-5);

@@ -19,6 +19,7 @@ struct Summary {
     step_energy: f64,
     strengths: [f64; PENALTIES],
     threshold: Option<f64>,
+    stalled_from: Option<usize>,
     starting_legs: Vec<f64>,
     identity: Identity,
     history: Vec<Record>,
@@ -58,6 +59,7 @@ impl Inversion {
             step_energy: last.energy,
             strengths: self.weights.strengths,
             threshold: self.weights.threshold.map(f64::from),
+            stalled_from: self.stalled_from,
             starting_legs: self.starting_legs.clone(),
             identity: identity.clone(),
             history: self.history.clone(),
@@ -94,6 +96,7 @@ impl Inversion {
         self.weights.strengths = summary.strengths;
         self.weights.threshold = summary.threshold.map(|threshold| threshold as f32);
         (self.starting_legs, self.history) = (summary.starting_legs, summary.history);
+        self.stalled_from = summary.stalled_from;
         self.earlier_seconds = self.latest().seconds;
         self.adopt_weight(self.latest().iteration)?;
         self.measure().map(drop)

@@ -18,7 +18,7 @@ use crate::solve::Vector;
 use crate::{Axis, Result};
 
 /// No frequency is raised by more than one over this.
-const WATER_LEVEL: f64 = 0.1;
+const WATER_LEVEL: f64 = 0.15;
 
 /// About so many traces of each gather give the spectrum.
 const SAMPLED_TRACES: usize = 100;
@@ -105,6 +105,6 @@ mod tests {
         };
         assert!((1.0..1.3).contains(&gain(10.0)), "{}", gain(10.0));
         assert!((gain(35.0) * WATER_LEVEL - 1.0).abs() < 0.01, "{}", gain(35.0));
-        assert!(gain(60.0) > 5.0, "{}", gain(60.0));
+        assert!(gain(60.0) > 4.0, "{}", gain(60.0));
     }
 }
