@@ -134,8 +134,7 @@ impl<A: Operator> ConjugateDirections<A> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::Identity;
-    use crate::solve::testing::{Matrix, noise, samples};
+    use crate::solve::testing::{Identity, Matrix, noise, samples};
 
     fn assert_close(got: &Vector, want: &[f32]) {
         let got = samples(got);

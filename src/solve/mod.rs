@@ -9,7 +9,6 @@ mod vector;
 
 pub use conjugate::ConjugateDirections;
 pub(crate) use conjugate::{Descent, Metric, Step};
-pub(crate) use operator::Identity;
 pub use operator::Operator;
 pub(crate) use store::Store;
 pub use vector::Vector;

@@ -49,18 +49,6 @@ impl<A: Operator> Operator for Option<A> {
     }
 }
 
-pub(crate) struct Identity;
-
-impl Operator for Identity {
-    fn forward(&self, model: &Vector) -> Result<Vector> {
-        Ok(model.clone())
-    }
-
-    fn adjoint(&self, data: &Vector) -> Result<Vector> {
-        Ok(data.clone())
-    }
-}
-
 struct Chain<A, B> {
     outer: A,
     inner: B,
@@ -95,7 +83,7 @@ impl<A: Operator, B: Operator> Operator for Stack<A, B> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::testing::{Matrix, adjoint_gap, samples};
+    use crate::solve::testing::{Identity, Matrix, adjoint_gap, samples};
 
     #[test]
     fn chains_and_stacks_act_in_the_order_written() {

@@ -46,3 +46,15 @@ impl Operator for Matrix {
         Vector::new([(0..self.0[0].len()).map(entry).collect()])
     }
 }
+
+pub(crate) struct Identity;
+
+impl Operator for Identity {
+    fn forward(&self, model: &Vector) -> Result<Vector> {
+        Ok(model.clone())
+    }
+
+    fn adjoint(&self, data: &Vector) -> Result<Vector> {
+        Ok(data.clone())
+    }
+}

@@ -82,7 +82,7 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         let born = imaging::born(console, velocity, data.survey(), settings)?;
         let mut inversion = Inversion::new(born, data.clone(), recipe, ranks)?;
         if self.job.plan {
-            return job::print_plan(console, inversion.born(), self.niter);
+            return job::print_plan(console, inversion.born(), inversion.work_of(self.niter));
         }
         self.recipe.warn_of_idle_keys(console, self.niter);
 

@@ -1,7 +1,7 @@
 //! What each iteration achieved, and the log that tells of it.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -35,7 +35,10 @@ impl Log {
     /// Starts the file anew, with the rows so far.
     pub fn create(path: &Path, legs: &[Leg], history: &[Record]) -> Result<Self> {
         let name = path.display().to_string();
-        let mut log = Self { file: File::create(path).map_err(|error| Error::io(&name, error))?, name };
+        // Behind /dev/stderr may lie a batch log, which must not be emptied.
+        let is_shared = ["/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream));
+        let file = File::options().write(true).create(true).append(is_shared).truncate(!is_shared).open(path);
+        let mut log = Self { file: file.map_err(|error| Error::io(&name, error))?, name };
         let legs: String = legs.iter().map(|leg| format!("misfit_{leg},")).collect();
         let rows: String = history.iter().map(row).collect();
         log.write(&format!("iteration,misfit,{legs}penalty,seconds,note\n{rows}"))?;
@@ -47,7 +50,11 @@ impl Log {
     }
 
     fn write(&mut self, rows: &str) -> Result<()> {
-        self.file.write_all(rows.as_bytes()).map_err(|error| Error::io(&self.name, error))
+        match self.file.write_all(rows.as_bytes()) {
+            // The image is still wanted when the log's reader has gone.
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::io(&self.name, error)),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -163,6 +163,11 @@ impl Inversion {
         &self.modelling.born
     }
 
+    /// The work of so many iterations, in which each new draw of codes costs as much as one more.
+    pub fn work_of(&self, iterations: usize) -> usize {
+        iterations + self.observed.draw_in(iterations).map_or(0, |draws| draws - 1)
+    }
+
     /// A record for the start, and one for each iteration since.
     pub fn history(&self) -> &[Record] {
         &self.history
