@@ -116,7 +116,8 @@ mod tests {
             let filter = RootLaplacian::new(axes.each_ref(), 1.0);
             (0..2).for_each(|_| filter.apply(&mut image));
             let scale = (1.0 / 40.0 / std::f64::consts::TAU).powi(2);
-            for (cell, got) in image.iter().enumerate() {
+            // The edges cut the tails of the first pass, so the closed form holds only away from them.
+            for (cell, got) in image.iter().enumerate().filter(|(cell, _)| radius_squared(*cell) < 16.0) {
                 let want = scale * (dimensions - radius_squared(cell)) * (-radius_squared(cell) / 2.0).exp();
                 assert!((f64::from(*got) - want).abs() < 0.01 * scale, "{cell}: {got} for {want}");
             }
