@@ -39,6 +39,11 @@ impl Ranks {
         self.link.map_or(1, Link::count)
     }
 
+    /// How many ranks, this one among them, share its machine's memory.
+    pub fn on_this_machine(self) -> usize {
+        self.link.map_or(1, Link::on_this_machine)
+    }
+
     /// The first rank is the one that writes and speaks.
     pub fn is_first(self) -> bool {
         self.link.is_none_or(|link| link.rank() == 0)

@@ -48,6 +48,11 @@ pub(crate) fn limit() -> Bytes {
     }))
 }
 
+/// The bytes that a job takes unless it is told otherwise: most of [`limit`].
+pub(crate) fn default_budget() -> u64 {
+    limit().0 / 5 * 4
+}
+
 /// Refuses a need that is beyond [`limit`]. The subject is the file or key that sets the size.
 pub(crate) fn check(bytes: f64, subject: impl Display) -> Result<()> {
     if bytes <= limit().0 as f64 {

@@ -9,8 +9,6 @@ use crate::{Error, Result};
 
 /// The program itself, its threads' stacks and the buffers of its files.
 const PROGRAM: f64 = 24.0 * 1024.0 * 1024.0;
-/// The share of the machine's memory that a job takes unless it is told otherwise.
-const DEFAULT_SHARE: f64 = 0.8;
 
 /// The most that a job's parts take, in bytes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,7 +49,7 @@ impl Plan {
     ) -> Result<Self> {
         let settings = &stage.settings;
         let limit = memory::limit().0 as f64;
-        let budget = settings.memory.map_or(DEFAULT_SHARE * limit, |bytes| limit.min(bytes as f64));
+        let budget = limit.min(settings.memory.unwrap_or_else(memory::default_budget) as f64);
         let fixed = PROGRAM + settings.reserved as f64 + stage_bytes(stage) + needs.shared;
         let least = fixed + needs.worker + needs.film.min(needs.no_film);
         if least > budget {

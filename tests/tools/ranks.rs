@@ -39,6 +39,17 @@ mod launched {
     }
 
     #[test]
+    fn ranks_on_one_machine_divide_its_memory() {
+        let shell = job(&SECTION);
+        let budget = |launcher: &str| {
+            let plan = shell
+                .run(&format!("ulimit -v 2621440; {launcher} wave-model input=v.H {JOB} threads=1 plan=y"));
+            String::from_utf8(plan).unwrap()
+        };
+        assert!(budget("").contains(" of 2G;") && budget(&format!("{MPIRUN} 2")).contains(" of 1G;"));
+    }
+
+    #[test]
     fn an_error_on_any_rank_ends_all_and_is_told_once() {
         let shell = job(&SECTION);
         let mut data = shell.cube(&format!("born-model <m.H {JOB}"));

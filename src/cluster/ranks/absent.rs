@@ -23,6 +23,10 @@ impl Link {
         match self {}
     }
 
+    pub fn on_this_machine(self) -> usize {
+        match self {}
+    }
+
     pub fn sum(self, _: &mut [f64]) {}
 
     pub fn send(self, _: Option<&[f32]>) {}

@@ -29,6 +29,7 @@ static UNIVERSE: Mutex<Option<Universe>> = Mutex::new(None);
 pub(super) struct Link {
     rank: usize,
     count: usize,
+    on_this_machine: usize,
 }
 
 fn world() -> SimpleCommunicator {
@@ -40,7 +41,8 @@ impl Link {
         let started = mpi::initialize_with_threading(Threading::Serialized);
         let (universe, _) =
             started.ok_or_else(|| Error::input("MPI", "it has been started before", "join once"))?;
-        let link = Self { rank: world().rank() as usize, count: world().size() as usize };
+        let on_this_machine = world().split_shared(0).size() as usize;
+        let link = Self { rank: world().rank() as usize, count: world().size() as usize, on_this_machine };
         // Ranks that cannot see each other would each do the whole job, and write the same files.
         if link.count == 1 {
             let cause = format!("{launched} ranks were started, but each finds itself alone");
@@ -57,6 +59,10 @@ impl Link {
 
     pub fn count(self) -> usize {
         self.count
+    }
+
+    pub fn on_this_machine(self) -> usize {
+        self.on_this_machine
     }
 
     pub fn sum(self, values: &mut [f64]) {

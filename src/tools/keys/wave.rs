@@ -48,7 +48,8 @@ pub(crate) struct WaveKeys {
     /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
     #[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
     aperture: Option<f64>,
-    /// The most resident memory that a process takes, such as 8G [default: most of what the job may use]
+    /// The most resident memory that a process takes, such as 8G
+    /// [default: most of what the job may use, shared among a machine's ranks]
     #[arg(long, value_name = "SIZE")]
     memory: Option<Bytes>,
     /// A folder on a local disk, for what does not fit in memory [default: none; wavefields are recomputed]
@@ -94,7 +95,8 @@ impl WaveKeys {
         settings.ghost = self.ghost;
         settings.legs = self.mode.clone();
         settings.aperture = self.aperture;
-        settings.memory = self.memory.map(|bytes| bytes.0);
+        let fair_share = memory::default_budget() / console.ranks().on_this_machine() as u64;
+        settings.memory = Some(self.memory.map_or(fair_share, |bytes| bytes.0));
         settings.scratch = self.scratch.clone();
         settings.areal = self.areal(console, survey)?;
         Ok(settings)
