@@ -4,6 +4,7 @@ use std::sync::Arc;
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
+use super::recorder::refuse_overflow;
 use crate::cli::{Console, Task, Tool};
 use crate::cluster::relay::relay;
 use crate::imaging::Born;
@@ -68,7 +69,10 @@ impl Rtm {
         let ranks = console.ranks();
         let header = self.header(born, data, &gathers);
         let mut output = ranks.is_first().then(|| console.create_output(&header)).transpose()?;
-        let mut write = |image: &[f32]| output.iter_mut().try_for_each(|output| output.write(image));
+        let mut write = |image: &[f32]| {
+            refuse_overflow(image)?;
+            output.iter_mut().try_for_each(|output| output.write(image))
+        };
         let progress = console.progress(born.gathers().len() as u64, "gathers");
         let blocks = |gather| data.read(gather).map(Arc::new).inspect(|_| progress.advance(1));
         if self.stack {

@@ -111,7 +111,8 @@ impl WaveModel {
                 (format!("movie-gather={}", gather + 1), format!("the survey is {}", survey.describe()));
             return Err(Error::input(key, cause, format!("count from 1 to {}", survey.gathers().len())));
         }
-        let every = self.movie_dt.unwrap_or(time.n.div_ceil(FRAMES) as f64 * time.d);
+        let every =
+            self.movie_dt.unwrap_or(time.n.div_ceil(FRAMES) as f64 * time.d).min(time.n as f64 * time.d);
         let frames = modelling.film_axis(every);
         let progress = console.progress(frames.n as u64, "snapshots");
         let axes = [&grid.axes[..], &[frames]].concat();

@@ -110,6 +110,7 @@ fn mistakes_are_named_and_leave_the_output_alone() {
                 "130 x 14 x 3, and areal= needs time x 45 traces (3 nodes x 15 shots)",
             ),
             (after("cube-window n1=40"), "n1=40 o1=0 d1=10, and v.H has n1=41"),
+            (after("cube-math expr=3e38"), "too large"),
             (after("cube-math d2=10"), "d2=12.5"),
             (after("cube-math n3=4 o3=-25 d3=12.5"), "odd"),
             (after("cube-math n3=3"), "centred on 0"),

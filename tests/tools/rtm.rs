@@ -141,6 +141,7 @@ fn mistakes_are_named_and_leave_the_output_alone() {
         &[
             (with("input=nan.H"), "nan.H: trace 90 is NaN at 0.02 s"),
             (with("mode=primary"), "2 legs"),
+            (format!("cube-math <d.H expr=3e38 | {}", with("input=-")), "too large"),
             (with("nh=4"), "odd"),
             (with("nh=999999999"), "nh="),
             (with("gathers=4"), "from 1 to 3"),
