@@ -20,7 +20,6 @@ use clap::{ArgMatches, Command};
 
 pub(crate) use arguments::missing;
 pub(crate) use console::Console;
-pub(crate) use progress::Progress;
 pub(crate) use raw::{RawInput, RawOutput};
 pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, switch, whole};
 

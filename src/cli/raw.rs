@@ -1,7 +1,7 @@
 //! Inputs and outputs that are not cubes.
 
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Seek, Write};
+use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
 
 use crate::Result;
 use crate::formats::staged::{Staged, commit};
@@ -10,24 +10,16 @@ use crate::formats::staged::{Staged, commit};
 pub(crate) struct RawInput {
     bytes: BufReader<File>,
     name: String,
-    length: Option<u64>,
 }
 
 impl RawInput {
-    pub(super) fn new(mut file: File, name: String) -> Self {
-        let size = file.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
-        let length = size.map(|size| size.saturating_sub(file.stream_position().unwrap_or(0)));
-        Self { bytes: BufReader::with_capacity(1 << 16, file), name, length }
+    pub(super) fn new(file: File, name: String) -> Self {
+        Self { bytes: BufReader::with_capacity(1 << 16, file), name }
     }
 
     /// What errors call it.
     pub fn name(&self) -> &str {
         &self.name
-    }
-
-    /// How many bytes it has in all, unless it is a pipe.
-    pub fn len(&self) -> Option<u64> {
-        self.length
     }
 }
 
