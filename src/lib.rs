@@ -21,7 +21,7 @@ pub use error::{Error, Result};
 pub use formats::sep::{read_cube, write_cube};
 pub use imaging::{Born, Legs, Order, Settings, Surface, Wavelet};
 pub use solve::{ConjugateDirections, Operator, Vector};
-pub use survey::{Horizon, Point, Survey};
+pub use survey::{Horizon, Point, Survey, read_points};
 #[doc(hidden)]
 pub use {tools::main, wave::Treadmill};
 

@@ -14,6 +14,9 @@ use crate::{Cube, Error, Result};
 /// No job takes more time steps than this, unless a time or a frequency is in the wrong unit.
 const MOST_STEPS: usize = 20_000_000;
 
+/// Modelling takes it from keys, and imaging from the data.
+const TIME_AXIS: &str = "the time axis (nt= dt=, or the data's n1 o1 d1)";
+
 pub(super) struct Stage {
     pub earth: Earth,
     pub survey: Survey,
@@ -66,7 +69,7 @@ pub(super) fn covering(clock: &Clock, settings: &Settings) -> Result<Clock> {
     let Settings { time, wavelet, .. } = settings;
     if !(time.n > 0 && time.d > 0.0 && time.last().is_finite()) {
         let cause = format!("the data's time axis has {} samples, {} s apart", time.n, time.d);
-        return Err(Error::input("nt= and dt=", cause, "make both greater than 0"));
+        return Err(Error::input(TIME_AXIS, cause, "make both greater than 0"));
     }
     memory::check(4.0 * time.n as f64, format!("nt={}", time.n))?;
     let areal = settings.areal.as_ref().filter(|_| settings.legs.has(Path::Double));
@@ -80,7 +83,7 @@ pub(super) fn covering(clock: &Clock, settings: &Settings) -> Result<Clock> {
             clock.step
         );
         return Err(Error::input(
-            if -start > time.last() { &wavelet.name } else { "nt= and dt=" },
+            if -start > time.last() { &wavelet.name } else { TIME_AXIS },
             cause,
             "check that times are in seconds, and the grid in metres",
         ));

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::pml::THICKNESS;
 use super::{BAND, Cell, GROUP, Layout, Model, Pole, Position, X, Y, Z};
 
-/// Plain cells between the PML and the model's top, or a sloping free surface.
+/// Plain cells between the model and the PML. They hold the taps of points on the model's edge, so that the
+/// PML lies in the same place for every gather, and they let a sloping free surface level out before it.
 const MARGIN: isize = 4;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,8 +45,7 @@ impl Domain {
         });
         let (mut corner, mut size) = ([0; 3], [1; 3]);
         for axis in 0..model.dimensions() {
-            let margin = if model.relief.is_some() && axis != Z { MARGIN } else { 0 };
-            let cells = window[axis].start as isize - margin..window[axis].end as isize + margin;
+            let cells = window[axis].start as isize - MARGIN..window[axis].end as isize + MARGIN;
             let poles = reach(axis).unwrap_or(cells.clone());
             corner[axis] = match (axis, &model.relief) {
                 (Z, Some(relief)) => relief.top_row(),
