@@ -36,8 +36,9 @@ $(WORK)/down.H: $(WORK)/v.H $(WORK)/survey.p
 	wave-model <$< $(SURVEY) surface=free vz=$(WORK)/z.H output=$(WORK)/p.H
 	pz-sum <$(WORK)/p.H z=$(WORK)/z.H calibrate=y $(SURVEY) | cube-window f4=1 output=$@
 
+# The sea floor is in the velocity and not in the image, so its bounce is muted with the direct arrival.
 $(WORK)/mute.H: $(WORK)/down.H
-	trace-mute <$< $(SURVEY) after=0.25 taper=0.1 as-weight=y output=$@
+	trace-mute <$< $(SURVEY) event=bounce after=0.17 taper=0.1 as-weight=y output=$@
 
 $(WORK)/salt.H: $(WORK)/down.H
 	salt-dim <$< $(SURVEY) mode=mirror ghost=y low=0.2 output=$@
