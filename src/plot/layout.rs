@@ -134,13 +134,13 @@ impl Grid<'_> {
         Layout { places, width: x.ceil(), height: y.ceil() }
     }
 
-    /// The room for colour bars to the right of a column; or, after the last, for a number that juts out.
+    /// The room for colour bars to the right of a column, or for a number that juts out.
     fn bar_room(&self, column: usize, places: &[(Area, Numbered)]) -> f32 {
         let bars = self.groups.iter().flat_map(|group| group.bars.iter().map(|&bar| (&group.scale, bar)));
         let rooms = bars.filter(|(_, (_, last))| last % self.columns == column).map(|(scale, bar)| {
             scale.bar_room(block(places, self.columns, self.panels, bar).height, self.lettering)
         });
-        rooms.fold(if column + 1 == self.columns { self.lettering.em } else { 0.0 }, f32::max)
+        rooms.fold(self.lettering.em, f32::max)
     }
 }
 
