@@ -10,7 +10,7 @@ use crate::survey::{DataLayout, GatherFile, GatherWriter, Metres, Survey};
 use crate::{Axis, Error, Header, Result};
 
 /// A geophone whose fit is below this draws a warning.
-const POOR_FIT: f64 = 0.5;
+const POOR_FIT: f64 = 0.7;
 
 /// Split hydrophone and geophone data into up- and down-going waves
 ///

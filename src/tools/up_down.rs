@@ -20,7 +20,7 @@ pub(crate) struct UpDown {
     #[arg(long)]
     adj: bool,
     /// The size of sin(kz dz) below which up and down are not told apart; raise it for noisy data
-    #[arg(long, value_name = "SINE", value_parser = notch, default_value = "0.05")]
+    #[arg(long, value_name = "SINE", value_parser = notch, default_value = "0.1")]
     notch: f64,
     /// Each gather is 3D: axis 3 is y, with traces d3 apart [default: y if label3 is y]
     #[arg(long, value_name = "y|n", value_parser = cli::switch)]

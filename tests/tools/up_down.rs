@@ -9,16 +9,16 @@ fn spherical_waves_part_in_2d_and_3d() {
         ricker(at[0] - distance / 1500.0) / distance
     };
     let shell = Shell::new();
-    for (y, keys) in [((1, 0.0, 1.0), ""), ((101, -1000.0, 20.0), "crossline=y")] {
-        let axes = [(90, 0.1, 0.008), (101, -1000.0, 20.0), y, (2, 15.0, -15.0)];
+    for (y, keys) in [((1, 0.0, 1.0), ""), ((61, -600.0, 20.0), "crossline=y")] {
+        let axes = [(90, 0.1, 0.008), (61, -600.0, 20.0), y, (2, 15.0, -15.0)];
         shell.put("pair.H", &cube(&axes, |at| wave(at, 600.0 + at[3]) + wave(at, 400.0 - at[3])));
         let want = cube(&axes, |at| wave(at, if at[3] > 0.0 { 600.0 } else { 400.0 }));
         let got = shell.cube(&format!("up-down <pair.H dz=15 {keys}"));
         for leg in 0..2 {
-            // Eleven traces in the middle, up to when the edges of the spread are heard.
+            // Eleven traces in the middle, from the first arrival until the edges of the spread are heard.
             let middle = |samples: &[f32]| -> Vec<f32> {
-                let traces = samples.chunks(90).skip((leg * y.0 + y.0 / 2) * 101 + 45).take(11);
-                traces.flat_map(|trace| &trace[..55]).copied().collect()
+                let traces = samples.chunks(90).skip((leg * y.0 + y.0 / 2) * 61 + 25).take(11);
+                traces.flat_map(|trace| &trace[13..55]).copied().collect()
             };
             let error = error(&middle(&got.samples), &middle(&want.samples));
             assert!(error < 0.1, "leg {leg} {keys}: {error}");

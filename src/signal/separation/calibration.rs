@@ -6,6 +6,9 @@
 //!   `Z = g P` (Schalkwijk and others 2003).
 //! - In shallow water that window closes. But after the direct arrival `D = -T U`, where T is the round trip
 //!   to the sea surface, so `(1 - T) Z = g (1 + T) P` (Soubaras 1996).
+//!
+//! Both are exact over flat layers, and frail where reflections are weak or steep. So the worse they fit, the
+//! more g keeps to the shape that the direct arrival gives it, and only its size is left to them.
 
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
@@ -66,10 +69,11 @@ fn try_to_calibrate(
 ) -> Option<Quality> {
     let (window, obliquity) = (Window::before_bounce(gather, pressure)?, Obliquity::new(gather));
     let (period, corrected) = (window.period, obliquity.corrected(vertical));
+    let shape = window.shape(pressure, &corrected)?;
     let method = method.unwrap_or(if window.is_closed() { Method::Ghost } else { Method::Window });
     let response = match method {
-        Method::Window => window.fit(pressure, &corrected),
-        Method::Ghost => fit_through_ghost(&window, &obliquity, pressure, vertical),
+        Method::Window => window.fit(pressure, &corrected, &shape),
+        Method::Ghost => fit_through_ghost(&window, &obliquity, [pressure, vertical], &shape),
     }?;
     undo(
         &response,
@@ -81,8 +85,13 @@ fn try_to_calibrate(
     Some(Quality { method, hertz, response: response.at(hertz), fit: response.fit, unaliased_hertz })
 }
 
-fn fit_through_ghost(direct: &Window, obliquity: &Obliquity, p: &[f32], z: &[f32]) -> Option<Response> {
-    let window = direct.after_ghost(p);
+fn fit_through_ghost(
+    direct: &Window,
+    obliquity: &Obliquity,
+    sensors: [&[f32]; 2],
+    shape: &Response,
+) -> Option<Response> {
+    let window = direct.after_ghost(sensors[0]);
     let ghosted = |traces: Vec<f32>, sign: f32| -> Vec<f32> {
         traces.iter().zip(obliquity.after_round_trip(&traces)).map(|(now, late)| now + sign * late).collect()
     };
@@ -90,8 +99,8 @@ fn fit_through_ghost(direct: &Window, obliquity: &Obliquity, p: &[f32], z: &[f32
     // and those of a 2D model already do.
     let powers = if obliquity.is_areal() { &[0.0][..] } else { &[0.0, 0.5] };
     let fits = powers.iter().filter_map(|&power| {
-        let [p, z] = [p, z].map(|traces| direct.onwards(traces, power));
-        window.fit(&ghosted(p, 1.0), &ghosted(obliquity.corrected(&z), -1.0))
+        let [p, z] = sensors.map(|traces| direct.onwards(traces, power));
+        window.fit(&ghosted(p, 1.0), &ghosted(obliquity.corrected(&z), -1.0), shape)
     });
     fits.max_by(|a, b| a.fit.total_cmp(&b.fit))
 }

@@ -10,6 +10,9 @@ const PREWHITENING: f64 = 1e-5;
 /// The outermost taps take so many times more: of the filters that fit a brief window, the shortest wins.
 const AT_THE_ENDS: f64 = 500.0;
 
+/// The pull towards a given shape, as a share of that diagonal, for data that no filter explains.
+const FIRMNESS: f64 = 30.0;
+
 /// A filter of evenly spaced taps.
 pub(super) struct Response {
     taps: Vec<f64>,
@@ -64,17 +67,35 @@ impl Equations {
         (self.energy - 2.0 * dot(taps, &self.right) + dot(taps, &modelled)).max(0.0)
     }
 
-    /// The filter, whose taps are `step` seconds apart. `None` if either side is silent.
+    /// The shortest filter that fits, with taps `step` seconds apart. `None` if either side is silent.
     pub fn solve(&self, step: f64) -> Option<Response> {
+        self.solve_damped(step, PREWHITENING, None)
+    }
+
+    /// The filter that keeps to some multiple of `shape`, the more firmly the worse that any filter fits.
+    pub fn solve_like(&self, shape: &Response) -> Option<Response> {
+        let unexplained = 1.0 - self.solve(shape.step)?.fit;
+        self.solve_damped(shape.step, PREWHITENING + FIRMNESS * unexplained.powi(2), Some(&shape.taps))
+    }
+
+    /// Adds the penalty `Σ w (taps - scale · shape)²`, at the scale that makes it least.
+    fn solve_damped(&self, step: f64, damping: f64, shape: Option<&[f64]>) -> Option<Response> {
         let (mut normal, lead, count) = (self.normal.clone(), self.lead, self.right.len());
-        let floor = PREWHITENING * (0..count).map(|tap| normal[tap][tap]).sum::<f64>() / count as f64;
-        for (tap, row) in normal.iter_mut().enumerate() {
-            let outwards = tap.abs_diff(lead) as f64 / if tap < lead { lead } else { count - lead } as f64;
-            row[tap] += floor * (1.0 + AT_THE_ENDS * outwards.powi(2));
+        let floor = damping * (0..count).map(|tap| normal[tap][tap]).sum::<f64>() / count as f64;
+        let outwards =
+            |tap: usize| tap.abs_diff(lead) as f64 / if tap < lead { lead } else { count - lead } as f64;
+        let weights: Vec<f64> =
+            (0..count).map(|tap| floor * (1.0 + AT_THE_ENDS * outwards(tap).powi(2))).collect();
+        weights.iter().enumerate().for_each(|(tap, weight)| normal[tap][tap] += weight);
+        if let Some(shape) = shape {
+            let weighted: Vec<f64> = shape.iter().zip(&weights).map(|(tap, weight)| tap * weight).collect();
+            let size = dot(&weighted, shape).max(f64::MIN_POSITIVE);
+            normal.iter_mut().zip(&weighted).for_each(|(row, factor)| add(row, -factor / size, &weighted));
         }
         (floor > 0.0 && self.energy > 0.0).then(|| {
-            let taps = solve_positive(normal, self.right.clone());
-            Response { fit: dot(&taps, &self.right) / self.energy, taps, lead, step }
+            let response =
+                Response { taps: solve_positive(normal, self.right.clone()), lead, step, fit: 0.0 };
+            Response { fit: 1.0 - self.misfit(&response) / self.energy, ..response }
         })
     }
 }

@@ -6,6 +6,7 @@
 //! inverse proportion to its misfit, which without a bubble is fully.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use super::response::{Equations, Response, add, dot};
 use crate::signal::areal::mute_until;
@@ -14,12 +15,14 @@ use crate::signal::node::NodeGather;
 
 /// An arrival lasts this many dominant periods to each side of its peak.
 const PULSE_PERIODS: f64 = 1.2;
+/// The offsets of the window, in water depths. A wide range tells reflections from the direct arrival.
+const WIDEST_OFFSET: f64 = 1.3;
 /// A window of fewer dominant periods than this is closed.
 const LEAST_PERIODS: f64 = 3.0;
 /// No window is longer than this many dominant periods.
 const MOST_PERIODS: f64 = 40.0;
 /// The filter's reach before and after time zero, in dominant periods, and its taps in each period.
-const REACH_PERIODS: (f64, f64) = (1.0, 3.0);
+const REACH_PERIODS: [f64; 2] = [1.0, 3.0];
 const TAPS_PER_PERIOD: f64 = 12.0;
 /// Traces are summed by offset into at most this many, which tames their noise.
 const BINS: usize = 24;
@@ -41,7 +44,7 @@ impl<'a> Window<'a> {
     /// From the end of the direct arrival to the start of its first bounce.
     pub fn before_bounce(gather: NodeGather<'a>, pressure: &[f32]) -> Option<Self> {
         let closest = gather.offset(*gather.nearest(pressure, 0.0, 1).first()?);
-        let shots = gather.nearest(pressure, closest + gather.node.z, FEWEST_TRACES);
+        let shots = gather.nearest(pressure, closest + WIDEST_OFFSET * gather.node.z, FEWEST_TRACES);
         let period = gather.dominant_period(pressure, &shots)?;
         let farthest = shots[shots.len() - 1];
         let until_bounce = gather.arrival(farthest, 1) - gather.arrival(farthest, 0);
@@ -51,7 +54,8 @@ impl<'a> Window<'a> {
             trace.iter().enumerate().map(|(index, sample)| (gather.time.at(index) - first, sample.abs()));
         let peak = lags.filter(|(lag, _)| lag.abs() < 3.0 * period).max_by(|a, b| a.1.total_cmp(&b.1));
         let (delay, pulse) = (peak.map_or(0.0, |(lag, _)| lag), PULSE_PERIODS * period);
-        Some(Self { gather, shots, period, start: delay + pulse, end: delay + until_bounce - pulse })
+        // The window may graze the bounce, which is weaker, and this early on the farthest trace only.
+        Some(Self { gather, shots, period, start: delay + pulse, end: delay + until_bounce - 0.6 * pulse })
     }
 
     pub fn is_closed(&self) -> bool {
@@ -79,43 +83,65 @@ impl<'a> Window<'a> {
         let NodeGather { node, water_speed, .. } = self.gather;
         let shots = self.gather.nearest(pressure, node.z.max(2.0 * self.period * water_speed), FEWEST_TRACES);
         let farthest = self.gather.offset(shots[shots.len() - 1]);
-        let start = self.start + (2.0 * node.z + farthest) / water_speed + REACH_PERIODS.1 * self.period;
+        let start = self.start + (2.0 * node.z + farthest) / water_speed + REACH_PERIODS[1] * self.period;
         Self { shots, start, end: f64::MAX, ..*self }
     }
 
-    /// The response that turns the one into the other.
-    pub fn fit(&self, pressure: &[f32], vertical: &[f32]) -> Option<Response> {
-        let (time, period) = (self.gather.time, self.period);
-        let stride = ((period / TAPS_PER_PERIOD / time.d) as usize).max(1);
-        let step = stride as f64 * time.d;
-        let [lead, lag] =
-            [REACH_PERIODS.0, REACH_PERIODS.1].map(|periods| (periods * period / step) as usize);
-        let recorded =
-            time.last() - self.gather.arrival(self.shots[self.shots.len() - 1], 0) - lead as f64 * step;
-        let duration = (self.end.min(recorded) - self.start).min(MOST_PERIODS * period);
-        if duration < period {
-            return None;
-        }
-        let rows = lag..lag + (duration / step) as usize;
-        let (first, patterns) = (self.start - lag as f64 * step, self.flat_patterns());
-        let [(p_flat, p_rest), (z_flat, z_rest)] = [pressure, vertical]
-            .map(|traces| split(self.flattened(traces, first, stride, rows.end + lead), &patterns));
-        let flat = Equations::of(&p_flat, &z_flat, rows.clone(), [lead, lag]);
-        let rest = Equations::of(&p_rest, &z_rest, rows, [lead, lag]);
-        let traces_ratio = patterns.len() as f64 / (p_rest.len() - patterns.len()) as f64;
-        (0..REWEIGHTINGS).try_fold(rest.solve(step)?, |response, _| {
+    /// The response to the direct arrival: g times `-(1 - R) / (1 + R)`, over a floor of reflectivity R.
+    /// It has the wrong size, but far less noise than any reflection gives.
+    pub fn shape(&self, pressure: &[f32], vertical: &[f32]) -> Option<Response> {
+        let pulse = PULSE_PERIODS * self.period;
+        let shots = self.shots[..self.shots.len().div_ceil(2)].to_vec();
+        let direct = Self { shots, start: self.start - 2.0 * pulse, end: self.start + pulse, ..*self };
+        let [_, all] = direct.equations(pressure, vertical, &[])?;
+        all.solve(self.step())
+    }
+
+    /// The response that turns the one into the other, with about this shape.
+    pub fn fit(&self, pressure: &[f32], vertical: &[f32], shape: &Response) -> Option<Response> {
+        let patterns = self.flat_patterns();
+        let [flat, rest] = self.equations(pressure, vertical, &patterns)?;
+        let traces_ratio = patterns.len() as f64 / (self.bins().count() - patterns.len()) as f64;
+        (0..REWEIGHTINGS).try_fold(rest.solve_like(shape)?, |response, _| {
             let weight = (traces_ratio * rest.misfit(&response) / flat.misfit(&response)).min(1.0);
-            rest.clone().plus(weight, &flat).solve(step)
+            rest.clone().plus(weight, &flat).solve_like(shape)
         })
+    }
+
+    /// The time between the filter's taps: a whole number of samples.
+    fn step(&self) -> f64 {
+        (self.period / TAPS_PER_PERIOD / self.gather.time.d).floor().max(1.0) * self.gather.time.d
+    }
+
+    /// The time of the first sample that the filter reaches, the window's samples from there on, and the
+    /// filter's taps before and after time zero. `None` if the record ends too soon.
+    fn samples(&self) -> Option<(f64, Range<usize>, [usize; 2])> {
+        let (time, period, step) = (self.gather.time, self.period, self.step());
+        let [lead, lag] = REACH_PERIODS.map(|periods| (periods * period / step) as usize);
+        let latest = self.gather.arrival(self.shots[self.shots.len() - 1], 0) + lead as f64 * step;
+        let duration = (self.end.min(time.last() - latest) - self.start).min(MOST_PERIODS * period);
+        let rows = lag..lag + (duration / step) as usize;
+        (duration >= period).then_some((self.start - lag as f64 * step, rows, [lead, lag]))
+    }
+
+    /// The equations of what has these patterns, and of the rest.
+    fn equations(&self, pressure: &[f32], vertical: &[f32], patterns: &[Vec<f64>]) -> Option<[Equations; 2]> {
+        let (first, rows, [lead, lag]) = self.samples()?;
+        let [(p_flat, p_rest), (z_flat, z_rest)] = [pressure, vertical]
+            .map(|traces| split(self.flattened(traces, first, rows.end + lead), patterns));
+        Some(
+            [(p_flat, z_flat), (p_rest, z_rest)]
+                .map(|(p, z)| Equations::of(&p, &z, rows.clone(), [lead, lag])),
+        )
     }
 
     fn bins(&self) -> impl Iterator<Item = &[usize]> {
         self.shots.chunks(self.shots.len().div_ceil(BINS))
     }
 
-    /// The mean trace of each bin: `count` samples, `stride` apart, from `first` after the direct arrival.
-    fn flattened(&self, traces: &[f32], first: f64, stride: usize, count: usize) -> Vec<Vec<f64>> {
-        let time = self.gather.time;
+    /// The mean trace of each bin: `count` samples, a step apart, from `first` after the direct arrival.
+    fn flattened(&self, traces: &[f32], first: f64, count: usize) -> Vec<Vec<f64>> {
+        let (time, stride) = (self.gather.time, (self.step() / self.gather.time.d).round() as usize);
         let fft = TraceFft::new(2 * (time.n + stride * count));
         let (mut work, mut shifted) = (fft.workspace(), vec![0.0; stride * count]);
         let mean = |bin: &[usize]| {
@@ -138,7 +164,7 @@ impl<'a> Window<'a> {
     /// An orthonormal basis for the amplitudes of the direct arrival: low powers of 1 / distance.
     fn flat_patterns(&self) -> Vec<Vec<f64>> {
         let mut patterns: Vec<Vec<f64>> = Vec::new();
-        for power in 1..=(self.bins().count() / 4).min(3) as i32 {
+        for power in 1..=(self.bins().count() / 4).min(2) as i32 {
             let decay = |shot: &usize| (self.period + self.gather.arrival(*shot, 0)).powi(-power);
             let mut pattern: Vec<f64> =
                 self.bins().map(|bin| bin.iter().map(decay).sum::<f64>() / bin.len() as f64).collect();
