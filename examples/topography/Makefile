@@ -12,8 +12,11 @@ include ../common.mk
 each = $(EARTHS:%=$(WORK)/%/$(1))
 EARLY := $(call full-or-small,10,1)
 LATE := $(call full-or-small,80,2)
-UNENCODED := $(call full-or-small,5,1)
-MEMORY ?= 6G
+# Every shot apart is slow, so it gets few iterations.
+UNENCODED.hills := 5
+UNENCODED.thrust := 2
+UNENCODED.marmousi := 3
+unencoded = $(call full-or-small,$(UNENCODED.$(notdir $*)),1)
 
 $(WORK)/hills/% $(WORK)/marmousi/%: SPACING := $(call full-or-small,5,35)
 $(WORK)/hills/% $(WORK)/marmousi/%: BAND := $(call full-or-small,fpeak=25 nt=300 dt=0.004,fpeak=3.5 nt=40 dt=0.03)
@@ -68,7 +71,7 @@ $(call each,true.H): %/true.H: %/v.H %/topo.H
 	model-split <$< topo=$*/topo.H radius=$$((6 * $(SPACING))) image=$@ >/dev/null
 
 $(call each,survey.p): %/survey.p: %/v0.H %/topo.H %/sources.csv %/receivers.csv
-	echo vel=$< topo=$*/topo.H sources=$*/sources.csv receivers=$*/receivers.csv memory=$(MEMORY) $(BAND) $(TO_TARGET)
+	echo vel=$< topo=$*/topo.H sources=$*/sources.csv receivers=$*/receivers.csv $(BAND) $(TO_TARGET)
 
 $(call each,data.H): %/data.H: %/true.H %/survey.p
 	born-model <$< par=$*/survey.p output=$@
@@ -83,11 +86,11 @@ $(call each,late.H): %/late.H: %/data.H
 	$(call invert,encode=1 niter=$(LATE))
 
 $(call each,unencoded.H): %/unencoded.H: %/data.H
-	$(call invert,niter=$(UNENCODED))
+	$(call invert,niter=$(unencoded))
 
 $(WORK)/topography-%.png: $(addprefix $(WORK)/%/,true.H early.H late.H unencoded.H)
 	cube-plot $^ columns=2 size=1400 scale=all lines=$(WORK)/$*/topo.H output=$@ \
-	    titles='True image|One supergather, $(EARLY) iterations|One supergather, $(LATE) iterations|Every shot apart, $(UNENCODED) iterations'
+	    titles='True image|One supergather, $(EARLY) iterations|One supergather, $(LATE) iterations|Every shot apart, $(unencoded) iterations'
 
 $(WORK)/%.txt: $(addprefix $(WORK)/%/,early.H late.H unencoded.H)
 	for image in $^; do \
