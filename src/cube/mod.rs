@@ -5,6 +5,7 @@ pub(crate) mod broadcast;
 mod header;
 pub(crate) mod memory;
 pub(crate) mod statistics;
+pub(crate) mod taper;
 pub(crate) mod transpose;
 
 pub use axis::Axis;

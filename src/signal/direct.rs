@@ -15,8 +15,8 @@ use rustfft::num_complex::Complex64;
 
 use super::fft::{Complex32, TraceFft};
 use super::node::NodeGather;
-use super::taper::rise;
 use crate::Axis;
+use crate::cube::taper::rise;
 
 /// The share of the wavelet's length, before and after time zero, over which it is tapered.
 const TAPERED: f64 = 0.25;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use super::fft::{Complex32, TraceFft, Workspace};
-use super::taper::rise;
+use crate::cube::taper::rise;
 
 /// A trace whose peak is less than this share of its gather's is judged as if it were that strong.
 const WEAKEST_TRACE: f32 = 0.1;

@@ -14,5 +14,4 @@ pub(crate) mod separation;
 pub(crate) mod sinc;
 pub(crate) mod smooth;
 pub(crate) mod spectra;
-pub(crate) mod taper;
 pub(crate) mod wavelet;

@@ -5,8 +5,8 @@ use super::keys::water::WaterKeys;
 use super::traces;
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
+use crate::cube::taper;
 use crate::formats::table::Quantity;
-use crate::signal::taper;
 use crate::survey::{Ends, Horizon, Point};
 use crate::{Error, Header, Result};
 

@@ -2,8 +2,8 @@ use rayon::prelude::*;
 
 use super::traces::{self, Group};
 use crate::cli::{self, Console, Task, Tool};
+use crate::cube::taper;
 use crate::signal::fft::{TraceFft, Workspace};
-use crate::signal::taper;
 use crate::{Axis, Result};
 
 /// Give the amplitude spectrum of data, or of an image along depth

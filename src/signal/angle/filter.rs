@@ -13,8 +13,8 @@ use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
 use super::{Extended, panels};
+use crate::cube::taper::rise;
 use crate::signal::fft::{Complex32, TraceFft, Workspace, good_size};
-use crate::signal::taper::rise;
 use crate::survey::{Horizon, Point};
 use crate::{Header, Result};
 

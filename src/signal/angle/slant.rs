@@ -13,8 +13,8 @@ use rayon::prelude::*;
 
 use super::{Extended, panels};
 use crate::cube::memory;
+use crate::cube::taper::rise;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
-use crate::signal::taper::rise;
 use crate::{Axis, Result};
 
 /// The share of each half of the offset axis that is tapered, lest its ends draw events of their own.

@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 
 pub(crate) use layout::{Layout, Place};
 
-use super::taper::rise;
 use crate::Axis;
+use crate::cube::taper::rise;
 use crate::survey::Point;
 
 /// Shots more than this many spacings apart have a gap between them, which neither stands for.

@@ -12,10 +12,10 @@
 use rayon::prelude::*;
 
 use crate::Axis;
+use crate::cube::taper::rise;
 use crate::signal::areal::{Layout, Place};
 use crate::signal::fft::Complex32;
 use crate::signal::spectra::{PlaneFft, Spectra, energy};
-use crate::signal::taper::rise;
 
 const CELLS_PER_WAVELENGTH: f64 = 3.5;
 /// The grid's period: so many times the spread, and so many wavelengths more.

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{Horizon, Shape};
+use crate::cube::taper::rise;
 use crate::formats::table::Table;
-use crate::signal::taper::rise;
 use crate::survey::columns::{self, Origin};
 use crate::survey::{MapFrame, Point};
 use crate::{Cube, Error, Header, Result};
