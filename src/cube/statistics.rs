@@ -160,6 +160,12 @@ impl Likeness {
     }
 }
 
+/// The greatest size among some samples.
+pub(crate) fn peak(samples: &[f32]) -> f32 {
+    // The bits of sizes are ordered as the sizes are, and integers vectorise.
+    f32::from_bits(samples.iter().fold(0, |most, sample| sample.abs().to_bits().max(most)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -24,9 +24,10 @@ use super::spread::Spread;
 use super::stage::Stage;
 use super::{Leg, Plan, Quantity, Settings, scattering};
 use crate::cluster::threads::{Share, in_order};
+use crate::cube::statistics::peak;
 use crate::solve::{Operator, Vector};
 use crate::survey::Survey;
-use crate::wave::{Channel, Direction, Field, Pages, Propagator, Warp, peak};
+use crate::wave::{Channel, Direction, Field, Pages, Propagator, Warp};
 use crate::{Axis, Cube, Error, Header, Result};
 
 /// Changes the image of one leg of one gather before it is summed.

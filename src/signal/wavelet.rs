@@ -5,6 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::fft::TraceFft;
+use crate::cube::statistics::peak;
 use crate::{Axis, Cube, Error, Result};
 
 /// The band ends where the spectrum has fallen to this share of its peak, and the wavelet where it has.
@@ -55,7 +56,7 @@ impl Wavelet {
                 "give it a time step above 0",
             ));
         }
-        let loudest = samples.iter().fold(0.0, |most, sample| sample.abs().max(most));
+        let loudest = peak(&samples);
         if loudest == 0.0 {
             return Err(Error::input(&header.name, "all its samples are zero", "give a wavelet, or fpeak="));
         }
@@ -93,13 +94,13 @@ impl Wavelet {
     }
 
     pub(crate) fn loudest(&self) -> f32 {
-        self.samples.iter().fold(0.0, |most, sample| sample.abs().max(most))
+        peak(&self.samples)
     }
 
     /// The time from which a gather's wavelet stays faint.
     pub(crate) fn end(&self, gather: usize) -> f64 {
         let trace = self.of_gather(gather);
-        let faint = FAINT * trace.iter().fold(0.0, |most, sample| sample.abs().max(most));
+        let faint = FAINT * peak(trace);
         self.time.at(trace.iter().rposition(|sample| sample.abs() > faint).unwrap_or(0) + 1)
     }
 }

@@ -42,7 +42,7 @@ pub(crate) use relief::Relief;
 pub use stencil::Order;
 pub(crate) use taps::Taps;
 pub use treadmill::Treadmill;
-pub(crate) use warp::{Series, Warp, peak};
+pub(crate) use warp::{Series, Warp};
 
 /// A place, counted in cells from the model's first.
 pub(crate) type Position = [f64; 3];

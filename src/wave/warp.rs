@@ -19,6 +19,7 @@ use super::Clock;
 use super::field::LOUDNESS;
 use super::kernel::LEVEL;
 use crate::Axis;
+use crate::cube::statistics::peak;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
 use crate::signal::sinc::kaiser_sinc;
 
@@ -74,11 +75,6 @@ impl Series {
             }
         }
     }
-}
-
-pub(crate) fn peak(samples: &[f32]) -> f32 {
-    // The bits of sizes are ordered as the sizes are, and integers vectorise.
-    f32::from_bits(samples.iter().fold(0, |most, sample| sample.abs().to_bits().max(most)))
 }
 
 pub(crate) struct Warp {

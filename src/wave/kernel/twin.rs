@@ -109,7 +109,7 @@ fn every_instruction_set_and_thread_count_agrees_with_the_plain_step() {
             });
             let worst =
                 alone.iter().zip(&twin.now).map(|(tuned, plain)| (tuned - plain).abs()).fold(0.0, f32::max);
-            assert!(worst < 1e-4 * crate::wave::peak(&twin.now), "{level:?}, {size:?}: {worst}");
+            assert!(worst < 1e-4 * crate::cube::statistics::peak(&twin.now), "{level:?}, {size:?}: {worst}");
             assert!(alone == shared, "{level:?}, {size:?}");
         }
     }
