@@ -33,6 +33,10 @@ impl Area {
         self.y + self.height
     }
 
+    fn overlaps(&self, other: &Self) -> bool {
+        self.x < other.right() && other.x < self.right() && self.y < other.bottom() && other.y < self.bottom()
+    }
+
     pub fn contains(&self, (x, y): (f32, f32)) -> bool {
         (self.x - 1.0..=self.right() + 1.0).contains(&x) && (self.y - 1.0..=self.bottom() + 1.0).contains(&y)
     }
@@ -98,6 +102,17 @@ pub(super) enum Anchor {
     Upright,
 }
 
+impl Anchor {
+    /// Where a text of this width starts, from the given point.
+    fn start(self, width: f32) -> f32 {
+        match self {
+            Self::Left => 0.0,
+            Self::Centre | Self::Upright => -width / 2.0,
+            Self::Right => -width,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Pen {
     pub color: Rgb,
@@ -114,13 +129,15 @@ pub(super) enum Marker {
 
 pub(super) struct Canvas {
     pub pixmap: Pixmap,
+    /// What the numbers of ticks cover.
+    numbers: Vec<Area>,
 }
 
 impl Canvas {
     pub fn new(width: u32, height: u32) -> Option<Self> {
         let mut pixmap = Pixmap::new(width, height)?;
         pixmap.fill(Color::WHITE);
-        Some(Self { pixmap })
+        Some(Self { pixmap, numbers: Vec::new() })
     }
 
     /// Sets each pixel of an area, given its column and row there.
@@ -189,13 +206,19 @@ impl Canvas {
         }
     }
 
+    /// The number of a tick, unless it would run into one that is there, as where two plots nearly touch.
+    pub fn number(&mut self, lettering: &Lettering, text: &str, (x, y): (f32, f32), anchor: Anchor) {
+        let (width, em) = (lettering.width(text), lettering.em);
+        let area = Area::new(x + anchor.start(width) - 0.2 * em, y - 0.45 * em, width + 0.4 * em, 0.9 * em);
+        if !text.is_empty() && !self.numbers.iter().any(|number| number.overlaps(&area)) {
+            self.numbers.push(area);
+            self.text(lettering, text, (x, y), anchor);
+        }
+    }
+
     pub fn text(&mut self, lettering: &Lettering, text: &str, (x, y): (f32, f32), anchor: Anchor) {
         let (glyphs, width) = lettering.typeset(text);
-        let start = match anchor {
-            Anchor::Left => 0,
-            Anchor::Centre | Anchor::Upright => -(width / 2.0).round() as i32,
-            Anchor::Right => -width.round() as i32,
-        };
+        let start = anchor.start(width).round() as i32;
         let (x, y, baseline) = (x.round() as i32, y.round() as i32, (0.35 * lettering.em).round() as i32);
         for outline in glyphs.into_iter().filter_map(|glyph| lettering.font.outline_glyph(glyph)) {
             let corner = outline.px_bounds().min;

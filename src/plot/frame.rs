@@ -38,7 +38,7 @@ impl Frame<'_> {
             let mark = Area::new(x - thickness / 2.0, area.bottom(), thickness, length(&tick, em));
             canvas.fill(mark, BLACK);
             if numbered.bottom {
-                canvas.text(lettering, &tick.text, (x, area.bottom() + 1.1 * em), Anchor::Centre);
+                canvas.number(lettering, &tick.text, (x, area.bottom() + 1.1 * em), Anchor::Centre);
             }
         }
         if numbered.bottom {
@@ -83,7 +83,7 @@ pub(super) fn draw_side(
             BLACK,
         );
         if room.is_some() {
-            canvas.text(lettering, &tick.text, (edge + outward * CLEARANCE * em, y), anchor);
+            canvas.number(lettering, &tick.text, (edge + outward * CLEARANCE * em, y), anchor);
         }
     }
     if let Some(room) = room {

@@ -47,7 +47,7 @@ pub(super) fn draw_row(canvas: &mut Canvas, lettering: &Lettering, entries: &[En
     }
 }
 
-/// Entries in a box, in that corner of a plot where it hides the fewest of these pixels.
+/// Entries in a box, in one column or two, and in that corner of a plot where it hides the fewest of these pixels.
 pub(super) fn draw_box(
     canvas: &mut Canvas,
     lettering: &Lettering,
@@ -55,24 +55,28 @@ pub(super) fn draw_box(
     plot: Area,
     inked: &[(f32, f32)],
 ) {
-    let lines = LINE * entries.len() as f32 + 2.0 * MARGIN;
-    let lettering = lettering.scaled((0.85 * plot.height / (lines * lettering.em)).min(0.9));
+    let height = |rows: usize| LINE * rows as f32 + 2.0 * MARGIN;
+    let lettering = lettering.scaled((0.85 * plot.height / (height(entries.len()) * lettering.em)).min(0.9));
     let (em, margin) = (lettering.em, MARGIN * lettering.em);
     let widest = entries.iter().map(|entry| entry.width(&lettering) + 1.0).fold(0.0, f32::max);
     let room = widest.min(0.6 * plot.width);
-    let (width, height) = (room + 2.0 * margin, lines * em);
-    let (left, right) = (plot.x + margin, plot.right() - margin - width);
-    let (top, bottom) = (plot.y + margin, plot.bottom() - margin - height);
-    let corners = [(right, top), (left, top), (left, bottom), (right, bottom)];
-    let boxes = corners.into_iter().map(|(x, y)| Area::new(x, y, width, height));
-    let Some(area) = boxes.min_by_key(|area| inked.iter().filter(|&&pixel| area.contains(pixel)).count())
-    else {
+    let boxes = [1, 2].into_iter().flat_map(|columns| {
+        let rows = entries.len().div_ceil(columns);
+        let (width, height) = (columns as f32 * (room + margin) + margin, height(rows) * em);
+        let (left, right) = (plot.x + margin, plot.right() - margin - width);
+        let (top, bottom) = (plot.y + margin, plot.bottom() - margin - height);
+        let corners = [(right, top), (left, top), (left, bottom), (right, bottom)];
+        corners.map(|(x, y)| (Area::new(x, y, width, height), rows))
+    });
+    let hidden = |(area, _): &(Area, usize)| inked.iter().filter(|&&pixel| area.contains(pixel)).count();
+    let Some((area, rows)) = boxes.filter(|(area, _)| area.width < plot.width).min_by_key(hidden) else {
         return;
     };
     canvas.fill(area, WHITE);
     canvas.outline(area, 1.0, [200; 3]);
-    for (line, entry) in entries.iter().enumerate() {
-        let y = area.y + margin + (line as f32 + 0.5) * LINE * em;
-        entry.draw(canvas, &lettering, (area.x + margin, y), room);
+    for (index, entry) in entries.iter().enumerate() {
+        let x = area.x + margin + (index / rows) as f32 * (room + margin);
+        let y = area.y + margin + ((index % rows) as f32 + 0.5) * LINE * em;
+        entry.draw(canvas, &lettering, (x, y), room);
     }
 }
