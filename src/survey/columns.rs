@@ -44,7 +44,12 @@ impl Origin {
 
 /// The points of a table with the columns `x,z` or `x,y,z`, or their like.
 pub fn read_points(path: impl AsRef<Path>) -> Result<Vec<Point>> {
-    Ok(points(&Table::read(path.as_ref())?, &MapFrame::default())?.0)
+    read_points_in(&MapFrame::default(), path.as_ref())
+}
+
+/// The same, from a table that may be in map coordinates.
+pub(crate) fn read_points_in(frame: &MapFrame, path: &Path) -> Result<Vec<Point>> {
+    Ok(points(&Table::read(path)?, frame)?.0)
 }
 
 /// The points of a table that has one in each row.

@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 use columns::Origin;
 pub use columns::read_points;
+pub(crate) use columns::read_points_in;
 pub(crate) use data::{DataLayout, GatherFile, GatherWriter};
 pub(crate) use ends::Ends;
 pub(crate) use frame::MapFrame;

@@ -7,7 +7,7 @@ use super::survey::MapKeys;
 use crate::Result;
 use crate::formats::table::Table;
 use crate::plot::{Overlay, Points};
-use crate::survey::{GatherAt, Horizon, Survey};
+use crate::survey::{GatherAt, Horizon, Survey, read_points_in};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Marks over sections")]
@@ -37,12 +37,12 @@ pub(crate) struct MarkKeys {
 impl MarkKeys {
     pub fn load(&self) -> Result<Overlay> {
         let (frame, mut points) = (self.map.frame(), Vec::new());
-        let fired = |survey: &Survey| survey.gathers().iter().map(|gather| gather.source).collect();
         if let Some(file) = &self.traces {
             let survey = Survey::of_traces(&Table::read(file)?, GatherAt::Receiver, &frame)?;
             let sources = survey.gathers().iter().flat_map(|gather| gather.receivers.iter().copied());
             points.push(Points { name: "sources", fire: true, positions: sources.collect() });
-            points.push(Points { name: "receivers", fire: false, positions: fired(&survey) });
+            let receivers = survey.gathers().iter().map(|gather| gather.source);
+            points.push(Points { name: "receivers", fire: false, positions: receivers.collect() });
         }
         // The sparser end of each kind of survey comes last, and so lies on top.
         for (name, fire, file) in [
@@ -52,8 +52,7 @@ impl MarkKeys {
             ("nodes", false, &self.nodes),
         ] {
             let Some(file) = file else { continue };
-            let positions = fired(&Survey::read_spread(GatherAt::Source, file, file, &frame)?);
-            points.push(Points { name, fire, positions });
+            points.push(Points { name, fire, positions: read_points_in(&frame, file)? });
         }
         let horizons = lists::given(&self.lines).into_iter().map(|line| Horizon::load(line, &frame));
         Ok(Overlay { points, horizons: horizons.collect::<Result<_>>()? })

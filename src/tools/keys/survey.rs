@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::formats::table::Table;
-use crate::survey::{Ends, GatherAt, MapFrame, Point, Survey};
+use crate::survey::{Ends, GatherAt, MapFrame, Point, Survey, read_points_in};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, clap::Args)]
@@ -105,13 +105,10 @@ impl SurveyKeys {
 
     /// The point at which each gather is fired, for which `nodes=` or `sources=` alone will do.
     pub fn fired_ends(&self) -> Result<Vec<Point>> {
-        let survey = match self.tables().collect::<Vec<_>>()[..] {
-            [("nodes=" | "sources=", table)] => {
-                Survey::read_spread(GatherAt::Source, table, table, &self.frame())
-            }
-            _ => self.load(),
-        };
-        Ok(survey?.gathers().iter().map(|gather| gather.source).collect())
+        match self.tables().collect::<Vec<_>>()[..] {
+            [("nodes=" | "sources=", table)] => read_points_in(&self.frame(), table),
+            _ => Ok(self.load()?.gathers().iter().map(|gather| gather.source).collect()),
+        }
     }
 
     /// The table that lists the gathers, for messages.
