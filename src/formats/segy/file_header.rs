@@ -25,7 +25,6 @@ pub(super) const FIRST_TRACE: Word = Word::at(3521, Format::U64);
 pub(super) const TRAILERS: Word = Word::at(3529, Format::I32);
 
 pub(super) const IN_ORDER: u32 = 0x0102_0304;
-const PAIRS_SWAPPED: u32 = 0x0201_0403;
 pub(super) const METRES: f64 = 1.0;
 const FEET: f64 = 2.0;
 
@@ -52,22 +51,17 @@ impl FileHeader {
                 format!("it ends after {} bytes, and SEG-Y's headers take {FILE_HEADER}", bytes.len());
             return refuse(cause, "check that it is the right file, or give su=y for Seismic Unix");
         }
-        if ORDER_MARK.read(bytes, Endian::Big) == f64::from(PAIRS_SWAPPED) {
-            return refuse(
-                "its bytes are swapped in pairs".into(),
-                "export it as big-endian or little-endian",
-            );
-        }
         let orders = [Endian::Big, Endian::Little];
         let coded = orders.into_iter().find(|endian| (1.0..=16.0).contains(&FORMAT.read(bytes, *endian)));
-        let marked = orders.into_iter().find(|endian| ORDER_MARK.read(bytes, *endian) == f64::from(IN_ORDER));
-        let endian = hints.endian.or(coded).or(marked).unwrap_or(Endian::Big);
+        let is_marked = |endian: &Endian| ORDER_MARK.read(bytes, *endian) == f64::from(IN_ORDER);
+        let (paired, marked) = (Some(Endian::Pairs).filter(is_marked), orders.into_iter().find(is_marked));
+        let endian = hints.endian.or(paired).or(coded).or(marked).unwrap_or(Endian::Big);
         let code = FORMAT.read(bytes, endian);
         match hints.format.or(Format::of_code(code)) {
             Some(format) => Ok(Self { bytes: bytes[..FILE_HEADER].to_vec(), endian, format }),
             None if code == 4.0 => refuse(
-                "its samples are in the obsolete format 4, fixed point with gain".into(),
-                "export it as floats",
+                "its samples are in the obsolete format 4, whose gain SEG-Y's revisions read in opposite ways".into(),
+                "give format=gain-up (revisions 0 and 1) or format=gain-down (revision 2)",
             ),
             None => refuse(
                 format!("byte 3225 holds {code}, which is no SEG-Y sample format"),
@@ -83,7 +77,7 @@ impl FileHeader {
     /// Some writers swap the revision's two bytes with all the others.
     pub fn revision(&self) -> u8 {
         match self.bytes[REVISION.byte - 1..] {
-            [0, swapped, ..] if self.endian == Endian::Little => swapped,
+            [0, swapped, ..] if self.endian != Endian::Big => swapped,
             _ => self.bytes[REVISION.byte - 1],
         }
     }

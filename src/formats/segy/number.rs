@@ -6,18 +6,25 @@ use fearless_simd::{Level, dispatch};
 pub(crate) enum Endian {
     Big,
     Little,
+    /// Big-endian with each pair of bytes swapped, which only revision 2's mark tells.
+    #[value(skip)]
+    Pairs,
 }
 
 impl Endian {
     pub const NATIVE: Self = if cfg!(target_endian = "big") { Self::Big } else { Self::Little };
 }
 
-/// Each has its code in the binary header.
+/// Each has its code in the binary header, but for the two readings of code 4.
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Format {
     Ibm = 1,
     I32 = 2,
     I16 = 3,
+    /// Format 4, as an integer times 2^gain
+    GainUp = 4,
+    /// Format 4, as an integer times 2^-gain
+    GainDown = 104,
     #[value(alias = "ieee")]
     F32 = 5,
     F64 = 6,
@@ -36,6 +43,8 @@ macro_rules! by_format {
     ($format:expr, $apply:ident) => {
         match $format {
             Format::Ibm => $apply!(4, |bytes| from_ibm(u32::from_be_bytes(bytes))),
+            Format::GainUp => $apply!(4, |bytes| with_gain(bytes, 1)),
+            Format::GainDown => $apply!(4, |bytes| with_gain(bytes, -1)),
             Format::F32 => $apply!(4, f32::from_be_bytes),
             Format::F64 => $apply!(8, f64::from_be_bytes),
             Format::I8 => $apply!(1, i8::from_be_bytes),
@@ -57,6 +66,7 @@ impl Format {
         <Self as clap::ValueEnum>::value_variants()
             .iter()
             .copied()
+            .filter(|format| !matches!(format, Self::GainUp | Self::GainDown))
             .find(|format| f64::from(*format as u8) == code)
     }
 
@@ -119,9 +129,9 @@ impl Format {
         let words = bytes.as_chunks_mut().0.iter_mut().zip(samples);
         dispatch!(Level::new(), _simd => match (self, endian) {
             (Self::Ibm, Endian::Big) => words.for_each(|(word, x)| *word = to_ibm(*x).to_be_bytes()),
-            (Self::Ibm, Endian::Little) => words.for_each(|(word, x)| *word = to_ibm(*x).to_le_bytes()),
+            (Self::Ibm, _) => words.for_each(|(word, x)| *word = to_ibm(*x).to_le_bytes()),
             (_, Endian::Big) => words.for_each(|(word, x)| *word = x.to_be_bytes()),
-            (_, Endian::Little) => words.for_each(|(word, x)| *word = x.to_le_bytes()),
+            _ => words.for_each(|(word, x)| *word = x.to_le_bytes()),
         });
     }
 }
@@ -134,6 +144,9 @@ fn convert<const N: usize, T>(bytes: &[u8], endian: Endian, values: &mut [T], nu
         Endian::Little => {
             words.for_each(|(value, word)| *value = number(std::array::from_fn(|i| word[N - 1 - i])))
         }
+        Endian::Pairs => {
+            words.for_each(|(value, word)| *value = number(std::array::from_fn(|i| word[(i ^ 1).min(N - 1)])))
+        }
     }
 }
 
@@ -145,6 +158,12 @@ fn from_ibm(bits: u32) -> f32 {
     let (fraction, exponent) = ((bits & 0xff_ffff) as i32 as f32, (bits >> 24 & 0x7f) as i32);
     let half = f32::from_bits(((2 * (exponent - 70) + 127).max(0) as u32) << 23);
     f32::from_bits((fraction * half * half).to_bits() | bits & 1 << 31)
+}
+
+/// A byte of zeros, a binary exponent and a 16-bit integer. The standard's revisions differ in the exponent's sign.
+#[inline(always)]
+fn with_gain([_, gain, high, low]: [u8; 4], sign: i32) -> f64 {
+    f64::from(i16::from_be_bytes([high, low])) * 2f64.powi(sign * i32::from(gain))
 }
 
 /// The nearest IBM float. Subnormal numbers become 0.
@@ -179,6 +198,12 @@ mod tests {
         assert_eq!([read(Format::I16), read(Format::U16)], [[-2.0, -257.0], [65_534.0, 65_279.0]]);
         assert_eq!([read(Format::I24), read(Format::U24)], [[-511.0, 130_815.0], [16_776_705.0, 130_815.0]]);
         assert!(!Format::I16.write(40_000.0, Endian::Big, &mut [0; 2]));
+    }
+
+    #[test]
+    fn the_gain_of_format_4_counts_either_way() {
+        let read = |format: Format| format.read(&[0, 3, 0xff, 0xfb], Endian::Big);
+        assert_eq!([Format::GainUp, Format::GainDown].map(read), [-40.0, -0.625]);
     }
 
     proptest! {

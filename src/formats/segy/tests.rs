@@ -80,6 +80,14 @@ fn extended_headers_and_trailers_are_passed_over() {
 }
 
 #[test]
+fn bytes_swapped_in_pairs_are_read_by_their_mark() {
+    let opening = file(2, &[(3226, &[2]), (3297, &[1, 2, 3, 4]), (3501, &[2])]);
+    let mut bytes = [opening, trace(2, &[], &[0, 0, 0, 7, 0, 0, 0, 9])].concat();
+    bytes.chunks_mut(2).for_each(<[u8]>::reverse);
+    assert_eq!(read(&[bytes]).unwrap(), [[7, 9]]);
+}
+
+#[test]
 fn a_cut_or_damaged_file_names_the_trace() {
     let whole = || trace(2, &[], &[1, 2]);
     let message = |parts: &[Vec<u8>]| read(parts).unwrap_err().to_string();
