@@ -81,7 +81,7 @@ $(WORK)/z.H: $(WORK)/geophone.segy
 	segy-read <$< output=$@
 
 $(WORK)/raw-legs.H: $(WORK)/p.H $(WORK)/z.H
-	pz-sum <$< z=$(WORK)/z.H calibrate=y $(SURVEY) report=$(WORK)/geophones.csv output=$@
+	pz-sum <$< z=$(WORK)/z.H calibrate=y below-floor=y $(SURVEY) report=$(WORK)/geophones.csv output=$@
 
 # The gap spares the main pulse, and the predictor ends before the first water bounce.
 DECON = trace-decon gap=$$((1400 / $(FPEAK)))e-3 length=$$((1200 / $(FPEAK)))e-3

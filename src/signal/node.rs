@@ -43,6 +43,13 @@ impl NodeGather<'_> {
         &samples[shot * self.time.n..][..self.time.n]
     }
 
+    /// The samples, multiplied by a power of time.
+    pub(crate) fn times_power(&self, samples: &[f32], power: f64) -> Vec<f32> {
+        let gains: Vec<f32> =
+            (0..self.time.n).map(|at| self.time.at(at).max(0.0).powf(power) as f32).collect();
+        samples.iter().zip(gains.iter().cycle()).map(|(sample, gain)| sample * gain).collect()
+    }
+
     /// The dominant period of these shots' traces, in seconds, unless they are silent.
     pub(crate) fn dominant_period(&self, samples: &[f32], shots: &[usize]) -> Option<f64> {
         let traces = shots.iter().take(ENOUGH_TRACES).flat_map(|&shot| self.trace(samples, shot));

@@ -1,16 +1,15 @@
-use std::fmt::Write;
+mod report;
+
 use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use crate::cli::{Console, Task, Tool};
 use crate::formats::sep::{CubeReader, CubeWriter};
-use crate::signal::separation::{self, Method, Quality};
-use crate::survey::{DataLayout, GatherFile, GatherWriter, Metres, Survey};
+use crate::signal::node::NodeGather;
+use crate::signal::separation::{self, Method, Obliquity, Quality, Rules};
+use crate::survey::{DataLayout, GatherFile, GatherWriter};
 use crate::{Axis, Error, Header, Result};
-
-/// A geophone whose fit is below this draws a warning.
-const POOR_FIT: f64 = 0.7;
 
 /// Split hydrophone and geophone data into up- and down-going waves
 ///
@@ -26,9 +25,19 @@ pub(crate) struct PzSum {
     /// Match each geophone to its hydrophone
     #[arg(long)]
     calibrate: bool,
+    /// Correct a geophone that is already in pressure units for the angle of each wave; calibrate=y does so too
+    #[arg(long)]
+    obliquity: bool,
     /// How each geophone is matched [default: window, or ghost where the water is too shallow for one]
     #[arg(long, value_name = "METHOD", value_enum, ignore_case = true)]
     method: Option<Method>,
+    /// In how many dimensions the waves spread: 3 in the field, 2 in a 2D model. It matters for one line of
+    /// shots [default: whichever fits better]
+    #[arg(long, value_name = "2|3", value_parser = clap::value_parser!(u8).range(2..=3))]
+    dimensions: Option<u8>,
+    /// Take out of the up-going leg what the sea floor reflects of the down-going one
+    #[arg(long)]
+    below_floor: bool,
     /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity and phase
     #[arg(long, value_name = "CSV")]
     report: Option<PathBuf>,
@@ -47,16 +56,20 @@ echo -1 0 1 >z.txt; echo n1=3 d1=0.004 data_format=ascii_float in=z.txt >z.H
 pz-sum <p.H z=z.H >legs.H";
 
     fn run(self, console: &Console) -> Result<()> {
+        let by_gather = self.calibrate || self.obliquity;
         if self.report.is_some() && !self.calibrate {
             return Err(Error::usage("report=", "there is no calibration to report", "add calibrate=y"));
+        } else if self.below_floor && !by_gather {
+            let cause = "the floor's reflection is found only from legs that are well parted";
+            return Err(Error::usage("below-floor=y", cause, "add calibrate=y or obliquity=y"));
         }
-        let survey = self.calibrate.then(|| self.survey.load_nodes()).transpose()?;
+        let survey = by_gather.then(|| self.survey.load_nodes()).transpose()?;
         let (pressure, geophone) = (console.open_input()?, console.open(&self.z)?);
         require_same_traces(pressure.header(), geophone.header())?;
         let legs = with_legs(pressure.header());
         if let Some(survey) = survey {
             let open = |cube| GatherFile::new(cube, &survey, 1);
-            return self.calibrate_and_sum(console, &open(pressure)?, &open(geophone)?, &legs);
+            return self.sum_by_gather(console, &open(pressure)?, &open(geophone)?, &legs);
         }
         let mut output = console.create_output(&legs)?;
         sum_as_they_come(pressure, geophone, &mut output)?;
@@ -65,7 +78,7 @@ pz-sum <p.H z=z.H >legs.H";
 }
 
 impl PzSum {
-    fn calibrate_and_sum(
+    fn sum_by_gather(
         &self,
         console: &Console,
         pressure: &GatherFile,
@@ -79,64 +92,43 @@ impl PzSum {
         let mut qualities = Vec::new();
         for (index, gather) in survey.gathers().iter().enumerate() {
             let (mut p, mut z) = (pressure.read(index)?, geophone.read(index)?);
-            qualities.push(separation::calibrate(self.water.around(gather, time), self.method, &p, &mut z));
-            separation::sum_and_difference(&mut p, &mut z);
+            qualities.push(self.separate(self.water.around(gather, time), &mut p, &mut z));
             output.write(index, &[p, z].concat())?;
             progress.advance(1);
         }
+        if self.calibrate {
+            self.tell(console, pressure, &qualities)?;
+        }
+        output.finish()
+    }
+
+    /// Turns a node's P and Z into its legs, and says what any calibration found.
+    fn separate(&self, gather: NodeGather, p: &mut [f32], z: &mut [f32]) -> Option<Quality> {
+        let quality = if self.calibrate {
+            separation::calibrate(gather, Rules { method: self.method, dimensions: self.dimensions }, p, z)
+        } else {
+            z.copy_from_slice(&Obliquity::new(gather).corrected(z));
+            None
+        };
+        separation::sum_and_difference(p, z);
+        // With a dead geophone both legs are the same, and nothing would be left of the up-going one.
+        if self.below_floor && p != z {
+            separation::remove_floor(gather, p, z);
+        }
+        quality
+    }
+
+    fn tell(&self, console: &Console, pressure: &GatherFile, qualities: &[Option<Quality>]) -> Result<()> {
         if qualities.iter().all(Option::is_none) {
             let cause = "no node has both P and Z after its direct arrival";
             let remedy =
                 "give unmuted data that last well past the first water bounce, and check d1 and vwater=";
             return Err(Error::input(&pressure.header().name, cause, remedy));
         }
-        summarise(console, self.method, survey, &qualities);
-        if let Some(path) = &self.report {
-            console.create_raw(path)?.finish_with(table(survey, &qualities).as_bytes())?;
-        }
-        output.finish()
+        report::summarise(console, self.method, pressure.survey(), qualities);
+        let Some(path) = &self.report else { return Ok(()) };
+        console.create_raw(path)?.finish_with(report::table(pressure.survey(), qualities).as_bytes())
     }
-}
-
-fn summarise(console: &Console, method: Option<Method>, survey: &Survey, qualities: &[Option<Quality>]) {
-    for ((gather, quality), number) in survey.gathers().iter().zip(qualities).zip(1..) {
-        let fault = match quality {
-            None => "has no signal to calibrate with, so each leg holds half its pressure".into(),
-            Some(Quality { fit, .. }) if *fit < POOR_FIT => format!("fits its hydrophone poorly ({fit:.2})"),
-            Some(_) => continue,
-        };
-        console.warn(format_args!("node {number} at {} {fault}; consider dropping it", gather.source));
-    }
-    let found = || qualities.iter().flatten();
-    let (worst, best) = found().fold((1.0, 0.0), |(low, high), it| (it.fit.min(low), it.fit.max(high)));
-    console.note(format_args!("the geophones fit their hydrophones by {worst:.3} to {best:.3}"));
-    let shallow = found().filter(|quality| quality.method == Method::Ghost).count();
-    if shallow > 0 && method.is_none() {
-        console.note(format_args!(
-            "at {shallow} of them the water is too shallow for a window before the first bounce; \
-             these were matched through the sea-surface ghost, which needs true depths and vwater="
-        ));
-    }
-    if let Some(sparse) = found().find(|quality| quality.unaliased_hertz < 2.0 * quality.hertz) {
-        let limit = sparse.unaliased_hertz;
-        console.note(format_args!("the shots alias above {limit:.0} Hz, so there obliquity comes from rays"));
-    }
-}
-
-fn table(survey: &Survey, qualities: &[Option<Quality>]) -> String {
-    let mut table = String::from("node,x,y,z,method,fit,hertz,gain,polarity,phase\n");
-    for ((gather, quality), number) in survey.gathers().iter().zip(qualities).zip(1..) {
-        let [x, y, z] = [gather.source.x, gather.source.y, gather.source.z].map(Metres);
-        let findings =
-            quality.map_or("none,0,,,,".into(), |Quality { method, hertz, response, fit, .. }| {
-                let (method, polarity) =
-                    (if method == Method::Ghost { "ghost" } else { "window" }, response.re.signum());
-                let (gain, phase) = (response * polarity).to_polar();
-                format!("{method},{fit:.4},{hertz:.1},{gain:.4e},{polarity},{:.1}", phase.to_degrees())
-            });
-        writeln!(table, "{number},{x},{y},{z},{findings}").expect("a string takes any text");
-    }
-    table
 }
 
 fn require_same_traces(pressure: &Header, geophone: &Header) -> Result<()> {

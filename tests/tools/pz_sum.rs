@@ -47,11 +47,11 @@ fn geophone(mut traces: Vec<f32>) -> Vec<f32> {
 }
 
 /// The error of the up-going leg within 45 degrees, and the node's row of the report, whose gain must be true.
-fn calibrated(sea: &Sea) -> (f64, Vec<String>) {
+fn calibrated(sea: &Sea, keys: &str) -> (f64, Vec<String>) {
     let (shell, [up, down, vertical]) = (Shell::new(), sea.record());
     let pressure = up.iter().zip(&down).map(|(up, down)| up + down).collect();
     sea.put(&shell, &[("p.H", pressure), ("z.H", geophone(vertical))]);
-    let legs = shell.cube(&format!("{CALIBRATE} threads=3"));
+    let legs = shell.cube(&format!("{CALIBRATE} {keys} threads=3"));
     let near = |traces: &[f32]| -> Vec<f32> {
         let traces = traces.chunks(Sea::NT).zip(&sea.shots).filter(|(_, [x, y])| x.hypot(*y) < sea.depth);
         traces.flat_map(|(trace, _)| &trace[..Sea::NT - 30]).copied().collect()
@@ -62,7 +62,7 @@ fn calibrated(sea: &Sea) -> (f64, Vec<String>) {
     let cosine = (std::f64::consts::TAU * hertz * Sea::DT).cos();
     let true_gain = 4e5 * 0.85 * ((2.0 - 2.0 * cosine) / (1.0 + 0.85 * 0.85 - 1.7 * cosine)).sqrt();
     assert!((gain / true_gain - 1.0).abs() < 0.03, "{gain} for {true_gain}");
-    assert_eq!(shell.cube(&format!("{CALIBRATE} threads=1")).samples, legs.samples);
+    assert_eq!(shell.cube(&format!("{CALIBRATE} {keys} threads=1")).samples, legs.samples);
     (error(&near(&legs.samples), &near(&up)), row)
 }
 
@@ -72,7 +72,7 @@ fn a_geophone_is_matched_despite_a_bubble_and_uneven_shots() {
     shots.iter_mut().zip(noise(1, 999)).for_each(|([x, _], jitter)| *x += 7.0 * f64::from(jitter));
     fastrand::Rng::with_seed(2).shuffle(&mut shots);
     shots.truncate(shots.len() * 9 / 10);
-    let (error, row) = calibrated(&Sea { shots, bubble: 0.4, ..Sea::new(500.0) });
+    let (error, row) = calibrated(&Sea { shots, bubble: 0.4, ..Sea::new(500.0) }, "");
     assert!(error < 0.15, "{error}");
     assert!(row[4] == "window" && row[5].parse::<f64>().unwrap() > 0.99 && row[8] == "-1", "{row:?}");
 }
@@ -81,14 +81,41 @@ fn a_geophone_is_matched_despite_a_bubble_and_uneven_shots() {
 fn shots_may_cover_an_area_or_alias_or_pass_to_one_side() {
     let carpet = (-15..=15).flat_map(|row| line(50.0, 50.0 * f64::from(row))).collect();
     for shots in [carpet, line(100.0, 0.0), line(25.0, 300.0)] {
-        let (count, (error, _)) = (shots.len(), calibrated(&Sea { shots, ..Sea::new(500.0) }));
+        let (count, (error, _)) = (shots.len(), calibrated(&Sea { shots, ..Sea::new(500.0) }, ""));
         assert!(error < 0.15, "{count} shots: {error}");
     }
 }
 
 #[test]
+fn the_first_bounce_mends_a_gain_that_dips_made_too_low() {
+    for depth_error in [0.0, 8.0] {
+        let (_, row) = calibrated(&Sea { felt: 0.7, depth_error, ..Sea::new(500.0) }, "dimensions=3");
+        assert!(row[10].parse::<f64>().unwrap() > 1.3, "{row:?}");
+    }
+}
+
+#[test]
+fn the_reflection_of_the_floor_can_be_taken_out() {
+    let (shell, sea) = (Shell::new(), Sea::new(500.0));
+    let [up, down, vertical] = sea.record();
+    sea.put(
+        &shell,
+        &[("p.H", up.iter().zip(&down).map(|(up, down)| up + down).collect()), ("z.H", vertical)],
+    );
+    let from_below: Vec<f32> = up.iter().zip(&down).map(|(up, down)| up - 0.3 * down).collect();
+    let near = 35 * Sea::NT..65 * Sea::NT;
+    assert!(error(&up[near.clone()], &from_below[near.clone()]) > 1.0);
+    for line in [CALIBRATE, "pz-sum <p.H z=z.H obliquity=y nodes=nodes.csv shots=shots.csv"] {
+        let legs = shell.cube(&format!("{line} below-floor=y"));
+        let error = error(&legs.samples[near.clone()], &from_below[near.clone()]);
+        assert!(error < 0.15, "{line}: {error}");
+    }
+    assert!(shell.fail("pz-sum <p.H z=z.H below-floor=y").contains("calibrate=y"));
+}
+
+#[test]
 fn shallow_water_is_matched_through_the_ghost() {
-    let (error, row) = calibrated(&Sea::new(150.0));
+    let (error, row) = calibrated(&Sea::new(150.0), "");
     assert!(error < 0.2 && row[4] == "ghost", "{error} {row:?}");
 }
 

@@ -17,6 +17,10 @@ pub struct Sea {
     pub shots: Vec<[f64; 2]>,
     /// The size of an echo in the wavelet, 0.14 s late.
     pub bubble: f64,
+    /// The share of their motion that the geophone feels of buried reflections, as if their reflectors dipped.
+    pub felt: f64,
+    /// How much too deep the node is said to be.
+    pub depth_error: f64,
 }
 
 /// Shots along x, to a kilometre on each side.
@@ -39,7 +43,7 @@ impl Sea {
     pub const DT: f64 = 0.004;
 
     pub fn new(depth: f64) -> Self {
-        Self { depth, shots: line(20.0, 0.0), bubble: 0.0 }
+        Self { depth, shots: line(20.0, 0.0), bubble: 0.0, felt: 1.0, depth_error: 0.0 }
     }
 
     /// The up- and the down-going pressure, and the vertical motion in pressure units, positive up.
@@ -47,10 +51,10 @@ impl Sea {
         let mut records = [(); 3].map(|()| vec![0.0; Self::NT * self.shots.len()]);
         let mut down_going = vec![(self.depth - SHOT_DEPTH, 1.0)];
         while let Some((height, strength)) = down_going.pop() {
-            self.add(&mut records, false, height, strength);
+            self.add(&mut records, -1.0, height, strength);
             for (below, reflectivity) in REFLECTORS {
                 let (height, strength) = (height + 2.0 * below, strength * reflectivity);
-                self.add(&mut records, true, height, strength);
+                self.add(&mut records, if below > 0.0 { self.felt } else { 1.0 }, height, strength);
                 let bounce = (height + 2.0 * self.depth, -strength);
                 down_going.extend(Some(bounce).filter(|it| it.0 < SPEED * Self::DT * Self::NT as f64));
             }
@@ -58,8 +62,9 @@ impl Sea {
         records
     }
 
-    fn add(&self, [up, down, vertical]: &mut [Vec<f32>; 3], is_up: bool, height: f64, strength: f64) {
-        let (pressure, sign) = if is_up { (up, 1.0) } else { (down, -1.0) };
+    /// `upward` is the share of its motion that is felt, and is negative for a wave that travels down.
+    fn add(&self, [up, down, vertical]: &mut [Vec<f32>; 3], upward: f64, height: f64, strength: f64) {
+        let pressure = if upward > 0.0 { up } else { down };
         for (shot, [x, y]) in self.shots.iter().enumerate() {
             let distance = x.hypot(*y).hypot(height);
             let first = ((distance / SPEED - 0.1) / Self::DT) as usize;
@@ -69,7 +74,7 @@ impl Sea {
                 let fired = |pulse: fn(f64) -> f64| size * (pulse(time) + self.bubble * pulse(time - 0.14));
                 let radial = fired(ricker) + SPEED / distance * fired(ricker_integral);
                 pressure[shot * Self::NT + index] += fired(ricker) as f32;
-                vertical[shot * Self::NT + index] += (sign * radial * height / distance) as f32;
+                vertical[shot * Self::NT + index] += (upward * radial * height / distance) as f32;
             }
         }
     }
@@ -78,7 +83,7 @@ impl Sea {
     pub fn put(&self, shell: &Shell, files: &[(&str, Vec<f32>)]) {
         let rows: Vec<String> = self.shots.iter().map(|[x, y]| format!("{x},{y},{SHOT_DEPTH}\n")).collect();
         shell.text("shots.csv", format!("x,y,z\n{}", rows.concat()));
-        shell.text("nodes.csv", format!("x,y,z\n0,0,{}\n", self.depth));
+        shell.text("nodes.csv", format!("x,y,z\n0,0,{}\n", self.depth + self.depth_error));
         for (name, samples) in files {
             let axes =
                 vec![Axis::new(Self::NT, 0.0, Self::DT), Axis::new(samples.len() / Self::NT, 0.0, 1.0)];

@@ -8,14 +8,16 @@
 //!   to the sea surface, so `(1 - T) Z = g (1 + T) P` (Soubaras 1996).
 //!
 //! Both are exact over flat layers, and frail where reflections are weak or steep. So the worse they fit, the
-//! more g keeps to the shape that the direct arrival gives it, and only its size is left to them.
+//! more g keeps to the shape that the direct arrival gives it, and only its size is left to them. In deep
+//! water the first bounce then corrects that size.
 
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
+use super::bounce;
 use super::obliquity::Obliquity;
 use super::response::Response;
-use super::window::Window;
+use super::window::{PULSE_PERIODS, Window};
 use crate::signal::fft::Complex32;
 use crate::signal::node::NodeGather;
 use crate::signal::smooth;
@@ -33,6 +35,15 @@ pub(crate) enum Method {
     Ghost,
 }
 
+/// What the user may know better than the data tell.
+#[derive(Clone, Copy)]
+pub(crate) struct Rules {
+    /// Without one, the depth chooses.
+    pub method: Option<Method>,
+    /// In how many dimensions the waves spread. Without a number, the one that fits better.
+    pub dimensions: Option<u8>,
+}
+
 /// What the calibration found of one geophone.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Quality {
@@ -42,19 +53,21 @@ pub(crate) struct Quality {
     pub response: Complex64,
     /// The share of the geophone's energy in the window that the hydrophone explains.
     pub fit: f64,
+    /// The factor by which the first water bounce changed the gain, if it could tell.
+    pub bounce: Option<f64>,
     /// The frequency up to which the shots were dense enough for f-k, in Hz.
     pub unaliased_hertz: f64,
 }
 
 /// Turns a geophone's traces into `U - D`, in the units of the pressure. If either sensor is dead, or the
-/// record ends too soon, they become zero and there is no quality. Without a method, the depth chooses.
+/// record ends too soon, they become zero and there is no quality.
 pub(crate) fn calibrate(
     gather: NodeGather,
-    method: Option<Method>,
+    rules: Rules,
     pressure: &[f32],
     vertical: &mut [f32],
 ) -> Option<Quality> {
-    let quality = try_to_calibrate(gather, method, pressure, vertical);
+    let quality = try_to_calibrate(gather, rules, pressure, vertical);
     if quality.is_none() {
         vertical.fill(0.0);
     }
@@ -63,17 +76,20 @@ pub(crate) fn calibrate(
 
 fn try_to_calibrate(
     gather: NodeGather,
-    method: Option<Method>,
+    rules: Rules,
     pressure: &[f32],
     vertical: &mut [f32],
 ) -> Option<Quality> {
     let (window, obliquity) = (Window::before_bounce(gather, pressure)?, Obliquity::new(gather));
     let (period, corrected) = (window.period, obliquity.corrected(vertical));
-    let shape = window.shape(pressure, &corrected)?;
-    let method = method.unwrap_or(if window.is_closed() { Method::Ghost } else { Method::Window });
+    // This is g times -(1 - R) / (1 + R), over a floor of reflectivity R. It has the wrong size, but far less
+    // noise than any reflection gives.
+    let shape = window.direct(PULSE_PERIODS).filter(pressure, &corrected)?;
+    let powers = obliquity.powers(rules.dimensions);
+    let method = rules.method.unwrap_or(if window.is_closed() { Method::Ghost } else { Method::Window });
     let response = match method {
         Method::Window => window.fit(pressure, &corrected, &shape),
-        Method::Ghost => fit_through_ghost(&window, &obliquity, [pressure, vertical], &shape),
+        Method::Ghost => fit_through_ghost(&window, &obliquity, [pressure, vertical], powers, &shape),
     }?;
     undo(
         &response,
@@ -81,23 +97,34 @@ fn try_to_calibrate(
         Spectra::of(&corrected, gather.time),
         vertical,
     );
+    let verdicts = powers.iter().filter(|_| method == Method::Window);
+    let verdicts =
+        verdicts.filter_map(|&power| bounce::judge(&window, &obliquity, [pressure, vertical], power));
+    let bounce = verdicts.min_by(|a, b| a.disagreement().total_cmp(&b.disagreement())).map(|it| it.size());
+    let size = bounce.unwrap_or(1.0);
+    vertical.iter_mut().for_each(|sample| *sample /= size as f32);
     let (hertz, unaliased_hertz) = (period.recip(), obliquity.unaliased_hertz());
-    Some(Quality { method, hertz, response: response.at(hertz), fit: response.fit, unaliased_hertz })
+    Some(Quality {
+        method,
+        hertz,
+        response: response.at(hertz) * size,
+        fit: response.fit,
+        bounce,
+        unaliased_hertz,
+    })
 }
 
 fn fit_through_ghost(
     direct: &Window,
     obliquity: &Obliquity,
     sensors: [&[f32]; 2],
+    powers: &[f64],
     shape: &Response,
 ) -> Option<Response> {
     let window = direct.after_ghost(sensors[0]);
     let ghosted = |traces: Vec<f32>, sign: f32| -> Vec<f32> {
         traces.iter().zip(obliquity.after_round_trip(&traces)).map(|(now, late)| now + sign * late).collect()
     };
-    // Along one line, f-k takes waves to spread in a plane. Those of real shots do so once multiplied by √t,
-    // and those of a 2D model already do.
-    let powers = if obliquity.is_areal() { &[0.0][..] } else { &[0.0, 0.5] };
     let fits = powers.iter().filter_map(|&power| {
         let [p, z] = sensors.map(|traces| direct.onwards(traces, power));
         window.fit(&ghosted(p, 1.0), &ghosted(obliquity.corrected(&z), -1.0), shape)

@@ -1,13 +1,17 @@
 //! Up- and down-going waves, from a hydrophone and a geophone or from two hydrophones.
 
+mod bounce;
 mod calibration;
+mod floor;
 mod obliquity;
 mod over_under;
 mod plane_waves;
 mod response;
 mod window;
 
-pub(crate) use calibration::{Method, Quality, calibrate};
+pub(crate) use calibration::{Method, Quality, Rules, calibrate};
+pub(crate) use floor::remove_floor;
+pub(crate) use obliquity::Obliquity;
 pub(crate) use over_under::OverUnder;
 
 /// Turns P into up = (P + Z) / 2, and Z into down = (P - Z) / 2.

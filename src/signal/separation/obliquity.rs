@@ -16,7 +16,7 @@ use crate::signal::sinc::kaiser_sinc;
 /// 1 / cos θ levels off at one over this, towards grazing incidence.
 const LEAST_COSINE: f64 = 0.2;
 
-pub(super) struct Obliquity<'a> {
+pub(crate) struct Obliquity<'a> {
     gather: NodeGather<'a>,
     layout: Layout,
 }
@@ -26,9 +26,14 @@ impl<'a> Obliquity<'a> {
         Self { gather, layout: Layout::of(gather.shots) }
     }
 
-    /// Whether the shots cover an area, and not just one line.
-    pub fn is_areal(&self) -> bool {
-        self.layout.is_areal()
+    /// The powers of time that may make the traces spread as f-k takes them to: in a plane, along one line of
+    /// shots. Real waves do so once multiplied by √t, and those of a 2D model already do.
+    pub fn powers(&self, dimensions: Option<u8>) -> &'static [f64] {
+        match (self.layout.is_areal(), dimensions) {
+            (true, _) | (false, Some(2)) => &[0.0],
+            (false, Some(_)) => &[0.5],
+            (false, None) => &[0.0, 0.5],
+        }
     }
 
     fn plane_waves(&self) -> PlaneWaves<'_> {
@@ -69,6 +74,7 @@ impl<'a> Obliquity<'a> {
     pub fn after_round_trip(&self, traces: &[f32]) -> Vec<f32> {
         let NodeGather { node, time, water_speed, .. } = self.gather;
         let vertical_trip = 2.0 * node.z / water_speed;
+        let spreading = if self.layout.is_areal() { 1.0 } else { 0.5 };
         let mut delayed = vec![0.0; traces.len()];
         delayed.par_chunks_mut(time.n).enumerate().for_each(|(shot, delayed)| {
             let (trace, sideways) = (self.gather.trace(traces, shot), self.gather.offset(shot) / water_speed);
@@ -76,7 +82,9 @@ impl<'a> Obliquity<'a> {
                 let vertical =
                     (time.at(index).max(sideways).powi(2) - sideways.powi(2)).sqrt() - vertical_trip;
                 if vertical > 0.0 {
-                    *sample = interpolate(trace, time.position(vertical.hypot(sideways)));
+                    let earlier = vertical.hypot(sideways);
+                    let gain = (earlier / time.at(index)).powf(spreading) as f32;
+                    *sample = gain * interpolate(trace, time.position(earlier));
                 }
             }
         });

@@ -14,7 +14,7 @@ use crate::signal::fft::{Complex32, TraceFft};
 use crate::signal::node::NodeGather;
 
 /// An arrival lasts this many dominant periods to each side of its peak.
-const PULSE_PERIODS: f64 = 1.2;
+pub(super) const PULSE_PERIODS: f64 = 1.2;
 /// The offsets of the window, in water depths. A wide range tells reflections from the direct arrival.
 const WIDEST_OFFSET: f64 = 1.3;
 /// A window of fewer dominant periods than this is closed.
@@ -31,11 +31,13 @@ const REWEIGHTINGS: usize = 6;
 
 /// The traces and times of a fit. Times are in seconds after the direct arrival.
 pub(super) struct Window<'a> {
-    gather: NodeGather<'a>,
+    pub gather: NodeGather<'a>,
     /// Nearest first.
     shots: Vec<usize>,
     /// The dominant period of the pressure.
     pub period: f64,
+    /// How late the direct arrival peaks.
+    pub delay: f64,
     start: f64,
     end: f64,
 }
@@ -55,7 +57,14 @@ impl<'a> Window<'a> {
         let peak = lags.filter(|(lag, _)| lag.abs() < 3.0 * period).max_by(|a, b| a.1.total_cmp(&b.1));
         let (delay, pulse) = (peak.map_or(0.0, |(lag, _)| lag), PULSE_PERIODS * period);
         // The window may graze the bounce, which is weaker, and this early on the farthest trace only.
-        Some(Self { gather, shots, period, start: delay + pulse, end: delay + until_bounce - 0.6 * pulse })
+        Some(Self {
+            gather,
+            shots,
+            period,
+            delay,
+            start: delay + pulse,
+            end: delay + until_bounce - 0.6 * pulse,
+        })
     }
 
     pub fn is_closed(&self) -> bool {
@@ -64,8 +73,7 @@ impl<'a> Window<'a> {
 
     /// The traces muted up to the window, and multiplied by a power of time.
     pub fn onwards(&self, traces: &[f32], power: f64) -> Vec<f32> {
-        let (time, mut muted) = (self.gather.time, traces.to_vec());
-        let gains: Vec<f32> = (0..time.n).map(|index| time.at(index).max(0.0).powf(power) as f32).collect();
+        let (time, mut muted) = (self.gather.time, self.gather.times_power(traces, power));
         for (shot, trace) in muted.chunks_mut(time.n).enumerate() {
             mute_until(
                 trace,
@@ -73,7 +81,6 @@ impl<'a> Window<'a> {
                 self.gather.arrival(shot, 0) + self.start - self.period,
                 2.0 * self.period,
             );
-            trace.iter_mut().zip(&gains).for_each(|(sample, gain)| *sample *= gain);
         }
         muted
     }
@@ -87,13 +94,16 @@ impl<'a> Window<'a> {
         Self { shots, start, end: f64::MAX, ..*self }
     }
 
-    /// The response to the direct arrival: g times `-(1 - R) / (1 + R)`, over a floor of reflectivity R.
-    /// It has the wrong size, but far less noise than any reflection gives.
-    pub fn shape(&self, pressure: &[f32], vertical: &[f32]) -> Option<Response> {
-        let pulse = PULSE_PERIODS * self.period;
+    /// The direct arrival on the nearer traces, and so many dominant periods after it.
+    pub fn direct(&self, periods: f64) -> Self {
         let shots = self.shots[..self.shots.len().div_ceil(2)].to_vec();
-        let direct = Self { shots, start: self.start - 2.0 * pulse, end: self.start + pulse, ..*self };
-        let [_, all] = direct.equations(pressure, vertical, &[])?;
+        let start = self.start - 2.0 * PULSE_PERIODS * self.period;
+        Self { shots, start, end: self.start + periods * self.period, ..*self }
+    }
+
+    /// The shortest filter that turns the one into the other.
+    pub fn filter(&self, given: &[f32], wanted: &[f32]) -> Option<Response> {
+        let [_, all] = self.equations(given, wanted, &[])?;
         all.solve(self.step())
     }
 
