@@ -7,9 +7,12 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use clap::ArgMatches;
+
 use super::keys::Common;
+use super::named::NamedFiles;
 use super::progress::{Progress, say};
-use super::{RawInput, RawOutput, ending};
+use super::{RawInput, RawOutput, arguments, ending};
 use crate::cluster::ranks::Ranks;
 use crate::formats::sep::{CubeReader, CubeWriter, Placement};
 use crate::formats::staged::{Staged, path_of};
@@ -23,6 +26,7 @@ pub(crate) struct Console {
     tool: &'static str,
     input: Option<PathBuf>,
     output: Option<PathBuf>,
+    named: NamedFiles,
     /// Where the binary of the main output goes, and where those of side cubes go.
     placement: Placement,
     side_placement: Placement,
@@ -34,9 +38,15 @@ pub(crate) struct Console {
 
 impl Console {
     /// Sets up the threads, and finds out before any work whether `output=` can be written.
-    pub(super) fn new(tool: &'static str, keys: Common, record: String, ranks: Ranks) -> Result<Self> {
-        let named = |path: Option<PathBuf>, standard: &str| path.filter(|it| it != "-" && it != standard);
-        let (input, output) = (named(keys.input, "/dev/stdin"), named(keys.output, "/dev/stdout"));
+    pub(super) fn new(
+        tool: &'static str,
+        matches: &ArgMatches,
+        record: String,
+        ranks: Ranks,
+    ) -> Result<Self> {
+        let keys: Common = arguments::extract(matches)?;
+        let file = |path: Option<PathBuf>, standard: &str| path.filter(|it| it != "-" && it != standard);
+        let (input, output) = (file(keys.input, "/dev/stdin"), file(keys.output, "/dev/stdout"));
         let datapath =
             keys.datapath.or(std::env::var_os("DATAPATH").filter(|it| !it.is_empty()).map(Into::into));
         let side_placement = datapath.map_or(Placement::Beside, Placement::Under);
@@ -52,7 +62,8 @@ impl Console {
             pool.map_err(|error| Error::input(format!("threads={threads}"), error, "ask for fewer"))?;
         }
         let verbose = keys.verbose && ranks.is_first();
-        let console = Self { tool, input, output, placement, side_placement, verbose, ranks, record };
+        let named = NamedFiles::of(matches);
+        let console = Self { tool, input, output, named, placement, side_placement, verbose, ranks, record };
         if ranks.count() > 1 {
             console.note(format_args!("{} ranks share the gathers", ranks.count()));
         }
@@ -104,7 +115,6 @@ impl Console {
 
     /// Starts a side cube.
     pub fn create(&self, path: &Path, header: &Header) -> Result<CubeWriter> {
-        self.check_writable(path)?;
         CubeWriter::new(Staged::create(path)?, header, &self.side_placement, &self.record)
     }
 
@@ -143,24 +153,26 @@ impl Console {
         }
     }
 
-    /// Finds out, before long work, whether a side cube can be written.
-    pub fn check_writable(&self, path: &Path) -> Result<()> {
-        let resolve = |path: &Path| {
-            crate::formats::staged::resolve(path).ok().filter(|it| !it.starts_with("/dev/null"))
-        };
-        let main = match &self.output {
-            Some(output) => resolve(output),
-            None => path_of(&standard(io::stdout(), STDOUT)?),
-        };
-        if main.is_some() && main == resolve(path) {
-            return Err(Error::usage(
-                path.display(),
-                "the main output goes there too",
-                "give each its own file",
-            ));
+    /// Finds out, before long work, whether the side files that these keys name can be written, and would
+    /// replace no other file of the command. `also_read` are inputs that are only a part of a key's value.
+    pub fn check_side_files(
+        &self,
+        written: &[(&str, &Option<PathBuf>)],
+        also_read: &[(&str, &Path)],
+    ) -> Result<()> {
+        let mut files = self.named.clone();
+        also_read.iter().for_each(|(key, path)| files.add(key, path));
+        let input = path_of(&standard(io::stdin(), STDIN)?).filter(|_| self.input.is_none());
+        let output = path_of(&standard(io::stdout(), STDOUT)?).filter(|_| self.output.is_none());
+        input.iter().for_each(|path| files.add("the input", path));
+        output.iter().for_each(|path| files.add("the output", path));
+        for (key, path) in written.iter().filter(|_| self.ranks.is_first()) {
+            let Some(path) = path else { continue };
+            files.claim(key, path)?;
+            Staged::check(path)?;
+            check_placement(&self.side_placement)?;
         }
-        Staged::check(path)?;
-        check_placement(&self.side_placement)
+        Ok(())
     }
 
     /// Tells of something that may spoil the result.

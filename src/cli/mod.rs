@@ -7,6 +7,7 @@ mod ending;
 pub(crate) mod help;
 mod keys;
 pub(crate) mod manual;
+mod named;
 pub(crate) mod par;
 mod progress;
 mod raw;
@@ -21,7 +22,7 @@ use clap::{ArgMatches, Command};
 pub(crate) use arguments::missing;
 pub(crate) use console::Console;
 pub(crate) use raw::{RawInput, RawOutput};
-pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, switch, whole};
+pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, switch, whole, within};
 
 use crate::cluster::ranks::Ranks;
 use crate::{Error, Result};
@@ -116,7 +117,7 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: Ranks) -> Res
         Request::Help => print(&help::page(tool)),
         Request::Version => print(&format!("{} (seamirror) {}\n", tool.name, env!("CARGO_PKG_VERSION"))),
         Request::Run { matches, record } => {
-            let console = Console::new(tool.name, arguments::extract(&matches)?, record, ranks)?;
+            let console = Console::new(tool.name, &matches, record, ranks)?;
             let only_plans = matches!(matches.try_get_one("plan"), Ok(Some(&true)));
             if tool.task == Task::Imaging && ranks.is_first() && !only_plans {
                 console.check_output()?;

@@ -107,10 +107,8 @@ fn spaced_word(line: &str) -> Option<(Word<'_>, &str)> {
 
 pub(crate) fn from_toml(text: &str, name: &str) -> Result<Vec<Setting>> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
-        let start = error.span().map_or(0, |span| span.start).min(text.len());
-        let line = 1 + text.as_bytes()[..start].iter().filter(|byte| **byte == b'\n').count();
-        let remedy = "TOML takes one key = value a line, with text in quotes and a point in decimals";
-        Error::usage(format!("{name}, line {line}"), error.message().trim().replace('\n', ", "), remedy)
+        let place = text::place(name, text, error.span().map_or(0, |span| span.start));
+        Error::usage(place, error.message().trim().replace('\n', ", "), text::TOML_SYNTAX)
     })?;
     let mut settings = Vec::new();
     flatten(&table, name, &mut settings)?;

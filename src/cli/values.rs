@@ -21,6 +21,14 @@ pub(crate) fn non_negative(text: &str) -> Parsed<f64> {
     Some(finite(text)?).filter(|number| *number >= 0.0).ok_or_else(|| "expected 0 or more".into())
 }
 
+/// The parser of a number from `least` to `most`.
+pub(crate) fn within(least: f64, most: f64) -> impl Fn(&str) -> Parsed<f64> + Clone {
+    move |text| {
+        let number = Some(finite(text)?).filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("expected a number from {least} to {most}"))
+    }
+}
+
 /// A whole number, 0 or more. `1e3` and `20.0` are whole.
 pub(crate) fn whole(text: &str) -> Parsed<usize> {
     const EXACT: f64 = (1u64 << 53) as f64;

@@ -1,11 +1,11 @@
 //! Blocks of samples on their way from every rank to the first, which writes them.
 
-use std::io::{Read, Seek, Write};
 use std::ops::Range;
 use std::path::Path;
 
 use super::ranks::Ranks;
-use crate::{Error, Result};
+use crate::Result;
+use crate::formats::spool::Spool;
 
 /// Takes each gather's block, in the order of the gathers.
 pub(crate) type Sink<'a> = dyn FnMut(usize, Vec<f32>) -> Result<()> + Send + 'a;
@@ -29,18 +29,7 @@ pub(crate) fn relay(
             write(next - 1, block)
         });
     }
-    let folder = scratch.map_or_else(std::env::temp_dir, Into::into);
-    let failed = |error| Error::io(format!("a temporary file under {}", folder.display()), error);
-    let (mut spool, mut lengths) = (tempfile::tempfile_in(&folder).map_err(failed)?, Vec::new());
-    work(&mut |_, block| {
-        lengths.push(block.len());
-        spool.write_all(bytemuck::cast_slice(&block)).map_err(failed)
-    })?;
-    spool.rewind().map_err(failed)?;
-    let read = |length| {
-        let mut block = vec![0f32; length];
-        spool.read_exact(bytemuck::cast_slice_mut(&mut block)).map_err(failed)?;
-        Ok(block)
-    };
-    ranks.deliver(lengths.into_iter().map(read), |_| Ok(()))
+    let mut spool = Spool::new(scratch)?;
+    work(&mut |_, block| spool.push(&block))?;
+    ranks.deliver(spool, |_| Ok(()))
 }

@@ -74,13 +74,3 @@ pub(crate) fn misfit(first: &Header, other: &Header) -> Option<String> {
     });
     Some(format!("{}: axis {} runs {theirs}, and that of {} {ours}", other.name, index + 1, first.name))
 }
-
-impl Header {
-    /// An axis to change. If it lies past the last, it is added, with any before it.
-    pub(crate) fn axis_mut(&mut self, index: usize) -> &mut Axis {
-        if self.axes.len() <= index {
-            self.axes.resize(index + 1, Axis::new(1, 0.0, 1.0));
-        }
-        &mut self.axes[index]
-    }
-}

@@ -46,6 +46,14 @@ impl Header {
         self.axes.get(index).unwrap_or(&SINGLE)
     }
 
+    /// An axis to change. If it lies past the last, it is added, with any before it.
+    pub(crate) fn axis_mut(&mut self, index: usize) -> &mut Axis {
+        if self.axes.len() <= index {
+            self.axes.resize(index + 1, Axis::new(1, 0.0, 1.0));
+        }
+        &mut self.axes[index]
+    }
+
     /// The number of axes up to the last that has more than one sample, and at least 1.
     pub(crate) fn rank(&self) -> usize {
         self.axes.iter().rposition(|axis| axis.n > 1).map_or(1, |last| last + 1)

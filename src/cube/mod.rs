@@ -2,10 +2,10 @@
 
 mod axis;
 pub(crate) mod broadcast;
+pub(crate) mod curves;
 mod header;
 pub(crate) mod memory;
 pub(crate) mod statistics;
-pub(crate) mod taper;
 pub(crate) mod transpose;
 
 pub use axis::Axis;

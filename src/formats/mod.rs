@@ -1,9 +1,11 @@
 //! Files: cubes, tables and the text that people save.
 
 pub(crate) mod checkpoint;
+pub(crate) mod digits;
 pub(crate) mod expression;
 pub(crate) mod segy;
 pub(crate) mod sep;
+pub(crate) mod spool;
 pub(crate) mod staged;
 pub(crate) mod table;
 pub(crate) mod text;

@@ -100,6 +100,15 @@ pub(crate) fn is_garbled(text: &str) -> bool {
     text.split(|c| !is_high(c)).any(|run| run.chars().count() >= 4 && in_page(run))
 }
 
+/// The remedy for text that is no TOML.
+pub(crate) const TOML_SYNTAX: &str =
+    "TOML takes one key = value a line, with text in quotes and a point in decimals";
+
+/// What an error calls the place of a byte in the text of the file `name`.
+pub(crate) fn place(name: &str, text: &str, offset: usize) -> String {
+    format!("{name}, line {}", 1 + text.bytes().take(offset).filter(|byte| *byte == b'\n').count())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,31 +1,57 @@
-//! Conversion to SI from the units that headers name.
+//! Conversion to SI from the units that headers and tables name.
 
+use super::digits::rounded;
 use crate::{Cube, Error, Header, Result};
 
 pub(super) const FOOT: f64 = 0.3048;
 
+/// What a unit measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Quantity {
+    Length,
+    Time,
+    Angle,
+    Density,
+}
+
+const UNITS: [(&[&str], Quantity, f64); 16] = [
+    (&["m", "meter", "meters", "metre", "metres"], Quantity::Length, 1.0),
+    (&["km", "kilometer", "kilometers", "kilometre", "kilometres"], Quantity::Length, 1000.0),
+    (&["dm"], Quantity::Length, 0.1),
+    (&["cm"], Quantity::Length, 0.01),
+    (&["mm"], Quantity::Length, 0.001),
+    (&["ft", "foot", "feet"], Quantity::Length, FOOT),
+    (&["usft", "ftus"], Quantity::Length, 1200.0 / 3937.0),
+    (&["kft"], Quantity::Length, 1e3 * FOOT),
+    (&["yd", "yards"], Quantity::Length, 0.9144),
+    (&["fathom", "fathoms"], Quantity::Length, 1.8288),
+    (&["s", "sec", "second", "seconds"], Quantity::Time, 1.0),
+    (&["ms", "msec", "millisecond", "milliseconds"], Quantity::Time, 0.001),
+    (&["us", "µs", "μs", "usec", "microsecond", "microseconds"], Quantity::Time, 1e-6),
+    (&["deg", "degree", "degrees", "°", "arcsec", "rad"], Quantity::Angle, 1.0),
+    (&["kg/m3"], Quantity::Density, 1.0),
+    (&["g/cc", "gm/cc", "g/cm3", "gm/cm3"], Quantity::Density, 1e3),
+];
+
+/// The quantity that a unit measures, and its size in SI.
+pub(super) fn unit(word: &str) -> Option<(Quantity, f64)> {
+    UNITS.iter().find(|(names, ..)| names.contains(&word)).map(|&(_, quantity, size)| (quantity, size))
+}
+
 /// The SI unit of the same quantity, and how many of it make one of this unit.
-fn si(unit: &str) -> Option<(&'static str, f64)> {
-    let plain = unit.to_lowercase().replace([' ', '^', '(', ')', '[', ']'], "").replace('³', "3");
+fn si(name: &str) -> Option<(&'static str, f64)> {
+    let plain = name.to_lowercase().replace([' ', '^', '(', ')', '[', ']'], "").replace('³', "3");
     if let Some((length, time)) = plain.split_once('/')
         && let (Some(("m", metres)), Some(("s", seconds))) = (si(length), si(time))
     {
         return Some(("m/s", metres / seconds));
     }
-    Some(match plain.as_str() {
-        "m" | "meter" | "meters" | "metre" | "metres" => ("m", 1.0),
-        "km" | "kilometer" | "kilometers" | "kilometre" | "kilometres" => ("m", 1e3),
-        "cm" => ("m", 1e-2),
-        "mm" => ("m", 1e-3),
-        "ft" | "foot" | "feet" => ("m", FOOT),
-        "kft" => ("m", 1e3 * FOOT),
-        "s" | "sec" | "second" | "seconds" => ("s", 1.0),
-        "ms" | "msec" | "millisecond" | "milliseconds" => ("s", 1e-3),
-        "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => ("s", 1e-6),
-        "kg/m3" => ("kg/m3", 1.0),
-        "g/cc" | "gm/cc" | "g/cm3" | "gm/cm3" => ("kg/m3", 1e3),
-        _ => return None,
-    })
+    match unit(&plain)? {
+        (Quantity::Length, size) => Some(("m", size)),
+        (Quantity::Time, size) => Some(("s", size)),
+        (Quantity::Density, size) => Some(("kg/m3", size)),
+        (Quantity::Angle, _) => None,
+    }
 }
 
 impl Header {
@@ -46,7 +72,7 @@ impl Header {
 
 /// Rounds to 15 digits, so that 0.007 km is 7 m and not 7.000000000000001.
 fn scaled(value: f64, factor: f64) -> f64 {
-    if factor == 1.0 { value } else { format!("{:.14e}", value * factor).parse().unwrap_or(value * factor) }
+    if factor == 1.0 { value } else { rounded(value * factor, 15) }
 }
 
 impl Cube {

@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 use std::ops::Deref;
 use std::str::FromStr;
 
+use crate::signal::angle::Paths;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Path {
     /// Up from the earth.
@@ -26,6 +28,10 @@ impl Leg {
         self.0.contains(&path)
     }
 
+    pub(crate) fn paths(&self) -> Paths {
+        paths(|path| self.has(path))
+    }
+
     pub fn is_down_going(&self) -> bool {
         !self.has(Path::Primary)
     }
@@ -40,6 +46,14 @@ impl Legs {
     pub(crate) fn has(&self, path: Path) -> bool {
         self.iter().any(|leg| leg.has(path))
     }
+
+    pub(crate) fn paths(&self) -> Paths {
+        paths(|path| self.has(path))
+    }
+}
+
+fn paths(has: impl Fn(Path) -> bool) -> Paths {
+    Paths { primary: has(Path::Primary), mirror: has(Path::Mirror), double: has(Path::Double) }
 }
 
 impl Default for Legs {

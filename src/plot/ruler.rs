@@ -1,6 +1,7 @@
 //! What runs along one edge of a plot: its range, its round ticks and its caption.
 
 use super::canvas::Lettering;
+use crate::formats::digits;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Ruler {
@@ -160,9 +161,7 @@ pub(super) fn extremes(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> 
 
 /// A coordinate in a caption, without the noise of its last binary digits.
 pub(super) fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.7e}").parse().unwrap_or(value);
-    let plain = rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs());
-    if plain { (rounded + 0.0).to_string() } else { format!("{rounded:e}") }.replace('-', "−")
+    digits::shown(value, 8).replace('-', "−")
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is no smaller, as that digit and power.

@@ -16,7 +16,7 @@ use rustfft::num_complex::Complex64;
 use super::fft::{Complex32, TraceFft};
 use super::node::NodeGather;
 use crate::Axis;
-use crate::cube::taper::rise;
+use crate::cube::curves::rise;
 
 /// The share of the wavelet's length, before and after time zero, over which it is tapered.
 const TAPERED: f64 = 0.25;

@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use super::fft::{Complex32, TraceFft, Workspace};
-use crate::cube::taper::rise;
+use crate::cube::curves::rise;
+use crate::cube::statistics::peak;
 
 /// A trace whose peak is less than this share of its gather's is judged as if it were that strong.
 const WEAKEST_TRACE: f32 = 0.1;
@@ -40,10 +41,6 @@ impl EventMask {
             },
         );
     }
-}
-
-fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }
 
 /// The size of the analytic signal.

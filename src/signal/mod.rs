@@ -7,6 +7,7 @@ pub(crate) mod direct;
 pub(crate) mod envelope;
 pub(crate) mod fft;
 pub(crate) mod gain;
+pub(crate) mod linear;
 pub(crate) mod node;
 pub(crate) mod prediction;
 pub(crate) mod regrid;

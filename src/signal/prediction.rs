@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::fft::{Complex32, TraceFft, Workspace};
+use crate::cube::statistics::peak;
 
 pub(crate) struct Deconvolution {
     gap: usize,
@@ -34,7 +35,7 @@ impl Deconvolution {
     pub fn autocorrelation(&self, trace: &[f32], work: &mut Workspace) -> Vec<f64> {
         // Squares of field data in any unit must fit an f32.
         let window = &trace[self.window.clone()];
-        let peak = window.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
+        let peak = peak(window).max(f32::MIN_POSITIVE);
         let scaled: Vec<f32> = window.iter().map(|sample| sample / peak).collect();
         self.fft.forward(&scaled, work).iter_mut().for_each(|value| *value = value.norm_sqr().into());
         let mut lags = vec![0.0; self.lags()];

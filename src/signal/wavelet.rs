@@ -1,10 +1,10 @@
 //! The source's signature, and the band that it fills.
 
-use std::f64::consts::PI;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::fft::TraceFft;
+use crate::cube::curves::ricker;
 use crate::cube::statistics::peak;
 use crate::{Axis, Cube, Error, Result};
 
@@ -29,10 +29,7 @@ impl Wavelet {
     /// A zero-phase Ricker wavelet, which is 1 at t = 0. Its peak frequency is in hertz.
     pub fn ricker(peak_frequency: f64) -> Self {
         const PER_PERIOD: f64 = 16.0;
-        let value = |index: i32| {
-            let phase = (PI * f64::from(index) / PER_PERIOD).powi(2);
-            ((1.0 - 2.0 * phase) * (-phase).exp()) as f32
-        };
+        let value = |index: i32| ricker(f64::from(index) / PER_PERIOD, 1.0) as f32;
         let interval = 1.0 / (PER_PERIOD * peak_frequency);
         Self {
             name: "fpeak=".into(),

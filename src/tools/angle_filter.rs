@@ -5,8 +5,8 @@ use super::keys::survey::SurveyKeys;
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
 use crate::formats::sep::CubeWriter;
-use crate::imaging::{Legs, Path};
-use crate::signal::angle::{AngleFilter as Filter, Extended, Paths};
+use crate::imaging::Legs;
+use crate::signal::angle::{AngleFilter as Filter, Extended};
 use crate::survey::Horizon;
 use crate::{Error, Result};
 
@@ -46,6 +46,7 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
 
     fn run(self, console: &Console) -> Result<()> {
         let (nodes, table) = (self.survey.fired_ends()?, self.survey.gather_table());
+        console.check_side_files(&[("noise=", &self.noise)], &[])?;
         let mut input = console.open_input()?;
         let header = input.header().clone();
         let extended = Extended::of(&header)?;
@@ -56,9 +57,7 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
         }
         let horizon = self.horizon.as_ref().map(|it| Horizon::load(it, &self.survey.frame())).transpose()?;
         let filter = Filter::new(&header, self.width, horizon.as_ref())?;
-        let has = |path| self.mode.has(path);
-        let paths =
-            Paths { primary: has(Path::Primary), mirror: has(Path::Mirror), double: has(Path::Double) };
+        let paths = self.mode.paths();
 
         let written = if self.stack { extended.section() } else { header.clone() };
         let part = |cube| Part::new(cube, self.stack.then(|| extended.section_len()));

@@ -5,6 +5,7 @@ use crate::cli::{Console, Task, Tool};
 use crate::cube::broadcast::{self, blocks};
 use crate::cube::memory::Bytes;
 use crate::cube::statistics::{Likeness, Statistic, Summary};
+use crate::formats::digits;
 use crate::formats::sep::CubeReader;
 use crate::{Axis, Error, Header, Result};
 
@@ -170,8 +171,8 @@ impl Figure {
             Self::OfAxis(axis, text) => text(header.axis(axis)),
             Self::Statistic(statistic) => amount(summary.get(statistic)),
             Self::NonFinite => summary.non_finite.to_string(),
-            Self::Correlation => digits(likeness.correlation(), 6),
-            Self::Difference => digits(likeness.difference(), 6),
+            Self::Correlation => digits::shown(likeness.correlation(), 6),
+            Self::Difference => digits::shown(likeness.difference(), 6),
         }
     }
 }
@@ -182,20 +183,10 @@ fn caption(label: &str, unit: &str) -> String {
 
 /// To a millimetre on a map, and without the noise of binary fractions.
 fn coordinate(value: f64) -> String {
-    digits(value, 12)
+    digits::shown(value, 12)
 }
 
 /// To the precision of a sample.
 fn amount(value: f64) -> String {
-    digits(value, 7)
-}
-
-/// Rounded to so many significant digits, with an exponent only if it is very large or small.
-fn digits(value: f64, count: usize) -> String {
-    let rounded = format!("{value:.0$e}", count - 1).parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
+    digits::shown(value, 7)
 }

@@ -4,11 +4,10 @@ use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::inversion::RecipeKeys;
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
+use crate::Result;
 use crate::cli::{self, Console, Task, Tool};
-use crate::formats::staged::resolve;
 use crate::imaging::inversion::{Identity, Inversion, Log, Saved, least_memory};
 use crate::survey::{GatherFile, GatherWriter};
-use crate::{Error, Result};
 
 /// Find the image whose Born data best fit the data, by least-squares reverse-time migration
 ///
@@ -65,7 +64,7 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
     fn run(self, console: &Console) -> Result<()> {
         let ranks = console.ranks();
         let data = self.imaging.open_data(console)?;
-        self.check_side_files(console, data.header().name.as_ref())?;
+        self.check_side_files(console)?;
         let gathers = self.job.selected(data.survey())?;
         let recipe = self.recipe.load(console, &self.imaging, &data, gathers.clone())?;
         recipe.check(self.offsets.nh)?;
@@ -144,36 +143,15 @@ impl Lsrtm {
         Some(name.replace("%d", &iteration.to_string()).into())
     }
 
-    /// Finds out before any work whether each side file can be written, and would replace no other.
-    fn check_side_files(&self, console: &Console, input: &Path) -> Result<()> {
-        if !console.ranks().is_first() {
-            return Ok(());
-        }
+    fn check_side_files(&self, console: &Console) -> Result<()> {
         let image = self.saved_image(self.save_every);
-        let files = [
+        let written = [
             ("log=", &self.log),
             ("residual=", &self.residual),
             ("save=", &image),
             ("checkpoint=", &self.checkpoint),
         ];
-        let inputs = self.recipe.files().chain(self.imaging.vel.as_deref().map(|path| ("vel=", path)));
-        let inputs = inputs.chain([("the input", input)]);
-        let mut taken: Vec<_> = inputs.filter_map(|(key, path)| Some((key, resolve(path).ok()?))).collect();
-        for (key, path) in files.into_iter().filter_map(|(key, path)| Some((key, path.as_ref()?))) {
-            console.check_writable(path)?;
-            let Some(file) = resolve(path).ok().filter(|file| !file.starts_with("/dev/null")) else {
-                continue;
-            };
-            if let Some((other, _)) = taken.iter().find(|(_, taken)| *taken == file) {
-                return Err(Error::usage(
-                    path.display(),
-                    format!("both {other} and {key} name it"),
-                    "give each its own file",
-                ));
-            }
-            taken.push((key, file));
-        }
-        Ok(())
+        console.check_side_files(&written, &self.recipe.scheduled_files())
     }
 }
 

@@ -86,7 +86,7 @@ impl PzSum {
         legs: &Header,
     ) -> Result<()> {
         let (survey, time) = (pressure.survey(), pressure.time());
-        self.report.as_ref().map_or(Ok(()), |path| console.check_writable(path))?;
+        console.check_side_files(&[("report=", &self.report)], &[])?;
         let mut output = GatherWriter::new(console.create_output(legs)?, DataLayout::new(survey, time, 2));
         let progress = console.progress(survey.gathers().len() as u64, "nodes");
         let mut qualities = Vec::new();

@@ -1,12 +1,11 @@
-use std::io::{Read, Seek, Write};
-
 use super::keys::imaging::ImagingKeys;
 use super::keys::wave::TimeKeys;
 use super::keys::weight::{self, Events, WeightKeys};
 use super::recorder::Recorder;
 use crate::cli::{self, Console, Task, Tool};
+use crate::formats::spool::Spool;
 use crate::imaging::{Modelling, Quantity};
-use crate::{Error, Result, earth};
+use crate::{Result, earth};
 
 /// Make a data weight that dims the reflections of salt
 ///
@@ -49,22 +48,18 @@ salt-dim vel=v.H nodes=nodes.csv shots=shots.csv mode=primary,mirror fpeak=8 nt=
         let mut output = Recorder::new(console, None, &header, &survey, &settings)?;
 
         // The first earth's data wait on disk, since a survey's data may not fit in memory.
-        let folder = settings.scratch.clone().unwrap_or_else(std::env::temp_dir);
-        let failed = |error| Error::io(format!("a scratch file under {}", folder.display()), error);
-        let mut spool = tempfile::tempfile_in(&folder).map_err(failed)?;
+        let mut spool = Spool::new(settings.scratch.as_deref())?;
         let progress = console.progress(survey.gathers().len() as u64, "gathers with salt");
         salty.record(Quantity::Pressure, |_, block| {
             progress.advance(1);
-            spool.write_all(bytemuck::cast_slice(&block)).map_err(failed)
+            spool.push(&block)
         })?;
         drop((salty, progress));
-        spool.rewind().map_err(failed)?;
 
         let plain = Modelling::new(sediment, survey.clone(), settings.clone())?;
         output.record(plain.gathers(), |sink| {
             plain.record(Quantity::Pressure, |gather, direct| {
-                let mut block = vec![0.0f32; direct.len()];
-                spool.read_exact(bytemuck::cast_slice_mut(&mut block)).map_err(failed)?;
+                let mut block = spool.next().expect("both earths have the same gathers")?;
                 block.iter_mut().zip(direct).for_each(|(all, direct)| *all -= direct);
                 sink(gather, self.weight.weigh_legs(Events::Dimmed, &settings, block))
             })

@@ -93,7 +93,7 @@ segy-read <line.sgy select=kind:11 traces=traces.csv >p.H";
     fn run(self, console: &Console) -> Result<()> {
         if !self.summary {
             console.check_output()?;
-            self.traces.as_deref().map_or(Ok(()), |table| console.check_writable(table))?;
+            console.check_side_files(&[("traces=", &self.traces)], &[])?;
         }
         let (input, name) = console.input_file()?;
         let (su, moves) = (self.su, self.bytes.clone().unwrap_or_default());

@@ -4,8 +4,8 @@ use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::traces;
 use crate::cli::{self, Console, Task, Tool};
+use crate::cube::curves;
 use crate::cube::memory;
-use crate::cube::taper;
 use crate::formats::table::Quantity;
 use crate::survey::{Ends, Horizon, Point};
 use crate::{Error, Header, Result};
@@ -193,7 +193,7 @@ impl TraceMute {
 
     /// At time `t`, for the window from `start` to `end`.
     fn weight(&self, t: f64, start: f64, end: f64) -> f64 {
-        let [early, late] = [start - t, t - end].map(|beyond| taper::rise(beyond / self.taper));
+        let [early, late] = [start - t, t - end].map(|beyond| curves::rise(beyond / self.taper));
         match self.mute {
             Part::Above => late,
             Part::Below => early,

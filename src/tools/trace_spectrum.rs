@@ -2,7 +2,7 @@ use rayon::prelude::*;
 
 use super::traces::{self, Group};
 use crate::cli::{self, Console, Task, Tool};
-use crate::cube::taper;
+use crate::cube::curves;
 use crate::signal::fft::{TraceFft, Workspace};
 use crate::{Axis, Result};
 
@@ -44,7 +44,7 @@ trace-spectrum <data.H db=y | cube-window max1=50 | cube-plot >spectrum.png";
         let mut output = console.create_output(&spectra)?;
 
         let fade = |index: usize| {
-            taper::rise((index.min(axis.n - 1 - index) as f64 + 0.5) * axis.d / self.taper) as f32
+            curves::rise((index.min(axis.n - 1 - index) as f64 + 0.5) * axis.d / self.taper) as f32
         };
         let window: Vec<f32> = (0..axis.n).map(fade).collect();
         let power = |work: &mut Workspace, trace: &[f32]| {

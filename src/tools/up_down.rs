@@ -20,15 +20,11 @@ pub(crate) struct UpDown {
     #[arg(long)]
     adj: bool,
     /// The size of sin(kz dz) below which up and down are not told apart; raise it for noisy data
-    #[arg(long, value_name = "SINE", value_parser = notch, default_value = "0.1")]
+    #[arg(long, value_name = "SINE", value_parser = cli::within(1e-4, 1.0), default_value = "0.1")]
     notch: f64,
     /// Each gather is 3D: axis 3 is y, with traces d3 apart [default: y if label3 is y]
     #[arg(long, value_name = "y|n", value_parser = cli::switch)]
     crossline: Option<bool>,
-}
-
-fn notch(text: &str) -> std::result::Result<f64, String> {
-    Some(cli::finite(text)?).filter(|it| (1e-4..=1.0).contains(it)).ok_or("expected 0.0001 to 1".into())
 }
 
 impl Tool for UpDown {

@@ -7,7 +7,6 @@ use super::keys::wave::TimeKeys;
 use super::recorder::Recorder;
 use crate::cli::{self, Console, Task, Tool};
 use crate::formats::sep::CubeWriter;
-use crate::formats::staged::resolve;
 use crate::imaging::{Modelling, Quantity};
 use crate::{Error, Header, Result};
 
@@ -66,7 +65,7 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
             return job::print_cost(console, &modelling.plan(), passes, || modelling.estimate_seconds());
         }
 
-        self.require_distinct_files()?;
+        console.check_side_files(&[("vz=", &self.vz), ("movie=", &self.movie)], &[])?;
         let header = modelling.header().clone().measuring("Pressure", "");
         // All outputs are opened before the work, and none appears until all are made.
         let recorder =
@@ -88,14 +87,6 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
 }
 
 impl WaveModel {
-    fn require_distinct_files(&self) -> Result<()> {
-        let [vz, movie] = [&self.vz, &self.movie].map(|path| resolve(path.as_ref()?).ok());
-        if vz.is_some() && vz == movie {
-            return Err(Error::usage("movie=", "vz= goes there too", "give each its own file"));
-        }
-        Ok(())
-    }
-
     fn film(
         &self,
         console: &Console,

@@ -27,7 +27,7 @@ pub(crate) struct WaveletEstimate {
     #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
     after: Option<f64>,
     /// Use the shots within this angle of the vertical above each node, in degrees
-    #[arg(long, value_name = "DEGREES", value_parser = cone, default_value = "30")]
+    #[arg(long, value_name = "DEGREES", value_parser = cli::within(0.0, 89.0), default_value = "30")]
     cone: f64,
     /// The shots carry their sea-surface ghost: leave it out of the wavelet, for imaging with ghost=y
     #[arg(long)]
@@ -42,10 +42,6 @@ pub(crate) struct WaveletEstimate {
     water: WaterKeys,
     #[command(flatten)]
     survey: SurveyKeys,
-}
-
-fn cone(text: &str) -> std::result::Result<f64, String> {
-    Some(cli::finite(text)?).filter(|it| (0.0..90.0).contains(it)).ok_or("expected 0 to under 90".into())
 }
 
 impl Tool for WaveletEstimate {

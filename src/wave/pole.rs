@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::{Cell, Domain, Model, Position, Relief, X, Y, Z};
+use crate::signal::linear::solve_positive;
 use crate::signal::sinc::kaiser_sinc;
 
 const HALF_WIDTH: isize = 4;
@@ -149,20 +150,9 @@ fn cubic_powers(dimensions: usize) -> Vec<[i32; 3]> {
     all.filter(|powers| powers.iter().sum::<i32>() <= 3 && (dimensions == 3 || powers[Y] == 0)).collect()
 }
 
-/// Gauss-Jordan elimination, which a positive definite matrix allows without pivoting. A slight ridge keeps
-/// it so where there is little ground.
+/// A slight ridge keeps the matrix positive definite where there is little ground.
 fn solve_symmetric(matrix: impl Fn(usize, usize) -> f64, right: Vec<f64>) -> Vec<f64> {
     let count = right.len();
     let entry = |i: usize, j: usize| if i == j { matrix(i, i) * (1.0 + 1e-7) + 1e-9 } else { matrix(i, j) };
-    let mut rows: Vec<Vec<f64>> =
-        (0..count).map(|i| (0..count).map(|j| entry(i, j)).chain([right[i]]).collect()).collect();
-    for pivot in 0..count {
-        let unit: Vec<f64> = rows[pivot].iter().map(|value| value / rows[pivot][pivot]).collect();
-        for row in &mut rows {
-            let factor = row[pivot];
-            row.iter_mut().zip(&unit).for_each(|(value, unit)| *value -= factor * unit);
-        }
-        rows[pivot] = unit;
-    }
-    rows.iter().map(|row| row[count]).collect()
+    solve_positive((0..count).map(|i| (0..count).map(|j| entry(i, j)).collect()).collect(), right)
 }

@@ -18,6 +18,15 @@ fn shell() -> Shell {
 }
 
 #[test]
+fn the_table_never_replaces_the_input() {
+    let shell = shell();
+    for input in ["<d.sgy", "input=./d.sgy"] {
+        assert!(shell.fail(&format!("segy-read {input} traces=d.sgy")).contains("its own file"));
+    }
+    assert_eq!(shell.cube("segy-read <d.sgy").samples.len(), 20);
+}
+
+#[test]
 fn one_component_comes_with_its_rows_of_the_table() {
     let shell = shell();
     let data = shell.cube("cat d.sgy | segy-read select=kind:11 traces=u.csv headers=1");

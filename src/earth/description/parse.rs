@@ -7,6 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 use super::Description;
+use crate::formats::text::{TOML_SYNTAX, place};
 use crate::{Error, Result};
 
 const LONGEST: usize = 4 << 20;
@@ -19,10 +20,7 @@ impl Description {
         }
         // Text pasted from a page brings spaces that do not break.
         let text = &text.replace('\u{a0}', " ");
-        let at = |offset: usize| {
-            let line = 1 + text.bytes().take(offset).filter(|byte| *byte == b'\n').count();
-            format!("{name}, line {line}")
-        };
+        let at = |offset| place(name, text, offset);
         let refuse = |error: toml::de::Error, remedy: &str| {
             let subject = error.span().filter(|span| span.end > 0).map_or(name.into(), |span| at(span.start));
             Error::input(
@@ -31,8 +29,7 @@ impl Description {
                 remedy,
             )
         };
-        let syntax = "TOML takes one key = value a line, with text in quotes and a point in decimals";
-        let mut table = DeTable::parse(text).map_err(|error| refuse(error, syntax))?;
+        let mut table = DeTable::parse(text).map_err(|error| refuse(error, TOML_SYNTAX))?;
         lower_keys(table.get_mut())
             .map_err(|offset| Error::input(at(offset), "the key is given twice", "keep one"))?;
         let description = Self::deserialize(Deserializer::from(table));

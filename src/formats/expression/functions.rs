@@ -1,7 +1,9 @@
 //! The operators, functions and noise that an expression may use.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 use std::ops::Range;
+
+use crate::cube::curves::ricker;
 
 /// Works on blocks: the first argument is overwritten by the result, and the others follow one another.
 #[derive(Clone, Copy)]
@@ -122,11 +124,6 @@ pub(super) const NAMED: &[(&str, Function)] = &[
     ("clamp", each!(|x, low, high| if x.is_nan() { x } else { x.max(low).min(high) })),
     ("if", each!(|condition, yes, no| if condition != 0.0 { yes } else { no })),
 ];
-
-fn ricker(time: f64, peak_frequency: f64) -> f64 {
-    let phase = (PI * peak_frequency * time).powi(2);
-    (1.0 - 2.0 * phase) * (-phase).exp()
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum Noise {

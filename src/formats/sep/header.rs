@@ -6,6 +6,7 @@ use std::io::{BufRead, Read};
 use super::binary::Checksum;
 use super::encoding::Encoding;
 use super::pairs::{Word, words};
+use crate::formats::digits::rounded;
 use crate::formats::text;
 use crate::{Axis, Error, Header, Result};
 
@@ -232,8 +233,7 @@ pub(super) fn compose(header: &Header, command: &str) -> Result<String> {
 
 /// Fifteen digits hide the rounding in sums such as 0.1 + 0.2.
 fn decimal(value: f64) -> String {
-    let rounded = format!("{value:.14e}").parse().ok().filter(|it: &f64| it.is_finite()).unwrap_or(value);
-    format!("{rounded:?}").trim_end_matches(".0").into()
+    format!("{:?}", rounded(value, 15)).trim_end_matches(".0").into()
 }
 
 /// The format has no escapes, so whatever could end the value is replaced.

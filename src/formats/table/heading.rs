@@ -1,33 +1,6 @@
 //! The title of a column: a name, and perhaps a unit, as in `Depth (ft)` or `x_km`.
 
-/// What a column with a unit measures.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Quantity {
-    Length,
-    Time,
-    Angle,
-}
-
-const UNITS: [(&[&str], Quantity, f64); 13] = [
-    (&["m", "meter", "meters", "metre", "metres"], Quantity::Length, 1.0),
-    (&["km", "kilometer", "kilometers", "kilometre", "kilometres"], Quantity::Length, 1000.0),
-    (&["dm"], Quantity::Length, 0.1),
-    (&["cm"], Quantity::Length, 0.01),
-    (&["mm"], Quantity::Length, 0.001),
-    (&["ft", "foot", "feet"], Quantity::Length, 0.3048),
-    (&["usft", "ftus"], Quantity::Length, 1200.0 / 3937.0),
-    (&["kft"], Quantity::Length, 304.8),
-    (&["yd", "yards"], Quantity::Length, 0.9144),
-    (&["fathom", "fathoms"], Quantity::Length, 1.8288),
-    (&["s", "sec", "second", "seconds"], Quantity::Time, 1.0),
-    (&["ms", "msec", "millisecond", "milliseconds"], Quantity::Time, 0.001),
-    (&["deg", "degree", "degrees", "°", "arcsec", "rad"], Quantity::Angle, 1.0),
-];
-
-/// The quantity that a unit measures, and its size in SI.
-fn unit(word: &str) -> Option<(Quantity, f64)> {
-    UNITS.iter().find(|(names, ..)| names.contains(&word)).map(|&(_, quantity, size)| (quantity, size))
-}
+use crate::formats::units::{Quantity, unit};
 
 /// The words of a text, in lower case.
 pub(super) fn words(text: &str) -> Vec<String> {
@@ -54,7 +27,8 @@ impl Heading {
         let (name, bracketed) = title.split_once(['(', '[']).unwrap_or((title, ""));
         let (mut name, bracketed) = (words(name), words(bracketed));
         let mut found = bracketed.iter().find_map(|word| unit(word));
-        if bracketed.iter().any(|word| word == "us") && found == unit("ft") {
+        let mentions = |name| bracketed.iter().any(|word| unit(word) == unit(name));
+        if mentions("us") && mentions("ft") {
             found = unit("usft");
         }
         if let [_, .., last] = &name[..]

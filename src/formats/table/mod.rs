@@ -16,7 +16,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
-pub(crate) use heading::Quantity;
+pub(crate) use super::units::Quantity;
 use layout::Layout;
 use number::{Habits, Reading};
 use split::{Record, Separator, records};

@@ -3,8 +3,8 @@
 use super::recipe::Angles;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
-use crate::imaging::{Born, Leg, LegFilter, Path};
-use crate::signal::angle::{AngleFilter, Paths};
+use crate::imaging::{Born, Leg, LegFilter};
+use crate::signal::angle::AngleFilter;
 use crate::solve::{Operator, Vector};
 
 /// With a filter the adjoint is no longer the transpose. It then only proposes a direction, and the solver
@@ -31,9 +31,7 @@ impl Operator for Filtered {
         let (first, gathers) = (self.born.gathers().start, self.born.survey().gathers());
         let filter = self.filter.as_ref().map(|filter| {
             move |gather: usize, leg: &Leg, image: &mut [f32]| {
-                let [primary, mirror, double] =
-                    [Path::Primary, Path::Mirror, Path::Double].map(|path| leg.has(path));
-                filter.apply(gathers[gather].source, Paths { primary, mirror, double }, image);
+                filter.apply(gathers[gather].source, leg.paths(), image);
                 Ok(())
             }
         });

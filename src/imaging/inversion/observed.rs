@@ -10,12 +10,10 @@ use rayon::prelude::*;
 
 use super::recipe::{Encoding, Recipe};
 use crate::cluster::ranks::Ranks;
+use crate::imaging::firing::Blend;
 use crate::solve::{Store, Vector};
 use crate::survey::GatherFile;
 use crate::{Error, Result};
-
-/// The gathers in a supergather, and the code of each.
-pub(super) type Blend = Vec<(usize, f32)>;
 
 pub(super) struct Observed {
     pub file: Arc<GatherFile>,

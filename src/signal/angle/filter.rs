@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
 use super::{Extended, panels};
-use crate::cube::taper::rise;
+use crate::cube::curves::rise;
 use crate::signal::fft::{Complex32, TraceFft, Workspace, good_size};
 use crate::survey::{Horizon, Point};
 use crate::{Header, Result};

@@ -12,8 +12,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Extended, panels};
+use crate::cube::curves::rise;
 use crate::cube::memory;
-use crate::cube::taper::rise;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
 use crate::{Axis, Result};
 

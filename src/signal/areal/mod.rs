@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 pub(crate) use layout::{Layout, Place};
 
 use crate::Axis;
-use crate::cube::taper::rise;
+use crate::cube::curves::rise;
 use crate::survey::Point;
 
 /// Shots more than this many spacings apart have a gap between them, which neither stands for.

@@ -14,8 +14,8 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::obliquity::Obliquity;
-use super::response::dot;
 use super::window::Window;
+use crate::signal::linear::dot;
 use crate::signal::node::NodeGather;
 use crate::signal::sinc::delay;
 

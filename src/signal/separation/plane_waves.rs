@@ -12,7 +12,7 @@
 use rayon::prelude::*;
 
 use crate::Axis;
-use crate::cube::taper::rise;
+use crate::cube::curves::rise;
 use crate::signal::areal::{Layout, Place};
 use crate::signal::fft::Complex32;
 use crate::signal::spectra::{PlaneFft, Spectra, energy};

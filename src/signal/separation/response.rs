@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
+use crate::signal::linear::{add, dot, solve_positive};
+
 /// The share of the normal equations' diagonal that is added to it, for the frequencies that data lack.
 const PREWHITENING: f64 = 1e-5;
 /// The outermost taps take so many times more: of the filters that fit a brief window, the shortest wins.
@@ -107,28 +109,4 @@ impl Response {
         let taps = self.taps.iter().enumerate();
         taps.map(|(index, tap)| Complex64::from_polar(*tap, phase * (index as f64 - self.lead as f64))).sum()
     }
-}
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub(super) fn add(sum: &mut [f64], scale: f64, term: &[f64]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += scale * term);
-}
-
-/// Gaussian elimination, which needs no pivoting for a positive definite matrix.
-fn solve_positive(mut rows: Vec<Vec<f64>>, mut right: Vec<f64>) -> Vec<f64> {
-    for pivot in 0..rows.len() {
-        let (above, below) = rows.split_at_mut(pivot + 1);
-        for (row, number) in below.iter_mut().zip(pivot + 1..) {
-            let factor = row[pivot] / above[pivot][pivot];
-            add(row, -factor, &above[pivot]);
-            right[number] -= factor * right[pivot];
-        }
-    }
-    for (pivot, row) in rows.iter().enumerate().rev() {
-        right[pivot] = (right[pivot] - dot(&row[pivot + 1..], &right[pivot + 1..])) / row[pivot];
-    }
-    right
 }

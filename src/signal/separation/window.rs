@@ -8,9 +8,10 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::response::{Equations, Response, add, dot};
+use super::response::{Equations, Response};
 use crate::signal::areal::mute_until;
 use crate::signal::fft::{Complex32, TraceFft};
+use crate::signal::linear::{add, dot};
 use crate::signal::node::NodeGather;
 
 /// An arrival lasts this many dominant periods to each side of its peak.

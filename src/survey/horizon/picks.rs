@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Horizon, Shape};
-use crate::cube::taper::rise;
+use crate::cube::curves::rise;
 use crate::formats::table::Table;
 use crate::survey::columns::{self, Origin};
 use crate::survey::{MapFrame, Point};

@@ -21,10 +21,10 @@ pub(crate) struct RecipeKeys {
     #[arg(long, value_name = "CUBE@K,...", value_parser = schedule)]
     reweight: Option<Schedule>,
     /// Damp the image: the penalty over the misfit after a first iteration without it; 0.2 is usual
-    #[arg(long, value_name = "SHARE", value_parser = share, default_value = "0")]
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
     damp: f64,
     /// Draw an extended image to zero offset: the penalty's share, as for damp=; 0.05 is usual
-    #[arg(long, value_name = "SHARE", value_parser = share, default_value = "0")]
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
     dso: f64,
     /// Any of illumination, balance, whiten and laplacian, with commas; none is plain conjugate gradients
     #[arg(long, value_name = "LIST", default_value_t = Precondition::USUAL)]
@@ -80,12 +80,6 @@ fn schedule(text: &str) -> std::result::Result<Schedule, String> {
     }
 }
 
-fn share(text: &str) -> std::result::Result<f64, String> {
-    Some(cli::non_negative(text)?)
-        .filter(|share| *share <= 1e6)
-        .ok_or_else(|| "expected a share such as 0.2".into())
-}
-
 impl RecipeKeys {
     pub fn load(
         &self,
@@ -132,16 +126,9 @@ impl RecipeKeys {
         }
     }
 
-    /// The cubes that these keys read.
-    pub fn files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
-        let single = self
-            .initial
-            .iter()
-            .map(|path| ("initial=", path))
-            .chain(self.weight.iter().map(|path| ("weight=", path)));
-        single
-            .chain(self.schedule().map(|(path, _)| ("reweight=", path)))
-            .map(|(key, path)| (key, path.as_path()))
+    /// The cubes that `reweight=` names.
+    pub fn scheduled_files(&self) -> Vec<(&'static str, &Path)> {
+        self.schedule().map(|(path, _)| ("reweight=", path.as_path())).collect()
     }
 
     fn schedule(&self) -> impl Iterator<Item = &(PathBuf, usize)> {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::cli;
 use crate::formats::table::Table;
 use crate::survey::{Ends, GatherAt, MapFrame, Point, Survey, read_points_in};
 use crate::{Error, Result};
@@ -129,10 +130,10 @@ pub(crate) struct MapKeys {
     #[arg(long, value_name = "X,Y", value_parser = map_position, default_value = "0,0", allow_hyphen_values = true)]
     origin: [f64; 2],
     /// Direction of the grid's x axis, in degrees east of north; y is a quarter turn anticlockwise from it
-    #[arg(long, value_name = "DEGREES", value_parser = |text: &str| within(text, 360.0), default_value = "90", allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEGREES", value_parser = cli::within(-360.0, 360.0), default_value = "90", allow_hyphen_values = true)]
     azimuth: f64,
     /// Elevation of z = 0, in m, for tables that give elevations
-    #[arg(long, value_name = "METRES", value_parser = |text: &str| within(text, 1e5), default_value = "0", allow_hyphen_values = true)]
+    #[arg(long, value_name = "METRES", value_parser = cli::within(-1e5, 1e5), default_value = "0", allow_hyphen_values = true)]
     datum: f64,
 }
 
@@ -142,12 +143,8 @@ impl MapKeys {
     }
 }
 
-fn within(text: &str, largest: f64) -> std::result::Result<f64, String> {
-    let number = text.trim().parse().ok().filter(|number: &f64| number.abs() <= largest);
-    number.ok_or_else(|| format!("expected a number from -{largest} to {largest}"))
-}
-
 fn map_position(text: &str) -> std::result::Result<[f64; 2], String> {
-    let position = text.split_once(',').and_then(|(x, y)| Some([within(x, 1e9).ok()?, within(y, 1e9).ok()?]));
+    let metres = |text| cli::within(-1e9, 1e9)(text).ok();
+    let position = text.split_once(',').and_then(|(x, y)| Some([metres(x)?, metres(y)?]));
     position.ok_or_else(|| "expected an easting and a northing, as in 620000,6074000".into())
 }

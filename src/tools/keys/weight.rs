@@ -15,7 +15,7 @@ const LARGEST_GATHER: usize = 1 << 27;
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct WeightKeys {
     /// The least weight; the greatest is 1
-    #[arg(long, value_name = "WEIGHT", value_parser = share, default_value = "0.1")]
+    #[arg(long, value_name = "WEIGHT", value_parser = cli::within(0.0, 1.0), default_value = "0.1")]
     low: f64,
     /// An event is where the envelope reaches this share of its trace's peak; less takes in weaker ones
     #[arg(long, value_name = "SHARE", value_parser = threshold, default_value = "0.1")]
@@ -102,10 +102,6 @@ pub(crate) fn job(console: &Console, imaging: &ImagingKeys, time: &TimeKeys) -> 
     Ok((data.survey().clone(), imaging.settings_for(console, &data)?))
 }
 
-fn share(text: &str) -> std::result::Result<f64, String> {
-    Some(cli::finite(text)?).filter(|it| (0.0..=1.0).contains(it)).ok_or("expected 0 to 1".into())
-}
-
 fn threshold(text: &str) -> std::result::Result<f64, String> {
-    share(text).ok().filter(|it| *it > 0.0).ok_or("expected a share above 0 and up to 1".into())
+    Some(cli::positive(text)?).filter(|it| *it <= 1.0).ok_or("expected a share above 0 and up to 1".into())
 }
