@@ -97,23 +97,24 @@ $(WORK)/down.H: $(WORK)/legs.H
 $(WORK)/wavelet.H: $(WORK)/down.H
 	wavelet-estimate <$< $(SURVEY) ghost=y output=$@
 
-# The sea floor is in the velocity and not in the image, so each leg's reflection from it is muted.
+# The sea floor is in the velocity and not in the image, so each leg's reflection from it is muted. The mute is a
+# weight: zeros in the data would be fitted like any other samples.
 MUTE = $(SURVEY) after=$$((1200 / $(FPEAK)))e-3
-$(WORK)/primary.H: $(WORK)/up.H
-	trace-mute <$< $(MUTE) event=direct output=$@
+$(WORK)/primary-mute.H: $(WORK)/up.H
+	trace-mute <$< $(MUTE) event=direct as-weight=y output=$@
 
-$(WORK)/mirror.H: $(WORK)/down.H
-	trace-mute <$< $(MUTE) event=bounce output=$@
+$(WORK)/mirror-mute.H: $(WORK)/down.H
+	trace-mute <$< $(MUTE) event=bounce as-weight=y output=$@
 
-$(WORK)/joint.H: $(WORK)/primary.H $(WORK)/mirror.H
+$(WORK)/joint-mute.H: $(WORK)/primary-mute.H $(WORK)/mirror-mute.H
 	cube-cat $^ axis=3 output=$@
 
-MODE.primary := primary
-MODE.mirror := mirror
-MODE.joint := primary,mirror
+FIT.primary = input=$(WORK)/up.H mode=primary
+FIT.mirror = input=$(WORK)/down.H mode=mirror
+FIT.joint = input=$(WORK)/legs.H mode=primary,mirror
 LEGS := primary mirror joint
-$(LEGS:%=$(WORK)/lsrtm-%.H): $(WORK)/lsrtm-%.H: $(WORK)/%.H $(WORK)/v0.H $(WORK)/wavelet.H
-	lsrtm <$< $(IMAGING) mode=$(MODE.$*) niter=$(ITERATIONS) log=$(WORK)/$*.csv verbose=n output=$@
+$(LEGS:%=$(WORK)/lsrtm-%.H): $(WORK)/lsrtm-%.H: $(WORK)/%-mute.H $(WORK)/v0.H $(WORK)/wavelet.H
+	lsrtm $(FIT.$*) weight=$< $(IMAGING) niter=$(ITERATIONS) log=$(WORK)/$*.csv verbose=n output=$@
 
 ## How good it is
 

@@ -45,7 +45,7 @@ pub(crate) struct TraceMute {
     /// Also mute whole traces at longer offsets, in m [optional]
     #[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
     max_offset: Option<f64>,
-    /// Write the mute itself, from 0 to 1, as a weight for lsrtm
+    /// Write the mute itself, from 0 to 1, as a weight for lsrtm, which would fit the zeros of muted data
     #[arg(long)]
     as_weight: bool,
     /// The sea floor, for the bounce: a depth in m, a table or a cube of depths [default: at the node]
