@@ -68,7 +68,9 @@ fn not_a_header(name: &str, cause: &str) -> Error {
 }
 
 fn parse(text: &str, name: &str, packed: bool) -> Result<Description> {
-    let keys = Keys::new(text, name);
+    // The keys come from the history as it is passed on, so that the next tool finds the same ones.
+    let history = text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', " ");
+    let keys = Keys::new(&history, name);
     if keys.get("n1").is_none() {
         return Err(not_a_header(name, "it has no n1="));
     }
@@ -84,7 +86,7 @@ fn parse(text: &str, name: &str, packed: bool) -> Result<Description> {
         unit: keys.text("unit"),
         title: keys.text("title"),
         name: name.into(),
-        history: text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', " ").trim_end().into(),
+        history: history.trim_end().into(),
     };
     header.count()?;
     let checksum = keys.get("checksum").and_then(Checksum::parse);
@@ -283,6 +285,7 @@ mod tests {
             ("n1=3 n10=2 in=a", "ninth"),
             ("n1=3e9 n2=3e9 n3=3e9 in=a", "no cube can be"),
             ("n1=3 in=a hff=a.H@@", "SEP3D"),
+            ("n1=3 in=a\x11hff=a.H@@", "SEP3D"),
             ("n1=3 in=a data_format=ibm_float", "data_format=ibm_float"),
             ("n1=3 in=a esize=2", "esize=2"),
             ("n1=3 in=stdin", "none follow"),
