@@ -1,4 +1,7 @@
 //! Least-squares reverse-time migration of ocean-bottom seismic data.
+//!
+//! [`Born`] is the modelling [`Operator`] of a [`Survey`] on a velocity [`Cube`], and its adjoint is migration.
+//! [`ConjugateDirections`] fits it to data. `examples/library.rs` inverts a small survey with these.
 
 mod cli;
 mod cluster;
