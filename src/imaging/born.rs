@@ -322,7 +322,7 @@ fn second_derivative(omega: f64) -> f64 {
 
 fn image_header(stage: &Stage) -> Result<Header> {
     let (mut header, count) =
-        (stage.earth.header.clone().measuring("Image", "s2/m2"), stage.settings.half_offsets);
+        (stage.earth.header.clone().measuring("Image", "s^2/m^2"), stage.settings.half_offsets);
     let x = header.axis(1).clone();
     if count.is_multiple_of(2) || count > x.n {
         let remedy = format!("give an odd number, at most the {} columns of {}", x.n, header.name);
