@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::Shared;
-use super::lanes::{load, store, width};
+use super::lanes::{load, prefetch, store, width};
 use super::leapfrog::Columns;
 use crate::wave::pml::{self, MEMORIES, SLOTS};
 use crate::wave::stencil::Stencil;
@@ -28,6 +28,13 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool>(
         let extent = pml::extent(layout, axis);
         shared.memories[axis].wrapping_add(MEMORIES * (z + extent[Z] * (x + extent[X] * y)))
     };
+    // In 3D the memory is out of cache, so that of the next group is fetched meanwhile.
+    let fetch_ahead = |axis: usize, memory: *mut f32| {
+        if IS_3D {
+            let ahead = memory.wrapping_add(MEMORIES * GROUP * pml::extent(layout, axis)[Z]);
+            (0..MEMORIES * width::<S>()).step_by(BAND).for_each(|line| prefetch(ahead.wrapping_add(line)));
+        }
+    };
     for (end, top) in [0, layout.size[Z] - BAND].into_iter().enumerate() {
         let Some(profile) = medium.edges[Z][end].as_ref().filter(|_| rows.contains(&top)) else { continue };
         for slot in (0..BAND).step_by(width::<S>()) {
@@ -37,6 +44,7 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool>(
             for column in 0..GROUP {
                 let cells = columns.at(top + slot + column * layout.strides[X]);
                 let memory = memory(Z, [end * BAND + slot, x + column, y]);
+                fetch_ahead(Z, memory);
                 // SAFETY: the cells are the group's, and the memory is theirs alone.
                 unsafe { add_vector::<S, RADIUS>(simd, &medium.stencil, Z, [a, b], cells, memory) }
             }
@@ -55,6 +63,7 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool>(
             let (top, memory) = (columns.at(column * layout.strides[X]), memory(axis, place));
             for z in rows.clone().step_by(width::<S>()) {
                 let memory = memory.wrapping_add(MEMORIES * z);
+                fetch_ahead(axis, memory);
                 // SAFETY: as above.
                 unsafe { add_vector::<S, RADIUS>(simd, &medium.stencil, axis, [a, b], top.at(z), memory) }
             }

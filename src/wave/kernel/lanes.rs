@@ -24,6 +24,18 @@ pub unsafe fn store<S: Simd>(to: *mut f32, value: S::f32s) {
     value.store_slice(unsafe { std::slice::from_raw_parts_mut(to, width::<S>()) });
 }
 
+/// Hides from the compiler how an index or address came about, at no cost. It then reaches neighbouring cells from
+/// there, where it would otherwise keep a pointer for each of them, in far more registers than there are.
+#[inline(always)]
+pub fn opaque(#[allow(unused_mut)] mut value: usize) -> usize {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: the assembly is only a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+    }
+    value
+}
+
 /// Hints that a cell will soon be wanted. Any address will do.
 #[inline(always)]
 pub fn prefetch(cell: *const f32) {

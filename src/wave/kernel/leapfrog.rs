@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{load, prefetch, slide, store, width};
-use crate::wave::stencil::{MAX_RADIUS, Stencil};
-use crate::wave::{GROUP, X, Y, Z};
+use super::lanes::{load, opaque, prefetch, slide, store, width};
+use crate::wave::stencil::Stencil;
+use crate::wave::{BAND, GROUP, X, Y, Z};
 
 /// The tops of the first column of a group, in the arrays of one step.
 #[derive(Clone, Copy)]
@@ -30,7 +30,13 @@ impl Columns {
     }
 }
 
-/// Steps these rows of a group.
+/// A value for each column of a group. It is unrolled by hand, so that the values stay in registers.
+macro_rules! each {
+    (|$column:ident| $value:expr) => { each!(|$column| $value, 0 1 2 3) };
+    (|$column:ident| $value:expr, $($number:literal)*) => { [$({ let $column: usize = $number; $value }),*] };
+}
+
+/// Steps these rows of a group. The columns take each term in turn, so that no sum waits for its last term.
 ///
 /// # Safety
 /// The rows must be whole bands of a group that is this thread's to step.
@@ -43,55 +49,54 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
 ) {
     let splat = |value: f32| S::f32s::splat(simd, value);
     let (lanes, centre, arms) = (width::<S>(), splat(stencil.centre), stencil.arms);
+    // A vector that fills a cache line would cross two at every load along z, so it is shuffled instead.
+    let shuffles = lanes == BAND;
+    // Only in 3D are there more neighbours than registers.
+    let anchor = |place: usize| if IS_3D { opaque(place) } else { place };
     // SAFETY: each cell read lies within an arm, or one band along z, of a cell of the group.
     unsafe {
-        let mut above = [centre; GROUP];
-        let mut here = [centre; GROUP + 2 * MAX_RADIUS];
-        for column in 0..GROUP {
-            let top = now.add(rows.start + column * strides[X]);
-            (above[column], here[RADIUS + column]) = (load(simd, top.sub(lanes)), load(simd, top));
-        }
         let mut z = rows.start;
+        let mut above = each!(|c| load(simd, now.add(z + c * strides[X]).sub(lanes)));
+        let mut below = each!(|c| load(simd, now.add(z + c * strides[X])));
         while z < rows.end {
-            for away in 1..=RADIUS {
-                here[RADIUS - away] = load(simd, now.add(z).sub(away * strides[X]));
-                here[RADIUS + GROUP - 1 + away] = load(simd, now.add(z + (GROUP - 1 + away) * strides[X]));
+            let cells = each!(|c| anchor(z + c * strides[X]));
+            let at = each!(|c| now.with_addr(anchor(now.add(cells[c]).addr())));
+            let own = if shuffles { below } else { each!(|c| load(simd, at[c])) };
+            below = each!(|c| load(simd, at[c].add(lanes)));
+
+            let mut laplacian = each!(|c| own[c] * centre);
+            let mut add = |weight: f32, pairs: [S::f32s; GROUP]| {
+                laplacian = each!(|c| pairs[c].mul_add(splat(weight), laplacian[c]));
+            };
+            let pairs = |far: usize| each!(|c| load(simd, at[c].add(far)) + load(simd, at[c].sub(far)));
+            let column = |c: isize| match c {
+                ..0 => load(simd, at[0].offset(c * strides[X] as isize)),
+                0..4 => own[c as usize],
+                4.. => load(simd, at[3].add((c as usize - 3) * strides[X])),
+            };
+            for k in 0..RADIUS {
+                let (away, back) = (k + 1, lanes - k - 1);
+                add(arms[X][k], each!(|c| column((c + away) as isize) + column(c as isize - away as isize)));
+                let slid = each!(|c| slide::<S>(own[c], below[c], away) + slide::<S>(above[c], own[c], back));
+                add(arms[Z][k], if shuffles { slid } else { pairs(away) });
+                if IS_3D {
+                    add(arms[Y][k], pairs(away * strides[Y]));
+                }
             }
-            let mut below = above;
-            // Unrolled by hand, so that the arrays above stay in registers.
-            macro_rules! for_each_column {
-                ($($column:literal)*) => {$({
-                    let (cell, own) = (z + $column * strides[X], here[RADIUS + $column]);
-                    below[$column] = load(simd, now.add(cell + lanes));
-                    if IS_3D {
-                        // The next group's cells that no earlier row of this step has touched.
-                        let ahead = cell + GROUP * strides[X];
-                        prefetch(now.wrapping_add(ahead + RADIUS * strides[Y]));
-                        prefetch(next.wrapping_add(ahead));
-                        prefetch(courant.wrapping_add(ahead));
-                    }
-                    let mut laplacian = own * centre;
-                    for k in 0..RADIUS {
-                        let away = k + 1;
-                        let sum = here[RADIUS + $column + away] + here[RADIUS + $column - away];
-                        laplacian = sum.mul_add(splat(arms[X][k]), laplacian);
-                        let sum = slide::<S>(own, below[$column], away) + slide::<S>(above[$column], own, lanes - away);
-                        laplacian = sum.mul_add(splat(arms[Z][k]), laplacian);
-                        if IS_3D {
-                            let far = away * strides[Y];
-                            let sum = load(simd, now.add(cell + far)) + load(simd, now.add(cell).sub(far));
-                            laplacian = sum.mul_add(splat(arms[Y][k]), laplacian);
-                        }
-                    }
-                    let coasting = own + own - load(simd, next.add(cell));
-                    store::<S>(next.add(cell), laplacian.mul_add(load(simd, courant.add(cell)), coasting));
-                })*};
-            }
-            for_each_column!(0 1 2 3);
-            for column in 0..GROUP {
-                (above[column], here[RADIUS + column]) = (here[RADIUS + column], below[column]);
-            }
-            z += lanes;
+
+            each!(|c| {
+                let cell = cells[c];
+                if IS_3D {
+                    // The next group's cells that no earlier row of this step has touched.
+                    let ahead = cell + GROUP * strides[X];
+                    prefetch(now.wrapping_add(ahead + RADIUS * strides[Y]));
+                    prefetch(next.wrapping_add(ahead));
+                    prefetch(courant.wrapping_add(ahead));
+                }
+                let coasting = own[c] + own[c] - load(simd, next.add(cell));
+                store::<S>(next.add(cell), laplacian[c].mul_add(load(simd, courant.add(cell)), coasting));
+            });
+            (above, z) = (own, z + lanes);
         }
     }
 }
