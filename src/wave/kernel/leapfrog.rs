@@ -74,8 +74,8 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
                 0..4 => own[c as usize],
                 4.. => load(simd, at[3].add((c as usize - 3) * strides[X])),
             };
-            for k in 0..RADIUS {
-                let (away, back) = (k + 1, lanes - k - 1);
+            for away in 1..RADIUS + 1 {
+                let (k, back) = (away - 1, lanes - away);
                 add(arms[X][k], each!(|c| column((c + away) as isize) + column(c as isize - away as isize)));
                 let slid = each!(|c| slide::<S>(own[c], below[c], away) + slide::<S>(above[c], own[c], back));
                 add(arms[Z][k], if shuffles { slid } else { pairs(away) });
