@@ -1,7 +1,6 @@
 //! Each trace's source and receiver, in the order of the data, for tools that work trace by trace.
 
 use super::columns::{self, RECEIVER, SOURCE};
-use super::traces::live_traces;
 use super::{MapFrame, Point, Survey};
 use crate::formats::table::Table;
 use crate::{Error, Header, Result};
@@ -12,7 +11,6 @@ pub(crate) enum Ends {
     Listed {
         sources: Vec<Point>,
         receivers: Vec<Point>,
-        live: Vec<usize>,
     },
 }
 
@@ -20,7 +18,7 @@ impl Ends {
     pub fn of_table(table: &Table, frame: &MapFrame) -> Result<Self> {
         let (sources, receivers) =
             (columns::ends(table, SOURCE, frame)?.0, columns::ends(table, RECEIVER, frame)?.0);
-        Ok(Self::Listed { sources, receivers, live: live_traces(table)? })
+        Ok(Self::Listed { sources, receivers })
     }
 
     /// The number of traces in one leg.
@@ -41,7 +39,7 @@ impl Ends {
     pub fn of(&self, trace: usize) -> [Point; 2] {
         let trace = trace % self.count();
         match self {
-            Self::Listed { sources, receivers, .. } => [sources[trace], receivers[trace]],
+            Self::Listed { sources, receivers } => [sources[trace], receivers[trace]],
             Self::Spread(survey) => {
                 let others = &survey.gathers[0].receivers;
                 let (fired, other) =
@@ -51,16 +49,16 @@ impl Ends {
         }
     }
 
-    pub fn is_dead(&self, trace: usize) -> bool {
-        matches!(self, Self::Listed { live, .. } if live.binary_search(&(trace % self.count())).is_err())
-    }
-
-    /// How many times the data hold each trace, or an error if they belong to another survey.
     pub fn legs_in(&self, data: &Header) -> Result<usize> {
-        if data.traces().is_multiple_of(self.count()) {
-            return Ok(data.traces() / self.count());
-        }
-        let cause = format!("it holds {} traces, and the survey has {}", data.traces(), self.count());
-        Err(Error::input(&data.name, cause, "check that the tables belong to these data"))
+        legs_in(data, self.count())
     }
+}
+
+/// How many times the data hold each of a survey's traces, or an error if they belong to another survey.
+pub(super) fn legs_in(data: &Header, count: usize) -> Result<usize> {
+    if data.traces().is_multiple_of(count) {
+        return Ok(data.traces() / count);
+    }
+    let cause = format!("it holds {} traces, and the survey has {count}", data.traces());
+    Err(Error::input(&data.name, cause, "check that the tables belong to these data"))
 }

@@ -1,48 +1,42 @@
 //! What goes into each trace's SEG-Y header: from a survey, or from a place in a grid.
 
+use std::path::Path;
+
+use super::ends::legs_in;
+use super::listing::{Listing, Row};
 use super::{Ends, MapFrame, Point};
-use crate::formats::segy::{Name, TraceTable};
-use crate::formats::table::{Quantity, Table};
+use crate::formats::segy::Name;
 use crate::{Axis, Error, Header, Result};
+
+/// A later value replaces an earlier one of the same name.
+type Values = Vec<(Name, f64)>;
 
 pub(crate) struct Labels {
     frame: MapFrame,
     layout: Layout,
+    /// The largest size of any coordinate, and of any depth.
+    pub reach: [f64; 2],
 }
 
 enum Layout {
-    /// With the columns of its table that headers have a place for.
-    Survey(Ends, Vec<(Name, Vec<f64>)>),
+    Spread(Ends),
+    Listed(Listing),
     /// x, y, and the axis of an image's gathers.
     Grid(Box<[Axis; 3]>),
 }
 
 impl Labels {
-    pub fn of_survey(ends: Ends, frame: MapFrame, data: &Header) -> Result<Self> {
-        match ends.legs_in(data)? {
-            1 => Ok(Self { frame, layout: Layout::Survey(ends, Vec::new()) }),
-            legs => {
-                let cause = format!("it holds the survey's {} traces {legs} times", ends.count());
-                Err(Error::input(&data.name, cause, "take one leg with cube-window"))
-            }
-        }
+    pub fn of_spread(ends: Ends, frame: MapFrame, data: &Header) -> Result<Self> {
+        require_one_leg(data, ends.count())?;
+        let reach = (0..ends.count()).map(|trace| between(&frame, ends.of(trace))).fold([0.0; 2], widened);
+        Ok(Self { frame, layout: Layout::Spread(ends), reach })
     }
 
-    pub fn of_table(table: &Table, frame: MapFrame, data: &Header) -> Result<Self> {
-        let mut labels = Self::of_survey(Ends::of_table(table, &frame)?, frame, data)?;
-        for name in TraceTable::CARRIED.into_iter().chain([Name::Offset, Name::Shotpoint]) {
-            if let (Some(column), Layout::Survey(_, columns)) =
-                (table.find(&[name.to_string()])?, &mut labels.layout)
-            {
-                let values = if name.is_length() {
-                    table.in_si(column, Quantity::Length)
-                } else {
-                    table.numbers(column)
-                };
-                columns.push((name, values?));
-            }
-        }
-        Ok(labels)
+    pub fn of_table(path: &Path, frame: MapFrame, data: &Header) -> Result<Self> {
+        let mut reach = [0.0; 2];
+        let listing = Listing::read(path, &frame, |row| reach = widened(reach, of_row(&frame, &row, 0)))?;
+        require_one_leg(data, listing.count)?;
+        Ok(Self { frame, layout: Layout::Listed(listing), reach })
     }
 
     /// An image's axis 3 is y unless its label says otherwise, and the rest form its gathers.
@@ -61,89 +55,95 @@ impl Labels {
             (true, true) => (third.clone(), merged(3)),
             (true, false) => (single, merged(2)),
         };
-        Self { frame, layout: Layout::Grid([cube.axis(1).clone(), y, gathers].into()) }
+        let axes = [cube.axis(1).clone(), y, gathers];
+        let (row, all) = (axes[0].n, axes[0].n * axes[1].n);
+        let corners = [0, row - 1, all - row, all - 1].map(|trace| on_grid(&frame, &axes, trace));
+        Self { frame, layout: Layout::Grid(axes.into()), reach: corners.into_iter().fold([0.0; 2], widened) }
     }
 
     /// The traces at each position of an image. A cube holds them apart, and a file side by side.
     pub fn fold(&self) -> usize {
-        match &self.layout {
-            Layout::Grid(axes) => axes[2].n,
-            Layout::Survey(..) => 1,
-        }
+        if let Layout::Grid(axes) = &self.layout { axes[2].n } else { 1 }
     }
 
     pub fn per_gather(&self) -> usize {
         match &self.layout {
+            Layout::Spread(ends) => ends.per_gather().unwrap_or(0),
+            Layout::Listed(_) => 0,
             Layout::Grid(_) => self.fold(),
-            Layout::Survey(ends, _) => ends.per_gather().unwrap_or(0),
         }
     }
 
-    pub fn is_dead(&self, trace: usize) -> bool {
-        matches!(&self.layout, Layout::Survey(ends, _) if ends.is_dead(trace))
-    }
-
-    /// The largest size of any coordinate, and of any depth.
-    pub fn reach(&self) -> [f64; 2] {
-        let widest = |reach: [f64; 2], trace| {
-            self.of(trace).into_iter().fold(reach, |[map, depth], (name, value)| match name.scalar() {
-                Some(Name::Scalco) => [map.max(value.abs()), depth],
-                Some(Name::Scalel) => [map, depth.max(value.abs())],
-                _ => [map, depth],
-            })
-        };
-        match &self.layout {
-            Layout::Survey(ends, _) => (0..ends.count()).fold([0.0; 2], widest),
-            Layout::Grid(axes) => {
-                let (row, all) = (axes[0].n, axes[0].n * axes[1].n);
-                [0, row - 1, all - row, all - 1].into_iter().fold([0.0; 2], widest)
+    /// The values of a trace of the cube, and whether it is dead. A survey's traces must be taken in turn.
+    pub fn take(&mut self, trace: usize) -> Result<(Values, bool)> {
+        let (frame, per_gather) = (&self.frame, self.per_gather().max(1));
+        Ok(match &mut self.layout {
+            Layout::Spread(ends) => {
+                let mut values = between(frame, ends.of(trace));
+                values.extend(counted(trace / per_gather, trace % per_gather));
+                (values, false)
             }
+            Layout::Listed(listing) => {
+                let row = listing.next_row()?;
+                (of_row(frame, &row, trace), row.is_dead())
+            }
+            Layout::Grid(axes) => (on_grid(frame, axes, trace), false),
+        })
+    }
+}
+
+fn require_one_leg(data: &Header, count: usize) -> Result<()> {
+    match legs_in(data, count)? {
+        1 => Ok(()),
+        legs => {
+            let cause = format!("it holds the survey's {count} traces {legs} times");
+            Err(Error::input(&data.name, cause, "take one leg with cube-window"))
         }
     }
+}
 
-    /// The values of a trace of the cube. A later one replaces an earlier one.
-    pub fn of(&self, trace: usize) -> Vec<(Name, f64)> {
-        use Name::*;
-        let numbered = |index: usize| (index + 1) as f64;
-        match &self.layout {
-            Layout::Survey(ends, columns) => {
-                let [source, receiver] = ends.of(trace);
-                let ([sx, sy], [gx, gy]) = (self.frame.on_map(source), self.frame.on_map(receiver));
-                let (dx, dy, datum) = (receiver.x - source.x, receiver.y - source.y, self.frame.datum);
-                // A source under the sea surface has a depth; any other has the elevation of its own ground.
-                let depth = if datum == 0.0 { source.z.max(0.0) } else { 0.0 };
-                let per_gather = ends.per_gather().unwrap_or(ends.count());
-                let mut values =
-                    vec![(Sx, sx), (Sy, sy), (Sz, source.z), (Gx, gx), (Gy, gy), (Gz, receiver.z)];
-                values.extend([
-                    (Sdepth, depth),
-                    (Selev, datum - source.z + depth),
-                    (Gelev, datum - receiver.z),
-                ]);
-                values.extend([
-                    (Offset, dx.hypot(dy).copysign(dx)),
-                    (Cdpx, (sx + gx) / 2.0),
-                    (Cdpy, (sy + gy) / 2.0),
-                ]);
-                values.extend([
-                    (Record, numbered(trace / per_gather)),
-                    (Channel, numbered(trace % per_gather)),
-                ]);
-                values.extend(columns.iter().map(|(name, column)| (*name, column[trace])));
-                values
-            }
-            Layout::Grid(axes) => {
-                let [x, y, gathers] = &**axes;
-                let (column, line, member) = (trace % x.n, trace / x.n % y.n, trace / x.n / y.n);
-                let [east, north] = self.frame.on_map(Point::new(x.at(column), y.at(line), 0.0));
-                let offset = if gathers.d.abs() >= 1.0 { gathers.at(member) } else { numbered(member) };
-                let mut values =
-                    vec![(Cdpx, east), (Cdpy, north), (Sx, east), (Sy, north), (Gx, east), (Gy, north)];
-                values.extend([(Inline, numbered(line)), (Crossline, numbered(column)), (Offset, offset)]);
-                values.extend([(Record, numbered(line)), (Channel, numbered(column)), (F2, x.o), (D2, x.d)]);
-                values.push((Cdp, numbered(trace % (x.n * y.n))));
-                values
-            }
-        }
-    }
+fn widened(reach: [f64; 2], values: Values) -> [f64; 2] {
+    values.into_iter().fold(reach, |[map, depth], (name, value)| match name.scalar() {
+        Some(Name::Scalco) => [map.max(value.abs()), depth],
+        Some(Name::Scalel) => [map, depth.max(value.abs())],
+        _ => [map, depth],
+    })
+}
+
+fn numbered(index: usize) -> f64 {
+    (index + 1) as f64
+}
+
+fn counted(record: usize, channel: usize) -> [(Name, f64); 2] {
+    [(Name::Record, numbered(record)), (Name::Channel, numbered(channel))]
+}
+
+fn between(frame: &MapFrame, [source, receiver]: [Point; 2]) -> Values {
+    use Name::*;
+    let ([sx, sy], [gx, gy]) = (frame.on_map(source), frame.on_map(receiver));
+    let (dx, dy, datum) = (receiver.x - source.x, receiver.y - source.y, frame.datum);
+    // A source under the sea surface has a depth; any other has the elevation of its own ground.
+    let depth = if datum == 0.0 { source.z.max(0.0) } else { 0.0 };
+    let mut values = vec![(Sx, sx), (Sy, sy), (Sz, source.z), (Gx, gx), (Gy, gy), (Gz, receiver.z)];
+    values.extend([(Sdepth, depth), (Selev, datum - source.z + depth), (Gelev, datum - receiver.z)]);
+    values.extend([(Offset, dx.hypot(dy).copysign(dx)), (Cdpx, (sx + gx) / 2.0), (Cdpy, (sy + gy) / 2.0)]);
+    values
+}
+
+fn of_row(frame: &MapFrame, row: &Row, trace: usize) -> Values {
+    let mut values = between(frame, row.ends());
+    values.extend(counted(0, trace).into_iter().chain(row.carried()));
+    values
+}
+
+fn on_grid(frame: &MapFrame, [x, y, gathers]: &[Axis; 3], trace: usize) -> Values {
+    use Name::*;
+    let (column, line, member) = (trace % x.n, trace / x.n % y.n, trace / x.n / y.n);
+    let [east, north] = frame.on_map(Point::new(x.at(column), y.at(line), 0.0));
+    let offset = if gathers.d.abs() >= 1.0 { gathers.at(member) } else { numbered(member) };
+    let mut values = vec![(Cdpx, east), (Cdpy, north), (Sx, east), (Sy, north), (Gx, east), (Gy, north)];
+    values.extend([(Inline, numbered(line)), (Crossline, numbered(column)), (Offset, offset)]);
+    values.extend(counted(line, column));
+    values.extend([(F2, x.o), (D2, x.d), (Cdp, numbered(trace % (x.n * y.n)))]);
+    values
 }

@@ -6,6 +6,7 @@ mod ends;
 mod frame;
 mod horizon;
 mod labels;
+mod listing;
 mod placement;
 mod point;
 #[cfg(test)]

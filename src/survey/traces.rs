@@ -45,35 +45,35 @@ impl Survey {
     }
 }
 
-/// The rows that no column `dead` or `live` marks as dead; at least one.
-pub(super) fn live_traces(table: &Table) -> Result<Vec<usize>> {
+/// The rows that are not marked as dead; at least one.
+fn live_traces(table: &Table) -> Result<Vec<usize>> {
+    let live: Vec<usize> =
+        (0..).zip(dead_marks(table)?).filter(|(_, dead)| !dead).map(|(row, _)| row).collect();
+    if live.is_empty() {
+        return Err(Error::input(
+            table.name(),
+            "every trace is marked as dead",
+            "check its column dead or live",
+        ));
+    }
+    Ok(live)
+}
+
+/// For each row, whether a column `dead` or `live` marks it as dead.
+pub(super) fn dead_marks(table: &Table) -> Result<Vec<bool>> {
     let (column, means_live) =
         match (table.find(&["dead", "isdead", "killed"])?, table.find(&["live", "islive"])?) {
             (Some(column), _) => (column, false),
             (None, Some(column)) => (column, true),
-            (None, None) => return Ok((0..table.len()).collect()),
+            (None, None) => return Ok(vec![false; table.len()]),
         };
-    let mut live = Vec::new();
-    for (row, cell) in table.texts(column).enumerate() {
-        let flag = match cell.to_lowercase().as_str() {
-            "1" | "1.0" | "y" | "yes" | "true" => true,
-            "0" | "0.0" | "n" | "no" | "false" => false,
-            "" if !means_live => false,
-            _ => {
-                return Err(table.fault(
-                    row,
-                    format!("{} is neither yes nor no", table.title(column)),
-                    "give 1 or 0",
-                ));
-            }
-        };
-        live.extend((flag == means_live).then_some(row));
-    }
-    if live.is_empty() {
-        let remedy = format!("check its column {}", table.title(column));
-        return Err(Error::input(table.name(), "every trace is marked as dead", remedy));
-    }
-    Ok(live)
+    let is_dead = |(row, cell): (usize, &str)| match cell.to_lowercase().as_str() {
+        "1" | "1.0" | "y" | "yes" | "true" => Ok(!means_live),
+        "0" | "0.0" | "n" | "no" | "false" => Ok(means_live),
+        "" if !means_live => Ok(false),
+        _ => Err(table.fault(row, format!("{} is neither yes nor no", table.title(column)), "give 1 or 0")),
+    };
+    table.texts(column).enumerate().map(is_dead).collect()
 }
 
 /// If all gathers have the same receivers, their traces in the order of the first gather's.

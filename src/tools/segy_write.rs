@@ -69,7 +69,7 @@ segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";
             "" => self.dt.is_none() && header.axis(0).d >= 0.1,
             unit => unit == "m",
         });
-        let labels = self.labels(&header, is_depth)?;
+        let mut labels = self.labels(&header, is_depth)?;
         let writer = SegyWriter::new(self.plan(&header, is_depth, &labels)?)?;
         writer.warnings().iter().for_each(|warning| console.warn(format!("{}: {warning}", header.name)));
 
@@ -85,10 +85,10 @@ segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";
                 let trace = place % fold * (traces / fold) + place / fold;
                 fetch(trace, &mut samples)?;
                 header.require_finite(trace * n, &samples)?;
-                let mut values = labels.of(trace);
+                let (mut values, is_dead) = labels.take(trace)?;
                 values.push((Name::Sequence, (place % i32::MAX as usize + 1) as f64));
                 values.extend(self.kind.map(|kind| (Name::Kind, kind.into())));
-                values.extend(labels.is_dead(trace).then_some((Name::Kind, 2.0)));
+                values.extend(is_dead.then_some((Name::Kind, 2.0)));
                 writer.encode(values, &samples, bytes)
             };
             let (written, encoded) = rayon::join(
@@ -117,9 +117,9 @@ fn fetcher(mut input: CubeReader, in_order: bool) -> Result<Fetch> {
 impl SegyWrite {
     fn labels(&self, header: &Header, is_depth: bool) -> Result<Labels> {
         let frame = self.survey.frame();
-        match self.survey.trace_table()? {
-            Some(table) => Labels::of_table(&table, frame, header),
-            None if self.survey.given() => Labels::of_survey(self.survey.ends()?, frame, header),
+        match self.survey.trace_file() {
+            Some(path) => Labels::of_table(path, frame, header),
+            None if self.survey.given() => Labels::of_spread(self.survey.ends()?, frame, header),
             None => Ok(Labels::of_grid(frame, header, is_depth)),
         }
     }
@@ -141,7 +141,7 @@ impl SegyWrite {
             axis,
             is_depth,
             traces_per_gather: labels.per_gather(),
-            reach: labels.reach(),
+            reach: labels.reach,
             text: vec![
                 title,
                 format!("Written by seamirror {}", env!("CARGO_PKG_VERSION")),

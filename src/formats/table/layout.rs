@@ -6,13 +6,14 @@ use super::heading::{Heading, is_unit};
 use super::split::{Record, Separator};
 
 /// What the opening of a file shows of its form.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Layout {
     pub separator: Separator,
     /// One for each column; all empty if there is no header.
     pub headings: Vec<Heading>,
-    /// The line that names the columns.
+    /// The line that names the columns, and its text.
     pub header_line: Option<usize>,
+    pub header: Option<String>,
     /// Whether the header is a comment, which may be mere prose of as many words as there are columns.
     pub commented: bool,
     /// The line of the first row.
@@ -26,7 +27,9 @@ impl Layout {
         let form = Form::commonest(&rows, Separator::of(&rows))?;
         let first_whole = rows.iter().position(|row| form.numbers_in(row) == form.numeric.len())?;
         let layout = |headings, header_line, commented, first: &Record| {
-            Some(Self { separator: form.separator, headings, header_line, commented, first_line: first.line })
+            let header = opening.iter().find(|it| Some(it.line) == header_line).map(|it| it.text.into());
+            let (separator, first_line) = (form.separator, first.line);
+            Some(Self { separator, headings, header_line, header, commented, first_line })
         };
 
         let header_at = |index: usize| Some((index, form.titles(rows[index].text)?));

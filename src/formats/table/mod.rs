@@ -7,6 +7,7 @@
 mod heading;
 mod layout;
 mod number;
+mod pieces;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -51,8 +52,7 @@ impl Table {
             let cause = format!("line {} is over {LONGEST_LINE} bytes long", index + 1);
             return Err(Error::input(name, cause, "give each row a line of its own"));
         }
-        let is_row = |record: &Record| record.comment().is_none();
-        let comments = records(&text).take_while(|record| !is_row(record)).count();
+        let comments = records(&text).take_while(|record| record.comment().is_some()).count();
         let opening: Vec<Record> =
             records(&text).skip(comments.saturating_sub(OPENING / 2)).take(OPENING).collect();
         let Some(layout) = Layout::of(&opening) else {
@@ -62,13 +62,16 @@ impl Table {
                 "give a header line, then the rows",
             ));
         };
+        Self::laid_out(text, name, layout, 0)
+    }
+
+    /// The rows of a text that follows so many lines of its file.
+    fn laid_out(text: String, name: String, layout: Layout, lines_before: usize) -> Result<Self> {
         // Joined files repeat their header.
-        let header =
-            opening.iter().find(|record| Some(record.line) == layout.header_line).map(|record| record.text);
         let rows = records(&text)
-            .filter(|record| record.line >= layout.first_line && is_row(record))
-            .filter(|record| Some(record.text.trim_start_matches('\u{feff}')) != header)
-            .map(|record| (record.line, record.start..record.start + record.text.len()))
+            .filter(|record| lines_before + record.line >= layout.first_line && record.comment().is_none())
+            .filter(|record| Some(record.text.trim_start_matches('\u{feff}')) != layout.header.as_deref())
+            .map(|record| (lines_before + record.line, record.start..record.start + record.text.len()))
             .collect();
         let table = Self { name, text, layout, rows, habits: OnceLock::new() };
         (0..table.len()).try_for_each(|row| table.check_width(row))?;

@@ -1,6 +1,6 @@
 //! The keys that give a survey's geometry, and place its tables on the grid.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::cli;
 use crate::formats::table::Table;
@@ -50,8 +50,12 @@ impl SurveyKeys {
     }
 
     /// The table of traces, if that alone gives the survey.
+    pub fn trace_file(&self) -> Option<&Path> {
+        self.traces.as_deref().filter(|_| self.tables().count() == 1)
+    }
+
     pub fn trace_table(&self) -> Result<Option<Table>> {
-        self.traces.as_deref().filter(|_| self.tables().count() == 1).map(Table::read).transpose()
+        self.trace_file().map(Table::read).transpose()
     }
 
     /// The ends of each trace, dead or alive.
