@@ -140,7 +140,8 @@ impl Console {
         }
         let stdout = standard(io::stdout(), STDOUT)?;
         if stdout.is_terminal() {
-            let remedy = "add >FILE.H or output=FILE.H, or pipe it into cube-info";
+            // mpirun gives each rank a terminal of its own, wherever the user has sent the output.
+            let remedy = "add >FILE.H or pipe it into cube-info; under mpirun, give output=FILE.H";
             return Err(Error::usage(STDOUT, "a cube cannot go to a terminal", remedy));
         }
         match stdout.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()) {
