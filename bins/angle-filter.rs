@@ -1,5 +1,7 @@
 //! The `angle-filter` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("angle-filter")
+    launcher::launch("angle-filter")
 }

@@ -1,5 +1,7 @@
 //! The `born-model` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("born-model")
+    launcher::launch("born-model")
 }

@@ -1,5 +1,7 @@
 //! The `cube-cat` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("cube-cat")
+    launcher::launch("cube-cat")
 }

@@ -1,5 +1,7 @@
 //! The `cube-info` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("cube-info")
+    launcher::launch("cube-info")
 }

@@ -1,5 +1,7 @@
 //! The `cube-math` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("cube-math")
+    launcher::launch("cube-math")
 }

@@ -1,5 +1,7 @@
 //! The `cube-plot` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("cube-plot")
+    launcher::launch("cube-plot")
 }

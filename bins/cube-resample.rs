@@ -1,5 +1,7 @@
 //! The `cube-resample` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("cube-resample")
+    launcher::launch("cube-resample")
 }

@@ -1,5 +1,7 @@
 //! The `cube-transpose` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("cube-transpose")
+    launcher::launch("cube-transpose")
 }

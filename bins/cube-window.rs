@@ -1,5 +1,7 @@
 //! The `cube-window` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("cube-window")
+    launcher::launch("cube-window")
 }

@@ -1,5 +1,7 @@
 //! The `lsrtm` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("lsrtm")
+    launcher::launch("lsrtm")
 }

@@ -1,5 +1,7 @@
 //! The `make-model` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("make-model")
+    launcher::launch("make-model")
 }

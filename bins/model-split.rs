@@ -1,5 +1,7 @@
 //! The `model-split` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("model-split")
+    launcher::launch("model-split")
 }

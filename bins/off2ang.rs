@@ -1,5 +1,7 @@
 //! The `off2ang` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("off2ang")
+    launcher::launch("off2ang")
 }

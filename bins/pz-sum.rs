@@ -1,5 +1,7 @@
 //! The `pz-sum` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("pz-sum")
+    launcher::launch("pz-sum")
 }

@@ -1,5 +1,7 @@
 //! The `rtm` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("rtm")
+    launcher::launch("rtm")
 }

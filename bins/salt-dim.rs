@@ -1,5 +1,7 @@
 //! The `salt-dim` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("salt-dim")
+    launcher::launch("salt-dim")
 }

@@ -1,5 +1,5 @@
-//! The `seamirror` tool.
+//! The `seamirror` tool, and every other tool when it is called by that tool's name.
 
 fn main() -> std::process::ExitCode {
-    seamirror::main("seamirror")
+    seamirror::main(seamirror::called_as())
 }

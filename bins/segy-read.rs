@@ -1,5 +1,7 @@
 //! The `segy-read` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("segy-read")
+    launcher::launch("segy-read")
 }

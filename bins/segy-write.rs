@@ -1,5 +1,7 @@
 //! The `segy-write` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("segy-write")
+    launcher::launch("segy-write")
 }

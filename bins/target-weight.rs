@@ -1,5 +1,7 @@
 //! The `target-weight` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("target-weight")
+    launcher::launch("target-weight")
 }

@@ -1,5 +1,7 @@
 //! The `trace-bandpass` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("trace-bandpass")
+    launcher::launch("trace-bandpass")
 }

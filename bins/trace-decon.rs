@@ -1,5 +1,7 @@
 //! The `trace-decon` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("trace-decon")
+    launcher::launch("trace-decon")
 }

@@ -1,5 +1,7 @@
 //! The `trace-gain` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("trace-gain")
+    launcher::launch("trace-gain")
 }

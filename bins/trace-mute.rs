@@ -1,5 +1,7 @@
 //! The `trace-mute` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("trace-mute")
+    launcher::launch("trace-mute")
 }

@@ -1,5 +1,7 @@
 //! The `trace-shift` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("trace-shift")
+    launcher::launch("trace-shift")
 }

@@ -1,5 +1,7 @@
 //! The `trace-spectrum` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("trace-spectrum")
+    launcher::launch("trace-spectrum")
 }

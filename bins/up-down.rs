@@ -1,5 +1,7 @@
 //! The `up-down` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("up-down")
+    launcher::launch("up-down")
 }

@@ -1,5 +1,7 @@
 //! The `wave-model` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("wave-model")
+    launcher::launch("wave-model")
 }

@@ -1,5 +1,7 @@
 //! The `wavelet-estimate` tool.
 
+mod launcher;
+
 fn main() -> std::process::ExitCode {
-    seamirror::main("wavelet-estimate")
+    launcher::launch("wavelet-estimate")
 }

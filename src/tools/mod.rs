@@ -72,3 +72,16 @@ const TOOLS: &[Entry] = &[
 pub fn main(name: &str) -> std::process::ExitCode {
     cli::main(name, TOOLS)
 }
+
+/// The tool that the process was started as, whose name it takes so that `top` and `pkill` know it.
+pub fn called_as() -> &'static str {
+    let program = std::path::PathBuf::from(std::env::args_os().next().unwrap_or_default());
+    let mut names = TOOLS.iter().map(|tool| tool.name);
+    let name = names.find(|name| program.ends_with(name)).unwrap_or("seamirror");
+    #[cfg(target_os = "linux")]
+    if let Ok(name) = std::ffi::CString::new(name) {
+        // The name is only a courtesy.
+        let _ = rustix::thread::set_name(&name);
+    }
+    name
+}

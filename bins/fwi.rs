@@ -1,0 +1,7 @@
+//! The `fwi` tool.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::launch("fwi")
+}

@@ -1,0 +1,7 @@
+//! The `node-locate` tool.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::launch("node-locate")
+}

@@ -1,0 +1,7 @@
+//! The `trace-clean` tool.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::launch("trace-clean")
+}
