@@ -22,6 +22,7 @@ pub(super) enum Request {
     Run {
         matches: ArgMatches,
         record: String,
+        typed: Vec<String>,
     },
 }
 
@@ -69,7 +70,8 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
     let mut record = vec![tool.name.to_string()];
     record.extend(operands.iter().map(|operand| operand.display().to_string()));
     record.extend(recorded.map(|setting| format!("{}={}", setting.key, setting.value.display())));
-    Ok(Request::Run { matches, record: record.join(" ") })
+    let typed = settings.into_iter().filter(|setting| setting.origin.is_none()).map(|it| it.key).collect();
+    Ok(Request::Run { matches, record: record.join(" "), typed })
 }
 
 pub(super) fn extract<T: FromArgMatches>(matches: &ArgMatches) -> Result<T> {

@@ -26,21 +26,28 @@ pub(crate) fn script(shell: Shell, tools: &[Entry]) -> String {
 /// A key, as a shell offers it.
 struct Offer {
     name: String,
+    heading: String,
     /// The first clause of its help.
     meaning: String,
     /// With none, the value is completed as a file's name.
     choices: Vec<String>,
 }
 
+/// In the order of the help page.
 fn offers(tool: &Entry) -> Vec<Offer> {
-    let offer = |key: &Arg, name| {
+    let offer = |heading: &str, key: &Arg, name| {
         let meaning = help::meaning(key);
         let clause = meaning.split([';', ':', '[', '\n']).next().unwrap_or_default();
-        Offer { name, meaning: clause.trim().into(), choices: choices(key) }
+        Offer { name, heading: heading.into(), meaning: clause.trim().into(), choices: choices(key) }
     };
     let command = tool.command();
-    let shown = command.get_arguments().filter(|key| !key.is_hide_set());
-    shown.flat_map(|key| keys::names(key).into_iter().take(AXES).map(|name| offer(key, name))).collect()
+    let mut offers = Vec::new();
+    for (heading, section) in help::sections(&command) {
+        for key in section {
+            offers.extend(keys::names(key).into_iter().take(AXES).map(|name| offer(heading, key, name)));
+        }
+    }
+    offers
 }
 
 fn choices(key: &Arg) -> Vec<String> {
@@ -72,7 +79,8 @@ fn bash(tools: &[Entry]) -> String {
         let keys: String = offers(tool).iter().map(|key| format!("{}= ", key.name)).collect();
         format!("        {}) keys='{keys}--help' ;;\n", tool.name)
     };
-    let (key_arms, choice_arms) = (tools.iter().map(arm).collect::<String>(), choice_arms(tools));
+    let key_arms: String = tools.iter().map(arm).collect();
+    let choice_arms = choice_arms(tools);
     format!(
         r#"_seamirror() {{
     local tool=${{1##*/}} line=${{COMP_LINE:0:COMP_POINT}} keys= choices=
@@ -86,6 +94,7 @@ fn bash(tools: &[Entry]) -> String {
     elif [[ $3 != [\<\>] ]]; then
         COMPREPLY=($(compgen -W "$keys" -- "$word"))
         [[ ${{COMPREPLY[0]-}} != *= ]] || compopt -o nospace 2>/dev/null
+        compopt -o nosort 2>/dev/null
     fi
     return 0
 }}
@@ -97,25 +106,35 @@ complete -o default -F _seamirror {}
 
 /// It works both as the file `_seamirror` on `$fpath` and when sourced.
 fn zsh(tools: &[Entry]) -> String {
-    let arm = |tool: &Entry| {
-        let item =
-            |key: &Offer| format!("\n            '{}:{}'", key.name, key.meaning.replace('\'', r"'\''"));
-        format!("        {}) keys=({}) ;;\n", tool.name, offers(tool).iter().map(item).collect::<String>())
+    let quoted = |text: &str| format!("'{}'", text.replace('\'', r"'\''"));
+    let item = |key: &Offer| format!(" \\\n{:20}{}", "", quoted(&format!("{}:{}", key.name, key.meaning)));
+    let group = |keys: &[Offer]| {
+        let items: String = keys.iter().map(item).collect();
+        format!("{:16}_seamirror_group {}{items}\n", "", quoted(&keys[0].heading))
     };
-    let (key_arms, choice_arms) = (tools.iter().map(arm).collect::<String>(), choice_arms(tools));
+    let arm = |tool: &Entry| {
+        let groups: String = offers(tool).chunk_by(|a, b| a.heading == b.heading).map(group).collect();
+        format!("{0:12}{1})\n{groups}{0:16};;\n", "", tool.name)
+    };
+    let key_arms: String = tools.iter().map(arm).collect();
+    let choice_arms = choice_arms(tools);
     let names = names(tools);
     format!(
         r#"#compdef {names}
 
+_seamirror_group() {{
+    local -a keys=("${{@:2}}")
+    _describe -V -t "${{1// /-}}" "$1" keys -S = && offered=y
+}}
+
 _seamirror() {{
-    local -a keys
-    local choices
-    case $service in
-{key_arms}    esac
+    local choices offered
     case "$service ${{PREFIX%%=*}}" in
 {choice_arms}    esac
     if ! compset -P 1 '*='; then
-        _describe key keys -S = || _files
+        case $service in
+{key_arms}        esac
+        [[ -n $offered ]] || _files
     elif [[ -n $choices ]]; then
         compadd -- ${{=choices}}
     else
@@ -136,8 +155,8 @@ fi
 fn fish(tools: &[Entry]) -> String {
     let mut script = String::new();
     for tool in tools {
-        for Offer { name, meaning, choices } in offers(tool) {
-            let meaning = meaning.replace('\\', r"\\").replace('\'', r"\'");
+        for Offer { name, heading, meaning, choices } in offers(tool) {
+            let meaning = format!("{heading}: {meaning}").replace('\\', r"\\").replace('\'', r"\'");
             let words: Vec<_> = choices.iter().map(|choice| format!("{name}={choice}")).collect();
             let words = if words.is_empty() { format!("{name}=") } else { words.join(" ") };
             script += &format!("complete -c {} -a '{words}' -d '{meaning}'\n", tool.name);

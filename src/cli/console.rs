@@ -34,6 +34,7 @@ pub(crate) struct Console {
     ranks: Ranks,
     /// The command, for the history of cubes.
     record: String,
+    typed: Vec<String>,
 }
 
 impl Console {
@@ -42,6 +43,7 @@ impl Console {
         tool: &'static str,
         matches: &ArgMatches,
         record: String,
+        typed: Vec<String>,
         ranks: Ranks,
     ) -> Result<Self> {
         let keys: Common = arguments::extract(matches)?;
@@ -63,7 +65,8 @@ impl Console {
         }
         let verbose = keys.verbose && ranks.is_first();
         let named = NamedFiles::of(matches);
-        let console = Self { tool, input, output, named, placement, side_placement, verbose, ranks, record };
+        let console =
+            Self { tool, input, output, named, placement, side_placement, verbose, ranks, record, typed };
         if ranks.count() > 1 {
             console.note(format_args!("{} ranks share the gathers", ranks.count()));
         }
@@ -73,6 +76,11 @@ impl Console {
     /// This process's place among those of its job.
     pub fn ranks(&self) -> Ranks {
         self.ranks
+    }
+
+    /// Whether the key's value comes from the command line, and not from a par file that other tools share.
+    pub fn is_typed(&self, key: &str) -> bool {
+        self.typed.iter().any(|typed| typed == key)
     }
 
     /// Opens the main cube.
@@ -106,6 +114,11 @@ impl Console {
     pub fn create_output(&self, header: &Header) -> Result<CubeWriter> {
         self.check_output()?;
         CubeWriter::new(self.output_file()?, header, &self.placement, &self.record)
+    }
+
+    /// Starts the main output as a copy of samples, which may hold NaN and infinity if the input does.
+    pub fn create_copy(&self, header: &Header) -> Result<CubeWriter> {
+        self.create_output(header)
     }
 
     /// Writes the main output.
@@ -174,6 +187,11 @@ impl Console {
             check_placement(&self.side_placement)?;
         }
         Ok(())
+    }
+
+    /// Passes on the outcome of work on a side file.
+    pub fn spare_output(&self, outcome: Result<()>) -> Result<()> {
+        outcome
     }
 
     /// Tells of something that may spoil the result.

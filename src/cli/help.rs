@@ -9,6 +9,9 @@ use super::{Entry, Task, keys};
 const WIDTH: usize = 100;
 const KEY_WIDTH: usize = 22;
 
+/// The heading of the keys that every run needs, alone or as one of several ways to say a thing.
+pub(crate) const REQUIRED: &str = "Required keys";
+
 /// What `--help` prints.
 pub(crate) fn page(tool: &Entry) -> String {
     let command = tool.command();
@@ -68,11 +71,16 @@ pub(super) fn description(command: &Command) -> Vec<String> {
     paragraphs.filter(|paragraph| !paragraph.is_empty()).map(String::from).collect()
 }
 
-/// The keys under their headings.
+/// The keys under their headings, which follow in the order of their first keys. Required keys come first.
 pub(super) fn sections(command: &Command) -> Vec<(&str, Vec<&Arg>)> {
+    let mut shown: Vec<&Arg> = command.get_arguments().filter(|key| !key.is_hide_set()).collect();
+    let is_required = |key: &Arg| key.is_required_set() || key.get_help_heading() == Some(REQUIRED);
+    shown.sort_by_key(|key| !is_required(key));
+    let is_grouped = shown.iter().any(|key| key.get_help_heading().is_some_and(|it| it != keys::COMMON));
     let mut sections: Vec<(&str, Vec<&Arg>)> = Vec::new();
-    for key in command.get_arguments().filter(|key| !key.is_hide_set()) {
-        let heading = key.get_help_heading().unwrap_or("Keys");
+    for key in shown {
+        let heading =
+            if is_grouped && is_required(key) { REQUIRED } else { key.get_help_heading().unwrap_or("Keys") };
         match sections.iter_mut().find(|(known, _)| *known == heading) {
             Some((_, keys)) => keys.push(key),
             None => sections.push((heading, vec![key])),

@@ -9,7 +9,7 @@ use super::{Entry, values};
 use crate::formats::sep::MOST_AXES;
 
 const MOST_THREADS: usize = 1024;
-const COMMON: &str = "Keys of every tool";
+pub(super) const COMMON: &str = "Keys of every tool";
 
 #[derive(Args)]
 pub(super) struct Common {

@@ -6,7 +6,8 @@ use super::{Entry, Task, help};
 
 /// The page in roff. That of `seamirror` itself also lists the tools.
 pub(crate) fn page(tool: &Entry, tools: &[Entry]) -> String {
-    let (command, mut page) = (tool.command(), Roff::new());
+    let command = tool.command();
+    let mut page = Roff::new();
     let source = concat!("seamirror ", env!("CARGO_PKG_VERSION"));
     page.control("TH", [tool.name.to_uppercase().as_str(), "1", "\"\"", source]);
     page.control("SH", ["NAME"]).text([roman(format!("{} - {}", tool.name, help::summary(&command)))]);

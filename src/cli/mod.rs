@@ -21,6 +21,7 @@ use clap::{ArgMatches, Command};
 
 pub(crate) use arguments::missing;
 pub(crate) use console::Console;
+pub(crate) use help::REQUIRED;
 pub(crate) use raw::{RawInput, RawOutput};
 pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, switch, whole, within};
 
@@ -28,12 +29,12 @@ use crate::cluster::ranks::Ranks;
 use crate::{Error, Result};
 use arguments::Request;
 
-/// The heading under which `seamirror` lists a tool.
+/// The heading under which `seamirror` lists a tool, in the order of a flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Task {
-    Imaging,
-    Modelling,
     FieldData,
+    Modelling,
+    Imaging,
     Cubes,
     Help,
 }
@@ -41,9 +42,9 @@ pub(crate) enum Task {
 impl Task {
     pub fn heading(self) -> &'static str {
         match self {
-            Self::Imaging => "Imaging",
-            Self::Modelling => "Models and modelling",
             Self::FieldData => "Field data",
+            Self::Modelling => "Models and modelling",
+            Self::Imaging => "Imaging",
             Self::Cubes => "Cubes and pictures",
             Self::Help => "Help",
         }
@@ -55,6 +56,7 @@ impl Task {
 /// A field with `#[arg(long)]` is a key, and one without takes the words that are no `key=value`.
 /// A `bool` is a switch that takes `y` or `n`; it is off unless it has `default_value = "y"`.
 /// A family such as `n1=` to `n9=` is one field: see [`OnAxis`].
+/// `help_heading` and `next_help_heading` group the keys, and those under [`REQUIRED`] come first.
 pub(crate) trait Tool: clap::Args {
     const NAME: &str;
     const TASK: Task;
@@ -62,6 +64,10 @@ pub(crate) trait Tool: clap::Args {
     const EXAMPLE: &str;
     /// Whether the ranks of an MPI job divide its work. Only the first then writes and speaks.
     const SHARES_GATHERS: bool = false;
+    /// Whether its output is its input cube carried a step further, so that `output=` may replace that.
+    const IS_FILTER: bool = !Self::SHARES_GATHERS;
+    /// The keys that name a file to write in this tool, and a file to read in others.
+    const WRITES: &[&str] = &[];
 
     fn run(self, console: &Console) -> Result<()>;
 }
@@ -116,8 +122,8 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: Ranks) -> Res
     match arguments::parse(tool, tools, words)? {
         Request::Help => print(&help::page(tool)),
         Request::Version => print(&format!("{} (seamirror) {}\n", tool.name, env!("CARGO_PKG_VERSION"))),
-        Request::Run { matches, record } => {
-            let console = Console::new(tool.name, &matches, record, ranks)?;
+        Request::Run { matches, record, typed } => {
+            let console = Console::new(tool.name, &matches, record, typed, ranks)?;
             let only_plans = matches!(matches.try_get_one("plan"), Ok(Some(&true)));
             if tool.task == Task::Imaging && ranks.is_first() && !only_plans {
                 console.check_output()?;

@@ -3,6 +3,7 @@
 pub(crate) mod checkpoint;
 pub(crate) mod digits;
 pub(crate) mod expression;
+pub(crate) mod numpy;
 pub(crate) mod segy;
 pub(crate) mod sep;
 pub(crate) mod spool;

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsFd, AsRawFd};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -44,7 +44,7 @@ impl Staged {
         let name = path.display().to_string();
         let open = || {
             if is_stream(path) {
-                return Ok((File::options().append(true).open(path)?, None));
+                return Ok((open_stream(path)?, None));
             }
             let (file, draft) = Draft::start(path)?;
             Ok((file, Some(draft)))
@@ -180,6 +180,20 @@ pub(crate) fn same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
 /// The folder that holds a file; `.` for a bare name.
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Starts a file that is read while it grows, such as a log. A stream is not emptied: a batch log may lie behind it.
+pub(crate) fn open_growing(path: &Path) -> io::Result<File> {
+    if is_stream(path) { open_stream(path) } else { File::create(path) }
+}
+
+/// A standard stream is shared and not opened anew, so that the shell's next line goes after ours.
+fn open_stream(path: &Path) -> io::Result<File> {
+    match path.to_str() {
+        Some("/dev/stdout" | "/dev/fd/1") => io::stdout().as_fd().try_clone_to_owned().map(File::from),
+        Some("/dev/stderr" | "/dev/fd/2") => io::stderr().as_fd().try_clone_to_owned().map(File::from),
+        _ => File::options().append(true).open(path),
+    }
 }
 
 fn is_stream(path: &Path) -> bool {

@@ -8,6 +8,8 @@ use crate::formats::expression::{Expression, Formula};
 use crate::formats::sep::CubeReader;
 use crate::{Axis, Error, Header, Result};
 
+const GRID: &str = "Axes and labels";
+
 /// Calculate with cubes, relabel them, stack them, or make one from nothing
 ///
 /// In expr=, `in` is the input. Files are a, b, ... in order, or their own names without the extension.
@@ -19,6 +21,7 @@ use crate::{Axis, Error, Header, Result};
 /// clamp(x, low, high), if(condition, yes, no), ricker(t, fpeak), and the noises rand() and randn(). Given a
 /// cube's name alone, min max maxabs sum mean and rms are figures for all of it.
 #[derive(clap::Args)]
+#[command(next_help_heading = "Calculation")]
 pub(crate) struct CubeMath {
     /// Cubes for the expression, or to stack with reduce= [optional]
     #[arg(value_name = "FILE")]
@@ -36,28 +39,28 @@ pub(crate) struct CubeMath {
     #[arg(long, value_name = "AXIS", value_parser = axes::number, requires = "reduce")]
     along: Option<usize>,
     /// The length of an axis that no cube has [default: 1]
-    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
+    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count), help_heading = GRID)]
     n: Vec<OnAxis<usize>>,
     /// The first coordinate of an axis, in its unit [default: the cubes', or 0]
-    #[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
+    #[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite), help_heading = GRID)]
     o: Vec<OnAxis<f64>>,
     /// The spacing of an axis, in its unit [default: the cubes', or 1]
-    #[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing))]
+    #[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing), help_heading = GRID)]
     d: Vec<OnAxis<f64>>,
     /// What an axis measures [default: the cubes']
-    #[arg(long = "label#", value_name = "TEXT", value_parser = cli::on_axis(|text| Ok(text.to_string())))]
+    #[arg(long = "label#", value_name = "TEXT", value_parser = cli::on_axis(|text| Ok(text.to_string())), help_heading = GRID)]
     axis_label: Vec<OnAxis<String>>,
     /// The unit of an axis; nothing is converted [default: the cubes']
-    #[arg(long = "unit#", value_name = "TEXT", value_parser = cli::on_axis(|text| Ok(text.to_string())))]
+    #[arg(long = "unit#", value_name = "TEXT", value_parser = cli::on_axis(|text| Ok(text.to_string())), help_heading = GRID)]
     axis_unit: Vec<OnAxis<String>>,
     /// What the samples measure [default: the first cube's]
-    #[arg(long, value_name = "TEXT")]
+    #[arg(long, value_name = "TEXT", help_heading = GRID)]
     label: Option<String>,
     /// The unit of the samples; nothing is converted [default: the first cube's]
-    #[arg(long, value_name = "TEXT")]
+    #[arg(long, value_name = "TEXT", help_heading = GRID)]
     unit: Option<String>,
     /// The title of the cube's pictures [default: the first cube's]
-    #[arg(long, value_name = "TEXT")]
+    #[arg(long, value_name = "TEXT", help_heading = GRID)]
     title: Option<String>,
 }
 

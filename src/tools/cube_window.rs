@@ -1,4 +1,5 @@
 use crate::cli::{self, Console, OnAxis, Task, Tool};
+use crate::formats::digits::{figure, quantity};
 use crate::formats::sep::{CubeReader, CubeWriter, MOST_AXES};
 use crate::{Axis, Error, Result};
 
@@ -69,8 +70,8 @@ impl CubeWindow {
     fn range(&self, at: usize, axis: &Axis, name: &str) -> Result<Range> {
         let (number, length) = (at + 1, axis.n);
         let refuse = |keys: &str, cause: &str| {
-            let extent = format!("{length} samples from {} to {} {}", axis.o, axis.last() as f32, axis.unit);
-            let remedy = format!("axis {number} of {name} has {}", extent.trim_end());
+            let extent = format!("from {} to {}", figure(axis.o), quantity(axis.last(), &axis.unit));
+            let remedy = format!("axis {number} of {name} has {length} samples {extent}");
             Error::input(keys.replace('#', &number.to_string()), cause, remedy)
         };
         let [mut start, mut end] =
