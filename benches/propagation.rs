@@ -3,7 +3,7 @@
 use divan::Bencher;
 use divan::counter::ItemsCount;
 use seamirror::{
-    Axis, Born, Cube, Header, Operator, Order, Point, Settings, Survey, Treadmill, Vector, Wavelet,
+    Axis, Born, Cube, Header, KernelBenchmark, Operator, Order, Point, Settings, Survey, Vector, Wavelet,
 };
 
 const ORDERS: [Order; 2] = [Order::Fourth, Order::Eighth];
@@ -13,8 +13,8 @@ fn main() {
 }
 
 fn kernel(bencher: Bencher, size: [usize; 3], order: Order, has_hills: bool) {
-    let mut treadmill = Treadmill::new(size, order, has_hills).unwrap();
-    bencher.counter(ItemsCount::new(treadmill.work())).bench_local(|| treadmill.run(1));
+    let mut benchmark = KernelBenchmark::new(size, order, has_hills).unwrap();
+    bencher.counter(ItemsCount::new(benchmark.work())).bench_local(|| benchmark.run(1));
 }
 
 #[divan::bench(args = ORDERS)]

@@ -26,7 +26,7 @@ pub use imaging::{Born, Legs, Order, Settings, Surface, Wavelet};
 pub use solve::{ConjugateDirections, Operator, Vector};
 pub use survey::{Horizon, Point, Survey, read_points};
 #[doc(hidden)]
-pub use {tools::called_as, tools::main, wave::Treadmill};
+pub use {tools::called_as, tools::main, wave::KernelBenchmark};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

@@ -11,44 +11,44 @@ use std::f64::consts::{PI, TAU};
 
 use super::Areal;
 use super::earth::Earth;
-use super::stage::Stage;
+use super::job::Job;
 use crate::Result;
 use crate::signal::areal::{mute_until, spread_of};
 use crate::signal::fft::TraceFft;
 use crate::survey::{Metres, Point, Survey};
-use crate::wave::Pole;
+use crate::wave::Transducer;
 
 /// The mute of the direct arrival opens over this many periods of the wavelet's peak.
 const RAMP: f64 = 0.3;
 
-pub(super) fn pole(stage: &Stage, shot: Point) -> Pole {
-    let (model, ghost) = (&stage.earth.model, stage.settings.ghost);
-    let density = model.density_at(stage.earth.position(shot));
+pub(super) fn transducer(job: &Job, shot: Point) -> Transducer {
+    let (model, ghost) = (&job.earth.model, job.settings.ghost);
+    let density = model.density_at(job.earth.position(shot));
     // Reciprocal traces were divided by the density at their end, and a dipole divides by it once more.
     let strength =
-        if stage.survey.is_reciprocal() { 1.0 } else { 1.0 / density } * if ghost { 1.0 } else { density };
-    let at = stage.earth.position(if ghost { Point { z: 0.0, ..shot } } else { shot.mirrored() });
-    Pole { at, strength, is_dipole: !ghost }
+        if job.survey.is_reciprocal() { 1.0 } else { 1.0 / density } * if ghost { 1.0 } else { density };
+    let at = job.earth.position(if ghost { Point { z: 0.0, ..shot } } else { shot.mirrored() });
+    Transducer { at, strength, is_dipole: !ghost }
 }
 
-/// What each shot's pole emits, for the sum of these gathers times their codes.
-pub(super) fn traces(stage: &Stage, areal: &Areal, blend: &[(usize, f32)]) -> Result<Vec<f32>> {
-    let (time, wavelet) = (&areal.time, &stage.settings.wavelet);
-    let shots = &stage.survey.gathers()[blend[0].0].receivers;
+/// What each shot's transducer emits, for the sum of these gathers times their codes.
+pub(super) fn traces(job: &Job, areal: &Areal, blend: &[(usize, f32)]) -> Result<Vec<f32>> {
+    let (time, wavelet) = (&areal.time, &job.settings.wavelet);
+    let shots = &job.survey.gathers()[blend[0].0].receivers;
     let mut sum = vec![0.0; shots.len() * time.n];
     for &(gather, code) in blend {
-        let (node, mut traces) = (stage.survey.gathers()[gather].source, (areal.read)(gather)?);
+        let (node, mut traces) = (job.survey.gathers()[gather].source, (areal.read)(gather)?);
         for (trace, &shot) in traces.chunks_mut(time.n).zip(shots.iter()) {
-            let end = direct_time(stage, node, shot) + wavelet.end(gather);
+            let end = direct_time(job, node, shot) + wavelet.end(gather);
             mute_until(trace, time, end, RAMP / wavelet.peak_frequency());
         }
         sum.iter_mut().zip(traces).for_each(|(sum, sample)| *sum += code * sample);
     }
 
-    let (earth, fft) = (&stage.earth, TraceFft::new(2 * time.n));
+    let (earth, fft) = (&job.earth, TraceFft::new(2 * time.n));
     let (shares, mut work) = (spread_of(shots, earth.model.dimensions() == 3).shares, fft.workspace());
     for ((trace, &shot), share) in sum.chunks_mut(time.n).zip(shots.iter()).zip(shares) {
-        if stage.settings.ghost {
+        if job.settings.ghost {
             let depth = shot.z.max(0.01 * earth.model.spacing[0]);
             let delay = depth / earth.model.speed_at(earth.position(shot));
             let response =
@@ -68,14 +68,14 @@ fn unghosting(angle: f64) -> f64 {
 }
 
 /// Along the straight line to the shot, or to its ghost.
-fn direct_time(stage: &Stage, node: Point, shot: Point) -> f64 {
+fn direct_time(job: &Job, node: Point, shot: Point) -> f64 {
     const PIECES: u32 = 8;
-    let (from, to) = (stage.earth.position(node), stage.earth.position(shot));
+    let (from, to) = (job.earth.position(node), job.earth.position(shot));
     let slowness = |piece: u32| {
         let along = f64::from(piece + 1) / f64::from(PIECES);
-        1.0 / stage.earth.model.speed_at([0, 1, 2].map(|axis| from[axis] + along * (to[axis] - from[axis])))
+        1.0 / job.earth.model.speed_at([0, 1, 2].map(|axis| from[axis] + along * (to[axis] - from[axis])))
     };
-    let distance = node.distance(if stage.settings.ghost { shot.mirrored() } else { shot });
+    let distance = node.distance(if job.settings.ghost { shot.mirrored() } else { shot });
     distance * (0..PIECES).map(slowness).sum::<f64>() / f64::from(PIECES)
 }
 

@@ -8,21 +8,21 @@
 //! The sources fire the wavelet's second derivative, so the incident wave is `p0_tt` itself. It scatters only
 //! at frames, each time as strongly as in all the steps between them.
 
-mod archive;
+mod cache;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use archive::Archive;
+use cache::IncidentCache;
 use rayon::prelude::*;
 
-use super::firing::{Blend, Firing, Triggers};
-use super::incident::{Incident, Player};
+use super::experiment::{Experiment, SourceWarps};
+use super::incident::{Incident, Resources};
+use super::job::Job;
+use super::local_image::{LocalImage, Scatterers};
 use super::modelling::estimate_seconds;
-use super::sheet::{Scatterers, Sheet};
 use super::spread::Spread;
-use super::stage::Stage;
-use super::{Leg, Plan, Quantity, Settings, scattering};
+use super::{Blend, Leg, Plan, Quantity, Settings, scattering};
 use crate::cluster::threads::{Share, in_order};
 use crate::cube::statistics::peak;
 use crate::solve::{Operator, Vector};
@@ -38,47 +38,50 @@ pub(crate) type LegFilter<'a> = dyn Fn(usize, &Leg, &mut [f32]) -> Result<()> + 
 /// As an [`Operator`] it takes an image as one block, in the order of [`Self::image_header`], and gives a
 /// block for each gather: its legs, in each its traces, in each their samples.
 pub struct Born {
-    stage: Stage,
+    job: Job,
     image: Header,
     scatterers: Scatterers,
     /// What each block of data is made from.
     blends: Vec<Blend>,
     first_block: usize,
-    triggers: Triggers,
+    warps: SourceWarps,
     recorder: Warp,
-    archive: Archive,
+    cache: IncidentCache,
 }
 
 /// One leg of one block, ready to be modelled or migrated.
-struct Take<'a> {
+struct Propagation<'a> {
     spread: Arc<Spread>,
     incident: Arc<Incident>,
-    player: Player<'a>,
+    resources: Resources<'a>,
 }
 
 impl Born {
     /// Checks the job and plans its memory. The velocity's grid is the image's.
     pub fn new(velocity: Cube, survey: Survey, settings: Settings) -> Result<Self> {
-        let stage = Stage::new(velocity, survey, settings)?;
-        let (image, clock) = (image_header(&stage)?, &stage.clock);
-        let first_rows = stage.earth.first_scatterers(stage.settings.seabed.as_ref())?;
-        let scatterers = Scatterers { size: stage.earth.model.size, first_rows };
-        let blends: Vec<Blend> = stage.gathers().map(|gather| vec![(gather, 1.0)]).collect();
+        let mut job = Job::new(velocity, survey, settings)?;
+        let supergathers = job.settings.blends.take();
+        let first_block = if supergathers.is_some() { 0 } else { job.gathers().start };
+        let (image, clock) = (image_header(&job)?, &job.clock);
+        let first_rows = job.earth.first_scatterers(job.settings.seabed.as_ref())?;
+        let scatterers = Scatterers { size: job.earth.model.size, first_rows };
+        let blends =
+            supergathers.unwrap_or_else(|| job.gathers().map(|gather| vec![(gather, 1.0)]).collect());
         Ok(Self {
-            archive: Archive::new(&stage, &scatterers, &blends)?,
-            triggers: Triggers::new(&stage, clock, second_derivative),
-            recorder: Warp::recording(clock, stage.steps_per_sample, &stage.settings.time),
-            first_block: stage.gathers().start,
+            cache: IncidentCache::new(&job, &scatterers, &blends)?,
+            warps: SourceWarps::new(&job, clock, second_derivative),
+            recorder: Warp::recording(clock, job.steps_per_sample, &job.settings.time),
+            first_block,
             blends,
             image,
             scatterers,
-            stage,
+            job,
         })
     }
 
     /// What looks wrong with the job, but does not stop it.
     pub fn warnings(&self) -> &[String] {
-        &self.stage.warnings
+        &self.job.warnings
     }
 
     /// The image's axes: z, x, then y in 3D, then h if it is extended.
@@ -87,20 +90,20 @@ impl Born {
     }
 
     pub(crate) fn survey(&self) -> &Survey {
-        &self.stage.survey
+        &self.job.survey
     }
 
     pub(crate) fn settings(&self) -> &Settings {
-        &self.stage.settings
+        &self.job.settings
     }
 
     /// The migration velocity in m/s, as `[y][x][z]`.
     pub(crate) fn velocity(&self) -> &[f32] {
-        &self.stage.earth.model.velocity
+        &self.job.earth.model.velocity
     }
 
     pub(crate) fn plan(&self) -> Plan {
-        self.archive.plan.clone()
+        self.cache.plan.clone()
     }
 
     /// The numbers of the blocks of data.
@@ -110,8 +113,8 @@ impl Born {
 
     /// Sets aside up to so many more bytes for the caller, and says how many there were.
     pub(crate) fn reserve(&mut self, wanted: u64) -> u64 {
-        let granted = self.archive.give_up(wanted);
-        self.stage.settings.reserved += granted;
+        let granted = self.cache.give_up(wanted);
+        self.job.settings.reserved += granted;
         granted
     }
 
@@ -121,8 +124,8 @@ impl Born {
             let cause = "the gathers do not all have the same traces, so they cannot be summed";
             return Err(Error::input("encode=", cause, "fill the gaps with dead traces, or drop encode="));
         }
-        self.archive.clear();
-        self.archive = Archive::new(&self.stage, &self.scatterers, &blends)?;
+        self.cache.clear();
+        self.cache = IncidentCache::new(&self.job, &self.scatterers, &blends)?;
         (self.blends, self.first_block) = (blends, 0);
         Ok(())
     }
@@ -130,8 +133,9 @@ impl Born {
     /// The seconds that one propagation of every block and leg takes, from a short timed run.
     pub(crate) fn estimate_seconds(&self) -> Result<f64> {
         let Some(blend) = self.blends.first() else { return Ok(0.0) };
-        let firing = Firing::new(&self.stage, blend.clone(), &self.settings().legs[0], Quantity::Pressure);
-        estimate_seconds(&self.stage, &self.archive.plan, &firing, self.blends.len())
+        let experiment =
+            Experiment::new(&self.job, blend.clone(), &self.settings().legs[0], Quantity::Pressure);
+        estimate_seconds(&self.job, &self.cache.plan, &experiment, self.blends.len())
     }
 
     /// Gives each block of an image's data to `sink`, in order.
@@ -150,33 +154,39 @@ impl Born {
             }
             Ok(data)
         };
-        in_order(self.gathers(), self.archive.plan.workers, model, sink)
+        in_order(self.gathers(), self.cache.plan.workers, model, sink)
     }
 
-    fn model_leg(&self, take: &Take, image: &[f32], unit: f64, traces: &mut [f32]) -> Result<()> {
-        let mut sheet = Sheet::zeros(&take.incident.zone, self.settings().half_offsets)?;
-        sheet.load(&self.scatterers, image, 1.0 / unit, &take.spread.medium);
+    fn model_leg(&self, take: &Propagation, image: &[f32], unit: f64, traces: &mut [f32]) -> Result<()> {
+        let mut local_image = LocalImage::zeros(&take.incident.target, self.settings().half_offsets)?;
+        local_image.load(&self.scatterers, image, 1.0 / unit, &take.spread.medium);
         let (taps, count) = (take.spread.taps.clone(), traces.len() / self.settings().time.n);
         let mut receivers = Channel { taps, series: self.recorder.series(count) };
         let (wave, mut scattered) =
             (take.propagator(&[], Direction::Forward), Field::at_rest(take.spread.medium.layout)?);
-        scattering::scatter(&sheet, &take.incident, take.player, &mut scattered, |frame, field| {
+        scattering::scatter(&local_image, &take.incident, take.resources, &mut scattered, |frame, field| {
             wave.cross(frame, field, Some(&mut receivers));
         })?;
         self.recorder.to_traces(&receivers.series, unit * self.scale(take), traces);
         Ok(())
     }
 
-    fn migrate_leg(&self, take: &Take, traces: &[f32], image: &mut [f32]) -> Result<()> {
-        let mut sheet = Sheet::zeros(&take.incident.zone, self.settings().half_offsets)?;
+    fn migrate_leg(&self, take: &Propagation, traces: &[f32], image: &mut [f32]) -> Result<()> {
+        let mut local_image = LocalImage::zeros(&take.incident.target, self.settings().half_offsets)?;
         let (taps, unit) = (take.spread.taps.clone(), self.recorder.unit_for(traces));
         let receivers = [Channel { taps, series: self.recorder.to_series(traces, unit) }];
         let (wave, mut adjoint) =
             (take.propagator(&receivers, Direction::Backward), Field::at_rest(take.spread.medium.layout)?);
-        scattering::correlate(&mut sheet, &take.incident, take.player, &mut adjoint, |frame, field| {
-            wave.cross(frame, field, None);
-        })?;
-        sheet.add_to(&self.scatterers, image, unit * self.scale(take));
+        scattering::correlate(
+            &mut local_image,
+            &take.incident,
+            take.resources,
+            &mut adjoint,
+            |frame, field| {
+                wave.cross(frame, field, None);
+            },
+        )?;
+        local_image.add_to(&self.scatterers, image, unit * self.scale(take));
         Ok(())
     }
 
@@ -197,9 +207,7 @@ impl Born {
         mut sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
     ) -> Result<()> {
         let migrate = |block, threads: Share| self.migrate_block(block, &blocks(block)?, None, threads);
-        in_order(self.gathers(), self.archive.plan.workers, migrate, |block, image| {
-            sink(block, image.to_vec())
-        })
+        in_order(self.gathers(), self.cache.plan.workers, migrate, |block, image| sink(block, image.to_vec()))
     }
 
     fn migrate_block(
@@ -228,14 +236,14 @@ impl Born {
 
     /// For each leg, the squared incident wave summed over time and blocks, for a wavelet whose peak is 1.
     pub(crate) fn illumination(&self) -> Result<Vec<Vec<f32>>> {
-        let cells = self.stage.earth.model.velocity.len();
+        let cells = self.job.earth.model.velocity.len();
         let illuminate = |leg: usize, block: usize, threads: Share| {
-            let Take { incident, player, .. } = self.take(block, leg, threads)?;
-            let mut sheet = Sheet::zeros(&incident.zone, 1)?;
-            scattering::illuminate(&mut sheet, &incident, player)?;
+            let Propagation { incident, resources, .. } = self.take(block, leg, threads)?;
+            let mut local_image = LocalImage::zeros(&incident.target, 1)?;
+            scattering::illuminate(&mut local_image, &incident, resources)?;
             let (mut image, unit) =
                 (Pages::zeros(cells)?, incident.unit / f64::from(self.settings().wavelet.loudest()));
-            sheet.add_to(&self.scatterers, &mut image, unit * unit * self.stage.clock.frame_interval());
+            local_image.add_to(&self.scatterers, &mut image, unit * unit * self.job.clock.frame_interval());
             Ok(image)
         };
         let legs = 0..self.settings().legs.len();
@@ -249,33 +257,32 @@ impl Born {
         image: impl Fn(usize, Share) -> Result<Pages<f32>> + Sync,
     ) -> Result<Vec<f32>> {
         let mut sums = Pages::<f64>::zeros(cells)?;
-        in_order(self.gathers(), self.archive.plan.workers, image, |_, image| {
+        in_order(self.gathers(), self.cache.plan.workers, image, |_, image| {
             sums.iter_mut().zip(image.iter()).for_each(|(sum, sample)| *sum += f64::from(*sample));
             Ok(())
         })?;
         Ok(sums.par_iter().with_min_len(1 << 16).map(|&sum| sum as f32).collect())
     }
 
-    fn take<'a>(&'a self, block: usize, leg: usize, threads: Share<'a>) -> Result<Take<'a>> {
-        let (stage, index) = (&self.stage, block - self.first_block);
-        let firing =
-            Firing::new(stage, self.blends[index].clone(), &stage.settings.legs[leg], Quantity::Pressure);
-        let spread = Spread::of(stage, &firing, &firing.heard)?;
-        let player = Player { clock: &stage.clock, threads, allowance: self.archive.plan.allowance };
-        let light = || archive::light(stage, &self.scatterers, &self.triggers, &firing, &spread.medium);
-        let incident = self.archive.fetch(index * stage.settings.legs.len() + leg, player, light)?;
-        Ok(Take { spread, incident, player })
+    fn take<'a>(&'a self, block: usize, leg: usize, threads: Share<'a>) -> Result<Propagation<'a>> {
+        let (job, index) = (&self.job, block - self.first_block);
+        let experiment =
+            Experiment::new(job, self.blends[index].clone(), &job.settings.legs[leg], Quantity::Pressure);
+        let spread = Spread::of(job, &experiment, &experiment.receiver_domain)?;
+        let resources = Resources { clock: &job.clock, threads, allowance: self.cache.plan.allowance };
+        let incident_wave =
+            || cache::incident_wave(job, &self.scatterers, &self.warps, &experiment, &spread.medium);
+        let incident = self.cache.fetch(index * job.settings.legs.len() + leg, resources, incident_wave)?;
+        Ok(Propagation { spread, incident, resources })
     }
 
     /// What turns the product of a snapshot and an image into the propagator's force.
-    fn scale(&self, take: &Take) -> f64 {
-        take.incident.unit
-            * self.stage.clock.steps_per_frame as f64
-            * self.stage.earth.model.spacing[0].powi(2)
+    fn scale(&self, take: &Propagation) -> f64 {
+        take.incident.unit * self.job.clock.steps_per_frame as f64 * self.job.earth.model.spacing[0].powi(2)
     }
 
     fn leg_length(&self, block: usize) -> usize {
-        self.stage.leg_length(self.blends[block - self.first_block][0].0)
+        self.job.leg_length(self.blends[block - self.first_block][0].0)
     }
 
     fn require_length(&self, what: &str, found: usize, needed: usize) -> Result<()> {
@@ -290,9 +297,9 @@ impl Born {
     }
 }
 
-impl Take<'_> {
+impl Propagation<'_> {
     fn propagator<'a>(&'a self, sources: &'a [Channel], direction: Direction) -> Propagator<'a> {
-        let Player { clock, threads, .. } = self.player;
+        let Resources { clock, threads, .. } = self.resources;
         Propagator {
             medium: &self.spread.medium,
             clock,
@@ -320,9 +327,9 @@ fn second_derivative(omega: f64) -> f64 {
     -omega * omega
 }
 
-fn image_header(stage: &Stage) -> Result<Header> {
+fn image_header(job: &Job) -> Result<Header> {
     let (mut header, count) =
-        (stage.earth.header.clone().measuring("Image", "s^2/m^2"), stage.settings.half_offsets);
+        (job.earth.header.clone().measuring("Image", "s^2/m^2"), job.settings.half_offsets);
     let x = header.axis(1).clone();
     if count.is_multiple_of(2) || count > x.n {
         let remedy = format!("give an odd number, at most the {} columns of {}", x.n, header.name);

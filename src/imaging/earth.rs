@@ -2,7 +2,7 @@
 
 use super::{Order, Surface};
 use crate::survey::{Horizon, Point};
-use crate::wave::{Model, Position, Relief};
+use crate::wave::{FreeSurface, Model, Position};
 use crate::{Cube, Error, Header, Result, earth};
 
 pub(super) const WATER_DENSITY: f64 = 1000.0;
@@ -53,7 +53,7 @@ impl Earth {
             root_density: density
                 .map(|density| root_density(density, &header, surface.as_ref()))
                 .transpose()?,
-            relief: surface.as_ref().map(|surface| relief(surface, &header)).transpose()?,
+            free_surface: surface.as_ref().map(|surface| free_surface(surface, &header)).transpose()?,
         };
         Ok(Self { header, model, surface })
     }
@@ -76,7 +76,7 @@ impl Earth {
                 floors.as_ref().map_or(0.0, |floors| (depth.position(floors[column]) + 1e-4).floor() + 1.0);
             let ground = self
                 .model
-                .relief
+                .free_surface
                 .as_ref()
                 .map_or(0, |it| it.first_ground(column % columns, column / columns));
             (floor.max(ground as f64) as usize).min(rows)
@@ -92,7 +92,7 @@ impl Earth {
     }
 }
 
-fn relief(surface: &Horizon, header: &Header) -> Result<Relief> {
+fn free_surface(surface: &Horizon, header: &Header) -> Result<FreeSurface> {
     let [z, x, y] = [0, 1, 2].map(|axis| header.axis(axis).clone());
     if surface.on_grid(header).iter().any(|&depth| z.position(depth).abs() > MOST_ROWS) {
         let cause = format!("the surface lies far from {}", header.name);
@@ -100,7 +100,7 @@ fn relief(surface: &Horizon, header: &Header) -> Result<Relief> {
     }
     let (size, surface) = ([z.n, x.n, y.n], surface.clone());
     let clamped = |axis: &crate::Axis, at: f64| axis.o + axis.d * at.clamp(0.0, (axis.n - 1) as f64);
-    Ok(Relief::new(size, move |at_x, at_y| {
+    Ok(FreeSurface::new(size, move |at_x, at_y| {
         z.position(surface.depth_at(clamped(&x, at_x), clamped(&y, at_y)))
     }))
 }

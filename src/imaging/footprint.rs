@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::firing::Firing;
+use super::experiment::Experiment;
 use crate::wave::{BAND, Domain, GROUP, Layout, Reach, Span, vectorized};
 
-/// The bands of a firing's domains that hold scatterers.
+/// The bands of an experiment's domains that hold scatterers.
 #[derive(Clone)]
-pub(super) struct Zone {
+pub(super) struct Target {
     /// Its first row in the model. It begins a band in both domains.
     pub top: isize,
     pub bands: usize,
@@ -15,10 +15,13 @@ pub(super) struct Zone {
     pub layout: Layout,
 }
 
-impl Zone {
+impl Target {
     /// `highest` is the first row of the model that scatters anywhere.
-    pub fn new(firing: &Firing, highest: usize) -> Self {
-        let (domain, floor) = (firing.heard.clone(), firing.lit.corner[0].max(firing.heard.corner[0]));
+    pub fn new(experiment: &Experiment, highest: usize) -> Self {
+        let (domain, floor) = (
+            experiment.receiver_domain.clone(),
+            experiment.source_domain.corner[0].max(experiment.receiver_domain.corner[0]),
+        );
         let top = floor + (highest as isize - floor).max(0) / BAND as isize * BAND as isize;
         let bands = ((domain.window[0].end as isize - top).max(1) as usize).div_ceil(BAND);
         Self { top, bands, layout: domain.layout(), domain }
@@ -47,19 +50,21 @@ impl Zone {
 
 #[derive(Clone)]
 pub(super) struct Footprint {
-    /// For each group, in the order of memory, the zone's bands that it covers.
+    /// For each group, in the order of memory, the target's bands that it covers.
     spans: Vec<Span>,
     /// Where each group's columns begin in a snapshot, and last its length.
     starts: Vec<usize>,
 }
 
 impl Footprint {
-    pub fn new(zone: &Zone, reach: &Reach, frame: usize) -> Self {
-        let (layout, blocks) = (&zone.layout, reach.spans(frame, zone.top, zone.bands));
-        let (first, count) =
-            (zone.columns(1).start, zone.columns(1).end.div_ceil(GROUP) - zone.columns(1).start / GROUP);
+    pub fn new(target: &Target, reach: &Reach, frame: usize) -> Self {
+        let (layout, blocks) = (&target.layout, reach.spans(frame, target.top, target.bands));
+        let (first, count) = (
+            target.columns(1).start,
+            target.columns(1).end.div_ceil(GROUP) - target.columns(1).start / GROUP,
+        );
         let mut spans = vec![Span::default(); layout.group_count()];
-        for y in zone.columns(2) {
+        for y in target.columns(2) {
             spans[layout.group_of(first, y)..][..count]
                 .copy_from_slice(&blocks[layout.block_of(first, y)..][..count]);
         }
@@ -78,7 +83,7 @@ impl Footprint {
         self.starts[group]
     }
 
-    /// The rows of the zone that a column covers, and where they begin in a snapshot. Columns are counted
+    /// The rows of the target that a column covers, and where they begin in a snapshot. Columns are counted
     /// through all groups.
     #[inline(always)]
     pub fn column(&self, column: usize) -> (Span, usize) {
@@ -86,7 +91,7 @@ impl Footprint {
         (span, self.starts[column / GROUP] + column % GROUP * BAND * span.bands())
     }
 
-    /// For each column of these groups that covers anything: its number, its rows of the zone, and where
+    /// For each column of these groups that covers anything: its number, its rows of the target, and where
     /// they begin in a snapshot.
     #[inline(always)]
     pub fn for_each_column(&self, groups: Range<usize>, mut visit: impl FnMut(usize, Range<usize>, usize)) {

@@ -3,30 +3,30 @@
 mod areal;
 mod born;
 mod earth;
-mod film;
-mod firing;
+mod experiment;
 mod footprint;
 mod incident;
 pub(crate) mod inversion;
+mod job;
 mod legs;
+mod local_image;
 mod modelling;
 mod plan;
 mod scattering;
 mod settings;
-mod sheet;
+mod snapshots;
 mod spread;
-mod stage;
 #[cfg(test)]
 mod tests;
 
 pub use born::Born;
 pub(crate) use born::LegFilter;
-pub(crate) use firing::Quantity;
+pub(crate) use experiment::Quantity;
 pub use legs::Legs;
 pub(crate) use legs::{Leg, Path};
 pub(crate) use modelling::Modelling;
 pub(crate) use plan::Plan;
-pub(crate) use settings::Areal;
+pub(crate) use settings::{Areal, Blend};
 pub use settings::{Settings, Surface};
 
 pub use crate::signal::wavelet::Wavelet;

@@ -1,12 +1,12 @@
-//! Full-wave modelling: data, and films of the wave.
+//! Full-wave modelling: data, and stores of the wave.
 
 use std::ops::Range;
 use std::time::Instant;
 
-use super::firing::{Firing, Triggers};
+use super::experiment::{Experiment, SourceWarps};
+use super::job::{Job, covering};
 use super::plan::Needs;
 use super::spread::Spread;
-use super::stage::{Stage, covering};
 use super::{Leg, Plan, Quantity, Settings};
 use crate::cluster::threads::{Share, in_order};
 use crate::survey::Survey;
@@ -14,33 +14,33 @@ use crate::wave::{BAND, Channel, Clock, Direction, Field, Medium, Propagator, Re
 use crate::{Axis, Cube, Header, Result};
 
 pub(crate) struct Modelling {
-    stage: Stage,
+    job: Job,
     plan: Plan,
 }
 
 impl Modelling {
     pub fn new(velocity: Cube, survey: Survey, settings: Settings) -> Result<Self> {
-        let stage = Stage::new(velocity, survey, settings)?;
-        let mut needs = Needs { gathers: stage.gathers().len(), ..Needs::default() };
+        let job = Job::new(velocity, survey, settings)?;
+        let mut needs = Needs { gathers: job.gathers().len(), ..Needs::default() };
         for (gather, leg) in
-            stage.gathers().flat_map(|gather| stage.settings.legs.iter().map(move |leg| (gather, leg)))
+            job.gathers().flat_map(|gather| job.settings.legs.iter().map(move |leg| (gather, leg)))
         {
-            let firing = Firing::new(&stage, vec![(gather, 1.0)], leg, Quantity::VerticalVelocity);
-            let (layout, model) = (firing.whole().layout(), &stage.earth.model);
-            let blocks = 8.0 * stage.leg_length(gather) as f64 * stage.settings.legs.len() as f64;
+            let experiment = Experiment::new(&job, vec![(gather, 1.0)], leg, Quantity::VerticalVelocity);
+            let (layout, model) = (experiment.whole().layout(), &job.earth.model);
+            let blocks = 8.0 * job.leg_length(gather) as f64 * job.settings.legs.len() as f64;
             let wave = Field::bytes_for(&layout)
                 + Medium::bytes_for(model, &layout)
-                + Reach::bytes_for(&layout, &stage.clock);
-            needs.worker = needs.worker.max(wave + firing.bytes(&stage) + blocks);
+                + Reach::bytes_for(&layout, &job.clock);
+            needs.worker = needs.worker.max(wave + experiment.bytes(&job) + blocks);
             needs.cells = needs.cells.max(layout.size);
         }
         // A frame of a film.
-        needs.shared = 4.0 * stage.earth.model.velocity.len() as f64;
-        Ok(Self { plan: Plan::new(&stage, &needs, || Ok(0.0))?, stage })
+        needs.shared = 4.0 * job.earth.model.velocity.len() as f64;
+        Ok(Self { plan: Plan::new(&job, &needs, || Ok(0.0))?, job })
     }
 
     pub fn warnings(&self) -> &[String] {
-        &self.stage.warnings
+        &self.job.warnings
     }
 
     pub fn plan(&self) -> Plan {
@@ -48,20 +48,20 @@ impl Modelling {
     }
 
     pub fn survey(&self) -> &Survey {
-        &self.stage.survey
+        &self.job.survey
     }
 
     pub fn settings(&self) -> &Settings {
-        &self.stage.settings
+        &self.job.settings
     }
 
     /// The velocity's, in SI units.
     pub fn header(&self) -> &Header {
-        &self.stage.earth.header
+        &self.job.earth.header
     }
 
     pub fn gathers(&self) -> Range<usize> {
-        self.stage.gathers()
+        self.job.gathers()
     }
 
     /// Gives each gather's block, `[leg][trace][time]`, to `sink` in order.
@@ -70,28 +70,28 @@ impl Modelling {
         quantity: Quantity,
         sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
     ) -> Result<()> {
-        let Stage { clock, settings, steps_per_sample, .. } = &self.stage;
-        let triggers = Triggers::new(&self.stage, clock, |omega| match quantity {
+        let Job { clock, settings, steps_per_sample, .. } = &self.job;
+        let warps = SourceWarps::new(&self.job, clock, |omega| match quantity {
             Quantity::Pressure => 1.0,
             Quantity::VerticalVelocity => clock.trapezoid_correction(omega),
         });
         let warp = Warp::recording(clock, *steps_per_sample, &settings.time);
         let record = |gather: usize, threads: Share| {
-            let length = self.stage.leg_length(gather);
+            let length = self.job.leg_length(gather);
             let mut block = vec![0.0; settings.legs.len() * length];
             for (leg, traces) in settings.legs.iter().zip(block.chunks_mut(length)) {
-                let firing = Firing::new(&self.stage, vec![(gather, 1.0)], leg, quantity);
-                let Spread { medium, taps, .. } = &*Spread::of(&self.stage, &firing, firing.whole())?;
-                let charge = firing.charge(&self.stage, clock, &triggers, &medium.domain)?;
-                let reach = &firing.reach(&self.stage, medium, &charge, 0.0);
+                let experiment = Experiment::new(&self.job, vec![(gather, 1.0)], leg, quantity);
+                let Spread { medium, taps, .. } = &*Spread::of(&self.job, &experiment, experiment.whole())?;
+                let source_term = experiment.source_term(&self.job, clock, &warps, &medium.domain)?;
+                let reach = &experiment.reach(&self.job, medium, &source_term, 0.0);
                 let mut receivers =
-                    Channel { taps: taps.clone(), series: warp.series(firing.receivers.len()) };
-                let (sources, direction) = (&charge.channels[..], Direction::Forward);
+                    Channel { taps: taps.clone(), series: warp.series(experiment.receivers.len()) };
+                let (sources, direction) = (&source_term.channels[..], Direction::Forward);
                 let wave = Propagator { medium, clock, reach, sources, direction, threads };
                 let mut field = Field::at_rest(medium.layout)?;
                 (0..clock.intervals)
                     .for_each(|interval| wave.cross(interval, &mut field, Some(&mut receivers)));
-                warp.to_traces(&receivers.series, charge.unit, traces);
+                warp.to_traces(&receivers.series, source_term.unit, traces);
             }
             Ok(block)
         };
@@ -100,7 +100,7 @@ impl Modelling {
 
     /// The times of a film's frames: those of the record that are multiples of `every`.
     pub fn film_axis(&self, every: f64) -> Axis {
-        let time = &self.stage.settings.time;
+        let time = &self.job.settings.time;
         let (first, last) = ((time.o / every - 1e-6).ceil(), (time.last() / every + 1e-6).floor());
         Axis::new((last - first).max(0.0) as usize + 1, first * every, every).labelled("Time", "s")
     }
@@ -112,22 +112,23 @@ impl Modelling {
         every: f64,
         mut show: impl FnMut(&[f32]) -> Result<()> + Send,
     ) -> Result<()> {
-        let (stage, times) = (&self.stage, self.film_axis(every));
-        let clock = &covering(&stage.clock.with_frames_every(every), &stage.settings)?;
-        let firing = self.first_firing(gather);
-        let medium = Medium::new(&stage.earth.model, firing.whole(), clock)?;
-        let charge = firing.charge(stage, clock, &Triggers::new(stage, clock, |_| 1.0), &medium.domain)?;
-        let reach = &charge.reach(stage, &medium, clock);
+        let (job, times) = (&self.job, self.film_axis(every));
+        let clock = &covering(&job.clock.with_frames_every(every), &job.settings)?;
+        let experiment = self.first_experiment(gather);
+        let medium = Medium::new(&job.earth.model, experiment.whole(), clock)?;
+        let source_term =
+            experiment.source_term(job, clock, &SourceWarps::new(job, clock, |_| 1.0), &medium.domain)?;
+        let reach = &source_term.reach(job, &medium, clock);
         let (sources, direction, threads) =
-            (&charge.channels[..], Direction::Forward, &rayon::current_num_threads);
+            (&source_term.channels[..], Direction::Forward, &rayon::current_num_threads);
         let wave = Propagator { medium: &medium, clock, reach, sources, direction, threads };
         let (mut field, mut crossed) = (Field::at_rest(medium.layout)?, 0);
-        let mut frame = vec![0.0; stage.earth.model.velocity.len()];
+        let mut frame = vec![0.0; job.earth.model.velocity.len()];
         for index in 0..times.n {
             let due = (((times.at(index) - clock.start()) / every).round() as usize).min(clock.intervals);
             (crossed..due).for_each(|interval| wave.cross(interval, &mut field, None));
             crossed = due;
-            field.copy_pressure(&stage.earth.model, &medium.domain, charge.unit, &mut frame);
+            field.copy_pressure(&job.earth.model, &medium.domain, source_term.unit, &mut frame);
             show(&frame)?;
         }
         Ok(())
@@ -136,22 +137,28 @@ impl Modelling {
     /// The seconds that one propagation of every gather and leg takes, from a short timed run.
     pub fn estimate_seconds(&self) -> Result<f64> {
         let Some(gather) = self.gathers().next() else { return Ok(0.0) };
-        estimate_seconds(&self.stage, &self.plan, &self.first_firing(gather), self.gathers().len())
+        estimate_seconds(&self.job, &self.plan, &self.first_experiment(gather), self.gathers().len())
     }
 
-    fn first_firing(&self, gather: usize) -> Firing {
-        let leg: &Leg = &self.stage.settings.legs[0];
-        Firing::new(&self.stage, vec![(gather, 1.0)], leg, Quantity::Pressure)
+    fn first_experiment(&self, gather: usize) -> Experiment {
+        let leg: &Leg = &self.job.settings.legs[0];
+        Experiment::new(&self.job, vec![(gather, 1.0)], leg, Quantity::Pressure)
     }
 }
 
-/// Times some intervals of one firing, evenly spread, and scales them to all legs of so many gathers.
-pub(super) fn estimate_seconds(stage: &Stage, plan: &Plan, firing: &Firing, gathers: usize) -> Result<f64> {
+/// Times some intervals of one experiment, evenly spread, and scales them to all legs of so many gathers.
+pub(super) fn estimate_seconds(
+    job: &Job,
+    plan: &Plan,
+    experiment: &Experiment,
+    gathers: usize,
+) -> Result<f64> {
     const PATIENCE: f64 = 0.5;
-    let clock: &Clock = &stage.clock;
-    let medium = Medium::new(&stage.earth.model, firing.whole(), clock)?;
-    let charge = firing.charge(stage, clock, &Triggers::new(stage, clock, |_| 1.0), &medium.domain)?;
-    let reach = &firing.reach(stage, &medium, &charge, 0.0);
+    let clock: &Clock = &job.clock;
+    let medium = Medium::new(&job.earth.model, experiment.whole(), clock)?;
+    let source_term =
+        experiment.source_term(job, clock, &SourceWarps::new(job, clock, |_| 1.0), &medium.domain)?;
+    let reach = &experiment.reach(job, &medium, &source_term, 0.0);
     let threads = &|| (rayon::current_num_threads() / plan.workers).max(1);
     let wave =
         Propagator { medium: &medium, clock, reach, sources: &[], direction: Direction::Forward, threads };
@@ -168,6 +175,6 @@ pub(super) fn estimate_seconds(stage: &Stage, plan: &Plan, firing: &Firing, gath
         timed += bands(interval);
     }
     let per_band = start.elapsed().as_secs_f64() / timed.max(1) as f64;
-    let firings = (gathers * stage.settings.legs.len()) as f64 / plan.workers as f64;
-    Ok(per_band * (0..clock.intervals).map(bands).sum::<usize>() as f64 * firings)
+    let experiments = (gathers * job.settings.legs.len()) as f64 / plan.workers as f64;
+    Ok(per_band * (0..clock.intervals).map(bands).sum::<usize>() as f64 * experiments)
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::stage::Stage;
+use super::job::Job;
 use crate::cube::memory::{self, Bytes};
 use crate::wave::{Warp, instruction_set};
 use crate::{Error, Result};
@@ -13,14 +13,14 @@ const PROGRAM: f64 = 24.0 * 1024.0 * 1024.0;
 /// The most that a job's parts take, in bytes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Needs {
-    /// What all gathers share, beyond the stage.
+    /// What all gathers share, beyond the job.
     pub shared: f64,
-    /// One running gather, without its film.
+    /// One running gather, without its store.
     pub worker: f64,
-    /// One firing's film, were every cell to matter at all times.
-    pub film: f64,
-    /// The least with which a film can be done without.
-    pub no_film: f64,
+    /// One experiment's store, were every cell to matter at all times.
+    pub store: f64,
+    /// The least with which a store can be done without.
+    pub no_store: f64,
     /// The largest domain.
     pub cells: [usize; 3],
     pub gathers: usize,
@@ -31,59 +31,58 @@ pub(crate) struct Plan {
     pub(super) workers: usize,
     /// What each worker may take for snapshots and saved states.
     pub(super) allowance: f64,
-    /// The room for films that are kept from call to call.
-    pub(super) archive: f64,
+    /// The room for stores that are kept from call to call.
+    pub(super) cache: f64,
     /// How many times over an incident wave that is not kept is stepped, to migrate.
     pub(super) passes: f64,
     /// The memory that keeping every incident wave would take, if the job has such waves.
-    films: Option<f64>,
+    stores: Option<f64>,
     lines: Vec<(&'static str, String)>,
 }
 
 impl Plan {
-    /// `typical_film` gives the bytes that a film really takes. It is asked only when memory is short.
-    pub(super) fn new(
-        stage: &Stage,
-        needs: &Needs,
-        typical_film: impl FnOnce() -> Result<f64>,
-    ) -> Result<Self> {
-        let settings = &stage.settings;
+    /// `typical_store` gives the bytes that a store really takes. It is asked only when memory is short.
+    pub(super) fn new(job: &Job, needs: &Needs, typical_store: impl FnOnce() -> Result<f64>) -> Result<Self> {
+        let settings = &job.settings;
         let limit = memory::limit().0 as f64;
         let budget = limit.min(settings.memory.unwrap_or_else(memory::default_budget) as f64);
-        let fixed = PROGRAM + settings.reserved as f64 + stage_bytes(stage) + needs.shared;
-        let least = fixed + needs.worker + needs.film.min(needs.no_film);
+        let fixed = PROGRAM + settings.reserved as f64 + job_bytes(job) + needs.shared;
+        let least = fixed + needs.worker + needs.store.min(needs.no_store);
         if least > budget {
-            return Err(refusal(stage, needs, least, budget));
+            return Err(refusal(job, needs, least, budget));
         }
         let (free, threads) = (budget - fixed, rayon::current_num_threads());
         let most_workers = threads.min(needs.gathers).max(1);
-        let firings = (needs.gathers * settings.legs.len()) as f64;
-        let films = if settings.reuse { firings } else { 0.0 };
-        let is_ample = most_workers as f64 * (needs.worker + needs.film) + films * needs.film <= free;
-        let film =
-            if is_ample || needs.film == 0.0 { needs.film } else { needs.film.min(1.1 * typical_film()?) };
+        let experiments = (needs.gathers * settings.legs.len()) as f64;
+        let stores = if settings.reuse { experiments } else { 0.0 };
+        let is_ample = most_workers as f64 * (needs.worker + needs.store) + stores * needs.store <= free;
+        let store = if is_ample || needs.store == 0.0 {
+            needs.store
+        } else {
+            needs.store.min(1.1 * typical_store()?)
+        };
 
-        let wanted = if settings.scratch.is_some() && !is_ample { film.min(needs.no_film) } else { film };
+        let wanted = if settings.scratch.is_some() && !is_ample { store.min(needs.no_store) } else { store };
         let workers = ((free / (needs.worker + wanted)) as usize).clamp(1, most_workers);
         let rest = free - workers as f64 * needs.worker;
         let each = rest / workers as f64;
-        let lean = needs.film.min(needs.no_film).min(each);
+        let lean = needs.store.min(needs.no_store).min(each);
         let allowance = match settings.reuse {
-            true if films * film + workers as f64 * lean <= rest => lean,
+            true if stores * store + workers as f64 * lean <= rest => lean,
             true => wanted.clamp(lean, each),
             false => each,
         };
-        let archive = if settings.reuse { rest - workers as f64 * allowance } else { 0.0 };
-        let peak = fixed + workers as f64 * needs.worker + rest.min(films.max(workers as f64) * film);
+        let cache = if settings.reuse { rest - workers as f64 * allowance } else { 0.0 };
+        let peak = fixed + workers as f64 * needs.worker + rest.min(stores.max(workers as f64) * store);
 
-        let (clock, [rows, columns, planes]) = (&stage.clock, needs.cells);
+        let (clock, [rows, columns, planes]) = (&job.clock, needs.cells);
         let padded =
             if planes > 1 { format!("{rows} x {columns} x {planes}") } else { format!("{rows} x {columns}") };
         let order = 2 * settings.order.radius();
         let lines = vec![
             (
                 "grid",
-                format!("{} cells, up to {padded} with the edges; order {order}", stage.earth.header.shape()),
+                format!("{} cells, up to {padded} with the edges; order {order}", job.earth.header.shape()),
             ),
             (
                 "time step",
@@ -109,13 +108,13 @@ impl Plan {
             ),
         ];
         let is_on_disk = settings.scratch.is_some() && settings.reuse;
-        let films = (needs.film > 0.0).then_some(if is_on_disk { 0.0 } else { firings * film });
-        Ok(Self { workers, allowance, archive, passes: 1.0, films, lines })
+        let stores = (needs.store > 0.0).then_some(if is_on_disk { 0.0 } else { experiments * store });
+        Ok(Self { workers, allowance, cache, passes: 1.0, stores, lines })
     }
 
     /// The share of the incident waves that are kept.
     fn kept(&self) -> Option<f64> {
-        self.films.map(|films| if films > self.archive { self.archive / films } else { 1.0 })
+        self.stores.map(|stores| if stores > self.cache { self.cache / stores } else { 1.0 })
     }
 
     /// For each gather and leg, in so many iterations of an inversion. No iterations mean one migration.
@@ -145,23 +144,23 @@ impl Display for Plan {
 }
 
 /// The earth, the survey and the warps.
-fn stage_bytes(stage: &Stage) -> f64 {
-    let (model, settings) = (&stage.earth.model, &stage.settings);
+fn job_bytes(job: &Job) -> f64 {
+    let (model, settings) = (&job.earth.model, &job.settings);
     let cells = model.velocity.len() + model.root_density.as_ref().map_or(0, Vec::len);
-    let points = if stage.survey.shared_receivers() { 0 } else { stage.survey.trace_count() };
+    let points = if job.survey.shared_receivers() { 0 } else { job.survey.trace_count() };
     let times = [&settings.time].into_iter().chain(settings.areal.as_ref().map(|areal| &areal.time));
-    let warps: f64 = times.map(|time| Warp::bytes_for(&stage.clock, stage.steps_per_sample, time)).sum();
+    let warps: f64 = times.map(|time| Warp::bytes_for(&job.clock, job.steps_per_sample, time)).sum();
     (4 * cells + 32 * (points + model.size[1] * model.size[2])) as f64
         + warps
-        + Warp::bytes_for(&stage.clock, 1, &settings.wavelet.time)
+        + Warp::bytes_for(&job.clock, 1, &settings.wavelet.time)
 }
 
-fn refusal(stage: &Stage, needs: &Needs, least: f64, budget: f64) -> Error {
+fn refusal(job: &Job, needs: &Needs, least: f64, budget: f64) -> Error {
     let [rows, columns, planes] = needs.cells;
     let cause = format!(
         "{} is too little for {rows} x {columns} x {planes} cells and nt={}, which need at least {}",
         Bytes(budget as u64),
-        stage.settings.time.n,
+        job.settings.time.n,
         Bytes(least as u64),
     );
     let remedy = if least > memory::limit().0 as f64 {

@@ -14,46 +14,46 @@ use batch::Batch;
 pub(super) use batch::bytes_for;
 use rayon::prelude::*;
 
-use super::film::{Snapshot, unpack};
-use super::footprint::{Footprint, Zone, pieces};
-use super::incident::{Incident, Player};
-use super::sheet::Sheet;
+use super::footprint::{Footprint, Target, pieces};
+use super::incident::{Incident, Resources};
+use super::local_image::LocalImage;
+use super::snapshots::{Snapshot, unpack};
 use crate::Result;
 use crate::wave::{BAND, Direction, Field, GROUP, bands};
 
 /// Drives the scattered wave through all frames. `cross` steps it from a frame to the next.
 pub(super) fn scatter(
-    sheet: &Sheet,
+    local_image: &LocalImage,
     incident: &Incident,
-    player: Player,
+    resources: Resources,
     scattered: &mut Field,
     mut cross: impl FnMut(usize, &mut Field),
 ) -> Result<()> {
-    let (zone, threads) = (sheet.zone, player.threads);
-    if sheet.half_offsets == 1 {
-        return incident.play(Direction::Forward, player, &mut |snapshot| {
-            let (image, incident) = (&sheet.samples[..], snapshot.samples);
+    let (target, threads) = (local_image.target, resources.threads);
+    if local_image.half_offsets == 1 {
+        return incident.play(Direction::Forward, resources, &mut |snapshot| {
+            let (image, incident) = (&local_image.samples[..], snapshot.samples);
             drive(
-                zone,
+                target,
                 &snapshot.footprint,
                 scattered,
                 threads(),
                 #[inline(always)]
                 |before, column, rows, start| {
-                    let image = &image[column * zone.rows() + rows.start..];
+                    let image = &image[column * target.rows() + rows.start..];
                     accumulate(before, image, &incident[start..], |m, incident| -m * incident);
                 },
             );
             cross(snapshot.frame, scattered);
         });
     }
-    let mut batch = Batch::new(sheet)?;
-    incident.play(Direction::Forward, player, &mut |snapshot| {
+    let mut batch = Batch::new(local_image)?;
+    incident.play(Direction::Forward, resources, &mut |snapshot| {
         batch.push(snapshot);
-        if batch.is_full() || snapshot.frame + 1 == player.clock.intervals {
-            for (frame, footprint, forces) in batch.scatter(sheet, threads()) {
+        if batch.is_full() || snapshot.frame + 1 == resources.clock.intervals {
+            for (frame, footprint, forces) in batch.scatter(local_image, threads()) {
                 drive(
-                    zone,
+                    target,
                     footprint,
                     scattered,
                     threads(),
@@ -73,22 +73,22 @@ pub(super) fn scatter(
     })
 }
 
-/// Adds to the sheet through all frames, backward. `cross` steps the adjoint wave back to a frame.
+/// Adds to the local_image through all frames, backward. `cross` steps the adjoint wave back to a frame.
 pub(super) fn correlate(
-    sheet: &mut Sheet,
+    local_image: &mut LocalImage,
     incident: &Incident,
-    player: Player,
+    resources: Resources,
     adjoint: &mut Field,
     mut cross: impl FnMut(usize, &mut Field),
 ) -> Result<()> {
-    let (zone, threads) = (sheet.zone, player.threads);
-    let (stride, top) = (zone.layout.strides[1], zone.top_in(&zone.domain));
-    if sheet.half_offsets == 1 {
-        return incident.play(Direction::Backward, player, &mut |snapshot| {
+    let (target, threads) = (local_image.target, resources.threads);
+    let (stride, top) = (target.layout.strides[1], target.top_in(&target.domain));
+    if local_image.half_offsets == 1 {
+        return incident.play(Direction::Backward, resources, &mut |snapshot| {
             cross(snapshot.frame, adjoint);
             let wave = adjoint.now();
             add_to(
-                sheet,
+                local_image,
                 snapshot,
                 threads(),
                 #[inline(always)]
@@ -100,24 +100,28 @@ pub(super) fn correlate(
             );
         });
     }
-    let mut batch = Batch::new(sheet)?;
-    incident.play(Direction::Backward, player, &mut |snapshot| {
+    let mut batch = Batch::new(local_image)?;
+    incident.play(Direction::Backward, resources, &mut |snapshot| {
         cross(snapshot.frame, adjoint);
         batch.push(snapshot).hold((adjoint, top), threads());
         if batch.is_full() || snapshot.frame == 0 {
-            batch.correlate(sheet, threads());
+            batch.correlate(local_image, threads());
             batch.clear();
         }
     })
 }
 
-/// Adds the square of the incident wave to a plain sheet, through all frames.
-pub(super) fn illuminate(sheet: &mut Sheet, incident: &Incident, player: Player) -> Result<()> {
-    incident.play(Direction::Forward, player, &mut |snapshot| {
+/// Adds the square of the incident wave to a plain local_image, through all frames.
+pub(super) fn illuminate(
+    local_image: &mut LocalImage,
+    incident: &Incident,
+    resources: Resources,
+) -> Result<()> {
+    incident.play(Direction::Forward, resources, &mut |snapshot| {
         add_to(
-            sheet,
+            local_image,
             snapshot,
-            (player.threads)(),
+            (resources.threads)(),
             #[inline(always)]
             |sums, _, _, incident| {
                 for (sums, incident) in sums.as_chunks_mut::<BAND>().0.iter_mut().zip(bands(incident)) {
@@ -130,13 +134,13 @@ pub(super) fn illuminate(sheet: &mut Sheet, incident: &Incident, player: Player)
 
 /// Lets `change` take from the wave's last step, for each column of a footprint: see [`Field::before`].
 fn drive(
-    zone: &Zone,
+    target: &Target,
     footprint: &Footprint,
     scattered: &mut Field,
     threads: usize,
     change: impl Fn(&mut [f32], usize, Range<usize>, usize) + Sync,
 ) {
-    let (stride, top) = (zone.layout.strides[1], zone.top_in(&zone.domain));
+    let (stride, top) = (target.layout.strides[1], target.top_in(&target.domain));
     let parts = pieces(footprint.parts(threads), scattered.before(), |group| GROUP * group * stride);
     parts.into_par_iter().for_each(|(groups, before)| {
         let first = GROUP * groups.start;
@@ -150,15 +154,15 @@ fn drive(
     });
 }
 
-/// Lets `add` change a plain sheet, for each column of a snapshot.
+/// Lets `add` change a plain local_image, for each column of a snapshot.
 fn add_to(
-    sheet: &mut Sheet,
+    local_image: &mut LocalImage,
     snapshot: &Snapshot,
     threads: usize,
     add: impl Fn(&mut [f32], usize, Range<usize>, &[u16]) + Sync,
 ) {
-    let (depth, footprint) = (sheet.zone.rows(), &snapshot.footprint);
-    let parts = pieces(footprint.parts(threads), &mut sheet.samples, |group| GROUP * group * depth);
+    let (depth, footprint) = (local_image.target.rows(), &snapshot.footprint);
+    let parts = pieces(footprint.parts(threads), &mut local_image.samples, |group| GROUP * group * depth);
     parts.into_par_iter().for_each(|(groups, sums)| {
         let first = GROUP * groups.start;
         footprint.for_each_column(

@@ -21,6 +21,9 @@ pub enum Surface {
     Topography(Horizon),
 }
 
+/// Gathers that are fired together, each times its code. They share their receivers.
+pub(crate) type Blend = Vec<(usize, f32)>;
+
 /// The down-going data that the `double` path fires again.
 #[derive(Clone)]
 pub(crate) struct Areal {
@@ -63,6 +66,8 @@ pub struct Settings {
     pub(crate) reuse: bool,
     /// Those that this process works on, if not all.
     pub(crate) gathers: Option<Range<usize>>,
+    /// Supergathers to work on in place of the gathers, which must then share their receivers.
+    pub(crate) blends: Option<Vec<Blend>>,
     pub(crate) areal: Option<Areal>,
 }
 
@@ -85,6 +90,7 @@ impl Settings {
             reserved: 0,
             reuse: true,
             gathers: None,
+            blends: None,
             areal: None,
         }
     }

@@ -1,40 +1,40 @@
-//! The medium and the receivers' taps of the last firing, which most surveys' next firing can use again.
+//! The medium and the receivers' taps of the last experiment, which most surveys' next experiment can use again.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::firing::Firing;
-use super::stage::Stage;
+use super::experiment::Experiment;
+use super::job::Job;
 use crate::Result;
-use crate::wave::{Domain, Medium, Pole, Taps};
+use crate::wave::{Domain, Medium, Taps, Transducer};
 
 pub(super) struct Spread {
     pub medium: Arc<Medium>,
     pub taps: Arc<Taps>,
-    receivers: Vec<Vec<Pole>>,
+    receivers: Vec<Vec<Transducer>>,
 }
 
 #[derive(Default)]
 pub(super) struct LastSpread(Mutex<Option<Arc<Spread>>>);
 
 impl Spread {
-    /// A firing's receivers in one of its domains.
-    pub fn of(stage: &Stage, firing: &Firing, domain: &Domain) -> Result<Arc<Self>> {
-        let last = || stage.last_spread.0.lock().unwrap_or_else(PoisonError::into_inner);
+    /// An experiment's receivers in one of its domains.
+    pub fn of(job: &Job, experiment: &Experiment, domain: &Domain) -> Result<Arc<Self>> {
+        let last = || job.last_spread.0.lock().unwrap_or_else(PoisonError::into_inner);
         {
             let mut last = last();
             match &*last {
-                Some(it) if it.medium.domain == *domain && it.receivers == firing.receivers => {
+                Some(it) if it.medium.domain == *domain && it.receivers == experiment.receivers => {
                     return Ok(it.clone());
                 }
                 // It goes before the new one comes, so that a worker never needs room for two.
                 _ => *last = None,
             }
         }
-        let model = &stage.earth.model;
+        let model = &job.earth.model;
         let spread = Arc::new(Self {
-            medium: Medium::new(model, domain, &stage.clock)?.into(),
-            taps: Taps::new(model, domain, &firing.receivers).into(),
-            receivers: firing.receivers.clone(),
+            medium: Medium::new(model, domain, &job.clock)?.into(),
+            taps: Taps::new(model, domain, &experiment.receivers).into(),
+            receivers: experiment.receivers.clone(),
         });
         *last() = Some(spread.clone());
         Ok(spread)

@@ -119,7 +119,7 @@ impl Clock {
     }
 
     /// Stepped waves in the wavelet's band take no less than this share of the true traveltime.
-    pub(super) fn haste(&self) -> f64 {
+    pub(super) fn traveltime_share(&self) -> f64 {
         0.99 * (0.5 * self.transition(0.0)[0]).cos()
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::pml::THICKNESS;
-use super::{BAND, Cell, GROUP, Layout, Model, Pole, Position, X, Y, Z};
+use super::{BAND, Cell, GROUP, Layout, Model, Position, Transducer, X, Y, Z};
 
 /// Plain cells between the model and the PML. They hold the taps of points on the model's edge, so that the
 /// PML lies in the same place for every gather, and they let a sloping free surface level out before it.
@@ -25,11 +25,11 @@ impl Domain {
         Self::around(model, &[], None)
     }
 
-    /// Holds these poles, and the model within `aperture` metres of them. Those above the sea may need
+    /// Holds these transducers, and the model within `aperture` metres of them. Those above the sea may need
     /// more room: see [`Self::raised_for`].
-    pub fn around(model: &Model, poles: &[&Pole], aperture: Option<f64>) -> Self {
+    pub fn around(model: &Model, transducers: &[&Transducer], aperture: Option<f64>) -> Self {
         let reach = |axis: usize| {
-            let cells = || poles.iter().map(move |pole| pole.extent(axis));
+            let cells = || transducers.iter().map(move |transducer| transducer.extent(axis));
             Some(cells().map(|it| it.start).min()?..cells().map(|it| it.end).max()?)
         };
         let window = [Z, X, Y].map(|axis| match aperture.zip(reach(axis)).filter(|_| axis != Z) {
@@ -46,13 +46,13 @@ impl Domain {
         let (mut corner, mut size) = ([0; 3], [1; 3]);
         for axis in 0..model.dimensions() {
             let cells = window[axis].start as isize - MARGIN..window[axis].end as isize + MARGIN;
-            let poles = reach(axis).unwrap_or(cells.clone());
-            corner[axis] = match (axis, &model.relief) {
-                (Z, Some(relief)) => relief.top_row(),
+            let transducers = reach(axis).unwrap_or(cells.clone());
+            corner[axis] = match (axis, &model.free_surface) {
+                (Z, Some(free_surface)) => free_surface.top_row(),
                 (Z, None) => -MARGIN - THICKNESS as isize,
-                _ => cells.start.min(poles.start) - THICKNESS as isize,
+                _ => cells.start.min(transducers.start) - THICKNESS as isize,
             };
-            let cells = (cells.end.max(poles.end) - corner[axis]) as usize + THICKNESS;
+            let cells = (cells.end.max(transducers.end) - corner[axis]) as usize + THICKNESS;
             size[axis] = cells.next_multiple_of([BAND, GROUP, 1][axis]);
         }
         // The PML takes the whole of the first band and of the last.
@@ -60,11 +60,11 @@ impl Domain {
         Self { corner, size, window, mirrored_water: None }
     }
 
-    /// The same domain with whole bands added on top, as many as these poles need.
+    /// The same domain with whole bands added on top, as many as these transducers need.
     #[must_use]
-    pub fn raised_for(&self, model: &Model, poles: &[&Pole]) -> Self {
-        let highest = poles.iter().min_by_key(|pole| pole.extent(Z).start);
-        let Some(highest) = highest.filter(|_| model.relief.is_none()) else { return self.clone() };
+    pub fn raised_for(&self, model: &Model, transducers: &[&Transducer]) -> Self {
+        let highest = transducers.iter().min_by_key(|transducer| transducer.extent(Z).start);
+        let Some(highest) = highest.filter(|_| model.free_surface.is_none()) else { return self.clone() };
         let missing = self.corner[Z] + THICKNESS as isize - highest.extent(Z).start;
         let mut raised = self.clone();
         if missing > 0 {

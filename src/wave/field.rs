@@ -11,7 +11,7 @@ use crate::Result;
 /// 2⁻³⁴
 pub(super) const REST: f32 = 1.0 / (1u64 << 34) as f32;
 /// 2²⁸, the peak to which all that is injected is scaled.
-pub(super) const LOUDNESS: f64 = (1u64 << 28) as f64;
+pub(super) const SOURCE_PEAK: f64 = (1u64 << 28) as f64;
 
 pub(crate) struct Field {
     pub(super) layout: Layout,

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
+use super::free_surface::moved;
 use super::layout::ByGroup;
 use super::pml::{Edge, Profile, THICKNESS};
-use super::relief::moved;
 use super::stencil::{MAX_RADIUS, Stencil};
-use super::{Clock, Domain, Layout, Model, Order, Pages, Relief, X, Y, Z};
+use super::{Clock, Domain, FreeSurface, Layout, Model, Order, Pages, X, Y, Z};
 use crate::Result;
 
 pub(crate) struct Medium {
@@ -41,8 +41,8 @@ impl Medium {
         let courant = fill(domain, |place, _, column| {
             domain.sample(model, &model.velocity, place, column);
             column.iter_mut().for_each(|speed| *speed = (*speed * scale).powi(2));
-            if let Some(relief) = &model.relief {
-                let is_air = |(_, z): &(_, isize)| relief.is_air(domain, [*z, place[0], place[1]]);
+            if let Some(free_surface) = &model.free_surface {
+                let is_air = |(_, z): &(_, isize)| free_surface.is_air(domain, [*z, place[0], place[1]]);
                 column.iter_mut().zip(domain.corner[Z]..).take_while(is_air).for_each(|(air, _)| *air = 0.0);
             }
         })?;
@@ -55,7 +55,7 @@ impl Medium {
             })
         });
         let edge = |axis: usize, is_far: bool| {
-            let absorbs = axis < model.dimensions() && (is_far || axis != Z || model.relief.is_none());
+            let absorbs = axis < model.dimensions() && (is_far || axis != Z || model.free_surface.is_none());
             absorbs.then(|| {
                 let aspect = model.aspects()[axis];
                 let courant = (aspect * greatest_at_edge(&courant, &layout, axis, is_far)).sqrt();
@@ -68,7 +68,10 @@ impl Medium {
             order: model.order,
             stencil: Stencil::new(model.order, model.aspects()),
             density: density.transpose()?,
-            surface: model.relief.as_ref().map(|relief| links(model, relief, domain, &courant)),
+            surface: model
+                .free_surface
+                .as_ref()
+                .map(|free_surface| links(model, free_surface, domain, &courant)),
             edges: [Z, X, Y].map(|axis| [edge(axis, false), edge(axis, true)]),
             courant,
         })
@@ -77,7 +80,8 @@ impl Medium {
     pub fn bytes_for(model: &Model, layout: &Layout) -> f64 {
         let arrays = 1 + usize::from(model.root_density.is_some());
         // A rough surface changes about this many weights in a column. Sorting them takes as much again.
-        let links = model.relief.as_ref().map_or(0, |_| 2 * model.dimensions() * model.order.radius().pow(2));
+        let links =
+            model.free_surface.as_ref().map_or(0, |_| 2 * model.dimensions() * model.order.radius().pow(2));
         arrays as f64 * Pages::<f32>::bytes_for(layout.len() as f64)
             + (2 * links * size_of::<Link>() * layout.size[X] * layout.size[Y]) as f64
     }
@@ -112,16 +116,17 @@ fn greatest_at_edge(array: &[f32], layout: &Layout, axis: usize, is_far: bool) -
 }
 
 /// The difference between the stencil under a surface and the plain one.
-fn links(model: &Model, relief: &Relief, domain: &Domain, courant: &[f32]) -> ByGroup<Link> {
+fn links(model: &Model, free_surface: &FreeSurface, domain: &Domain, courant: &[f32]) -> ByGroup<Link> {
     let (layout, plain) = (domain.layout(), model.order.second_derivative());
     let plain = |away: usize| if away == 0 { -2.0 * plain.iter().sum::<f64>() } else { plain[away - 1] };
     let radius = model.order.radius() as isize;
     let mut links = Vec::new();
     let columns = (0..layout.size[Y]).flat_map(|y| domain.columns(y));
-    for arm in columns.flat_map(|(_, place)| relief.arms(model, domain, place)) {
+    for arm in columns.flat_map(|(_, place)| free_surface.arms(model, domain, place)) {
         let cell = domain.local(arm.cell);
         let to = layout.index(cell);
-        for away in (-radius..=radius).filter(|&away| !relief.is_air(domain, moved(arm.cell, arm.axis, away)))
+        for away in
+            (-radius..=radius).filter(|&away| !free_surface.is_air(domain, moved(arm.cell, arm.axis, away)))
         {
             let change = arm.weights[MAX_RADIUS.wrapping_add_signed(away)] - plain(away.unsigned_abs());
             if change.abs() > 1e-9 {

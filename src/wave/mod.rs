@@ -6,42 +6,42 @@
 //!
 //! Arrays over the axes come in the order z, x, y. A 2D model has one cell along y.
 
+mod benchmark;
 mod clock;
 mod domain;
 mod eikonal;
 mod field;
+mod free_surface;
 mod kernel;
 mod layout;
 mod medium;
 mod model;
 mod pages;
 mod pml;
-mod pole;
 mod propagator;
 mod reach;
-mod relief;
 mod stencil;
 mod taps;
 #[cfg(test)]
 mod tests;
-mod treadmill;
+mod transducer;
 mod warp;
 
+pub use benchmark::KernelBenchmark;
 pub(crate) use clock::Clock;
 pub(crate) use domain::Domain;
 pub(crate) use field::Field;
+pub(crate) use free_surface::FreeSurface;
 pub(crate) use kernel::{bands, instruction_set, vectorized};
 pub(crate) use layout::{BAND, GROUP, Layout, Span};
 pub(crate) use medium::Medium;
 pub(crate) use model::Model;
 pub(crate) use pages::Pages;
-pub(crate) use pole::Pole;
 pub(crate) use propagator::{Channel, Direction, Propagator};
 pub(crate) use reach::Reach;
-pub(crate) use relief::Relief;
 pub use stencil::Order;
 pub(crate) use taps::Taps;
-pub use treadmill::Treadmill;
+pub(crate) use transducer::Transducer;
 pub(crate) use warp::{Series, Warp};
 
 /// A place, counted in cells from the model's first.

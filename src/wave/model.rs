@@ -9,7 +9,7 @@
 
 use rayon::prelude::*;
 
-use super::{Domain, Order, Position, Relief, X, Y, Z};
+use super::{Domain, FreeSurface, Order, Position, X, Y, Z};
 
 pub(crate) struct Model {
     pub size: [usize; 3],
@@ -22,7 +22,7 @@ pub(crate) struct Model {
     /// The square root of the density over that of water.
     pub root_density: Option<Vec<f32>>,
     /// The free surface. Without one the top absorbs.
-    pub relief: Option<Relief>,
+    pub free_surface: Option<FreeSurface>,
 }
 
 impl Model {
@@ -79,7 +79,7 @@ impl Model {
     /// the largest sum of the sizes of one cell's weights.
     pub fn stable_step(&self) -> f64 {
         const SAFETY: f64 = 0.98;
-        if self.root_density.is_none() && self.relief.is_none() {
+        if self.root_density.is_none() && self.free_surface.is_none() {
             return SAFETY * 2.0 / self.top_frequency(self.speeds()[1]);
         }
         let domain = Domain::whole(self);
@@ -90,7 +90,9 @@ impl Model {
             let mut sums = vec![self.plain_stiffness(); speeds.len()];
             let terms = self.density_terms(&domain, [x, y]).unwrap_or_default();
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum -= f64::from(term).min(0.0));
-            for arm in self.relief.iter().flat_map(|relief| relief.arms(self, &domain, [x, y])) {
+            for arm in
+                self.free_surface.iter().flat_map(|free_surface| free_surface.arms(self, &domain, [x, y]))
+            {
                 let excess =
                     arm.weights.iter().map(|it| it.abs()).sum::<f64>() - self.order.nyquist_response();
                 sums[(arm.cell[Z] - domain.corner[Z]) as usize] += self.aspects()[arm.axis] * excess;

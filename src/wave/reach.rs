@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::eikonal::Lattice;
-use super::{BAND, Clock, GROUP, Medium, Model, Pole, Span, X, Y, Z};
+use super::{BAND, Clock, GROUP, Medium, Model, Span, Transducer, X, Y, Z};
 
 /// Cells wake early and sleep late by the time that the slowest wave takes to cross this many cubes. It
 /// covers the cubes' size, the width of points and stencils, and the error of fast marching.
@@ -25,8 +25,8 @@ impl Reach {
     /// `leap` is how many metres scattering may carry a wave in no time.
     pub fn new(
         (model, medium, clock): (&Model, &Medium, &Clock),
-        sources: &[(Pole, usize)],
-        receivers: Option<&[&Pole]>,
+        sources: &[(Transducer, usize)],
+        receivers: Option<&[&Transducer]>,
         leap: f64,
     ) -> Self {
         // Times are counted in intervals.
@@ -34,15 +34,19 @@ impl Reach {
         let slowest = lattice.slowness.iter().copied().filter(|it| it.is_finite()).fold(0.0, f32::max);
         let widest = lattice.spacing[..model.dimensions()].iter().copied().fold(0.0, f32::max);
         let (margin, end) = (slowest * (MARGIN as f32 * widest + leap as f32), clock.intervals as f32);
-        let node = |pole: &Pole| {
-            let cell = |axis: usize| (pole.at[axis].round() as isize - medium.domain.corner[axis]).max(0);
+        let node = |transducer: &Transducer| {
+            let cell =
+                |axis: usize| (transducer.at[axis].round() as isize - medium.domain.corner[axis]).max(0);
             [Z, X, Y].map(|axis| (cell(axis) as usize / GROUP).min(lattice.size[axis] - 1))
         };
-        let onsets =
-            sources.iter().map(|(pole, step)| (node(pole), *step as f32 / clock.steps_per_frame as f32));
+        let onsets = sources
+            .iter()
+            .map(|(transducer, step)| (node(transducer), *step as f32 / clock.steps_per_frame as f32));
         let there = lattice.arrivals(onsets, end + margin);
         let back = match receivers {
-            Some(poles) => lattice.arrivals(poles.iter().map(|pole| (node(pole), 0.0)), end + margin),
+            Some(transducers) => {
+                lattice.arrivals(transducers.iter().map(|transducer| (node(transducer), 0.0)), end + margin)
+            }
             None => vec![0.0; there.len()],
         };
 
@@ -96,7 +100,7 @@ impl Reach {
 fn lattice(model: &Model, medium: &Medium, clock: &Clock) -> Lattice {
     let layout = &medium.layout;
     let size = [layout.size[Z] / GROUP, layout.blocks()[0], layout.blocks()[1]];
-    let scale = (clock.haste() / (model.spacing[Z] * clock.steps_per_frame as f64)) as f32;
+    let scale = (clock.traveltime_share() / (model.spacing[Z] * clock.steps_per_frame as f64)) as f32;
     let mut slowness = vec![0.0; size.iter().product()];
     slowness.par_chunks_mut(size[Z] * size[X]).enumerate().for_each(|(block_y, plane)| {
         let mut greatest = vec![0.0f32; layout.size[Z]];

@@ -1,7 +1,7 @@
 //! The weights of many points, cut into short runs down columns for the kernel.
 
 use super::layout::ByGroup;
-use super::{Domain, Layout, Model, Pole, X, Y, Z};
+use super::{Domain, Layout, Model, Transducer, X, Y, Z};
 
 /// The cells in a run.
 pub(super) const RUN: usize = 8;
@@ -20,12 +20,13 @@ pub(super) struct Run {
 }
 
 impl Taps {
-    /// Each point is the sum of its poles, which the domain must hold.
-    pub fn new(model: &Model, domain: &Domain, points: &[Vec<Pole>]) -> Self {
+    /// Each point is the sum of its transducers, which the domain must hold.
+    pub fn new(model: &Model, domain: &Domain, points: &[Vec<Transducer>]) -> Self {
         let layout = domain.layout();
         let mut runs: Vec<Run> = Vec::new();
-        for (point, poles) in points.iter().enumerate() {
-            for (cell, weight) in poles.iter().flat_map(|pole| pole.weights(model, domain)) {
+        for (point, transducers) in points.iter().enumerate() {
+            for (cell, weight) in transducers.iter().flat_map(|transducer| transducer.weights(model, domain))
+            {
                 let cell = domain.local(cell);
                 assert!(
                     cell[Z] + RUN <= layout.size[Z] && cell[X] < layout.size[X] && cell[Y] < layout.size[Y]
@@ -43,11 +44,11 @@ impl Taps {
     }
 
     /// The most memory that these points take while they are sorted and read.
-    pub fn bytes_for(model: &Model, points: &[Vec<Pole>]) -> f64 {
-        let runs = |pole: &Pole| {
-            let is_exact = |axis: usize| model.relief.is_none() && pole.at[axis].fract() == 0.0;
-            let columns = |axis| if is_exact(axis) { 1 } else { pole.extent(axis).len() };
-            (X..model.dimensions()).map(columns).product::<usize>() * (1 + usize::from(pole.is_dipole))
+    pub fn bytes_for(model: &Model, points: &[Vec<Transducer>]) -> f64 {
+        let runs = |transducer: &Transducer| {
+            let is_exact = |axis: usize| model.free_surface.is_none() && transducer.at[axis].fract() == 0.0;
+            let columns = |axis| if is_exact(axis) { 1 } else { transducer.extent(axis).len() };
+            (X..model.dimensions()).map(columns).product::<usize>() * (1 + usize::from(transducer.is_dipole))
         };
         2.0 * (size_of::<Run>() * points.iter().flatten().map(runs).sum::<usize>()) as f64
     }

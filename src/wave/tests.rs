@@ -12,7 +12,7 @@ pub fn rough_model(size: [usize; 3], order: Order) -> Model {
         order,
         velocity,
         root_density: None,
-        relief: None,
+        free_surface: None,
     }
 }
 
@@ -20,8 +20,8 @@ pub fn clock_for(model: &Model) -> Clock {
     Clock::new(model.stable_step(), [10.0, 28.0]).covering(-0.3..=1.5)
 }
 
-fn monopole(at: Position) -> Pole {
-    Pole { at, strength: 1.0, is_dipole: false }
+fn monopole(at: Position) -> Transducer {
+    Transducer { at, strength: 1.0, is_dipole: false }
 }
 
 /// A 10 Hz Ricker wavelet at this time.
@@ -48,17 +48,21 @@ fn recording_undoes_the_warp_of_firing() {
 fn poles_under_a_slope_see_a_wave_that_vanishes_on_it() {
     let mut model = rough_model([40, 40, 1], Order::Fourth);
     let (slope, wavenumber) = (0.7f64, 0.5);
-    model.relief = Some(Relief::new(model.size, move |x, _| 3.2 + slope * x));
+    model.free_surface = Some(FreeSurface::new(model.size, move |x, _| 3.2 + slope * x));
     let wave = |[z, x, _]: Position| {
         let [across, along] =
             [z - 3.2 - slope * x, x + slope * z].map(|it| it * wavenumber / slope.hypot(1.0));
         (0.8 * across).sin() * (0.6 * along - 1.0).cos()
     };
     for cover in [0.2, 0.5, 1.3, 2.9] {
-        let pole = monopole([3.2 + slope * 17.4 + cover, 17.4, 0.0]);
-        let weights = pole.weights(&model, &Domain::whole(&model));
+        let transducer = monopole([3.2 + slope * 17.4 + cover, 17.4, 0.0]);
+        let weights = transducer.weights(&model, &Domain::whole(&model));
         let seen: f64 = weights.iter().map(|(cell, weight)| weight * wave(cell.map(|it| it as f64))).sum();
-        assert!((seen / wave(pole.at) - 1.0).abs() < 0.01, "{cover}: {seen} for {}", wave(pole.at));
+        assert!(
+            (seen / wave(transducer.at) - 1.0).abs() < 0.01,
+            "{cover}: {seen} for {}",
+            wave(transducer.at)
+        );
     }
 }
 
@@ -73,8 +77,8 @@ fn cells_out_of_reach_change_no_trace() {
     let (clock, time) = (clock_for(&model), Axis::new(300, 0.0, 0.004));
     let source = monopole([25.3, 80.6, 0.0]);
     let receivers: Vec<_> = (0..300).step_by(13).map(|x| vec![monopole([1.0, x as f64, 0.0])]).collect();
-    let poles: Vec<&Pole> = receivers.iter().flatten().collect();
-    let domain = Domain::around(&model, &poles, None);
+    let transducers: Vec<&Transducer> = receivers.iter().flatten().collect();
+    let domain = Domain::around(&model, &transducers, None);
     let medium = &Medium::new(&model, &domain, &clock).unwrap();
     let mut series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
     let onset = series.trim(2e-4)[0].unwrap();
@@ -98,7 +102,7 @@ fn cells_out_of_reach_change_no_trace() {
         warp.to_traces(&channel.series, 1e-8, &mut traces);
         traces
     };
-    let reach = Reach::new((&model, medium, &clock), &[(source, onset)], Some(&poles), 0.0);
+    let reach = Reach::new((&model, medium, &clock), &[(source, onset)], Some(&transducers), 0.0);
     assert!(reach.share(medium.layout.size[Z] / BAND) < 0.6);
     assert!(distance(&record(&reach), &record(&Reach::everywhere(medium, &clock))) < 1e-4);
 }

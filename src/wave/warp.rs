@@ -16,7 +16,7 @@ use fearless_simd::{dispatch, f32x16};
 use rayon::prelude::*;
 
 use super::Clock;
-use super::field::LOUDNESS;
+use super::field::SOURCE_PEAK;
 use super::kernel::LEVEL;
 use crate::Axis;
 use crate::cube::statistics::peak;
@@ -193,7 +193,7 @@ impl Warp {
     /// The unit in which the series of these traces is about as loud as a field wants.
     pub fn unit_for(&self, traces: &[f32]) -> f64 {
         let gain = self.rows.iter().map(|(_, weights)| peak(weights)).fold(0.0, f32::max);
-        f64::from(gain) * f64::from(peak(traces)) / LOUDNESS
+        f64::from(gain) * f64::from(peak(traces)) / SOURCE_PEAK
     }
 }
 

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::recipe::{Encoding, Recipe};
 use crate::cluster::ranks::Ranks;
-use crate::imaging::firing::Blend;
+use crate::imaging::Blend;
 use crate::solve::{Store, Vector};
 use crate::survey::GatherFile;
 use crate::{Error, Result};

@@ -1,6 +1,6 @@
 //! Scattering with subsurface offsets, several frames at a time.
 //!
-//! An extended sheet is far larger than any cache. So frames are collected, and each of its columns is then
+//! An extended local_image is far larger than any cache. So frames are collected, and each of its columns is then
 //! fetched once for them all.
 
 use std::ops::Range;
@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::accumulate;
 use crate::Result;
-use crate::imaging::film::{Snapshot, copy_out};
-use crate::imaging::footprint::{Footprint, Zone, pieces};
-use crate::imaging::sheet::Sheet;
+use crate::imaging::footprint::{Footprint, Target, pieces};
+use crate::imaging::local_image::LocalImage;
+use crate::imaging::snapshots::{Snapshot, copy_out};
 use crate::wave::{Field, GROUP, Pages, vectorized};
 
 const MOST_FRAMES: usize = 12;
@@ -29,7 +29,7 @@ struct Frames {
     samples: Pages<u16>,
     slot: usize,
     half_offsets: usize,
-    /// The rows of the zone.
+    /// The rows of the target.
     depth: usize,
     /// The columns of a plane.
     plane: usize,
@@ -39,17 +39,18 @@ fn frames_for(half_offsets: usize) -> usize {
     (half_offsets - 1).min(MOST_FRAMES)
 }
 
-pub(crate) fn bytes_for(zone: &Zone, half_offsets: usize) -> f64 {
-    match (frames_for(half_offsets) * zone.samples()) as f64 {
+pub(crate) fn bytes_for(target: &Target, half_offsets: usize) -> f64 {
+    match (frames_for(half_offsets) * target.samples()) as f64 {
         0.0 => 0.0,
         samples => Pages::<u16>::bytes_for(samples) + Pages::<f32>::bytes_for(samples),
     }
 }
 
 impl Batch {
-    pub fn new(sheet: &Sheet) -> Result<Self> {
-        let (zone, half_offsets) = (sheet.zone, sheet.half_offsets);
-        let (slot, depth, plane) = (zone.samples(), zone.rows(), GROUP * zone.layout.groups_per_plane());
+    pub fn new(local_image: &LocalImage) -> Result<Self> {
+        let (target, half_offsets) = (local_image.target, local_image.half_offsets);
+        let (slot, depth, plane) =
+            (target.samples(), target.rows(), GROUP * target.layout.groups_per_plane());
         let samples = Pages::zeros(frames_for(half_offsets) * slot)?;
         let waves = Pages::zeros(samples.len())?;
         Ok(Self { incident: Frames { held: Vec::new(), samples, slot, half_offsets, depth, plane }, waves })
@@ -79,10 +80,10 @@ impl Batch {
     /// Each frame's number, footprint and forces.
     pub fn scatter(
         &mut self,
-        sheet: &Sheet,
+        local_image: &LocalImage,
         threads: usize,
     ) -> impl Iterator<Item = (usize, &Footprint, &[f32])> {
-        let (incident, image) = (&self.incident, &sheet.samples[..]);
+        let (incident, image) = (&self.incident, &local_image.samples[..]);
         let mut parts: Vec<_> =
             incident.parts(threads).into_iter().map(|groups| (groups, Vec::new())).collect();
         for ((_, footprint), forces) in incident.held.iter().zip(self.waves.chunks_mut(incident.slot)) {
@@ -96,11 +97,11 @@ impl Batch {
             incident.for_each_meeting(
                 groups,
                 #[inline(always)]
-                |frame, in_wave, in_sheet, incident| {
+                |frame, in_wave, in_local, incident| {
                     let (first, forces) = &mut forces[frame];
                     accumulate(
                         &mut forces[in_wave - *first..],
-                        &image[in_sheet..],
+                        &image[in_local..],
                         incident,
                         |m, incident| m * incident,
                     );
@@ -111,18 +112,18 @@ impl Batch {
         slots.map(|((frame, footprint), forces)| (*frame, footprint, forces))
     }
 
-    pub fn correlate(&self, sheet: &mut Sheet, threads: usize) {
+    pub fn correlate(&self, local_image: &mut LocalImage, threads: usize) {
         let (frames, waves) = (&self.incident, &self.waves[..]);
         let per_group = GROUP * frames.half_offsets * frames.depth;
-        let parts = pieces(frames.parts(threads), &mut sheet.samples, |group| group * per_group);
+        let parts = pieces(frames.parts(threads), &mut local_image.samples, |group| group * per_group);
         parts.into_par_iter().for_each(|(groups, image)| {
             let first = groups.start * per_group;
             frames.for_each_meeting(
                 groups,
                 #[inline(always)]
-                |frame, in_wave, in_sheet, incident| {
+                |frame, in_wave, in_local, incident| {
                     let adjoint = &waves[frame * frames.slot + in_wave..];
-                    accumulate(&mut image[in_sheet - first..], adjoint, incident, |adjoint, incident| {
+                    accumulate(&mut image[in_local - first..], adjoint, incident, |adjoint, incident| {
                         adjoint * incident
                     });
                 },
@@ -137,7 +138,7 @@ impl Frames {
     }
 
     /// For each column of these groups, each frame and each h, takes the rows in which both waves matter. Gives
-    /// `visit` the frame, where they begin in its footprint and in the sheet, and the incident wave on them.
+    /// `visit` the frame, where they begin in its footprint and in the local_image, and the incident wave on them.
     #[inline(always)]
     fn for_each_meeting(&self, groups: Range<usize>, mut visit: impl FnMut(usize, usize, usize, &[u16])) {
         let Self { half_offsets, depth, plane, slot, .. } = *self;
@@ -159,8 +160,8 @@ impl Frames {
                             if !rows.is_empty() {
                                 let incident =
                                     &incident[other_start + rows.start - other.cells().start..][..rows.len()];
-                                let in_sheet = (column * half_offsets + h) * depth + rows.start;
-                                visit(frame, own_start + rows.start - own.cells().start, in_sheet, incident);
+                                let in_local = (column * half_offsets + h) * depth + rows.start;
+                                visit(frame, own_start + rows.start - own.cells().start, in_local, incident);
                             }
                         }
                     }

@@ -5,7 +5,7 @@ use fearless_simd::Level;
 use super::{Step, sweep_on};
 use crate::wave::pml::{self, MEMORIES};
 use crate::wave::tests::{clock_for, rough_model};
-use crate::wave::{BAND, Domain, Field, Medium, Order, Pole, Relief, Span, Taps, X, Y, Z};
+use crate::wave::{BAND, Domain, Field, FreeSurface, Medium, Order, Span, Taps, Transducer, X, Y, Z};
 
 struct Twin {
     now: Vec<f32>,
@@ -81,12 +81,13 @@ fn every_instruction_set_and_thread_count_agrees_with_the_plain_step() {
         let mut model = rough_model(size, order);
         if is_land {
             model.root_density = Some(model.velocity.iter().map(|speed| (speed / 1500.0).sqrt()).collect());
-            model.relief = Some(Relief::new(size, |x, y| 1.5 + (0.5 * x + 0.3 * y).sin()));
+            model.free_surface = Some(FreeSurface::new(size, |x, y| 1.5 + (0.5 * x + 0.3 * y).sin()));
         }
         let places = (0..size[X])
             .step_by(7)
             .flat_map(|x| (0..size[Y]).step_by(9).map(move |y| [4.3, x as f64 + 0.4, y as f64]));
-        let points: Vec<_> = places.map(|at| vec![Pole { at, strength: 1.0, is_dipole: false }]).collect();
+        let points: Vec<_> =
+            places.map(|at| vec![Transducer { at, strength: 1.0, is_dipole: false }]).collect();
         let domain = Domain::around(&model, &points.iter().flatten().collect::<Vec<_>>(), None);
         let medium = Medium::new(&model, &domain, &clock_for(&model)).unwrap();
         let (layout, taps, forces) =

@@ -17,7 +17,7 @@ const MOST_STEPS: usize = 20_000_000;
 /// Modelling takes it from keys, and imaging from the data.
 const TIME_AXIS: &str = "the time axis (nt= dt=, or the data's n1 o1 d1)";
 
-pub(super) struct Stage {
+pub(super) struct Job {
     pub earth: Earth,
     pub survey: Survey,
     /// Without their density, which the earth has taken.
@@ -29,7 +29,7 @@ pub(super) struct Stage {
     pub last_spread: LastSpread,
 }
 
-impl Stage {
+impl Job {
     pub fn new(velocity: Cube, survey: Survey, mut settings: Settings) -> Result<Self> {
         let earth = Earth::new(velocity, settings.density.take(), &settings.surface, settings.order)?;
         let (survey, mut warnings) = survey.placed_in(&earth.header)?;

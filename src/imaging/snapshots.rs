@@ -31,7 +31,7 @@ pub(super) struct Snapshot<'a> {
     pub samples: &'a [u16],
 }
 
-/// Copies a footprint out of a field, in which the zone begins at the row `top`.
+/// Copies a footprint out of a field, in which the target begins at the row `top`.
 pub(super) fn copy_out<T: Send>(
     (field, top): (&Field, usize),
     footprint: &Footprint,
@@ -58,13 +58,13 @@ pub(super) fn copy_out<T: Send>(
 
 /// A place in a file that has no name, and so goes however the process ends.
 #[derive(Clone)]
-pub(super) struct Reel {
+pub(super) struct ScratchFile {
     pub folder: PathBuf,
     file: Arc<File>,
     offset: u64,
 }
 
-impl Reel {
+impl ScratchFile {
     pub fn new(folder: PathBuf) -> Result<Self> {
         let file = tempfile::tempfile_in(&folder).map_err(|error| Self::error(&folder, error))?;
         Ok(Self { folder, file: file.into(), offset: 0 })
@@ -82,13 +82,13 @@ impl Reel {
     }
 }
 
-pub(super) enum Film {
+pub(super) enum SnapshotStore {
     Memory(Pages<u16>),
-    Disk(Reel),
+    Disk(ScratchFile),
 }
 
-impl Film {
-    /// Has `make` fill these samples. A film on disk needs the buffer.
+impl SnapshotStore {
+    /// Has `make` fill these samples. A store on disk needs the buffer.
     pub fn write(
         &mut self,
         samples: Range<usize>,
@@ -97,12 +97,12 @@ impl Film {
     ) -> Result<()> {
         match self {
             Self::Memory(pages) => make(&mut pages[samples]),
-            Self::Disk(Reel { folder, file, offset }) => {
+            Self::Disk(ScratchFile { folder, file, offset }) => {
                 buffer.resize(samples.len(), 0);
                 make(buffer);
                 let written =
                     file.write_all_at(bytemuck::cast_slice(buffer), *offset + 2 * samples.start as u64);
-                written.map_err(|error| Reel::error(folder, error))?;
+                written.map_err(|error| ScratchFile::error(folder, error))?;
             }
         }
         Ok(())
@@ -111,11 +111,11 @@ impl Film {
     pub fn read<'a>(&'a self, samples: Range<usize>, buffer: &'a mut Vec<u16>) -> Result<&'a [u16]> {
         match self {
             Self::Memory(pages) => Ok(&pages[samples]),
-            Self::Disk(Reel { folder, file, offset }) => {
+            Self::Disk(ScratchFile { folder, file, offset }) => {
                 buffer.resize(samples.len(), 0);
                 let read =
                     file.read_exact_at(bytemuck::cast_slice_mut(buffer), *offset + 2 * samples.start as u64);
-                read.map(|()| &buffer[..]).map_err(|error| Reel::error(folder, error))
+                read.map(|()| &buffer[..]).map_err(|error| ScratchFile::error(folder, error))
             }
         }
     }

@@ -1,18 +1,18 @@
 //! The kernel alone, for benchmarks: a uniform earth in which every cell takes every step.
 
-use super::{Clock, Direction, Domain, Field, Medium, Model, Order, Propagator, Reach, Relief};
+use super::{Clock, Direction, Domain, Field, FreeSurface, Medium, Model, Order, Propagator, Reach};
 use crate::Result;
 
 /// No part of the stable interface.
 #[doc(hidden)]
-pub struct Treadmill {
+pub struct KernelBenchmark {
     medium: Medium,
     clock: Clock,
     reach: Reach,
     field: Field,
 }
 
-impl Treadmill {
+impl KernelBenchmark {
     /// The model has so many cells along z, x and y, and the absorbing edges lie around it.
     pub fn new(size: [usize; 3], order: Order, has_hills: bool) -> Result<Self> {
         let hills = |x: f64, y: f64| 12.0 + 8.0 * (x / 22.0).sin() + 3.0 * ((x + y) / 9.0).sin();
@@ -23,7 +23,7 @@ impl Treadmill {
             order,
             velocity: vec![4500.0; size.iter().product()],
             root_density: None,
-            relief: has_hills.then(|| Relief::new(size, hills)),
+            free_surface: has_hills.then(|| FreeSurface::new(size, hills)),
         };
         let clock = Clock::new(model.stable_step(), [10.0, 28.0]).covering(0.0..=0.1);
         let medium = Medium::new(&model, &Domain::whole(&model), &clock)?;

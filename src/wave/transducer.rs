@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::{Cell, Domain, Model, Position, Relief, X, Y, Z};
+use super::{Cell, Domain, FreeSurface, Model, Position, X, Y, Z};
 use crate::signal::linear::solve_positive;
 use crate::signal::sinc::kaiser_sinc;
 
@@ -18,7 +18,7 @@ const STAGGERED: [f64; 4] = [1225.0 / 1024.0, -245.0 / 3072.0, 49.0 / 5120.0, -5
 
 /// A point at which a wave is fed in or picked up.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Pole {
+pub(crate) struct Transducer {
     pub at: Position,
     pub strength: f64,
     /// A monopole sees the pressure. A dipole sees its derivative in z, over the density relative to water's.
@@ -27,7 +27,7 @@ pub(crate) struct Pole {
 
 type Weights = Vec<(Cell, f64)>;
 
-impl Pole {
+impl Transducer {
     /// Its image in the sea surface: it sees what this one sees of waves that were reflected there.
     #[must_use]
     pub fn mirrored(&self, model: &Model) -> Self {
@@ -59,29 +59,29 @@ impl Pole {
                 weights.extend(zs.iter().map(cell));
             }
         }
-        if let Some(relief) = &model.relief {
-            match relief.level_row() {
+        if let Some(free_surface) = &model.free_surface {
+            match free_surface.level_row() {
                 Some(row) => fold(&mut weights, row),
-                None => self.mend(&mut weights, model, domain, relief),
+                None => self.mend(&mut weights, model, domain, free_surface),
             }
         }
         weights.iter_mut().for_each(|(cell, weight)| *weight *= self.strength * root(*cell));
         weights
     }
 
-    fn mend(&self, weights: &mut Weights, model: &Model, domain: &Domain, relief: &Relief) {
-        if !weights.iter().any(|(cell, _)| relief.is_air(domain, *cell)) {
+    fn mend(&self, weights: &mut Weights, model: &Model, domain: &Domain, free_surface: &FreeSurface) {
+        if !weights.iter().any(|(cell, _)| free_surface.is_air(domain, *cell)) {
             return;
         }
-        weights.retain(|(cell, _)| !relief.is_air(domain, *cell));
+        weights.retain(|(cell, _)| !free_surface.is_air(domain, *cell));
         let powers = cubic_powers(model.dimensions());
         let offset = |cell: Cell| [Z, X, Y].map(|axis| cell[axis] as f64 - self.at[axis]);
         let basis = |cell: Cell| -> Vec<f64> {
-            let ([z, x, y], cover) = (offset(cell), relief.cover(domain, cell));
+            let ([z, x, y], cover) = (offset(cell), free_surface.cover(domain, cell));
             powers.iter().map(|&[a, b, c]| cover * z.powi(a) * x.powi(b) * y.powi(c)).collect()
         };
-        // What the pole should see of each such field, less what it does see.
-        let cover = relief.cover_at(self.at);
+        // What the transducer should see of each such field, less what it does see.
+        let cover = free_surface.cover_at(self.at);
         let slope = 1.0 / (model.spacing[Z] * model.density_at(self.at));
         let wanted = |power: &[i32; 3]| match (self.is_dipole, power) {
             (false, [0, 0, 0]) => cover,
@@ -97,7 +97,7 @@ impl Pole {
         let ys = if model.dimensions() == 3 { self.extent(Y) } else { 0..1 };
         let cells = ys.flat_map(|y| self.extent(X).flat_map(move |x| self.extent(Z).map(move |z| [z, x, y])));
         let nearness = |cell| (-offset(cell).iter().map(|it| it * it).sum::<f64>() / 2.5).exp();
-        let ground = cells.filter(|&cell| nearness(cell) > 1e-5 && !relief.is_air(domain, cell));
+        let ground = cells.filter(|&cell| nearness(cell) > 1e-5 && !free_surface.is_air(domain, cell));
         let ground: Vec<_> = ground.map(|cell| (cell, nearness(cell), basis(cell))).collect();
         let gram =
             |i: usize, j: usize| ground.iter().map(|(_, near, basis)| near * basis[i] * basis[j]).sum();

@@ -12,7 +12,7 @@ use super::{Cell, Domain, Model, Position, X, Y, Z};
 const NEAREST: f64 = 0.3;
 const WIDTH: usize = 2 * MAX_RADIUS + 1;
 
-pub(crate) struct Relief {
+pub(crate) struct FreeSurface {
     /// The surface's row at any x and y.
     surface: Box<dyn Fn(f64, f64) -> f64 + Send + Sync>,
     columns_per_plane: usize,
@@ -31,7 +31,7 @@ pub(super) struct Arm {
     pub weights: [f64; WIDTH],
 }
 
-impl Relief {
+impl FreeSurface {
     pub fn new(size: [usize; 3], surface: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         let places = || (0..size[Y]).flat_map(|y| (0..size[X]).map(move |x| (x, y)));
         let rows: Vec<f64> = places().map(|(x, y)| surface(x as f64, y as f64)).collect();
