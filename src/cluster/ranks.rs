@@ -10,8 +10,10 @@ mod link;
 #[path = "ranks/absent.rs"]
 mod link;
 
+use std::ffi::OsStr;
 use std::ops::Range;
 
+use super::launcher::Launch;
 use crate::Result;
 use link::Link;
 
@@ -20,6 +22,9 @@ use link::Link;
 pub(crate) struct Ranks {
     /// None for a process that works alone.
     link: Option<Link>,
+    /// The job's other processes on this machine, and those of them that may run on this one's cores.
+    neighbours: usize,
+    rivals: usize,
 }
 
 impl Ranks {
@@ -27,12 +32,26 @@ impl Ranks {
         Self::default()
     }
 
-    /// Meets the other ranks, if a launcher has started several. Call it once, and end with [`Self::leave`].
     pub fn join() -> Result<Self> {
-        match launched(|name| std::env::var(name).ok()) {
-            Some(count) if count > 1 => Ok(Self { link: Some(Link::open(count)?) }),
-            _ => Ok(Self::alone()),
+        Self::meet(None)
+    }
+
+    /// Meets the other ranks, if a launcher has started several. Call it once, and end with [`Self::leave`].
+    ///
+    /// `part` is the value of `gathers=`. Processes that are given parts of their own work alone.
+    pub fn meet(part: Option<&OsStr>) -> Result<Self> {
+        let Some(launch) = Launch::find(|name| std::env::var(name).ok()) else { return Ok(Self::alone()) };
+        let apart = Self { neighbours: launch.on_this_machine - 1, ..Self::alone() };
+        if part.is_some() && !(cfg!(feature = "mpi") && launch.offers_mpi) {
+            return Ok(apart);
         }
+        let Some(link) = Link::open(launch.at_least, part.is_some())? else { return Ok(apart) };
+        let [on_machine, on_cores] = link.crowding();
+        let is_one_job = link.all_have(crc32fast::hash(part.unwrap_or_default().as_encoded_bytes()));
+        if !is_one_job {
+            link.close(0);
+        }
+        Ok(Self { link: is_one_job.then_some(link), neighbours: on_machine - 1, rivals: on_cores - 1 })
     }
 
     pub fn count(self) -> usize {
@@ -41,7 +60,13 @@ impl Ranks {
 
     /// How many ranks, this one among them, share its machine's memory.
     pub fn on_this_machine(self) -> usize {
-        self.link.map_or(1, Link::on_this_machine)
+        self.neighbours + 1
+    }
+
+    /// This rank's share of its cores, if other ranks may run on them too.
+    pub fn threads(self) -> Option<usize> {
+        let cores = std::thread::available_parallelism().ok().filter(|_| self.rivals > 0)?;
+        Some((cores.get() / (self.rivals + 1)).max(1))
     }
 
     /// The first rank is the one that writes and speaks.
@@ -54,20 +79,17 @@ impl Ranks {
         share(gathers, self.link.map_or(0, Link::rank), self.count())
     }
 
-    /// Replaces each value by its sum over the ranks.
+    /// Replaces each value by its sum over the ranks, taken in their order. All get the same bits.
     pub fn sum(self, values: &mut [f64]) {
         if let Some(link) = self.link {
-            link.sum(values);
+            link.sum(values, |sum| sum);
         }
     }
 
     /// As [`Self::sum`], for an image. Samples are added in f64.
     pub fn sum_samples(self, samples: &mut [f32]) {
-        let Some(link) = self.link else { return };
-        for piece in samples.chunks_mut(1 << 18) {
-            let mut sums: Vec<f64> = piece.iter().map(|&sample| sample.into()).collect();
-            link.sum(&mut sums);
-            piece.iter_mut().zip(sums).for_each(|(sample, sum)| *sample = sum as f32);
+        if let Some(link) = self.link {
+            link.sum(samples, |sum| sum as f32);
         }
     }
 
@@ -103,17 +125,6 @@ impl Ranks {
     }
 }
 
-/// The number of processes that a launcher has started side by side with this one.
-///
-/// `SLURM_NTASKS` will not do: a batch script has it too, and so has every plain command in the script.
-fn launched(variable: impl Fn(&str) -> Option<String>) -> Option<usize> {
-    let number = |name| variable(name)?.trim().parse::<usize>().ok();
-    // Slurm numbers its batch and interactive steps from the top of the range of a u32.
-    let in_step = number("SLURM_STEP_ID").is_some_and(|step| step < 0xFFFF_FFF0);
-    let from_mpi = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"].into_iter().find_map(number);
-    from_mpi.or(number("SLURM_STEP_NUM_TASKS").filter(|_| in_step))
-}
-
 /// One of so many nearly equal runs of gathers, counted from 0.
 pub(crate) fn share(gathers: usize, rank: usize, ranks: usize) -> Range<usize> {
     let start = |rank: usize| rank * (gathers / ranks) + rank.min(gathers % ranks);
@@ -128,20 +139,5 @@ mod tests {
     fn shares_cover_the_gathers_evenly_and_in_order() {
         assert_eq!([0, 1, 2].map(|rank| share(8, rank, 3)), [0..3, 3..6, 6..8]);
         assert_eq!([0, 1, 2].map(|rank| share(1, rank, 3)), [0..1, 1..1, 1..1]);
-    }
-
-    #[test]
-    fn only_a_launcher_makes_ranks() {
-        for (environment, count) in [
-            ("OMPI_COMM_WORLD_SIZE=3 SLURM_STEP_ID=0 SLURM_STEP_NUM_TASKS=2", Some(3)),
-            ("PMI_SIZE=4", Some(4)),
-            ("SLURM_STEP_ID=0 SLURM_STEP_NUM_TASKS=2 SLURM_NTASKS=8", Some(2)),
-            ("SLURM_NTASKS=8 SLURM_PROCID=0", None),
-            ("SLURM_STEP_ID=4294967290 SLURM_STEP_NUM_TASKS=8", None),
-        ] {
-            let pairs = || environment.split(' ').filter_map(|pair| pair.split_once('='));
-            let variable = |name: &str| pairs().find(|pair| pair.0 == name).map(|pair| pair.1.to_string());
-            assert_eq!(launched(variable), count, "{environment}");
-        }
     }
 }

@@ -6,13 +6,13 @@ use crate::{Error, Result};
 pub(super) enum Link {}
 
 impl Link {
-    pub fn open(launched: usize) -> Result<Self> {
-        let cause = format!("this build has none, but was started as one of {launched} ranks");
-        Err(Error::input(
-            "MPI",
-            cause,
-            "start one process, or build with `cargo build --release --features mpi`",
-        ))
+    /// A first rank that cannot tell whether there are others works alone. If there are, they stop.
+    pub fn open(at_least: usize, _: bool) -> Result<Option<Self>> {
+        if at_least == 1 {
+            return Ok(None);
+        }
+        let remedy = "start one process, give each its own gathers=, or build with `cargo build --release --features mpi`";
+        Err(Error::input("MPI", "this build has none, but was started as one of several ranks", remedy))
     }
 
     pub fn rank(self) -> usize {
@@ -23,11 +23,15 @@ impl Link {
         match self {}
     }
 
-    pub fn on_this_machine(self) -> usize {
+    pub fn crowding(self) -> [usize; 2] {
         match self {}
     }
 
-    pub fn sum(self, _: &mut [f64]) {}
+    pub fn all_have(self, _: u32) -> bool {
+        match self {}
+    }
+
+    pub fn sum<T>(self, _: &mut [T], _: impl Fn(f64) -> T) {}
 
     pub fn send(self, _: Option<&[f32]>) {}
 

@@ -7,13 +7,17 @@ use std::time::{Duration, Instant};
 use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
+use mpi::request::{StaticScope, scope};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Source};
 
 use crate::{Error, Result};
 
 /// MPI counts in 32 bits, so long runs go in pieces of this many values.
 const PIECE: usize = 1 << 20;
+
+/// The least that a rank sends to each other in a round of a long sum, so that messages stay worth their delay.
+const SLICE: usize = 1 << 12;
 
 /// The tags of messages.
 const BLOCK: i32 = 0;
@@ -29,28 +33,53 @@ static UNIVERSE: Mutex<Option<Universe>> = Mutex::new(None);
 pub(super) struct Link {
     rank: usize,
     count: usize,
-    on_this_machine: usize,
 }
 
 fn world() -> SimpleCommunicator {
     SimpleCommunicator::world()
 }
 
+/// 1 for each core that this process may run on.
+#[cfg(target_os = "linux")]
+fn allowed_cores() -> Vec<u32> {
+    use rustix::thread::{CpuSet, sched_getaffinity};
+    let allowed = sched_getaffinity(None).ok();
+    (0..CpuSet::MAX_CPU).map(|core| allowed.is_none_or(|set| set.is_set(core)).into()).collect()
+}
+
+/// Other systems bind no process to its cores.
+#[cfg(not(target_os = "linux"))]
+fn allowed_cores() -> Vec<u32> {
+    vec![1]
+}
+
 impl Link {
-    pub fn open(launched: usize) -> Result<Self> {
+    /// There is no link for a process that proves to be alone, which only one with a part of its own may
+    /// be among several.
+    pub fn open(at_least: usize, has_part: bool) -> Result<Option<Self>> {
+        // Any thread may exchange data, but only one at a time.
         let started = mpi::initialize_with_threading(Threading::Serialized);
-        let (universe, _) =
+        let (universe, threading) =
             started.ok_or_else(|| Error::input("MPI", "it has been started before", "join once"))?;
-        let on_this_machine = world().split_shared(0).size() as usize;
-        let link = Self { rank: world().rank() as usize, count: world().size() as usize, on_this_machine };
+        let link = Self { rank: world().rank() as usize, count: world().size() as usize };
+        if link.count == 1 && (at_least == 1 || has_part) {
+            return Ok(None);
+        }
         // Ranks that cannot see each other would each do the whole job, and write the same files.
         if link.count == 1 {
-            let cause = format!("{launched} ranks were started, but each finds itself alone");
             let remedy = "use the mpirun of the MPI that the tools were built with, or srun --mpi=pmix";
-            return Err(Error::input("MPI", cause, remedy));
+            return Err(Error::input(
+                "MPI",
+                "several ranks were started, but each finds itself alone",
+                remedy,
+            ));
+        }
+        if threading < Threading::Serialized {
+            let remedy = "build with an MPI library that has MPI_THREAD_SERIALIZED";
+            return Err(Error::input("MPI", "this library takes calls from one thread only", remedy));
         }
         *UNIVERSE.lock().unwrap_or_else(PoisonError::into_inner) = Some(universe);
-        Ok(link)
+        Ok(Some(link))
     }
 
     pub fn rank(self) -> usize {
@@ -61,15 +90,53 @@ impl Link {
         self.count
     }
 
-    pub fn on_this_machine(self) -> usize {
-        self.on_this_machine
+    /// The ranks on this machine, and the most that may run on any one of this rank's cores.
+    pub fn crowding(self) -> [usize; 2] {
+        let machine = world().split_shared(0);
+        let own = allowed_cores();
+        let mut users = vec![0; own.len()];
+        machine.all_reduce_into(&own[..], &mut users[..], SystemOperation::sum());
+        let most = own.iter().zip(users).map(|(is_own, users)| is_own * users).fold(1, u32::max);
+        [machine.size() as usize, most as usize]
     }
 
-    pub fn sum(self, values: &mut [f64]) {
-        for piece in values.chunks_mut(PIECE) {
-            let own = piece.to_vec();
-            world().all_reduce_into(&own[..], piece, SystemOperation::sum());
+    pub fn all_have(self, value: u32) -> bool {
+        let mut values = vec![0; self.count];
+        world().all_gather_into(&value, &mut values[..]);
+        values.iter().all(|other| *other == value)
+    }
+
+    /// MPI's own reduction promises no order of addition, nor the same bits on every rank. So each rank
+    /// is sent one slice of a piece by all, adds them in their order, and sends all the sum. The next
+    /// piece travels meanwhile.
+    pub fn sum<T: Equivalence + Copy + Into<f64>>(self, values: &mut [T], narrow: impl Fn(f64) -> T) {
+        let world = world();
+        let zero = narrow(0.0);
+        // Pieces divide evenly among the ranks, so the last few values go in a padded piece of their own.
+        let (even, rest) = values.split_at_mut(values.len() / self.count * self.count);
+        let mut padded = rest.to_vec();
+        padded.resize(rest.len().next_multiple_of(self.count), zero);
+        let length = (PIECE / self.count).max(SLICE) * self.count;
+        let finish = |slices: &[T], piece: &mut [T]| {
+            let mut sums = vec![0.0; slices.len() / self.count];
+            for slice in slices.chunks(sums.len()) {
+                sums.iter_mut().zip(slice).for_each(|(sum, value)| *sum += (*value).into());
+            }
+            let sums: Vec<T> = sums.into_iter().map(&narrow).collect();
+            world.all_gather_into(&sums[..], piece);
+        };
+        let mut arrived: Option<(Vec<T>, &mut [T])> = None;
+        for piece in even.chunks_mut(length).chain(padded.chunks_mut(length)) {
+            let mut slices = vec![zero; piece.len()];
+            scope(|scope| {
+                let travelling = world.immediate_all_to_all_into(scope, &*piece, &mut slices[..]);
+                arrived.take().into_iter().for_each(|(slices, piece)| finish(&slices, piece));
+                travelling.wait();
+            });
+            arrived = Some((slices, piece));
         }
+        arrived.into_iter().for_each(|(slices, piece)| finish(&slices, piece));
+        rest.copy_from_slice(&padded[..rest.len()]);
     }
 
     /// Sends a block to the first rank, or word that there are no more. It waits to be received, so that
@@ -95,9 +162,11 @@ impl Link {
     /// Tells the higher ranks of this failure, and listens a moment for word of a lower one's.
     pub fn await_turn_to_fail(self) {
         let world = world();
-        // A message this short is sent without waiting for its receiver.
-        (self.rank + 1..self.count)
-            .for_each(|rank| world.process_at_rank(rank as i32).send_with_tag(&0u8, FAILURE));
+        for rank in self.rank + 1..self.count {
+            // No rank receives this, so a blocking send might never return. The abort that follows ends the request.
+            let word = world.process_at_rank(rank as i32).immediate_send_with_tag(StaticScope, &0u8, FAILURE);
+            std::mem::forget(word);
+        }
         let start = Instant::now();
         while self.rank > 0 && start.elapsed() < Duration::from_secs(2) {
             let preceded = world.any_process().immediate_probe_with_tag(FAILURE).is_some();
