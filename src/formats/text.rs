@@ -11,7 +11,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::cube::memory::{self, Bytes};
 use crate::{Error, Result};
 
-/// Room for a trace table of some thirty million rows.
+/// The most text that is held whole.
 const LARGEST: u64 = 2 << 30;
 /// So many bytes tell an encoding, and text from binary.
 const OPENING: usize = 4096;
@@ -30,12 +30,7 @@ pub(crate) fn read_from(mut source: impl Read, name: impl Display) -> Result<Str
         source.by_ref().take(count).read_to_end(bytes).map_err(|error| Error::io(&name, error))
     };
     append(OPENING as u64, &mut bytes)?;
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err(Error::input(name, "it is a workbook or an archive, not text", "save it as CSV"));
-    }
-    if decode(&bytes).trim_end_matches('\0').contains('\0') || bytes == [0; OPENING] {
-        return Err(Error::input(name, "it holds binary data, not text", "check that it is the right file"));
-    }
+    refuse_binary(&bytes, &name)?;
     append(limit, &mut bytes)?;
     if bytes.len() as u64 > limit {
         return Err(Error::input(name, format!("it is over {} of text", Bytes(limit)), "split it"));
@@ -43,12 +38,81 @@ pub(crate) fn read_from(mut source: impl Read, name: impl Display) -> Result<Str
     Ok(decode(&bytes))
 }
 
+fn refuse_binary(opening: &[u8], name: impl Display) -> Result<()> {
+    if opening.starts_with(b"PK\x03\x04") || opening.starts_with(b"\xD0\xCF\x11\xE0") {
+        return Err(Error::input(name, "it is a workbook or an archive, not text", "save it as CSV"));
+    }
+    if decode(opening).trim_end_matches('\0').contains('\0') || opening == [0; OPENING] {
+        return Err(Error::input(name, "it holds binary data, not text", "check that it is the right file"));
+    }
+    Ok(())
+}
+
+/// The text of a file of any length, some lines at a time.
+pub(crate) struct TextReader {
+    file: File,
+    name: String,
+    encoding: &'static Encoding,
+    /// Bytes that have been read, and not yet given out.
+    waiting: Vec<u8>,
+    is_done: bool,
+}
+
+impl TextReader {
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|error| Error::io(&name, error))?;
+        let mut reader = Self { file, name, encoding: UTF_8, waiting: Vec::new(), is_done: false };
+        reader.fetch(OPENING)?;
+        refuse_binary(&reader.waiting, &reader.name)?;
+        reader.encoding = encoding_of(&reader.waiting);
+        Ok(reader)
+    }
+
+    /// Whether all lines have been given out.
+    pub fn is_done(&self) -> bool {
+        self.is_done
+    }
+
+    /// The whole lines in about so many more bytes, with `\n` line ends. A longer line is cut.
+    pub fn lines(&mut self, bytes: usize) -> Result<String> {
+        self.is_done = self.fetch(bytes)? < bytes;
+        let end = self.last_line_start().filter(|_| !self.is_done).unwrap_or(self.waiting.len());
+        let text = decode_as(self.encoding, &self.waiting[..end]);
+        self.waiting.drain(..end);
+        Ok(text)
+    }
+
+    fn fetch(&mut self, bytes: usize) -> Result<usize> {
+        let read = (&self.file).take(bytes as u64).read_to_end(&mut self.waiting);
+        read.map_err(|error| Error::io(&self.name, error))
+    }
+
+    /// A carriage return ends a line only if no other line end follows it.
+    fn last_line_start(&self) -> Option<usize> {
+        let [feed, carriage]: [&[u8]; 2] = match self.encoding {
+            encoding if encoding == UTF_16LE => [b"\n\0", b"\r\0"],
+            encoding if encoding == UTF_16BE => [b"\0\n", b"\0\r"],
+            _ => [b"\n", b"\r"],
+        };
+        let units = self.waiting.chunks_exact(feed.len());
+        let ends_line = |(unit, next): (&[u8], &[u8])| {
+            unit == feed || unit == carriage && next != feed && next != carriage
+        };
+        units.clone().zip(units.skip(1)).rposition(ends_line).map(|last| (last + 1) * feed.len())
+    }
+}
+
 /// Bytes as text, without a byte-order mark and with `\n` line ends.
 ///
 /// Bytes that are neither UTF-8 nor UTF-16 are taken for Windows-1252. Keys and numbers are ASCII, so
 /// another code page changes only titles, names and comments.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    let text = match Encoding::for_bom(bytes).map_or_else(|| encoding_of(bytes), |(marked, _)| marked) {
+    decode_as(encoding_of(bytes), bytes)
+}
+
+fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> String {
+    let text = match encoding {
         encoding if encoding == UTF_8 => {
             str::from_utf8(bytes).map_or_else(|_| mixed(bytes).into(), Cow::from)
         }
@@ -62,8 +126,11 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
-/// The encoding, should there be no byte-order mark. In UTF-16 every other byte of Latin text is 0.
+/// By the byte-order mark. Without one, every other byte of Latin text is 0 in UTF-16.
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    if let Some((marked, _)) = Encoding::for_bom(bytes) {
+        return marked;
+    }
     let pairs = bytes[..bytes.len().min(OPENING)].as_chunks::<2>().0;
     let latin = |low: usize| {
         let count = pairs.iter().filter(|pair| pair[low] != 0 && pair[1 - low] == 0).count();

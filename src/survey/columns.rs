@@ -1,10 +1,7 @@
 //! Which columns of a table hold positions, by the names that people give them.
 
-use std::path::Path;
-use std::sync::Arc;
-
-use super::{MapFrame, Point};
-use crate::formats::table::{Quantity, Table};
+use super::{MapFrame, Origin, Point};
+use crate::formats::table::{Quantity, Table, doubts};
 use crate::{Error, Result};
 
 const X: &[&str] = &["x", "xcoord", "xcoordinate", "xpos", "xposition", "posx", "localx"];
@@ -14,46 +11,24 @@ const NORTHING: &[&str] = &["northing", "north", "utmy", "yutm", "utmn", "utmnor
 const Z: &[&str] = &["z", "zcoord", "zcoordinate", "zpos", "zposition", "posz"];
 const DEPTH: &[&str] = &["depth"];
 const ELEVATION: &[&str] = &["elevation", "elev", "height", "altitude"];
+const WATER_DEPTH: &[&str] = &["waterdepth", "wdepth", "water", "wd", "wdep", "bathymetry"];
 
 /// What may stand before or after those names, as in `sx` or `Receiver depth`.
-pub(super) const SOURCE: &[&str] = &["s", "source", "shot", "src", "sou", "gun"];
-pub(super) const RECEIVER: &[&str] = &["g", "r", "receiver", "rec", "rcv", "node", "group", "station"];
+const SOURCE: &[&str] = &["s", "source", "shot", "src", "sou", "gun"];
+const RECEIVER: &[&str] = &["g", "r", "receiver", "rec", "rcv", "node", "group", "station"];
 
-/// Where a list of points came from, for errors.
-#[derive(Clone, Debug)]
-pub(super) struct Origin {
-    pub name: String,
-    /// The line of each point; none if they came from no file.
-    pub lines: Arc<[usize]>,
-    pub has_y: bool,
-}
-
-impl Origin {
-    pub fn unfiled(name: &str) -> Self {
-        Self { name: name.into(), lines: Arc::default(), has_y: true }
-    }
-
-    /// The file and line of a point.
-    pub fn of(&self, index: usize) -> String {
-        match self.lines.get(index) {
-            Some(line) => format!("{}, line {line}", self.name),
-            None => format!("{}, point {}", self.name, index + 1),
-        }
-    }
-}
-
-/// The points of a table with the columns `x,z` or `x,y,z`, or their like.
-pub fn read_points(path: impl AsRef<Path>) -> Result<Vec<Point>> {
-    read_points_in(&MapFrame::default(), path.as_ref())
-}
-
-/// The same, from a table that may be in map coordinates.
-pub(crate) fn read_points_in(frame: &MapFrame, path: &Path) -> Result<Vec<Point>> {
-    Ok(points(&Table::read(path)?, frame)?.0)
+/// What a list of points locates. That decides what a water depth says of them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Source,
+    Receiver,
+    /// Sources or receivers.
+    Either,
+    Surface,
 }
 
 /// The points of a table that has one in each row.
-pub(super) fn points(table: &Table, frame: &MapFrame) -> Result<(Vec<Point>, Origin)> {
+pub(super) fn points(table: &Table, role: Role, frame: &MapFrame) -> Result<(Vec<Point>, Origin)> {
     for qualifiers in [&[""][..], RECEIVER, SOURCE] {
         let columns = Columns::named(table, qualifiers, frame)?;
         let is_trace_table = || Ok::<_, Error>(Columns::named(table, SOURCE, frame)?.x.is_some());
@@ -64,29 +39,37 @@ pub(super) fn points(table: &Table, frame: &MapFrame) -> Result<(Vec<Point>, Ori
         if columns.x.is_some() {
             let vertical =
                 if columns.has_vertical() { columns } else { Columns::named(table, &[""], frame)? };
-            return Columns { x: columns.x, y: columns.y, ..vertical }
+            let water_depth = columns.water_depth;
+            return Columns { x: columns.x, y: columns.y, water_depth, ..vertical }
                 .or_qualified_depth(table)?
-                .read(table, frame, "");
+                .or_any_water_depth(table)
+                .read(table, role, frame, "");
         }
     }
-    Columns::by_place(table)?.read(table, frame, "")
+    Columns::by_place(table)?.read(table, role, frame, "")
 }
 
 /// One end of each trace in a trace table.
-pub(super) fn ends(table: &Table, qualifiers: &[&str], frame: &MapFrame) -> Result<(Vec<Point>, Origin)> {
-    Columns::named(table, qualifiers, frame)?.read(table, frame, qualifiers[0])
+pub(super) fn ends(table: &Table, role: Role, frame: &MapFrame) -> Result<(Vec<Point>, Origin)> {
+    let prefix = if role == Role::Source { SOURCE[0] } else { RECEIVER[0] };
+    Columns::of_end(table, role, frame)?.read(table, role, frame, prefix)
 }
 
 #[derive(Clone, Copy, Default)]
-struct Columns {
-    x: Option<usize>,
-    y: Option<usize>,
-    z: Option<usize>,
-    depth: Option<usize>,
-    elevation: Option<usize>,
+pub(super) struct Columns {
+    pub x: Option<usize>,
+    pub y: Option<usize>,
+    pub z: Option<usize>,
+    pub depth: Option<usize>,
+    pub elevation: Option<usize>,
+    pub water_depth: Option<usize>,
 }
 
 impl Columns {
+    pub fn of_end(table: &Table, role: Role, frame: &MapFrame) -> Result<Self> {
+        Self::named(table, if role == Role::Source { SOURCE } else { RECEIVER }, frame)
+    }
+
     fn named(table: &Table, qualifiers: &[&str], frame: &MapFrame) -> Result<Self> {
         let find = |names: &[&str]| {
             let qualified =
@@ -95,7 +78,8 @@ impl Columns {
             let names = names.iter().filter(|name| **name != "e" || qualifiers == [""]);
             table.find(&names.flat_map(qualified).collect::<Vec<_>>())
         };
-        let (local, mut map) = ((find(X)?, find(Y)?), (find(EASTING)?, find(NORTHING)?));
+        let local = (find(X)?, find(Y)?);
+        let mut map = (find(EASTING)?, find(NORTHING)?);
         if map.0.is_some() && map.1.is_none() && map.0 == table.find(&["e"])? {
             map.1 = table.find(&["n"])?;
         }
@@ -105,14 +89,22 @@ impl Columns {
             ((Some(x), y), (Some(_), _)) => (Some(x), y),
             _ => (first.0.or(second.0), first.1.or(second.1)),
         };
-        Ok(Self { x, y, z: find(Z)?, depth: find(DEPTH)?, elevation: find(ELEVATION)? })
+        // Two water depths do no harm where neither is needed.
+        let water_depth = find(WATER_DEPTH).ok().flatten();
+        Ok(Self { x, y, z: find(Z)?, depth: find(DEPTH)?, elevation: find(ELEVATION)?, water_depth })
+    }
+
+    fn or_any_water_depth(self, table: &Table) -> Self {
+        let qualified = ["nodewaterdepth", "receiverwaterdepth"];
+        let found = || table.find(&[WATER_DEPTH, &qualified].concat()).ok().flatten();
+        Self { water_depth: self.water_depth.or_else(found), ..self }
     }
 
     fn has_vertical(&self) -> bool {
         self.z.or(self.depth).or(self.elevation).is_some()
     }
 
-    /// As in `Easting,Northing,Node depth`. A water depth is not taken, for it is not a shot's.
+    /// As in `Easting,Northing,Node depth`.
     fn or_qualified_depth(self, table: &Table) -> Result<Self> {
         if self.has_vertical() {
             return Ok(self);
@@ -145,49 +137,84 @@ impl Columns {
         Ok(Self { x: Some(first), y, z: Some(z), ..Self::default() })
     }
 
-    fn read(&self, table: &Table, frame: &MapFrame, prefix: &str) -> Result<(Vec<Point>, Origin)> {
-        let remedy = match prefix {
-            "" => "name the columns x,z or x,y,z (or easting, northing, depth, elevation)",
+    fn read(
+        &self,
+        table: &Table,
+        role: Role,
+        frame: &MapFrame,
+        prefix: &str,
+    ) -> Result<(Vec<Point>, Origin)> {
+        let remedy = match (prefix, role) {
+            ("", Role::Source) if self.x.is_some() => {
+                "name a column z, depth or elevation, or give shot-depth="
+            }
+            ("", _) => "name the columns x,z or x,y,z (or easting, northing, depth, elevation)",
             _ => "name the columns sx,sy,sz,gx,gy,gz (2D may leave out y)",
         };
-        let x = lengths(table, self.x.ok_or_else(|| table.lacks(format!("{prefix}x"), remedy))?)?;
-        let y = self.y.map(|column| lengths(table, column)).transpose()?;
-        let z = self.depths(table, frame.datum)?.ok_or_else(|| table.lacks(format!("{prefix}z"), remedy))?;
+        let x_column = self.x.ok_or_else(|| table.lacks(format!("{prefix}x"), remedy))?;
+        let x = lengths(table, x_column, frame)?;
+        let y = self.y.map(|column| lengths(table, column, frame)).transpose()?;
+        let z = self.depths(table, role, frame)?.ok_or_else(|| table.lacks(format!("{prefix}z"), remedy))?;
+        self.doubt_units(table, frame)?;
         let points = (0..table.len()).map(|row| frame.locate(x[row], y.as_ref().map(|y| y[row]), z[row]));
-        let lines = (0..table.len()).map(|row| table.line(row)).collect();
-        Ok((points.collect(), Origin { name: table.name().into(), lines, has_y: y.is_some() }))
+        let origin = Origin {
+            name: table.name().into(),
+            lines: (0..table.len()).map(|row| table.line(row)).collect(),
+            has_y: y.is_some(),
+            states_unit: unit_of(table, x_column, frame)?.is_some(),
+        };
+        Ok((points.collect(), origin))
     }
 
-    fn depths(&self, table: &Table, datum: f64) -> Result<Option<Vec<f64>>> {
-        if let Some(column) = self.z {
-            return lengths(table, column).map(Some);
-        }
-        let depths = self.depth.map(|column| lengths(table, column)).transpose()?;
-        let Some(column) = self.elevation else { return Ok(depths) };
-        let from_datum: Vec<f64> =
-            lengths(table, column)?.iter().map(|elevation| datum - elevation).collect();
-        let Some(depths) = depths else { return Ok(Some(from_datum)) };
-        // Beside a depth, an elevation may be the point's own or that of the ground over it.
-        let differs = |row: &usize| (depths[*row] - (from_datum[*row] - datum)).abs() > 0.01;
-        match (0..table.len()).find(differs) {
-            None => Ok(Some(from_datum)),
-            Some(_) if from_datum.iter().all(|z| *z == 0.0) => Ok(Some(depths)),
-            Some(row) => {
-                let remedy = "rename the column that is not meant, or add a column z";
-                Err(table.fault(row, "its depth is not minus its elevation", remedy))
+    /// A column without a unit is in metres, which may not be meant if its table speaks of another unit.
+    fn doubt_units(&self, table: &Table, frame: &MapFrame) -> Result<()> {
+        let mut bare = None;
+        let mut other_unit = table.unit_in_titles().map(|unit| format!("a title speaks of {unit}"));
+        let vertical = self.z.or(self.depth).or(self.elevation);
+        for column in [self.x, self.y, vertical].into_iter().flatten() {
+            match unit_of(table, column, frame)? {
+                None => bare = bare.or(Some(column)),
+                Some(1.0) => {}
+                // Depths in metres often stand beside distances in km.
+                Some(1e3)
+                    if self
+                        .y
+                        .is_none_or(|y| unit_of(table, y, frame).is_ok_and(|unit| unit == Some(1e3))) => {}
+                Some(_) => other_unit = Some(format!("{} is not", table.title(column))),
             }
         }
+        if let Some((column, other_unit)) = bare.zip(other_unit) {
+            doubts::raise(format!(
+                "{}: {} has no unit and is read in metres, though {other_unit}; give table-unit=",
+                table.name(),
+                table.title(column),
+            ));
+        }
+        Ok(())
     }
 }
 
-fn lengths(table: &Table, column: usize) -> Result<Vec<f64>> {
+/// Metres in a column's unit, if its title or a key gives one.
+pub(super) fn unit_of(table: &Table, column: usize, frame: &MapFrame) -> Result<Option<f64>> {
+    Ok(table.unit(column, Quantity::Length)?.or(frame.unit))
+}
+
+/// A column in metres.
+pub(super) fn lengths(table: &Table, column: usize, frame: &MapFrame) -> Result<Vec<f64>> {
+    let values = lengths_with_gaps(table, column, frame)?.into_iter().enumerate();
+    values.map(|(row, value)| value.ok_or_else(|| table.no_number(row, column))).collect()
+}
+
+/// The same, with `None` for each cell that holds no number.
+pub(super) fn lengths_with_gaps(table: &Table, column: usize, frame: &MapFrame) -> Result<Vec<Option<f64>>> {
     const FARTHEST: f64 = 1e9;
-    let values = table.in_si(column, Quantity::Length)?;
-    match values.iter().position(|value| value.abs() > FARTHEST) {
-        None => Ok(values),
-        Some(row) => {
-            let cause = format!("{} is {:e} m, which is not on the earth", table.title(column), values[row]);
+    let unit = unit_of(table, column, frame)?.unwrap_or(1.0);
+    let in_metres = |(row, value): (usize, Option<f64>)| match value.map(|value| value * unit) {
+        Some(metres) if metres.abs() > FARTHEST => {
+            let cause = format!("{} is {metres:e} m, which is not on the earth", table.title(column));
             Err(table.fault(row, cause, "give the position, or put # before the line"))
         }
-    }
+        metres => Ok(metres),
+    };
+    table.numbers_with_gaps(column)?.into_iter().enumerate().map(in_metres).collect()
 }

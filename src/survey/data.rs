@@ -104,12 +104,14 @@ impl GatherFile {
     }
 
     fn require_finite(&self, first_trace: usize, traces: &[f32]) -> Result<()> {
-        let (header, time) = (self.header(), self.time());
+        let header = self.header();
+        let time = self.time();
         if header.require_finite(first_trace * time.n, traces).is_ok() {
             return Ok(());
         }
         let index = traces.iter().take_while(|sample| sample.is_finite()).count();
-        let (trace, seconds) = (first_trace + index / time.n + 1, time.at(index % time.n) as f32);
+        let trace = first_trace + index / time.n + 1;
+        let seconds = time.at(index % time.n) as f32;
         let cause = format!("trace {trace} is {} at {seconds} s", traces[index]);
         Err(Error::input(&header.name, cause, "mend the step that made it, or replace such samples"))
     }
@@ -119,7 +121,11 @@ fn time_axis(header: &Header) -> Result<Axis> {
     let time = header.in_si()?.axis(0).clone();
     if time.unit == "m" {
         let cause = "its axis 1 is a length, and that of data is time";
-        return Err(Error::input(&header.name, cause, "give data here, or mend unit1"));
+        return Err(Error::input(
+            &header.name,
+            cause,
+            "give data here, put time first with cube-transpose, or mend unit1",
+        ));
     }
     if !(time.d > 0.0 && time.last().is_finite()) {
         let cause = format!("its time axis has o1={} and d1={}", time.o, time.d);
@@ -144,7 +150,9 @@ impl GatherWriter {
 
     pub fn write(&mut self, gather: usize, block: &[f32]) -> Result<()> {
         assert_eq!(block.len(), self.layout.block_len(gather), "a block holds every leg of its gather");
-        let (gather, nt, mut rest) = (&self.layout.survey.gathers[gather], self.layout.time.n, block);
+        let gather = &self.layout.survey.gathers[gather];
+        let nt = self.layout.time.n;
+        let mut rest = block;
         for run in self.layout.runs(gather) {
             let traces;
             (traces, rest) = rest.split_at(run.count * nt);
@@ -178,7 +186,7 @@ mod tests {
     fn interleaved(folder: &std::path::Path, samples: Vec<f32>) -> Result<GatherFile> {
         let rows = "sx,sz,gx,gz,dead\n1,0,10,5,0\n2,0,20,5,0\n3,0,10,5,1\n4,0,10,5,0\n";
         std::fs::write(folder.join("traces.csv"), rows).unwrap();
-        let frame = MapFrame { origin: [0.0; 2], azimuth: 90.0, datum: 0.0 };
+        let frame = MapFrame::default();
         let survey =
             Survey::of_traces(&Table::read(&folder.join("traces.csv"))?, GatherAt::Receiver, &frame)?;
         let axes = vec![Axis::new(2, 0.0, 4.0).labelled("", "ms"), Axis::new(samples.len() / 2, 0.0, 1.0)];
@@ -194,7 +202,8 @@ mod tests {
         assert_eq!(data.read(0)?, [1.0, 2.0, 7.0, 8.0, 9.0, 10.0, 15.0, 16.0]);
         assert_eq!(data.read(1)?, [3.0, 4.0, 11.0, 12.0]);
         for placement in [Placement::Beside, Placement::Packed] {
-            let (path, header) = (folder.path().join("copy.H"), Header::new(data.layout().axes()));
+            let path = folder.path().join("copy.H");
+            let header = Header::new(data.layout().axes());
             let cube = CubeWriter::new(Staged::create(&path)?, &header, &placement, "test")?;
             let mut copy = GatherWriter::new(cube, data.layout().clone());
             (0..2).try_for_each(|gather| copy.write(gather, &data.read(gather)?))?;

@@ -1,31 +1,21 @@
 //! Each trace's source and receiver, in the order of the data, for tools that work trace by trace.
 
-use super::columns::{self, RECEIVER, SOURCE};
-use super::{MapFrame, Point, Survey};
-use crate::formats::table::Table;
+use super::{Point, Survey, TraceRows};
+use crate::formats::table::doubts;
 use crate::{Error, Header, Result};
 
 pub(crate) enum Ends {
     /// Every gather has the same receivers, and its traces follow each other.
-    Spread(Survey),
-    Listed {
-        sources: Vec<Point>,
-        receivers: Vec<Point>,
-    },
+    Spread(Box<Survey>),
+    Listed(Box<TraceRows>),
 }
 
 impl Ends {
-    pub fn of_table(table: &Table, frame: &MapFrame) -> Result<Self> {
-        let (sources, receivers) =
-            (columns::ends(table, SOURCE, frame)?.0, columns::ends(table, RECEIVER, frame)?.0);
-        Ok(Self::Listed { sources, receivers })
-    }
-
     /// The number of traces in one leg.
     pub fn count(&self) -> usize {
         match self {
             Self::Spread(survey) => survey.trace_count,
-            Self::Listed { sources, .. } => sources.len(),
+            Self::Listed(rows) => rows.len(),
         }
     }
 
@@ -39,18 +29,22 @@ impl Ends {
     pub fn of(&self, trace: usize) -> [Point; 2] {
         let trace = trace % self.count();
         match self {
-            Self::Listed { sources, receivers } => [sources[trace], receivers[trace]],
+            Self::Listed(rows) => [rows.sources.at(trace), rows.receivers.at(trace)],
             Self::Spread(survey) => {
                 let others = &survey.gathers[0].receivers;
-                let (fired, other) =
-                    (survey.gathers[trace / others.len()].source, others[trace % others.len()]);
+                let fired = survey.gathers[trace / others.len()].source;
+                let other = others[trace % others.len()];
                 if survey.is_reciprocal() { [other, fired] } else { [fired, other] }
             }
         }
     }
 
     pub fn legs_in(&self, data: &Header) -> Result<usize> {
-        legs_in(data, self.count())
+        let legs = legs_in(data, self.count())?;
+        if let Self::Spread(survey) = self {
+            survey.order_doubt(data).into_iter().for_each(doubts::raise);
+        }
+        Ok(legs)
     }
 }
 

@@ -14,11 +14,15 @@ pub(crate) struct MapFrame {
     pub azimuth: f64,
     /// The elevation of z = 0.
     pub datum: f64,
+    /// Metres in the unit of tables that state none.
+    pub unit: Option<f64>,
+    /// The depth of shots whose file gives none.
+    pub shot_depth: Option<f64>,
 }
 
 impl Default for MapFrame {
     fn default() -> Self {
-        Self { origin: [0.0; 2], azimuth: 90.0, datum: 0.0 }
+        Self { origin: [0.0; 2], azimuth: 90.0, datum: 0.0, unit: None, shot_depth: None }
     }
 }
 
@@ -42,6 +46,12 @@ impl MapFrame {
         }
     }
 
+    /// What a table without northings gives for this x of the grid.
+    pub(super) fn along_line(&self, x: f64) -> f64 {
+        let [at_zero, at_one] = [0.0, 1.0].map(|easting| self.locate(easting, None, 0.0).x);
+        (x - at_zero) * (at_one - at_zero).signum()
+    }
+
     /// The easting and northing of a point in the grid's coordinates.
     pub fn on_map(&self, point: Point) -> [f64; 2] {
         let (sin, cos) = (90.0 - self.azimuth).to_radians().sin_cos();
@@ -60,7 +70,7 @@ mod tests {
 
     #[test]
     fn a_line_heading_north_has_y_to_the_west() {
-        let frame = MapFrame { origin: [620_000.0, 6_074_000.0], azimuth: 0.0, datum: 0.0 };
+        let frame = MapFrame { origin: [620_000.0, 6_074_000.0], azimuth: 0.0, ..MapFrame::default() };
         let point = frame.locate(619_970.0, Some(6_074_500.0), 5.0);
         assert!(point.distance(Point::new(500.0, 30.0, 5.0)) < 1e-9);
         assert_eq!(frame.on_map(point).map(f64::round), [619_970.0, 6_074_500.0]);

@@ -27,7 +27,7 @@ enum Layout {
 
 impl Labels {
     pub fn of_spread(ends: Ends, frame: MapFrame, data: &Header) -> Result<Self> {
-        require_one_leg(data, ends.count())?;
+        require_one_leg(data, ends.legs_in(data)?)?;
         let reach = (0..ends.count()).map(|trace| between(&frame, ends.of(trace))).fold([0.0; 2], widened);
         Ok(Self { frame, layout: Layout::Spread(ends), reach })
     }
@@ -35,7 +35,7 @@ impl Labels {
     pub fn of_table(path: &Path, frame: MapFrame, data: &Header) -> Result<Self> {
         let mut reach = [0.0; 2];
         let listing = Listing::read(path, &frame, |row| reach = widened(reach, of_row(&frame, &row, 0)))?;
-        require_one_leg(data, listing.count)?;
+        require_one_leg(data, legs_in(data, listing.count)?)?;
         Ok(Self { frame, layout: Layout::Listed(listing), reach })
     }
 
@@ -56,7 +56,8 @@ impl Labels {
             (true, false) => (single, merged(2)),
         };
         let axes = [cube.axis(1).clone(), y, gathers];
-        let (row, all) = (axes[0].n, axes[0].n * axes[1].n);
+        let row = axes[0].n;
+        let all = row * axes[1].n;
         let corners = [0, row - 1, all - row, all - 1].map(|trace| on_grid(&frame, &axes, trace));
         Self { frame, layout: Layout::Grid(axes.into()), reach: corners.into_iter().fold([0.0; 2], widened) }
     }
@@ -76,7 +77,8 @@ impl Labels {
 
     /// The values of a trace of the cube, and whether it is dead. A survey's traces must be taken in turn.
     pub fn take(&mut self, trace: usize) -> Result<(Values, bool)> {
-        let (frame, per_gather) = (&self.frame, self.per_gather().max(1));
+        let per_gather = self.per_gather().max(1);
+        let frame = &self.frame;
         Ok(match &mut self.layout {
             Layout::Spread(ends) => {
                 let mut values = between(frame, ends.of(trace));
@@ -92,11 +94,11 @@ impl Labels {
     }
 }
 
-fn require_one_leg(data: &Header, count: usize) -> Result<()> {
-    match legs_in(data, count)? {
+fn require_one_leg(data: &Header, legs: usize) -> Result<()> {
+    match legs {
         1 => Ok(()),
         legs => {
-            let cause = format!("it holds the survey's {count} traces {legs} times");
+            let cause = format!("it holds the survey's {} traces {legs} times", data.traces() / legs);
             Err(Error::input(&data.name, cause, "take one leg with cube-window"))
         }
     }
@@ -120,8 +122,10 @@ fn counted(record: usize, channel: usize) -> [(Name, f64); 2] {
 
 fn between(frame: &MapFrame, [source, receiver]: [Point; 2]) -> Values {
     use Name::*;
-    let ([sx, sy], [gx, gy]) = (frame.on_map(source), frame.on_map(receiver));
-    let (dx, dy, datum) = (receiver.x - source.x, receiver.y - source.y, frame.datum);
+    let [sx, sy] = frame.on_map(source);
+    let [gx, gy] = frame.on_map(receiver);
+    let [dx, dy] = [receiver.x - source.x, receiver.y - source.y];
+    let datum = frame.datum;
     // A source under the sea surface has a depth; any other has the elevation of its own ground.
     let depth = if datum == 0.0 { source.z.max(0.0) } else { 0.0 };
     let mut values = vec![(Sx, sx), (Sy, sy), (Sz, source.z), (Gx, gx), (Gy, gy), (Gz, receiver.z)];
@@ -138,7 +142,9 @@ fn of_row(frame: &MapFrame, row: &Row, trace: usize) -> Values {
 
 fn on_grid(frame: &MapFrame, [x, y, gathers]: &[Axis; 3], trace: usize) -> Values {
     use Name::*;
-    let (column, line, member) = (trace % x.n, trace / x.n % y.n, trace / x.n / y.n);
+    let column = trace % x.n;
+    let line = trace / x.n % y.n;
+    let member = trace / x.n / y.n;
     let [east, north] = frame.on_map(Point::new(x.at(column), y.at(line), 0.0));
     let offset = if gathers.d.abs() >= 1.0 { gathers.at(member) } else { numbered(member) };
     let mut values = vec![(Cdpx, east), (Cdpy, north), (Sx, east), (Sy, north), (Gx, east), (Gy, north)];

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::columns::{self, RECEIVER, SOURCE};
-use super::traces::dead_marks;
+use super::columns::{self, Role, lengths};
+use super::rows::dead_marks;
 use super::{MapFrame, Point};
 use crate::Result;
 use crate::formats::segy::{Name, TraceTable};
 use crate::formats::spool::Spool;
-use crate::formats::table::{Quantity, Table};
+use crate::formats::table::Table;
 
 /// A row's numbers begin with both ends, and 1 if it is dead.
 const FIXED: usize = 7;
@@ -32,7 +32,9 @@ pub(super) struct Row<'a> {
 impl Listing {
     /// `preview` sees each row on its way to the disk.
     pub fn read(path: &Path, frame: &MapFrame, mut preview: impl FnMut(Row)) -> Result<Self> {
-        let (mut blocks, mut names, mut count) = (Spool::new(None)?, Vec::new(), 0);
+        let mut blocks = Spool::new(None)?;
+        let mut names = Vec::new();
+        let mut count = 0;
         Table::each_piece(path, |table| {
             let block;
             (names, block) = numbers_of(table, frame)?;
@@ -46,7 +48,8 @@ impl Listing {
     pub fn next_row(&mut self) -> Result<Row<'_>> {
         if self.taken == self.block.len() {
             let block = self.blocks.next().expect("no more rows are asked for than were counted")?;
-            (self.block, self.taken) = (bytemuck::pod_collect_to_vec(&block), 0);
+            self.block = bytemuck::pod_collect_to_vec(&block);
+            self.taken = 0;
         }
         let numbers = &self.block[self.taken..][..FIXED + self.names.len()];
         self.taken += numbers.len();
@@ -76,13 +79,14 @@ fn numbers_of(table: &Table, frame: &MapFrame) -> Result<(Vec<Name>, Vec<f64>)> 
         found.extend(table.find(&[name.to_string()])?.map(|column| (name, column)));
     }
     let read = |&(name, column): &(Name, usize)| {
-        if name.is_length() { table.in_si(column, Quantity::Length) } else { table.numbers(column) }
+        if name.is_length() { lengths(table, column, frame) } else { table.numbers(column) }
     };
     let (([sources, receivers], dead), carried) = rayon::join(
-        || ([SOURCE, RECEIVER].map(|end| columns::ends(table, end, frame)), dead_marks(table)),
+        || ([Role::Source, Role::Receiver].map(|end| columns::ends(table, end, frame)), dead_marks(table)),
         || found.par_iter().map(read).collect::<Vec<_>>(),
     );
-    let (ends, dead) = (sources?.0.into_iter().zip(receivers?.0), dead?);
+    let ends = sources?.0.into_iter().zip(receivers?.0);
+    let dead = dead?;
     let carried = carried.into_iter().collect::<Result<Vec<_>>>()?;
     let mut numbers = Vec::new();
     for (row, (source, receiver)) in ends.enumerate() {

@@ -2,13 +2,22 @@
 
 mod columns;
 mod data;
+mod depths;
 mod ends;
 mod frame;
+mod grouping;
 mod horizon;
 mod labels;
 mod listing;
+mod order;
+mod origin;
 mod placement;
 mod point;
+mod points;
+mod rewrite;
+mod rows;
+mod scale;
+mod selection;
 #[cfg(test)]
 mod tests;
 mod traces;
@@ -16,22 +25,35 @@ mod traces;
 use std::path::Path;
 use std::sync::Arc;
 
-use columns::Origin;
-pub use columns::read_points;
-pub(crate) use columns::read_points_in;
+pub(crate) use columns::Role;
 pub(crate) use data::{DataLayout, GatherFile, GatherWriter};
 pub(crate) use ends::Ends;
 pub(crate) use frame::MapFrame;
+pub(crate) use grouping::Grouping;
 pub use horizon::Horizon;
 pub(crate) use horizon::Picks;
 pub(crate) use labels::Labels;
+use origin::Origin;
 pub(crate) use point::Metres;
 pub use point::Point;
+use points::PointFile;
+pub use points::read_points;
+pub(crate) use points::read_points_in;
+pub(crate) use rewrite::{Station, move_receivers};
+pub(crate) use rows::TraceRows;
+pub(crate) use selection::Selection;
 
-use crate::formats::table::Table;
-use crate::{Axis, Error, Header, Result};
+use crate::{Axis, Result};
 
 /// The traces that one propagation makes.
+///
+/// ```
+/// # use seamirror::{Point, Survey};
+/// # let line = |count: u8, z| (0..count).map(|at| Point::new(100.0 * f64::from(at), 0.0, z)).collect();
+/// let survey = Survey::ocean_bottom(line(2, 300.0), line(3, 8.0));
+/// let gather = &survey.gathers()[1];
+/// assert_eq!((gather.source.z, gather.receivers.len()), (300.0, 3));
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Gather {
@@ -45,16 +67,34 @@ pub struct Gather {
 /// Where a gather's traces lie in the data.
 #[derive(Clone, Debug)]
 enum Places {
-    From(usize),
-    Listed(Arc<[usize]>),
+    Even { first: usize, step: usize },
+    Listed(Arc<[u32]>),
+}
+
+impl Places {
+    /// From at least one row.
+    fn of(rows: Vec<u32>) -> Self {
+        let step = rows.get(1).map_or(Some(1), |second| second.checked_sub(rows[0]));
+        match step.filter(|step| rows.windows(2).all(|pair| pair[1].checked_sub(pair[0]) == Some(*step))) {
+            Some(step) => Self::Even { first: rows[0] as usize, step: step as usize },
+            None => Self::Listed(rows.into()),
+        }
+    }
 }
 
 impl Gather {
     /// For each receiver, the number of its trace in a leg of the data, from 0.
+    ///
+    /// ```
+    /// # use seamirror::{Point, Survey};
+    /// # let line = |count: u8, z| (0..count).map(|at| Point::new(100.0 * f64::from(at), 0.0, z)).collect();
+    /// let survey = Survey::ocean_bottom(line(2, 300.0), line(3, 8.0));
+    /// assert!(survey.gathers()[1].traces().eq([3, 4, 5]));
+    /// ```
     pub fn traces(&self) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
         (0..self.receivers.len()).map(|receiver| match &self.places {
-            Places::From(first) => first + receiver,
-            Places::Listed(traces) => traces[receiver],
+            Places::Even { first, step } => first + step * receiver,
+            Places::Listed(traces) => traces[receiver] as usize,
         })
     }
 }
@@ -67,6 +107,14 @@ pub(crate) enum GatherAt {
 }
 
 /// The geometry of a data set.
+///
+/// ```
+/// use seamirror::{Point, Survey};
+///
+/// let nodes = vec![Point::new(500.0, 0.0, 300.0)];
+/// let shots = (0..41).map(|shot| Point::new(25.0 * f64::from(shot), 0.0, 8.0)).collect();
+/// assert_eq!(Survey::ocean_bottom(nodes, shots).trace_count(), 41);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Survey {
     gathers: Vec<Gather>,
@@ -77,18 +125,43 @@ pub struct Survey {
     is_listed: bool,
     /// Where the fired ends came from, and the others.
     origins: [Origin; 2],
+    /// For each gather of the table, whether it has a live trace and so is one of `gathers`.
+    is_live: Arc<[bool]>,
+    doubts: Vec<String>,
+    /// What matters only if the gathers are fired.
+    advice: Option<String>,
+    peak_bytes: usize,
+    /// Whether its points are copies of a survey's, moved onto a 2D line.
+    is_projected: bool,
 }
 
 impl Survey {
     /// A gather per node, and in it a trace per shot.
+    ///
+    /// ```
+    /// # use seamirror::{Point, Survey};
+    /// # let line = |count: u8, z| (0..count).map(|at| Point::new(100.0 * f64::from(at), 0.0, z)).collect();
+    /// let survey = Survey::ocean_bottom(line(2, 300.0), line(3, 8.0));
+    /// assert_eq!(survey.gathers().len(), 2);
+    /// ```
     pub fn ocean_bottom(nodes: Vec<Point>, shots: Vec<Point>) -> Self {
         Self::spread(GatherAt::Receiver, (nodes, Origin::unfiled("nodes")), (shots, Origin::unfiled("shots")))
     }
 
     /// A gather per source, and in it a trace per receiver.
+    ///
+    /// ```
+    /// # use seamirror::{Point, Survey};
+    /// # let line = |count: u8, z| (0..count).map(|at| Point::new(100.0 * f64::from(at), 0.0, z)).collect();
+    /// let survey = Survey::fixed_spread(line(3, 8.0), line(2, 300.0));
+    /// assert_eq!(survey.gathers().len(), 3);
+    /// ```
     pub fn fixed_spread(sources: Vec<Point>, receivers: Vec<Point>) -> Self {
-        let origins = (Origin::unfiled("sources"), Origin::unfiled("receivers"));
-        Self::spread(GatherAt::Source, (sources, origins.0), (receivers, origins.1))
+        Self::spread(
+            GatherAt::Source,
+            (sources, Origin::unfiled("sources")),
+            (receivers, Origin::unfiled("receivers")),
+        )
     }
 
     /// A gather per point of the first table, and in it a trace per point of the second.
@@ -98,8 +171,12 @@ impl Survey {
         others: &Path,
         frame: &MapFrame,
     ) -> Result<Self> {
-        let read = |path| columns::points(&Table::read(path)?, frame);
-        Ok(Self::spread(gather_at, read(fired)?, read(others)?))
+        let [fired_role, other_role] = match gather_at {
+            GatherAt::Receiver => [Role::Receiver, Role::Source],
+            GatherAt::Source => [Role::Source, Role::Receiver],
+        };
+        let read = |path, role| PointFile::read(path)?.points(role, frame);
+        Ok(Self::spread(gather_at, read(fired, fired_role)?, read(others, other_role)?))
     }
 
     fn spread(gather_at: GatherAt, fired: (Vec<Point>, Origin), others: (Vec<Point>, Origin)) -> Self {
@@ -107,7 +184,7 @@ impl Survey {
         let gather = |(index, &source)| Gather {
             source,
             receivers: receivers.clone(),
-            places: Places::From(index * receivers.len()),
+            places: Places::Even { first: index * receivers.len(), step: 1 },
         };
         Self {
             gathers: fired.0.iter().enumerate().map(gather).collect(),
@@ -115,20 +192,46 @@ impl Survey {
             gather_at,
             is_listed: false,
             origins: [fired.1, others.1],
+            is_live: vec![true; fired.0.len()].into(),
+            doubts: Vec::new(),
+            advice: None,
+            peak_bytes: 0,
+            is_projected: false,
         }
     }
 
     /// The gathers, in the order in which the data first meet them.
+    ///
+    /// ```
+    /// # use seamirror::{Point, Survey};
+    /// # let line = |count: u8, z| (0..count).map(|at| Point::new(100.0 * f64::from(at), 0.0, z)).collect();
+    /// let survey = Survey::ocean_bottom(line(2, 300.0), line(3, 8.0));
+    /// assert_eq!(survey.gathers()[1].source, Point::new(100.0, 0.0, 300.0));
+    /// ```
     pub fn gathers(&self) -> &[Gather] {
         &self.gathers
     }
 
     /// The number of traces in one leg of the data.
+    ///
+    /// ```
+    /// # use seamirror::{Point, Survey};
+    /// # let line = |count: u8, z| (0..count).map(|at| Point::new(100.0 * f64::from(at), 0.0, z)).collect();
+    /// let survey = Survey::ocean_bottom(line(2, 300.0), line(3, 8.0));
+    /// assert_eq!(survey.trace_count(), 6);
+    /// ```
     pub fn trace_count(&self) -> usize {
         self.trace_count
     }
 
     /// Whether gathers are formed at the physical receivers, which are then fired as sources.
+    ///
+    /// ```
+    /// # use seamirror::{Point, Survey};
+    /// # let line = |count: u8, z| (0..count).map(|at| Point::new(100.0 * f64::from(at), 0.0, z)).collect();
+    /// let survey = Survey::ocean_bottom(line(2, 300.0), line(3, 8.0));
+    /// assert!(survey.is_reciprocal());
+    /// ```
     pub fn is_reciprocal(&self) -> bool {
         self.gather_at == GatherAt::Receiver
     }
@@ -167,26 +270,39 @@ impl Survey {
         format!("{} x {}", counted(gathers, fired), counted(self.trace_count / gathers.max(1), other))
     }
 
-    /// Refuses data that do not hold each trace once for each leg.
-    pub(crate) fn check_traces(&self, data: &Header, legs: usize) -> Result<()> {
-        let (found, needed) = (data.traces(), self.trace_count.saturating_mul(legs));
-        if found == needed {
-            return Ok(());
-        }
-        let for_legs = if legs > 1 { format!(", for each of {legs} legs") } else { String::new() };
-        let cause = format!(
-            "it holds {}, and the survey needs {needed} ({}{for_legs})",
-            counted(found, "trace"),
-            self.describe()
-        );
-        let remedy = match &self.origins {
-            _ if found.is_multiple_of(self.trace_count) => {
-                format!("that is {}, so check mode=", counted(found / self.trace_count.max(1), "leg"))
-            }
-            [table, _] if self.is_listed => format!("check that {} has a row for each trace", table.name),
-            [fired, others] => format!("check that {} and {} belong to these data", fired.name, others.name),
-        };
-        Err(Error::input(&data.name, cause, remedy))
+    /// What may make any use of these gathers wrong.
+    pub(crate) fn doubts(&self) -> &[String] {
+        &self.doubts
+    }
+
+    /// For each gather that the tables list, whether it is one of [`Self::gathers`]. Wholly dead ones are not.
+    pub(crate) fn live_gathers(&self) -> &[bool] {
+        &self.is_live
+    }
+
+    /// The memory that a job holds for this survey.
+    pub(crate) fn bytes(&self) -> usize {
+        // The data, the operator and a writer each hold the list of gathers, and a writer marks each trace.
+        const HOLDERS: usize = 4;
+        const ALLOCATION: usize = 32;
+        let lists = self.gathers.chunk_by(|a, b| Arc::ptr_eq(&a.receivers, &b.receivers));
+        let points: usize = lists.map(|run| ALLOCATION + size_of_val(&*run[0].receivers)).sum();
+        let places = self.gathers.iter().map(|gather| match &gather.places {
+            Places::Even { .. } => 0,
+            Places::Listed(rows) => ALLOCATION + size_of_val(&**rows),
+        });
+        let lines: usize = self.origins.iter().map(|origin| origin.lines.bytes()).sum();
+        let copies = if self.is_projected { 2 } else { 1 };
+        HOLDERS * size_of_val(&self.gathers[..])
+            + copies * points
+            + places.sum::<usize>()
+            + lines
+            + self.trace_count
+    }
+
+    /// The most memory that it took, while its table was read.
+    pub(crate) fn peak_bytes(&self) -> usize {
+        self.peak_bytes.max(self.bytes())
     }
 }
 

@@ -9,12 +9,14 @@ use crate::{Axis, Error, Header, Result};
 const MARGIN: f64 = 0.01;
 /// A point this many cells off a 2D model's line draws a warning.
 const OFF_LINE: f64 = 3.0;
+/// A y beyond this is a northing on the map.
+const NORTHING: f64 = 1e5;
 
 /// One end of a trace.
-struct End {
-    point: Point,
+pub(super) struct End {
+    pub point: Point,
     /// 0 for the fired end and 1 for the other, as in `Survey::origins`.
-    side: usize,
+    pub side: usize,
     /// Its row in its table.
     row: usize,
 }
@@ -45,6 +47,8 @@ impl Survey {
                 warnings.push(self.refusal(&end, (fault.0, remedy.into())).to_string());
             }
         }
+        warnings.extend(self.check_scale(model)?);
+        warnings.extend(self.advice.clone());
         if is_3d {
             return Ok((self.clone(), warnings));
         }
@@ -64,35 +68,45 @@ impl Survey {
         Error::input(self.origins[end.side].of(end.row), cause, remedy)
     }
 
-    /// The fired ends, then the others. Those that all gathers share come once.
-    fn ends(&self) -> impl Iterator<Item = End> + '_ {
+    /// The fired ends, then the others. Those that gathers share come once.
+    pub(super) fn ends(&self) -> impl Iterator<Item = End> + '_ {
         let fired = self.gathers.iter().enumerate().map(|(index, gather)| {
             let row = gather.traces().next().filter(|_| self.is_listed).unwrap_or(index);
             End { point: gather.source, side: 0, row }
         });
-        let distinct = if self.shared_receivers() { 1 } else { self.gathers.len() };
-        let others = self
-            .gathers
-            .iter()
-            .take(distinct)
-            .flat_map(|gather| gather.receivers.iter().zip(gather.traces()));
+        let sharing = self.gathers.chunk_by(|a, b| Arc::ptr_eq(&a.receivers, &b.receivers));
+        let others = sharing.flat_map(|gathers| gathers[0].receivers.iter().zip(gathers[0].traces()));
         fired.chain(others.map(|(&point, row)| End { point, side: 1, row }))
     }
 
     fn projected(&self) -> Self {
         let on_line = |point: &Point| Point { y: 0.0, ..*point };
-        let all_on_line = |points: &[Point]| points.iter().map(on_line).collect::<Arc<[Point]>>();
-        let shared = self.shared_receivers().then(|| all_on_line(&self.gathers[0].receivers));
         let mut survey = self.clone();
-        for gather in &mut survey.gathers {
-            gather.source = on_line(&gather.source);
-            gather.receivers = shared.clone().unwrap_or_else(|| all_on_line(&gather.receivers));
+        survey.is_projected = self.ends().any(|end| end.side == 1 && end.point.y != 0.0);
+        survey.gathers.iter_mut().for_each(|gather| gather.source = on_line(&gather.source));
+        if survey.is_projected {
+            for sharing in survey.gathers.chunk_by_mut(|a, b| Arc::ptr_eq(&a.receivers, &b.receivers)) {
+                let receivers: Arc<[Point]> = sharing[0].receivers.iter().map(on_line).collect();
+                sharing.iter_mut().for_each(|gather| gather.receivers = receivers.clone());
+            }
         }
         survey
     }
 
+    /// The y of a 2D model. One whose x is an easting need not state its northing, which is then the survey's own.
+    fn line_y(&self, model: &Header) -> f64 {
+        let mut northings: Vec<f64> = match self.origins.each_ref().map(|origin| origin.has_y) {
+            [false, true] => self.gathers[0].receivers.iter().map(|point| point.y).collect(),
+            _ => self.gathers.iter().map(|gather| gather.source.y).collect(),
+        };
+        let half = northings.len() / 2;
+        let median = *northings.select_nth_unstable_by(half, f64::total_cmp).1;
+        if model.axis(2).o == 0.0 && median.abs() > NORTHING { median } else { model.axis(2).o }
+    }
+
     fn off_line_warnings(&self, model: &Header) -> Vec<String> {
-        let away = |end: &End| (end.point.y - model.axis(2).o).abs();
+        let line_y = self.line_y(model);
+        let away = |end: &End| (end.point.y - line_y).abs();
         let warning = |side: usize| {
             let ends = self.ends().filter(|end| end.side == side && self.origins[side].has_y);
             let farthest = ends.max_by(|a, b| away(a).total_cmp(&away(b)))?;
@@ -123,6 +137,11 @@ fn just_overshoots(point: Point, model: &Header) -> bool {
     holds(z, point.z) && is_near(x, point.x) && (y.n == 1 || is_near(y, point.y))
 }
 
+pub(super) fn is_inside(point: Point, model: &Header) -> bool {
+    let [z, x, y] = [0, 1, 2].map(|index| model.axis(index));
+    holds(z, point.z) && holds(x, point.x) && (y.n == 1 || holds(y, point.y))
+}
+
 /// The cause and remedy, if a point is outside the model.
 fn outside(point: Point, model: &Header) -> Option<(String, String)> {
     let [z, x, y] = [0, 1, 2].map(|index| model.axis(index));
@@ -138,9 +157,11 @@ fn outside(point: Point, model: &Header) -> Option<(String, String)> {
     } else if is_within(1e-3) && x.d < 0.5 {
         "if the model's axes are in km, say so in its header with unit1=km unit2=km"
     } else if is_within(1e3) && point.z != 0.0 {
-        "if the table is in km, say so in its header, as in x (km)"
+        "if the table is in km, give table-unit=km or say so in its header, as in x (km)"
+    } else if is_within(1e-3) && !is_within(1e-2) {
+        "if the table is in mm, give table-unit=mm; or use a larger model"
     } else {
-        "move the point, or use a larger model"
+        "move the point, use a larger model, or give table-unit= if it is not in m"
     };
     let spans = [("x", x), ("y", y), ("z", z)].into_iter().filter(|(name, axis)| *name != "y" || axis.n > 1);
     let spans: Vec<_> =

@@ -1,13 +1,15 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::Header;
+use crate::formats::table::Table;
 
 fn table(text: &str) -> Table {
     Table::parse(text.into(), "t.csv").unwrap()
 }
 
 fn points(text: &str, frame: &MapFrame) -> Result<Vec<Point>> {
-    Ok(columns::points(&table(text), frame)?.0)
+    Ok(columns::points(&table(text), Role::Either, frame)?.0)
 }
 
 fn traces(text: &str) -> Survey {

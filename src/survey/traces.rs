@@ -1,96 +1,159 @@
-//! Gathers from a table that has a row for each trace, in any order.
+//! A survey from a table that has a row for each trace, in any order.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::columns::{self, RECEIVER, SOURCE};
-use super::{Gather, GatherAt, MapFrame, Places, Point, Survey};
+use super::grouping::{Group, Grouper};
+use super::point::Grain;
+use super::rows::Positions;
+use super::{Gather, GatherAt, Grouping, Metres, Places, Point, Survey, TraceRows};
+use crate::cube::memory;
 use crate::formats::table::Table;
 use crate::{Error, Result};
 
+/// A node that strays less than this, in metres, is put at its mean position without a word.
+const NOTABLE_WANDER: f64 = 0.25;
+
 impl Survey {
-    /// Traces whose ends at `gather_at` agree to a millimetre form a gather.
-    pub(crate) fn of_traces(table: &Table, gather_at: GatherAt, frame: &MapFrame) -> Result<Self> {
-        let (sources, receivers) =
-            (columns::ends(table, SOURCE, frame)?, columns::ends(table, RECEIVER, frame)?);
-        let ((fired, fired_origin), (others, other_origin)) = match gather_at {
-            GatherAt::Source => (sources, receivers),
-            GatherAt::Receiver => (receivers, sources),
+    pub(crate) fn of_rows(rows: TraceRows, grouping: Grouping) -> Result<Self> {
+        let gather_at = grouping.end();
+        let [fired, others] = rows.fired_and_others(gather_at);
+        // For each fired position a cell and its cluster; for each row its number, and at worst one sorted copy.
+        let to_group = rows.bytes() + 128 * fired.points.len() + 8 * rows.len();
+        memory::check(to_group as f64, rows.name())?;
+        let grouper = Grouper::new(&rows, grouping);
+        let mut groups = grouper.groups();
+        groups.iter_mut().for_each(|group| group.rows.retain(|row| !rows.is_dead[*row as usize]));
+        let is_live = groups.iter().map(|group| !group.rows.is_empty()).collect();
+        groups.retain(|group| !group.rows.is_empty());
+        let Some(largest) = groups.iter().max_by_key(|group| group.rows.len()) else {
+            let remedy = "check its column dead or live";
+            return Err(Error::input(rows.name(), "every trace is marked as dead", remedy));
         };
-        let mut numbers = HashMap::new();
-        let mut members: Vec<Vec<usize>> = Vec::new();
-        for trace in live_traces(table)? {
-            let number = *numbers.entry(fired[trace].key()).or_insert(members.len());
-            members.resize_with(numbers.len(), Vec::new);
-            members[number].push(trace);
+        // Ranking one gather's traces takes two keys for each.
+        let to_rank = 96 * largest.rows.len();
+        let doubts = [mixed_components(&rows, largest, others), wandering(&rows, &groups)];
+        let advice = grouping.at.is_none().then(|| towed(&rows, groups.len())).flatten();
+        let is_shared = put_in_common_order(&mut groups, others, grouper.grain);
+        let mut origins = rows.origins.clone();
+        if gather_at == GatherAt::Receiver {
+            origins.reverse();
         }
-        let receivers_of =
-            |traces: &[usize]| traces.iter().map(|&trace| others[trace]).collect::<Arc<[Point]>>();
-        let shared = in_common_order(&members, &others).map(|ordered| {
-            members = ordered;
-            receivers_of(&members[0])
-        });
-        let gather = |traces: Vec<usize>| Gather {
-            source: fired[traces[0]],
-            receivers: shared.clone().unwrap_or_else(|| receivers_of(&traces)),
-            places: Places::Listed(traces.into()),
-        };
-        Ok(Self {
-            gathers: members.into_iter().map(gather).collect(),
-            trace_count: table.len(),
+        let mut survey = Self {
+            gathers: gathers(groups, others, is_shared, rows.name())?,
+            trace_count: rows.len(),
             gather_at,
             is_listed: true,
-            origins: [fired_origin, other_origin],
-        })
-    }
-}
-
-/// The rows that are not marked as dead; at least one.
-fn live_traces(table: &Table) -> Result<Vec<usize>> {
-    let live: Vec<usize> =
-        (0..).zip(dead_marks(table)?).filter(|(_, dead)| !dead).map(|(row, _)| row).collect();
-    if live.is_empty() {
-        return Err(Error::input(
-            table.name(),
-            "every trace is marked as dead",
-            "check its column dead or live",
-        ));
-    }
-    Ok(live)
-}
-
-/// For each row, whether a column `dead` or `live` marks it as dead.
-pub(super) fn dead_marks(table: &Table) -> Result<Vec<bool>> {
-    let (column, means_live) =
-        match (table.find(&["dead", "isdead", "killed"])?, table.find(&["live", "islive"])?) {
-            (Some(column), _) => (column, false),
-            (None, Some(column)) => (column, true),
-            (None, None) => return Ok(vec![false; table.len()]),
+            origins,
+            is_live,
+            doubts: doubts.into_iter().flatten().collect(),
+            advice,
+            peak_bytes: 0,
+            is_projected: false,
         };
-    let is_dead = |(row, cell): (usize, &str)| match cell.to_lowercase().as_str() {
-        "1" | "1.0" | "y" | "yes" | "true" => Ok(!means_live),
-        "0" | "0.0" | "n" | "no" | "false" => Ok(means_live),
-        "" if !means_live => Ok(false),
-        _ => Err(table.fault(row, format!("{} is neither yes nor no", table.title(column)), "give 1 or 0")),
-    };
-    table.texts(column).enumerate().map(is_dead).collect()
+        survey.peak_bytes = Table::PIECE_BYTES + to_group + to_rank + survey.bytes();
+        Ok(survey)
+    }
+
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn of_traces(table: &Table, gather_at: GatherAt, frame: &super::MapFrame) -> Result<Self> {
+        Self::of_rows(
+            TraceRows::of_table(table, frame)?,
+            Grouping { at: Some(gather_at), ..Grouping::default() },
+        )
+    }
 }
 
-/// If all gathers have the same receivers, their traces in the order of the first gather's.
-fn in_common_order(members: &[Vec<usize>], ends: &[Point]) -> Option<Vec<Vec<usize>>> {
-    let ranked = |traces: &[usize]| {
-        let mut ranked: Vec<_> =
-            traces.iter().enumerate().map(|(place, &trace)| (ends[trace].key(), place)).collect();
+/// Neighbours with the same receivers share one list of them.
+fn gathers(groups: Vec<Group>, others: &Positions, is_shared: bool, name: &str) -> Result<Vec<Gather>> {
+    let mut gathers: Vec<Gather> = Vec::with_capacity(groups.len());
+    let mut bytes = 0;
+    for Group { fired, rows, .. } in groups {
+        let points = || rows.iter().map(|row| others.at(*row as usize));
+        let receivers: Arc<[Point]> = match gathers.last().map(|last| &last.receivers) {
+            Some(last) if is_shared || last.iter().copied().eq(points()) => last.clone(),
+            _ => {
+                bytes += size_of::<Point>() * rows.len();
+                memory::check(bytes as f64, name)?;
+                points().collect()
+            }
+        };
+        gathers.push(Gather { source: fired, receivers, places: Places::of(rows) });
+    }
+    Ok(gathers)
+}
+
+/// If all gathers have the same receivers, puts their rows in the order of the first gather's and says so.
+fn put_in_common_order(groups: &mut [Group], ends: &Positions, grain: Grain) -> bool {
+    let Some((first, rest)) = groups.split_first_mut() else { return true };
+    if rest.iter().any(|group| group.rows.len() != first.rows.len()) {
+        return false;
+    }
+    let ranked = |rows: &[u32]| {
+        let mut ranked: Vec<([i64; 3], usize)> =
+            rows.iter().map(|row| grain.key(ends.at(*row as usize))).zip(0..).collect();
         ranked.sort_unstable();
         ranked
     };
-    let first = ranked(&members[0]);
-    let reorder = |traces: &Vec<usize>| {
-        let mut ordered = (traces.len() == first.len()).then(|| traces.clone())?;
-        for ((key, place), (wanted_key, wanted_place)) in ranked(traces).into_iter().zip(&first) {
-            ordered[*wanted_place] = (key == *wanted_key).then_some(traces[place])?;
+    let wanted = ranked(&first.rows);
+    let point = |row: &u32| ends.of_row[*row as usize];
+    let is_in_order = |group: &Group| group.rows.iter().map(point).eq(first.rows.iter().map(point));
+    let has_the_same = |group: &Group| ranked(&group.rows).iter().zip(&wanted).all(|(a, b)| a.0 == b.0);
+    if !rest.iter().all(|group| is_in_order(group) || has_the_same(group)) {
+        return false;
+    }
+    for group in rest.iter_mut().filter(|group| !is_in_order(group)) {
+        let rows = group.rows.clone();
+        for ((_, place), (_, wanted_place)) in ranked(&rows).into_iter().zip(&wanted) {
+            group.rows[*wanted_place] = rows[place];
         }
-        Some(ordered)
-    };
-    members.iter().map(reorder).collect()
+    }
+    true
+}
+
+/// Components show in a column of kinds, or as a gather in which each position comes several times.
+fn mixed_components(rows: &TraceRows, largest: &Group, others: &Positions) -> Option<String> {
+    let name = rows.name();
+    if rows.kinds.len() > 1 {
+        let kinds: Vec<&str> = rows.kinds.iter().map(String::as_str).collect();
+        return Some(format!(
+            "{name}: its live traces are of the kinds {}, and all are taken for one component; \
+             keep one with trace-select kind=, where 11 is a hydrophone",
+            kinds.join(", "),
+        ));
+    }
+    let mut points: Vec<u32> = largest.rows.iter().map(|row| others.of_row[*row as usize]).collect();
+    points.sort_unstable();
+    points.dedup();
+    let times = (largest.rows.len() as f64 / points.len() as f64).round();
+    (largest.rows.len() >= 2 * points.len() - points.len() / 10).then(|| {
+        format!(
+            "{name}: a source and a receiver have {times} traces between them, and all are taken for one component; \
+             if they are several, keep one with segy-read select="
+        )
+    })
+}
+
+fn wandering(rows: &TraceRows, groups: &[Group]) -> Option<String> {
+    let worst = groups.iter().max_by(|a, b| a.wander.total_cmp(&b.wander))?;
+    (worst.wander > NOTABLE_WANDER).then(|| {
+        format!(
+            "{}: a receiver strays up to {} m from {}, as with the tide, and is one gather there; \
+             wander=0 makes a gather of each position",
+            rows.origins[1].of(worst.rows[0] as usize),
+            Metres(worst.wander),
+            worst.fired,
+        )
+    })
+}
+
+/// Advice for a table whose receivers move with the shots.
+fn towed(rows: &TraceRows, gathers: usize) -> Option<String> {
+    let shots = rows.sources.points.len();
+    (gathers >= 16 && gathers >= 2 * shots).then(|| {
+        format!(
+            "{}: each of its {gathers} receiver positions is fired as a gather; \
+             gather=source would fire its {shots} shots, and gather=receiver keeps this",
+            rows.name(),
+        )
+    })
 }

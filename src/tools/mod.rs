@@ -26,6 +26,7 @@ mod trace_bandpass;
 mod trace_decon;
 mod trace_gain;
 mod trace_mute;
+mod trace_select;
 mod trace_shift;
 mod trace_spectrum;
 mod traces;
@@ -56,6 +57,7 @@ const TOOLS: &[Entry] = &[
     Entry::of::<trace_decon::TraceDecon>(),
     Entry::of::<trace_gain::TraceGain>(),
     Entry::of::<trace_mute::TraceMute>(),
+    Entry::of::<trace_select::TraceSelect>(),
     Entry::of::<trace_shift::TraceShift>(),
     Entry::of::<trace_spectrum::TraceSpectrum>(),
     Entry::of::<cube_info::CubeInfo>(),

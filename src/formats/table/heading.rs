@@ -13,6 +13,36 @@ pub(super) fn is_unit(cell: &str) -> bool {
     matches!(&words(cell)[..], [word] if unit(word).is_some())
 }
 
+/// The first unit among some words. `US feet` are not microseconds.
+fn unit_among(words: &[String]) -> Option<(Quantity, f64)> {
+    let is_american = words.iter().any(|word| ["us", "american", "survey"].contains(&word.as_str()));
+    if is_american && words.iter().any(|word| unit(word) == unit("ft")) {
+        return unit("usft");
+    }
+    words.iter().find_map(|word| unit(word))
+}
+
+/// Metres in the unit of length that some words name.
+pub(super) fn length_unit(words: &[String]) -> Option<f64> {
+    unit_among(words).filter(|(quantity, _)| *quantity == Quantity::Length).map(|(_, size)| size)
+}
+
+/// The unit of length other than metres that a title announces, as in `Units: feet` or `positions in km`.
+pub(super) fn announced_unit(title: &str) -> Option<String> {
+    let words = words(title);
+    let start = words.iter().position(|word| ["in", "unit", "units"].contains(&word.as_str()))?;
+    let is_length = |word: &&String| unit(word).is_some_and(|(quantity, _)| quantity == Quantity::Length);
+    words[start..].iter().take(4).find(is_length).filter(|word| unit(word) != unit("m")).cloned()
+}
+
+/// Whether a word in brackets names a datum, a projection or a direction, and so is no unit.
+fn is_remark(word: &str) -> bool {
+    const REMARKS: &str = "utm zone wgs nad ed etrs epsg grid map local model x y z e n east north msl lat tvd \
+        tvdss bsl asl above below sea level surface floor seabed datum down up positive negative from to of the \
+        as laid found final preplot postplot corrected measured mean";
+    word.contains(|c: char| c.is_ascii_digit()) || REMARKS.split(' ').any(|remark| remark == word)
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Heading {
     /// As it stands in the file.
@@ -20,17 +50,16 @@ pub(super) struct Heading {
     /// The name's letters and digits, in lower case.
     pub key: String,
     pub unit: Option<(Quantity, f64)>,
+    /// A word that stands where a unit would.
+    pub unknown_unit: Option<String>,
 }
 
 impl Heading {
     pub fn new(title: &str) -> Self {
         let (name, bracketed) = title.split_once(['(', '[']).unwrap_or((title, ""));
-        let (mut name, bracketed) = (words(name), words(bracketed));
-        let mut found = bracketed.iter().find_map(|word| unit(word));
-        let mentions = |name| bracketed.iter().any(|word| unit(word) == unit(name));
-        if mentions("us") && mentions("ft") {
-            found = unit("usft");
-        }
+        let mut name = words(name);
+        let bracketed = words(bracketed);
+        let mut found = unit_among(&bracketed);
         if let [_, .., last] = &name[..]
             && let Some(suffix) = unit(last)
         {
@@ -38,6 +67,7 @@ impl Heading {
             name.pop();
             name.pop_if(|word| word == "in");
         }
-        Self { title: title.trim().replace('\n', " "), key: name.concat(), unit: found }
+        let unknown_unit = bracketed.into_iter().find(|word| found.is_none() && !is_remark(word));
+        Self { title: title.trim().replace('\n', " "), key: name.concat(), unit: found, unknown_unit }
     }
 }

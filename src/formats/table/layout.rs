@@ -28,8 +28,14 @@ impl Layout {
         let first_whole = rows.iter().position(|row| form.numbers_in(row) == form.numeric.len())?;
         let layout = |headings, header_line, commented, first: &Record| {
             let header = opening.iter().find(|it| Some(it.line) == header_line).map(|it| it.text.into());
-            let (separator, first_line) = (form.separator, first.line);
-            Some(Self { separator, headings, header_line, header, commented, first_line })
+            Some(Self {
+                separator: form.separator,
+                headings,
+                header_line,
+                header,
+                commented,
+                first_line: first.line,
+            })
         };
 
         let header_at = |index: usize| Some((index, form.titles(rows[index].text)?));
@@ -83,8 +89,9 @@ impl Form {
             if !numeric.is_empty() {
                 let width = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
                 let (weight, line, widest) = tally.entry(numeric.clone()).or_default();
-                (*weight, *line, *widest) =
-                    (*weight + numeric.len().min(2).pow(2), row.line, width.max(*widest));
+                *weight += numeric.len().min(2).pow(2);
+                *line = row.line;
+                *widest = width.max(*widest);
             }
         }
         let (numeric, (.., width)) = tally.into_iter().max_by_key(|(_, rank)| *rank)?;

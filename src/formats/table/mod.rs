@@ -4,13 +4,16 @@
 //! comments and empty rows are skipped; any other line is a row, and a flaw in it is an error that
 //! gives its line. Cells stay text until their column is asked for, so other columns may hold anything.
 
+pub(crate) mod doubts;
 mod heading;
 mod layout;
+pub(crate) mod navigation;
 mod number;
 mod pieces;
 mod split;
 #[cfg(test)]
 mod tests;
+mod values;
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -19,7 +22,7 @@ use std::sync::OnceLock;
 
 pub(crate) use super::units::Quantity;
 use layout::Layout;
-use number::{Habits, Reading};
+use number::Habits;
 use split::{Record, Separator, records};
 
 use super::text;
@@ -35,9 +38,19 @@ pub(crate) struct Table {
     name: String,
     text: String,
     layout: Layout,
-    /// Each row's line, and its place in the text.
-    rows: Vec<(usize, Range<usize>)>,
+    rows: Vec<Row>,
+    /// Where each cell lies in the text of its row.
+    cells: Vec<Range<u32>>,
+    /// What the file showed before this piece of it, and what it shows with it.
+    earlier_habits: Habits,
     habits: OnceLock<Habits>,
+}
+
+#[derive(Debug)]
+struct Row {
+    line: usize,
+    text: Range<usize>,
+    cells: Range<usize>,
 }
 
 impl Table {
@@ -48,32 +61,42 @@ impl Table {
     /// The table in a decoded text. Errors call it `name`.
     pub fn parse(text: String, name: impl Display) -> Result<Self> {
         let name = name.to_string();
-        if let Some(index) = text.lines().position(|line| line.len() > LONGEST_LINE) {
-            let cause = format!("line {} is over {LONGEST_LINE} bytes long", index + 1);
-            return Err(Error::input(name, cause, "give each row a line of its own"));
+        if navigation::Navigation::standard_of(&text).is_some() {
+            let cause = "it is SPS or P1/90 navigation, which lists points";
+            return Err(Error::input(name, cause, "give such files as nodes= and shots=, and a table here"));
         }
+        refuse_long_lines(&text, &name, 0)?;
         let comments = records(&text).take_while(|record| record.comment().is_some()).count();
         let opening: Vec<Record> =
             records(&text).skip(comments.saturating_sub(OPENING / 2)).take(OPENING).collect();
-        let Some(layout) = Layout::of(&opening) else {
-            return Err(Error::input(
-                name,
-                "it holds no rows of numbers",
-                "give a header line, then the rows",
-            ));
-        };
-        Self::laid_out(text, name, layout, 0)
+        let layout = Layout::of(&opening).ok_or_else(|| no_rows(&name))?;
+        let table = Self::laid_out(text, name, layout, 0)?;
+        if table.rows.is_empty() {
+            return Err(no_rows(&table.name));
+        }
+        Ok(table)
     }
 
     /// The rows of a text that follows so many lines of its file.
     fn laid_out(text: String, name: String, layout: Layout, lines_before: usize) -> Result<Self> {
+        refuse_long_lines(&text, &name, lines_before)?;
         // Joined files repeat their header.
-        let rows = records(&text)
+        let records = records(&text)
             .filter(|record| lines_before + record.line >= layout.first_line && record.comment().is_none())
-            .filter(|record| Some(record.text.trim_start_matches('\u{feff}')) != layout.header.as_deref())
-            .map(|record| (lines_before + record.line, record.start..record.start + record.text.len()))
-            .collect();
-        let table = Self { name, text, layout, rows, habits: OnceLock::new() };
+            .filter(|record| Some(record.text.trim_start_matches('\u{feff}')) != layout.header.as_deref());
+        let mut rows = Vec::new();
+        let mut cells = Vec::new();
+        for record in records {
+            let first = cells.len();
+            cells.extend(layout.separator.cells(record.text).map(|cell| {
+                let start = cell.as_ptr().addr() - record.text.as_ptr().addr();
+                start as u32..(start + cell.len()) as u32
+            }));
+            let text = record.start..record.start + record.text.len();
+            rows.push(Row { line: lines_before + record.line, text, cells: first..cells.len() });
+        }
+        let earlier_habits = Habits::default();
+        let table = Self { name, text, layout, rows, cells, earlier_habits, habits: OnceLock::new() };
         (0..table.len()).try_for_each(|row| table.check_width(row))?;
         table.refuse_summary()?;
         Ok(table)
@@ -81,8 +104,9 @@ impl Table {
 
     /// A cell too many shifts the others; between blanks, so does one too few.
     fn check_width(&self, row: usize) -> Result<()> {
-        let filled = self.cells(row).enumerate().filter(|(_, cell)| !cell.is_empty());
-        let (count, width) = (filled.last().map_or(0, |(last, _)| last + 1), self.width());
+        let cells = &self.cells[self.rows[row].cells.clone()];
+        let count = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let width = self.width();
         let remedy = match self.layout.separator {
             Separator::Blanks if count != width => "fill each column with one word, or put # before the line",
             Separator::Mark(',') if count > width => {
@@ -127,7 +151,7 @@ impl Table {
 
     /// The line of the file that holds a row, from 1.
     pub fn line(&self, row: usize) -> usize {
-        self.rows[row].0
+        self.rows[row].line
     }
 
     /// A column's title as written, or `column 2` if it has none.
@@ -183,65 +207,58 @@ impl Table {
 
     /// A column's cells, as text.
     pub fn texts(&self, column: usize) -> impl Iterator<Item = &str> {
-        (0..self.len()).map(move |row| self.cells(row).nth(column).unwrap_or(""))
+        (0..self.len()).map(move |row| self.cell(row, column))
     }
 
-    /// A column's numbers as written, with `None` for each cell that holds no finite number.
-    pub fn numbers_with_gaps(&self, column: usize) -> Result<Vec<Option<f64>>> {
-        let separator = self.layout.separator;
-        // Where semicolons separate, 1.250 beside 900 may well be a thousand and more.
-        let is_european = separator == Separator::Mark(';');
-        let point_is_usual = !is_european || self.texts(column).all(|cell| cell.contains('.'));
-        let value = |(row, cell): (usize, &str)| match number::read(cell) {
-            _ if cell.contains(' ') && !separator.holds_number(cell) => Ok(None),
-            None => Ok(None),
-            Some(Reading::Sure { value, .. }) => Ok(Some(value)),
-            Some(Reading::Twofold { value, mark }) => {
-                let thousandfold = (value * 1000.0).round();
-                match self.habits().is_decimal(mark, if mark == '.' { point_is_usual } else { is_european }) {
-                    Some(is_decimal) => Ok(Some(if is_decimal { value } else { thousandfold })),
-                    None => Err(self.fault(
-                        row,
-                        format!("{} is {cell}, which may mean {value} or {thousandfold}", self.title(column)),
-                        "save the table with decimal points and no thousands marks",
-                    )),
-                }
-            }
-        };
-        self.texts(column).enumerate().map(value).collect()
-    }
-
-    /// A column's numbers as written.
-    pub fn numbers(&self, column: usize) -> Result<Vec<f64>> {
-        let flaw = |row: usize| {
-            let cause = match self.cells(row).nth(column).unwrap_or("") {
-                "" => format!("{} is empty", self.title(column)),
-                cell => format!("{} is \"{}\", which is not a number", self.title(column), excerpt(cell)),
-            };
-            self.fault(row, cause, "give the number, or put # before the line")
-        };
-        let values = self.numbers_with_gaps(column)?.into_iter().enumerate();
-        values.map(|(row, value)| value.ok_or_else(|| flaw(row))).collect()
-    }
-
-    /// A column's numbers in metres or seconds, converted from the unit in its title.
-    pub fn in_si(&self, column: usize, quantity: Quantity) -> Result<Vec<f64>> {
-        let (measured, size) = self.layout.headings[column].unit.unwrap_or((quantity, 1.0));
-        if measured != quantity {
-            let units = if quantity == Quantity::Time { "s or ms" } else { "m, km or ft" };
-            let cause = format!("the column {} is in another kind of unit", self.title(column));
-            return Err(Error::input(&self.name, cause, format!("give it in {units}")));
-        }
-        Ok(self.numbers(column)?.into_iter().map(|value| value * size).collect())
+    /// One cell, trimmed and without its quotes. A short row ends in empty ones.
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        let span = self.cells[self.rows[row].cells.clone()].get(column);
+        span.map_or("", |span| &self.row_text(row)[span.start as usize..span.end as usize])
     }
 
     fn cells(&self, row: usize) -> impl Iterator<Item = &str> {
-        self.layout.separator.cells(&self.text[self.rows[row].1.clone()])
+        (0..self.rows[row].cells.len()).map(move |column| self.cell(row, column))
     }
 
-    fn habits(&self) -> &Habits {
-        self.habits.get_or_init(|| Habits::of((0..self.len()).flat_map(|row| self.cells(row))))
+    /// A row as it stands in the file.
+    pub fn row_text(&self, row: usize) -> &str {
+        &self.text[self.rows[row].text.clone()]
     }
+
+    /// All that stands above the first row: titles, the header and its units.
+    pub fn preamble(&self) -> &str {
+        &self.text[..self.rows[0].text.start]
+    }
+
+    /// The unit of length other than metres that a title above the header speaks of, as in `Units: feet`.
+    pub fn unit_in_titles(&self) -> Option<String> {
+        let mut above =
+            records(self.preamble()).filter(|record| Some(record.text) != self.layout.header.as_deref());
+        above.find_map(|record| heading::announced_unit(record.text))
+    }
+
+    /// What separates the cells of a copy of this table. Tabs stand for blanks.
+    pub fn delimiter(&self) -> u8 {
+        match self.layout.separator {
+            Separator::Mark(mark) => mark as u8,
+            Separator::Blanks => b'\t',
+        }
+    }
+}
+
+/// The metres in a unit of length, by any name that a column's title may give it.
+pub(crate) fn metres_in(unit: &str) -> Option<f64> {
+    heading::length_unit(&heading::words(unit))
+}
+
+fn no_rows(name: &str) -> Error {
+    Error::input(name, "it holds no rows of numbers", "give a header line, then the rows")
+}
+
+fn refuse_long_lines(text: &str, name: &str, lines_before: usize) -> Result<()> {
+    let Some(index) = text.lines().position(|line| line.len() > LONGEST_LINE) else { return Ok(()) };
+    let cause = format!("line {} is over {LONGEST_LINE} bytes long", lines_before + index + 1);
+    Err(Error::input(name, cause, "give each row a line of its own"))
 }
 
 /// Enough of a cell to know it by, on one line.

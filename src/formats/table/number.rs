@@ -62,23 +62,24 @@ fn is_grouped(text: &str, mark: char) -> bool {
 }
 
 /// The marks that a table's unambiguous numbers use.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Habits {
     decimal: Vec<char>,
     thousands: Vec<char>,
 }
 
 impl Habits {
-    pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let mut habits = Self::default();
-        for reading in cells.filter_map(read) {
+    /// These habits, and those of more cells.
+    pub fn with<'a>(mut self, cells: impl Iterator<Item = &'a str>) -> Self {
+        let is_marked = |cell: &&str| !cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+        for reading in cells.filter(is_marked).filter_map(read) {
             let Reading::Sure { decimal, thousands, .. } = reading else { continue };
-            for (seen, mark) in [(&mut habits.decimal, decimal), (&mut habits.thousands, thousands)] {
+            for (seen, mark) in [(&mut self.decimal, decimal), (&mut self.thousands, thousands)] {
                 let new = mark.filter(|mark| !seen.contains(mark));
                 seen.extend(new);
             }
         }
-        habits
+        self
     }
 
     /// Whether the mark in a number such as `1,250` is decimal; `None` if that cannot be told.

@@ -1,81 +1,84 @@
-//! A long table, a piece at a time.
+//! A table of any length, a piece at a time.
 //!
-//! Only a table with commas and no quotes is cut. There each line is a row and no number holds a comma, so a row
-//! means the same whatever the others are. Any other table comes whole.
+//! The first piece shows the columns and the decimal mark, and the others follow it.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
-use super::split::Separator;
-use super::{LONGEST_LINE, Table};
-use crate::formats::text;
-use crate::{Error, Result};
+use super::Table;
+use super::split::{MOST_LINES, records};
+use crate::Result;
+use crate::formats::text::TextReader;
 
-/// In bytes, up to the next line end.
-const PIECE: u64 = 1 << 20;
+/// In bytes of the file.
+const PIECE: usize = 1 << 18;
+/// So much text may come before the first row.
+const LONGEST_OPENING: usize = 1 << 24;
 
 impl Table {
+    /// The most that reading in pieces takes, with the columns that a visitor makes of each.
+    pub const PIECE_BYTES: usize = 32 * PIECE;
+
     /// Visits tables that hold the file's rows in turn, under the same columns.
     pub fn each_piece(path: &Path, mut visit: impl FnMut(&Self) -> Result<()>) -> Result<()> {
-        let failed = |error| Error::io(path.display(), error);
-        let Some(mut file) = open_if_long_and_plain(path).map_err(failed)? else {
-            return visit(&Self::read(path)?);
-        };
-        let mut next_text = || next_piece(&mut file).map(|bytes| text::decode(&bytes)).map_err(failed);
-        let first = match Self::parse(next_text()?, path.display()) {
-            Ok(first) if first.layout.separator == Separator::Mark(',') => first,
-            _ => return visit(&Self::read(path)?),
-        };
+        let mut pieces = Pieces { reader: TextReader::open(path)?, held: String::new() };
+        let mut opening = pieces.next()?;
+        while !pieces.is_done() && opening.len() < LONGEST_OPENING && !Self::shows_its_form(&opening) {
+            opening += &pieces.next()?;
+        }
+        let first = Self::parse(opening, path.display())?;
         visit(&first)?;
         let mut lines = first.text.matches('\n').count();
-        loop {
-            let text = next_text()?;
-            if text.is_empty() {
-                return Ok(());
-            }
-            let piece = Self::laid_out(text, first.name.clone(), first.layout.clone(), lines)?;
+        while !pieces.is_done() {
+            let mut piece = Self::laid_out(pieces.next()?, first.name.clone(), first.layout.clone(), lines)?;
+            piece.earlier_habits = first.habits().clone();
             lines += piece.text.matches('\n').count();
             if piece.len() > 0 {
                 visit(&piece)?;
             }
         }
+        Ok(())
+    }
+
+    fn shows_its_form(text: &str) -> bool {
+        records(text).filter(|record| record.comment().is_none()).nth(super::OPENING).is_some()
     }
 }
 
-/// Zero bytes mean UTF-16, and bare carriage returns leave no line end to cut at.
-fn open_if_long_and_plain(path: &Path) -> io::Result<Option<BufReader<File>>> {
-    if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > PIECE) {
-        return Ok(None);
+/// Text that is cut between records.
+struct Pieces {
+    reader: TextReader,
+    /// Lines that may belong to a quoted cell which ends in the next piece.
+    held: String,
+}
+
+impl Pieces {
+    fn is_done(&self) -> bool {
+        self.reader.is_done() && self.held.is_empty()
     }
-    let mut file = BufReader::new(File::open(path)?);
-    loop {
-        let bytes = next_piece(&mut file)?;
-        let is_cut_short = !bytes.ends_with(b"\n") && !file.fill_buf()?.is_empty();
-        if is_cut_short || bytes.contains(&b'"') || bytes.contains(&0) {
-            return Ok(None);
-        } else if bytes.is_empty() {
-            return file.rewind().map(|()| Some(file));
+
+    fn next(&mut self) -> Result<String> {
+        let mut text = std::mem::take(&mut self.held) + &self.reader.lines(PIECE)?;
+        if !self.reader.is_done() && text.contains('"') {
+            let lines = text.matches('\n').count();
+            let unsure = records(&text).find(|record| record.line + MOST_LINES > lines);
+            let cut = unsure.map_or(text.len(), |record| record.start);
+            self.held = text.split_off(cut);
         }
+        Ok(text)
     }
-}
-
-fn next_piece(file: &mut impl BufRead) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.take(PIECE).read_to_end(&mut bytes)?;
-    file.take(LONGEST_LINE as u64).read_until(b'\n', &mut bytes)?;
-    Ok(bytes)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formats::text;
 
-    /// The line and the last number of each row, and the count of pieces.
-    fn in_pieces(text: &str) -> Result<(Vec<(usize, f64)>, usize)> {
+    /// The line and the second number of each row, and the count of pieces.
+    fn in_pieces(bytes: &[u8]) -> Result<(Vec<(usize, f64)>, usize)> {
         let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, text).unwrap();
-        let (mut rows, mut pieces) = (Vec::new(), 0);
+        std::fs::write(&file, bytes).unwrap();
+        let mut rows = Vec::new();
+        let mut pieces = 0;
         Table::each_piece(file.path(), |piece| {
             rows.extend((0..piece.len()).map(|row| piece.line(row)).zip(piece.numbers(1)?));
             pieces += 1;
@@ -86,19 +89,24 @@ mod tests {
 
     #[test]
     fn pieces_hold_the_rows_and_lines_of_the_whole() {
-        let rows: String = (0..80_000).map(|row| format!("{row},{row}.5\n")).collect();
-        let plain = format!("Line 4\nx,z\n{rows}\n# joined\nx,z\n{rows}");
-        for (text, count) in [
-            (plain.clone(), 3),
-            (plain.replace('\n', "\r\n"), 3),
-            (plain.replace('\n', "\r"), 1),
-            (plain.replace(',', ";"), 1),
-            (plain.clone() + "\"1\",2", 1),
+        let rows: String = (0..20_000).map(|row| format!("{row},{row}.5,a\n")).collect();
+        let plain = format!("Line 4\nx,z,note\n{rows}\n# joined\nx,z,note\n{rows}");
+        for bytes in [
+            plain.clone().into_bytes(),
+            plain.replace('\n', "\r\n").into(),
+            plain.replace('\n', "\r").into(),
+            plain.replace(',', ";").replace('.', ",").into(),
+            plain.replace(',', "  ").into(),
+            plain.replace(",a", ",\"two\n3,4\nlines\"").into(),
+            plain.replace('\n', "\r\n").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            ("# a long comment\n".repeat(20_000) + &plain).into(),
+            format!("x\tz\n0\t0,5\n{}", "1\t1,250\n".repeat(40_000)).into(),
         ] {
-            let whole = Table::parse(text::decode(text.as_bytes()), "t.csv").unwrap();
+            let whole = Table::parse(text::decode(&bytes), "t.csv").unwrap();
             let rows = (0..whole.len()).map(|row| whole.line(row)).zip(whole.numbers(1).unwrap());
-            assert!(in_pieces(&text).unwrap() == (rows.collect(), count));
+            let (found, pieces) = in_pieces(&bytes).unwrap();
+            assert!(found == rows.collect::<Vec<_>>() && pieces > 1);
         }
-        assert!(in_pieces(&(plain + "1,a")).unwrap_err().to_string().contains("line 160006"));
+        assert!(in_pieces((plain + "1,a").as_bytes()).unwrap_err().to_string().contains("line 40006"));
     }
 }

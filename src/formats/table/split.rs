@@ -2,6 +2,9 @@
 
 use super::number::is_number;
 
+/// A record with quoted line breaks has at most so many lines.
+pub(super) const MOST_LINES: usize = 8;
+
 /// A line that is not blank, or several if a quoted cell holds line breaks.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Record<'a> {
@@ -25,12 +28,14 @@ impl<'a> Record<'a> {
 
 /// The records of a text, without empty rows and rulers such as `--- ---`.
 pub(super) fn records(text: &str) -> impl Iterator<Item = Record<'_>> {
-    let (mut start, mut line) = (0, 1);
+    let mut start = 0;
+    let mut line = 1;
     let all = std::iter::from_fn(move || {
         let rest = text.get(start..)?;
         let (length, lines) = extent(rest);
         let record = Record { line, start, text: without_remark(&rest[..length]) };
-        (start, line) = (start + length + 1, line + lines);
+        start += length + 1;
+        line += lines;
         Some(record)
     });
     all.filter(|record| record.text.chars().any(|c| !c.is_whitespace() && !",;|\"-=_:+\0".contains(c)))
@@ -38,7 +43,6 @@ pub(super) fn records(text: &str) -> impl Iterator<Item = Record<'_>> {
 
 /// The bytes and lines of the first record. A quote that is not soon closed is an ordinary character.
 fn extent(text: &str) -> (usize, usize) {
-    const MOST_LINES: usize = 8;
     let first = text.find('\n').unwrap_or(text.len());
     let is_boundary = |c: char| ",;|\t\n".contains(c);
     if let Some(open) = text[..first].rfind('"')
@@ -108,9 +112,9 @@ impl Separator {
 
     /// The cells of a row, trimmed and without their quotes.
     pub fn cells(self, row: &str) -> impl Iterator<Item = &str> {
-        let ends_cell = move |c: char| match self {
-            Self::Mark(mark) => c == mark,
-            Self::Blanks => c == ' ' || c == '\t',
+        let ends_cell = move |byte: u8| match self {
+            Self::Mark(mark) => byte == mark as u8,
+            Self::Blanks => byte == b' ' || byte == b'\t',
         };
         let mut rest = Some(row);
         std::iter::from_fn(move || {
@@ -119,7 +123,7 @@ impl Separator {
                 Self::Blanks => Some(rest?.trim_start()).filter(|text| !text.is_empty())?,
             };
             let quoted = quoted_length(text);
-            let end = text[quoted..].find(ends_cell).map(|end| quoted + end);
+            let end = text[quoted..].bytes().position(ends_cell).map(|end| quoted + end);
             rest = end.map(|end| &text[end + 1..]);
             let cell = text[..end.unwrap_or(text.len())].trim();
             Some(if quoted == cell.len() && quoted > 0 { cell[1..quoted - 1].trim() } else { cell })

@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::{Horizon, Origin};
-use crate::formats::text;
-use crate::survey::Point;
+use super::Horizon;
+use crate::formats::{numpy, text};
+use crate::survey::{Origin, Point};
 use crate::{Cube, Error, Result};
 
 /// Whether a file opens with a cube's header. A pipe cannot be read twice, so it is taken for a table.
@@ -20,7 +20,9 @@ pub(super) fn is_cube(path: &Path) -> bool {
         return false;
     }
     let text = text::decode(&opening).to_lowercase();
-    text.lines().any(|line| line.split('#').next().is_some_and(|keys| keys.contains("n1=")))
+    let gives_shape = |keys: &str| keys.contains("n1=") || keys.contains("in=") && keys.contains(".npy");
+    opening.starts_with(numpy::MAGIC)
+        || text.lines().any(|line| line.split('#').next().is_some_and(gives_shape))
 }
 
 impl Horizon {
@@ -29,7 +31,7 @@ impl Horizon {
         header.require_finite(0, samples)?;
         // A slice of a model keeps its depth axis, with one sample.
         let first = usize::from(header.axis(0).n == 1);
-        let (x, y) = (header.axis(first), header.axis(first + 1));
+        let [x, y] = [first, first + 1].map(|index| header.axis(index));
         let runs_down = ["z", "depth", "t", "time"].contains(&x.label.to_lowercase().as_str());
         if header.rank() > first + 2 || runs_down || ["m/s", "kg/m3", "s"].contains(&header.unit.as_str()) {
             let cause = format!("this cube of {} samples is no map of depths", header.shape());
@@ -40,10 +42,10 @@ impl Horizon {
                 format!("no surface lies at the depth {:e}, at {}", samples[index], header.place(index));
             return Err(Error::input(&header.name, cause, "fill the holes in the map"));
         }
-        let point = |(index, depth): (usize, &f32)| {
-            Point::new(x.at(index % x.n), y.at(index / x.n), f64::from(*depth))
-        };
-        Self::through(samples.iter().enumerate().map(point).collect(), &Origin::unfiled(&header.name))
+        let places = ndarray::indices([y.n, x.n]).into_iter();
+        let point =
+            |((line, column), depth): (_, &f32)| Point::new(x.at(column), y.at(line), f64::from(*depth));
+        Self::through(places.zip(samples).map(point).collect(), &Origin::unfiled(&header.name))
     }
 }
 

@@ -1,28 +1,32 @@
 //! Depths at every pair of some x and some y, interpolated bilinearly.
 
+use ndarray::Array2;
+
 use crate::survey::Point;
+use crate::survey::point::Grain;
 
 /// Along an axis with one coordinate the surface is level, so this is a profile or a plane too.
 #[derive(Debug)]
 pub(super) struct Lattice {
     x: Vec<f64>,
     y: Vec<f64>,
-    /// x fastest.
-    depths: Vec<f64>,
+    /// By y, then x.
+    depths: Array2<f64>,
 }
 
 impl Lattice {
     /// The lattice of distinct points that are sorted by y, then x, if they form one.
-    pub fn of_sorted(points: &[Point]) -> Option<Self> {
-        let rows: Vec<&[Point]> = points.chunk_by(|a, b| a.key()[0] == b.key()[0]).collect();
+    pub fn of_sorted(points: &[Point], grain: Grain) -> Option<Self> {
+        let rows: Vec<&[Point]> = points.chunk_by(|a, b| grain.count(a.y) == grain.count(b.y)).collect();
         let first = rows.first()?;
         let matches_first = |row: &&[Point]| {
-            row.len() == first.len() && row.iter().zip(*first).all(|(a, b)| a.key()[1] == b.key()[1])
+            row.len() == first.len()
+                && row.iter().zip(*first).all(|(a, b)| grain.count(a.x) == grain.count(b.x))
         };
         rows.iter().all(matches_first).then(|| Self {
             x: first.iter().map(|point| point.x).collect(),
             y: rows.iter().map(|row| row[0].y).collect(),
-            depths: points.iter().map(|point| point.z).collect(),
+            depths: Array2::from_shape_fn([rows.len(), first.len()], |(row, column)| rows[row][column].z),
         })
     }
 
@@ -30,10 +34,12 @@ impl Lattice {
     pub fn profile(points: impl IntoIterator<Item = Point>) -> Self {
         let mut points: Vec<Point> = points.into_iter().collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        let grain = Grain::of(points.iter().copied());
         let mean =
             |run: &[Point]| (run[0].x, run.iter().map(|point| point.z).sum::<f64>() / run.len() as f64);
-        let (x, depths) = points.chunk_by(|a, b| a.key()[1] == b.key()[1]).map(mean).unzip();
-        Self { x, y: vec![0.0], depths }
+        let (x, depths): (_, Vec<f64>) =
+            points.chunk_by(|a, b| grain.count(a.x) == grain.count(b.x)).map(mean).unzip();
+        Self { x, y: vec![0.0], depths: ndarray::Array1::from(depths).insert_axis(ndarray::Axis(0)) }
     }
 
     pub fn cut_at(&self, y: f64) -> Self {
@@ -41,9 +47,7 @@ impl Lattice {
     }
 
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
-        interpolate(&self.y, y, |row| {
-            interpolate(&self.x, x, |column| self.depths[row * self.x.len() + column])
-        })
+        interpolate(&self.y, y, |row| interpolate(&self.x, x, |column| self.depths[[row, column]]))
     }
 
     /// How far a position lies beyond the lattice.

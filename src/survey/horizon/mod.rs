@@ -13,16 +13,23 @@ use lattice::Lattice;
 pub(crate) use picks::Picks;
 use scatter::Scatter;
 
-use super::columns::{self, Origin};
-use super::{MapFrame, Metres, Point};
-use crate::formats::table::Table;
+use super::point::Grain;
+use super::{MapFrame, Metres, Origin, Point, PointFile, Role};
+use crate::formats::table::doubts;
 use crate::{Error, Header, Result, read_cube};
 
 /// Depth as a function of x and y: linear between its points, and level beyond them.
+///
+/// ```
+/// let sea_floor = seamirror::Horizon::flat(450.0);
+/// assert_eq!(sea_floor.depth_at(1200.0, 0.0), 450.0);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Horizon {
     name: String,
     shape: Arc<Shape>,
+    /// The least and the greatest x of a table that states no unit.
+    unitless: Option<[f64; 2]>,
 }
 
 #[derive(Debug)]
@@ -33,9 +40,13 @@ enum Shape {
 
 impl Horizon {
     /// A level surface at this depth.
+    ///
+    /// ```
+    /// assert_eq!(seamirror::Horizon::flat(-20.0).depth_at(0.0, 0.0), -20.0);
+    /// ```
     pub fn flat(depth: f64) -> Self {
         let lattice = Lattice::profile([Point::new(0.0, 0.0, depth)]);
-        Self { name: Metres(depth).to_string(), shape: Shape::Lattice(lattice).into() }
+        Self { name: Metres(depth).to_string(), shape: Shape::Lattice(lattice).into(), unitless: None }
     }
 
     /// The horizon that a key's value names: a depth, a table of points or a cube of depths.
@@ -48,24 +59,30 @@ impl Horizon {
                 Err(Error::input(path.display(), "no surface lies at that depth", "give one in metres"))
             }
             None if depths::is_cube(path) => Self::of_cube(read_cube(path)?),
-            None => Self::of_table(&Table::read(path)?, frame),
+            None => {
+                let (points, origin) = PointFile::read(path)?.points(Role::Surface, frame)?;
+                Self::through(points, &origin)
+            }
         }
     }
 
-    pub(crate) fn of_table(table: &Table, frame: &MapFrame) -> Result<Self> {
-        let (points, origin) = columns::points(table, frame)?;
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn of_table(table: &crate::formats::table::Table, frame: &MapFrame) -> Result<Self> {
+        let (points, origin) = super::columns::points(table, Role::Surface, frame)?;
         Self::through(points, &origin)
     }
 
     fn through(points: Vec<Point>, origin: &Origin) -> Result<Self> {
-        let points = sorted_and_distinct(&points, origin)?;
-        let shape = match Lattice::of_sorted(&points) {
+        let grain = Grain::of(points.iter().copied());
+        let points = sorted_and_distinct(&points, grain, origin)?;
+        let shape = match Lattice::of_sorted(&points, grain) {
             Some(lattice) => Shape::Lattice(lattice),
             None => Shape::Scatter(Scatter::new(&points).ok_or_else(|| {
                 Error::input(&origin.name, "its points cannot be joined into triangles", "check x and y")
             })?),
         };
-        Ok(Self { name: origin.name.clone(), shape: shape.into() })
+        let unitless = (!origin.states_unit && points.len() > 1).then(|| bounds(&points));
+        Ok(Self { name: origin.name.clone(), shape: shape.into(), unitless })
     }
 
     /// What errors call this horizon: its file, or its depth.
@@ -74,6 +91,11 @@ impl Horizon {
     }
 
     /// The depth under a position.
+    ///
+    /// ```
+    /// let sea_floor = seamirror::Horizon::flat(450.0);
+    /// assert_eq!(sea_floor.depth_at(3000.0, 500.0), 450.0);
+    /// ```
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
         match &*self.shape {
             Shape::Lattice(lattice) => lattice.depth_at(x, y),
@@ -84,7 +106,8 @@ impl Horizon {
     /// The horizon as a model with these axes (z, x and perhaps y) sees it. For a 2D model it no longer
     /// varies with y: points along the line are projected onto it, and a map is cut along it.
     pub(crate) fn seen_by(&self, model: &Header) -> Self {
-        let (x, y) = (model.axis(1), model.axis(2));
+        self.doubt_scale(model);
+        let [x, y] = [1, 2].map(|index| model.axis(index));
         let profile = match &*self.shape {
             _ if y.n > 1 => return self.clone(),
             Shape::Lattice(lattice) => lattice.cut_at(y.o),
@@ -93,18 +116,35 @@ impl Horizon {
                 Lattice::profile((0..x.n).map(|i| Point::new(x.at(i), 0.0, scatter.depth_at(x.at(i), y.o))))
             }
         };
-        Self { name: self.name.clone(), shape: Shape::Lattice(profile).into() }
+        Self { name: self.name.clone(), shape: Shape::Lattice(profile).into(), unitless: None }
+    }
+
+    /// A table in km, read in metres, is a speck beside the model, and beyond it the surface would be level.
+    fn doubt_scale(&self, model: &Header) {
+        let Some([least, greatest]) = self.unitless else { return };
+        let width = (model.axis(1).last() - model.axis(1).o).abs();
+        if (1e-4 * width..5e-3 * width).contains(&(greatest - least)) {
+            doubts::raise(format!(
+                "{}: it spans only {} m of {}, and is read in metres; if it is in km, give table-unit=km",
+                self.name,
+                Metres(greatest - least),
+                model.name,
+            ));
+        }
     }
 
     /// The depth at each of a model's columns, x fastest.
     pub(crate) fn on_grid(&self, model: &Header) -> Vec<f64> {
-        let (seen, x, y) = (self.seen_by(model), model.axis(1), model.axis(2));
-        (0..x.n * y.n).map(|column| seen.depth_at(x.at(column % x.n), y.at(column / x.n))).collect()
+        let seen = self.seen_by(model);
+        let [x, y] = [1, 2].map(|index| model.axis(index));
+        let columns = ndarray::indices([y.n, x.n]).into_iter();
+        columns.map(|(line, column)| seen.depth_at(x.at(column), y.at(line))).collect()
     }
 
     /// Refuses a horizon that ends more than a cell short of the model's sides.
     pub(crate) fn require_cover(&self, model: &Header) -> Result<()> {
-        let (x, y) = (model.axis(1), model.axis(2));
+        self.doubt_scale(model);
+        let [x, y] = [1, 2].map(|index| model.axis(index));
         let cell = 1.001 * if y.n > 1 { x.d.hypot(y.d) } else { x.d };
         let shortfall = |&(at_x, at_y): &(f64, f64)| match &*self.shape {
             Shape::Lattice(lattice) => lattice.distance(at_x, at_y),
@@ -128,13 +168,21 @@ impl Horizon {
     }
 }
 
+fn bounds(points: &[Point]) -> [f64; 2] {
+    points
+        .iter()
+        .fold([f64::MAX, f64::MIN], |[least, greatest], point| [least.min(point.x), greatest.max(point.x)])
+}
+
 /// By y, then x. A position may repeat, but only with the same depth.
-fn sorted_and_distinct(points: &[Point], origin: &Origin) -> Result<Vec<Point>> {
-    let position = |index: &usize| Point { z: 0.0, ..points[*index] }.key();
+fn sorted_and_distinct(points: &[Point], grain: Grain, origin: &Origin) -> Result<Vec<Point>> {
+    let position = |index: &usize| grain.key(Point { z: 0.0, ..points[*index] });
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by_cached_key(position);
+    let height = points.iter().fold(0.0, |most: f64, point| most.max(point.z.abs()));
+    let is_apart = |difference: f64| difference.abs() > (0.01 * height).min(0.01);
     let contradicts = |pair: &&[usize]| {
-        position(&pair[0]) == position(&pair[1]) && (points[pair[0]].z - points[pair[1]].z).abs() > 0.01
+        position(&pair[0]) == position(&pair[1]) && is_apart(points[pair[0]].z - points[pair[1]].z)
     };
     if let Some(&[first, second]) = order.windows(2).find(contradicts) {
         let cause = format!("{} is given again with z = {}", points[first], Metres(points[second].z));

@@ -4,9 +4,7 @@ use std::path::Path;
 
 use super::{Horizon, Shape};
 use crate::cube::curves::rise;
-use crate::formats::table::Table;
-use crate::survey::columns::{self, Origin};
-use crate::survey::{MapFrame, Point};
+use crate::survey::{MapFrame, Origin, Point, PointFile, Role};
 use crate::{Cube, Error, Header, Result};
 
 /// The titles of a column that tells one reflector from another.
@@ -27,16 +25,20 @@ impl Picks {
     pub fn read<'a>(paths: impl IntoIterator<Item = &'a Path>, frame: &MapFrame) -> Result<Self> {
         let mut reflectors = Vec::new();
         for path in paths {
-            let table = Table::read(path)?;
-            let (points, origin) = columns::points(&table, frame)?;
-            let names: Vec<&str> =
-                table.find(NAMES)?.map_or(vec![""; points.len()], |column| table.texts(column).collect());
+            let file = PointFile::read(path)?;
+            let (points, origin) = file.points(Role::Surface, frame)?;
+            let mut names = vec![""; points.len()];
+            if let PointFile::Table(table) = &file
+                && let Some(column) = table.find(NAMES)?
+            {
+                names = table.texts(column).collect();
+            }
             let mut rows: Vec<usize> = (0..points.len()).collect();
             rows.sort_by_key(|row| names[*row]);
             reflectors.extend(rows.chunk_by(|a, b| names[*a] == names[*b]).map(|rows| Reflector {
                 points: rows.iter().map(|row| points[*row]).collect(),
                 origin: Origin {
-                    lines: rows.iter().map(|row| origin.lines[*row]).collect(),
+                    lines: rows.iter().filter_map(|row| origin.lines.get(*row)).collect(),
                     ..origin.clone()
                 },
             }));
@@ -62,10 +64,12 @@ impl Reflector {
         let span = |along: fn(&Point) -> f64| {
             points.iter().map(along).fold([f64::MAX, f64::MIN], |[low, high], at| [low.min(at), high.max(at)])
         };
-        let (spans, mut is_drawn) = ([span(|it| it.x), span(|it| it.y)], false);
+        let spans = [span(|it| it.x), span(|it| it.y)];
         let horizon = Horizon::through(points, &self.origin)?;
-        for (index, column) in samples.chunks_mut(z.n).enumerate() {
-            let at = seen(&Point::new(x.at(index % x.n), y.at(index / x.n), 0.0));
+        horizon.doubt_scale(header);
+        let mut is_drawn = false;
+        for ((line, trace), column) in ndarray::indices([y.n, x.n]).into_iter().zip(samples.chunks_mut(z.n)) {
+            let at = seen(&Point::new(x.at(trace), y.at(line), 0.0));
             let beyond = |[low, high]: [f64; 2], at: f64| (low - at).max(at - high).max(0.0);
             let outside = match &*horizon.shape {
                 Shape::Lattice(_) => beyond(spans[0], at.x).hypot(beyond(spans[1], at.y)),

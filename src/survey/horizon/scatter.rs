@@ -75,7 +75,7 @@ impl Scatter {
     fn nearest_on_outline(&self, x: f64, y: f64) -> (f64, f64) {
         let on_edges = self.triangles.convex_hull().map(|edge| {
             let [from, to] = edge.vertices().map(|vertex| vertex.data().0);
-            let (dx, dy) = (to.x - from.x, to.y - from.y);
+            let [dx, dy] = [to.x - from.x, to.y - from.y];
             let share = (((x - from.x) * dx + (y - from.y) * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
             let squared = (from.x + share * dx - x).powi(2) + (from.y + share * dy - y).powi(2);
             (squared, from.z + share * (to.z - from.z))

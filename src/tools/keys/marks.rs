@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use super::lists::{self, Each};
 use super::survey::MapKeys;
 use crate::Result;
-use crate::formats::table::Table;
 use crate::plot::{Overlay, Points};
-use crate::survey::{GatherAt, Horizon, Survey, read_points_in};
+use crate::survey::{Horizon, Role, TraceRows, read_points_in};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Marks over sections")]
@@ -36,13 +35,12 @@ pub(crate) struct MarkKeys {
 
 impl MarkKeys {
     pub fn load(&self) -> Result<Overlay> {
-        let (frame, mut points) = (self.map.frame(), Vec::new());
+        let frame = self.map.frame();
+        let mut points = Vec::new();
         if let Some(file) = &self.traces {
-            let survey = Survey::of_traces(&Table::read(file)?, GatherAt::Receiver, &frame)?;
-            let sources = survey.gathers().iter().flat_map(|gather| gather.receivers.iter().copied());
-            points.push(Points { name: "sources", fire: true, positions: sources.collect() });
-            let receivers = survey.gathers().iter().map(|gather| gather.source);
-            points.push(Points { name: "receivers", fire: false, positions: receivers.collect() });
+            let [sources, receivers] = TraceRows::read(file, &frame)?.live_positions();
+            points.push(Points { name: "sources", fire: true, positions: sources });
+            points.push(Points { name: "receivers", fire: false, positions: receivers });
         }
         // The sparser end of each kind of survey comes last, and so lies on top.
         for (name, fire, file) in [
@@ -52,7 +50,8 @@ impl MarkKeys {
             ("nodes", false, &self.nodes),
         ] {
             let Some(file) = file else { continue };
-            points.push(Points { name, fire, positions: read_points_in(&frame, file)? });
+            let role = if fire { Role::Source } else { Role::Receiver };
+            points.push(Points { name, fire, positions: read_points_in(&frame, file, role)? });
         }
         let horizons = lists::given(&self.lines).into_iter().map(|line| Horizon::load(line, &frame));
         Ok(Overlay { points, horizons: horizons.collect::<Result<_>>()? })

@@ -3,32 +3,55 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli;
-use crate::formats::table::Table;
-use crate::survey::{Ends, GatherAt, MapFrame, Point, Survey, read_points_in};
+use crate::formats::table::{self, Table, doubts};
+use crate::survey::{Ends, GatherAt, Grouping, MapFrame, Point, Role, Survey, TraceRows, read_points_in};
 use crate::{Error, Result};
+
+const SURVEY: &str = "Survey";
+const MAP: &str = "Map and units of tables";
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct SurveyKeys {
-    /// Table of ocean-bottom nodes (x,z or x,y,z, in m): a gather for each
-    #[arg(long, value_name = "TABLE")]
+    /// Table of ocean-bottom nodes (x,z or x,y,z, in m), or their SPS or P1/90 file: a gather for each
+    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
     nodes: Option<PathBuf>,
     /// Table of the shots that every node records: a trace for each
-    #[arg(long, value_name = "TABLE")]
+    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
     shots: Option<PathBuf>,
     /// Table of the sources of a fixed spread (x,z or x,y,z, in m): a gather for each
-    #[arg(long, value_name = "TABLE")]
+    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
     sources: Option<PathBuf>,
     /// Table of the receivers that record every source: a trace for each
-    #[arg(long, value_name = "TABLE")]
+    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
     receivers: Option<PathBuf>,
     /// Table of any survey, with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
-    #[arg(long, value_name = "TABLE")]
+    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
     traces: Option<PathBuf>,
-    /// The end at which the traces of that table form gathers
-    #[arg(long, value_name = "END", value_enum, ignore_case = true, default_value = "receiver")]
-    gather: End,
+    #[command(flatten)]
+    grouping: GroupingKeys,
     #[command(flatten)]
     map: MapKeys,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct GroupingKeys {
+    /// The end at which the rows of traces= form gathers [default: receiver]
+    #[arg(long, help_heading = SURVEY, value_name = "END", value_enum, ignore_case = true)]
+    gather: Option<End>,
+    /// Receivers of traces= that step by about this much or less, in m, and share no shot are one node, as when
+    /// its depth follows the tide; 0 keeps them apart
+    #[arg(long, help_heading = SURVEY, value_name = "METRES", value_parser = cli::within(0.0, 1e3), default_value_t = Grouping::default().wander)]
+    wander: f64,
+}
+
+impl GroupingKeys {
+    pub fn grouping(&self) -> Grouping {
+        let at = self.gather.map(|end| match end {
+            End::Receiver => GatherAt::Receiver,
+            End::Source => GatherAt::Source,
+        });
+        Grouping { at, wander: self.wander }
+    }
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -60,18 +83,21 @@ impl SurveyKeys {
 
     /// The ends of each trace, dead or alive.
     pub fn ends(&self) -> Result<Ends> {
-        match self.trace_table()? {
-            Some(table) => Ends::of_table(&table, &self.frame()),
-            None => self.load().map(Ends::Spread),
+        match self.trace_file() {
+            Some(path) => Ok(Ends::Listed(TraceRows::read(path, &self.frame())?.into())),
+            None => Ok(Ends::Spread(self.load()?.into())),
         }
     }
 
+    /// The survey, once the user has heard its doubts.
     pub fn load(&self) -> Result<Survey> {
+        let survey = self.read()?;
+        survey.doubts().iter().for_each(doubts::raise);
+        Ok(survey)
+    }
+
+    fn read(&self) -> Result<Survey> {
         let frame = self.frame();
-        let gather_at = match self.gather {
-            End::Receiver => GatherAt::Receiver,
-            End::Source => GatherAt::Source,
-        };
         let remedy = "give nodes= and shots=, or sources= and receivers=, or traces=";
         match self.tables().collect::<Vec<_>>()[..] {
             [("nodes=", nodes), ("shots=", shots)] => {
@@ -80,7 +106,9 @@ impl SurveyKeys {
             [("sources=", sources), ("receivers=", receivers)] => {
                 Survey::read_spread(GatherAt::Source, sources, receivers, &frame)
             }
-            [("traces=", traces)] => Survey::of_traces(&Table::read(traces)?, gather_at, &frame),
+            [("traces=", traces)] => {
+                Survey::of_rows(TraceRows::read(traces, &frame)?, self.grouping.grouping())
+            }
             [] => Err(Error::usage("survey", "none is given", remedy)),
             [(key, _)] => Err(Error::usage(key, "it is only half of a survey", remedy)),
             ref mixed => {
@@ -111,7 +139,8 @@ impl SurveyKeys {
     /// The point at which each gather is fired, for which `nodes=` or `sources=` alone will do.
     pub fn fired_ends(&self) -> Result<Vec<Point>> {
         match self.tables().collect::<Vec<_>>()[..] {
-            [("nodes=" | "sources=", table)] => read_points_in(&self.frame(), table),
+            [("nodes=", table)] => read_points_in(&self.frame(), table, Role::Receiver),
+            [("sources=", table)] => read_points_in(&self.frame(), table, Role::Source),
             _ => Ok(self.load()?.gathers().iter().map(|gather| gather.source).collect()),
         }
     }
@@ -131,20 +160,31 @@ impl SurveyKeys {
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct MapKeys {
     /// Easting and northing of the grid's x = y = 0, in m, for tables in map coordinates
-    #[arg(long, value_name = "X,Y", value_parser = map_position, default_value = "0,0", allow_hyphen_values = true)]
+    #[arg(long, help_heading = MAP, value_name = "X,Y", value_parser = map_position, default_value = "0,0", allow_hyphen_values = true)]
     origin: [f64; 2],
     /// Direction of the grid's x axis, in degrees east of north; y is a quarter turn anticlockwise from it
-    #[arg(long, value_name = "DEGREES", value_parser = cli::within(-360.0, 360.0), default_value = "90", allow_hyphen_values = true)]
+    #[arg(long, help_heading = MAP, value_name = "DEGREES", value_parser = cli::within(-360.0, 360.0), default_value = "90", allow_hyphen_values = true)]
     azimuth: f64,
     /// Elevation of z = 0, in m, for tables that give elevations
-    #[arg(long, value_name = "METRES", value_parser = cli::within(-1e5, 1e5), default_value = "0", allow_hyphen_values = true)]
+    #[arg(long, help_heading = MAP, value_name = "METRES", value_parser = cli::within(-1e5, 1e5), default_value = "0", allow_hyphen_values = true)]
     datum: f64,
+    /// The unit of lengths in tables that state none: m, km, cm, mm, ft or usft [default: m]
+    #[arg(long, help_heading = MAP, value_name = "UNIT", value_parser = length_unit)]
+    table_unit: Option<f64>,
+    /// The depth of the shots, in m, where their file gives none, as P1/90 does not [optional]
+    #[arg(long, help_heading = MAP, value_name = "METRES", value_parser = cli::within(0.0, 1e5))]
+    shot_depth: Option<f64>,
 }
 
 impl MapKeys {
     pub fn frame(&self) -> MapFrame {
-        MapFrame { origin: self.origin, azimuth: self.azimuth, datum: self.datum }
+        let Self { origin, azimuth, datum, table_unit, shot_depth } = *self;
+        MapFrame { origin, azimuth, datum, unit: table_unit, shot_depth }
     }
+}
+
+fn length_unit(text: &str) -> std::result::Result<f64, &'static str> {
+    table::metres_in(text).ok_or("expected m, km, cm, mm, ft or usft")
 }
 
 fn map_position(text: &str) -> std::result::Result<[f64; 2], String> {

@@ -1,0 +1,55 @@
+//! Tables that state no unit, and may not be in metres.
+
+use super::placement::is_inside;
+use super::{Origin, Point, Survey};
+use crate::{Error, Header, Result};
+
+const REMEDY: &str = "say which with table-unit=km or table-unit=m, or in its header, as in x (km)";
+
+impl Survey {
+    /// Refuses a survey that fills the model only if it is in km, and doubts one end of it that does.
+    pub(super) fn check_scale(&self, model: &Header) -> Result<Option<String>> {
+        let points = |side| self.ends().filter(move |end| end.side == side).map(|end| end.point);
+        let fits_in_km = |side: usize| fits_if_scaled(points(side), &self.origins[side], model, 1e3);
+        let is_spread = |side| points(side).zip(points(side).skip(1)).any(|(a, b)| a.x != b.x || a.y != b.y);
+        let has_fractions = |side| points(side).any(|point| point.x.fract() != 0.0 && point.z.fract() != 0.0);
+        let Some(side) = (0..2).find(|&side| fits_in_km(side) && (is_spread(side) || has_fractions(side)))
+        else {
+            return Ok(None);
+        };
+        let doubt = in_kilometres(&self.origins[side], model);
+        if fits_in_km(1 - side) { Err(doubt) } else { Ok(Some(format!("{doubt}. Metres are taken"))) }
+    }
+
+    /// The doubt about a table without a unit beside a model in feet, whose header is as its file gave it.
+    pub(crate) fn unit_doubt(&self, model: &Header) -> Option<String> {
+        let in_metres = model.in_si().ok()?;
+        let size = in_metres.axis(1).d / model.axis(1).d;
+        let points = |side| self.ends().filter(move |end| end.side == side).map(|end| end.point);
+        let fits = |side: &usize| fits_if_scaled(points(*side), &self.origins[*side], &in_metres, size);
+        // A thousandfold error is plain from the points alone.
+        let side = (0..2).filter(|_| size != 1.0 && (0.002..500.0).contains(&size)).find(fits)?;
+        let unit = &model.axis(1).unit;
+        Some(format!(
+            "{}: it states no unit and is read in metres, though {} is in {unit}; \
+             give table-unit={unit} or table-unit=m",
+            self.origins[side].name, model.name,
+        ))
+    }
+}
+
+/// Whether points without a unit would lie in the model if that unit were so many metres.
+fn fits_if_scaled(
+    mut points: impl Iterator<Item = Point>,
+    origin: &Origin,
+    model: &Header,
+    size: f64,
+) -> bool {
+    !origin.states_unit
+        && points.all(|at| is_inside(Point::new(size * at.x, size * at.y, size * at.z), model))
+}
+
+fn in_kilometres(origin: &Origin, model: &Header) -> Error {
+    let cause = format!("its points lie in one thousandth of {}, as if they were in km", model.name);
+    Error::input(&origin.name, cause, REMEDY)
+}
