@@ -29,9 +29,16 @@ pub fn cube(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// A NumPy file, from its version on.
+pub fn numpy(bytes: &[u8]) -> Result<()> {
+    let file = file(&[crate::formats::numpy::MAGIC, bytes].concat());
+    CubeReader::new(file, "array", Arc::new(drop))?.read_all().map(drop)
+}
+
 /// A table, as a trace table and as the points of a surface.
 pub fn table(bytes: &[u8]) -> Result<()> {
-    let (table, frame) = (Table::parse(text::read_from(bytes, "table")?, "table")?, MapFrame::default());
+    let table = Table::parse(text::read_from(bytes, "table")?, "table")?;
+    let frame = MapFrame::default();
     let model = Header::new(vec![Axis::new(3, 0.0, 100.0); 3]);
     if let Ok(survey) = Survey::of_traces(&table, GatherAt::Receiver, &frame) {
         survey.placed_in(&model).ok();
@@ -68,7 +75,8 @@ pub fn segy(bytes: &[u8]) -> Result<()> {
     let segy = SegyFile::open(file(&[text_header, bytes].concat()), "segy", &hints)?;
     segy.summary(|_| true, &[]).ok();
     segy.grid(|_| true, [None; 2]).ok();
-    let (mut table, mut samples) = (TraceTable::new(0.0, &[]), vec![0.0; segy.samples()]);
+    let mut table = TraceTable::new(0.0, &[]);
+    let mut samples = vec![0.0; segy.samples()];
     segy.each_trace(|trace| {
         trace.decode(&mut samples);
         table.write_row(trace, &mut std::io::sink()).unwrap();

@@ -3,11 +3,12 @@
 use std::cell::LazyCell;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{ArgMatches, Command, FromArgMatches};
 
+use super::setting::Setting;
 use super::{Entry, keys, par, values};
 use crate::{Error, Result};
 
@@ -18,36 +19,17 @@ const UNRECORDED: [&str; 7] = ["threads", "verbose", "memory", "scratch", "outpu
 pub(super) enum Request {
     Help,
     Version,
-    /// `record` is the command as a history should keep it.
-    Run {
-        matches: ArgMatches,
-        record: String,
-        typed: Vec<String>,
-    },
+    Run(Invocation),
 }
 
-/// One `key=value`.
-#[derive(Debug)]
-pub(crate) struct Setting {
-    pub key: String,
-    pub value: OsString,
-    /// The file and line that it came from; none for the command line.
-    pub origin: Option<String>,
-}
-
-impl Setting {
-    pub fn new(key: &str, value: impl Into<OsString>, origin: Option<String>) -> Self {
-        Self {
-            key: key.trim_start_matches('-').to_lowercase().replace('_', "-"),
-            value: value.into(),
-            origin,
-        }
-    }
-
-    pub fn subject(&self) -> String {
-        let origin = self.origin.as_ref().map(|origin| format!("{origin}: ")).unwrap_or_default();
-        format!("{origin}{}={}", self.key, self.value.display())
-    }
+/// A command to run.
+pub(super) struct Invocation {
+    pub matches: ArgMatches,
+    /// The command as a history should keep it.
+    pub record: String,
+    /// The keys whose value came from the command line.
+    pub typed: Vec<String>,
+    pub par_files: Vec<PathBuf>,
 }
 
 pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Result<Request> {
@@ -59,7 +41,8 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
         }
     }
     let command = tool.command();
-    let (settings, operands) = split(&command, words)?;
+    let mut par_files = Vec::new();
+    let (settings, operands) = split(&command, words, &mut par_files)?;
     let settings = select(&command, tools, settings)?;
     let mut line: Vec<OsString> = settings.iter().map(|setting| for_clap(&command, setting)).collect();
     line.push("--".into());
@@ -71,7 +54,7 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
     record.extend(operands.iter().map(|operand| operand.display().to_string()));
     record.extend(recorded.map(|setting| format!("{}={}", setting.key, setting.value.display())));
     let typed = settings.into_iter().filter(|setting| setting.origin.is_none()).map(|it| it.key).collect();
-    Ok(Request::Run { matches, record: record.join(" "), typed })
+    Ok(Request::Run(Invocation { matches, record: record.join(" "), typed, par_files }))
 }
 
 pub(super) fn extract<T: FromArgMatches>(matches: &ArgMatches) -> Result<T> {
@@ -79,8 +62,13 @@ pub(super) fn extract<T: FromArgMatches>(matches: &ArgMatches) -> Result<T> {
 }
 
 /// Sorts words into settings, with those of parameter files in their place, and operands.
-fn split(command: &Command, words: Vec<OsString>) -> Result<(Vec<Setting>, Vec<OsString>)> {
-    let (mut settings, mut operands) = (Vec::new(), Vec::new());
+fn split(
+    command: &Command,
+    words: Vec<OsString>,
+    par_files: &mut Vec<PathBuf>,
+) -> Result<(Vec<Setting>, Vec<OsString>)> {
+    let mut settings = Vec::new();
+    let mut operands = Vec::new();
     let takes_operands = command.get_positionals().next().is_some();
     let mut words = words.into_iter().peekable();
     while let Some(word) = words.next() {
@@ -103,7 +91,7 @@ fn split(command: &Command, words: Vec<OsString>) -> Result<(Vec<Setting>, Vec<O
                 continue;
             }
         };
-        par::expand(setting, &mut settings)?;
+        par_files.extend(par::expand(setting, &mut settings)?);
     }
     operands.extend(words);
     match operands.first() {
@@ -201,7 +189,8 @@ fn explain(error: &clap::Error, settings: &[Setting]) -> Error {
         _ => Vec::new(),
     };
     let keys = |kind| context(kind).iter().map(|it| as_keys(it)).collect::<Vec<_>>().join(", ");
-    let (key, value) = (keys(ContextKind::InvalidArg), context(ContextKind::InvalidValue).concat());
+    let key = keys(ContextKind::InvalidArg);
+    let value = context(ContextKind::InvalidValue).concat();
     let given = match (key.contains('#'), value.split_once('=')) {
         (true, Some((number, _))) => key.replace('#', number),
         _ => key.clone(),

@@ -2,34 +2,28 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, IsTerminal};
-use std::os::fd::AsFd;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use clap::ArgMatches;
-
+use super::arguments::{self, Invocation};
+use super::guard::{Guard, MainFiles};
 use super::keys::Common;
-use super::named::NamedFiles;
 use super::progress::{Progress, say};
-use super::{RawInput, RawOutput, arguments, ending};
+use super::streams::{self, STDIN, STDOUT, name_of};
+use super::{Entry, RawInput, RawOutput, Task, ending};
 use crate::cluster::ranks::Ranks;
-use crate::formats::sep::{CubeReader, CubeWriter, Placement};
-use crate::formats::staged::{Staged, path_of};
+use crate::formats::sep::{CubeReader, CubeWriter, Placement, default_datapath};
+use crate::formats::staged::Staged;
 use crate::{Cube, Error, Header, Result};
-
-const STDIN: &str = "standard input";
-pub(super) const STDOUT: &str = "standard output";
 
 /// A tool's input, its output, its side files and its messages.
 pub(crate) struct Console {
     tool: &'static str,
-    input: Option<PathBuf>,
-    output: Option<PathBuf>,
-    named: NamedFiles,
-    /// Where the binary of the main output goes, and where those of side cubes go.
-    placement: Placement,
-    side_placement: Placement,
+    files: MainFiles,
+    guard: Mutex<Guard>,
+    /// Whether the tool's result depends on the sampling of its cubes.
+    needs_sampling: bool,
     verbose: bool,
     ranks: Ranks,
     /// The command, for the history of cubes.
@@ -38,39 +32,44 @@ pub(crate) struct Console {
 }
 
 impl Console {
-    /// Sets up the threads, and finds out before any work whether `output=` can be written.
-    pub(super) fn new(
-        tool: &'static str,
-        matches: &ArgMatches,
-        record: String,
-        typed: Vec<String>,
-        ranks: Ranks,
-    ) -> Result<Self> {
-        let keys: Common = arguments::extract(matches)?;
+    /// Sets up the threads, and finds out before any work whether the outputs can and may be written.
+    pub(super) fn new(tool: &Entry, invocation: &Invocation, ranks: Ranks) -> Result<Self> {
+        let keys: Common = arguments::extract(&invocation.matches)?;
         let file = |path: Option<PathBuf>, standard: &str| path.filter(|it| it != "-" && it != standard);
-        let (input, output) = (file(keys.input, "/dev/stdin"), file(keys.output, "/dev/stdout"));
-        let datapath =
-            keys.datapath.or(std::env::var_os("DATAPATH").filter(|it| !it.is_empty()).map(Into::into));
-        let side_placement = datapath.map_or(Placement::Beside, Placement::Under);
+        let output = file(keys.output, "/dev/stdout");
+        let side_placement =
+            keys.datapath.or_else(default_datapath).map_or(Placement::Beside, Placement::Under);
         let (placement, side_placement) = match keys.out {
             Some(out) if out == Path::new("stdout") => (Placement::Packed, Placement::Packed),
             Some(out) => (Placement::At(out), side_placement),
             None => (side_placement.clone(), side_placement),
         };
         ending::watch(output.is_none());
-        output.as_deref().map_or(Ok(()), Staged::check)?;
+        let files = MainFiles { input: file(keys.input, "/dev/stdin"), output, placement, side_placement };
+        // Only the first rank writes.
+        let guard = if ranks.is_first() { Guard::new(tool, invocation, &files)? } else { Guard::default() };
+        let console = Self {
+            tool: tool.name,
+            files,
+            guard: Mutex::new(guard),
+            needs_sampling: tool.task != Task::Cubes,
+            verbose: keys.verbose && ranks.is_first(),
+            ranks,
+            record: invocation.record.clone(),
+            typed: invocation.typed.clone(),
+        };
         if let Some(threads) = keys.threads {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
             pool.map_err(|error| Error::input(format!("threads={threads}"), error, "ask for fewer"))?;
         }
-        let verbose = keys.verbose && ranks.is_first();
-        let named = NamedFiles::of(matches);
-        let console =
-            Self { tool, input, output, named, placement, side_placement, verbose, ranks, record, typed };
         if ranks.count() > 1 {
             console.note(format_args!("{} ranks share the gathers", ranks.count()));
         }
         Ok(console)
+    }
+
+    fn guard(&self) -> MutexGuard<'_, Guard> {
+        self.guard.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// This process's place among those of its job.
@@ -110,15 +109,15 @@ impl Console {
         self.input_file().map(|(file, name)| RawInput::new(file, name))
     }
 
-    /// Starts the main output as a cube.
+    /// Starts the main output as a cube. A NaN or an infinity in it is an error.
     pub fn create_output(&self, header: &Header) -> Result<CubeWriter> {
-        self.check_output()?;
-        CubeWriter::new(self.output_file()?, header, &self.placement, &self.record)
+        self.create_copy(header).map(|writer| writer.refusing_overflow(header))
     }
 
     /// Starts the main output as a copy of samples, which may hold NaN and infinity if the input does.
     pub fn create_copy(&self, header: &Header) -> Result<CubeWriter> {
-        self.create_output(header)
+        self.check_output()?;
+        self.writer(self.output_file()?, header, &self.files.placement)
     }
 
     /// Writes the main output.
@@ -126,9 +125,15 @@ impl Console {
         self.create_output(&cube.header)?.write_all(&cube.samples)
     }
 
-    /// Starts a side cube.
+    /// Starts a side cube. Its failure does not stop the run: see [`Console::spare_output`].
     pub fn create(&self, path: &Path, header: &Header) -> Result<CubeWriter> {
-        CubeWriter::new(Staged::create(path)?, header, &self.side_placement, &self.record)
+        self.guard().start_side_file(path)?;
+        let writer =
+            Staged::create(path).and_then(|file| self.writer(file, header, &self.files.side_placement));
+        let tool = self.tool;
+        Ok(CubeWriter::spared(writer.map(|it| it.refusing_overflow(header)), move |error| {
+            ending::defer(tool, &error)
+        }))
     }
 
     /// Writes a side cube.
@@ -138,27 +143,44 @@ impl Console {
 
     /// Starts the main output as bytes.
     pub fn raw_output(&self) -> Result<RawOutput> {
+        self.files.output.iter().try_for_each(|path| self.guard().require_input_kept(path))?;
         self.output_file().map(RawOutput::new)
     }
 
-    /// Starts a side file of bytes.
+    /// Starts a side file of bytes. Its failure does not stop the run: see [`Console::spare_output`].
     pub fn create_raw(&self, path: &Path) -> Result<RawOutput> {
-        Staged::create(path).map(RawOutput::new)
+        self.guard().start_side_file(path)?;
+        let tool = self.tool;
+        Ok(RawOutput::spared(path, move |error| ending::defer(tool, &error)))
+    }
+
+    /// Takes the outcome of work on a side file. A failure is told at once, and sets the exit status,
+    /// but the run goes on to its main output.
+    pub fn spare_output(&self, outcome: Result<()>) -> Result<()> {
+        if let Err(error) = outcome {
+            ending::defer(self.tool, &error);
+        }
+        Ok(())
+    }
+
+    fn writer(&self, output: Staged, header: &Header, placement: &Placement) -> Result<CubeWriter> {
+        let placement = output.path().map_or(placement.clone(), |path| self.guard().place(placement, &path));
+        CubeWriter::new(output, header, &placement, &self.record)
     }
 
     /// Finds out, before long work, whether the main output can take a cube.
     pub fn check_output(&self) -> Result<()> {
-        if let Some(path) = &self.output {
-            return if path.exists() && !path.is_file() { Ok(()) } else { check_placement(&self.placement) };
+        if let Some(path) = &self.files.output {
+            return if path.exists() && !path.is_file() { Ok(()) } else { self.files.placement.check() };
         }
-        let stdout = standard(io::stdout(), STDOUT)?;
+        let stdout = streams::stdout()?;
         if stdout.is_terminal() {
             // mpirun gives each rank a terminal of its own, wherever the user has sent the output.
             let remedy = "add >FILE.H or pipe it into cube-info; under mpirun, give output=FILE.H";
             return Err(Error::usage(STDOUT, "a cube cannot go to a terminal", remedy));
         }
         match stdout.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()) {
-            Some(0) => check_placement(&self.placement),
+            Some(0) => self.files.placement.check(),
             Some(_) => {
                 let remedy = "use > in place of >>, and cube-cat to join cubes";
                 Err(Error::usage(name_of(&stdout, STDOUT), "a cube cannot be appended to a file", remedy))
@@ -167,31 +189,10 @@ impl Console {
         }
     }
 
-    /// Finds out, before long work, whether the side files that these keys name can be written, and would
-    /// replace no other file of the command. `also_read` are inputs that are only a part of a key's value.
-    pub fn check_side_files(
-        &self,
-        written: &[(&str, &Option<PathBuf>)],
-        also_read: &[(&str, &Path)],
-    ) -> Result<()> {
-        let mut files = self.named.clone();
-        also_read.iter().for_each(|(key, path)| files.add(key, path));
-        let input = path_of(&standard(io::stdin(), STDIN)?).filter(|_| self.input.is_none());
-        let output = path_of(&standard(io::stdout(), STDOUT)?).filter(|_| self.output.is_none());
-        input.iter().for_each(|path| files.add("the input", path));
-        output.iter().for_each(|path| files.add("the output", path));
-        for (key, path) in written.iter().filter(|_| self.ranks.is_first()) {
-            let Some(path) = path else { continue };
-            files.claim(key, path)?;
-            Staged::check(path)?;
-            check_placement(&self.side_placement)?;
-        }
-        Ok(())
-    }
-
-    /// Passes on the outcome of work on a side file.
-    pub fn spare_output(&self, outcome: Result<()>) -> Result<()> {
-        outcome
+    /// Side files are checked as the console is made, so this is only for a key that `Tool::WRITES` lacks.
+    pub fn check_side_files(&self, written: &[(&str, &Option<PathBuf>)], _: &[(&str, &Path)]) -> Result<()> {
+        let mut paths = written.iter().filter_map(|(_, path)| path.as_deref());
+        paths.try_for_each(|path| self.guard().start_side_file(path).and_then(|()| Staged::check(path)))
     }
 
     /// Tells of something that may spoil the result.
@@ -211,19 +212,29 @@ impl Console {
         Progress::new(self.tool, total, what, self.verbose)
     }
 
+    /// Reads a cube's header from an open file, which errors will call `name`.
     pub fn reader(&self, file: File, name: &str) -> Result<CubeReader> {
-        let (tool, ranks) = (self.tool, self.ranks);
-        CubeReader::new(file, name, Arc::new(move |text| warn(tool, ranks, text)))
+        let Self { tool, ranks, .. } = *self;
+        let reader = CubeReader::new(file, name, Arc::new(move |text| warn(tool, ranks, text)))?;
+        self.guard().open_binaries(name, reader.binaries())?;
+        if self.needs_sampling && !reader.has_sampling() {
+            let remedy = "give them with cube-math d1= d2=, or in a header whose in= names it";
+            self.warn(format_args!(
+                "{name}: a NumPy file holds no sampling, so each step is taken as 1; {remedy}"
+            ));
+        }
+        Ok(reader)
     }
 
+    /// The main input, and what errors call it.
     pub fn input_file(&self) -> Result<(File, String)> {
-        if let Some(path) = &self.input {
+        if let Some(path) = &self.files.input {
             return open_file(path);
         }
         if self.ranks.count() > 1 {
             return Err(Error::usage(STDIN, "it cannot reach every rank", "give input=FILE"));
         }
-        let stdin = standard(io::stdin(), STDIN)?;
+        let stdin = streams::stdin()?;
         if stdin.is_terminal() {
             return Err(Error::usage(STDIN, "it is a terminal", "add <FILE or input=FILE"));
         }
@@ -232,10 +243,10 @@ impl Console {
     }
 
     fn output_file(&self) -> Result<Staged> {
-        if let Some(path) = &self.output {
+        if let Some(path) = &self.files.output {
             return Staged::create(path);
         }
-        let stdout = standard(io::stdout(), STDOUT)?;
+        let stdout = streams::stdout()?;
         // A larger pipe lets neighbours in a pipeline wake each other less often. Files refuse it.
         #[cfg(target_os = "linux")]
         rustix::pipe::fcntl_setpipe_size(&stdout, 1 << 20).ok();
@@ -251,29 +262,7 @@ fn warn(tool: &str, ranks: Ranks, text: impl Display) {
     }
 }
 
-fn check_placement(placement: &Placement) -> Result<()> {
-    match placement {
-        Placement::Under(folder) => Staged::check(&folder.join(".seamirror")).map_err(|_| {
-            let remedy = "create it, or change datapath= or DATAPATH";
-            Error::input(folder.display(), "binaries cannot be written in this folder", remedy)
-        }),
-        Placement::At(path) => Staged::check(path),
-        Placement::Beside | Placement::Packed => Ok(()),
-    }
-}
-
 fn open_file(path: &Path) -> Result<(File, String)> {
     let name = path.display().to_string();
     Ok((File::open(path).map_err(|error| Error::io(&name, error))?, name))
-}
-
-/// A standard stream as a file, without the buffers and locks of the standard library.
-pub(super) fn standard(stream: impl AsFd, name: &str) -> Result<File> {
-    stream.as_fd().try_clone_to_owned().map(File::from).map_err(|error| Error::io(name, error))
-}
-
-/// The file behind a redirection, as the user would have typed it.
-fn name_of(stream: &File, otherwise: &str) -> String {
-    let Some(path) = path_of(stream) else { return otherwise.into() };
-    path.strip_prefix(std::env::current_dir().unwrap_or_default()).unwrap_or(&path).display().to_string()
 }

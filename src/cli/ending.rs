@@ -5,15 +5,17 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::process::ExitCode;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitCode, Stdio};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use super::console::{STDOUT, standard};
 use super::progress::say;
+use super::streams;
 use crate::cluster::ranks::Ranks;
 use crate::formats::staged::{named_drafts, path_of, same_file};
 use crate::{Error, Result};
@@ -21,13 +23,25 @@ use crate::{Error, Result};
 /// The file that standard output was redirected to, if it was empty and is ours alone.
 static TARGET: OnceLock<Option<File>> = OnceLock::new();
 
+static SIDE_FILE_FAILED: AtomicBool = AtomicBool::new(false);
+
+/// Tells of the first failure of a side file. The run goes on to its main output, and then ends with status 1.
+pub(super) fn defer(tool: &str, error: &Error) {
+    if !is_closed_pipe(error) && !SIDE_FILE_FAILED.swap(true, Ordering::Relaxed) {
+        say(tool, error);
+    }
+}
+
+fn is_closed_pipe(error: &Error) -> bool {
+    matches!(error, Error::Io { source, .. } if source.kind() == ErrorKind::BrokenPipe)
+}
+
 /// Prepares for a sudden end. `to_stdout` says whether the result goes to standard output.
 pub(super) fn watch(to_stdout: bool) {
     if let Some(target) = TARGET.get_or_init(|| to_stdout.then(redirected_target).flatten()) {
         backdate(target);
     }
-    let ignored = ignored_signals();
-    let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0);
+    let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| !is_ignored(*signal));
     // With SIGXFSZ caught, a write past `ulimit -f` fails like any other.
     let Ok(mut signals) = Signals::new(fatal.chain([SIGXFSZ])) else { return };
     let wait = move || {
@@ -53,18 +67,17 @@ pub(super) fn conclude(tool: &str, outcome: Result<()>, ranks: Ranks) -> ExitCod
 
 fn report(tool: &str, outcome: Result<()>, ranks: Ranks) -> u8 {
     let error = match outcome {
+        Ok(()) if SIDE_FILE_FAILED.load(Ordering::Relaxed) => {
+            target().into_iter().for_each(backdate);
+            say(tool, "the main output is whole, but a side file is not");
+            return 1;
+        }
         Ok(()) => {
-            TARGET
-                .get()
-                .into_iter()
-                .flatten()
-                .for_each(|target| drop(target.set_modified(SystemTime::now())));
+            target().into_iter().for_each(|target| drop(target.set_modified(SystemTime::now())));
             return 0;
         }
         // Other ranks may be waiting to hand over their gathers, so with several this is a failure.
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe && ranks.count() == 1 => {
-            return 0;
-        }
+        Err(error) if is_closed_pipe(&error) && ranks.count() == 1 => return 0,
         Err(error) => error,
     };
     // After a mistake in the arguments, nothing has been watched yet.
@@ -74,10 +87,14 @@ fn report(tool: &str, outcome: Result<()>, ranks: Ranks) -> u8 {
     if matches!(error, Error::Usage(_)) { 2 } else { 1 }
 }
 
+fn target() -> Option<&'static File> {
+    TARGET.get()?.as_ref()
+}
+
 fn redirected_target() -> Option<File> {
-    let stdout = standard(io::stdout(), STDOUT).ok()?;
+    let stdout = streams::stdout().ok()?;
     let file = stdout.metadata().ok()?;
-    let log = standard(io::stderr(), "standard error").ok()?.metadata().ok()?;
+    let log = streams::stderr().ok()?.metadata().ok()?;
     let appending = rustix::fs::fcntl_getfl(&stdout).ok()?.contains(rustix::fs::OFlags::APPEND);
     (file.is_file() && file.len() == 0 && !appending && !same_file(&file, &log)).then_some(stdout)
 }
@@ -88,7 +105,7 @@ fn backdate(target: &File) {
 
 /// A date cannot outdate a target without prerequisites, so under make the empty file goes too.
 fn abandon_target() {
-    let Some(Some(target)) = TARGET.get() else { return };
+    let Some(target) = target() else { return };
     target.set_len(0).and_then(|()| io::Seek::rewind(&mut &*target)).ok();
     backdate(target);
     if let (Some(_), Some(path)) = (std::env::var_os("MAKELEVEL"), path_of(target)) {
@@ -96,10 +113,37 @@ fn abandon_target() {
     }
 }
 
-/// The signals that `nohup` or a shell has told us to ignore, a bit each. Where unknown, hangups.
-fn ignored_signals() -> u64 {
+/// Whether `nohup`, or a shell that runs us in the background, has told us to ignore this signal.
+fn is_ignored(signal: i32) -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask =
         status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    mask.unwrap_or(1 << (SIGHUP - 1))
+    mask.map_or_else(|| child_survives(signal), |mask| mask >> (signal - 1) & 1 == 1)
+}
+
+/// Only Linux has `/proc`. But on any Unix a child inherits what its parent ignores, so a shell can try the signal.
+fn child_survives(signal: i32) -> bool {
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", &format!("kill -{signal} $$")]);
+    shell.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    !shell.status().is_ok_and(|status| status.signal() == Some(signal))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A process of its own is needed to ignore a signal, so the test runs itself again, under a `trap`.
+    #[test]
+    fn a_child_shows_which_signals_are_ignored() {
+        if std::env::var_os("HANGUPS_IGNORED").is_some() {
+            assert!(child_survives(SIGHUP) && is_ignored(SIGHUP));
+            assert!(!child_survives(SIGTERM) && !is_ignored(SIGTERM));
+            return;
+        }
+        let script = r#"trap '' HUP; HANGUPS_IGNORED=y exec "$0" a_child_shows_which_signals_are_ignored"#;
+        let program = std::env::current_exe().unwrap();
+        let done = Command::new("/bin/sh").args(["-c", script]).arg(program).output().unwrap();
+        assert!(String::from_utf8_lossy(&done.stdout).contains("1 passed"), "{done:?}");
+    }
 }

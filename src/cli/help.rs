@@ -40,7 +40,8 @@ pub(crate) fn list(tools: &[Entry]) -> String {
         format!("\n{}:\n{}", task.heading(), tools.into_iter().map(line).collect::<String>())
     };
     let groups: String = by_task(tools).into_iter().map(group).collect();
-    let (version, purpose) = (env!("CARGO_PKG_VERSION"), env!("CARGO_PKG_DESCRIPTION"));
+    let version = env!("CARGO_PKG_VERSION");
+    let purpose = env!("CARGO_PKG_DESCRIPTION");
     format!("seamirror {version}: {purpose}\n{groups}\nTOOL --help gives a tool's keys and an example.\n")
 }
 

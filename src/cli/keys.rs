@@ -16,15 +16,17 @@ pub(super) struct Common {
     /// Read this file [default: standard input]
     #[arg(long, value_name = "FILE", help_heading = COMMON)]
     pub input: Option<PathBuf>,
-    /// Write this file, whole or not at all [default: standard output]
+    /// Write this file, whole or not at all; a cube named *.npy is written for NumPy
+    /// [default: standard output]
     #[arg(long, value_name = "FILE", help_heading = COMMON)]
     pub output: Option<PathBuf>,
     /// The binary of the output cube, or stdout to pack header and samples into one file
     /// [default: the header's name and @]
     #[arg(long, value_name = "FILE", help_heading = COMMON)]
     pub out: Option<PathBuf>,
-    /// The folder for binaries [default: $DATAPATH, or else the header's folder]
-    #[arg(long, value_name = "FOLDER", help_heading = COMMON)]
+    /// The folder for binaries, or a prefix of their names, such as /big/line4_
+    /// [default: $DATAPATH, the file .datapath here or at home, or else the header's folder]
+    #[arg(long, value_name = "PREFIX", help_heading = COMMON)]
     pub datapath: Option<PathBuf>,
     /// Read more keys from a SEP parameter file, or from TOML if its name ends in .toml
     #[arg(long, value_name = "FILE", help_heading = COMMON)]

@@ -4,13 +4,15 @@ mod arguments;
 pub(crate) mod completion;
 mod console;
 mod ending;
+mod guard;
 pub(crate) mod help;
 mod keys;
 pub(crate) mod manual;
-mod named;
 pub(crate) mod par;
 mod progress;
 mod raw;
+mod setting;
+mod streams;
 mod values;
 
 use std::ffi::OsString;
@@ -78,6 +80,8 @@ pub(crate) struct Entry {
     pub task: Task,
     pub example: &'static str,
     shares_gathers: bool,
+    is_filter: bool,
+    writes: &'static [&'static str],
     keys: fn(Command) -> Command,
     run: fn(&ArgMatches, &Console) -> Result<()>,
 }
@@ -90,6 +94,8 @@ impl Entry {
             task: T::TASK,
             example: T::EXAMPLE,
             shares_gathers: T::SHARES_GATHERS,
+            is_filter: T::IS_FILTER,
+            writes: T::WRITES,
             keys: T::augment_args,
             run,
         }
@@ -122,8 +128,9 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: Ranks) -> Res
     match arguments::parse(tool, tools, words)? {
         Request::Help => print(&help::page(tool)),
         Request::Version => print(&format!("{} (seamirror) {}\n", tool.name, env!("CARGO_PKG_VERSION"))),
-        Request::Run { matches, record, typed } => {
-            let console = Console::new(tool.name, &matches, record, typed, ranks)?;
+        Request::Run(invocation) => {
+            let console = Console::new(tool, &invocation, ranks)?;
+            let matches = invocation.matches;
             let only_plans = matches!(matches.try_get_one("plan"), Ok(Some(&true)));
             if tool.task == Task::Imaging && ranks.is_first() && !only_plans {
                 console.check_output()?;
@@ -135,5 +142,5 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: Ranks) -> Res
 
 /// Writes text to standard output, whatever `output=` says.
 pub(crate) fn print(text: &str) -> Result<()> {
-    std::io::stdout().write_all(text.as_bytes()).map_err(|error| Error::io(console::STDOUT, error))
+    std::io::stdout().write_all(text.as_bytes()).map_err(|error| Error::io(streams::STDOUT, error))
 }

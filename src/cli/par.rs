@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use toml::Value;
 
-use super::arguments::Setting;
+use super::setting::Setting;
 use crate::formats::sep::pairs::{Word, first_word, pair};
 use crate::formats::staged::folder_of;
 use crate::formats::text;
@@ -13,30 +13,32 @@ use crate::{Error, Result};
 /// How many files one `par=` may bring in. This also ends a cycle.
 const MOST_FILES: usize = 32;
 
-/// Adds a setting to the list, or for `par=`, the settings in its file.
-pub(super) fn expand(setting: Setting, settings: &mut Vec<Setting>) -> Result<()> {
+/// Adds a setting to the list, or for `par=`, the settings in its file. Gives the files that it read.
+pub(super) fn expand(setting: Setting, settings: &mut Vec<Setting>) -> Result<Vec<PathBuf>> {
     let mut pending = vec![(setting, PathBuf::new())];
-    let mut files = 0;
+    let mut files = Vec::new();
     while let Some((setting, folder)) = pending.pop() {
         if setting.key != "par" || setting.value.is_empty() {
             settings.push(setting);
             continue;
         }
         // SEPlib looks in the current folder; the folder of the file that asks comes second.
-        let (named, beside) = (PathBuf::from(&setting.value), folder.join(&setting.value));
+        let named = PathBuf::from(&setting.value);
+        let beside = folder.join(&named);
         let path = if !named.exists() && beside.exists() { beside } else { named };
-        files += 1;
-        if files > MOST_FILES {
+        if files.len() == MOST_FILES {
             let cause = format!("par= leads to more than {MOST_FILES} files");
             return Err(Error::usage(path.display(), cause, "check that no file includes itself"));
         }
         pending.extend(read(&path)?.into_iter().rev().map(|inner| (inner, folder_of(&path).into())));
+        files.push(path);
     }
-    Ok(())
+    Ok(files)
 }
 
 fn read(path: &Path) -> Result<Vec<Setting>> {
-    let (text, name) = (text::read(path)?, path.display().to_string());
+    let text = text::read(path)?;
+    let name = path.display().to_string();
     let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     let settings = if is_toml { from_toml(&text, &name) } else { from_sep(&text, &name) }?;
     if let Some(garbled) = settings.iter().find(|it| text::is_garbled(&it.value.to_string_lossy())) {
@@ -55,7 +57,8 @@ pub(crate) fn from_sep(text: &str, name: &str) -> Result<Vec<Setting>> {
     for (line, number) in text.lines().zip(1..) {
         let origin = format!("{name}, line {number}");
         let mut rest = line.trim_end().trim_end_matches('\\');
-        let (mut stray, before) = (None, settings.len());
+        let mut stray = None;
+        let before = settings.len();
         while let Some((word, after)) = spaced_word(rest) {
             rest = after;
             match word {

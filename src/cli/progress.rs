@@ -14,8 +14,8 @@ static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Writes a line in the tool's name, clear of any bar, and in one piece, for a pipeline shares its log.
 pub(super) fn say(tool: &str, text: impl Display) {
-    // File names and values must not drive the terminal.
-    let line = format!("{tool}: {text}").replace(|c: char| c.is_control() && c != '\n', "?") + "\n";
+    // File names and values must neither break the line nor drive the terminal.
+    let line = format!("{tool}: {text}").replace('\n', "\\n").replace(char::is_control, "?") + "\n";
     // With standard error gone there is no one left to tell.
     BARS.suspend(|| std::io::stderr().write_all(line.as_bytes()).ok());
 }

@@ -37,9 +37,12 @@ pub(crate) fn spread(
     length: impl Fn(usize) -> usize,
     value: impl Fn(usize) -> f64,
 ) {
-    let (n1, mut done) = (grid.axis(0).n, 0);
+    let n1 = grid.axis(0).n;
+    let mut done = 0;
     while done < block.len() {
-        let (mut rest, mut stride, mut index) = (first + done, 1, 0);
+        let mut rest = first + done;
+        let mut stride = 1;
+        let mut index = 0;
         for (axis, Axis { n, .. }) in grid.axes.iter().enumerate() {
             index += stride * if length(axis) > 1 { rest % n } else { 0 };
             stride *= length(axis);
@@ -65,7 +68,8 @@ pub(crate) fn require_same_shape(first: &Header, other: &Header) -> Result<()> {
 
 /// Says so if two cubes have an axis of one length whose samples lie in different places.
 pub(crate) fn misfit(first: &Header, other: &Header) -> Option<String> {
-    let (ours, theirs) = (first.in_si().ok()?, other.in_si().ok()?);
+    let ours = first.in_si().ok()?;
+    let theirs = other.in_si().ok()?;
     let differ = |(a, b): (&Axis, &Axis)| a.n > 1 && a.n == b.n && !a.coincides_with(b);
     let index = ours.axes.iter().zip(&theirs.axes).position(differ)?;
     let [ours, theirs] = [first, other].map(|header| {

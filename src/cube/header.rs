@@ -6,6 +6,13 @@ use crate::{Error, Result};
 static SINGLE: Axis = Axis::new(1, 0.0, 1.0);
 
 /// The axes and labels of a cube.
+///
+/// ```
+/// # use seamirror::{Axis, Header};
+/// let mut velocity = Header::new(vec![Axis::new(251, 0.0, 10.0), Axis::new(701, 0.0, 10.0)]);
+/// velocity.unit = "km/s".into();
+/// assert_eq!(velocity.axis(1).last(), 7000.0);
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Header {
@@ -25,6 +32,11 @@ pub struct Header {
 
 impl Header {
     /// A header with these axes and no labels.
+    ///
+    /// ```
+    /// # use seamirror::{Axis, Header};
+    /// assert_eq!(Header::new(vec![Axis::new(251, 0.0, 10.0)]).axes.len(), 1);
+    /// ```
     pub fn new(axes: Vec<Axis>) -> Self {
         Self { axes, name: "cube".into(), ..Self::default() }
     }
@@ -42,6 +54,12 @@ impl Header {
     }
 
     /// An axis, counted from 0. Those past the last have one sample.
+    ///
+    /// ```
+    /// # use seamirror::{Axis, Header};
+    /// let trace = Header::new(vec![Axis::new(501, 0.0, 0.004)]);
+    /// assert_eq!((trace.axis(0).n, trace.axis(1).n), (501, 1));
+    /// ```
     pub fn axis(&self, index: usize) -> &Axis {
         self.axes.get(index).unwrap_or(&SINGLE)
     }
@@ -59,7 +77,19 @@ impl Header {
         self.axes.iter().rposition(|axis| axis.n > 1).map_or(1, |last| last + 1)
     }
 
-    /// The number of samples, or an error if no file could hold them.
+    /// The number of samples.
+    ///
+    /// # Errors
+    ///
+    /// If an axis is empty, or no file could hold so many.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use seamirror::{Axis, Header};
+    /// assert_eq!(Header::new(vec![Axis::new(4, 0.0, 1.0), Axis::new(3, 0.0, 1.0)]).count()?, 12);
+    /// # Ok::<(), seamirror::Error>(())
+    /// ```
     pub fn count(&self) -> Result<usize> {
         const MOST: usize = isize::MAX as usize / 16;
         let product = self.axes.iter().try_fold(1usize, |count, axis| count.checked_mul(axis.n));
@@ -81,18 +111,15 @@ impl Header {
 
     /// Refuses a NaN or an infinity among these samples, which begin at this one of the cube.
     pub(crate) fn require_finite(&self, first_sample: usize, samples: &[f32]) -> Result<()> {
-        // A fold without an early exit runs on vector instructions.
-        if samples.iter().fold(true, |finite, sample| finite & sample.is_finite()) {
-            return Ok(());
-        }
-        let index = samples.iter().take_while(|sample| sample.is_finite()).count();
+        let Some(index) = first_non_finite(samples) else { return Ok(()) };
         let cause = format!("the sample at {} is {}", self.place(first_sample + index), samples[index]);
         Err(Error::input(&self.name, cause, "mend the step that made it, or replace such samples"))
     }
 
     /// Where a sample lies, as in `i1=3, i2=0 (30 m, 0 m)`, counted from 0.
     pub(crate) fn place(&self, mut sample: usize) -> String {
-        let (mut indices, mut coordinates) = (Vec::new(), Vec::new());
+        let mut indices = Vec::new();
+        let mut coordinates = Vec::new();
         for (axis, number) in self.axes.iter().take(self.rank()).zip(1..) {
             let index = sample % axis.n.max(1);
             sample /= axis.n.max(1);
@@ -101,4 +128,13 @@ impl Header {
         }
         format!("{} ({})", indices.join(", "), coordinates.join(", "))
     }
+}
+
+/// The index of the first NaN or infinity.
+pub(crate) fn first_non_finite(samples: &[f32]) -> Option<usize> {
+    // A fold without an early exit runs on vector instructions.
+    if samples.iter().fold(true, |finite, sample| finite & sample.is_finite()) {
+        return None;
+    }
+    samples.iter().position(|sample| !sample.is_finite())
 }

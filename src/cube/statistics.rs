@@ -70,7 +70,8 @@ impl Summary {
     }
 
     pub(crate) fn include(&mut self, samples: &[f32]) {
-        let (mut totals, mut finite) = (self.totals, 0);
+        let mut totals = self.totals;
+        let mut finite = 0;
         for &sample in samples.iter().filter(|sample| sample.is_finite()) {
             totals = std::array::from_fn(|index| Statistic::ALL[index].include(totals[index], sample));
             finite += 1;
@@ -104,10 +105,12 @@ impl Reduction {
 
     /// Takes the next samples, and gives the part of the result that they complete.
     pub(crate) fn include(&mut self, mut samples: &[f32]) -> Vec<f32> {
-        let (statistic, length) = (self.statistic, self.totals.len());
+        let statistic = self.statistic;
+        let length = self.totals.len();
         let mut finished = Vec::new();
         while !samples.is_empty() {
-            let (row, column) = (self.seen / length, self.seen % length);
+            let row = self.seen / length;
+            let column = self.seen % length;
             let (part, rest) = samples.split_at(samples.len().min(length - column));
             let totals = &mut self.totals[column..column + part.len()];
             totals
@@ -137,7 +140,8 @@ pub(crate) struct Likeness {
 impl Likeness {
     pub(crate) fn include(&mut self, samples: &[f32], reference: &[f32]) {
         for (&sample, &reference) in samples.iter().zip(reference) {
-            let (a, b) = (f64::from(sample), f64::from(reference));
+            let a = f64::from(sample);
+            let b = f64::from(reference);
             self.product += a * b;
             self.energy += a * a;
             self.reference_energy += b * b;

@@ -4,8 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::memory;
+use crate::Result;
+
 /// A box within an array: a range of indices on each axis.
-pub(crate) type Tile = Vec<Range<usize>>;
+type Tile = Vec<Range<usize>>;
 
 /// One axis of the output.
 #[derive(Clone, Copy, Debug)]
@@ -25,11 +28,23 @@ pub(crate) struct Transposition {
 }
 
 impl Transposition {
+    /// Puts all axes but the first, which holds the parts of one number, in the opposite order.
+    pub(crate) fn from_fortran_order(shape: Vec<usize>) -> Self {
+        let reversed = (1..shape.len()).rev();
+        // A first axis of one sample goes last, since traces of one sample are slow to fill.
+        let axes: Vec<usize> = if shape[0] == 1 {
+            reversed.chain([0]).collect()
+        } else {
+            [0].into_iter().chain(reversed).collect()
+        };
+        Self { shape, sources: axes.into_iter().map(|axis| Source { axis, reversed: false }).collect() }
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.shape.iter().product()
     }
 
-    pub(crate) fn output_shape(&self) -> Vec<usize> {
+    fn output_shape(&self) -> Vec<usize> {
         self.sources.iter().map(|source| self.shape[source.axis]).collect()
     }
 
@@ -41,9 +56,10 @@ impl Transposition {
     }
 
     /// The same reordering of a tile of the input, and the tile of the output that it fills.
-    pub(crate) fn of_tile(&self, tile: &Tile) -> (Self, Tile) {
+    fn of_tile(&self, tile: &Tile) -> (Self, Tile) {
         let place = self.sources.iter().map(|source| {
-            let (range, n) = (tile[source.axis].clone(), self.shape[source.axis]);
+            let range = tile[source.axis].clone();
+            let n = self.shape[source.axis];
             if source.reversed { n - range.end..n - range.start } else { range }
         });
         (
@@ -53,7 +69,7 @@ impl Transposition {
     }
 
     /// Covers the input with tiles of at most `most` samples, shaped for long runs in input and output alike.
-    pub(crate) fn tiles(&self, most: usize) -> impl Iterator<Item = Tile> {
+    fn tiles(&self, most: usize) -> impl Iterator<Item = Tile> {
         let mut size = vec![1; self.shape.len()];
         let orders: [Vec<_>; 2] =
             [(0..size.len()).collect(), self.sources.iter().map(|source| source.axis).collect()];
@@ -77,12 +93,35 @@ impl Transposition {
         })
     }
 
+    /// Reorders an array that is read and written in runs, each from a given sample on. It holds twice `most` samples.
+    pub(crate) fn by_tiles(
+        &self,
+        most: usize,
+        read: impl Fn(usize, &mut [f32]) -> Result<()>,
+        mut write: impl FnMut(usize, &[f32]) -> Result<()>,
+    ) -> Result<()> {
+        let mut before = memory::zeros(most.min(self.count()), "memory=")?;
+        let mut after = memory::zeros(before.len(), "memory=")?;
+        for tile in self.tiles(most) {
+            let (part, place) = self.of_tile(&tile);
+            for (index, run) in runs(&tile, &self.shape).enumerate() {
+                read(run.start, &mut before[index * run.len()..][..run.len()])?;
+            }
+            part.apply(&before[..part.count()], &mut after[..part.count()]);
+            for (index, run) in runs(&place, &self.output_shape()).enumerate() {
+                write(run.start, &after[index * run.len()..][..run.len()])?;
+            }
+        }
+        Ok(())
+    }
+
     /// Reorders one array, or several that follow one another.
     pub(crate) fn apply(&self, input: &[f32], output: &mut [f32]) {
         /// So many traces are filled side by side, a piece at a time, so that each cache line is fetched once.
         const TRACES: usize = 32;
         const PIECE: usize = 128;
-        let (shape, count) = (self.output_shape(), self.count());
+        let shape = self.output_shape();
+        let count = self.count();
         let strides = strides(&self.shape);
         let offset = |source: &Source, index: usize| {
             strides[source.axis] * if source.reversed { self.shape[source.axis] - 1 - index } else { index }
@@ -107,8 +146,9 @@ impl Transposition {
 }
 
 /// The unbroken runs of samples that a tile takes up in an array of this shape, in order.
-pub(crate) fn runs(tile: &Tile, shape: &[usize]) -> impl Iterator<Item = Range<usize>> + use<> {
-    let (size, strides): (Vec<usize>, _) = (tile.iter().map(Range::len).collect(), strides(shape));
+fn runs(tile: &Tile, shape: &[usize]) -> impl Iterator<Item = Range<usize>> + use<> {
+    let size: Vec<usize> = tile.iter().map(Range::len).collect();
+    let strides = strides(shape);
     let joined = size.iter().zip(shape).position(|(size, n)| size < n).map_or(size.len(), |axis| axis + 1);
     let corner: usize = tile.iter().zip(&strides).map(|(range, stride)| range.start * stride).sum();
     let length: usize = size[..joined].iter().product();
@@ -153,14 +193,16 @@ mod tests {
             let [mut want, mut by_slab, mut by_tile] = [0; 3].map(|_| vec![-1.0; input.len()]);
             whole.apply(&input, &mut want);
             whole.of_slab().apply(&input, &mut by_slab);
-            for tile in whole.tiles(most) {
-                let (part, place) = whole.of_tile(&tile);
-                let samples: Vec<f32> = runs(&tile, &whole.shape).flatten().map(|at| input[at]).collect();
-                prop_assert!(samples.len() <= most);
-                let mut turned = samples.clone();
-                part.apply(&samples, &mut turned);
-                runs(&place, &whole.output_shape()).flatten().zip(turned).for_each(|(at, x)| by_tile[at] = x);
-            }
+            let read = |first: usize, run: &mut [f32]| {
+                assert!(run.len() <= most);
+                run.copy_from_slice(&input[first..][..run.len()]);
+                Ok(())
+            };
+            let write = |first: usize, run: &[f32]| {
+                by_tile[first..][..run.len()].copy_from_slice(run);
+                Ok(())
+            };
+            whole.by_tiles(most, read, write).unwrap();
             prop_assert_eq!(&by_slab, &want);
             prop_assert_eq!(&by_tile, &want);
         }

@@ -2,10 +2,12 @@
 
 pub(crate) mod checkpoint;
 pub(crate) mod digits;
+mod encoding;
 pub(crate) mod expression;
 pub(crate) mod numpy;
 pub(crate) mod segy;
 pub(crate) mod sep;
+pub(crate) mod spared;
 pub(crate) mod spool;
 pub(crate) mod staged;
 pub(crate) mod table;

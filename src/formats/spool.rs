@@ -55,7 +55,8 @@ mod tests {
 
     #[test]
     fn blocks_come_back_in_order() {
-        let (blocks, mut spool) = ([vec![1.0, 2.0], vec![], vec![3.0]], Spool::new(None).unwrap());
+        let blocks = [vec![1.0, 2.0], vec![], vec![3.0]];
+        let mut spool = Spool::new(None).unwrap();
         blocks.iter().for_each(|block| spool.push(block).unwrap());
         assert_eq!(spool.collect::<Result<Vec<_>>>().unwrap(), blocks);
     }

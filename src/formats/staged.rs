@@ -63,6 +63,11 @@ impl Staged {
         self.draft.as_ref().map(|draft| draft.target.as_path())
     }
 
+    /// That, or the regular file to which a stream was redirected.
+    pub fn path(&self) -> Option<PathBuf> {
+        self.target().map(Into::into).or_else(|| path_of(&self.file))
+    }
+
     /// Names this output in a failure of the system's.
     pub fn error(&self, error: io::Error) -> Error {
         Error::io(&self.name, error)

@@ -60,7 +60,9 @@ impl Header {
         let mut header = self.clone();
         for (axis, number) in header.axes.iter_mut().zip(1..) {
             let Some((unit, factor)) = si(&axis.unit) else { continue };
-            (axis.o, axis.d, axis.unit) = (scaled(axis.o, factor), scaled(axis.d, factor), unit.into());
+            axis.o = scaled(axis.o, factor);
+            axis.d = scaled(axis.d, factor);
+            axis.unit = unit.into();
             if !axis.last().is_finite() {
                 let remedy = format!("check o{number} and d{number}");
                 return Err(Error::input(&self.name, format!("axis {number} has no finite end"), remedy));

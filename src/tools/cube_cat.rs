@@ -48,7 +48,7 @@ cube-cat left.H right.H axis=2 >both.H";
         let along =
             self.axis.unwrap_or_else(|| parts.iter().map(|part| part.header.rank()).fold(0, usize::max));
         let joined = joined(&parts, along)?;
-        let mut output = console.create_output(&joined)?;
+        let mut output = console.create_copy(&joined)?;
         let turns = joined.axes[along + 1..].iter().map(|axis| axis.n).product();
         for turn in 0..turns {
             parts.iter_mut().try_for_each(|part| part.copy(turn, turns, console, &mut output))?;

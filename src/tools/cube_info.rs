@@ -47,6 +47,7 @@ struct Measures {
 impl Tool for CubeInfo {
     const NAME: &str = "cube-info";
     const TASK: Task = Task::Cubes;
+    const IS_FILTER: bool = false;
     const EXAMPLE: &str = "\
 cube-math n1=500 d1=0.004 expr='sin(60*x1)' >clean.H
 cube-math <clean.H expr='in + 0.2*randn()' >noisy.H
@@ -78,8 +79,8 @@ cube-info noisy.H against=clean.H get=correlation";
 
 impl CubeInfo {
     fn measure(&self, cube: &mut CubeReader, console: &Console) -> Result<Measures> {
-        let (header, mut measures) =
-            (cube.header().clone(), Measures { summary: Summary::new(), likeness: Likeness::default() });
+        let header = cube.header().clone();
+        let mut measures = Measures { summary: Summary::new(), likeness: Likeness::default() };
         if !self.get.is_empty()
             && self.get.iter().all(|it| matches!(it, Figure::OfHeader(_) | Figure::OfAxis(..)))
         {
@@ -90,7 +91,8 @@ impl CubeInfo {
             broadcast::require_same_shape(&header, reference.header())?;
             broadcast::misfit(&header, reference.header()).into_iter().for_each(|doubt| console.warn(doubt));
         }
-        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        let mut ours = Vec::new();
+        let mut theirs = Vec::new();
         for block in blocks(header.count()?) {
             ours.resize(block.len(), 0.0);
             cube.read(&mut ours)?;

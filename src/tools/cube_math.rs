@@ -89,7 +89,8 @@ impl CubeMath {
         let expression = Expression::parse(self.expr.as_deref().unwrap_or(itself), &names)?;
         let cubes = self.open(&expression, console)?;
         let grid = self.grid(cubes.iter().map(|(_, cube)| cube.header()), console)?;
-        let (mut result, mut reduction) = (grid.clone(), None);
+        let mut result = grid.clone();
+        let mut reduction = None;
         if let Some((statistic, along)) = self.reduce.zip(self.along) {
             let row = (0..along).map(|axis| grid.axis(axis).n).product();
             reduction = Some(Reduction::new(statistic, row, grid.axis(along).n)?);

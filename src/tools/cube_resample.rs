@@ -61,7 +61,8 @@ cube-resample <coarse.H o1=-500 fill=1500 >flooded.H";
         let (from, to) = self.grids(input.header(), console)?;
         let regrid = Regrid::new(&from, &to, self.interpolation, self.fill)?;
         let mut output = console.create_output(&to)?;
-        let (count, batch) = (from.count()?, regrid.slab * (BATCH / regrid.largest_slab).max(1));
+        let count = from.count()?;
+        let batch = regrid.slab * (BATCH / regrid.largest_slab).max(1);
         for first in (0..count).step_by(batch) {
             let mut samples = memory::zeros(batch.min(count - first), &from.name)?;
             input.read(&mut samples)?;
@@ -75,12 +76,15 @@ cube-resample <coarse.H o1=-500 fill=1500 >flooded.H";
 impl CubeResample {
     /// The old grid and the new, in the units of the new.
     fn grids(&self, input: &Header, console: &Console) -> Result<(Header, Header)> {
-        let (mut from, mut to) = (input.clone(), input.clone());
+        let mut from = input.clone();
+        let mut to = input.clone();
         if let Some(path) = &self.like {
             let like = console.open(path)?.header().clone();
-            let (input_si, like_si) = (input.in_si()?, like.in_si()?);
+            let input_si = input.in_si()?;
+            let like_si = like.in_si()?;
             for (index, new) in like.axes.iter().enumerate().filter(|(_, axis)| axis.n > 1) {
-                let (old, new_si) = (input_si.axis(index), like_si.axis(index));
+                let old = input_si.axis(index);
+                let new_si = like_si.axis(index);
                 if old.unit != new_si.unit && !old.unit.is_empty() && !new.unit.is_empty() {
                     let cause = format!(
                         "axis {} is in {}, and that of {} in {}",

@@ -1,8 +1,8 @@
 use super::keys::axes::{self, List};
 use crate::cli::{Console, Task, Tool};
 use crate::cube::memory::{self, Bytes};
-use crate::cube::transpose::{Source, Transposition, runs};
-use crate::formats::sep::{CubeFile, CubeReader, CubeWriter};
+use crate::cube::transpose::{Source, Transposition};
+use crate::formats::sep::{CubeReader, CubeWriter};
 use crate::{Axis, Error, Result};
 
 /// Slabs smaller than this go through together.
@@ -45,20 +45,24 @@ cube-transpose <xyz.H axes=3,1,2 >zxy.H";
             return Err(Error::usage("memory=", "that is only a few bytes", "add a unit, as in 500M"));
         }
         let input = console.open_input()?;
-        let (header, sources) = (input.header(), self.sources(input.header().axes.len()));
+        let header = input.header();
+        let sources = self.sources(header.axes.len());
         let turned = |source: &Source| match header.axis(source.axis).clone() {
             axis if source.reversed => Axis { o: axis.last(), d: -axis.d, ..axis },
             axis => axis,
         };
-        let mut output = console.create_output(&header.with_axes(sources.iter().map(turned).collect()))?;
+        let mut output = console.create_copy(&header.with_axes(sources.iter().map(turned).collect()))?;
         let shape = (0..sources.len()).map(|axis| header.axis(axis).n).collect();
         let whole = Transposition { shape, sources };
+        let slab = whole.of_slab();
         // A sample is held twice: as it came, and as it leaves.
-        let (slab, most) = (whole.of_slab(), budget as usize / (2 * size_of::<f32>()));
+        let most = budget as usize / (2 * size_of::<f32>());
         if slab.count() <= most {
             by_slabs(&slab, most.min(BATCH), input, &mut output)?;
         } else {
-            by_tiles(&whole, most, &input.into_random_access()?, &mut output)?;
+            let input = input.into_random_access()?;
+            let read = |first, run: &mut [f32]| input.read_at(first, run);
+            whole.by_tiles(most, read, |first, run| output.write_at(first, run))?;
         }
         output.finish()
     }
@@ -89,27 +93,12 @@ fn by_slabs(
 ) -> Result<()> {
     let count = input.header().count()?;
     let batch = ((batch / slab.count()).max(1) * slab.count()).min(count);
-    let (mut before, mut after) = (memory::zeros(batch, "memory=")?, memory::zeros(batch, "memory=")?);
+    let mut before = memory::zeros(batch, "memory=")?;
+    let mut after = memory::zeros(batch, "memory=")?;
     (0..count).step_by(batch).try_for_each(|first| {
         let length = batch.min(count - first);
         input.read(&mut before[..length])?;
         slab.apply(&before[..length], &mut after[..length]);
         output.write(&after[..length])
     })
-}
-
-fn by_tiles(whole: &Transposition, most: usize, input: &CubeFile, output: &mut CubeWriter) -> Result<()> {
-    let (mut before, mut after) = (memory::zeros(most, "memory=")?, memory::zeros(most, "memory=")?);
-    for tile in whole.tiles(most) {
-        let (part, place) = whole.of_tile(&tile);
-        let (before, after) = (&mut before[..part.count()], &mut after[..part.count()]);
-        for (index, run) in runs(&tile, &whole.shape).enumerate() {
-            input.read_at(run.start, &mut before[index * run.len()..][..run.len()])?;
-        }
-        part.apply(before, after);
-        for (index, run) in runs(&place, &whole.output_shape()).enumerate() {
-            output.write_at(run.start, &after[index * run.len()..][..run.len()])?;
-        }
-    }
-    Ok(())
 }

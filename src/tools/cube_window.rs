@@ -51,7 +51,7 @@ cube-window <numbers.H min1=10 f2=1 >window.H";
         if self.squeeze && axes.iter().any(|axis| axis.n > 1) {
             axes.retain(|axis| axis.n > 1);
         }
-        let mut output = console.create_output(&header.with_axes(axes))?;
+        let mut output = console.create_copy(&header.with_axes(axes))?;
         copy(&merged(ranges), &mut input, &mut output)?;
         output.finish()
     }
@@ -68,7 +68,8 @@ struct Range {
 
 impl CubeWindow {
     fn range(&self, at: usize, axis: &Axis, name: &str) -> Result<Range> {
-        let (number, length) = (at + 1, axis.n);
+        let number = at + 1;
+        let length = axis.n;
         let refuse = |keys: &str, cause: &str| {
             let extent = format!("from {} to {}", figure(axis.o), quantity(axis.last(), &axis.unit));
             let remedy = format!("axis {number} of {name} has {length} samples {extent}");
@@ -95,7 +96,8 @@ impl CubeWindow {
         if end.is_some_and(|end| end < first || end.is_nan()) {
             return Err(refuse("max#=", "the window ends before it starts"));
         }
-        let (first, step) = (first as usize, OnAxis::find(&self.j, at).unwrap_or(1));
+        let first = first as usize;
+        let step = OnAxis::find(&self.j, at).unwrap_or(1);
         let fitting = (end.map_or(length - 1, |end| (end as usize).min(length - 1)) - first) / step + 1;
         match OnAxis::find(&self.n, at).unwrap_or(fitting) {
             count if count > fitting => {
@@ -155,7 +157,8 @@ fn copy_run(range: Range, input: &mut CubeReader, output: &mut CubeWriter) -> Re
         let mut kept = 0;
         while next < batch.len() {
             batch[kept] = batch[next];
-            (kept, next) = (kept + 1, next + range.step);
+            kept += 1;
+            next += range.step;
         }
         next -= batch.len();
         output.write(&batch[..kept])

@@ -39,13 +39,15 @@ up-down <pair.H dz=15 vwater=1500 >legs.H";
         let input = console.open_input()?;
         let mut header = input.header().clone();
         let separation = self.separation(&header.in_si()?)?;
-        let (half, pair_axis) = (header.count()? / 2, header.rank() - 1);
+        let half = header.count()? / 2;
+        let pair_axis = header.rank() - 1;
         let size = separation.time.n * separation.counts[0] * separation.counts[1];
         memory::check(40.0 * size as f64, &header.name)?;
         let input = input.into_random_access()?;
         header.axes[pair_axis] = Axis::counting(2, if self.adj { "Sensor" } else { "Leg" });
         let mut output = console.create_output(&header)?;
-        let (mut first, mut second) = (vec![0.0; size], vec![0.0; size]);
+        let mut first = vec![0.0; size];
+        let mut second = vec![0.0; size];
         let progress = console.progress((half / size) as u64, "gathers");
         for start in (0..half).step_by(size) {
             for (start, gather) in [(start, &mut first), (half + start, &mut second)] {
@@ -73,7 +75,9 @@ impl UpDown {
         let is_3d = self.crossline.unwrap_or(header.axis(2).label.eq_ignore_ascii_case("y"));
         let lone = Axis::new(1, 0.0, 1.0);
         let across = |at: usize| if at < pair_axis && (at == 1 || is_3d) { header.axis(at) } else { &lone };
-        let (time, x, y) = (header.axis(0), across(1), across(2));
+        let time = header.axis(0);
+        let x = across(1);
+        let y = across(2);
         if time.d <= 0.0 {
             return refuse(format!("it has d1={}", time.d), "give it a sample interval above 0");
         }

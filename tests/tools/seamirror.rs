@@ -59,3 +59,18 @@ fn zsh_and_fish_hear_of_every_tool() {
         assert!(fish.contains(&format!("complete -c {tool} -a 'verbose=y verbose=n'")), "{tool}");
     }
 }
+
+#[test]
+fn required_keys_come_first_and_tools_follow_a_flow() {
+    let shell = Shell::new();
+    let in_order = |line: &str, parts: &[&str]| {
+        let page = text(&shell, line);
+        assert!(parts.iter().map(|part| page.find(part).expect(part)).is_sorted(), "{page}");
+    };
+    in_order("seamirror", &["  segy-read ", "  wave-model ", "  lsrtm ", "  cube-plot "]);
+    in_order(
+        "cube-math --help",
+        &["Calculation:", "  expr=", "Axes and labels:", "  n#=", "Keys of every tool:"],
+    );
+    in_order("pz-sum --help", &["\n  z=", "\n  calibrate="]);
+}

@@ -22,6 +22,7 @@ impl Shell {
         let path = format!("{}:{}", tools.display(), std::env::var("PATH").unwrap());
         let mut bash = Command::new("bash");
         bash.args(["-e", "-o", "pipefail", "-c", line]).current_dir(self.0.path()).stdin(Stdio::null());
+        bash.env("HOME", self.0.path());
         bash.env("PATH", path).env_remove("DATAPATH").env_remove("MAKELEVEL").output().unwrap()
     }
 

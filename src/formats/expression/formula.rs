@@ -106,7 +106,9 @@ impl<'a> Formula<'a> {
 impl Operand {
     fn new(reader: CubeReader, grid: &Header, summed: bool) -> Result<Self> {
         let header = reader.header().clone();
-        let (count, mut summary, mut samples) = (header.count()?, Summary::new(), Vec::new());
+        let count = header.count()?;
+        let mut summary = Summary::new();
+        let mut samples = Vec::new();
         let source = if count < grid.count()? {
             samples = reader.read_all()?.samples;
             summary.include(&samples);

@@ -27,7 +27,8 @@ impl Token {
 
 pub(super) fn split(text: &str) -> Vec<Token> {
     let characters: Vec<char> = text.chars().map(plain).collect();
-    let (mut tokens, mut start) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut start = 0;
     while start < characters.len() {
         let end = start + length(&characters[start..]);
         if !characters[start].is_whitespace() {

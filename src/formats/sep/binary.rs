@@ -1,12 +1,12 @@
 //! The files that hold a cube's samples: finding them from `in`, and reading them as one run of bytes.
 
 use std::fmt::{self, Display};
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::FileExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use crate::formats::staged::{folder_of, same_file};
+use crate::formats::staged::{folder_of, path_of, same_file};
 use crate::{Error, Result};
 
 /// What a header records of its binary's content.
@@ -23,9 +23,15 @@ impl Checksum {
     }
 
     pub fn of(file: &File) -> io::Result<Self> {
-        let (mut hasher, mut bytes, mut buffer) = (crc32fast::Hasher::new(), 0, vec![0; 1 << 18]);
+        Self::of_bytes(|buffer, offset| file.read_at(buffer, offset))
+    }
+
+    pub fn of_bytes(read_at: impl Fn(&mut [u8], u64) -> io::Result<usize>) -> io::Result<Self> {
+        let mut hasher = crc32fast::Hasher::new();
+        let mut bytes = 0;
+        let mut buffer = vec![0; 1 << 18];
         loop {
-            match file.read_at(&mut buffer, bytes)? {
+            match read_at(&mut buffer, bytes)? {
                 0 => return Ok(Self { crc: hasher.finalize(), bytes }),
                 count => {
                     hasher.update(&buffer[..count]);
@@ -43,6 +49,7 @@ impl Display for Checksum {
 }
 
 /// Ranges of regular files, end to end.
+#[derive(Default)]
 pub(super) struct Binary(Vec<Part>);
 
 struct Part {
@@ -78,6 +85,32 @@ impl Binary {
         }
     }
 
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.0.iter().filter_map(|part| path_of(&part.file)).collect()
+    }
+
+    /// Whether any part has been written or moved since this file was.
+    pub fn is_newer_than(&self, other: &Metadata) -> bool {
+        let changed = |file: &Metadata| (file.ctime(), file.ctime_nsec());
+        self.0.iter().any(|part| part.file.metadata().is_ok_and(|file| changed(&file) > changed(other)))
+    }
+
+    /// Its first bytes, up to so many.
+    pub fn opening(&self, most: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0; most.min(self.length()) as usize];
+        self.read_exact_at(&mut bytes, 0).map(|()| bytes)
+    }
+
+    /// Leaves out so many bytes at the start.
+    pub fn pass_over(&mut self, mut bytes: u64) {
+        for part in &mut self.0 {
+            let passed = bytes.min(part.length);
+            part.start += passed;
+            part.length -= passed;
+            bytes -= passed;
+        }
+    }
+
     pub fn length(&self) -> u64 {
         self.0.iter().map(|part| part.length).sum()
     }
@@ -99,7 +132,8 @@ impl Binary {
             if count == 0 {
                 return Err(ErrorKind::UnexpectedEof.into());
             }
-            (buffer, offset) = (&mut buffer[count..], offset + count as u64);
+            buffer = &mut buffer[count..];
+            offset += count as u64;
         }
         Ok(())
     }
@@ -107,7 +141,8 @@ impl Binary {
 
 /// Users move and copy pairs, so a name may fit several files. The checksum then tells which is meant.
 fn locate(named: &str, header: Option<&Path>, checksum: Option<Checksum>) -> Option<PathBuf> {
-    let (named, folder) = (Path::new(named), header.map_or(Path::new("."), folder_of));
+    let named = Path::new(named);
+    let folder = header.map_or(Path::new("."), folder_of);
     let mut places = vec![folder.join(named), named.into(), folder.join(named.file_name()?)];
     let certain = places.len();
     if let (Some(header), Some(_)) = (header, checksum) {
@@ -115,7 +150,7 @@ fn locate(named: &str, header: Option<&Path>, checksum: Option<Checksum>) -> Opt
         renamed.push("@");
         places.push(renamed.into());
     }
-    let mut found: Vec<(usize, std::fs::Metadata)> = Vec::new();
+    let mut found: Vec<(usize, Metadata)> = Vec::new();
     for (index, place) in places.iter().enumerate() {
         if let Ok(file) = place.metadata()
             && file.is_file()

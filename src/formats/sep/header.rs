@@ -4,17 +4,13 @@ use std::collections::HashMap;
 use std::io::{BufRead, Read};
 
 use super::binary::Checksum;
-use super::encoding::Encoding;
 use super::pairs::{Word, words};
-use crate::formats::digits::rounded;
-use crate::formats::text;
+use crate::formats::encoding::Encoding;
+use crate::formats::{numpy, text};
 use crate::{Axis, Error, Header, Result};
 
 pub(crate) const MOST_AXES: usize = 9;
-const MOST_BYTES: usize = 4 << 20;
-/// A longer history is not carried on, so that what we write can always be read.
-const MOST_HISTORY: usize = MOST_BYTES / 4;
-const MOST_LABEL: usize = 4096;
+pub(super) const MOST_BYTES: usize = 4 << 20;
 const END: u8 = 4;
 /// What stands between a header and samples that follow it.
 pub(super) const SEPARATOR: &str = "\x0c\x0c\x04";
@@ -24,6 +20,9 @@ pub(super) struct Description {
     pub header: Header,
     pub encoding: Encoding,
     pub complex: bool,
+    /// Whether it has `data_format=`, and whether it has any `n#=`.
+    pub has_format: bool,
+    pub has_shape: bool,
     /// The value of `in`; none if the samples follow the header.
     pub binary: Option<String>,
     pub checksum: Option<Checksum>,
@@ -32,7 +31,8 @@ pub(super) struct Description {
 /// Reads up to the samples of a packed cube, or else to the end.
 pub(super) fn read(stream: &mut impl BufRead, name: &str) -> Result<Description> {
     let failed = |error| Error::io(name, error);
-    let (mut stream, mut bytes) = (stream.take(MOST_BYTES as u64 + 1), Vec::new());
+    let mut stream = stream.take(MOST_BYTES as u64 + 1);
+    let mut bytes = Vec::new();
     stream.read_until(END, &mut bytes).map_err(failed)?;
     let utf16 = matches!(
         bytes[..],
@@ -63,7 +63,7 @@ fn not_a_header(name: &str, cause: &str) -> Error {
     Error::input(
         name,
         cause,
-        "give the header of a SEP or RSF cube (.H, .rsf), not its binary or a SEG-Y file",
+        "give the header of a SEP or RSF cube (.H, .rsf) or a .npy file, not a binary, a SEG-Y file or a .npz",
     )
 }
 
@@ -71,17 +71,15 @@ fn parse(text: &str, name: &str, packed: bool) -> Result<Description> {
     // The keys come from the history as it is passed on, so that the next tool finds the same ones.
     let history = text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', " ");
     let keys = Keys::new(&history, name);
-    if keys.get("n1").is_none() {
+    let has_shape = (1..=MOST_AXES).any(|number| keys.get(&format!("n{number}")).is_some());
+    let names_numpy = keys.get("in").is_some_and(|binary| numpy::is_named(binary.as_ref()));
+    if keys.get("n1").is_none() && (has_shape || !names_numpy) {
         return Err(not_a_header(name, "it has no n1="));
     }
     keys.require_regular()?;
     let (encoding, complex) = keys.encoding()?;
-    let mut axes = keys.axes()?;
-    if complex {
-        axes.insert(0, Axis::new(2, 0.0, 1.0).labelled("real, imaginary", ""));
-    }
     let header = Header {
-        axes,
+        axes: keys.axes()?,
         label: keys.text("label"),
         unit: keys.text("unit"),
         title: keys.text("title"),
@@ -90,7 +88,16 @@ fn parse(text: &str, name: &str, packed: bool) -> Result<Description> {
     };
     header.count()?;
     let checksum = keys.get("checksum").and_then(Checksum::parse);
-    Ok(Description { header, encoding, complex, binary: keys.binary(packed)?, checksum })
+    let has_format = keys.get("data_format").is_some();
+    Ok(Description {
+        header,
+        encoding,
+        complex,
+        has_format,
+        has_shape,
+        binary: keys.binary(packed)?,
+        checksum,
+    })
 }
 
 /// The last value of each key.
@@ -164,7 +171,8 @@ impl<'a> Keys<'a> {
     }
 
     fn encoding(&self) -> Result<(Encoding, bool)> {
-        let (format, esize) = (self.get("data_format"), self.get("esize"));
+        let format = self.get("data_format");
+        let esize = self.get("esize");
         let implied = if esize == Some("0") { "ascii_float" } else { "xdr_float" };
         Encoding::named(format.unwrap_or(implied), esize).ok_or_else(|| {
             if Encoding::named(format.unwrap_or(implied), None).is_some() {
@@ -200,64 +208,9 @@ impl<'a> Keys<'a> {
     }
 }
 
-/// The history, a line for this command, and every key but `in` that says what the samples are.
-pub(super) fn compose(header: &Header, command: &str) -> Result<String> {
-    let history = if header.history.len() <= MOST_HISTORY { header.history.as_str() } else { "" };
-    if header.rank() > MOST_AXES {
-        return Err(Error::input(&header.name, "a file holds at most 9 axes", "merge some of them"));
-    }
-    let lower = history.to_ascii_lowercase();
-    let inherited = |key: &str| lower.contains(&format!("{key}="));
-    let labels = |keys: &[(String, &String)]| -> String {
-        let needed = keys.iter().filter(|(key, value)| !value.is_empty() || inherited(key));
-        needed.map(|(key, value)| format!(" {key}={}", quoted(value))).collect()
-    };
-    let mut text = if history.is_empty() { String::new() } else { format!("{history}\n\n") };
-    text += &format!("seamirror {}: {}\n", env!("CARGO_PKG_VERSION"), prose(command));
-    for number in 1..=MOST_AXES {
-        let key = |stem: &str| format!("{stem}{number}");
-        if number <= header.axes.len().max(1)
-            || ["n", "o", "d", "label", "unit"].iter().any(|it| inherited(&key(it)))
-        {
-            let Axis { n, o, d, label, unit } = header.axis(number - 1);
-            if !(o.is_finite() && d.is_finite()) {
-                let cause = format!("axis {number} would start at {o} and step by {d}");
-                return Err(Error::input(&header.name, cause, "keep both finite"));
-            }
-            let labels = labels(&[(key("label"), label), (key("unit"), unit)]);
-            text += &format!("\tn{number}={n} o{number}={} d{number}={}{labels}\n", decimal(*o), decimal(*d));
-        }
-    }
-    let own = [("label", &header.label), ("unit", &header.unit), ("title", &header.title)];
-    let own = labels(&own.map(|(key, value)| (key.to_string(), value)));
-    Ok(text + &format!("\tdata_format=\"native_float\" esize=4{own}\n"))
-}
-
-/// Fifteen digits hide the rounding in sums such as 0.1 + 0.2.
-fn decimal(value: f64) -> String {
-    format!("{:?}", rounded(value, 15)).trim_end_matches(".0").into()
-}
-
-/// The format has no escapes, so whatever could end the value is replaced.
-fn quoted(value: &str) -> String {
-    let safe = value.chars().take(MOST_LABEL).map(|c| if c == '"' { '\'' } else { on_one_line(c) });
-    format!("\"{}\"", safe.collect::<String>())
-}
-
-/// Text in which no reader can find a key.
-fn prose(text: &str) -> String {
-    let safe = text.chars().take(MOST_LABEL).filter(|c| !matches!(c, '"' | '\''));
-    safe.map(|c| if c == '=' { ':' } else { on_one_line(c) }).collect()
-}
-
-fn on_one_line(c: char) -> char {
-    if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') { ' ' } else { c }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use proptest::prelude::*;
 
     fn described(text: &str) -> Result<Description> {
         read(&mut text.as_bytes(), "a.H")
@@ -294,36 +247,6 @@ mod tests {
         ] {
             let message = described(text).err().unwrap().to_string();
             assert!(message.starts_with("a.H: ") && message.contains(cause), "{message}");
-        }
-    }
-
-    #[test]
-    fn a_writer_resets_what_its_output_no_longer_has() {
-        let old =
-            described("n1=2 n2=3 o3=5 label2=x unit=km/s title=Old in=a checksum=crc32:1:2").unwrap().header;
-        let text =
-            compose(&old.with_axes(vec![Axis::new(6, 0.1 + 0.2, 1e-9)]).measuring("", ""), "").unwrap();
-        let new = described(&(text + "in=b")).unwrap();
-        assert_eq!(new.header.axes, [Axis::new(6, 0.3, 1e-9)]);
-        assert_eq!((new.header.unit + &new.header.title, new.checksum), (String::new(), None));
-    }
-
-    proptest! {
-        #![proptest_config(crate::seeded(256))]
-        #[test]
-        fn no_text_forges_a_key(text in "( n1=7 | n2=7 |[\"'\n\r\x04\x0c#é“”\u{85}\u{2028}]){0,8}") {
-            let header = Header::new(vec![Axis::new(3, 0.0, 1.0).labelled(&text, &text)]).measuring(&text, &text);
-            let written = compose(&header, &text).unwrap();
-            prop_assert!(!written.lines().next().unwrap().contains('='));
-            prop_assert_eq!(described(&(written + "in=a")).unwrap().header.shape(), "3");
-        }
-
-        #[test]
-        fn what_can_be_read_can_be_written(text in "n1=2 in=a (([nod][1-3]|esize|label1)=[-0-9e.\"']{0,4}[ \n#]|.){0,9}") {
-            if let Ok(old) = described(&text) {
-                let new = described(&(compose(&old.header, "").unwrap() + "in=a")).unwrap();
-                prop_assert_eq!(new.header.shape(), old.header.shape());
-            }
         }
     }
 }

@@ -18,7 +18,9 @@ const MOST_NEIGHBOURS: usize = 2000;
 pub(crate) enum Placement {
     /// Next to the header, under its name with `@` appended.
     Beside,
-    /// In this folder, under the same name.
+    /// In this file next to the header, or packed if that cannot be written.
+    BesideAt(PathBuf),
+    /// Under the same name, after this prefix. A folder needs no slash at its end.
     Under(PathBuf),
     /// In this very file.
     At(PathBuf),
@@ -27,18 +29,52 @@ pub(crate) enum Placement {
 }
 
 impl Placement {
+    /// The binary of this header, unless its name is taken. None where the name is no choice of ours.
+    pub fn first_choice(&self, header: &Path) -> Option<PathBuf> {
+        self.numbered(header, 1)
+    }
+
+    /// `a.H@`, or if that is taken or another header still reads it, the first free of `a.H.2@`, `a.H.3@`, ...
+    pub fn choose(&self, header: &Path, is_taken: impl Fn(&Path) -> bool) -> Option<PathBuf> {
+        let mut names = (1..).map_while(|number| self.numbered(header, number));
+        names.find(|binary| !is_taken(binary) && !is_claimed(binary, header))
+    }
+
+    fn numbered(&self, header: &Path, number: usize) -> Option<PathBuf> {
+        let mut name = match self {
+            Self::Beside => folder_of(header).join("").into_os_string(),
+            Self::Under(folder) if folder.is_dir() => folder.join("").into_os_string(),
+            Self::Under(prefix) => prefix.into(),
+            Self::BesideAt(_) | Self::At(_) | Self::Packed => return None,
+        };
+        name.push(header.file_name()?);
+        name.push(if number == 1 { "@".into() } else { format!(".{number}@") });
+        Some(name.into())
+    }
+
+    /// Finds out, before long work, whether binaries can be written.
+    pub fn check(&self) -> Result<()> {
+        match (self, self.first_choice(Path::new(".seamirror"))) {
+            (Self::Under(prefix), Some(trial)) => Staged::check(&trial).map_err(|_| {
+                let remedy = "create the folder, or change datapath=, DATAPATH or the file .datapath";
+                Error::input(prefix.display(), "binaries cannot be written here", remedy)
+            }),
+            (Self::At(path), _) => Staged::check(path),
+            _ => Ok(()),
+        }
+    }
+
     /// Starts the binary of the header at this absolute path, and gives the value of `in`.
     /// None means that the cube is to be packed, as it is when no header could spell the binary's name.
     pub(super) fn start(&self, header: &Path) -> Result<Option<(Staged, String)>> {
         let path = match self {
-            Self::Packed => return Ok(None),
-            Self::Beside => unclaimed(folder_of(header), header),
-            Self::Under(folder) => unclaimed(folder, header),
-            Self::At(path) => path.clone(),
+            Self::BesideAt(path) | Self::At(path) => Some(path.clone()),
+            _ => self.choose(header, |_| false),
         };
+        let Some(path) = path else { return Ok(None) };
         let binary = match (Staged::create(&path), self) {
             // The folder is closed to new files, or the name is too long for one more letter.
-            (Err(_), Self::Beside) => return Ok(None),
+            (Err(_), Self::Beside | Self::BesideAt(_)) => return Ok(None),
             (binary, _) => binary?,
         };
         let target = binary.target().unwrap_or(&path);
@@ -61,20 +97,6 @@ impl Placement {
         .ok();
         Ok(Some((binary, name)))
     }
-}
-
-/// `a.H@`, or if another header still reads that, the first free of `a.H.2@`, `a.H.3@`, ...
-fn unclaimed(folder: &Path, header: &Path) -> PathBuf {
-    let numbered = |number: usize| {
-        let mut name = header.file_name().unwrap_or_default().to_owned();
-        name.push(if number == 1 { "@".into() } else { format!(".{number}@") });
-        folder.join(name)
-    };
-    let mut number = 1;
-    while is_claimed(&numbered(number), header) {
-        number += 1;
-    }
-    numbered(number)
 }
 
 /// Whether a header other than ours names this binary: the one it was written for, or one renamed from ours.

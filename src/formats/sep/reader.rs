@@ -1,16 +1,23 @@
-//! Reading samples: in order from any source, or in any order from a file.
+//! Reading samples in order, from any source.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, Write};
-use std::path::Path;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::Warn;
 use super::binary::{Binary, Checksum};
-use super::encoding::{Encoding, Number, next_ascii, read_binary};
-use super::{Warn, header};
-use crate::formats::staged::path_of;
+use super::file::{CubeFile, require_inside};
+use super::stored::{Store, Stored};
+use crate::cube::transpose::Transposition;
+use crate::formats::encoding::{Encoding, Number, next_ascii, read_binary};
 use crate::{Cube, Error, Header, Result};
 
+/// A binary of up to so many bytes is checked before any reading at random; a larger one, if it is suspect.
+const ALWAYS_CHECKED: u64 = 1 << 28;
+/// The samples in a tile of an array that is turned from Fortran's order.
+const TILE: usize = 1 << 20;
 /// Samples in a batch that stays in the cache between being read and being summed.
 const BATCH: usize = 1 << 16;
 
@@ -23,6 +30,9 @@ pub(crate) struct CubeReader {
     position: usize,
     /// The checksum in the header and that of the bytes so far, unless some were skipped.
     check: Option<(Checksum, crc32fast::Hasher)>,
+    is_suspect: bool,
+    has_sampling: bool,
+    binaries: Vec<PathBuf>,
     warn: Warn,
 }
 
@@ -32,9 +42,10 @@ struct Source {
     offset: u64,
 }
 
-enum Store {
-    Files(Binary),
-    Pipe(BufReader<File>),
+impl Source {
+    fn buffered(store: Store) -> BufReader<Self> {
+        BufReader::with_capacity(1 << 16, Self { store, offset: 0 })
+    }
 }
 
 impl Read for Source {
@@ -57,31 +68,60 @@ impl CubeReader {
 
     /// Reads the header from an open file or pipe, which errors will call `name`.
     pub fn new(file: File, name: &str, warn: Warn) -> Result<Self> {
-        let failed = |error| Error::io(name, error);
-        let (path, regular) = (path_of(&file), file.metadata().map_err(failed)?.is_file());
-        let mut stream = BufReader::new(file);
-        let found = header::read(&mut stream, name)?;
-        let store = match &found.binary {
-            Some(named) => Store::Files(Binary::find(named, path.as_deref(), found.checksum, name)?),
-            None if regular => {
-                let start = stream.stream_position().map_err(failed)?;
-                Store::Files(Binary::within(stream.into_inner(), start).map_err(failed)?)
-            }
-            None => Store::Pipe(stream),
-        };
-        if found.complex {
-            warn(format!("{name}: complex samples are read as a new first axis of 2, real and imaginary"));
-        }
+        let stored = Stored::open(file, name)?;
+        stored.doubts.iter().for_each(|doubt| warn(format!("{name}: {doubt}")));
         let reader = Self {
-            count: found.header.count()?,
-            header: found.header,
-            encoding: found.encoding,
-            source: BufReader::with_capacity(1 << 16, Source { store, offset: 0 }),
+            count: stored.header.count()?,
+            header: stored.header,
+            encoding: stored.encoding,
+            source: Source::buffered(stored.store),
             position: 0,
-            check: found.checksum.map(|checksum| (checksum, crc32fast::Hasher::new())),
+            check: stored.checksum.map(|checksum| (checksum, crc32fast::Hasher::new())),
+            is_suspect: stored.is_suspect,
+            has_sampling: stored.has_sampling,
+            binaries: stored.binaries,
             warn,
         };
-        reader.check_length()
+        let reader = reader.check_length()?;
+        match stored.fortran_shape {
+            Some(shape) => reader.turned(shape),
+            None => Ok(reader),
+        }
+    }
+
+    /// Copies an array in Fortran's order to a temporary file in ours, a tile at a time.
+    fn turned(mut self, shape: Vec<usize>) -> Result<Self> {
+        let name = self.header.name.clone();
+        let failed = |error| copy_failed(&name, error);
+        let (binary, number, swapped) = self.seekable()?;
+        let input = CubeFile::new(self.header.clone(), binary, number, swapped)?;
+        let copy = tempfile::tempfile().map_err(failed)?;
+        let write = |first: usize, samples: &[f32]| {
+            copy.write_all_at(bytemuck::cast_slice(samples), first as u64 * Number::F32.size())
+                .map_err(failed)
+        };
+        Transposition::from_fortran_order(shape).by_tiles(
+            TILE,
+            |first, samples| input.read_at(first, samples),
+            write,
+        )?;
+        let source = Source::buffered(Store::Files(Binary::within(copy, 0).map_err(failed)?));
+        Ok(Self {
+            source,
+            encoding: Encoding::Binary { number: Number::F32, swapped: false },
+            position: 0,
+            ..self
+        })
+    }
+
+    /// False for a bare NumPy file, whose axes start at 0 and step by 1 for want of better.
+    pub fn has_sampling(&self) -> bool {
+        self.has_sampling
+    }
+
+    /// The files that its `in=` names.
+    pub fn binaries(&self) -> &[PathBuf] {
+        &self.binaries
     }
 
     pub fn header(&self) -> &Header {
@@ -126,20 +166,31 @@ impl CubeReader {
 
     /// Allows reads in any order. Samples from a pipe, or in text, first go to a temporary file.
     pub fn into_random_access(mut self) -> Result<CubeFile> {
-        let (header, count) = (self.header.clone(), self.count);
-        if matches!(self.source.get_ref().store, Store::Pipe(_)) || self.encoding == Encoding::Ascii {
-            let failed = |error| Error::io(format!("a copy of {} under TMPDIR", header.name), error);
-            let mut spool = tempfile::tempfile().map_err(failed)?;
-            self.each_batch(count, |batch| spool.write_all(bytemuck::cast_slice(batch)).map_err(failed))?;
-            let binary = Binary::within(spool, 0).map_err(failed)?;
-            return Ok(CubeFile { header, count, binary, number: Number::F32, swapped: false });
-        }
-        match (self.source.into_inner().store, self.encoding) {
-            (Store::Files(binary), Encoding::Binary { number, swapped }) => {
-                Ok(CubeFile { header, count, binary, number, swapped })
+        let (binary, number, swapped) = self.seekable()?;
+        // Each of a thousand jobs may want one gather of a huge file, so that is read whole only with a reason.
+        if let Some((recorded, _)) = self.check.take()
+            && (recorded.bytes <= ALWAYS_CHECKED || self.is_suspect)
+        {
+            let found = Checksum::of_bytes(|buffer, offset| binary.read_at(buffer, offset));
+            if found.map_err(|error| self.failure(error))? != recorded {
+                self.warn_of_change();
             }
-            _ => unreachable!("pipes and text were copied above"),
         }
+        CubeFile::new(self.header, binary, number, swapped)
+    }
+
+    /// Gives up the samples as files, with their kind of number and whether its bytes are swapped.
+    fn seekable(&mut self) -> Result<(Binary, Number, bool)> {
+        if let (Store::Files(binary), Encoding::Binary { number, swapped }) =
+            (&mut self.source.get_mut().store, self.encoding)
+        {
+            return Ok((std::mem::take(binary), number, swapped));
+        }
+        let name = self.header.name.clone();
+        let failed = |error| copy_failed(&name, error);
+        let mut copy = tempfile::tempfile().map_err(failed)?;
+        self.each_batch(self.count, |batch| copy.write_all(bytemuck::cast_slice(batch)).map_err(failed))?;
+        Ok((Binary::within(copy, 0).map_err(failed)?, Number::F32, false))
     }
 
     /// Hands the next `count` samples to `take`, a batch at a time.
@@ -169,7 +220,8 @@ impl CubeReader {
     /// The size of files is known before any sample is read. Text takes at least a byte a sample.
     fn check_length(self) -> Result<Self> {
         if let Store::Files(binary) = &self.source.get_ref().store {
-            let (length, needed) = (binary.length(), self.count as u64 * self.encoding.size().unwrap_or(1));
+            let length = binary.length();
+            let needed = self.count as u64 * self.encoding.size().unwrap_or(1);
             if length < needed {
                 return Err(self.too_short(length));
             }
@@ -193,16 +245,21 @@ impl CubeReader {
             && self.encoding.size().map(|size| size * self.count as u64) == Some(recorded.bytes)
             && hasher.finalize() != recorded.crc
         {
-            let remedy = "if another cube of that name has replaced it, make this one again";
-            (self.warn)(format!(
-                "{}: its binary has changed since the header was written; {remedy}",
-                self.header.name
-            ));
+            self.warn_of_change();
         }
     }
 
+    fn warn_of_change(&self) {
+        let remedy = "if another cube of that name has replaced it, make this one again";
+        (self.warn)(format!(
+            "{}: its binary has changed since the header was written; {remedy}",
+            self.header.name
+        ));
+    }
+
     fn warn_of_surplus(&self, amount: &str) {
-        let (name, shape) = (&self.header.name, self.header.shape());
+        let name = &self.header.name;
+        let shape = self.header.shape();
         (self.warn)(format!("{name}: it holds {amount} that a shape of {shape} needs; the rest is ignored"));
     }
 
@@ -226,38 +283,6 @@ impl CubeReader {
     }
 }
 
-/// A cube whose samples any thread may read, in any order.
-pub(crate) struct CubeFile {
-    header: Header,
-    count: usize,
-    binary: Binary,
-    number: Number,
-    swapped: bool,
-}
-
-impl CubeFile {
-    pub fn header(&self) -> &Header {
-        &self.header
-    }
-
-    /// Fills `samples` with those from this one on.
-    pub fn read_at(&self, first_sample: usize, samples: &mut [f32]) -> Result<()> {
-        require_inside(&self.header, first_sample, samples.len(), self.count)?;
-        let mut offset = first_sample as u64 * self.number.size();
-        let fill = |bytes: &mut [u8]| {
-            self.binary.read_exact_at(bytes, offset)?;
-            offset += bytes.len() as u64;
-            Ok(())
-        };
-        read_binary(self.number, self.swapped, samples, fill)
-            .map_err(|error| Error::io(&self.header.name, error))
-    }
-}
-
-fn require_inside(header: &Header, first: usize, length: usize, count: usize) -> Result<()> {
-    if first.saturating_add(length) <= count {
-        return Ok(());
-    }
-    let cause = format!("{} samples are needed, and it has {count}", first.saturating_add(length));
-    Err(Error::input(&header.name, cause, "check its axes"))
+fn copy_failed(name: &str, error: io::Error) -> Error {
+    Error::io(format!("a copy of {name} under TMPDIR"), error)
 }

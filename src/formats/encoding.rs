@@ -1,4 +1,4 @@
-//! How samples are stored: the `data_format` and `esize` of a header.
+//! How samples are stored: the `data_format` and `esize` of a header, or the type of a NumPy array.
 
 use std::io::{self, BufRead, ErrorKind};
 
@@ -11,12 +11,16 @@ pub(super) enum Encoding {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Number {
+    F16,
     F32,
     F64,
     I64,
     I32,
     I16,
     I8,
+    U64,
+    U32,
+    U16,
     U8,
 }
 
@@ -56,9 +60,9 @@ impl Encoding {
 impl Number {
     pub fn size(self) -> u64 {
         match self {
-            Self::F64 | Self::I64 => 8,
-            Self::F32 | Self::I32 => 4,
-            Self::I16 => 2,
+            Self::F64 | Self::I64 | Self::U64 => 8,
+            Self::F32 | Self::I32 | Self::U32 => 4,
+            Self::F16 | Self::I16 | Self::U16 => 2,
             Self::I8 | Self::U8 => 1,
         }
     }
@@ -79,7 +83,21 @@ pub(super) fn read_binary(
             }
             Ok(())
         }
-        Number::F64 => convert(swapped, samples, fill, |bytes| f64::from_ne_bytes(bytes) as f32),
+        Number::F64 => {
+            let mut overflows = false;
+            convert(swapped, samples, fill, |bytes| {
+                let double = f64::from_ne_bytes(bytes);
+                overflows |= double.is_finite() && (double as f32).is_infinite();
+                double as f32
+            })?;
+            let message =
+                "a sample is too large for 32-bit floats; scale the samples down, or check their format";
+            if overflows { Err(io::Error::new(ErrorKind::InvalidData, message)) } else { Ok(()) }
+        }
+        Number::F16 => convert(swapped, samples, fill, |bytes| half_float(u16::from_ne_bytes(bytes))),
+        Number::U64 => convert(swapped, samples, fill, |bytes| u64::from_ne_bytes(bytes) as f32),
+        Number::U32 => convert(swapped, samples, fill, |bytes| u32::from_ne_bytes(bytes) as f32),
+        Number::U16 => convert(swapped, samples, fill, |bytes| u16::from_ne_bytes(bytes).into()),
         Number::I64 => convert(swapped, samples, fill, |bytes| i64::from_ne_bytes(bytes) as f32),
         Number::I32 => convert(swapped, samples, fill, |bytes| i32::from_ne_bytes(bytes) as f32),
         Number::I16 => convert(swapped, samples, fill, |bytes| i16::from_ne_bytes(bytes).into()),
@@ -92,7 +110,7 @@ fn convert<const SIZE: usize>(
     swapped: bool,
     samples: &mut [f32],
     mut fill: impl FnMut(&mut [u8]) -> io::Result<()>,
-    value: impl Fn([u8; SIZE]) -> f32,
+    mut value: impl FnMut([u8; SIZE]) -> f32,
 ) -> io::Result<()> {
     const BATCH: usize = 1 << 14;
     let mut stored = vec![[0; SIZE]; samples.len().min(BATCH)];
@@ -106,6 +124,30 @@ fn convert<const SIZE: usize>(
         }
     }
     Ok(())
+}
+
+/// A sign, 5 bits of exponent with a bias of 15, and 10 bits of fraction.
+fn half_float(bits: u16) -> f32 {
+    let fraction = f32::from(bits & 0x3ff) / 1024.0;
+    let size = match i32::from(bits >> 10 & 0x1f) {
+        0 => fraction * 2f32.powi(-14),
+        31 if fraction == 0.0 => f32::INFINITY,
+        31 => f32::NAN,
+        exponent => (1.0 + fraction) * 2f32.powi(exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}
+
+/// Whether floats that are meant to be big-endian have usual sizes only if they are little-endian.
+pub(super) fn looks_little_endian(bytes: &[u8]) -> bool {
+    let words = bytes.as_chunks::<4>().0.iter().filter(|word| **word != [0; 4]);
+    let share = |value: fn([u8; 4]) -> f32| {
+        let usual = words.clone().filter(|word| (1e-16..1e12).contains(&value(**word).abs()));
+        usual.count() as f64 / words.clone().count().max(1) as f64
+    };
+    // Bytes in the wrong order give a random exponent, which is usual in about a third of cases.
+    let little = share(f32::from_le_bytes);
+    little > 0.6 && little > share(f32::from_be_bytes) + 0.2
 }
 
 /// The next number of a text, or none at its end. Madagascar writes a complex sample as `1 2i`.
