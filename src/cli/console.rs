@@ -15,6 +15,7 @@ use super::{Entry, RawInput, RawOutput, Task, ending};
 use crate::cluster::ranks::Ranks;
 use crate::formats::sep::{CubeReader, CubeWriter, Placement, default_datapath};
 use crate::formats::staged::Staged;
+use crate::formats::table::doubts;
 use crate::{Cube, Error, Header, Result};
 
 /// A tool's input, its output, its side files and its messages.
@@ -58,7 +59,9 @@ impl Console {
             record: invocation.record.clone(),
             typed: invocation.typed.clone(),
         };
-        if let Some(threads) = keys.threads {
+        let name = tool.name;
+        doubts::listen(move |text| warn(name, ranks, text));
+        if let Some(threads) = keys.threads.or(ranks.threads()) {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
             pool.map_err(|error| Error::input(format!("threads={threads}"), error, "ask for fewer"))?;
         }

@@ -28,8 +28,9 @@ pub(crate) use raw::{RawInput, RawOutput};
 pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, switch, whole, within};
 
 use crate::cluster::ranks::Ranks;
+use crate::cube::memory;
 use crate::{Error, Result};
-use arguments::Request;
+use arguments::{Invocation, Request};
 
 /// The heading under which `seamirror` lists a tool, in the order of a flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,14 +105,11 @@ impl Entry {
 
 /// Runs the tool of this name on the process's arguments.
 pub(crate) fn main(name: &str, tools: &[Entry]) -> ExitCode {
+    // It may start the process anew, so it comes before anything is read.
+    memory::limit_arenas();
     let words: Vec<OsString> = std::env::args_os().skip(1).collect();
     let mut ranks = Ranks::alone();
-    let outcome = find(name, tools).and_then(|tool| {
-        if tool.shares_gathers {
-            ranks = Ranks::join()?;
-        }
-        run(tool, tools, words, ranks)
-    });
+    let outcome = find(name, tools).and_then(|tool| run(tool, tools, words, &mut ranks));
     ending::conclude(name, outcome, ranks)
 }
 
@@ -121,15 +119,19 @@ pub(crate) fn find<'a>(name: &str, tools: &'a [Entry]) -> Result<&'a Entry> {
     tool.ok_or_else(|| Error::usage(name, "there is no such tool", "run seamirror alone for a list"))
 }
 
-fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: Ranks) -> Result<()> {
+fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: &mut Ranks) -> Result<()> {
     if words.is_empty() && tool.task != Task::Help && std::io::stdin().is_terminal() {
         return print(&help::page(tool));
     }
-    match arguments::parse(tool, tools, words)? {
+    let request = arguments::parse(tool, tools, words);
+    if tool.shares_gathers {
+        *ranks = meet_ranks(&request)?;
+    }
+    match request? {
         Request::Help => print(&help::page(tool)),
         Request::Version => print(&format!("{} (seamirror) {}\n", tool.name, env!("CARGO_PKG_VERSION"))),
         Request::Run(invocation) => {
-            let console = Console::new(tool, &invocation, ranks)?;
+            let console = Console::new(tool, &invocation, *ranks)?;
             let matches = invocation.matches;
             let only_plans = matches!(matches.try_get_one("plan"), Ok(Some(&true)));
             if tool.task == Task::Imaging && ranks.is_first() && !only_plans {
@@ -137,6 +139,17 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: Ranks) -> Res
             }
             (tool.run)(&matches, &console)
         }
+    }
+}
+
+/// Help needs no other rank. A mistake does, so that only one of them tells of it.
+fn meet_ranks(request: &Result<Request>) -> Result<Ranks> {
+    match request {
+        Ok(Request::Run(Invocation { matches, .. })) => {
+            Ranks::meet(matches.try_get_raw("gathers").ok().flatten().and_then(|mut values| values.next()))
+        }
+        Ok(Request::Help | Request::Version) => Ok(Ranks::alone()),
+        Err(_) => Ok(Ranks::meet(None).unwrap_or_default()),
     }
 }
 

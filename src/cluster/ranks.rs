@@ -32,10 +32,6 @@ impl Ranks {
         Self::default()
     }
 
-    pub fn join() -> Result<Self> {
-        Self::meet(None)
-    }
-
     /// Meets the other ranks, if a launcher has started several. Call it once, and end with [`Self::leave`].
     ///
     /// `part` is the value of `gathers=`. Processes that are given parts of their own work alone.

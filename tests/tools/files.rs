@@ -132,7 +132,7 @@ fn binaries_go_where_the_datapath_says() {
 fn floats_without_a_format_are_doubted_only_in_the_wrong_order() {
     let shell = Shell::new();
     shell.text("a.H", "n1=500 in=a.bin");
-    let shapes: [fn(f32) -> f32; 3] = [|_| 1500.0, |x| 1e-8 * x.sin(), |x| (-0.2 * x).exp().max(1e-12)];
+    let shapes: [fn(f32) -> f32; 3] = [|_| 1500.0, |x| 1e-8 * x.sin(), |x| (-0.08 * x).exp()];
     for shape in shapes {
         let samples = (0..500u16).map(|index| shape(index.into()));
         shell.text("a.bin", samples.clone().flat_map(f32::to_le_bytes).collect::<Vec<_>>());
@@ -154,8 +154,14 @@ fn reading_at_random_notices_a_changed_binary() {
 #[test]
 fn an_overflow_is_an_error_and_a_copy_of_nan_is_none() {
     let shell = Shell::new();
-    shell.put("loud.H", &cube(&[(40, 0.0, 10.0), (5, 0.0, 10.0), (3, -10.0, 10.0)], |_| 3e38));
-    for tool in ["off2ang", "cube-resample d1=3 o1=-50 fill=-3e38"] {
+    shell.put(
+        "loud.H",
+        &cube(
+            &[(40, 0.0, 10.0), (5, 0.0, 10.0), (3, -10.0, 10.0)],
+            |at| if at[0] < 200.0 { 3.4e38 } else { 0.0 },
+        ),
+    );
+    for tool in ["off2ang", "cube-resample d1=3"] {
         assert!(shell.fail(&format!("{tool} <loud.H output=out.H")).contains("overflows"), "{tool}");
         assert!(!shell.path("out.H").exists());
     }
