@@ -1,5 +1,7 @@
 //! The box around a plot, with its ticks, numbers and captions.
 
+use std::ops::Range;
+
 use super::canvas::{Anchor, Area, BLACK, Canvas, Lettering};
 use super::ruler::{Ruler, Tick, widest};
 
@@ -31,13 +33,25 @@ impl Frame<'_> {
     }
 
     pub fn draw(&self, canvas: &mut Canvas, lettering: &Lettering, numbered: Numbered) {
+        self.draw_within(canvas, lettering, numbered, f32::MIN..f32::MAX);
+    }
+
+    /// Leaves out the numbers along the bottom that would reach beyond these pixels.
+    pub fn draw_within(
+        &self,
+        canvas: &mut Canvas,
+        lettering: &Lettering,
+        numbered: Numbered,
+        room: Range<f32>,
+    ) {
         let (area, em, thickness) = (self.area, lettering.em, thickness(lettering));
         canvas.outline(area, thickness, BLACK);
         for tick in self.across.ticks_across(area.width, lettering) {
             let x = area.x + tick.fraction * area.width;
             let mark = Area::new(x - thickness / 2.0, area.bottom(), thickness, length(&tick, em));
             canvas.fill(mark, BLACK);
-            if numbered.bottom {
+            let reach = lettering.width(&tick.text) / 2.0;
+            if numbered.bottom && room.contains(&(x - reach)) && room.contains(&(x + reach)) {
                 canvas.number(lettering, &tick.text, (x, area.bottom() + 1.1 * em), Anchor::Centre);
             }
         }

@@ -4,6 +4,7 @@ use super::canvas::{Area, Lettering};
 use super::frame::{FOOT, Numbered, side_room};
 use super::panel::{Content, Panel};
 use super::ruler::Ruler;
+use super::section::Aspect;
 use super::sharing::Group;
 
 /// In ems: the figure's border, the space between panels, and the room for a panel's title.
@@ -58,7 +59,7 @@ impl Grid<'_> {
         let panel = self.panels.get(place)?;
         match (&panel.content, panel.style.aspect) {
             (Content::Section(section, _), aspect) => Some(section.shape(aspect)),
-            (Content::Chart(_), Some(super::Aspect::Ratio(ratio))) => Some(ratio as f32),
+            (Content::Chart(_), Some(Aspect::Ratio(ratio))) => Some(ratio as f32),
             _ => None,
         }
     }

@@ -3,6 +3,7 @@
 mod canvas;
 mod chart;
 mod encode;
+mod face;
 mod figure;
 mod frame;
 mod layout;
@@ -21,6 +22,7 @@ mod source;
 pub(crate) use figure::Figure;
 pub(crate) use logs::Columns;
 pub(crate) use overlay::{Overlay, Points};
-pub(crate) use panel::{Aspect, Choices, Gallery, Panel, Style, View};
+pub(crate) use panel::{Choices, Gallery, Panel, Style, View};
 pub(crate) use scale::{ColorMap, Limits};
+pub(crate) use section::Aspect;
 pub(crate) use source::Source;

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use super::canvas::{Canvas, Lettering, Marker, Pen, Rgb};
+use super::face::Face;
 use super::frame::Frame;
 use super::legend::{Entry, Symbol};
 use super::plane::{Dimension, Direction};
-use super::section::Face;
 use crate::survey::{Horizon, Point};
 
 const YELLOW: Rgb = [255, 214, 0];

@@ -7,7 +7,7 @@ use super::logs::{self, Columns};
 use super::plane::{Dimension, Direction};
 use super::ruler::{Ruler, Spacing};
 use super::scale::{ColorMap, Limits};
-use super::section::Section;
+use super::section::{Aspect, Section};
 use crate::formats::sep::CubeFile;
 use crate::formats::table::Table;
 use crate::{Error, Header, Result};
@@ -23,14 +23,6 @@ pub(crate) enum View {
     Curves = 1,
     Panels = 2,
     Slices = 3,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Aspect {
-    /// A metre is as long down as across.
-    True,
-    /// Height over width.
-    Ratio(f64),
 }
 
 /// What may be chosen for each panel. `None` leaves it to the data.

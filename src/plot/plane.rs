@@ -1,5 +1,7 @@
 //! Two axes of a cube, read no finer than a picture can show.
 
+use ndarray::Array2;
+
 use super::ruler::{Ruler, Spacing, number};
 use crate::cube::memory;
 use crate::formats::sep::CubeFile;
@@ -98,22 +100,21 @@ fn drawable(axis: &Axis, index: usize) -> Axis {
 pub(super) struct Plane {
     pub down: Dimension,
     pub across: Dimension,
-    /// With `down` fastest.
-    pub samples: Vec<f32>,
+    /// Indexed across, and then down.
+    pub samples: Array2<f32>,
 }
 
 impl Plane {
     /// The plane through sample `first`. An axis longer than `most` is averaged over equal cells.
     pub fn read(file: &CubeFile, first: usize, [down, across]: [&Dimension; 2], most: usize) -> Result<Self> {
-        let (rows, columns) = (down.axis.n.div_ceil(most), across.axis.n.div_ceil(most));
-        let mut plane =
-            Self { down: down.coarsened(rows), across: across.coarsened(columns), samples: vec![] };
-        let height = plane.down.axis.n;
-        plane.samples = memory::zeros(height * plane.across.axis.n, &file.header().name)?;
+        let [rows, columns] = [down, across].map(|along| along.axis.n.div_ceil(most));
+        let shape = [across.axis.n.div_ceil(columns), down.axis.n.div_ceil(rows)];
+        memory::check((size_of::<f32>() * shape[0] * shape[1]) as f64, &file.header().name)?;
+        let mut samples = Array2::zeros(shape);
         let share =
             |index: usize, factor: usize, n: usize| 1.0 / factor.min(n - index / factor * factor) as f64;
-        for (cell, means) in plane.samples.chunks_mut(height).enumerate() {
-            let mut sums = vec![0.0; height];
+        for (cell, mut means) in samples.outer_iter_mut().enumerate() {
+            let mut sums = vec![0.0; means.len()];
             for column in cell * columns..across.axis.n.min((cell + 1) * columns) {
                 let weight = share(column, columns, across.axis.n);
                 scan(file, first + column * across.stride, down, |row, value| {
@@ -124,7 +125,7 @@ impl Plane {
                 *mean = (sum * share(row * rows, rows, down.axis.n)) as f32;
             }
         }
-        Ok(plane)
+        Ok(Self { down: down.coarsened(rows), across: across.coarsened(columns), samples })
     }
 }
 

@@ -1,5 +1,7 @@
 //! Samples to pixels: averaged where they are finer, interpolated where they are coarser.
 
+use ndarray::Array2;
+
 use super::canvas::{Canvas, Rgb};
 use super::frame::Frame;
 use super::plane::Plane;
@@ -42,28 +44,27 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, plane: &Plane, scale: &Sc
     let holes = (plane.samples.iter().any(|value| !value.is_finite()))
         .then(|| resample(frame, plane, Kernel::Block, |value| f32::from(!value.is_finite())));
     canvas.shade(frame.area, |column, row| match &holes {
-        Some(holes) if holes[column][row] > 0.0 => MISSING,
-        _ => scale.color(levels[column][row]),
+        Some(holes) if holes[[column, row]] > 0.0 => MISSING,
+        _ => scale.color(levels[[column, row]]),
     });
 }
 
-/// Columns of pixels.
-fn resample(frame: &Frame, plane: &Plane, kernel: Kernel, level: impl Fn(f32) -> f32) -> Vec<Vec<f32>> {
+/// Pixels, by column and row.
+fn resample(frame: &Frame, plane: &Plane, kernel: Kernel, level: impl Fn(f32) -> f32) -> Array2<f32> {
     let rows = taps(&plane.down.axis, frame.down, frame.area.height as usize, kernel);
     let columns = taps(&plane.across.axis, frame.across, frame.area.width as usize, kernel);
-    let fit_trace = |trace: &[f32]| -> Vec<f32> {
-        let levels: Vec<f32> = trace.iter().map(|&value| level(value)).collect();
-        rows.iter().map(|taps| taps.iter().map(|&(index, weight)| weight * levels[index]).sum()).collect()
-    };
-    let traces: Vec<_> = plane.samples.chunks(plane.down.axis.n).map(fit_trace).collect();
-    let mix_traces = |taps: &Vec<(usize, f32)>| {
-        let mut column = vec![0.0; rows.len()];
-        for &(index, weight) in taps {
-            column.iter_mut().zip(&traces[index]).for_each(|(pixel, level)| *pixel += weight * level);
+    let mut traces = Array2::zeros([plane.samples.nrows(), rows.len()]);
+    for (mut fitted, trace) in traces.outer_iter_mut().zip(plane.samples.outer_iter()) {
+        let levels = trace.mapv(&level);
+        for (pixel, taps) in fitted.iter_mut().zip(&rows) {
+            *pixel = taps.iter().map(|&(index, weight)| weight * levels[index]).sum();
         }
-        column
-    };
-    columns.iter().map(mix_traces).collect()
+    }
+    let mut pixels = Array2::zeros([columns.len(), rows.len()]);
+    for (mut column, taps) in pixels.outer_iter_mut().zip(&columns) {
+        taps.iter().for_each(|&(index, weight)| column.scaled_add(weight, &traces.row(index)));
+    }
+    pixels
 }
 
 /// For each pixel, the samples that it draws on and their weights.

@@ -1,43 +1,37 @@
 //! A panel of shaded samples: one plane, or three slices through a volume folded out flat.
 
 use super::canvas::{Anchor, Area, Canvas, Lettering, Pen};
+use super::face::Face;
 use super::frame::{Frame, Numbered};
 use super::overlay::Overlay;
-use super::panel::Aspect;
 use super::plane::{Dimension, Direction, Plane};
 use super::raster;
-use super::ruler::{Ruler, number};
+use super::ruler::number;
 use super::scale::Scale;
 use crate::formats::sep::CubeFile;
 use crate::{Error, Result};
 
 /// The space between slices, as a share of the panel's width.
 const SEAM: f64 = 0.02;
+/// The faces of a volume.
+const FRONT: usize = 0;
+const SIDE: usize = 1;
+const TOP: usize = 2;
 const CROSS_HAIR: [u8; 3] = [255, 140, 0];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Aspect {
+    /// A metre is as long down as across.
+    True,
+    /// Height over width.
+    Ratio(f64),
+}
 
 pub(super) struct Section {
     /// A plane; or the front, the side and the top of a volume.
     pub faces: Vec<Face>,
     /// Where the slices cut each axis, in words.
     positions: Vec<String>,
-}
-
-pub(super) struct Face {
-    pub plane: Plane,
-    pub across: Ruler,
-    pub down: Ruler,
-    /// For a slice: the third axis, and the coordinate on it.
-    pub cut: Option<(Dimension, f64)>,
-}
-
-impl Face {
-    fn new(plane: Plane, upward: bool, cut: Option<(Dimension, f64)>) -> Self {
-        let (across, mut down) = (plane.across.ruler(), plane.down.ruler());
-        if upward {
-            down.ends = (down.ends.1, down.ends.0);
-        }
-        Self { plane, across, down, cut }
-    }
 }
 
 impl Section {
@@ -69,7 +63,7 @@ impl Section {
     }
 
     pub fn samples(&self) -> impl Iterator<Item = &[f32]> + Clone {
-        self.faces.iter().map(|face| &face.plane.samples[..])
+        self.faces.iter().map(|face| face.plane.samples.as_slice().unwrap_or_default())
     }
 
     /// Height over width.
@@ -120,8 +114,15 @@ impl Section {
         for (index, (face, &area)) in self.faces.iter().zip(areas).enumerate() {
             let frame = Frame { area, across: &face.across, down: &face.down };
             raster::draw(canvas, &frame, &face.plane, scale);
-            let (left, bottom) = (numbered.left.filter(|_| index != 1), numbered.bottom && index != 2);
-            frame.draw(canvas, lettering, Numbered { left, bottom });
+            let left = numbered.left.filter(|_| index != SIDE);
+            let bottom = numbered.bottom && index != TOP;
+            // A number that lay across the seam would seem to belong to both faces.
+            let room = match (index, areas) {
+                (FRONT, [front, side, _]) => f32::MIN..(front.right() + side.x) / 2.0,
+                (SIDE, [front, ..]) => front.right()..f32::MAX,
+                _ => f32::MIN..f32::MAX,
+            };
+            frame.draw_within(canvas, lettering, Numbered { left, bottom }, room);
             self.draw_cross_hairs(canvas, lettering, &frame, face);
             if let Some(overlay) = overlay {
                 overlay.draw(canvas, lettering, &frame, face);

@@ -6,7 +6,7 @@ use std::os::unix::fs::FileTypeExt;
 
 use crate::formats::sep::{CubeFile, CubeReader};
 use crate::formats::table::Table;
-use crate::formats::text;
+use crate::formats::{numpy, text};
 use crate::{Error, Result};
 
 /// So many bytes tell a header from a table.
@@ -21,7 +21,7 @@ impl Source {
     pub fn new(file: File, name: &str, read_cube: impl FnOnce(File) -> Result<CubeReader>) -> Result<Self> {
         let (file, opening) = look_into(file).map_err(|error| Error::io(name, error))?;
         let is_table = |text: String| !text.trim().is_empty() && !text.to_lowercase().contains("n1=");
-        if text::read_from(&opening[..], name).is_ok_and(is_table) {
+        if !opening.starts_with(numpy::MAGIC) && text::read_from(&opening[..], name).is_ok_and(is_table) {
             return Table::parse(text::read_from(file, name)?, name).map(Self::Log);
         }
         read_cube(file)?.into_random_access().map(Self::Cube)

@@ -97,6 +97,7 @@ pub(crate) struct CubePlot {
 impl Tool for CubePlot {
     const NAME: &str = "cube-plot";
     const TASK: Task = Task::Cubes;
+    const IS_FILTER: bool = false;
     const EXAMPLE: &str = "\
 printf 'iteration,misfit\\n0,1\\n1,0.4\\n2,0.21\\n3,0.15\\n' >log.csv
 cube-math n1=101 d1=10 n2=301 d2=10 unit1=m unit2=m expr='1500 + 0.6*x1' unit=m/s >v.H
