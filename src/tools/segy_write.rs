@@ -54,6 +54,7 @@ enum Float {
 impl Tool for SegyWrite {
     const NAME: &str = "segy-write";
     const TASK: Task = Task::FieldData;
+    const IS_FILTER: bool = false;
     const EXAMPLE: &str = "\
 cube-math n1=51 d1=10 unit1=m n2=40 d2=25 n3=30 d3=25 expr='1500 + x1' >v.H
 segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";

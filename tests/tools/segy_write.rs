@@ -62,7 +62,21 @@ fn a_model_keeps_its_grid_and_its_place_on_the_map() {
     let advice = shell.messages("segy-write <v.H origin=1000,2000 azimuth=0 | segy-read model=y >turned.H");
     assert!(advice.contains("origin=1025,2050 azimuth=0.0"), "{advice}");
     assert_eq!(grid(&shell.read("turned.H"))[1..], [(5, 0.0, 12.5), (3, 0.0, 25.0)]);
-    assert!(shell.fail("segy-write <v.H | segy-read model=y select=cdp:2..").contains("rectangle"));
+    assert!(
+        shell.messages("segy-write <v.H | segy-read model=y select=cdp:2.. >cut.H").contains("rectangle")
+    );
+}
+
+#[test]
+fn only_what_others_would_misread_draws_a_warning() {
+    let shell = Shell::new();
+    let said = |axis: &str| shell.messages(&format!("cube-math n1=4 {axis} expr=1 | segy-write >a.sgy"));
+    for (axis, words) in
+        [("d1=50", "d1=50"), ("d1=0.0000625", "whole micro"), ("d1=0.004 o1=-0.0125", "byte 215")]
+    {
+        assert!(said(axis).contains(words), "{axis}");
+    }
+    assert!(["d1=25", "d1=0.004 o1=-0.1"].iter().all(|axis| !said(axis).contains("warning")));
 }
 
 #[test]

@@ -77,6 +77,8 @@ names! {
     Gelev 41 I32 / Scalel,
     Selev 45 I32 / Scalel,
     Sdepth 49 I32 / Scalel,
+    Gdatum 53 I32 / Scalel,
+    Sdatum 57 I32 / Scalel,
     Swater 61 I32 / Scalel,
     Gwater 65 I32 / Scalel,
     Scalel 69 I16,
@@ -89,6 +91,7 @@ names! {
     Delay 109 I16 / Scalti,
     Samples 115 U16,
     Interval 117 U16,
+    Weight 169 I16,
     Cdpx 181 I32 / Scalco,
     Cdpy 185 I32 / Scalco,
     Inline 189 I32,
@@ -197,6 +200,10 @@ impl Places {
             self.0[moved as usize] = Some(word);
         }
         self
+    }
+
+    pub fn is_standard(&self, name: Name) -> bool {
+        self.of(name) == name.standard()
     }
 
     pub fn of(&self, name: Name) -> Option<Word> {

@@ -1,7 +1,7 @@
 //! The binary header, and what it says of the whole file.
 
 use super::fields::Word;
-use super::{Endian, FILE_HEADER, Format, Hints};
+use super::{Endian, FILE_HEADER, Format, Moves};
 use crate::{Error, Result};
 
 pub(super) const TRACES_PER_GATHER: Word = Word::at(3213, Format::I16);
@@ -28,6 +28,27 @@ pub(super) const IN_ORDER: u32 = 0x0102_0304;
 pub(super) const METRES: f64 = 1.0;
 const FEET: f64 = 2.0;
 
+/// What the user knows better than the headers.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hints {
+    pub su: bool,
+    pub endian: Option<Endian>,
+    pub format: Option<Format>,
+    pub samples: Option<usize>,
+    /// Whether each trace is known to have a length of its own.
+    pub varying: bool,
+    pub feet: Option<bool>,
+    pub moves: Moves,
+}
+
+/// The error for a file that starts as SEG-2 does: with its mark and its revision, in either byte order.
+pub(super) fn refuse_seg2(opening: &[u8], name: &str) -> Result<()> {
+    if [[0x55, 0x3a, 1, 0], [0x3a, 0x55, 0, 1]].iter().any(|mark| opening.starts_with(mark)) {
+        return Err(Error::input(name, "it is SEG-2, not SEG-Y", "convert it first, as ObsPy can"));
+    }
+    Ok(())
+}
+
 /// The first 3600 bytes of a file. Those of an SU file, which has none, are zeros.
 pub(super) struct FileHeader {
     pub bytes: Vec<u8>,
@@ -46,6 +67,7 @@ impl FileHeader {
         if bytes.starts_with(&[0x1f, 0x8b]) {
             return refuse("it is compressed".into(), "pipe it through gunzip");
         }
+        refuse_seg2(bytes, name)?;
         if bytes.len() < FILE_HEADER {
             let cause =
                 format!("it ends after {} bytes, and SEG-Y's headers take {FILE_HEADER}", bytes.len());

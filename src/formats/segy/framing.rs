@@ -3,12 +3,16 @@
 use std::fs::File;
 use std::os::unix::fs::FileExt;
 
+use super::extension::{self, BOTH_HEADERS};
 use super::fields::Word;
 use super::file_header::{self as binary, FileHeader};
-use super::{Endian, FILE_HEADER, LONGEST_TRACE, TEXT_HEADER, TRACE_HEADER, text};
+use super::{Endian, FILE_HEADER, Hints, LONGEST_TRACE, TEXT_HEADER, TRACE_HEADER, text};
 use crate::{Error, Result};
 
 const MOST_TEXT_HEADERS: u64 = 10_000;
+/// In a file of so few traces, each is asked for its length. In a longer one, so many are.
+const FEW_TRACES: usize = 2048;
+const PROBES: usize = 64;
 
 /// The bytes of a file, from `start` on.
 pub(super) struct Source {
@@ -81,6 +85,8 @@ impl Framing {
         for start in starts {
             let Some(first) = source.peek::<TRACE_HEADER>(start) else { continue };
             let own = count.map_or(0.0, |count| count.read(&first, endian));
+            let both = source.peek::<BOTH_HEADERS>(start).filter(|_| more != [0; 2]);
+            let own = both.and_then(|both| extension::read(&both, extension::SAMPLES, endian)).unwrap_or(own);
             let counts =
                 [header.since_2(binary::WIDE_SAMPLES), header.get(binary::SAMPLES), own].map(|n| n as usize);
             for headers in
@@ -118,7 +124,7 @@ impl Framing {
     }
 
     /// The candidate that fills the file. Among several, one whose traces' headers are alike wins.
-    pub fn choose(candidates: &[Self], source: &Source, may_vary: bool) -> Result<Self> {
+    pub fn choose(candidates: &[Self], source: &Source, hints: &Hints) -> Result<Self> {
         let Some(likeliest) = candidates.first() else {
             let remedy = "if it does hold traces, give nt=, or su=y for Seismic Unix";
             return Err(Error::input(
@@ -127,14 +133,17 @@ impl Framing {
                 remedy,
             ));
         };
-        let regular = |it: &&Self| it.fills() && it.agrees(source, 1) && it.agrees(source, it.traces - 1);
+        let may_vary = hints.samples.is_none();
+        let regular = |it: &&Self| !hints.varying && it.fills() && it.all_agree(source);
         if let Some(framing) = candidates.iter().find(regular) {
             return Ok(*framing);
         }
         if let Some(framing) = candidates.iter().filter(|_| may_vary).find_map(|it| it.walked(source)) {
             return Ok(framing);
         }
-        let agreeing = candidates.iter().find(|it| it.traces > 0 && it.agrees(source, 1));
+        let mut agreeing = candidates.iter().filter(|it| it.traces > 0 && it.agrees(source, 1));
+        let agreeing =
+            agreeing.clone().find(|it| it.fills() && it.agrees(source, it.traces - 1)).or(agreeing.next());
         let framing = agreeing.or(candidates.iter().find(|it| it.fills())).unwrap_or(likeliest);
         if framing.fills() {
             return Ok(*framing);
@@ -152,14 +161,50 @@ impl Framing {
         self.length(self.samples)
     }
 
-    /// The bytes of the trace with this header, where lengths vary.
-    pub fn own_length(&self, header: &[u8]) -> usize {
-        self.length(self.stated(header).min(self.samples))
+    /// The bytes of the headers and of the samples of the trace at this offset, by its own account.
+    pub fn own_lengths(&self, source: &Source, offset: u64) -> Option<[usize; 2]> {
+        let mut headers = [0; BOTH_HEADERS];
+        let headers = &mut headers[..self.headers.min(BOTH_HEADERS)];
+        source.read(offset, headers).ok()?;
+        let extensions = extension::read(headers, extension::COUNT, self.endian);
+        let own = extensions.map_or(self.headers, |count| (1 + count as usize) * TRACE_HEADER);
+        Some([own.min(self.headers), self.stated(headers) * self.size])
     }
 
-    /// The number of samples that a trace's header claims.
-    pub fn stated(&self, header: &[u8]) -> usize {
-        self.count.map_or(0, |count| count.read(header, self.endian) as usize)
+    /// The offset and the bytes of the samples of up to so many traces, spread over the file if they are alike.
+    pub fn bodies(&self, source: &Source, count: usize) -> Vec<(u64, usize)> {
+        if !self.varies {
+            let body = |trace| (self.offset(trace) + self.headers as u64, self.samples * self.size);
+            return self.spread(count).map(body).collect();
+        }
+        let next = |offset: &mut u64, _| {
+            let [headers, samples] = self.own_lengths(source, *offset)?;
+            *offset += (headers + samples) as u64;
+            Some((*offset - samples as u64, samples))
+        };
+        (0..count.min(self.traces)).scan(self.start, next).collect()
+    }
+
+    /// The number of samples that a trace's headers claim.
+    pub fn stated(&self, trace: &[u8]) -> usize {
+        let Some(count) = self.count else { return 0 };
+        let wide = extension::read(&trace[..trace.len().min(self.headers)], extension::SAMPLES, self.endian);
+        wide.unwrap_or_else(|| count.read(trace, self.endian)) as usize
+    }
+
+    /// Whether the first trace's count of samples is true.
+    pub fn first_count_holds(&self, source: &Source) -> bool {
+        self.own_lengths(source, self.start).is_some_and(|[_, samples]| samples == self.samples * self.size)
+    }
+
+    fn offset(&self, trace: usize) -> u64 {
+        self.start + (trace * self.stride()) as u64
+    }
+
+    /// Up to so many traces, evenly from the first to the last.
+    fn spread(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let (count, last) = (count.min(self.traces), self.traces.saturating_sub(1));
+        (0..count).map(move |index| index * last / (count - 1).max(1))
     }
 
     fn length(&self, samples: usize) -> usize {
@@ -170,14 +215,21 @@ impl Framing {
         self.traces > 0 && (self.end - self.start).is_multiple_of(self.stride() as u64)
     }
 
-    /// Whether a trace, if there is one, claims as many samples as the first.
+    /// Whether a trace, if there is one, claims as many bytes as the first.
     fn agrees(&self, source: &Source, trace: usize) -> bool {
-        let stated = |trace: usize| {
-            let offset =
-                Some(self.start + (trace * self.stride()) as u64).filter(|offset| *offset < self.end)?;
-            source.peek::<TRACE_HEADER>(offset).map(|header| self.stated(&header))
-        };
-        stated(trace).is_none_or(|samples| Some(samples) == stated(0))
+        let own = Some(self.offset(trace))
+            .filter(|offset| *offset < self.end)
+            .and_then(|it| self.own_lengths(source, it));
+        own.is_none() || own == self.own_lengths(source, self.start)
+    }
+
+    /// Traces of several lengths may happen to be as long together as if all were like the first.
+    fn all_agree(&self, source: &Source) -> bool {
+        let first = self.own_lengths(source, self.start);
+        let count = if self.traces <= FEW_TRACES { FEW_TRACES } else { PROBES };
+        let has_all_headers = first.is_some_and(|[headers, _]| headers == self.headers);
+        let is_like_first = |trace| self.own_lengths(source, self.offset(trace)) == first;
+        has_all_headers && self.agrees(source, 1) && self.spread(count).all(is_like_first)
     }
 
     /// Follows each trace's own count to the next, if that leads to the very end.
@@ -185,9 +237,11 @@ impl Framing {
         (self.samples, self.traces, self.varies) = (0, 0, true);
         let mut offset = self.start;
         while offset < self.end {
-            let samples = self.stated(&source.peek::<TRACE_HEADER>(offset)?);
-            offset += self.length(Some(samples).filter(|n| (1..=LONGEST_TRACE).contains(n))?) as u64;
-            (self.samples, self.traces) = (self.samples.max(samples), self.traces + 1);
+            let [headers, bytes] = self.own_lengths(source, offset)?;
+            let samples = Some(bytes / self.size).filter(|n| (1..=LONGEST_TRACE).contains(n))?;
+            offset += (headers + bytes) as u64;
+            self.samples = self.samples.max(samples);
+            self.traces += 1;
         }
         (offset == self.end && self.traces > 0).then_some(self)
     }

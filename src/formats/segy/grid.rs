@@ -1,150 +1,147 @@
-//! The axes x and y of a model, from its traces' line numbers and coordinates.
+//! The axes x and y of a model, from the line numbers and coordinates of all its traces.
 
-use super::positions::degrees;
-use super::{Name, SegyFile, Trace};
+use super::fit::Fit;
+use super::lattice::{Lattice, Order, Position};
+use super::{Name, Trace};
+use crate::cube::memory;
+use crate::formats::digits::shown;
 use crate::{Axis, Error, Result};
 
-/// What one trace says of its place.
-#[derive(Clone, Copy)]
-struct Column {
-    lines: [f64; 2],
-    position: [f64; 2],
+/// The coordinates that may place a trace. The first pair that varies does.
+const PAIRS: [[Name; 2]; 3] = [[Name::Cdpx, Name::Cdpy], [Name::Sx, Name::Sy], [Name::Gx, Name::Gy]];
+/// The standard's line numbers, and then those of older programs.
+const LINES: [Name; 4] = [Name::Inline, Name::Crossline, Name::Record, Name::Cdp];
+/// The most memory that a trace takes while its cell is found.
+const BYTES: usize = 96;
+
+/// What the traces seen so far say of their places.
+#[derive(Default)]
+pub(super) struct Columns {
+    lines: Vec<[i32; 4]>,
+    positions: Vec<Position>,
+    /// Each pair of coordinates in the first trace, and the pair in use, once one has varied.
+    firsts: [Position; 3],
+    pair: Option<usize>,
+    /// The step in which coordinates are stored, in metres.
+    precision: f64,
+    /// Seismic Unix's own origin and spacing.
+    of_su: [f64; 2],
 }
 
-impl Column {
-    fn of(trace: Trace) -> Self {
-        let pairs = [[Name::Cdpx, Name::Cdpy], [Name::Sx, Name::Sy], [Name::Gx, Name::Gy]];
-        let lengths = pairs.into_iter().filter(|_| degrees(trace, Name::Sx).is_none());
-        let position =
-            lengths.map(|pair| pair.map(|name| trace.get(name))).find(|position| *position != [0.0; 2]);
-        Self {
-            lines: [Name::Inline, Name::Crossline].map(|name| trace.get(name)),
-            position: position.unwrap_or_default(),
-        }
-    }
-
-    /// The step on the map, if it takes so many to reach another column.
-    fn step_to(self, other: Self, steps: usize) -> [f64; 2] {
-        [0, 1].map(|axis| (other.position[axis] - self.position[axis]) / steps.max(1) as f64)
-    }
+pub(super) struct Grid {
+    pub axes: Vec<Axis>,
+    pub order: Option<Order>,
+    pub doubts: Vec<String>,
 }
 
-/// The corners of the rows of traces seen so far. x runs along a row.
-struct Rows {
-    first: Column,
-    end_of_first: Column,
-    start_of_last: Column,
-    previous: Column,
-    /// Which of the two line numbers stays the same along a row.
-    constant: Option<usize>,
-    length: Option<usize>,
-    count: usize,
-    /// Whether each row so far has the line numbers of the first.
-    regular: bool,
-}
-
-impl Rows {
-    fn new(first: Column) -> Self {
-        Self {
-            first,
-            end_of_first: first,
-            start_of_last: first,
-            previous: first,
-            constant: None,
-            length: None,
-            count: 1,
-            regular: true,
-        }
+impl Columns {
+    pub fn len(&self) -> usize {
+        self.lines.len()
     }
 
-    fn push(&mut self, column: Column) {
-        let same = [0, 1].map(|line| column.lines[line] == self.previous.lines[line]);
-        if self.count == 1 && same[0] != same[1] {
-            self.constant = Some(usize::from(same[1]));
+    pub fn push(&mut self, trace: Trace) -> Result<()> {
+        if self.len().is_power_of_two() {
+            memory::check((2 * BYTES * self.len()) as f64, trace.file.name())?;
         }
-        if let Some(line) = self.constant {
-            let length = if same[line] { self.length } else { Some(*self.length.get_or_insert(self.count)) };
-            let starts_row = length.is_some_and(|length| self.count.is_multiple_of(length));
-            self.regular &= starts_row != same[line];
-            if starts_row {
-                self.regular &= column.lines[1 - line] == self.first.lines[1 - line];
-                self.start_of_last = column;
+        let are_lengths = trace.degrees(Name::Sx).is_none();
+        let length = |name| Some(trace.get(name)).filter(|it| are_lengths && it.is_finite()).unwrap_or(0.0);
+        let pairs = PAIRS.map(|pair| pair.map(length));
+        if self.lines.is_empty() {
+            self.firsts = pairs;
+            self.of_su = [trace.get(Name::F2), trace.get(Name::D2)];
+        }
+        if let Some(pair) = (0..self.pair.unwrap_or(PAIRS.len())).find(|it| pairs[*it] != self.firsts[*it]) {
+            self.pair = Some(pair);
+            self.precision = trace.precision(PAIRS[pair][0]);
+            self.positions.fill(self.firsts[pair]);
+        }
+        let any = || pairs.into_iter().find(|position| *position != [0.0; 2]).unwrap_or_default();
+        self.positions.push(self.pair.map_or_else(any, |pair| pairs[pair]));
+        self.lines.push(LINES.map(|name| trace.get(name) as i32));
+        Ok(())
+    }
+
+    fn numbered(&self, first: usize) -> Option<Lattice> {
+        Lattice::numbered(self.lines.iter().map(|lines| [lines[first], lines[first + 1]]))
+    }
+
+    fn fit(&self, lattice: &Lattice, counts: impl Fn(Position) -> bool + Copy) -> Fit {
+        let places = lattice.cells.iter().copied().zip(self.positions.iter().copied());
+        Fit::new(places.filter(move |(_, position)| counts(*position)), lattice.shape, self.precision)
+    }
+
+    /// The first way to number the cells that the coordinates bear out, or failing all, the plainest.
+    fn lattice(&self) -> (Lattice, Fit) {
+        let line = || Lattice::in_rows(self.len(), self.len());
+        let fitted = |lattice: Lattice| {
+            let fit = self.fit(&lattice, |_| true);
+            (lattice, fit)
+        };
+        if self.pair.is_none() {
+            let is_full = |lattice: &Lattice| lattice.missing() == 0 && lattice.shape[1] > 1;
+            return fitted(
+                self.numbered(0).or_else(|| self.numbered(2).filter(is_full)).unwrap_or_else(line),
+            );
+        }
+        let ways: [&dyn Fn() -> Option<Lattice>; 5] = [
+            &|| self.numbered(0),
+            &|| Some(line()),
+            &|| self.numbered(2),
+            &|| Lattice::turning(&self.positions),
+            &|| Lattice::measured(&self.positions, self.precision),
+        ];
+        if let Some(found) = ways.iter().find_map(|way| way().map(fitted).filter(|(_, fit)| fit.is_even())) {
+            return found;
+        }
+        // Some traces may only have been left without coordinates.
+        let (lattice, fit) = fitted(self.numbered(0).unwrap_or_else(line));
+        let is_placed = |position: Position| position != [0.0; 2];
+        let placed = self.positions.iter().filter(|position| is_placed(**position)).count();
+        let of_placed =
+            Some(self.fit(&lattice, is_placed)).filter(|fit| fit.is_even() && 2 * placed > self.len());
+        (lattice, of_placed.map_or(fit, Fit::snapped))
+    }
+
+    /// The axes x and perhaps y. `spacings` overrule the coordinates.
+    pub fn grid(&self, name: &str, spacings: [Option<f64>; 2]) -> Result<Grid> {
+        let (lattice, fit) = self.lattice();
+        let [nx, ny] = lattice.shape;
+        let mut doubts = Vec::new();
+        let (mut origin, [mut dx, mut dy], mut advice) = fit.on_map();
+        if self.of_su[1] > 1e-6 {
+            (origin, dx, advice) = ([self.of_su[0], 0.0], self.of_su[1], None);
+        } else if !fit.is_even() {
+            let cause = format!("its traces lie up to {} m from an evenly spaced grid", shown(fit.misfit, 3));
+            if spacings[0].is_none() && !fit.is_even_along_path(&self.positions) {
+                let remedy = "select= one trace for each place, move the coordinates or line numbers with bytes=, \
+                              or give dx= to take the traces as they come";
+                return Err(Error::input(name, cause, remedy));
             }
-        }
-        if self.length.is_none() {
-            self.end_of_first = column;
-        }
-        (self.previous, self.count) = (column, self.count + 1);
-    }
-}
-
-impl SegyFile {
-    /// The axes x and perhaps y of the chosen traces, and what the user must know to place them on the map.
-    /// `spacings` overrule the coordinates.
-    pub fn grid(
-        &self,
-        chosen: impl Fn(Trace) -> bool,
-        spacings: [Option<f64>; 2],
-    ) -> Result<(Vec<Axis>, Option<String>)> {
-        let (mut rows, mut of_su): (Option<Rows>, _) = (None, [0.0; 2]);
-        self.each_trace(|trace| {
-            match &mut rows {
-                _ if !chosen(trace) => {}
-                Some(rows) => rows.push(Column::of(trace)),
-                None => {
-                    (rows, of_su) =
-                        (Some(Rows::new(Column::of(trace))), [trace.get(Name::F2), trace.get(Name::D2)])
-                }
-            }
-            Ok(())
-        })?;
-        let Some(rows) = rows else { return Ok((Vec::new(), None)) };
-        let nx = rows.length.unwrap_or(rows.count);
-        if !rows.regular || !rows.count.is_multiple_of(nx) {
-            let remedy = "select= a full rectangle, move inline and crossline with bytes=, or give bytes=inline:none,crossline:none for a line";
-            return Err(Error::input(
-                self.name(),
-                "its inlines and crosslines do not fill a rectangle",
-                remedy,
-            ));
-        }
-        let ny = rows.count / nx;
-        let steps =
-            [rows.first.step_to(rows.end_of_first, nx - 1), rows.first.step_to(rows.start_of_last, ny - 1)];
-        let (mut origin, [mut dx, mut dy], mut advice) = on_map(rows.first.position, steps);
-        if self.su && of_su[1] > 1e-6 {
-            (origin, dx, advice) = ([of_su[0], 0.0], of_su[1], None);
+            doubts.push(format!("{cause}, and are put on one"));
         }
         if spacings[0].is_some_and(|given| (given - dx.abs()).abs() > 0.01 * given) {
             // Coordinates that are wrong in their spacing say nothing of the origin.
             (origin, dx, dy, advice) = ([0.0; 2], 0.0, 0.0, None);
         }
+        doubts.extend(advice.into_iter().chain(fit.skew()));
+        if lattice.missing() > 0 {
+            let missing = lattice.missing();
+            doubts.push(format!("its traces leave {missing} of a rectangle's {nx} by {ny} places empty; each takes the nearest trace"));
+        }
         let axis = |n: usize, origin: f64, found: f64, given: Option<f64>, label: &str| {
-            let d = given.map_or(found, |given| given.copysign(found));
-            if n > 1 && !(1e-6..1e9).contains(&d.abs()) {
+            let d = given.map_or(found, |given| given.copysign(found + 0.0));
+            if n > 1 && !(1e-9..1e9).contains(&d.abs()) {
                 let cause = format!("its coordinates give no spacing along {label}");
-                return Err(Error::input(self.name(), cause, format!("give d{label}= in m")));
+                return Err(Error::input(name, cause, format!("give d{label}= in m")));
             }
             Ok(Axis::new(n, origin, if n > 1 { d } else { 1.0 }).labelled(label, "m"))
         };
-        let axes = [axis(nx, origin[0], dx, spacings[0], "x")?, axis(ny, origin[1], dy, spacings[1], "y")?];
-        Ok((axes[..if ny > 1 || origin[1] != 0.0 { 2 } else { 1 }].to_vec(), advice))
+        let mut axes =
+            vec![axis(nx, origin[0], dx, spacings[0], "x")?, axis(ny, origin[1], dy, spacings[1], "y")?];
+        if axes[1].d < 0.0 {
+            doubts.push("y runs backwards; turn it with cube-transpose reverse=3".into());
+        }
+        axes.truncate(if ny > 1 || origin[1] != 0.0 { 2 } else { 1 });
+        Ok(Grid { axes, order: lattice.order(), doubts })
     }
-}
-
-/// The first trace's x and y, the spacings, and advice. A grid whose rows run east keeps the map's coordinates.
-/// Any other starts at 0, with y a quarter turn anticlockwise from x.
-fn on_map(corner: [f64; 2], [along, across]: [[f64; 2]; 2]) -> ([f64; 2], [f64; 2], Option<String>) {
-    let rounded = |metres: f64| (metres * 1e4).round() / 1e4;
-    let dx = along[0].hypot(along[1]);
-    if along[0] >= 0.0 && along[1].abs() <= 1e-6 * dx {
-        return (corner, [dx, across[1]].map(rounded), None);
-    }
-    let (azimuth, dy) =
-        (along[0].atan2(along[1]).to_degrees(), (along[0] * across[1] - along[1] * across[0]) / dx);
-    let [east, north] = corner.map(rounded);
-    let advice = format!(
-        "its grid is turned on the map, so give other tools origin={east},{north} azimuth={azimuth:.4}"
-    );
-    ([0.0; 2], [dx, dy].map(rounded), Some(advice))
 }

@@ -83,6 +83,10 @@ impl Format {
         matches!(self, Self::Ibm | Self::F32 | Self::F64)
     }
 
+    pub(super) fn is_integer(self) -> bool {
+        !self.is_float() && !matches!(self, Self::GainUp | Self::GainDown)
+    }
+
     /// The number that `bytes` start with.
     pub(super) fn read(self, bytes: &[u8], endian: Endian) -> f64 {
         macro_rules! one {

@@ -2,17 +2,22 @@
 
 use std::io::{self, Write};
 
-use super::{Field, Name, Trace};
+use super::outline::Reference;
+use super::{Field, Name, Trace, extension};
+use crate::formats::digits::shown;
 
 const ENDS: [[Name; 2]; 2] = [[Name::Sx, Name::Sy], [Name::Gx, Name::Gy]];
 
 /// Writes a row for each trace, and keeps its doubts about them.
 pub(crate) struct TraceTable {
-    /// The elevation of z = 0.
-    datum: f64,
+    reference: Reference,
     fields: Vec<Field>,
-    /// The first trace's delay, in ms, and whether its coordinates are angles.
-    first: Option<(f64, bool)>,
+    has_heading: bool,
+    /// The live rows, the last one's kind and ends, and those that repeat these of the one before.
+    live: usize,
+    last: Option<(i16, [f64; 4])>,
+    repeats: usize,
+    has_other_datum: bool,
     has_positions: bool,
     took_water_depth: bool,
     has_depth_for_elevation: bool,
@@ -31,7 +36,7 @@ impl TraceTable {
         Name::Crossline,
     ];
 
-    pub fn new(datum: f64, more: &[Field]) -> Self {
+    pub fn new(reference: Reference, more: &[Field]) -> Self {
         let mut fields: Vec<_> = Self::CARRIED.map(Field::Named).into();
         let positions =
             [Name::Sx, Name::Sy, Name::Sz, Name::Gx, Name::Gy, Name::Gz, Name::Offset].map(Field::Named);
@@ -39,9 +44,13 @@ impl TraceTable {
             fields.extend((!fields.contains(field) && !positions.contains(field)).then_some(*field));
         }
         Self {
-            datum,
+            reference,
             fields,
-            first: None,
+            has_heading: false,
+            live: 0,
+            last: None,
+            repeats: 0,
+            has_other_datum: false,
             has_positions: false,
             took_water_depth: false,
             has_depth_for_elevation: false,
@@ -49,17 +58,14 @@ impl TraceTable {
     }
 
     pub fn write_row(&mut self, trace: Trace, output: &mut impl Write) -> io::Result<()> {
-        if self.first.is_none() {
-            let is_angular = degrees(trace, Name::Sx).is_some();
+        let is_angular = self.reference.is_angular;
+        if !std::mem::replace(&mut self.has_heading, true) {
             output.write_all(if is_angular { b"slon,slat,sz,glon,glat,gz" } else { b"sx,sy,sz,gx,gy,gz" })?;
             write!(output, ",offset,dead,shift")?;
             self.fields.iter().try_for_each(|field| write!(output, ",{field}"))?;
             writeln!(output)?;
         }
-        let (delay, is_angular) =
-            *self.first.get_or_insert_with(|| (trace.get(Name::Delay), degrees(trace, Name::Sx).is_some()));
-        let coordinate =
-            |name| degrees(trace, name).filter(|_| is_angular).unwrap_or_else(|| trace.get(name));
+        let coordinate = |name| trace.degrees(name).filter(|_| is_angular).unwrap_or_else(|| trace.get(name));
         let [[sx, sy], [gx, gy]] = ENDS.map(|end| end.map(coordinate));
         self.has_positions |= [sx, sy, gx, gy] != [0.0; 4];
         let offset = match trace.get(Name::Offset) {
@@ -67,7 +73,15 @@ impl TraceTable {
             stated => stated,
         };
         let (sz, gz) = (self.source_depth(trace), self.receiver_depth(trace));
-        let shift = (trace.get(Name::Delay) - delay) / 1e3;
+        let shift = (trace.get(Name::Delay) - self.reference.delay) / 1e3;
+        if !trace.is_dead() {
+            let this = Some((trace.kind(), [sx, sy, gx, gy]));
+            self.live += 1;
+            self.repeats +=
+                usize::from(std::mem::replace(&mut self.last, this) == this && [sx, sy] != [gx, gy]);
+            self.has_other_datum |=
+                !self.reference.datum_is_given && trace.datum() != Some(self.reference.datum);
+        }
         let values = [sx, sy, sz, gx, gy, gz, offset, trace.is_dead().into(), shift];
         for (column, value) in
             values.into_iter().chain(self.fields.iter().map(|field| trace.value(*field))).enumerate()
@@ -84,7 +98,7 @@ impl TraceTable {
     fn source_depth(&self, trace: Trace) -> f64 {
         match trace.file.places.of(Name::Sz) {
             Some(_) => trace.get(Name::Sz),
-            None => self.datum - trace.get(Name::Selev) + trace.get(Name::Sdepth),
+            None => self.reference.datum - trace.get(Name::Selev) + trace.get(Name::Sdepth),
         }
     }
 
@@ -94,21 +108,37 @@ impl TraceTable {
         }
         let (elevation, water) = (trace.get(Name::Gelev), trace.get(Name::Gwater));
         self.has_depth_for_elevation |= elevation > 0.0 && (water - elevation).abs() < 0.1 * water;
+        if elevation == 0.0
+            && let Some(depth) = trace.extended(extension::RECEIVER_DEPTH)
+        {
+            return self.reference.datum + depth * trace.file.unit;
+        }
         if elevation == 0.0 && water != 0.0 {
             self.took_water_depth = true;
-            return self.datum + water.abs();
+            return self.reference.datum + water.abs();
         }
-        self.datum - elevation
+        self.reference.datum - elevation
     }
 
-    pub fn doubts(&self) -> impl Iterator<Item = &'static str> {
+    pub fn doubts(&self) -> impl Iterator<Item = String> {
+        let Reference { datum, datum_is_given, is_angular, .. } = self.reference;
+        let level = shown(datum, 9);
+        let of_datum = match (self.has_other_datum, datum != 0.0 && !datum_is_given) {
+            (true, _) => Some(format!(
+                "its datum is not level; z = 0 is put at an elevation of {level} m, and datum= moves it"
+            )),
+            (_, true) => {
+                Some(format!("z = 0 is put at its datum, at an elevation of {level} m; datum= moves it"))
+            }
+            _ => None,
+        };
         let doubts = [
             (
                 !self.has_positions,
                 "every coordinate in the table is 0; summary=y shows what the headers hold, and bytes= reads it",
             ),
             (
-                self.first.is_some_and(|(_, is_angular)| is_angular),
+                is_angular,
                 "its coordinates are longitudes and latitudes, so project them to sx, sy, gx and gy in metres; \
                  if they are lengths, give bytes=counit:none",
             ),
@@ -120,19 +150,11 @@ impl TraceTable {
                 self.has_depth_for_elevation,
                 "receiver elevations are positive, like the water depths; if they are depths, give bytes=gz:41",
             ),
+            (
+                self.repeats > 1 && 2 * self.repeats >= self.live,
+                "most traces share their source and receiver with the next; if they are components, select= one by its channel",
+            ),
         ];
-        doubts.into_iter().filter_map(|(holds, doubt)| holds.then_some(doubt))
-    }
-}
-
-/// A coordinate in degrees, if its unit is an angle.
-pub(super) fn degrees(trace: Trace, name: Name) -> Option<f64> {
-    let value = trace.get(name) / trace.file.unit;
-    match trace.raw(Name::Counit) {
-        2.0 => Some(value / 3600.0),
-        3.0 => Some(value),
-        // DDDMMSS.ss
-        4.0 => Some((value / 1e4).trunc() + (value / 100.0).trunc() % 100.0 / 60.0 + value % 100.0 / 3600.0),
-        _ => None,
+        doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, doubt)| doubt.into()).chain(of_datum)
     }
 }

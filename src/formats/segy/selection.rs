@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::{Field, Trace};
+use super::{Field, Name, Trace};
+
+const KIND: Field = Field::Named(Name::Kind);
 
 /// As in `kind:11,kind:12,offset:-3000..3000`. Each field must meet one of its conditions.
 #[derive(Clone, Debug)]
@@ -33,9 +35,22 @@ impl FromStr for Selection {
 
 impl Selection {
     pub fn takes(&self, trace: Trace) -> bool {
-        self.0.iter().all(|(field, _)| {
-            let value = trace.value(*field);
-            self.0.iter().any(|(other, range)| other == field && range.contains(&value))
-        })
+        self.0.iter().all(|(field, _)| self.allows(*field, trace.value(*field)))
+    }
+
+    pub(super) fn takes_but_for_kind(&self, trace: Trace) -> bool {
+        self.0.iter().all(|(field, _)| *field == KIND || self.allows(*field, trace.value(*field)))
+    }
+
+    pub(super) fn takes_kind(&self, kind: i16) -> bool {
+        self.allows(KIND, kind.into())
+    }
+
+    pub(super) fn goes_by(&self, name: Name) -> bool {
+        self.0.iter().any(|(field, _)| *field == Field::Named(name))
+    }
+
+    fn allows(&self, field: Field, value: f64) -> bool {
+        self.0.iter().any(|(other, range)| *other == field && range.contains(&value))
     }
 }

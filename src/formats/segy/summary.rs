@@ -6,6 +6,7 @@ use clap::ValueEnum;
 
 use super::{FILE_HEADER, Field, Name, SegyFile, TEXT_HEADER, Trace, text};
 use crate::Result;
+use crate::formats::digits::shown;
 
 /// So many text headers are shown.
 const MOST_TEXTS: u64 = 8;
@@ -43,7 +44,7 @@ impl SegyFile {
                 Field::Named(name) => self.places.of(name),
                 Field::At(word) => Some(word),
             };
-            let [low, high] = [low, high].map(|value| (value * 1e6).round() / 1e6);
+            let [low, high] = [low, high].map(|value| shown(value, 12));
             lines.push(format!(
                 "{:<10} {:>4} {low:>16} {high:>16}",
                 field.to_string(),
@@ -51,6 +52,11 @@ impl SegyFile {
             ));
         }
         Ok(lines.join("\n") + "\n")
+    }
+
+    /// Whether the depth step's unit is beyond doubt, as in the files that are written here.
+    pub(super) fn states_its_depth_step(&self) -> bool {
+        self.texts().iter().any(|line| line.contains("interval is stored in mm"))
     }
 
     fn texts(&self) -> Vec<String> {
@@ -90,6 +96,7 @@ fn meaning(kind: i16) -> &'static str {
         1 => " (seismic)",
         2 => " (dead)",
         3 => " (dummy)",
+        4..=10 | 18..=22 => " (auxiliary)",
         11 => " (hydrophone)",
         12 => " (vertical)",
         13 => " (crossline)",

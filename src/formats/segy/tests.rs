@@ -42,7 +42,10 @@ fn read(parts: &[Vec<u8>]) -> Result<Vec<Vec<u8>>> {
 
 fn table(parts: &[Vec<u8>], moves: &str) -> (String, String) {
     let hints = Hints { moves: moves.parse().unwrap_or_default(), ..Hints::default() };
-    let (mut table, mut text) = (TraceTable::new(0.0, &[]), Vec::new());
+    let files = Delivery::new(open(parts, &hints).unwrap(), &[], hints.clone()).unwrap();
+    let mut choice = Choice::new(None, Fate::Zero, &files).unwrap();
+    let outline = Outline::of(&files, &mut choice, &Sampling::default()).unwrap();
+    let (mut table, mut text) = (TraceTable::new(outline.reference, &[]), Vec::new());
     let write =
         |trace: Trace| table.write_row(trace, &mut text).map_err(|error| crate::Error::io("table", error));
     open(parts, &hints).unwrap().each_trace(write).unwrap();
@@ -61,6 +64,76 @@ fn the_count_that_fits_the_file_wins() {
 fn traces_of_different_lengths_are_padded() {
     let parts = [file(2, &[]), trace(2, &[], &[1, 2]), trace(3, &[], &[3, 4, 5]), trace(1, &[], &[6])];
     assert_eq!(read(&parts).unwrap(), [[1, 2, 0], [3, 4, 5], [6, 0, 0]]);
+    let lengths = [2, 2, 1, 3, 2].map(|n| trace(n, &[], &vec![n; n.into()]));
+    let as_long_as_if_alike = [&[file(2, &[])], &lengths[..]].concat();
+    assert_eq!(read(&as_long_as_if_alike).unwrap()[2..], [[1, 0, 0], [3, 3, 3], [2, 2, 0]]);
+}
+
+#[test]
+fn integers_take_their_weighting_factor() {
+    let parts = [file(2, &[]), trace(2, &[(170, &[3])], &[16, 40]), trace(2, &[(169, &[77, 3])], &[16, 40])];
+    assert_eq!(read(&parts).unwrap(), [[2, 5], [16, 40]]);
+}
+
+#[test]
+fn the_first_extension_overrides_what_it_sets() {
+    let opening = || file(1, &[(3501, &[2]), (3510, &[2])]);
+    let extension = |name: &[u8], samples: u8, count: u8| {
+        let (east, elevation) = (500_100.125f64.to_be_bytes(), (-90.5f64).to_be_bytes());
+        header(
+            TRACE_HEADER,
+            &[(33, &elevation), (97, &east), (140, &[samples]), (158, &[count]), (233, name)],
+        )
+    };
+    let standard = || trace(1, &[(72, &[10]), (76, &[1]), (84, &[2])], &[]);
+    let parts = |name| [opening(), standard(), extension(name, 0, 0), vec![7; TRACE_HEADER + 1]];
+    assert!(table(&parts(b"SEG00001"), "").0.contains("\n500100.125,0,0,20,0,90.5,"));
+    assert!(table(&parts(b"SEG00001"), "sx:81").0.contains("\n20,0,0,20,0,90.5,"));
+    assert!(table(&parts(b"PRIVATE1"), "").0.contains("\n10,0,0,20,0,0,"));
+    let shorter = [standard(), extension(b"SEG00001", 2, 1), vec![4, 5]];
+    assert_eq!(read(&[&parts(b"SEG00001")[..], &shorter].concat()).unwrap(), [[7, 0], [4, 5]]);
+}
+
+#[test]
+fn depths_hang_from_the_headers_datum() {
+    let lake =
+        |datum: u8| trace(1, &[(44, &[30]), (48, &[200]), (52, &[8]), (56, &[datum]), (76, &[1])], &[0]);
+    let (text, doubts) = table(&[file(1, &[]), lake(200)], "");
+    assert!(text.contains("\n1,0,8,0,0,170,") && doubts.contains("elevation of 200 m"), "{text}");
+    assert!(table(&[file(1, &[]), lake(200), lake(190)], "").1.contains("not level"));
+}
+
+#[test]
+fn su_may_have_its_headers_and_samples_in_opposite_orders() {
+    let one = trace(2, &[], &[1.5f32.to_le_bytes(), 3f32.to_le_bytes()].concat());
+    let (file, mut samples) = (open(&[one], &Hints { su: true, ..Hints::default() }).unwrap(), [0.0; 2]);
+    file.blocks().next().unwrap().unwrap().for_each(|trace| assert!(trace.decode(&mut samples)));
+    assert_eq!(samples, [1.5, 3.0]);
+}
+
+#[test]
+fn a_model_keeps_to_rounded_or_blank_coordinates_and_refuses_uneven_ones() {
+    let x_axis = |coordinates: &[u8]| {
+        let traces = coordinates.iter().map(|x| trace(1, &[(184, &[*x])], &[1]));
+        let parts: Vec<_> = [file(1, &[])].into_iter().chain(traces).collect();
+        let files = Delivery::new(open(&parts, &Hints::default())?, &[], Hints::default())?;
+        let sampling = Sampling { is_model: true, ..Sampling::default() };
+        let outline = Outline::of(&files, &mut Choice::new(None, Fate::Zero, &files)?, &sampling)?;
+        Ok(outline.axes.get(1).map(|x| (x.n, x.o, x.d)))
+    };
+    let rounded: Vec<u8> = (0..150).map(|index| (5 * index / 4) as u8).collect();
+    assert_eq!(x_axis(&rounded).unwrap(), Some((150, 0.0, 1.25)));
+    assert_eq!(x_axis(&[0, 113, 0, 133, 143]).unwrap(), Some((5, 103.0, 10.0)));
+    let error: crate::Error = x_axis(&[10, 10, 50, 50, 170, 170]).unwrap_err();
+    assert!(error.to_string().contains("evenly spaced"));
+}
+
+#[test]
+fn seg_2_is_named() {
+    for su in [false, true] {
+        let error = open(&[header(5000, &[(1, &[0x55, 0x3a, 1])])], &Hints { su, ..Hints::default() }).err();
+        assert!(error.unwrap().to_string().contains("SEG-2"));
+    }
 }
 
 #[test]
@@ -155,8 +228,7 @@ proptest! {
         let bytes = bytes[if su { FILE_HEADER.min(bytes.len()) } else { 0 }..].to_vec();
         if let Ok(file) = open(std::slice::from_ref(&bytes), &Hints { su, ..Hints::default() }) {
             prop_assert!(file.traces() * TRACE_HEADER + file.samples() <= bytes.len());
-            file.summary(|_| true, &[]).ok();
-            file.grid(|_| true, [None; 2]).ok();
+            try_every_reading(file).ok();
         }
     }
 

@@ -3,6 +3,7 @@
 use super::fields::{Places, scaled};
 use super::file_header as binary;
 use super::{Endian, FILE_HEADER, Format, LONGEST_TRACE, Moves, Name, TRACE_HEADER, text};
+use crate::formats::digits::shown;
 use crate::{Axis, Error, Result};
 
 /// What a file will hold.
@@ -58,7 +59,7 @@ impl SegyWriter {
             interval,
             warnings: Vec::new(),
         };
-        let [coordinates, depths] = writer.plan.reach.map(|reach| finest_scalar(reach, i32::MAX.into()));
+        let [coordinates, depths] = writer.plan.reach.map(length_scalar);
         for (name, scalar) in
             [(Name::Scalco, coordinates), (Name::Scalel, depths), (Name::Scalti, time_scalar(delay))]
         {
@@ -75,17 +76,50 @@ impl SegyWriter {
         let mut template = writer.template;
         writer.fill(&mut template, values)?;
         writer.template = template;
-        let time_scalar = writer.scalars[Name::Scalti as usize];
-        let kept = scaled((delay / scaled(1.0, time_scalar)).round(), time_scalar);
-        if (kept - delay).abs() > 1e-5 * interval {
-            writer.warnings.push(format!("the headers round o1 to {}", kept * 1e3 / per_unit));
-        }
-        if writer.plan.su && !writer.plan.is_depth && !writer.interval_is_narrow() {
-            writer
-                .warnings
-                .push(format!("the headers cannot hold d1 exactly; read it with dt={}", writer.plan.axis.d));
-        }
+        writer.warnings = writer.losses(delay, per_unit).into_iter().chain(writer.pitfalls()).collect();
         Ok(writer)
+    }
+
+    /// What the headers cannot hold.
+    fn losses(&self, delay: f64, per_unit: f64) -> Vec<String> {
+        let Plan { su, is_depth, axis, reach, .. } = &self.plan;
+        let mut losses = Vec::new();
+        let time_scalar = self.scalars[Name::Scalti as usize];
+        let kept = scaled((delay / scaled(1.0, time_scalar)).round(), time_scalar);
+        if (kept - delay).abs() > 1e-5 * self.interval {
+            losses.push(format!("the headers round o1 to {}", shown(kept * 1e3 / per_unit, 7)));
+        }
+        if *su && !is_depth && !self.interval_is_narrow() {
+            losses.push(format!("the headers cannot hold d1 exactly; read it with dt={}", shown(axis.d, 9)));
+        }
+        if reach[0] > 0.0 && reach[0] < 0.1 {
+            losses.push("the headers keep positions only to 0.1 mm".into());
+        }
+        losses
+    }
+
+    /// What is true to the standard, but misread by programs that many use.
+    fn pitfalls(&self) -> Vec<String> {
+        let Plan { su, is_depth, axis, .. } = &self.plan;
+        let (mut pitfalls, signed) = (Vec::new(), f64::from(i16::MAX));
+        let [d1, o1] = [axis.d, axis.o].map(|value| shown(value, 9));
+        if !su && (self.interval.round() > signed || !self.interval_is_narrow()) {
+            let stored = if *is_depth { "millimetres" } else { "microseconds" };
+            pitfalls.push(format!(
+                "segyio and Madagascar misread an interval that is not whole {stored} up to {signed}; tell them d1={d1}, or use cube-resample"
+            ));
+        }
+        if !su && axis.n as f64 > signed {
+            pitfalls.push(format!(
+                "older programs misread traces of over {signed} samples; cube-window shortens them"
+            ));
+        }
+        if self.scalars[Name::Scalti as usize] != 1.0 {
+            pitfalls.push(format!(
+                "its start needs the scalar in byte 215, which Madagascar ignores; tell it o1={o1}, or use cube-resample"
+            ));
+        }
+        pitfalls
     }
 
     pub fn warnings(&self) -> &[String] {
@@ -175,7 +209,9 @@ impl SegyWriter {
         let mut lines = self.plan.text.clone();
         lines.push(format!(
             "{domain}: {} samples from {} {unit}, {} {unit} apart",
-            axis.n, axis.o as f32, axis.d as f32
+            axis.n,
+            shown(axis.o, 7),
+            shown(axis.d, 7)
         ));
         lines.push(format!("The interval is stored in {stored}. Lengths are in metres."));
         let names = [
@@ -210,6 +246,11 @@ fn finest_scalar(reach: f64, largest: f64) -> f64 {
         .into_iter()
         .find(|scalar| reach <= scaled(largest, *scalar))
         .unwrap_or(100.0)
+}
+
+/// A laboratory's model needs the finest scalar that the standard has.
+fn length_scalar(reach: f64) -> f64 {
+    if reach > 0.0 && reach < 2.0 { -1e4 } else { finest_scalar(reach, i32::MAX.into()) }
 }
 
 /// Many readers ignore this scalar, so it is 1 where that will do.
