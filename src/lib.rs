@@ -1,7 +1,10 @@
 //! Least-squares reverse-time migration of ocean-bottom seismic data.
 //!
 //! [`Born`] is the modelling [`Operator`] of a [`Survey`] on a velocity [`Cube`], and its adjoint is migration.
-//! [`ConjugateDirections`] fits it to data. `examples/library.rs` inverts a small survey with these.
+//! [`ConjugateDirections`] fits any operator to data: see `examples/library.rs`.
+//!
+//! An [`Objective`] adds weights, a [`Norm`] and any [`Penalty`] to the fit of Born data, and an [`Inversion`]
+//! lowers it as `lsrtm` does: see `examples/penalty.rs`.
 
 mod cli;
 mod cluster;
@@ -12,6 +15,7 @@ mod formats;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod imaging;
+mod inverse;
 mod plot;
 mod signal;
 mod solve;
@@ -23,8 +27,10 @@ pub use cube::{Axis, Cube, Header};
 pub use error::{Error, Result};
 pub use formats::sep::{read_cube, write_cube};
 pub use imaging::{Born, Legs, Order, Settings, Surface, Wavelet};
+pub use inverse::{Damping, Huber, Inversion, L2, Norm, Objective, Penalty, Preconditioning, Record, Semblance};
+pub use ndarray;
 pub use solve::{ConjugateDirections, Operator, Vector};
-pub use survey::{Horizon, Point, Survey, read_points};
+pub use survey::{Gather, Horizon, Point, Survey, read_points};
 #[doc(hidden)]
 pub use {tools::called_as, tools::main, wave::KernelBenchmark};
 

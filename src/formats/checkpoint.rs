@@ -21,8 +21,8 @@ use crate::{Error, Result};
 
 const MAGIC: &[u8; 21] = b"seamirror checkpoint\n";
 
-/// Goes up with any change of the layout, or of what the saved numbers mean.
-const VERSION: u32 = 1;
+/// Goes up with any change of the layout, or of what the saved numbers mean. Earlier versions stay readable.
+const VERSION: u32 = 2;
 
 /// A summary takes some hundred bytes an iteration, so a longer one is damage.
 const LONGEST_SUMMARY: u64 = 1 << 26;
@@ -83,6 +83,7 @@ pub(crate) struct CheckpointReader {
     /// The bytes that are still to come.
     left: u64,
     records: u64,
+    version: u32,
 }
 
 impl CheckpointReader {
@@ -96,14 +97,15 @@ impl CheckpointReader {
             Err(error) => return Err(Error::io(name, error)),
         };
         let input = BufReader::new(File::open(path).map_err(|error| Error::io(&name, error))?);
-        let mut reader = Self { input, name, left, records: 0 };
+        let mut reader = Self { input, name, left, records: 0, version: 0 };
         if left < MAGIC.len() as u64 || reader.take()? != *MAGIC {
             return Err(reader.refuse("it is no checkpoint"));
         }
         let version = u32::from_le_bytes(reader.take()?);
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(reader.refuse(&format!("its format is version {version}, and this is {VERSION}")));
         }
+        reader.version = version;
         let length = reader.length()?;
         if length > LONGEST_SUMMARY {
             return Err(reader.damaged());
@@ -112,6 +114,11 @@ impl CheckpointReader {
         reader.content(&mut summary)?;
         let summary = toml::from_slice(&summary).map_err(|_| reader.damaged())?;
         Ok(Some((summary, reader)))
+    }
+
+    /// The version of the file's format.
+    pub fn version(&self) -> u32 {
+        self.version
     }
 
     /// The next block, which must have so many samples.

@@ -1,4 +1,4 @@
-//! Surveys on a velocity model: full-wave modelling, the Born operator and its adjoint, and their inversion.
+//! Surveys on a velocity model: full-wave modelling, and the Born operator with its adjoint.
 
 mod areal;
 mod born;
@@ -6,7 +6,6 @@ mod earth;
 mod experiment;
 mod footprint;
 mod incident;
-pub(crate) mod inversion;
 mod job;
 mod legs;
 mod local_image;

@@ -12,4 +12,4 @@ pub(crate) use conjugate::{Descent, Metric, Step};
 pub use operator::Operator;
 pub(crate) use store::Store;
 pub use vector::Vector;
-pub(crate) use vector::dot;
+pub(crate) use vector::{dot, multiply};

@@ -140,6 +140,11 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
     pieces.collect::<Vec<_>>().iter().sum()
 }
 
+/// Multiplies each sample by its factor.
+pub(crate) fn multiply(samples: &mut [f32], factors: &[f32]) {
+    samples.iter_mut().zip(factors).for_each(|(sample, factor)| *sample *= factor);
+}
+
 /// Separate running sums let the compiler use vector instructions.
 fn dot_in_lanes(a: &[f32], b: &[f32]) -> f64 {
     let mut sums = [0.0; 16];

@@ -1,13 +1,15 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
-use super::keys::inversion::RecipeKeys;
+use super::keys::inversion::{FitKeys, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
-use crate::Result;
 use crate::cli::{self, Console, Task, Tool};
-use crate::imaging::inversion::{Identity, Inversion, Log, Saved, least_memory};
-use crate::survey::{GatherFile, GatherWriter};
+use crate::inverse::{
+    Angles, Checkpoint, Damping, DataTerm, Identity, Inversion, Objective, Preconditioning, Semblance, Solver,
+    least_memory,
+};
+use crate::{Born, Error, Horizon, Result};
 
 /// Find the image whose Born data best fit the data, by least-squares reverse-time migration
 ///
@@ -19,33 +21,40 @@ pub(crate) struct Lsrtm {
     imaging: ImagingKeys,
     #[command(flatten)]
     offsets: OffsetKeys,
-    /// Stop after so many iterations, counting those of a checkpoint
-    #[arg(long, value_name = "N", value_parser = cli::whole, default_value = "10")]
-    niter: usize,
-    /// Stop at this misfit: the weighted, squared residual over its starting value
-    #[arg(long, value_name = "MISFIT", value_parser = cli::non_negative, default_value = "0")]
-    tolerance: f64,
     #[command(flatten)]
-    recipe: RecipeKeys,
-    /// Write the misfit of each iteration to this CSV file, as the run goes
-    #[arg(long, value_name = "FILE")]
-    log: Option<PathBuf>,
-    /// Write the final residual, data less modelled data and without weights, to this cube
-    #[arg(long, value_name = "FILE")]
-    residual: Option<PathBuf>,
-    /// Write the image so far to this cube; a %d in the name becomes the iteration
-    #[arg(long, value_name = "FILE")]
-    save: Option<String>,
-    /// The iterations from one such image to the next
-    #[arg(long, value_name = "N", value_parser = cli::count, default_value = "5")]
-    save_every: usize,
-    /// Keep the state in this file after each iteration, and go on from it if it exists
-    #[arg(long, value_name = "FILE")]
-    checkpoint: Option<PathBuf>,
+    _time: TimeKeys,
     #[command(flatten)]
     job: JobKeys,
     #[command(flatten)]
-    _time: TimeKeys,
+    run: RunKeys,
+    #[command(flatten)]
+    image: ImageKeys,
+    #[command(flatten)]
+    fit: FitKeys,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Shaping the image")]
+struct ImageKeys {
+    /// The image to start from [default: zero]
+    #[arg(long, value_name = "CUBE")]
+    initial: Option<PathBuf>,
+    /// Any of illumination, balance, whiten and laplacian, with commas; none is plain conjugate gradients
+    #[arg(long, value_name = "LIST", default_value_t = Preconditioning::USUAL)]
+    precondition: Preconditioning,
+    /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;
+    /// 0.2 is strong, and dims the deep reflectors
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
+    damp: f64,
+    /// Draw an extended image to zero offset: the penalty's share, as for damp=; 0.05 is usual
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
+    dso: f64,
+    /// Of each gather's gradient, keep this range of angles around the ray from its node, in degrees
+    #[arg(long, value_name = "DEGREES", value_parser = cli::positive)]
+    angle_width: Option<f64>,
+    /// Below this surface all angles are kept: a depth in m, a table or a cube of depths
+    #[arg(long, value_name = "SURFACE", allow_hyphen_values = true)]
+    horizon: Option<PathBuf>,
 }
 
 impl Tool for Lsrtm {
@@ -62,118 +71,82 @@ born-model <m.H par=survey.p nt=250 dt=0.004 >d.H
 lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let ranks = console.ranks();
+        let chosen = self.image.precondition;
         let data = self.imaging.open_data(console)?;
-        self.check_side_files(console)?;
         let gathers = self.job.selected(data.survey())?;
-        let recipe = self.recipe.load(console, &self.imaging, &data, gathers.clone())?;
-        recipe.check(self.offsets.nh)?;
-
         let velocity = self.imaging.velocity(console)?;
         let mut settings = self.imaging.settings_for(console, &data)?;
+        let (term, layout) = self.fit.load(console, &data, gathers.clone(), &mut settings)?;
         settings.half_offsets = self.offsets.nh;
-        settings.gathers = Some(job::share(console, &gathers));
-        settings.reserved = least_memory(&velocity.header, &settings, &data, &recipe)?;
-        let checkpoint = match self.checkpoint.as_deref().filter(|_| !self.job.plan) {
-            Some(path) => Some((path, Identity::of(&velocity, &settings, &data, &recipe, ranks)?)),
+        settings.reserved += least_memory(&velocity.header, layout.survey(), &settings, chosen)?;
+        let mut checkpoint = match self.run.checkpoint.clone().filter(|_| !self.job.plan) {
+            Some(path) => Some(Checkpoint { path, identity: Identity::of(&velocity, layout.survey(), &settings, &term)? }),
             None => None,
         };
-        let born = imaging::born(console, velocity, data.survey(), settings)?;
-        let mut inversion = Inversion::new(born, data.clone(), recipe, ranks)?;
+
+        let born = imaging::born(console, velocity, layout.survey(), settings)?;
+        let objective = self.objective(console, born, term)?;
+        checkpoint.iter_mut().try_for_each(|it| it.identity.add_objective(&objective, chosen))?;
+        let mut inversion = Inversion::new(objective, chosen)?;
         if self.job.plan {
-            return job::print_plan(console, inversion.born(), inversion.work_of(self.niter));
+            return job::print_plan(console, inversion.born(), inversion.work_of(self.run.niter));
         }
-        self.recipe.warn_of_idle_keys(console, self.niter);
+        self.fit.warn_of_idle_keys(console, self.run.niter);
 
-        let saved = checkpoint.as_ref().map(|(path, identity)| Saved::open(path, identity, self.niter));
-        inversion.start(saved.transpose()?.flatten())?;
-        self.iterate(console, &mut inversion, checkpoint)?;
+        inversion.start(checkpoint.as_ref().map_or(Ok(None), |it| it.open(self.run.niter))?)?;
+        self.fit.report_dead_traces(console, inversion.dead_share()?);
+        self.run.iterate(console, &mut inversion, self.imaging.wave.legs(), checkpoint.as_ref())?;
+        report_best(console, &inversion);
 
-        let image = inversion.image()?.block(0)?;
-        let header = inversion.born().image_header().clone();
-        if let Some(path) = &self.residual {
-            write_residual(console, path, inversion, &data, gathers.start)?;
+        if console.ranks().is_first() {
+            console.write_output(&inversion.image()?)?;
         }
-        if ranks.is_first() { console.create_output(&header)?.write_all(&image) } else { Ok(()) }
+        let Some(path) = &self.run.residual else { return Ok(()) };
+        layout.write(console, path, &inversion.into_residual()?, gathers.start)
     }
 }
 
 impl Lsrtm {
-    fn iterate(
-        &self,
-        console: &Console,
-        inversion: &mut Inversion,
-        checkpoint: Option<(&Path, Identity)>,
-    ) -> Result<()> {
-        let (writes, done) = (console.ranks().is_first(), inversion.latest().iteration);
-        let log = self.log.as_deref().filter(|_| writes);
-        let mut log = log
-            .map(|path| Log::create(path, &inversion.born().settings().legs, inversion.history()))
-            .transpose()?;
-        if done > 0 {
-            console.note(format_args!("going on from iteration {done}"));
-            report_strengths(console, inversion);
-        } else if inversion.latest().misfit == 0.0 {
-            console.warn("there is nothing to fit: the weighted residual is zero at the start");
+    fn objective(&self, console: &Console, born: Born, term: DataTerm) -> Result<Objective> {
+        let keys = &self.image;
+        let angles = self.angles(console, &term)?;
+        let semblance = (keys.dso > 0.0).then(|| Semblance::share(keys.dso, born.image_header())).transpose()?;
+        let mut objective = Objective::of(born, term).penalised(Damping::share(keys.damp));
+        if let Some(semblance) = semblance {
+            objective = objective.penalised(semblance);
         }
-
-        let progress = console.progress((self.niter - done) as u64, "iterations");
-        while inversion.latest().iteration < self.niter && inversion.latest().misfit > self.tolerance {
-            inversion.iterate()?;
-            let record = inversion.latest();
-            // The image comes before the checkpoint, so that no restart passes over it.
-            if let Some(path) = self.saved_image(record.iteration).filter(|_| writes) {
-                console
-                    .create(&path, inversion.born().image_header())?
-                    .write_all(&inversion.image()?.block(0)?)?;
-            }
-            checkpoint.iter().try_for_each(|(path, identity)| inversion.save(path, identity))?;
-            log.iter_mut().try_for_each(|log| log.append(record))?;
-            progress.complete(format_args!("iteration {}: misfit {:.3e}", record.iteration, record.misfit));
-            if record.iteration == 1 {
-                report_strengths(console, inversion);
-            }
+        if let Some(path) = &keys.initial {
+            objective = objective.starting_from(console.read(path)?);
         }
-        Ok(())
+        Ok(objective.within_angles(angles))
     }
 
-    /// Where the image of this iteration goes, if anywhere.
-    fn saved_image(&self, iteration: usize) -> Option<PathBuf> {
-        let name = self.save.as_ref().filter(|_| iteration.is_multiple_of(self.save_every))?;
-        Some(name.replace("%d", &iteration.to_string()).into())
-    }
-
-    fn check_side_files(&self, console: &Console) -> Result<()> {
-        let image = self.saved_image(self.save_every);
-        let written = [
-            ("log=", &self.log),
-            ("residual=", &self.residual),
-            ("save=", &image),
-            ("checkpoint=", &self.checkpoint),
-        ];
-        console.check_side_files(&written, &self.recipe.scheduled_files())
+    fn angles(&self, console: &Console, term: &DataTerm) -> Result<Option<Angles>> {
+        let horizon = self.image.horizon.as_ref();
+        let Some(width_in_degrees) = self.image.angle_width else {
+            horizon.inspect(|_| console.warn("horizon= has no effect without angle-width="));
+            return Ok(None);
+        };
+        if self.offsets.nh == 1 {
+            return Err(Error::usage("angle-width=", "it works on subsurface offsets", "add nh=, such as nh=21"));
+        }
+        if term.encoding.is_some() {
+            let cause = "a supergather has no one node from which to measure angles";
+            return Err(Error::usage("angle-width= with encode=", cause, "leave one out; dso= works with both"));
+        }
+        let frame = self.imaging.wave.survey.frame();
+        let horizon = horizon.map(|value| Horizon::load(value, &frame)).transpose()?;
+        Ok(Some(Angles { width_in_degrees, horizon }))
     }
 }
 
-fn report_strengths(console: &Console, inversion: &Inversion) {
-    for (key, strength) in ["damp", "dso"].into_iter().zip(inversion.strengths()).filter(|it| it.1 > 0.0) {
-        console.note(format_args!("{key}: epsilon = {strength:.6e}"));
+fn report_best(console: &Console, inversion: &Inversion) {
+    match inversion.best_iteration() {
+        best if best == inversion.history().latest().iteration => {}
+        0 => console.warn(
+            "no iteration explains the held-out traces better than the start, which is the result; \
+             check the wavelet, the velocity and the noise",
+        ),
+        best => console.note(format_args!("iteration {best} explains the held-out traces best, and is the result")),
     }
-}
-
-fn write_residual(
-    console: &Console,
-    path: &Path,
-    inversion: Inversion,
-    data: &GatherFile,
-    first: usize,
-) -> Result<()> {
-    let (ranks, residual) = (console.ranks(), inversion.into_residual()?);
-    let cube = ranks.is_first().then(|| console.create(path, data.header())).transpose()?;
-    let (mut file, mut gather) = (cube.map(|cube| GatherWriter::new(cube, data.layout().clone())), first);
-    ranks.deliver(residual.blocks(), |block| {
-        gather += 1;
-        file.iter_mut().try_for_each(|file| file.write(gather - 1, block))
-    })?;
-    file.map_or(Ok(()), GatherWriter::finish)
 }

@@ -1,11 +1,4 @@
-//! The Huber norm, by iterative reweighting.
-//!
-//! ```text
-//! ρ(e) = e²  up to the threshold t,   2 t |e| - t²  past it
-//! ```
-//!
-//! Under the weights `min(1, t / |e|)`, the squared residual is a parabola that touches ρ and lies nowhere
-//! below it. So a step that lowers the one lowers the other, and a lower threshold does too.
+//! The size that parts a residual's usual samples from its outliers.
 
 use rayon::prelude::*;
 
@@ -45,17 +38,6 @@ pub(super) fn threshold(residual: &Vector, ranks: Ranks) -> Result<f32> {
     Ok(f32::INFINITY)
 }
 
-/// Replaces each sample by its weight, and gives the sum of ρ.
-pub(super) fn turn_into_weights(samples: &mut [f32], threshold: f32) -> f64 {
-    let weigh = |sample: &mut f32| {
-        let (size, inlier) = (sample.abs(), sample.abs().min(threshold));
-        *sample = if size > threshold { threshold / size } else { 1.0 };
-        f64::from(inlier) * (2.0 * f64::from(size) - f64::from(inlier))
-    };
-    let sums = samples.par_chunks_mut(1 << 15).map(|piece| piece.iter_mut().map(weigh).sum::<f64>());
-    sums.collect::<Vec<_>>().iter().sum()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -67,12 +49,5 @@ mod tests {
             let found = threshold(&Vector::new([ramp, vec![0.0; 5000]]).unwrap(), Ranks::alone()).unwrap();
             assert!((found / scale - 820.0).abs() < 2.0, "{found}");
         }
-    }
-
-    #[test]
-    fn large_samples_count_by_their_size_and_not_its_square() {
-        let mut samples = [0.0, -1.0, 2.0, -8.0];
-        assert_eq!(turn_into_weights(&mut samples, 2.0), 1.0 + 4.0 + 28.0);
-        assert_eq!(samples, [1.0, 1.0, 1.0, 0.25]);
     }
 }

@@ -20,7 +20,8 @@ pub(super) fn on_grid_of(born: &Born, image: Cube) -> Result<Vec<f32>> {
             .map(|at| (wanted.axis(at), image.header.axis(at)))
             .all(same)
     };
-    let (wanted, (grid, offsets)) = (born.image_header(), grid_and_offsets(born));
+    let wanted = born.image_header();
+    let (grid, offsets) = grid_and_offsets(born);
     if fits(wanted) {
         return Ok(image.samples);
     }

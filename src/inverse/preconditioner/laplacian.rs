@@ -39,10 +39,11 @@ struct Lateral {
 impl Lateral {
     /// Wavenumbers are in cycles per `unit` metres.
     fn new(axis: &Axis, unit: f64) -> Self {
-        let (size, mut planner) =
-            (if axis.n > 1 { good_size(axis.n + PADDING) } else { 1 }, FftPlanner::new());
+        let size = if axis.n > 1 { good_size(axis.n + PADDING) } else { 1 };
         let square = |bin: usize| (bin.min(size - bin) as f64 * unit / (size as f64 * axis.d)).powi(2) as f32;
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let mut planner = FftPlanner::new();
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         Self { n: axis.n, squares: (0..size).map(square).collect(), forward, inverse }
     }
 }
@@ -73,7 +74,7 @@ impl RootLaplacian {
 
     /// Filters the slice of one vertical wavenumber, given by column.
     fn filter_slice(&self, value: impl Fn(usize) -> Complex32, kz_squared: f32) -> Vec<Complex32> {
-        let (x, y) = (&self.x, &self.y);
+        let Self { x, y, .. } = self;
         let (width, height) = (x.squares.len(), y.squares.len());
         let place = |column: usize| column / x.n * width + column % x.n;
         let mut rows = vec![Complex32::ZERO; width * height];

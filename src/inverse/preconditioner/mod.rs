@@ -3,16 +3,18 @@
 //! The scale `S` evens out the illumination, so that deep reflectors converge with shallow ones. `K` filters
 //! out low wavenumbers. The mask `M` keeps any filter from leaking into the water or the air.
 
+mod choice;
+mod laplacian;
+
+pub use choice::Preconditioning;
+use laplacian::RootLaplacian;
 use rayon::prelude::*;
 
 use super::grid::grid_and_offsets;
-use super::laplacian::RootLaplacian;
-use super::recipe::Recipe;
-use super::weights::multiply;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::imaging::Born;
-use crate::solve::{Operator, Vector};
+use crate::solve::{Operator, Vector, multiply};
 
 /// The gradient is divided by the incident energy. Shadows count as lit by this share of the mean, so that
 /// their noise is not raised without limit.
@@ -21,16 +23,14 @@ const SHADOW: f32 = 0.1;
 pub(super) struct Preconditioner {
     /// 0 where nothing scatters.
     scale: Vec<f32>,
+    /// Without it `S` is only a mask.
+    is_scaled: bool,
     filter: Option<RootLaplacian>,
 }
 
 impl Preconditioner {
-    /// None if the recipe needs none. The legs count with these gains.
-    pub fn new(born: &Born, recipe: &Recipe, gains: &[f32], ranks: Ranks) -> Result<Option<Self>> {
-        let chosen = recipe.precondition;
-        if !(chosen.illumination || chosen.laplacian || recipe.angles.is_some()) {
-            return Ok(None);
-        }
+    /// The legs count with these gains.
+    pub fn new(born: &Born, chosen: Preconditioning, gains: &[f32], ranks: Ranks) -> Result<Self> {
         let grid = grid_and_offsets(born).0;
         let mut energy = vec![0.0; grid.count()?];
         for (leg, gain) in born.illumination()?.into_iter().zip(gains) {
@@ -43,20 +43,27 @@ impl Preconditioner {
             let wavelength = f64::from(speed) / born.settings().wavelet.peak_frequency();
             RootLaplacian::new([0, 1, 2].map(|axis| grid.axis(axis)), wavelength)
         });
-        let mut preconditioner = Self { scale: scale_for(energy), filter };
-        if !chosen.illumination {
-            preconditioner.drop_scale();
+        Ok(Self { scale: scale_for(energy), is_scaled: chosen.illumination, filter })
+    }
+
+    pub fn set_scaled(&mut self, is_scaled: bool) {
+        self.is_scaled = is_scaled;
+    }
+
+    /// The variable that will give the same image once the scale has been dropped, or taken up again.
+    pub fn converted(&self, variable: &Vector) -> Result<Vector> {
+        self.each_offset(variable, |image| {
+            for (sample, scale) in image.iter_mut().zip(&self.scale) {
+                *sample = if self.is_scaled || *scale == 0.0 { *sample * scale } else { *sample / scale };
+            }
+        })
+    }
+
+    fn scale(&self, image: &mut [f32]) {
+        if self.is_scaled {
+            return multiply(image, &self.scale);
         }
-        Ok(Some(preconditioner))
-    }
-
-    /// `S p`: the variable that gives the same image once the scale has been dropped.
-    pub fn scaled(&self, variable: &Vector) -> Result<Vector> {
-        self.each_offset(variable, |image| multiply(image, &self.scale))
-    }
-
-    pub fn drop_scale(&mut self) {
-        self.scale.iter_mut().filter(|scale| **scale > 0.0).for_each(|scale| *scale = 1.0);
+        image.iter_mut().zip(&self.scale).for_each(|(sample, scale)| *sample *= f32::from(*scale > 0.0));
     }
 
     fn mask(&self, image: &mut [f32]) {
@@ -91,7 +98,7 @@ fn scale_for(mut energy: Vec<f32>) -> Vec<f32> {
 impl Operator for Preconditioner {
     fn forward(&self, variable: &Vector) -> Result<Vector> {
         self.each_offset(variable, |image| {
-            multiply(image, &self.scale);
+            self.scale(image);
             if let Some(filter) = &self.filter {
                 filter.apply(image);
                 self.mask(image);
@@ -105,7 +112,7 @@ impl Operator for Preconditioner {
                 self.mask(image);
                 filter.apply(image);
             }
-            multiply(image, &self.scale);
+            self.scale(image);
         })
     }
 }
@@ -121,7 +128,7 @@ mod tests {
         let axes = [Axis::new(9, 0.0, 10.0), Axis::new(7, 0.0, 20.0), Axis::new(5, 0.0, 15.0)];
         let scale = scale_for((0..315).map(|cell| (cell % 9) as f32).collect());
         let preconditioner =
-            Preconditioner { scale, filter: Some(RootLaplacian::new(axes.each_ref(), 90.0)) };
+            Preconditioner { scale, is_scaled: true, filter: Some(RootLaplacian::new(axes.each_ref(), 90.0)) };
         assert!(adjoint_gap(&preconditioner, &[3 * 315]) < 1e-5);
         let image = samples(&preconditioner.forward(&noise(&[315], 1)).unwrap());
         assert!(image.iter().enumerate().all(|(cell, sample)| (*sample == 0.0) == (cell % 9 == 0)));

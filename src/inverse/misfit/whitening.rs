@@ -14,7 +14,6 @@ use rayon::prelude::*;
 use crate::cluster::ranks::Ranks;
 use crate::signal::fft::{TraceFft, Workspace};
 use crate::signal::smooth;
-use crate::solve::Vector;
 use crate::{Axis, Result};
 
 /// No frequency is raised by more than one over this.
@@ -30,18 +29,20 @@ pub(super) struct Whitening {
 }
 
 impl Whitening {
-    pub fn of(data: &Vector, time: &Axis, peak_frequency: f64, ranks: Ranks) -> Result<Self> {
+    pub fn of(gathers: impl Iterator<Item = Result<Vec<f32>>>, time: &Axis, peak_frequency: f64, ranks: Ranks) -> Result<Self> {
         // A spectrum this smooth makes a filter a few periods long, so little padding keeps it from wrapping.
-        let (smoothing_in_hertz, padding) = (peak_frequency / 8.0, 4.0 / (peak_frequency * time.d));
+        let smoothing_in_hertz = peak_frequency / 8.0;
+        let padding = 4.0 / (peak_frequency * time.d);
         let fft = TraceFft::new(time.n + time.n.min(padding as usize));
         let mut power = vec![0.0; fft.size() / 2 + 1];
-        for block in data.blocks() {
+        for block in gathers {
             add_power(&mut power, &block?, time.n, &fft);
         }
         ranks.sum(&mut power);
 
         let mut power = over_peak(&power);
-        let (bins, sigma) = (power.len(), smoothing_in_hertz * fft.size() as f64 * time.d);
+        let bins = power.len();
+        let sigma = smoothing_in_hertz * fft.size() as f64 * time.d;
         smooth::gaussian(&mut power, &[bins], &[sigma]);
         let squared: Vec<f32> =
             over_peak(&power).iter().map(|s| 1.0 / (s + WATER_LEVEL.powi(2) as f32)).collect();
@@ -96,8 +97,8 @@ mod tests {
     fn a_weak_band_is_raised_and_one_loud_trace_does_not_hide_it() {
         let mut traces = vec![tone(10.0, 1.0); 200];
         traces[0] = tone(60.0, 1e3);
-        let data = Vector::new([traces.concat()]).unwrap();
-        let whitening = Whitening::of(&data, &Axis::new(250, 0.0, 0.004), 10.0, Ranks::alone()).unwrap();
+        let data = [Ok(traces.concat())].into_iter();
+        let whitening = Whitening::of(data, &Axis::new(250, 0.0, 0.004), 10.0, Ranks::alone()).unwrap();
         let gain = |hertz| {
             let (before, mut after) = (tone(hertz, 1.0), tone(hertz, 1.0));
             whitening.apply(1, &mut after, &mut whitening.workspace());

@@ -1,11 +1,13 @@
-//! The Born operator as an inversion sees it: on one rank's gathers, perhaps with a filtered gradient.
+//! The Born operator and the measure of its residual, as conjugate directions see them.
 
-use super::recipe::Angles;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::imaging::{Born, Leg, LegFilter};
+use crate::inverse::misfit::Misfit;
+use crate::inverse::objective::Angles;
+use crate::inverse::penalty::Penalties;
 use crate::signal::angle::AngleFilter;
-use crate::solve::{Operator, Vector};
+use crate::solve::{Metric, Operator, Vector};
 
 /// With a filter the adjoint is no longer the transpose. It then only proposes a direction, and the solver
 /// finds how far to go along it.
@@ -20,6 +22,10 @@ impl Filtered {
             |it: &Angles| AngleFilter::new(born.image_header(), it.width_in_degrees, it.horizon.as_ref());
         Ok(Self { filter: angles.map(filter).transpose()?, born })
     }
+
+    pub fn is_filtered(&self) -> bool {
+        self.filter.is_some()
+    }
 }
 
 impl Operator for Filtered {
@@ -28,7 +34,8 @@ impl Operator for Filtered {
     }
 
     fn adjoint(&self, data: &Vector) -> Result<Vector> {
-        let (first, gathers) = (self.born.gathers().start, self.born.survey().gathers());
+        let first = self.born.gathers().start;
+        let gathers = self.born.survey().gathers();
         let filter = self.filter.as_ref().map(|filter| {
             move |gather: usize, leg: &Leg, image: &mut [f32]| {
                 filter.apply(gathers[gather].source, leg.paths(), image);
@@ -53,5 +60,25 @@ impl Operator for Broadcast {
             self.0.sum_samples(image);
             Ok(())
         })
+    }
+}
+
+/// Measures the data's blocks by their misfit, and those under them by their penalties.
+pub(super) struct Stacked<'a> {
+    pub misfit: &'a Misfit,
+    pub penalties: &'a Penalties,
+}
+
+impl Metric for Stacked<'_> {
+    fn weigh(&self, change: &Vector) -> Result<Vector> {
+        let (data, below) = change.unstack(self.penalties.len());
+        let below = self.penalties.weigh(below, self.misfit.term().ranks.count())?;
+        Ok(self.misfit.weigh(data)?.stacked_on(below))
+    }
+
+    fn dot(&self, a: &Vector, b: &Vector) -> Result<f64> {
+        let mut sum = [a.dot(b)?];
+        self.misfit.term().ranks.sum(&mut sum);
+        Ok(sum[0])
     }
 }

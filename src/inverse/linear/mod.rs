@@ -1,0 +1,172 @@
+//! Least-squares migration: an objective of Born data, lowered by conjugate directions in the variable `p` of
+//!
+//! ```text
+//! m = m0 + P p
+//! ```
+//!
+//! The weights and the penalties' strengths may change as the run goes, so they are the solver's metric and not
+//! part of its operator. An iteration costs one migration and one modelling.
+
+mod budget;
+mod conditioning;
+mod operator;
+mod restart;
+mod results;
+mod step;
+
+pub(crate) use budget::least_memory;
+pub(crate) use conditioning::Conditioning;
+use operator::Filtered;
+
+use super::checkpoint::Saved;
+use super::grid::{grid_and_offsets, on_grid_of};
+use super::history::{History, Record};
+use super::misfit::{Measure, Misfit, Observed, WaterMute};
+use super::objective::Objective;
+use super::penalty::Penalties;
+use super::preconditioner::{Preconditioner, Preconditioning};
+use super::solver::Solver;
+use crate::solve::Descent;
+use crate::{Born, Cube, Error, Operator, Result, Vector};
+
+/// Lowers an [`Objective`] by preconditioned conjugate directions, as `lsrtm` does.
+///
+/// ```
+#[doc = include_str!("../example_survey.txt")]
+/// use seamirror::{Inversion, Objective, Preconditioning};
+///
+/// let mut misfits = Vec::new();
+/// Inversion::new(Objective::fit(born, data), Preconditioning::USUAL)?.run(|record| {
+///     misfits.push(record.misfit);
+///     record.iteration == 4
+/// })?;
+/// assert!(misfits.is_sorted_by(|a, b| a > b));
+/// # Ok::<(), seamirror::Error>(())
+/// ```
+pub struct Inversion {
+    modelling: Filtered,
+    misfit: Misfit,
+    penalties: Penalties,
+    chosen: Preconditioning,
+    preconditioner: Option<Preconditioner>,
+    /// The iteration from which the illumination is no longer evened out.
+    stalled_from: Option<usize>,
+    /// The draw of codes by which the operator blends its gathers.
+    draw: Option<usize>,
+    /// `m0`, without blocks if it is zero.
+    initial: Vector,
+    descent: Descent,
+    /// The size of the data's residual, and half its derivative, which gives the next gradient.
+    measure: Measure,
+    derivative: Vector,
+    /// The image whose held-out misfit was least, without blocks if no traces are held out.
+    best_image: Vector,
+    history: History,
+}
+
+impl Inversion {
+    /// Checks the objective, and prepares the operator's memory. Nothing is propagated yet.
+    ///
+    /// # Errors
+    ///
+    /// If a weight is negative, a weight or the starting image has another shape, or a penalty's share is not 0
+    /// or more.
+    pub fn new(objective: Objective, chosen: Preconditioning) -> Result<Self> {
+        let Objective { mut born, data, penalties, initial, angles } = objective;
+        let penalties = Penalties::new(penalties)?;
+        let mut observed = Observed::new(data, born.survey(), born.settings());
+        observed.settle_in(&budget::store(&mut born, &observed, penalties.len(), initial.is_some())?)?;
+        Ok(Self {
+            initial: observed.empty().with_blocks(initial.map(|image| on_grid_of(&born, image)))?,
+            misfit: Misfit::new(observed, born.settings())?,
+            modelling: Filtered::new(born, angles.as_ref())?,
+            penalties,
+            chosen,
+            preconditioner: None,
+            stalled_from: None,
+            draw: None,
+            descent: Descent::default(),
+            measure: Measure::default(),
+            derivative: Vector::default(),
+            best_image: Vector::default(),
+            history: History::new(),
+        })
+    }
+
+    /// Iterates until `stop` says so, and gives the image. `stop` is shown the record of each iteration.
+    ///
+    /// # Errors
+    ///
+    /// If the data have another shape than the operator's or overflow, or a penalty fails.
+    pub fn run(mut self, mut stop: impl FnMut(&Record) -> bool) -> Result<Cube> {
+        self.start(None)?;
+        loop {
+            self.step()?;
+            if stop(self.history.latest()) {
+                return self.image();
+            }
+        }
+    }
+
+    /// Finds the weights and the preconditioner, and the residual: that of a checkpoint, or of the initial image.
+    pub(crate) fn start(&mut self, saved: Option<Saved>) -> Result<()> {
+        self.blend_for(0)?;
+        let born = &self.modelling.born;
+        let grid = grid_and_offsets(born).0;
+        let mute = self.misfit.term().water_mute.map(|delay_in_seconds| WaterMute {
+            survey: born.survey(),
+            settings: born.settings(),
+            grid: &grid,
+            velocity: born.velocity(),
+            delay_in_seconds,
+        });
+        let data = self.misfit.start(born.settings(), mute.as_ref(), self.chosen)?;
+        let zero = self.misfit.observed.empty().with_blocks([Ok(vec![0.0; born.image_header().count()?])])?;
+        let below = self.penalties.blocks(&zero.clone().plus(-1.0, &self.initial)?, &zero)?;
+        if let Some(saved) = saved {
+            // A damaged checkpoint is found before any wave is propagated.
+            let lengths = below.lengths().collect();
+            drop((data, zero, below));
+            self.resume(saved, lengths)?;
+            return self.precondition();
+        }
+        self.descent.residual = self.unexplained(data, &self.initial)?.stacked_on(below);
+        self.descent.model = zero;
+        self.measure()?;
+        if self.measure.held_out == Some(0.0) && self.measure.total() > 0.0 {
+            return Err(Error::input("holdout=", "it leaves out no live trace", "give a larger share"));
+        }
+        self.precondition()?;
+        self.record()
+    }
+
+    fn precondition(&mut self) -> Result<()> {
+        // A filtered gradient needs the preconditioner's mask, to stay out of the water.
+        if self.chosen.changes_variable() || self.modelling.is_filtered() {
+            let gains = self.misfit.weights.gains();
+            let mut preconditioner = Preconditioner::new(self.born(), self.chosen, gains, self.misfit.term().ranks)?;
+            preconditioner.set_scaled(self.chosen.illumination && self.stalled_from.is_none());
+            self.preconditioner = Some(preconditioner);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn born(&self) -> &Born {
+        &self.modelling.born
+    }
+
+    /// The work of so many iterations, in which each new draw of codes costs as much as one more.
+    pub(crate) fn work_of(&self, iterations: usize) -> usize {
+        iterations + self.misfit.term().draw_in(iterations).map_or(0, |draws| draws - 1)
+    }
+
+    /// The share of the traces that are left out for being dead, or for being blended with a dead one.
+    pub(crate) fn dead_share(&self) -> Result<f64> {
+        self.misfit.dead_share()
+    }
+
+    /// What an image leaves of the data. An image without blocks costs no modelling.
+    fn unexplained(&self, data: Vector, image: &Vector) -> Result<Vector> {
+        if image.lengths().len() == 0 { Ok(data) } else { data.plus(-1.0, &self.modelling.forward(image)?) }
+    }
+}

@@ -1,0 +1,159 @@
+//! One iteration, and the changes of codes, weights and preconditioner that come before it.
+
+use std::mem::take;
+
+use super::Inversion;
+use super::operator::{Broadcast, Stacked};
+use crate::inverse::checkpoint::Checkpoint;
+use crate::inverse::history::History;
+use crate::inverse::solver::Solver;
+use crate::solve::Step;
+use crate::{Cube, Operator, Result, Vector};
+
+/// An iteration that explains less than this share of the misfit has left mostly noise.
+const STALL: f64 = 0.02;
+
+/// So many iterations, or draws of codes, without a lower held-out misfit end a run.
+const PATIENCE: usize = 3;
+
+impl Solver for Inversion {
+    fn step(&mut self) -> Result<()> {
+        let iteration = self.history.records().len();
+        self.prepare(iteration)?;
+
+        let ranks = self.misfit.term().ranks;
+        let below = self.penalties.weigh(self.residuals().1, ranks.count())?;
+        let derivative = take(&mut self.derivative).stacked_on(below);
+        let operator = self.penalties.under(&self.modelling, &self.preconditioner).after(Broadcast(ranks));
+        let metric = Stacked { misfit: &self.misfit, penalties: &self.penalties };
+        self.descent = take(&mut self.descent).advance(&operator, &metric, derivative)?;
+        drop(operator);
+
+        self.misfit.match_gathers(&self.residuals().0)?;
+        self.measure()?;
+        if iteration == 1 {
+            self.penalties.take_shares(&self.residuals().1, self.measure.total())?;
+        }
+        self.record()
+    }
+
+    fn history(&self) -> &History {
+        &self.history
+    }
+
+    fn is_finished(&self) -> bool {
+        let patience = PATIENCE * self.misfit.term().encoding.map_or(1, |encoding| encoding.redraw);
+        self.history.latest().iteration - self.best_iteration() >= patience
+    }
+
+    fn model(&self) -> Result<Cube> {
+        self.cube_of(&self.latest_image()?)
+    }
+
+    fn save(&self, checkpoint: &Checkpoint) -> Result<()> {
+        self.write(checkpoint)
+    }
+
+    fn findings(&self) -> Vec<String> {
+        let strengths = self.penalties.iter().zip(&self.penalties.strengths);
+        strengths.map(|(penalty, squared)| format!("{}: epsilon = {:.6e}", penalty.name(), squared.sqrt())).collect()
+    }
+}
+
+impl Inversion {
+    /// The residual of the data, and the penalties' blocks under it.
+    pub(super) fn residuals(&self) -> (Vector, Vector) {
+        self.descent.residual.unstack(self.penalties.len())
+    }
+
+    fn prepare(&mut self, iteration: usize) -> Result<()> {
+        let term = self.misfit.term();
+        let is_redrawn = term.draw_in(iteration) != term.draw_in(iteration - 1);
+        let is_reweighted = term.is_reweighted_in(iteration);
+        self.watch_for_stall(iteration)?;
+        self.blend_for(iteration)?;
+        if is_redrawn {
+            self.restart_on_new_codes(iteration)?;
+        }
+        if is_reweighted {
+            let before = self.measure.total();
+            self.misfit.reweight(iteration)?;
+            self.measure()?;
+            self.penalties.follow(before, self.measure.total());
+        }
+        let penalties_begin = iteration == 2 && !self.penalties.is_empty();
+        if is_reweighted || penalties_begin || self.misfit.follows_residual() {
+            self.remeasure_last_step()?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn blend_for(&mut self, iteration: usize) -> Result<()> {
+        let draw = self.misfit.term().draw_in(iteration);
+        if draw != self.draw {
+            self.misfit.observed.blends_in(iteration).map_or(Ok(()), |it| self.modelling.born.blend(it))?;
+            self.draw = draw;
+        }
+        Ok(())
+    }
+
+    /// The last step's data belong to the old codes, so the directions start again.
+    fn restart_on_new_codes(&mut self, iteration: usize) -> Result<()> {
+        self.descent.last = Step::default();
+        self.derivative = Vector::default();
+        let below = take(&mut self.descent.residual).unstack(self.penalties.len()).1;
+        let data = self.unexplained(self.misfit.observed.data_in(iteration)?, &self.latest_image()?)?;
+        self.descent.residual = data.stacked_on(below);
+        self.measure()
+    }
+
+    /// Once the fit has stalled, evening out the illumination would only fill the shadows with noise, so it ends.
+    /// A penalty holds noise back by itself, and new weights or codes bring new signal.
+    fn watch_for_stall(&mut self, iteration: usize) -> Result<()> {
+        let [.., before, last] = self.history.records() else { return Ok(()) };
+        let term = self.misfit.term();
+        let has_new_weights = (2..=iteration).any(|iteration| term.is_reweighted_in(iteration));
+        let is_steady = term.encoding.is_none() && self.penalties.is_empty() && !has_new_weights;
+        let is_slow = last.misfit > (1.0 - STALL) * before.misfit;
+        let is_stalled = self.chosen.illumination && is_steady && (is_slow || self.stalled_from.is_some());
+        if let Some(preconditioner) = &mut self.preconditioner
+            && is_stalled != self.stalled_from.is_some()
+        {
+            self.descent.model = preconditioner.converted(&self.descent.model)?;
+            self.descent.last.model = preconditioner.converted(&self.descent.last.model)?;
+            preconditioner.set_scaled(!is_stalled);
+            self.stalled_from = is_stalled.then_some(iteration);
+        }
+        Ok(())
+    }
+
+    pub(super) fn measure(&mut self) -> Result<()> {
+        self.derivative = Vector::default();
+        (self.measure, self.derivative) = self.misfit.measure(&self.residuals().0)?;
+        if let Some(before) = self.measure.under_last_threshold {
+            self.penalties.follow(before, self.measure.total());
+        }
+        Ok(())
+    }
+
+    /// Must follow any change of the weights or of the penalties' strengths.
+    pub(super) fn remeasure_last_step(&mut self) -> Result<()> {
+        self.descent.remeasure(&Stacked { misfit: &self.misfit, penalties: &self.penalties })
+    }
+
+    pub(super) fn record(&mut self) -> Result<()> {
+        let iteration = self.history.records().len();
+        let term = self.misfit.term();
+        let notes = [
+            (self.stalled_from == Some(iteration)).then(|| "stalled: illumination dropped".to_string()),
+            term.is_reweighted_in(iteration).then(|| "reweighted".to_string()),
+            term.draw_in(iteration).map(|draw| format!("misfit of the supergathers of draw {draw}")),
+        ];
+        let penalty = self.penalties.size(&self.residuals().1)?;
+        self.history.record(&self.measure, penalty, &notes);
+        if term.holdout.is_some() && self.best_iteration() == iteration {
+            self.best_image = self.latest_image()?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,228 @@
+//! A short filter `f` for each gather, for its coupling and its wavelet. The residual is then
+//!
+//! ```text
+//! d - f * u,     u = the modelled data
+//! ```
+//!
+//! The filters and the model are fitted in turn. It is the modelled data that are filtered, since a filter of the
+//! recorded ones would shrink to be rid of their noise.
+
+use rayon::prelude::*;
+
+use super::weights::{Through, Weights};
+use crate::cluster::ranks::Ranks;
+use crate::imaging::Settings;
+use crate::signal::linear::{self, solve_positive};
+use crate::solve::{Vector, dot, multiply};
+use crate::Result;
+
+/// A filter reaches this many periods of the wavelet's peak to either side, which is enough to turn its phase.
+const REACH: f64 = 1.0;
+const MOST_TAPS_PER_SIDE: usize = 15;
+
+/// What a change of a filter costs, over the energy of its gather. It keeps empty bands as they are.
+const DAMPING: f64 = 0.01;
+
+pub(crate) struct Matching {
+    /// The data `d`.
+    data: Vector,
+    /// A block of taps for each gather.
+    pub filters: Vector,
+    /// The filters' mean is this number. Divided by it they average to no change, and the model is multiplied.
+    pub mean_gain: f64,
+    /// The delay of each tap, in samples.
+    lags: Vec<isize>,
+    samples_per_trace: usize,
+    ranks: Ranks,
+}
+
+/// The normal equations of one gather's filter.
+struct Equations {
+    products: Vec<Vec<f64>>,
+    right: Vec<f64>,
+}
+
+impl Matching {
+    /// Filters that change nothing.
+    pub(super) fn new(data: Vector, settings: &Settings, ranks: Ranks) -> Result<Self> {
+        let Settings { time, wavelet, .. } = settings;
+        // Taps that sample the wavelet's band are enough, however finely the data are sampled.
+        let stride = ((0.5 / (wavelet.highest_frequency() * time.d)) as usize).clamp(1, time.n);
+        let reach = REACH / (wavelet.peak_frequency() * time.d * stride as f64);
+        let side = (reach.ceil() as usize).min(MOST_TAPS_PER_SIDE).min((time.n - 1) / stride) as isize;
+        let lags: Vec<isize> = (-side..=side).map(|tap| tap * stride as isize).collect();
+        let spike: Vec<f32> = lags.iter().map(|lag| f32::from(*lag == 0)).collect();
+        let filters = data.with_blocks(data.lengths().map(|_| Ok(spike.clone())))?;
+        Ok(Self { data, filters, mean_gain: 1.0, lags, samples_per_trace: time.n, ranks })
+    }
+
+    /// `d - f * u`, from `d - u`.
+    pub(super) fn residual(&self, unmatched: &Vector) -> Result<Vector> {
+        let modelled = self.data.clone().plus(-1.0, unmatched)?;
+        self.filter(modelled, 1)?.combined(-1.0, 1.0, &self.data)
+    }
+
+    /// Convolves each gather with its filter, or with a `direction` of -1 does the transpose of that.
+    pub(super) fn filter(&self, data: Vector, direction: isize) -> Result<Vector> {
+        data.map(|index, block| {
+            let taps = self.filters.block(index)?;
+            let traces = block.par_chunks_mut(self.samples_per_trace).with_min_len(32);
+            traces.for_each_init(Vec::new, |input, trace| {
+                trace.as_ref().clone_into(input);
+                trace.fill(0.0);
+                self.lags.iter().zip(&*taps).for_each(|(lag, tap)| add_delayed(trace, *tap, input, direction * lag));
+            });
+            Ok(())
+        })
+    }
+
+    /// Finds the filters that best explain the data, given `d - u`, the weights, and those of a robust norm.
+    pub(super) fn fit(&mut self, unmatched: &Vector, weights: &Weights, robust: Option<&Vector>) -> Result<()> {
+        let modelled = self.data.clone().plus(-1.0, unmatched)?;
+        let mut all = Equations::zeros(self.lags.len());
+        let mut filters = Vec::new();
+        for index in 0..modelled.lengths().len() {
+            // A filter all but commutes with the weights, so they are applied once and not for every tap.
+            let weighed = |vector: &Vector| weights.weighed(Through::Half, index, vector.block(index)?.to_vec());
+            let robust = robust.map(|robust| robust.block(index)).transpose()?;
+            let equations =
+                self.equations(&weighed(&self.data)?, &weighed(&modelled)?, robust.as_ref().map(|it| &it[..]));
+            all.add(&equations);
+            filters.push(equations.solve());
+        }
+        all.products.iter_mut().for_each(|row| self.ranks.sum(row));
+        self.centre(&mut filters, &all.products);
+        let spike: Vec<f64> = self.lags.iter().map(|lag| f64::from(*lag == 0)).collect();
+        let taps = |filter: &Option<Vec<f64>>| filter.as_ref().unwrap_or(&spike).iter().map(|it| *it as f32).collect();
+        self.filters = self.data.with_blocks(filters.iter().map(|filter| Ok(taps(filter))))?;
+        Ok(())
+    }
+
+    /// Takes out of the filters what they have in common, which the image could take up as well. What is left of
+    /// their mean is a number. Their mean energy, which `products` measures, is made that of no change.
+    fn centre(&mut self, filters: &mut [Option<Vec<f64>>], products: &[Vec<f64>]) {
+        let middle = self.lags.len() / 2;
+        let mut sums = vec![0.0; self.lags.len()];
+        filters.iter().flatten().for_each(|filter| linear::add(&mut sums, 1.0, filter));
+        let mut count = [filters.iter().flatten().count() as f64];
+        self.ranks.sum(&mut sums);
+        self.ranks.sum(&mut count);
+        let [count] = count;
+        if count == 0.0 {
+            return;
+        }
+        let unchanged = products[middle][middle];
+        let gain = linear::dot(&products[middle], &sums) / (count * unchanged);
+        let mut energy = [0.0];
+        for filter in filters.iter_mut().flatten() {
+            linear::add(filter, -1.0 / count, &sums);
+            filter[middle] += gain;
+            energy[0] += products.iter().zip(&*filter).map(|(row, tap)| tap * linear::dot(row, filter)).sum::<f64>();
+        }
+        self.ranks.sum(&mut energy);
+        let size = (energy[0] / (count * unchanged)).sqrt().max(f64::MIN_POSITIVE);
+        filters.iter_mut().flatten().flatten().for_each(|tap| *tap /= size);
+        self.mean_gain = gain / size;
+    }
+
+    fn equations(&self, data: &[f32], modelled: &[f32], robust: Option<&[f32]>) -> Equations {
+        /// Threads share a gather in runs of this many traces, so no sum depends on their number.
+        const RUN: usize = 16;
+        let nt = self.samples_per_trace;
+        let of_run = |(run, (data, modelled)): (usize, (&[f32], &[f32]))| {
+            let delayed = |&lag: &isize| {
+                let mut delayed = vec![0.0; modelled.len()];
+                let traces = delayed.chunks_mut(nt).zip(modelled.chunks(nt));
+                traces.for_each(|(delayed, trace)| add_delayed(delayed, 1.0, trace, lag));
+                delayed
+            };
+            let columns: Vec<Vec<f32>> = self.lags.iter().map(delayed).collect();
+            let mut equations = Equations::zeros(columns.len());
+            for (row, column) in columns.iter().enumerate() {
+                let mut weighted = column.clone();
+                robust.iter().for_each(|robust| multiply(&mut weighted, &robust[run * RUN * nt..]));
+                equations.right[row] = dot(&weighted, data);
+                for (other, column) in columns.iter().enumerate().skip(row) {
+                    equations.products[row][other] = dot(&weighted, column);
+                    equations.products[other][row] = equations.products[row][other];
+                }
+            }
+            equations
+        };
+        let runs = data.par_chunks(RUN * nt).zip(modelled.par_chunks(RUN * nt)).enumerate();
+        let mut sum = Equations::zeros(self.lags.len());
+        runs.map(of_run).collect::<Vec<_>>().iter().for_each(|run| sum.add(run));
+        sum
+    }
+}
+
+impl Equations {
+    fn zeros(taps: usize) -> Self {
+        Self { products: vec![vec![0.0; taps]; taps], right: vec![0.0; taps] }
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.products.iter_mut().zip(&other.products).for_each(|(row, other)| linear::add(row, 1.0, other));
+        linear::add(&mut self.right, 1.0, &other.right);
+    }
+
+    /// The filter, drawn a little towards no change. A gather without modelled data has none.
+    fn solve(mut self) -> Option<Vec<f64>> {
+        let middle = self.right.len() / 2;
+        let damping = DAMPING * self.products[middle][middle];
+        self.products.iter_mut().enumerate().for_each(|(tap, row)| row[tap] += damping);
+        self.right[middle] += damping;
+        (damping > 0.0).then(|| solve_positive(self.products, self.right))
+    }
+}
+
+/// Adds `factor` times a trace that is delayed by `lag` samples.
+fn add_delayed(sum: &mut [f32], factor: f32, trace: &[f32], lag: isize) {
+    let later = &mut sum[lag.max(0) as usize..];
+    let earlier = &trace[(-lag).max(0) as usize..];
+    later.iter_mut().zip(earlier).for_each(|(sum, sample)| *sum += factor * sample);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::testing::{noise, samples};
+    use crate::{Axis, Wavelet};
+
+    const DATA: [usize; 2] = [20 * 100, 30 * 100];
+
+    fn settings() -> Settings {
+        Settings::new(Wavelet::ricker(20.0), Axis::new(100, 0.0, 0.008))
+    }
+
+    #[test]
+    fn the_filters_pass_the_dot_product_test() -> Result<()> {
+        let mut matching = Matching::new(noise(&DATA, 1), &settings(), Ranks::alone())?;
+        matching.filters = noise(&[matching.lags.len(); 2], 2);
+        let [a, b] = [3, 4].map(|seed| noise(&DATA, seed));
+        let gap = matching.filter(a.clone(), 1)?.dot(&b)? - a.dot(&matching.filter(b, -1)?)?;
+        assert!(gap.abs() < 1e-3, "{gap}");
+        Ok(())
+    }
+
+    #[test]
+    fn opposite_couplings_are_found_and_average_to_no_change() -> Result<()> {
+        let modelled = noise(&DATA, 1);
+        let coupled = modelled.clone().map(|gather, block| {
+            for trace in block.chunks_mut(100) {
+                add_delayed(trace, [0.5, -0.5][gather], &trace.to_vec(), 2);
+            }
+            Ok(())
+        })?;
+        let unmatched = coupled.clone().plus(-1.0, &modelled)?;
+        let mut matching = Matching::new(coupled, &settings(), Ranks::alone())?;
+        matching.fit(&unmatched, &Weights::new(&settings(), Ranks::alone()), None)?;
+        let taps = samples(&matching.filters.clone().scaled(1.0 / matching.mean_gain)?);
+        for (index, (tap, lag)) in taps.iter().zip(matching.lags.iter().cycle()).enumerate() {
+            let echo = if index < matching.lags.len() { 0.5 } else { -0.5 };
+            let wanted = f32::from(*lag == 0) + echo * f32::from(*lag == 2);
+            assert!((tap - wanted).abs() < 0.01, "{taps:?}");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,198 @@
+//! The data's part of an objective: the size of a residual `d - u`, and its derivative.
+//!
+//! Whatever modelled `u` is unknown here. Residuals come without weights, so new weights cost no modelling.
+
+mod encoding;
+mod gathers;
+mod holdout;
+mod matching;
+mod observed;
+mod term;
+mod threshold;
+mod water;
+mod weights;
+mod whitening;
+
+pub(crate) use encoding::{CommonSpread, Encoding};
+pub(crate) use gathers::Gathers;
+use matching::Matching;
+pub(super) use observed::Observed;
+use rayon::prelude::*;
+pub(crate) use term::{DataTerm, Reweight};
+pub(super) use water::WaterMute;
+use weights::add_by_leg;
+pub(super) use weights::{Through, Weights};
+
+use super::preconditioner::Preconditioning;
+use crate::imaging::Settings;
+use crate::{Error, Result, Vector};
+
+/// All ranks call its methods together.
+pub(super) struct Misfit {
+    pub observed: Observed,
+    pub weights: Weights,
+    pub matching: Option<Matching>,
+    /// That of a robust norm. It never rises under one weight.
+    pub threshold: f32,
+    /// `ρ'(e) / 2e` for each sample of the latest residual, under which its square stands in for the norm.
+    robust: Option<Vector>,
+}
+
+/// The size of a residual, over all ranks.
+#[derive(Clone, Default)]
+pub(super) struct Measure {
+    pub legs: Vec<f64>,
+    pub held_out: Option<f64>,
+    /// The sum of `legs` under the threshold that held before, if that has fallen.
+    pub under_last_threshold: Option<f64>,
+}
+
+impl Measure {
+    pub fn total(&self) -> f64 {
+        self.legs.iter().sum()
+    }
+}
+
+impl Misfit {
+    /// Reads and checks the weights.
+    pub fn new(observed: Observed, settings: &Settings) -> Result<Self> {
+        observed.check_reweights()?;
+        let mut weights = Weights::new(settings, observed.term.ranks);
+        weights.holdout = observed.term.holdout.map(|share| (share, observed.term.own_blocks().start));
+        weights.diagonal = observed.weight_in(0)?;
+        Ok(Self { observed, weights, matching: None, threshold: f32::INFINITY, robust: None })
+    }
+
+    pub fn term(&self) -> &DataTerm {
+        &self.observed.term
+    }
+
+    /// Sets all that follows from the data themselves, and gives those of the first iteration.
+    pub fn start(
+        &mut self,
+        settings: &Settings,
+        mute: Option<&WaterMute>,
+        chosen: Preconditioning,
+    ) -> Result<Vector> {
+        let data = self.observed.data_in(0)?;
+        self.weights.onsets = Some(self.observed.onsets(&data, mute)?);
+        self.weights.condition(chosen, data.lengths().len(), |index| Ok(data.block(index)?.to_vec()))?;
+        if self.term().is_matched {
+            self.matching = Some(Matching::new(data.clone(), settings, self.term().ranks)?);
+        }
+        Ok(data)
+    }
+
+    /// The share of all traces that are dead.
+    pub fn dead_share(&self) -> Result<f64> {
+        let mut counts = [0.0; 2];
+        for onsets in self.weights.onsets.iter().flat_map(Vector::blocks) {
+            let onsets = onsets?;
+            counts[0] += onsets.iter().filter(|onset| **onset == f32::INFINITY).count() as f64;
+            counts[1] += onsets.len() as f64;
+        }
+        self.term().ranks.sum(&mut counts);
+        Ok(counts[0] / counts[1].max(1.0))
+    }
+
+    /// Takes up the user's weight of an iteration.
+    pub fn reweight(&mut self, iteration: usize) -> Result<()> {
+        self.weights.diagonal = None;
+        self.weights.diagonal = self.observed.weight_in(iteration)?;
+        self.threshold = f32::INFINITY;
+        Ok(())
+    }
+
+    /// Fits each gather's filter to this residual, if there are filters.
+    pub fn match_gathers(&mut self, residual: &Vector) -> Result<()> {
+        let Some(matching) = &mut self.matching else { return Ok(()) };
+        matching.fit(residual, &self.weights, self.robust.as_ref())
+    }
+
+    /// The residual once the modelled data have passed through any filters.
+    pub fn matched(&self, residual: &Vector) -> Result<Vector> {
+        self.matching.as_ref().map_or_else(|| Ok(residual.clone()), |matching| matching.residual(residual))
+    }
+
+    /// Gives the size of a residual, and half the size's derivative with respect to it. A robust norm's
+    /// threshold and weights follow the residual first.
+    pub fn measure(&mut self, residual: &Vector) -> Result<(Measure, Vector)> {
+        let residual = self.matched(residual)?;
+        let mut measure = Measure::default();
+        if !self.term().norm.is_quadratic() {
+            measure = self.follow(&residual)?;
+        }
+        let weighted = self.weights.apply(Through::Whole(self.robust.as_ref()), &residual)?;
+        if self.term().norm.is_quadratic() {
+            measure.legs = vec![0.0; self.weights.gains().len()];
+            for (residual, weighted) in residual.blocks().zip(weighted.blocks()) {
+                add_by_leg(&mut measure.legs, &residual?, &weighted?);
+            }
+            self.term().ranks.sum(&mut measure.legs);
+        }
+        if !measure.total().is_finite() {
+            let cause = "its weighted residual overflows";
+            return Err(Error::input(&self.term().data.name, cause, "scale the data or the weights down"));
+        }
+        if self.term().holdout.is_some() {
+            let held_out = self.weights.apply(Through::HalfHeldOut, &residual)?;
+            measure.held_out = Some(self.norms(held_out, self.threshold)?.0.iter().sum());
+        }
+        Ok((measure, self.through_filters(weighted, -1)?))
+    }
+
+    /// A change of the modelled data, times half the second derivative of the square that stands in for the size.
+    pub fn weigh(&self, change: Vector) -> Result<Vector> {
+        let weighted = self.weights.apply(Through::Whole(self.robust.as_ref()), &self.through_filters(change, 1)?)?;
+        self.through_filters(weighted, -1)
+    }
+
+    /// Whether [`Self::weigh`] changes with every residual.
+    pub fn follows_residual(&self) -> bool {
+        self.matching.is_some() || !self.term().norm.is_quadratic()
+    }
+
+    fn through_filters(&self, data: Vector, direction: isize) -> Result<Vector> {
+        match &self.matching {
+            Some(matching) => matching.filter(data, direction),
+            None => Ok(data),
+        }
+    }
+
+    /// Sets the threshold and the robust weights for this residual, and measures it.
+    fn follow(&mut self, residual: &Vector) -> Result<Measure> {
+        self.robust = None;
+        let weighted = self.weights.apply(Through::Half, residual)?;
+        let last = self.threshold;
+        self.threshold = last.min(threshold::threshold(&weighted, self.term().ranks)?);
+        let has_fallen = self.threshold < last && last.is_finite();
+        let before = has_fallen.then(|| self.norms(weighted.clone(), last)).transpose()?;
+        let under_last_threshold = before.map(|(legs, _)| legs.iter().sum());
+        let (legs, robust) = self.norms(weighted, self.threshold)?;
+        self.robust = Some(robust);
+        Ok(Measure { legs, held_out: None, under_last_threshold })
+    }
+
+    /// The norm of each leg of a weighted residual, and `ρ'(e) / 2e` for each sample.
+    fn norms(&self, weighted: Vector, threshold: f32) -> Result<(Vec<f64>, Vector)> {
+        let norm = &self.term().norm;
+        let of_trace = |derivative: &mut Vec<f32>, trace: &mut [f32]| {
+            trace.as_ref().clone_into(derivative);
+            let size = norm.measure(derivative, threshold);
+            for (sample, derivative) in trace.iter_mut().zip(derivative) {
+                *sample = if *sample == 0.0 { 1.0 } else { *derivative / *sample };
+            }
+            size
+        };
+        let mut sums = vec![0.0; self.weights.gains().len()];
+        let robust = weighted.map(|_, block| {
+            for (leg, sum) in block.chunks_mut((block.len() / sums.len()).max(1)).zip(&mut sums) {
+                let traces = leg.par_chunks_mut(self.weights.time.n).with_min_len(32);
+                *sum += traces.map_init(Vec::new, of_trace).collect::<Vec<_>>().iter().sum::<f64>();
+            }
+            Ok(())
+        })?;
+        self.term().ranks.sum(&mut sums);
+        Ok((sums, robust))
+    }
+}

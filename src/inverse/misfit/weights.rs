@@ -1,0 +1,207 @@
+//! The weights of a residual. Its squared size is `r' Q r`, with
+//!
+//! ```text
+//! Q = T W B F H F B W T
+//! ```
+//!
+//! `T` leaves out dead traces, those held out, and what the water mute covers. `W` is the user's weight, `B`
+//! balances the legs, `F` whitens, and `H` holds the weights that stand in for a robust norm.
+
+use rayon::prelude::*;
+
+use super::holdout::held_out;
+use super::whitening::Whitening;
+use crate::cluster::ranks::Ranks;
+use crate::imaging::Settings;
+use crate::inverse::preconditioner::Preconditioning;
+use crate::solve::{Vector, dot, multiply};
+use crate::{Axis, Result};
+
+/// A leg that is weaker still holds little but noise, and is raised by no more than this.
+const MOST_GAIN: f64 = 30.0;
+
+/// A mute opens over this many periods of the wavelet's peak.
+const RAMP: f64 = 0.5;
+
+pub(crate) struct Weights {
+    /// For each trace, the time until which it has no weight.
+    pub(super) onsets: Option<Vector>,
+    /// The share of traces that are held out, and the number in the whole job of this rank's first block.
+    pub(super) holdout: Option<(f64, usize)>,
+    /// `W`.
+    pub(super) diagonal: Option<Vector>,
+    /// `B`, for each leg.
+    gains: Vec<f32>,
+    whitening: Option<Whitening>,
+    pub(super) time: Axis,
+    peak_frequency: f64,
+    ranks: Ranks,
+}
+
+/// How far through `Q` a residual goes.
+#[derive(Clone, Copy)]
+pub(crate) enum Through<'a> {
+    /// `F B W T`, which gives the samples that the norm measures.
+    Half,
+    /// The same for the traces that are held out, in place of the others.
+    HalfHeldOut,
+    /// With this `H`, if any.
+    Whole(Option<&'a Vector>),
+}
+
+impl Weights {
+    /// Weights of 1.
+    pub fn new(settings: &Settings, ranks: Ranks) -> Self {
+        Self {
+            onsets: None,
+            holdout: None,
+            diagonal: None,
+            gains: vec![1.0; settings.legs.len()],
+            whitening: None,
+            time: settings.time.clone(),
+            peak_frequency: settings.wavelet.peak_frequency(),
+            ranks,
+        }
+    }
+
+    pub fn gains(&self) -> &[f32] {
+        &self.gains
+    }
+
+    /// Sets `F` and `B`, where they are chosen, for the data that `read` gives in so many blocks.
+    pub fn condition(
+        &mut self,
+        chosen: Preconditioning,
+        blocks: usize,
+        read: impl Fn(usize) -> Result<Vec<f32>>,
+    ) -> Result<()> {
+        if chosen.whiten {
+            let weighted = (0..blocks).map(|index| self.weighed(Through::Half, index, read(index)?));
+            self.whitening = Some(Whitening::of(weighted, &self.time, self.peak_frequency, self.ranks)?);
+        }
+        if chosen.balance && self.gains.len() > 1 {
+            let mut energies = vec![0.0; self.gains.len()];
+            for index in 0..blocks {
+                let data = read(index)?;
+                add_by_leg(&mut energies, &data, &self.weighed(Through::Whole(None), index, data.clone())?);
+            }
+            self.ranks.sum(&mut energies);
+            let most = energies.iter().fold(0.0, |most, energy| energy.max(most));
+            let gain = |&energy: &f64| if energy > 0.0 { (most / energy).sqrt().min(MOST_GAIN) } else { 1.0 };
+            self.gains = energies.iter().map(|energy| gain(energy) as f32).collect();
+        }
+        Ok(())
+    }
+
+    pub fn apply(&self, through: Through, data: &Vector) -> Result<Vector> {
+        data.clone().map(|index, block| self.weigh(through, index, block))
+    }
+
+    /// One of this rank's blocks, counted from 0, under the weights.
+    pub fn weighed(&self, through: Through, index: usize, mut block: Vec<f32>) -> Result<Vec<f32>> {
+        self.weigh(through, index, &mut block).map(|()| block)
+    }
+
+    /// Takes each trace through all the factors at once, while it is in the cache.
+    fn weigh(&self, through: Through, index: usize, block: &mut [f32]) -> Result<()> {
+        let nt = self.time.n;
+        let block_of = |vector: Option<&Vector>| vector.map(|vector| vector.block(index)).transpose();
+        let onsets = block_of(self.onsets.as_ref())?;
+        let diagonal = block_of(self.diagonal.as_ref())?;
+        let robust = if let Through::Whole(robust) = through { block_of(robust)? } else { None };
+        let traces_per_leg = block.len() / nt / self.gains.len();
+        let marks = self.holdout.map(|(share, first)| held_out(share, first + index, traces_per_leg));
+
+        let workspace = || self.whitening.as_ref().map(Whitening::workspace);
+        let traces = block.par_chunks_mut(nt).enumerate().with_min_len(32);
+        traces.for_each_init(workspace, |work, (number, trace)| {
+            let onset = onsets.as_ref().map_or(f32::NEG_INFINITY, |onsets| onsets[number]);
+            let is_held_out = marks.as_ref().is_some_and(|marks| marks[number % traces_per_leg]);
+            if onset == f32::INFINITY || is_held_out != matches!(through, Through::HalfHeldOut) {
+                return trace.fill(0.0);
+            }
+            let gain = self.gains[number / traces_per_leg];
+            let scale = |trace: &mut [f32]| {
+                self.mute(trace, onset.into());
+                trace.iter_mut().for_each(|sample| *sample *= gain);
+                diagonal.iter().for_each(|weights| multiply(trace, &weights[number * nt..]));
+            };
+            let mut whiten = |times, trace: &mut [f32]| {
+                if let Some((whitening, work)) = self.whitening.as_ref().zip(work.as_mut()) {
+                    whitening.apply(times, trace, work);
+                }
+            };
+            scale(trace);
+            match (through, &robust) {
+                (Through::Half | Through::HalfHeldOut, _) => return whiten(1, trace),
+                (Through::Whole(_), None) => whiten(2, trace),
+                (Through::Whole(_), Some(robust)) => {
+                    whiten(1, trace);
+                    multiply(trace, &robust[number * nt..]);
+                    whiten(1, trace);
+                }
+            }
+            scale(trace);
+        });
+        Ok(())
+    }
+
+    fn mute(&self, trace: &mut [f32], onset: f64) {
+        let opened = (0..).map(|index| (self.time.at(index) - onset) * self.peak_frequency / RAMP);
+        for (sample, share) in trace.iter_mut().zip(opened.take_while(|share| *share < 1.0)) {
+            let share = share.max(0.0) as f32;
+            *sample *= share * share * (3.0 - 2.0 * share);
+        }
+    }
+}
+
+/// Adds the inner product of each leg of two blocks.
+pub(super) fn add_by_leg(sums: &mut [f64], a: &[f32], b: &[f32]) {
+    let length = (a.len() / sums.len()).max(1);
+    a.chunks(length).zip(b.chunks(length)).zip(sums).for_each(|((a, b), sum)| *sum += dot(a, b));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Wavelet;
+    use crate::solve::testing::{noise, samples};
+
+    const DATA: [usize; 2] = [2 * 3 * 50, 2 * 5 * 50];
+
+    fn weights() -> Weights {
+        let mut settings = Settings::new(Wavelet::ricker(20.0), Axis::new(50, 0.0, 0.004));
+        settings.legs = "primary,mirror".parse().unwrap();
+        Weights::new(&settings, Ranks::alone())
+    }
+
+    #[test]
+    fn all_the_factors_together_are_symmetric_and_positive() -> Result<()> {
+        let mut weights = weights();
+        weights.diagonal = Some(noise(&DATA, 1));
+        weights.onsets = Some(Vector::new([vec![0.05; 6], [0.1, f32::INFINITY].repeat(5)])?);
+        weights.holdout = Some((0.3, 0));
+        weights.condition(Preconditioning::USUAL, 2, |index| Ok(noise(&DATA, 2).block(index)?.to_vec()))?;
+        let robust = noise(&DATA, 3).map(|_, block| {
+            block.iter_mut().for_each(|weight| *weight = weight.abs());
+            Ok(())
+        })?;
+        let weigh = |vector| weights.apply(Through::Whole(Some(&robust)), vector);
+        let [a, b] = [4, 5].map(|seed| noise(&DATA, seed));
+        let energy = a.dot(&weigh(&a)?)?;
+        assert!((a.dot(&weigh(&b)?)? - b.dot(&weigh(&a)?)?).abs() < 1e-6 * energy);
+        Ok(())
+    }
+
+    #[test]
+    fn balanced_legs_have_the_same_energy() -> Result<()> {
+        let mut data = samples(&noise(&[600], 1));
+        data[300..].iter_mut().for_each(|sample| *sample *= 0.1);
+        let mut weights = weights();
+        weights.condition("balance".parse().unwrap(), 1, |_| Ok(data.clone()))?;
+        let mut legs = [0.0; 2];
+        add_by_leg(&mut legs, &data, &weights.weighed(Through::Whole(None), 0, data.clone())?);
+        assert!((legs[0] / legs[1] - 1.0).abs() < 1e-5 && weights.gains[0] == 1.0, "{legs:?}");
+        Ok(())
+    }
+}

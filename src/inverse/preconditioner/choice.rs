@@ -1,0 +1,88 @@
+//! The ways of speeding convergence, as users name them.
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+/// The ways of speeding convergence that are in use, parsed from any of `illumination`, `balance`, `whiten` and
+/// `laplacian` with commas, or from `none`.
+///
+/// ```
+/// use seamirror::Preconditioning;
+///
+/// assert_eq!("none".parse(), Ok(Preconditioning::NONE));
+/// assert_eq!("whiten,laplacian,balance,illumination".parse(), Ok(Preconditioning::USUAL));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Preconditioning {
+    pub(crate) illumination: bool,
+    pub(crate) balance: bool,
+    pub(crate) whiten: bool,
+    pub(crate) laplacian: bool,
+}
+
+impl Preconditioning {
+    /// Plain conjugate gradients.
+    pub const NONE: Self = Self { illumination: false, balance: false, whiten: false, laplacian: false };
+    /// All four ways.
+    pub const USUAL: Self = Self { illumination: true, balance: true, whiten: true, laplacian: true };
+
+    /// Whether any acts on the image.
+    pub(crate) fn changes_variable(self) -> bool {
+        self.illumination || self.laplacian
+    }
+
+    fn switches(&mut self) -> [(&'static str, &mut bool); 4] {
+        let Self { illumination, balance, whiten, laplacian } = self;
+        [("illumination", illumination), ("balance", balance), ("whiten", whiten), ("laplacian", laplacian)]
+    }
+}
+
+impl FromStr for Preconditioning {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let mut chosen = Self::NONE;
+        if text.trim().eq_ignore_ascii_case("none") {
+            return Ok(chosen);
+        }
+        for word in text.split(',') {
+            let known =
+                chosen.switches().into_iter().find(|(name, _)| word.trim().eq_ignore_ascii_case(name));
+            *known.ok_or("expected none, or any of illumination,balance,whiten,laplacian")?.1 = true;
+        }
+        Ok(chosen)
+    }
+}
+
+impl Display for Preconditioning {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut chosen = *self;
+        let names: Vec<_> =
+            chosen.switches().into_iter().filter_map(|(name, on)| on.then_some(name)).collect();
+        formatter.write_str(&if names.is_empty() { "none".into() } else { names.join(",") })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn unknown_or_contradictory_preconditioners_are_refused() {
+        assert_eq!(" Whiten, balance".parse::<Preconditioning>().unwrap().to_string(), "balance,whiten");
+        for text in ["", "whitten", "none,whiten", "whiten,"] {
+            assert!(text.parse::<Preconditioning>().is_err(), "{text}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(64))]
+        #[test]
+        fn preconditioners_read_as_they_print([illumination, balance, whiten, laplacian]: [bool; 4]) {
+            let chosen = Preconditioning { illumination, balance, whiten, laplacian };
+            prop_assert_eq!(chosen.to_string().parse(), Ok(chosen));
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! The keys of an inversion: what it fits, and how its iterations run.
+
+mod fit;
+mod run;
+mod schedule;
+
+pub(crate) use fit::{FitKeys, Layout};
+pub(crate) use run::RunKeys;
