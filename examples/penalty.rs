@@ -4,8 +4,8 @@
 
 use seamirror::ndarray::{ArrayView2, ArrayViewMut2, s};
 use seamirror::{
-    Axis, Born, Cube, Header, Horizon, Inversion, Objective, Operator, Penalty, Point, Preconditioning, Result,
-    Settings, Survey, Vector, Wavelet,
+    Axis, Born, Cube, Header, Horizon, Inversion, Objective, Operator, Penalty, Point, Preconditioning,
+    Result, Settings, Survey, Vector, Wavelet,
 };
 
 const ROWS: usize = 61;
@@ -26,7 +26,8 @@ impl Operator for LateralRoughness {
 
     fn adjoint(&self, differences: &Vector) -> Result<Vector> {
         let differences = differences.block(0)?;
-        let differences = ArrayView2::from_shape((COLUMNS - 1, ROWS), &differences).expect("forward made them");
+        let differences =
+            ArrayView2::from_shape((COLUMNS - 1, ROWS), &differences).expect("forward made them");
         let mut samples = vec![0.0; COLUMNS * ROWS];
         let mut image = ArrayViewMut2::from_shape((COLUMNS, ROWS), &mut samples).expect("the sizes agree");
         image.slice_mut(s![1.., ..]).scaled_add(1.0, &differences);
@@ -71,7 +72,8 @@ fn main() -> Result<()> {
 
     for share in [0.0, 0.02] {
         let objective = Objective::fit(survey()?, data.clone()).penalised(LateralRoughness { share });
-        let image = Inversion::new(objective, Preconditioning::USUAL)?.run(|record| record.iteration == 12)?;
+        let image =
+            Inversion::new(objective, Preconditioning::USUAL)?.run(|record| record.iteration == 12)?;
         let image = Vector::new([image.samples])?;
         let correlation = image.dot(&truth)? / (image.dot(&image)? * truth.dot(&truth)?).sqrt();
         println!("share {share}: the correlation with the truth is {correlation:.2}");

@@ -27,7 +27,9 @@ pub use cube::{Axis, Cube, Header};
 pub use error::{Error, Result};
 pub use formats::sep::{read_cube, write_cube};
 pub use imaging::{Born, Legs, Order, Settings, Surface, Wavelet};
-pub use inverse::{Damping, Huber, Inversion, L2, Norm, Objective, Penalty, Preconditioning, Record, Semblance};
+pub use inverse::{
+    Damping, Huber, Inversion, L2, Norm, Objective, Penalty, Preconditioning, Record, Semblance,
+};
 pub use ndarray;
 pub use solve::{ConjugateDirections, Operator, Vector};
 pub use survey::{Gather, Horizon, Point, Survey, read_points};

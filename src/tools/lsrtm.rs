@@ -6,8 +6,8 @@ use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
 use crate::cli::{self, Console, Task, Tool};
 use crate::inverse::{
-    Angles, Checkpoint, Damping, DataTerm, Identity, Inversion, Objective, Preconditioning, Semblance, Solver,
-    least_memory,
+    Angles, Checkpoint, Damping, DataTerm, Identity, Inversion, Objective, Preconditioning, Semblance,
+    Solver, least_memory,
 };
 use crate::{Born, Error, Horizon, Result};
 
@@ -80,7 +80,10 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         settings.half_offsets = self.offsets.nh;
         settings.reserved += least_memory(&velocity.header, layout.survey(), &settings, chosen)?;
         let mut checkpoint = match self.run.checkpoint.clone().filter(|_| !self.job.plan) {
-            Some(path) => Some(Checkpoint { path, identity: Identity::of(&velocity, layout.survey(), &settings, &term)? }),
+            Some(path) => Some(Checkpoint {
+                path,
+                identity: Identity::of(&velocity, layout.survey(), &settings, &term)?,
+            }),
             None => None,
         };
 
@@ -110,7 +113,8 @@ impl Lsrtm {
     fn objective(&self, console: &Console, born: Born, term: DataTerm) -> Result<Objective> {
         let keys = &self.image;
         let angles = self.angles(console, &term)?;
-        let semblance = (keys.dso > 0.0).then(|| Semblance::share(keys.dso, born.image_header())).transpose()?;
+        let semblance =
+            (keys.dso > 0.0).then(|| Semblance::share(keys.dso, born.image_header())).transpose()?;
         let mut objective = Objective::of(born, term).penalised(Damping::share(keys.damp));
         if let Some(semblance) = semblance {
             objective = objective.penalised(semblance);
@@ -128,11 +132,19 @@ impl Lsrtm {
             return Ok(None);
         };
         if self.offsets.nh == 1 {
-            return Err(Error::usage("angle-width=", "it works on subsurface offsets", "add nh=, such as nh=21"));
+            return Err(Error::usage(
+                "angle-width=",
+                "it works on subsurface offsets",
+                "add nh=, such as nh=21",
+            ));
         }
         if term.encoding.is_some() {
             let cause = "a supergather has no one node from which to measure angles";
-            return Err(Error::usage("angle-width= with encode=", cause, "leave one out; dso= works with both"));
+            return Err(Error::usage(
+                "angle-width= with encode=",
+                cause,
+                "leave one out; dso= works with both",
+            ));
         }
         let frame = self.imaging.wave.survey.frame();
         let horizon = horizon.map(|value| Horizon::load(value, &frame)).transpose()?;
@@ -147,6 +159,7 @@ fn report_best(console: &Console, inversion: &Inversion) {
             "no iteration explains the held-out traces better than the start, which is the result; \
              check the wavelet, the velocity and the noise",
         ),
-        best => console.note(format_args!("iteration {best} explains the held-out traces best, and is the result")),
+        best => console
+            .note(format_args!("iteration {best} explains the held-out traces best, and is the result")),
     }
 }

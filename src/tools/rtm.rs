@@ -8,6 +8,7 @@ use super::recorder::refuse_overflow;
 use crate::cli::{Console, Task, Tool};
 use crate::cluster::relay::relay;
 use crate::imaging::Born;
+use crate::inverse::{Conditioning, Preconditioning, least_memory};
 use crate::survey::GatherFile;
 use crate::{Axis, Header, Result};
 
@@ -24,6 +25,10 @@ pub(crate) struct Rtm {
     /// Sum the gathers' images; n keeps each, along a last axis
     #[arg(long, default_value = "y")]
     stack: bool,
+    /// For an image to look at, and no longer the transpose: any of illumination, balance, whiten and laplacian,
+    /// with commas, as in lsrtm. laplacian removes the smooth noise above sharp contrasts
+    #[arg(long, value_name = "LIST", default_value_t = Preconditioning::NONE)]
+    precondition: Preconditioning,
     #[command(flatten)]
     job: JobKeys,
     #[command(flatten)]
@@ -49,7 +54,11 @@ rtm <data.H par=survey.p >image.H";
         settings.half_offsets = self.offsets.nh;
         settings.gathers = Some(job::share(console, &gathers));
         settings.reuse = false;
-        let born = imaging::born(console, self.imaging.velocity(console)?, data.survey(), settings)?;
+        let velocity = self.imaging.velocity(console)?;
+        if self.precondition != Preconditioning::NONE {
+            settings.reserved += least_memory(&velocity.header, data.survey(), &settings, self.precondition)?;
+        }
+        let born = imaging::born(console, velocity, data.survey(), settings)?;
         if self.job.plan {
             return job::print_plan(console, &born, 0);
         }
@@ -73,15 +82,18 @@ impl Rtm {
             refuse_overflow(image)?;
             output.iter_mut().try_for_each(|output| output.write(image))
         };
+        let conditioning = Conditioning::new(born, data, self.precondition, ranks)?;
         let progress = console.progress(born.gathers().len() as u64, "gathers");
-        let blocks = |gather| data.read(gather).map(Arc::new).inspect(|_| progress.advance(1));
+        let blocks =
+            |gather| conditioning.weigh(data.read(gather)?).map(Arc::new).inspect(|_| progress.advance(1));
         if self.stack {
             let mut image = born.migrate(blocks, None)?;
             ranks.sum_samples(&mut image);
-            write(&image)?;
+            write(&conditioning.filter(image)?)?;
         } else {
             let scratch = self.imaging.wave.scratch.as_deref();
-            relay(ranks, gathers, scratch, |sink| born.migrate_each(blocks, sink), |_, image| write(image))?;
+            let write = |_, image: &[f32]| write(&conditioning.filter(image.to_vec())?);
+            relay(ranks, gathers, scratch, |sink| born.migrate_each(blocks, sink), write)?;
         }
         output.map_or(Ok(()), |output| output.finish())
     }

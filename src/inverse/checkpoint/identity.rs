@@ -56,7 +56,10 @@ impl Identity {
     fn add_survey(&mut self, survey: &Survey, wavelet: &Wavelet) {
         let points = survey.gathers().iter().flat_map(|it| [&it.source].into_iter().chain(&*it.receivers));
         self.add("survey", Some(numbers(points.flat_map(|&Point { x, y, z }| [x, y, z]))));
-        self.add("fired end (gather=, or sources= for nodes=)", (!survey.is_reciprocal()).then_some("source"));
+        self.add(
+            "fired end (gather=, or sources= for nodes=)",
+            (!survey.is_reciprocal()).then_some("source"),
+        );
 
         let start = Checksum::default().u64(wavelet.time.o.to_bits()).u64(wavelet.time.d.to_bits());
         let traces = (0..wavelet.traces()).map(|gather| bytemuck::cast_slice(wavelet.of_gather(gather)));
@@ -67,7 +70,8 @@ impl Identity {
     fn add_data(&mut self, settings: &Settings, term: &DataTerm) -> Result<()> {
         let on_axis = |sum: u32, time: &Axis| format!("{sum} {}", axis(time));
         let data = over_gathers(term, |gather| term.data.read(gather))?;
-        let areal = settings.areal.as_ref().map(|it| over_gathers(term, &*it.read).map(|sum| on_axis(sum, &it.time)));
+        let areal =
+            settings.areal.as_ref().map(|it| over_gathers(term, &*it.read).map(|sum| on_axis(sum, &it.time)));
         let weight = term.weight.as_ref().map(|weight| over_gathers(term, |gather| weight.read(gather)));
         self.add("data", Some(on_axis(data, &settings.time)));
         self.add("gathers=", Some(format!("{} {}", term.gathers.start, term.gathers.end)));

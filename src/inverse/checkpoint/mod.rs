@@ -57,11 +57,15 @@ pub(super) struct Saving {
 impl Checkpoint {
     /// None if there is no such file yet. The job will end after so many iterations.
     pub fn open(&self, iterations: usize) -> Result<Option<Saved>> {
-        let Some((summary, blocks)) = CheckpointReader::open::<toml::Table>(&self.path)? else { return Ok(None) };
+        let Some((summary, blocks)) = CheckpointReader::open::<toml::Table>(&self.path)? else {
+            return Ok(None);
+        };
         let history: History = parse(&summary, &blocks)?;
         let done = history.records().len().checked_sub(1).ok_or_else(|| blocks.damaged())?;
         let differences = match blocks.version() {
-            1 => parse::<Identified<OldIdentity>>(&summary, &blocks)?.identity.differences(&self.identity, done),
+            1 => parse::<Identified<OldIdentity>>(&summary, &blocks)?
+                .identity
+                .differences(&self.identity, done),
             _ => parse::<Identified<Identity>>(&summary, &blocks)?.identity.differences(&self.identity, done),
         };
         if !differences.is_empty() {
@@ -69,7 +73,9 @@ impl Checkpoint {
             return Err(blocks.refuse(&format!("it is the checkpoint of a job that differs in its {parts}")));
         }
         if done > iterations {
-            return Err(blocks.refuse(&format!("it has done {done} iterations, more than niter={iterations}")));
+            return Err(
+                blocks.refuse(&format!("it has done {done} iterations, more than niter={iterations}"))
+            );
         }
         Ok(Some(Saved { history, summary, blocks }))
     }

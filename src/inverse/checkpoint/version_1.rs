@@ -33,7 +33,8 @@ fn translated(job: &Identity) -> Identity {
     job.parts.retain(|name, _| !UNTOLD.iter().any(|untold| name.starts_with(untold)));
     let new = Checksum::default;
     let flag = |is_set: bool| new().bytes(&[u8::from(is_set)]);
-    let optional = |sums: Vec<u32>| sums.iter().copied().fold(new().u64((!sums.is_empty()).into()), Checksum::u32);
+    let optional =
+        |sums: Vec<u32>| sums.iter().copied().fold(new().u64((!sums.is_empty()).into()), Checksum::u32);
 
     let mut old = Vec::new();
     for name in ["rho=", "seabed=", "areal=", "initial=", "weight="] {

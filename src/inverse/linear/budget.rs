@@ -24,7 +24,12 @@ pub(crate) fn least_memory(
 }
 
 /// A store with as much memory as the vectors can use and the operator can spare.
-pub(super) fn store(born: &mut Born, observed: &Observed, penalties: usize, has_initial: bool) -> Result<Store> {
+pub(super) fn store(
+    born: &mut Born,
+    observed: &Observed,
+    penalties: usize,
+    has_initial: bool,
+) -> Result<Store> {
     // The residual, the last step, the new direction, and the weighted copy of one of them.
     const VECTORS: usize = 4;
     let term = &observed.term;

@@ -144,7 +144,8 @@ impl Inversion {
         // A filtered gradient needs the preconditioner's mask, to stay out of the water.
         if self.chosen.changes_variable() || self.modelling.is_filtered() {
             let gains = self.misfit.weights.gains();
-            let mut preconditioner = Preconditioner::new(self.born(), self.chosen, gains, self.misfit.term().ranks)?;
+            let mut preconditioner =
+                Preconditioner::new(self.born(), self.chosen, gains, self.misfit.term().ranks)?;
             preconditioner.set_scaled(self.chosen.illumination && self.stalled_from.is_none());
             self.preconditioner = Some(preconditioner);
         }

@@ -52,7 +52,8 @@ impl Inversion {
         let state: State = saved.state()?;
         let is_version_1 = saved.blocks.version() == 1;
         let is_on = |name| self.penalties.iter().any(|penalty| penalty.name() == name);
-        let slots = if is_version_1 { VERSION_1_PENALTIES.map(is_on).into() } else { vec![true; below.len()] };
+        let slots =
+            if is_version_1 { VERSION_1_PENALTIES.map(is_on).into() } else { vec![true; below.len()] };
         if state.strengths.len() != slots.len() {
             return Err(saved.blocks.damaged());
         }
@@ -75,7 +76,8 @@ impl Inversion {
         let last = Step { model: step, data: stacked(&mut saved)?, energy: state.step_energy };
         self.descent = Descent { model, residual, last };
         if let Some(matching) = &mut self.misfit.matching {
-            matching.filters = saved.read_gathers(observed, &matching.filters.lengths().collect::<Vec<_>>())?;
+            matching.filters =
+                saved.read_gathers(observed, &matching.filters.lengths().collect::<Vec<_>>())?;
             matching.mean_gain = state.mean_gain.unwrap_or(1.0);
         }
         if observed.term.holdout.is_some() {
@@ -84,7 +86,8 @@ impl Inversion {
         saved.blocks.finish()?;
 
         self.history = saved.history;
-        self.penalties.strengths = state.strengths.into_iter().zip(slots).filter(|it| it.1).map(|it| it.0).collect();
+        self.penalties.strengths =
+            state.strengths.into_iter().zip(slots).filter(|it| it.1).map(|it| it.0).collect();
         self.stalled_from = state.stalled_from;
         self.misfit.reweight(self.history.latest().iteration)?;
         self.misfit.threshold = state.threshold.map_or(f32::INFINITY, |threshold| threshold as f32);

@@ -56,7 +56,9 @@ impl Solver for Inversion {
 
     fn findings(&self) -> Vec<String> {
         let strengths = self.penalties.iter().zip(&self.penalties.strengths);
-        strengths.map(|(penalty, squared)| format!("{}: epsilon = {:.6e}", penalty.name(), squared.sqrt())).collect()
+        strengths
+            .map(|(penalty, squared)| format!("{}: epsilon = {:.6e}", penalty.name(), squared.sqrt()))
+            .collect()
     }
 }
 

@@ -83,6 +83,7 @@ impl CommonSpread {
     }
 
     fn places_in(&self, gather: usize, legs: usize) -> impl Iterator<Item = usize> {
-        (0..legs).flat_map(move |leg| self.places[gather].iter().map(move |place| leg * self.receivers + place))
+        (0..legs)
+            .flat_map(move |leg| self.places[gather].iter().map(move |place| leg * self.receivers + place))
     }
 }

@@ -10,11 +10,11 @@
 use rayon::prelude::*;
 
 use super::weights::{Through, Weights};
+use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::imaging::Settings;
 use crate::signal::linear::{self, solve_positive};
 use crate::solve::{Vector, dot, multiply};
-use crate::Result;
 
 /// A filter reaches this many periods of the wavelet's peak to either side, which is enough to turn its phase.
 const REACH: f64 = 1.0;
@@ -70,30 +70,44 @@ impl Matching {
             traces.for_each_init(Vec::new, |input, trace| {
                 trace.as_ref().clone_into(input);
                 trace.fill(0.0);
-                self.lags.iter().zip(&*taps).for_each(|(lag, tap)| add_delayed(trace, *tap, input, direction * lag));
+                self.lags
+                    .iter()
+                    .zip(&*taps)
+                    .for_each(|(lag, tap)| add_delayed(trace, *tap, input, direction * lag));
             });
             Ok(())
         })
     }
 
     /// Finds the filters that best explain the data, given `d - u`, the weights, and those of a robust norm.
-    pub(super) fn fit(&mut self, unmatched: &Vector, weights: &Weights, robust: Option<&Vector>) -> Result<()> {
+    pub(super) fn fit(
+        &mut self,
+        unmatched: &Vector,
+        weights: &Weights,
+        robust: Option<&Vector>,
+    ) -> Result<()> {
         let modelled = self.data.clone().plus(-1.0, unmatched)?;
         let mut all = Equations::zeros(self.lags.len());
         let mut filters = Vec::new();
         for index in 0..modelled.lengths().len() {
             // A filter all but commutes with the weights, so they are applied once and not for every tap.
-            let weighed = |vector: &Vector| weights.weighed(Through::Half, index, vector.block(index)?.to_vec());
+            let weighed =
+                |vector: &Vector| weights.weighed(Through::Half, index, vector.block(index)?.to_vec());
             let robust = robust.map(|robust| robust.block(index)).transpose()?;
-            let equations =
-                self.equations(&weighed(&self.data)?, &weighed(&modelled)?, robust.as_ref().map(|it| &it[..]));
+            let equations = self.equations(
+                &weighed(&self.data)?,
+                &weighed(&modelled)?,
+                robust.as_ref().map(|it| &it[..]),
+            );
             all.add(&equations);
             filters.push(equations.solve());
         }
         all.products.iter_mut().for_each(|row| self.ranks.sum(row));
         self.centre(&mut filters, &all.products);
         let spike: Vec<f64> = self.lags.iter().map(|lag| f64::from(*lag == 0)).collect();
-        let taps = |filter: &Option<Vec<f64>>| filter.as_ref().unwrap_or(&spike).iter().map(|it| *it as f32).collect();
+        let taps = |filter: &Option<Vec<f64>>| {
+            filter.as_ref().unwrap_or(&spike).iter().map(|it| *it as f32).collect()
+        };
         self.filters = self.data.with_blocks(filters.iter().map(|filter| Ok(taps(filter))))?;
         Ok(())
     }
@@ -117,7 +131,8 @@ impl Matching {
         for filter in filters.iter_mut().flatten() {
             linear::add(filter, -1.0 / count, &sums);
             filter[middle] += gain;
-            energy[0] += products.iter().zip(&*filter).map(|(row, tap)| tap * linear::dot(row, filter)).sum::<f64>();
+            energy[0] +=
+                products.iter().zip(&*filter).map(|(row, tap)| tap * linear::dot(row, filter)).sum::<f64>();
         }
         self.ranks.sum(&mut energy);
         let size = (energy[0] / (count * unchanged)).sqrt().max(f64::MIN_POSITIVE);

@@ -143,7 +143,8 @@ impl Misfit {
 
     /// A change of the modelled data, times half the second derivative of the square that stands in for the size.
     pub fn weigh(&self, change: Vector) -> Result<Vector> {
-        let weighted = self.weights.apply(Through::Whole(self.robust.as_ref()), &self.through_filters(change, 1)?)?;
+        let weighted =
+            self.weights.apply(Through::Whole(self.robust.as_ref()), &self.through_filters(change, 1)?)?;
         self.through_filters(weighted, -1)
     }
 

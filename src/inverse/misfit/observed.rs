@@ -74,7 +74,11 @@ impl Observed {
     /// This rank's supergathers in an iteration, if gathers are blended.
     pub fn blends_in(&self, iteration: usize) -> Option<Vec<Blend>> {
         let mut blends = self.term.blends_in(iteration)?;
-        blends.iter_mut().flatten().filter(|member| self.is_silent(member.0)).for_each(|member| member.1 = 0.0);
+        blends
+            .iter_mut()
+            .flatten()
+            .filter(|member| self.is_silent(member.0))
+            .for_each(|member| member.1 = 0.0);
         Some(blends)
     }
 
@@ -152,7 +156,8 @@ impl Observed {
 
     /// Refuses a reweight that cannot be used, before the iteration that needs it.
     pub fn check_reweights(&self) -> Result<()> {
-        let check = |weight| self.term.own_blocks().try_for_each(|block| self.weight_of(weight, block).map(drop));
+        let check =
+            |weight| self.term.own_blocks().try_for_each(|block| self.weight_of(weight, block).map(drop));
         self.term.reweights.iter().try_for_each(|reweight| check(&reweight.weight))
     }
 

@@ -22,7 +22,8 @@ impl WaterMute<'_> {
             gather.receivers.iter().map(move |&other| {
                 let [node, shot] =
                     if self.survey.is_reciprocal() { [gather.source, other] } else { [other, gather.source] };
-                let path = if leg.is_down_going() { self.first_bounce(shot, node) } else { shot.distance(node) };
+                let path =
+                    if leg.is_down_going() { self.first_bounce(shot, node) } else { shot.distance(node) };
                 path / self.speed_at(Point { z: 0.5 * (shot.z + node.z), ..node }) + self.delay_in_seconds
             })
         })
@@ -66,8 +67,13 @@ mod tests {
         let grid = Header::new(vec![Axis::new(3, 0.0, 200.0), Axis::new(2, 0.0, 800.0)]);
         let velocity = [1500.0, 1500.0, 3000.0].repeat(2);
         for survey in [Survey::ocean_bottom(node.clone(), shot.clone()), Survey::fixed_spread(shot, node)] {
-            let mute =
-                WaterMute { survey: &survey, settings: &settings, grid: &grid, velocity: &velocity, delay_in_seconds: 0.1 };
+            let mute = WaterMute {
+                survey: &survey,
+                settings: &settings,
+                grid: &grid,
+                velocity: &velocity,
+                delay_in_seconds: 0.1,
+            };
             let ends: Vec<f64> = mute.ends(0).collect();
             let wanted = [280.0, 880.0].map(|depth| 600f64.hypot(depth) / 1500.0 + 0.1);
             approx::assert_abs_diff_eq!(ends[..], wanted[..], epsilon = 1e-9);

@@ -29,7 +29,12 @@ pub(super) struct Whitening {
 }
 
 impl Whitening {
-    pub fn of(gathers: impl Iterator<Item = Result<Vec<f32>>>, time: &Axis, peak_frequency: f64, ranks: Ranks) -> Result<Self> {
+    pub fn of(
+        gathers: impl Iterator<Item = Result<Vec<f32>>>,
+        time: &Axis,
+        peak_frequency: f64,
+        ranks: Ranks,
+    ) -> Result<Self> {
         // A spectrum this smooth makes a filter a few periods long, so little padding keeps it from wrapping.
         let smoothing_in_hertz = peak_frequency / 8.0;
         let padding = 4.0 / (peak_frequency * time.d);

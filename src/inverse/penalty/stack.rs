@@ -56,7 +56,8 @@ impl Penalties {
     /// Gives each penalty of these blocks its share of this misfit.
     pub fn take_shares(&mut self, blocks: &Vector, misfit: f64) -> Result<()> {
         let energies = energies(blocks)?;
-        self.strengths = self.iter().zip(energies).map(|(it, energy)| it.share() * ratio(misfit, energy)).collect();
+        self.strengths =
+            self.iter().zip(energies).map(|(it, energy)| it.share() * ratio(misfit, energy)).collect();
         Ok(())
     }
 
@@ -89,9 +90,10 @@ fn energies(blocks: &Vector) -> Result<Vec<f64>> {
 fn stack(above: Vector, penalties: &[Box<dyn Penalty>], model: &Vector) -> Result<Vector> {
     penalties.iter().try_fold(above, |above, penalty| {
         let below = penalty.forward(model)?;
-        match below.lengths().len() {
+        let count = below.lengths().len();
+        match count {
             1 => Ok(above.stacked_on(below)),
-            count => Err(Error::input(penalty.name(), format!("it makes {count} blocks"), "join them in one")),
+            _ => Err(Error::input(penalty.name(), format!("it makes {count} blocks"), "join them in one")),
         }
     })
 }

@@ -127,8 +127,11 @@ mod tests {
     fn it_passes_the_dot_product_test_and_leaves_unlit_cells_empty() {
         let axes = [Axis::new(9, 0.0, 10.0), Axis::new(7, 0.0, 20.0), Axis::new(5, 0.0, 15.0)];
         let scale = scale_for((0..315).map(|cell| (cell % 9) as f32).collect());
-        let preconditioner =
-            Preconditioner { scale, is_scaled: true, filter: Some(RootLaplacian::new(axes.each_ref(), 90.0)) };
+        let preconditioner = Preconditioner {
+            scale,
+            is_scaled: true,
+            filter: Some(RootLaplacian::new(axes.each_ref(), 90.0)),
+        };
         assert!(adjoint_gap(&preconditioner, &[3 * 315]) < 1e-5);
         let image = samples(&preconditioner.forward(&noise(&[315], 1)).unwrap());
         assert!(image.iter().enumerate().all(|(cell, sample)| (*sample == 0.0) == (cell % 9 == 0)));

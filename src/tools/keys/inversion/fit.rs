@@ -158,7 +158,11 @@ impl Layout {
         let Axis { n, o, d, unit, .. } = header.axis(0);
         let has_axis = (*o, *d, unit.as_str()) != (0.0, 1.0, "");
         if header.traces() != self.file.header().traces() || !has_axis && *n != wanted.n {
-            let cause = format!("its shape is {}, and that of the data {}", header.shape(), self.file.header().shape());
+            let cause = format!(
+                "its shape is {}, and that of the data {}",
+                header.shape(),
+                self.file.header().shape()
+            );
             return Err(Error::input(&header.name, cause, "give a weight for each sample of every leg"));
         }
         let file = GatherFile::new(cube, self.file.survey(), self.legs)?;
