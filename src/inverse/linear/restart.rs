@@ -93,6 +93,6 @@ impl Inversion {
         self.misfit.threshold = state.threshold.map_or(f32::INFINITY, |threshold| threshold as f32);
         self.measure()?;
         // Version 1 gave dead traces a weight.
-        if is_version_1 { self.remeasure_last_step() } else { Ok(()) }
+        if is_version_1 && self.dead_share()? > 0.0 { self.remeasure_last_step() } else { Ok(()) }
     }
 }
