@@ -55,7 +55,7 @@ impl Table {
     /// The size in metres or seconds of the unit in a column's title, if it has one.
     pub fn unit(&self, column: usize, quantity: Quantity) -> Result<Option<f64>> {
         let heading = &self.layout.headings[column];
-        let units = if quantity == Quantity::Time { "s or ms" } else { "m, km, ft, usft or fathoms" };
+        let units = if quantity == Quantity::Time { "s or ms" } else { "m, km or ft" };
         if let Some(word) = &heading.unknown_unit {
             doubts::raise(format!(
                 "{}: in the column {}, {} is no known unit and is ignored; give the column in {units}",

@@ -1,3 +1,6 @@
+mod gathers;
+mod navigation;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -46,6 +49,46 @@ fn columns_go_by_many_names() {
     let frame = MapFrame { origin: [1000.0, 2000.0], datum: 500.0, ..MapFrame::default() };
     let on_map = points("x,y,easting,northing,elev\n1,2,1010,2020,470", &frame);
     assert_eq!(on_map.unwrap(), [Point::new(10.0, 20.0, 30.0)]);
+}
+
+#[test]
+fn only_a_node_or_a_floor_without_a_level_lies_at_its_water_depth() {
+    let depths = |text: &str, role| {
+        let points = columns::points(&table(text), role, &MapFrame::default()).ok()?.0;
+        Some(points.iter().map(|point| point.z).collect::<Vec<_>>())
+    };
+    let some_levels = "x,Elevation,Water depth\n1,0,150\n2,-90,100\n3,0,0\n4,-5,\n";
+    assert_eq!(depths(some_levels, Role::Receiver).unwrap(), [150.0, 90.0, 0.0, 5.0]);
+    assert_eq!(depths(some_levels, Role::Source).unwrap(), [0.0, 90.0, 0.0, 5.0]);
+    assert_eq!(depths(some_levels, Role::Surface).unwrap(), [0.0, 90.0, 0.0, 5.0]);
+    assert_eq!(depths("x,Depth,Water depth\n1,,150\n2,90,100\n", Role::Receiver).unwrap(), [150.0, 90.0]);
+    assert_eq!(depths("x,Water depth\n1,150\n", Role::Surface).unwrap(), [150.0]);
+    assert_eq!(depths("x,Water depth\n1,150\n", Role::Source), None);
+    assert_eq!(depths("x,z,Water depth\n1,0,150\n", Role::Receiver).unwrap(), [0.0]);
+}
+
+#[test]
+fn a_tiny_model_keeps_its_points_and_digits() {
+    let profile = horizon("x,z\n0,0.001\n0.0004,0.003\n0.01,0.003").unwrap();
+    assert_eq!(profile.depth_at(0.0002, 0.0), 0.002);
+    assert_eq!(Point::new(0.00025, 0.0, 1234.56789).to_string(), "x = 0.00025, z = 1234.568");
+}
+
+#[test]
+fn a_line_at_a_northing_is_the_models_line() {
+    let warnings = |sy: u32| {
+        let survey = traces(&format!("sx,sy,sz,gx,gy,gz\n0,{sy},5,70,6000000,90"));
+        survey.placed_in(&model(1)).unwrap().1
+    };
+    assert!(warnings(6_000_010).is_empty() && warnings(6_000_200)[0].contains("200 m off"));
+}
+
+#[test]
+fn a_table_without_a_unit_is_doubted_beside_a_model_in_feet() {
+    let model = |unit| Header::new(vec![Axis::new(101, 0.0, 10.0).labelled("", unit); 2]);
+    let survey = traces("sx,sz,gx,gz\n0,5,70,90");
+    assert!(survey.unit_doubt(&model("ft")).unwrap().contains("table-unit=ft"));
+    assert_eq!([survey.unit_doubt(&model("m")), survey.unit_doubt(&model("km"))], [None, None]);
 }
 
 #[test]
