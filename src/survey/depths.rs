@@ -83,9 +83,8 @@ impl Columns {
         let from_datum: Vec<f64> = elevations.iter().map(|elevation| frame.datum - elevation).collect();
         let Some(depths) = depths else { return Ok(Some(from_datum)) };
         // Beside a depth, an elevation may be the point's own or that of the ground over it.
-        let slack = depths.iter().fold(0.0, |most: f64, depth| most.max(0.01 * depth.abs())).min(0.01);
-        let differs =
-            |row: &usize| (depths[*row] + elevations[*row]).abs() > if slack > 0.0 { slack } else { 0.01 };
+        let slack = |depth: f64| if depth == 0.0 { 0.01 } else { 0.01 * depth.abs().min(1.0) };
+        let differs = |row: &usize| (depths[*row] + elevations[*row]).abs() > slack(depths[*row]);
         match (0..table.len()).find(differs) {
             None => Ok(Some(from_datum)),
             Some(_) if from_datum.iter().all(|z| *z == 0.0) => Ok(Some(depths)),

@@ -38,7 +38,7 @@ pub(super) fn records(text: &str) -> impl Iterator<Item = Record<'_>> {
         line += lines;
         Some(record)
     });
-    all.filter(|record| record.text.chars().any(|c| !c.is_whitespace() && !",;|\"-=_:+\0".contains(c)))
+    all.filter(|record| record.text.chars().any(|c| !c.is_whitespace() && !",;|\"-=_:+`\0".contains(c)))
 }
 
 /// The bytes and lines of the first record. A quote that is not soon closed is an ordinary character.

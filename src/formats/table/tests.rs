@@ -24,6 +24,7 @@ fn every_ordinary_form_gives_the_same_numbers() {
         "Survey,North\nDatum,0\nx,z\n1250.5,20.25\nx,z\n330,-10",
         "x,z\nkm,m\n1.2505,20.25\n0.33,-10",
         ",z,x_km\n0,20.25,1.2505\n1,-10,0.330",
+        "```\nx,z\n1250.5,20.25\n330,-10\n```",
         "Receivers\n1250.5,20.25\n330,-10",
         "| x | z |\n|---|---|\n| 1250.5 | 20.25 |\n| 330 | -10 |",
     ] {
