@@ -13,6 +13,7 @@ mod keys;
 mod lsrtm;
 mod make_model;
 mod model_split;
+mod node_locate;
 mod off2ang;
 mod pz_sum;
 mod recorder;
@@ -23,6 +24,7 @@ mod segy_read;
 mod segy_write;
 mod target_weight;
 mod trace_bandpass;
+mod trace_clean;
 mod trace_decon;
 mod trace_gain;
 mod trace_mute;
@@ -38,28 +40,30 @@ use crate::cli::{self, Entry};
 
 /// Every tool, in the order that `seamirror` lists them.
 const TOOLS: &[Entry] = &[
-    Entry::of::<lsrtm::Lsrtm>(),
+    Entry::of::<segy_read::SegyRead>(),
+    Entry::of::<trace_clean::TraceClean>(),
+    Entry::of::<node_locate::NodeLocate>(),
+    Entry::of::<trace_shift::TraceShift>(),
+    Entry::of::<trace_select::TraceSelect>(),
+    Entry::of::<pz_sum::PzSum>(),
+    Entry::of::<up_down::UpDown>(),
+    Entry::of::<wavelet_estimate::WaveletEstimate>(),
+    Entry::of::<trace_decon::TraceDecon>(),
+    Entry::of::<trace_bandpass::TraceBandpass>(),
+    Entry::of::<trace_mute::TraceMute>(),
+    Entry::of::<trace_gain::TraceGain>(),
+    Entry::of::<trace_spectrum::TraceSpectrum>(),
+    Entry::of::<segy_write::SegyWrite>(),
+    Entry::of::<make_model::MakeModel>(),
+    Entry::of::<model_split::ModelSplit>(),
+    Entry::of::<wave_model::WaveModel>(),
+    Entry::of::<born_model::BornModel>(),
     Entry::of::<rtm::Rtm>(),
+    Entry::of::<lsrtm::Lsrtm>(),
     Entry::of::<off2ang::Off2ang>(),
     Entry::of::<angle_filter::AngleFilter>(),
     Entry::of::<salt_dim::SaltDim>(),
     Entry::of::<target_weight::TargetWeight>(),
-    Entry::of::<born_model::BornModel>(),
-    Entry::of::<wave_model::WaveModel>(),
-    Entry::of::<make_model::MakeModel>(),
-    Entry::of::<model_split::ModelSplit>(),
-    Entry::of::<segy_read::SegyRead>(),
-    Entry::of::<segy_write::SegyWrite>(),
-    Entry::of::<pz_sum::PzSum>(),
-    Entry::of::<up_down::UpDown>(),
-    Entry::of::<wavelet_estimate::WaveletEstimate>(),
-    Entry::of::<trace_bandpass::TraceBandpass>(),
-    Entry::of::<trace_decon::TraceDecon>(),
-    Entry::of::<trace_gain::TraceGain>(),
-    Entry::of::<trace_mute::TraceMute>(),
-    Entry::of::<trace_select::TraceSelect>(),
-    Entry::of::<trace_shift::TraceShift>(),
-    Entry::of::<trace_spectrum::TraceSpectrum>(),
     Entry::of::<cube_info::CubeInfo>(),
     Entry::of::<cube_plot::CubePlot>(),
     Entry::of::<cube_window::CubeWindow>(),

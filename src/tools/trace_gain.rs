@@ -1,15 +1,28 @@
+use std::path::PathBuf;
+
+use ndarray::{ArrayView3, s};
+
+use super::keys::survey::SurveyKeys;
 use super::traces;
 use crate::cli::{self, Console, Task, Tool};
 use crate::signal::fft::{TraceFft, Workspace};
 use crate::signal::gain;
-use crate::{Error, Header, Result};
+use crate::signal::spreading::{Path, PointToLine};
+use crate::survey::{Ends, Point};
+use crate::{Axis, Cube, Error, Header, Result, earth};
 
-/// Gain traces by a power of time or depth, or even out their spectra or their amplitudes
+/// Gain traces for their spreading or by a power of time, or even out their spectra or their amplitudes
 ///
-/// The gains that are asked for apply in the order of their keys here. All but the power depend on the data, and
+/// The gains that are asked for apply in the order of their keys here. Those from balance= on depend on the data, and
 /// so spoil amplitudes for an inversion; they are meant for pictures.
 #[derive(clap::Args)]
 pub(crate) struct TraceGain {
+    /// Change the spreading of the waves, in amplitude and in phase. It needs the survey and vel= [optional]
+    #[arg(long, value_name = "SOURCE", value_enum, ignore_case = true)]
+    spreading: Option<Spreading>,
+    /// The velocity that the waves spread through, in m/s; a smooth one will do [optional]
+    #[arg(long, value_name = "CUBE")]
+    vel: Option<PathBuf>,
     /// Multiply by this power of time in s, or of depth in m [optional]
     #[arg(long, alias = "zpow", value_name = "POWER", value_parser = cli::finite)]
     tpow: Option<f64>,
@@ -25,6 +38,14 @@ pub(crate) struct TraceGain {
     /// Scale each trace to an rms of 1
     #[arg(long, alias = "normalize")]
     normalise: bool,
+    #[command(flatten)]
+    survey: SurveyKeys,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Spreading {
+    /// From that of the field's point sources to that of the line sources which 2D imaging models
+    Line,
 }
 
 impl Tool for TraceGain {
@@ -36,11 +57,11 @@ trace-gain <fading.H tpow=2 >gained.H
 trace-gain <fading.H balance=10 agc=0.5 >even.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        if self.tpow.or(self.balance).or(self.agc).is_none() && !self.normalise {
+        if self.tpow.or(self.balance).or(self.agc).is_none() && !self.normalise && self.spreading.is_none() {
             return Err(Error::usage(
                 "gain",
                 "none is asked for",
-                "give tpow=, balance=, agc= or normalise=y",
+                "give spreading=line, tpow=, balance=, agc= or normalise=y",
             ));
         }
         let input = console.open_input()?;
@@ -58,7 +79,13 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
         let powers: Vec<f32> =
             self.tpow.iter().flat_map(|power| (0..axis.n).map(|index| power_at(index, *power))).collect();
         let fft = TraceFft::new(2 * axis.n);
-        let change = |_, trace: &mut [f32], work: &mut Workspace| {
+        let line =
+            self.spreading.map(|Spreading::Line| self.line_source(console, &header, &axis)).transpose()?;
+        let workspace = || (fft.workspace(), line.as_ref().map(|line| line.filter.workspace()));
+        let change = |number, trace: &mut [f32], (work, line_work): &mut (Workspace, Option<Workspace>)| {
+            if let Some((line, work)) = line.as_ref().zip(line_work.as_mut()) {
+                line.filter.apply(trace, &line.path(number), work);
+            }
             trace.iter_mut().zip(&powers).for_each(|(sample, power)| *sample *= power);
             if let Some(width) = self.balance {
                 let reach = (0.5 * width * fft.size() as f64 * axis.d).round() as usize;
@@ -72,6 +99,56 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
             }
         };
         let gained = Header { unit: String::new(), ..header };
-        traces::filter(console, input, &gained, || fft.workspace(), change)
+        traces::filter(console, input, &gained, workspace, change)
     }
+}
+
+impl TraceGain {
+    fn line_source(&self, console: &Console, data: &Header, time: &Axis) -> Result<LineSource> {
+        let Some(path) = &self.vel else {
+            return Err(Error::usage("spreading=line", "it needs the velocity", "add vel="));
+        };
+        if time.unit == "m" {
+            let cause = "its axis 1 is a length, and waves spread with time";
+            return Err(Error::input(&data.name, cause, "give data here, or use zpow="));
+        }
+        let ends = self.survey.ends()?;
+        ends.legs_in(data)?;
+        let velocity = earth::velocity(console.read(path)?)?;
+        let x = velocity.header.axis(1);
+        let is_over = |trace| (-1.0..=x.n as f64).contains(&x.position(midpoint(ends.of(trace)).x));
+        if x.n > 1 && !(0..ends.count()).any(is_over) {
+            let remedy = "check the tables' units, and for map coordinates give origin= and azimuth=";
+            return Err(Error::input(&velocity.header.name, "no trace lies over it", remedy));
+        }
+        Ok(LineSource { filter: PointToLine::new(time), velocity, ends })
+    }
+}
+
+struct LineSource {
+    filter: PointToLine,
+    velocity: Cube,
+    ends: Ends,
+}
+
+impl LineSource {
+    /// A trace's waves are taken to travel through the column of the velocity that is nearest its midpoint.
+    fn path(&self, trace: usize) -> Path<'_> {
+        let [source, receiver] = self.ends.of(trace);
+        let middle = midpoint([source, receiver]);
+        let [z, x, y] = [0, 1, 2].map(|axis| self.velocity.header.axis(axis));
+        let nearest = |axis: &Axis, at: f64| (axis.position(at).round() as usize).min(axis.n - 1);
+        let cube =
+            ArrayView3::from_shape((y.n, x.n, z.n), &self.velocity.samples).expect("a cube fills its axes");
+        Path {
+            speeds: cube.slice_move(s![nearest(y, middle.y), nearest(x, middle.x), ..]),
+            depths: z,
+            ends: [source.z, receiver.z],
+            offset: (source.x - receiver.x).hypot(source.y - receiver.y),
+        }
+    }
+}
+
+fn midpoint([a, b]: [Point; 2]) -> Point {
+    Point::new(0.5 * (a.x + b.x), 0.5 * (a.y + b.y), 0.5 * (a.z + b.z))
 }

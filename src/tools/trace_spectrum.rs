@@ -26,6 +26,7 @@ pub(crate) struct TraceSpectrum {
 impl Tool for TraceSpectrum {
     const NAME: &str = "trace-spectrum";
     const TASK: Task = Task::FieldData;
+    const IS_FILTER: bool = false;
     const EXAMPLE: &str = "\
 cube-math n1=500 d1=0.004 n2=10 expr='ricker(x1 - 1, 15)' >data.H
 trace-spectrum <data.H db=y | cube-window max1=50 | cube-plot >spectrum.png";

@@ -1,0 +1,98 @@
+//! Swell, as noise that lasts through the record and stands out below the signal's band.
+//!
+//! Signal comes and goes, so the quietest frame shows what lasts. Each trace is taken to have the same spectrum of
+//! swell, at a strength of its own.
+
+use ndarray::{Array1, ArrayView3, ArrayViewMut3, Axis, s};
+
+use crate::signal::quantile::{median, quantile};
+
+/// The share of the traces, from the quietest up, that count toward a level. The rest may hold bursts.
+const TRUSTED: f64 = 0.95;
+/// Under this ratio of the loudest frame's power to the quietest's, a frequency holds steady noise. Chance gives 5.
+const STEADY: f64 = 30.0;
+/// Above this ratio it surely holds signal.
+const TRANSIENT: f64 = 300.0;
+/// Swell has so many times the power of the background in the signal's band.
+const PROMINENCE: f64 = 4.0;
+
+/// The power at each frequency, over many traces.
+pub(super) struct Levels {
+    /// In the frame that is quietest for all.
+    quiet: Vec<f64>,
+    /// In each trace's loudest frame.
+    loud: Vec<f64>,
+}
+
+impl Levels {
+    pub fn of(power: ArrayView3<f32>) -> Self {
+        // The frames at the ends are partly mirrored.
+        let power = power.slice(s![.., 1..-2, ..]);
+        let mut levels = Self { quiet: Vec::new(), loud: Vec::new() };
+        for cells in power.axis_iter(Axis(2)) {
+            let frames = cells.columns().into_iter().filter_map(|frame| trimmed_mean(frame.iter().copied()));
+            levels.quiet.push(frames.reduce(f64::min).unwrap_or(0.0));
+            let loudest = cells.outer_iter().map(|trace| trace.fold(0.0, |most, power| power.max(most)));
+            levels.loud.push(trimmed_mean(loudest).unwrap_or(0.0));
+        }
+        levels
+    }
+
+    fn contrast(&self, bin: usize) -> f64 {
+        self.loud[bin] / (self.quiet[bin] + f64::MIN_POSITIVE)
+    }
+
+    /// The frequency at which the signal is strongest, though swell may be far stronger.
+    pub fn signal_bin(&self) -> usize {
+        let merit = |bin: &usize| self.loud[*bin] * self.contrast(*bin).min(TRANSIENT).powi(2);
+        (0..self.loud.len()).max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(0)
+    }
+}
+
+/// The mean of the trusted powers, unless most are muted.
+fn trimmed_mean(powers: impl ExactSizeIterator<Item = f32>) -> Option<f64> {
+    let count = powers.len();
+    let powers: Vec<f32> = powers.filter(|power| *power > 0.0).collect();
+    let most = quantile(powers.iter().copied(), TRUSTED);
+    let trusted: Vec<f64> = powers.iter().filter(|power| **power <= most).map(|it| f64::from(*it)).collect();
+    (2 * powers.len() > count).then(|| trusted.iter().sum::<f64>() / trusted.len() as f64)
+}
+
+pub(super) struct Swell {
+    /// Its power on a typical trace, from zero frequency to where it sinks into the background.
+    spectrum: Array1<f32>,
+    /// The frequencies at which it drowns the signal.
+    telling: Vec<usize>,
+}
+
+impl Swell {
+    pub fn find(levels: &Levels) -> Option<Self> {
+        let signal = levels.signal_bin();
+        let background = levels.quiet[signal];
+        let stands_out =
+            |bin: &usize| levels.quiet[*bin] > PROMINENCE * background && levels.contrast(*bin) < STEADY;
+        let telling: Vec<usize> = (0..=signal / 2).filter(stands_out).collect();
+        let end = (*telling.last()?..signal).find(|bin| levels.quiet[*bin] <= background).unwrap_or(signal);
+        let spectrum = levels.quiet[..end].iter().map(|power| (power - background).max(0.0) as f32).collect();
+        Some(Self { spectrum, telling })
+    }
+
+    /// The number of frequencies that it reaches.
+    pub fn bins(&self) -> usize {
+        self.spectrum.len()
+    }
+
+    /// Sets the power of the noise in each cell that it reaches.
+    pub fn measure(&self, power: ArrayView3<f32>, mut noise: ArrayViewMut3<f32>) {
+        for (power, mut noise) in power.outer_iter().zip(noise.outer_iter_mut()) {
+            let strengths = power.outer_iter().map(|frame| {
+                let ratios = self.telling.iter().map(|&bin| frame[bin] / self.spectrum[bin]);
+                ratios.sum::<f32>() / self.telling.len() as f32
+            });
+            let strengths: Vec<f32> = strengths.collect();
+            let usual = median(strengths.iter().copied().filter(|strength| *strength > 0.0));
+            // The median of a Gaussian noise's power lies under its mean.
+            noise.slice_mut(s![.., ..self.bins()]).assign(&(&self.spectrum * (1.3 * usual)));
+        }
+    }
+}

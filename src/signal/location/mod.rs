@@ -1,0 +1,187 @@
+//! Where a node lies and how its clock runs, from the direct arrivals of the shots above it.
+//!
+//! The onsets of the envelopes place it roughly, however wrong its table is. Each arrival is then timed against the
+//! node's own stack, so that the wavelet need not be known. Last, the stacks are timed against each other.
+
+mod onset;
+mod traveltime;
+mod waveform;
+
+use rayon::prelude::*;
+
+use super::quantile::median;
+use crate::survey::Point;
+use crate::{Axis, Result};
+pub(crate) use traveltime::Fit;
+use traveltime::{Pick, Place, Water};
+use waveform::{Stack, Timer};
+
+/// So many of the nearest live shots count, whatever their angle,
+const FEWEST_SHOTS: usize = 12;
+/// and no more than so many, spread over the cone.
+const MOST_SHOTS: usize = 400;
+/// Fewer picks leave too little to check a place and a clock against.
+const FEWEST_PICKS: usize = 6;
+/// Rounds of timing the arrivals and moving the node.
+const ROUNDS: usize = 4;
+/// A node is left as it is if its stack explains less of its arrivals, or its times miss by more periods.
+const LEAST_LIKENESS: f64 = 0.4;
+const WORST_MISFIT: f64 = 0.1;
+/// No number of shots times an arrival better than this share of a period, since the sea floor reshapes it.
+const SYSTEMATIC: f64 = 1.0 / 800.0;
+/// More nodes than this tell the water's speed no better.
+const INDEPENDENT_NODES: f64 = 16.0;
+/// The speed of sound in the sea and its spread, in m/s, before the data are seen.
+pub(crate) const USUAL_SPEED: (f64, f64) = (1500.0, 60.0);
+
+/// One trace of a node.
+#[derive(Clone, Copy)]
+pub(crate) struct Shot {
+    pub at: Point,
+    /// Its time or its number in the survey, in any unit, or 0 for all.
+    pub epoch: f64,
+    /// What the table already says to add to the trace's times, in seconds.
+    pub shift: f64,
+}
+
+/// A node as its table gives it. `read` gives the samples of one of its shots.
+pub(crate) struct Node<'a> {
+    pub listed: Point,
+    pub shots: Vec<Shot>,
+    pub read: Box<dyn Fn(usize) -> Result<Vec<f32>> + 'a>,
+}
+
+struct Trace {
+    shot: Shot,
+    time: Axis,
+    samples: Vec<f32>,
+}
+
+/// How arrivals are found.
+pub(crate) struct Locator {
+    pub time: Axis,
+    /// In m/s.
+    pub water_speed: f64,
+    pub ghost: bool,
+    /// The widest angle from the vertical, in degrees.
+    pub cone: f64,
+}
+
+/// A node that has been found.
+pub(crate) struct Located {
+    pub fit: Fit,
+    listed: Point,
+    picks: Vec<Pick>,
+    stack: Stack,
+}
+
+impl Located {
+    /// The number of arrivals that were timed.
+    pub fn shots(&self) -> usize {
+        self.picks.len()
+    }
+
+    /// The share of a typical arrival's energy that the stack explains.
+    pub fn likeness(&self) -> f64 {
+        self.stack.likeness
+    }
+}
+
+impl Locator {
+    /// The live traces within the cone over a point.
+    fn traces_over(&self, node: &Node, centre: Point) -> Result<Vec<Trace>> {
+        let slope = |shot: &usize| {
+            let at = node.shots[*shot].at;
+            (at.x - centre.x).hypot(at.y - centre.y) / (centre.z - at.z).abs().max(1.0)
+        };
+        let mut steepest_first: Vec<usize> = (0..node.shots.len()).collect();
+        steepest_first.sort_by(|a, b| slope(a).total_cmp(&slope(b)));
+        let within = steepest_first.partition_point(|shot| slope(shot) <= self.cone.to_radians().tan());
+        let mut traces = Vec::new();
+        let spread = steepest_first.iter().enumerate().step_by(within.div_ceil(MOST_SHOTS).max(1));
+        for (rank, &number) in spread.take(MOST_SHOTS) {
+            if rank >= within && traces.len() >= FEWEST_SHOTS {
+                break;
+            }
+            let samples = (node.read)(number)?;
+            if samples.iter().any(|sample| *sample != 0.0) {
+                let shot = node.shots[number];
+                let time = Axis::new(self.time.n, self.time.o + shot.shift, self.time.d);
+                traces.push(Trace { shot, time, samples });
+            }
+        }
+        Ok(traces)
+    }
+
+    /// The dominant period of a node's direct arrivals, in seconds, unless it has none.
+    pub fn period(&self, node: &Node) -> Result<Option<f64>> {
+        let onsets = onset::find(&self.traces_over(node, node.listed)?, node.listed, self.water_speed);
+        Ok(Some(median(onsets.iter().map(|onset| onset.period))).filter(|period| *period > 0.0))
+    }
+
+    fn water(&self, period: f64) -> Water {
+        Water { speed: self.water_speed, ghost: self.ghost, period, systematic: SYSTEMATIC * period }
+    }
+
+    /// Finds a node, unless it has too few arrivals or they do not agree. Its clock still holds the wavelet's delay.
+    pub fn locate(&self, node: &Node, period: f64) -> Result<Option<Located>> {
+        let water = self.water(period);
+        let mut place = Place::at(node.listed);
+        let mut traces = Vec::new();
+        // The second cone is centred on the node, where the first was on its listed place.
+        for _ in 0..2 {
+            traces = self.traces_over(node, place.node)?;
+            let onsets = onset::find(&traces, place.node, self.water_speed);
+            let picks: Vec<Pick> = onsets.into_iter().map(|onset| onset.pick).collect();
+            if picks.len() < FEWEST_PICKS {
+                return Ok(None);
+            }
+            place = Fit::of(&picks, node.listed, water).place;
+        }
+        let timer = Timer { water };
+        let mut located = None;
+        for _ in 0..ROUNDS {
+            let (picks, stack) = timer.time(&traces, &place);
+            if picks.len() < FEWEST_PICKS {
+                return Ok(None);
+            }
+            let fit = Fit::of(&picks, node.listed, water);
+            place = fit.place;
+            located = Some(Located { fit, listed: node.listed, picks, stack });
+        }
+        Ok(located.filter(|it| it.likeness() > LEAST_LIKENESS && it.fit.misfit < WORST_MISFIT * period))
+    }
+
+    /// Finds the one speed that suits all nodes best, and moves them to suit it. Gives its uncertainty, in m/s.
+    pub fn fit_speed(&mut self, nodes: &mut [&mut Located], period: f64) -> f64 {
+        let (usual, spread) = USUAL_SPEED;
+        let independent = (nodes.len() as f64).min(INDEPENDENT_NODES);
+        let share = independent / nodes.len() as f64;
+        let mut uncertainty = spread;
+        for _ in 0..ROUNDS {
+            // All nodes share the floor's effect, so each is given more of it for their sum to have the right amount.
+            let mut water = self.water(period);
+            water.systematic *= (independent / INDEPENDENT_NODES).sqrt();
+            let fits: Vec<Fit> =
+                nodes.par_iter().map(|node| Fit::of(&node.picks, node.listed, water)).collect();
+            let weight = share * fits.iter().map(|fit| fit.speed_weight).sum::<f64>() + spread.powi(-2);
+            let pull = share * fits.iter().map(|fit| fit.speed_pull).sum::<f64>();
+            let step = (pull + (usual - self.water_speed) / spread.powi(2)) / weight;
+            self.water_speed += step.clamp(-spread, spread);
+            uncertainty = weight.powf(-0.5);
+        }
+        let water = self.water(period);
+        nodes.par_iter_mut().for_each(|node| node.fit = Fit::of(&node.picks, node.listed, water));
+        uncertainty
+    }
+}
+
+/// Makes the clocks relative to one wavelet, whose delay is such that the median clock is right.
+pub(crate) fn compare_clocks(nodes: &mut [&mut Located], period: f64) {
+    let stacks: Vec<&Stack> = nodes.iter().map(|node| &node.stack).collect();
+    let delays = waveform::delays(&stacks, period);
+    nodes.iter_mut().zip(delays).for_each(|(node, delay)| node.fit.place.clock += delay);
+    let clocks = || nodes.iter().map(|node| node.fit.place.clock);
+    let common = 0.5 * (median(clocks()) - median(clocks().map(|clock| -clock)));
+    nodes.iter_mut().for_each(|node| node.fit.place.clock -= common);
+}

@@ -1,0 +1,21 @@
+//! Statistics that a few wild values cannot move.
+
+/// The value under which this share of the values lie, or the default if there are none.
+pub(crate) fn quantile<T: Copy + Default + Into<f64>>(values: impl IntoIterator<Item = T>, share: f64) -> T {
+    let mut values: Vec<T> = values.into_iter().collect();
+    let Some(last) = values.len().checked_sub(1) else { return T::default() };
+    let rank = (share * last as f64).round() as usize;
+    *values.select_nth_unstable_by(rank, |a, b| (*a).into().total_cmp(&(*b).into())).1
+}
+
+/// Of an even number of values, the upper of the middle two.
+pub(crate) fn median<T: Copy + Default + Into<f64>>(values: impl IntoIterator<Item = T>) -> T {
+    quantile(values, 0.5)
+}
+
+#[test]
+fn a_median_ignores_a_wild_value() {
+    assert_eq!(median([3.0, 1e30, 1.0, 2.0, -4.0]), 2.0);
+    assert_eq!(quantile([3.0f32, 1.0, 2.0], 1.0), 3.0);
+    assert_eq!(median(Vec::<f64>::new()), 0.0);
+}

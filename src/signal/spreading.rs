@@ -1,0 +1,80 @@
+//! What a line source would have given in place of a point source.
+//!
+//! Where the earth does not change across the line, and far from the source, the two waves differ by
+//!
+//! ```text
+//! line / point = √(2π σ / iω),   σ = ∫ v ds = v_rms² t
+//! ```
+//!
+//! along each ray. Each sample is taken for a primary reflection from level beds, or for the direct wave.
+
+use std::f64::consts::TAU;
+
+use ndarray::ArrayView1;
+
+use super::fft::{Complex32, TraceFft, Workspace};
+use crate::Axis;
+
+pub(crate) struct PointToLine {
+    time: Axis,
+    fft: TraceFft,
+    half_integral: Vec<Complex32>,
+}
+
+/// The speeds under one trace, and where its ends are.
+pub(crate) struct Path<'a> {
+    pub speeds: ArrayView1<'a, f32>,
+    pub depths: &'a Axis,
+    /// The depths of the source and the receiver.
+    pub ends: [f64; 2],
+    pub offset: f64,
+}
+
+impl PointToLine {
+    pub fn new(time: &Axis) -> Self {
+        let fft = TraceFft::new(4 * time.n);
+        // The half integral never forgets. This lets it fade before it wraps around.
+        let leak = 1.0 / (time.n as f64 * time.d);
+        let response = |hertz: f64| (TAU as f32 / Complex32::new(leak as f32, (TAU * hertz) as f32)).sqrt();
+        let half_integral = fft.frequencies(time.d).map(response).collect();
+        Self { time: time.clone(), fft, half_integral }
+    }
+
+    pub fn workspace(&self) -> Workspace {
+        self.fft.workspace()
+    }
+
+    pub fn apply(&self, trace: &mut [f32], path: &Path, work: &mut Workspace) {
+        let squares = path.mean_square_speeds(self.time.d, self.time.last());
+        for (at, sample) in trace.iter_mut().enumerate() {
+            let time = self.time.at(at).max(0.0);
+            // The hyperbola through this sample is found from the direct wave's, which thus keeps its own speed.
+            let deeper = |square: f64| {
+                let vertical = (time * time - path.offset.powi(2) / square).max(0.0).sqrt();
+                squares[((vertical / self.time.d) as usize).min(squares.len() - 1)]
+            };
+            *sample *= (deeper(deeper(squares[0])) * time).sqrt() as f32;
+        }
+        self.fft.filter(trace, &self.half_integral, work);
+    }
+}
+
+impl Path<'_> {
+    /// `v_rms²` of the vertical reflection that arrives at each multiple of `dt`, up to `last`.
+    fn mean_square_speeds(&self, dt: f64, last: f64) -> Vec<f64> {
+        let speed = |depth: f64| {
+            f64::from(self.speeds[((self.depths.position(depth) + 0.5) as usize).min(self.depths.n - 1)])
+        };
+        let floor = self.ends[0].max(self.ends[1]);
+        let mut depth = self.ends[0].min(self.ends[1]);
+        let mut sum = 0.0;
+        let step = |count: usize| {
+            let speed = speed(depth);
+            // Under the deeper end the wave goes both down and up.
+            depth += speed * dt * if depth < floor { 1.0 } else { 0.5 };
+            sum += speed * speed;
+            sum / count as f64
+        };
+        (1..=((last / dt) as usize).min(1 << 20) + 1).map(step).collect()
+    }
+}
