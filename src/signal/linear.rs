@@ -8,6 +8,48 @@ pub(crate) fn add(sum: &mut [f64], scale: f64, term: &[f64]) {
     sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += scale * term);
 }
 
+/// The middle value, or the mean of the two middle ones. `None` if there are no values.
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let last = values.len().checked_sub(1)?;
+    values.sort_by(f64::total_cmp);
+    Some(0.5 * (values[last / 2] + values[last.div_ceil(2)]))
+}
+
+pub(crate) fn widened(samples: &[f32]) -> Vec<f64> {
+    samples.iter().copied().map(f64::from).collect()
+}
+
+/// The normal equations of a least-squares fit.
+#[derive(Clone)]
+pub(crate) struct Normal {
+    matrix: Vec<Vec<f64>>,
+    right: Vec<f64>,
+}
+
+impl Normal {
+    pub(crate) fn new(unknowns: usize) -> Self {
+        Self { matrix: vec![vec![0.0; unknowns]; unknowns], right: vec![0.0; unknowns] }
+    }
+
+    /// Adds the equation `row · x = wanted`, whose squared misfit has this weight.
+    pub(crate) fn add(&mut self, row: &[f64], wanted: f64, weight: f64) {
+        self.matrix.iter_mut().zip(row).for_each(|(sums, factor)| add(sums, weight * factor, row));
+        add(&mut self.right, weight * wanted, row);
+    }
+
+    /// The solution, with each unknown drawn to zero by its share of the mean diagonal. It is zero if every row is.
+    pub(crate) fn solve(mut self, damping: impl Fn(usize) -> f64) -> Vec<f64> {
+        let count = self.right.len();
+        let mean = (0..count).map(|at| self.matrix[at][at]).sum::<f64>() / count as f64;
+        if mean == 0.0 {
+            return vec![0.0; count];
+        }
+        (0..count).for_each(|at| self.matrix[at][at] += mean * damping(at));
+        solve_positive(self.matrix, self.right)
+    }
+}
+
 /// Gaussian elimination, which needs no pivoting for a positive definite matrix.
 pub(crate) fn solve_positive(mut rows: Vec<Vec<f64>>, mut right: Vec<f64>) -> Vec<f64> {
     for pivot in 0..rows.len() {

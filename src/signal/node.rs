@@ -1,11 +1,13 @@
 //! One node's gather as the water layer shapes it.
 
-use super::spectra::Spectra;
+mod outliers;
+mod pulse;
+
+pub(crate) use pulse::Pulse;
+
+use super::sinc;
 use crate::Axis;
 use crate::survey::Point;
-
-/// So many traces give a steady spectrum.
-const ENOUGH_TRACES: usize = 200;
 
 /// The geometry and the clock of one gather, whose samples are `[shot][time]`.
 #[derive(Clone, Copy)]
@@ -17,7 +19,79 @@ pub(crate) struct NodeGather<'a> {
     pub water_speed: f64,
 }
 
+/// Some of a gather's shots, such as the live ones, which make a smaller gather.
+pub(crate) struct Selection {
+    numbers: Vec<usize>,
+    shots: Vec<Point>,
+    nt: usize,
+}
+
+impl Selection {
+    /// The smaller gather.
+    pub(crate) fn of<'a>(&'a self, gather: NodeGather<'a>) -> NodeGather<'a> {
+        NodeGather { shots: &self.shots, ..gather }
+    }
+
+    /// Its traces, from those of the whole gather.
+    pub(crate) fn take(&self, samples: &[f32]) -> Vec<f32> {
+        self.numbers.iter().flat_map(|shot| &samples[shot * self.nt..][..self.nt]).copied().collect()
+    }
+
+    /// Puts its traces in their places in the whole gather, whose other traces become dead.
+    pub(crate) fn put(&self, traces: &[f32], samples: &mut [f32]) {
+        samples.fill(0.0);
+        for (shot, trace) in self.numbers.iter().zip(traces.chunks(self.nt)) {
+            samples[shot * self.nt..][..self.nt].copy_from_slice(trace);
+        }
+    }
+}
+
+/// A trace of zeros is dead.
+pub(crate) fn is_live(trace: &[f32]) -> bool {
+    trace.iter().any(|sample| *sample != 0.0)
+}
+
 impl NodeGather<'_> {
+    pub(crate) fn select(&self, numbers: Vec<usize>) -> Selection {
+        let shots = numbers.iter().map(|&shot| self.shots[shot]).collect();
+        Selection { numbers, shots, nt: self.time.n }
+    }
+
+    /// The shots that are live on every sensor, nearest first.
+    pub(crate) fn live(&self, sensors: &[&[f32]]) -> Vec<usize> {
+        let on_all = |shot: &usize| sensors.iter().all(|samples| is_live(self.trace(samples, *shot)));
+        let mut shots: Vec<usize> = (0..self.shots.len()).filter(on_all).collect();
+        shots.sort_by(|a, b| self.offset(*a).total_cmp(&self.offset(*b)));
+        shots
+    }
+
+    /// Of shots that come nearest first, those up to `reach` beyond the first, and `fewest` in any case.
+    pub(crate) fn within<'s>(&self, shots: &'s [usize], reach: f64, fewest: usize) -> &'s [usize] {
+        let closest = shots.first().map_or(0.0, |&shot| self.offset(shot));
+        let count = shots.partition_point(|shot| self.offset(*shot) <= closest + reach);
+        &shots[..count.max(fewest).min(shots.len())]
+    }
+
+    /// The cosine of the direct ray's angle with the vertical.
+    pub(crate) fn cosine(&self, shot: usize) -> f64 {
+        (self.node.z - self.shots[shot].z).abs() / self.node.distance(self.shots[shot]).max(f64::MIN_POSITIVE)
+    }
+
+    /// `count` samples of a trace, from any time on. Beyond the record they are zero.
+    pub(crate) fn excerpt(&self, samples: &[f32], shot: usize, start: f64, count: usize) -> Vec<f32> {
+        const MARGIN: usize = 8;
+        let position = self.time.position(start);
+        let first = position.floor() - MARGIN as f64;
+        let trace = self.trace(samples, shot);
+        let sample = |index: usize| {
+            let at = Some(first + index as f64).filter(|at| *at >= 0.0);
+            at.and_then(|at| trace.get(at as usize)).copied().unwrap_or(0.0)
+        };
+        let mut excerpt: Vec<f32> = (0..count + 2 * MARGIN).map(sample).collect();
+        sinc::delay(&mut excerpt, position.floor() - position);
+        excerpt[MARGIN..MARGIN + count].to_vec()
+    }
+
     /// The horizontal distance to a shot.
     pub(crate) fn offset(&self, shot: usize) -> f64 {
         (self.shots[shot].x - self.node.x).hypot(self.shots[shot].y - self.node.y)
@@ -32,9 +106,7 @@ impl NodeGather<'_> {
 
     /// The shots whose traces are not silent, nearest first: all within `radius`, and `fewest` in any case.
     pub(crate) fn nearest(&self, samples: &[f32], radius: f64, fewest: usize) -> Vec<usize> {
-        let is_live = |shot: &usize| self.trace(samples, *shot).iter().any(|sample| *sample != 0.0);
-        let mut shots: Vec<usize> = (0..self.shots.len()).filter(is_live).collect();
-        shots.sort_by(|a, b| self.offset(*a).total_cmp(&self.offset(*b)));
+        let mut shots = self.live(&[samples]);
         shots.truncate(shots.partition_point(|shot| self.offset(*shot) <= radius).max(fewest));
         shots
     }
@@ -48,12 +120,5 @@ impl NodeGather<'_> {
         let gains: Vec<f32> =
             (0..self.time.n).map(|at| self.time.at(at).max(0.0).powf(power) as f32).collect();
         samples.iter().zip(gains.iter().cycle()).map(|(sample, gain)| sample * gain).collect()
-    }
-
-    /// The dominant period of these shots' traces, in seconds, unless they are silent.
-    pub(crate) fn dominant_period(&self, samples: &[f32], shots: &[usize]) -> Option<f64> {
-        let traces = shots.iter().take(ENOUGH_TRACES).flat_map(|&shot| self.trace(samples, shot));
-        let traces: Vec<f32> = traces.copied().collect();
-        Spectra::of(Some(&traces).filter(|it| !it.is_empty())?, self.time).dominant_period()
     }
 }

@@ -1,14 +1,15 @@
+mod nodes;
+mod plain;
 mod report;
+mod units;
 
 use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use crate::cli::{Console, Task, Tool};
-use crate::formats::sep::{CubeReader, CubeWriter};
-use crate::signal::node::NodeGather;
-use crate::signal::separation::{self, Method, Obliquity, Quality, Rules};
-use crate::survey::{DataLayout, GatherFile, GatherWriter};
+use crate::signal::separation::{Choices, Method, Steps};
+use crate::survey::GatherFile;
 use crate::{Axis, Error, Header, Result};
 
 /// Split hydrophone and geophone data into up- and down-going waves
@@ -23,25 +24,34 @@ pub(crate) struct PzSum {
     #[arg(long, value_name = "CUBE")]
     z: PathBuf,
     /// Match each geophone to its hydrophone
-    #[arg(long)]
+    #[arg(long, help_heading = "Steps")]
     calibrate: bool,
     /// Correct a geophone that is already in pressure units for the angle of each wave; calibrate=y does so too
-    #[arg(long)]
+    #[arg(long, help_heading = "Steps")]
     obliquity: bool,
-    /// How each geophone is matched [default: window, or ghost where the water is too shallow for one]
-    #[arg(long, value_name = "METHOD", value_enum, ignore_case = true)]
+    /// Take out of the geophone what no sound wave left there, such as shear waves
+    #[arg(long, help_heading = "Steps")]
+    denoise: bool,
+    /// Take out of the up-going leg what the sea floor reflects of the down-going one
+    #[arg(long, help_heading = "Steps")]
+    below_floor: bool,
+    /// A horizontal geophone's data, with the gain of z=, by which a tilt is found and corrected [optional]
+    #[arg(long, value_name = "CUBE", help_heading = "Steps")]
+    h1: Option<PathBuf>,
+    /// The other horizontal geophone's data [optional]
+    #[arg(long, value_name = "CUBE", help_heading = "Steps")]
+    h2: Option<PathBuf>,
+    /// The rule by which reflections are matched [default: the one that fits better]
+    #[arg(long, value_name = "METHOD", value_enum, ignore_case = true, help_heading = "Calibration")]
     method: Option<Method>,
     /// In how many dimensions the waves spread: 3 in the field, 2 in a 2D model. It matters for one line of
     /// shots [default: whichever fits better]
-    #[arg(long, value_name = "2|3", value_parser = clap::value_parser!(u8).range(2..=3))]
+    #[arg(long, value_name = "2|3", value_parser = clap::value_parser!(u8).range(2..=3), help_heading = "Calibration")]
     dimensions: Option<u8>,
-    /// Take out of the up-going leg what the sea floor reflects of the down-going one
-    #[arg(long)]
-    below_floor: bool,
-    /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity and phase
-    #[arg(long, value_name = "CSV")]
+    /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase and tilt
+    #[arg(long, value_name = "CSV", help_heading = "Calibration")]
     report: Option<PathBuf>,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "Survey")]
     water: WaterKeys,
     #[command(flatten)]
     survey: SurveyKeys,
@@ -56,84 +66,59 @@ echo -1 0 1 >z.txt; echo n1=3 d1=0.004 data_format=ascii_float in=z.txt >z.H
 pz-sum <p.H z=z.H >legs.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let by_gather = self.calibrate || self.obliquity;
-        if self.report.is_some() && !self.calibrate {
-            return Err(Error::usage("report=", "there is no calibration to report", "add calibrate=y"));
-        } else if self.below_floor && !by_gather {
-            let cause = "the floor's reflection is found only from legs that are well parted";
-            return Err(Error::usage("below-floor=y", cause, "add calibrate=y or obliquity=y"));
-        }
-        let survey = by_gather.then(|| self.survey.load_nodes()).transpose()?;
-        let (pressure, geophone) = (console.open_input()?, console.open(&self.z)?);
-        require_same_traces(pressure.header(), geophone.header())?;
+        self.check_steps()?;
+        let survey = (self.calibrate || self.obliquity).then(|| self.survey.load_nodes()).transpose()?;
+        let pressure = console.open_input()?;
         let legs = with_legs(pressure.header());
-        if let Some(survey) = survey {
-            let open = |cube| GatherFile::new(cube, &survey, 1);
-            return self.sum_by_gather(console, &open(pressure)?, &open(geophone)?, &legs);
-        }
-        let mut output = console.create_output(&legs)?;
-        sum_as_they_come(pressure, geophone, &mut output)?;
-        output.finish()
+        let open = |path: &PathBuf| {
+            let geophone = console.open(path)?;
+            require_same_traces(pressure.header(), geophone.header()).map(|()| geophone)
+        };
+        let Some(survey) = survey else {
+            let vertical = open(&self.z)?;
+            return plain::sum(console, pressure, vertical, &legs);
+        };
+        let components = [&self.z].into_iter().chain(&self.h1).chain(&self.h2);
+        let geophones =
+            components.map(|path| GatherFile::new(open(path)?, &survey, 1)).collect::<Result<_>>()?;
+        let sensors = nodes::Sensors::new(GatherFile::new(pressure, &survey, 1)?, geophones, &self.water);
+        let steps = Steps { denoise: self.denoise, below_floor: self.below_floor };
+        let findings = sensors.measure(
+            console,
+            Choices { method: self.method, dimensions: self.dimensions },
+            self.calibrate,
+        )?;
+        sensors.separate(console, &findings, steps, &legs)?;
+        let Some(path) = &self.report else { return Ok(()) };
+        console.create_raw(path)?.finish_with(report::table(&survey, &findings).as_bytes())
     }
 }
 
 impl PzSum {
-    fn sum_by_gather(
-        &self,
-        console: &Console,
-        pressure: &GatherFile,
-        geophone: &GatherFile,
-        legs: &Header,
-    ) -> Result<()> {
-        let (survey, time) = (pressure.survey(), pressure.time());
-        console.check_side_files(&[("report=", &self.report)], &[])?;
-        let mut output = GatherWriter::new(console.create_output(legs)?, DataLayout::new(survey, time, 2));
-        let progress = console.progress(survey.gathers().len() as u64, "nodes");
-        let mut qualities = Vec::new();
-        for (index, gather) in survey.gathers().iter().enumerate() {
-            let (mut p, mut z) = (pressure.read(index)?, geophone.read(index)?);
-            qualities.push(self.separate(self.water.around(gather, time), &mut p, &mut z));
-            output.write(index, &[p, z].concat())?;
-            progress.advance(1);
+    fn check_steps(&self) -> Result<()> {
+        if self.report.is_some() && !self.calibrate {
+            return Err(Error::usage("report=", "there is no calibration to report", "add calibrate=y"));
         }
-        if self.calibrate {
-            self.tell(console, pressure, &qualities)?;
+        let steps = [
+            ("below-floor=y", self.below_floor),
+            ("denoise=y", self.denoise),
+            ("h1=", self.h1.is_some()),
+            ("h2=", self.h2.is_some()),
+        ];
+        match steps.iter().find(|(_, is_asked)| *is_asked) {
+            Some((key, _)) if !(self.calibrate || self.obliquity) => {
+                let remedy = "add calibrate=y or obliquity=y, and the survey";
+                Err(Error::usage(*key, "it needs the angle and the time of each direct arrival", remedy))
+            }
+            _ => Ok(()),
         }
-        output.finish()
-    }
-
-    /// Turns a node's P and Z into its legs, and says what any calibration found.
-    fn separate(&self, gather: NodeGather, p: &mut [f32], z: &mut [f32]) -> Option<Quality> {
-        let quality = if self.calibrate {
-            separation::calibrate(gather, Rules { method: self.method, dimensions: self.dimensions }, p, z)
-        } else {
-            z.copy_from_slice(&Obliquity::new(gather).corrected(z));
-            None
-        };
-        separation::sum_and_difference(p, z);
-        // With a dead geophone both legs are the same, and nothing would be left of the up-going one.
-        if self.below_floor && p != z {
-            separation::remove_floor(gather, p, z);
-        }
-        quality
-    }
-
-    fn tell(&self, console: &Console, pressure: &GatherFile, qualities: &[Option<Quality>]) -> Result<()> {
-        if qualities.iter().all(Option::is_none) {
-            let cause = "no node has both P and Z after its direct arrival";
-            let remedy =
-                "give unmuted data that last well past the first water bounce, and check d1 and vwater=";
-            return Err(Error::input(&pressure.header().name, cause, remedy));
-        }
-        report::summarise(console, self.method, pressure.survey(), qualities);
-        let Some(path) = &self.report else { return Ok(()) };
-        console.create_raw(path)?.finish_with(report::table(pressure.survey(), qualities).as_bytes())
     }
 }
 
 fn require_same_traces(pressure: &Header, geophone: &Header) -> Result<()> {
-    let (p, z) = (pressure.in_si()?, geophone.in_si()?);
-    let (p_time, z_time) = (p.axis(0), z.axis(0));
+    let p = pressure.in_si()?;
+    let z = geophone.in_si()?;
+    let [p_time, z_time] = [p.axis(0), z.axis(0)];
     if (p_time.n, p.traces()) != (z_time.n, z.traces()) {
         let cause = format!("its shape is {}, and that of {} is {}", z.shape(), p.name, p.shape());
         return Err(Error::input(&z.name, cause, "give both components of the same traces"));
@@ -150,24 +135,4 @@ fn require_same_traces(pressure: &Header, geophone: &Header) -> Result<()> {
 fn with_legs(data: &Header) -> Header {
     let kept = data.rank().max(data.axes.len().clamp(2, 3));
     data.with_axes((0..kept).map(|at| data.axis(at).clone()).chain([Axis::counting(2, "Leg")]).collect())
-}
-
-fn sum_as_they_come(
-    mut pressure: CubeReader,
-    mut geophone: CubeReader,
-    output: &mut CubeWriter,
-) -> Result<()> {
-    let header = pressure.header().clone();
-    let (count, mut first, mut z) = (header.count()?, 0, Vec::new());
-    pressure.each_batch(count, |p| {
-        z.resize(p.len(), 0.0);
-        geophone.read(&mut z)?;
-        header.require_finite(first, p)?;
-        geophone.header().require_finite(first, &z)?;
-        separation::sum_and_difference(p, &mut z);
-        output.write_at(first, p)?;
-        output.write_at(count + first, &z)?;
-        first += p.len();
-        Ok(())
-    })
 }

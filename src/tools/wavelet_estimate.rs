@@ -1,9 +1,10 @@
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use crate::cli::{self, Console, Task, Tool};
+use crate::formats::digits::{figure, quantity};
 use crate::signal::areal::Layout;
 use crate::signal::direct::{DirectArrival, Sums};
-use crate::signal::node::NodeGather;
+use crate::signal::node::{NodeGather, Pulse};
 use crate::survey::{GatherFile, Survey};
 use crate::{Axis, Error, Result};
 
@@ -47,6 +48,7 @@ pub(crate) struct WaveletEstimate {
 impl Tool for WaveletEstimate {
     const NAME: &str = "wavelet-estimate";
     const TASK: Task = Task::FieldData;
+    const IS_FILTER: bool = false;
     const EXAMPLE: &str = "\
 printf 'x,z\\n0,100\\n' >nodes.csv; printf 'x,z\\n0,10\\n' >shots.csv
 echo 0 0 0 0 0 -1 2 -1 0 0 0 0 0 0 0 0 >down.txt
@@ -54,25 +56,38 @@ echo n1=16 d1=0.01 data_format=ascii_float in=down.txt >down.H
 wavelet-estimate <down.H nodes=nodes.csv shots=shots.csv vwater=1500 after=0.05 >wavelet.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let (survey, input) = (self.survey.load()?, console.open_input()?);
+        let survey = self.survey.load()?;
+        let input = console.open_input()?;
         let legs = if input.header().traces() == 2 * survey.trace_count() { 2 } else { 1 };
         let data = DownGoing { file: GatherFile::new(input, &survey, legs)?, legs, keys: &self };
         let is_3d = self.dimensions.map_or_else(|| covers_an_area(&survey), |count| count == 3);
         let arrival = DirectArrival { time: self.wavelet_axis(console, &data)?, is_3d, ghost: self.ghost };
 
-        let (mut total, mut wavelets) = (Sums::default(), Vec::new());
+        let mut total = Sums::default();
+        let mut inside = Sums::default();
+        let mut wavelets = Vec::new();
+        let mut steepest_angles = Vec::new();
         let progress = console.progress(survey.gathers().len() as u64, "gathers");
         for index in 0..survey.gathers().len() {
             let (gather, samples, shots) = data.near_traces(index)?;
+            steepest_angles
+                .extend(shots.first().map(|&shot| gather.cosine(shot).min(1.0).acos().to_degrees()));
             let sums = arrival.measure(gather, &samples, &shots);
             if self.each {
                 wavelets.extend(arrival.wavelet(&sums));
             }
+            if steepest_angles.last().is_some_and(|angle| *angle <= self.cone) {
+                inside.add(&sums);
+            }
             total.add(&sums);
             progress.advance(1);
         }
+        // Shots outside the cone count only where no gather has any within it.
+        let total = if inside.fit().is_some() { inside } else { total };
         let fit = total.fit().ok_or_else(|| data.lacks_arrival())?;
-        let (dimensions, percent) = (if is_3d { "3D" } else { "2D" }, 100.0 * fit);
+        self.check_cone(console, &steepest_angles);
+        let dimensions = if is_3d { "3D" } else { "2D" };
+        let percent = 100.0 * fit;
         let finding =
             format!("one {dimensions} wavelet explains {percent:.1}% of the direct arrivals' energy");
         if fit < POOR_FIT && !self.each {
@@ -81,14 +96,30 @@ wavelet-estimate <down.H nodes=nodes.csv shots=shots.csv vwater=1500 after=0.05 
             console.note(finding);
         }
         let gathers = self.each.then(|| Axis::counting(survey.gathers().len(), "Gather"));
-        let header =
+        let mut header =
             data.file.header().with_axes([arrival.time.clone()].into_iter().chain(gathers).collect());
+        header.history += if self.ghost { "\n\twavelet_ghost=removed" } else { "\n\twavelet_ghost=kept" };
         let samples = if self.each { wavelets } else { arrival.wavelet(&total) };
         console.create_output(&header.measuring("Wavelet", ""))?.write_all(&samples)
     }
 }
 
 impl WaveletEstimate {
+    /// Far from the vertical, waves through the floor arrive with the direct one.
+    fn check_cone(&self, console: &Console, steepest_angles: &[f64]) {
+        let outside: Vec<f64> = steepest_angles.iter().copied().filter(|angle| *angle > self.cone).collect();
+        if outside.len() == steepest_angles.len() || (self.each && !outside.is_empty()) {
+            console.warn(format_args!(
+                "{} of {} gathers have no live shot within cone={}, so shots at {} degrees or more stood in, whose \
+                 direct arrival may hold other waves; check the positions, or widen cone=",
+                outside.len(),
+                steepest_angles.len(),
+                self.cone,
+                figure(outside.iter().copied().fold(90.0, f64::min))
+            ));
+        }
+    }
+
     fn wavelet_axis(&self, console: &Console, data: &DownGoing) -> Result<Axis> {
         let (period, until_bounce) = data.period_and_time_to_bounce()?;
         let before = self.before.unwrap_or(REACH_PERIODS.0 * period);
@@ -96,14 +127,15 @@ impl WaveletEstimate {
         let after = self.after.unwrap_or(clear.min(REACH_PERIODS.1 * period));
         if after > until_bounce {
             console.warn(format_args!(
-                "the first water bounce comes {until_bounce:.3} s after the direct arrival, within the wavelet; \
-                 shorten it with after="
+                "the first water bounce comes {} after the direct arrival, within the wavelet; \
+                 shorten it with after=",
+                quantity(until_bounce, "s")
             ));
         }
         let time = data.file.time();
         let record = time.n as f64 * time.d;
         if self.before.into_iter().chain(self.after).any(|reach| reach > record) {
-            let cause = format!("the traces are only {} s long", record as f32);
+            let cause = format!("the traces are only {} long", quantity(record, "s"));
             return Err(Error::usage("before= or after=", cause, "give times in seconds"));
         }
         let [lead, lag] = [before, after].map(|seconds| (seconds / time.d).round());
@@ -126,6 +158,7 @@ impl DownGoing<'_> {
         samples.drain(..samples.len() - samples.len() / self.legs);
         let height = gather.shots.first().map_or(0.0, |shot| (gather.node.z - shot.z).abs());
         let shots = gather.nearest(&samples, height * self.keys.cone.to_radians().tan(), FEWEST_TRACES);
+        let shots = gather.without_outliers(&[&samples], &shots);
         Ok((gather, samples, shots))
     }
 
@@ -133,7 +166,7 @@ impl DownGoing<'_> {
     fn period_and_time_to_bounce(&self) -> Result<(f64, f64)> {
         for index in 0..self.file.survey().gathers().len() {
             let (gather, samples, shots) = self.near_traces(index)?;
-            if let Some(period) = gather.dominant_period(&samples, &shots) {
+            if let Some(Pulse { period, .. }) = Pulse::of(gather, &samples, &shots) {
                 return Ok((period, gather.arrival(shots[0], 1) - gather.arrival(shots[0], 0)));
             }
         }

@@ -7,7 +7,12 @@ fn the_legs_are_half_the_sum_and_half_the_difference() {
     shell.put("p.H", &cube(&axes, |at| 3.0 * at[1] + at[2]));
     shell.put("z.H", &cube(&axes, |at| at[1] - at[2]));
     let legs = [axes[0], axes[1], axes[2], (2, 0.0, 1.0)];
-    let want = cube(&legs, |at| if at[3] == 0.0 { 2.0 * at[1] } else { at[1] + at[2] });
+    // Where the geophone is zero, both legs are dead.
+    let want = cube(&legs, |at| match (at[1] == at[2], at[3] == 0.0) {
+        (true, _) => 0.0,
+        (false, true) => 2.0 * at[1],
+        (false, false) => at[1] + at[2],
+    });
     for line in
         ["pz-sum <p.H z=z.H >legs.H; cube-window <legs.H", "cube-window <p.H | pz-sum z=<(cube-window <z.H)"]
     {

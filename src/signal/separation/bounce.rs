@@ -1,117 +1,116 @@
-//! The size of a geophone's response, from the first water bounce.
+//! The floor's reflectivity, from the first water bounce.
 //!
-//! A dipping reflector sends its wave to the node more obliquely than the shots can tell, so a response that is
-//! fitted to reflections has the right phase but comes out too small. The sea floor is nearly level, and its
-//! bounce is its up-going reflection of the direct arrival, one round trip T later. So around the bounce
-//!
-//! ```text
-//! (1 - T) Z = size · (1 + T) P
-//! ```
-//!
-//! for a geophone Z that is calibrated but for its size. The strong direct arrival is on both sides, so this holds
-//! over a soft floor too. T may be off by a lag, for neither the depth nor the water's speed is exact.
+//! A dipping reflector sends its wave to the node more obliquely than the shots can tell, so an impedance that is
+//! fitted to reflections comes out too small. But the bounce is the direct arrival again, times -R and spread over
+//! a longer path. It is matched trace by trace, each with its own lag, for the floor may slope.
 
-use std::ops::{Range, RangeInclusive};
+use std::f64::consts::TAU;
 
-use super::obliquity::Obliquity;
-use super::window::Window;
-use crate::signal::linear::dot;
-use crate::signal::node::NodeGather;
-use crate::signal::sinc::delay;
+use rustfft::num_complex::Complex64;
 
-/// The offsets that count, in water depths. Farther out, the floor reflects the two arrivals differently.
+use crate::cube::curves::rise;
+use crate::signal::fft::{Complex32, TraceFft};
+use crate::signal::linear::{add, dot, median};
+use crate::signal::node::{NodeGather, Pulse};
+
+/// The offsets that count for the bounce, in water depths. The direct arrival is as steep at a third of them.
 const WIDEST_OFFSET: f64 = 0.5;
-const TRACES: RangeInclusive<usize> = 3..=100;
-/// The times that count, in dominant periods around the bounce.
-const PERIODS: Range<f64> = -1.2..1.8;
-/// Lags are tried up to one dominant period, in so many steps.
-const LAGS: i32 = 60;
-/// Dips cannot explain other sizes. A lag of half a period gives one, by turning the floor's sign.
-const CREDIBLE: Range<f64> = 0.85..2.5;
-/// The share by which the size errs even where the bounce obeys the rule.
-const LEAST_ERROR: f64 = 0.02;
+const FEWEST_TRACES: usize = 3;
+const MOST_TRACES: usize = 100;
+/// The arrivals' reach, and the longest lag, in dominant periods.
+const REACH_PERIODS: f64 = 1.5;
+const LAG_PERIODS: f64 = 0.75;
+/// The error of R even where the bounce is a perfect copy: this much, and this share of R.
+const LEAST_ERROR: (f64, f64) = (0.005, 0.02);
 
-/// What the bounce says of a calibrated geophone.
-#[derive(Clone, Copy)]
-pub(super) struct Verdict {
-    /// How many times too loud the geophone still is.
+/// What the bounce says of the floor.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bounce {
+    pub reflectivity: f64,
+    pub error: f64,
+    /// How late it comes, in radians of the dominant frequency.
+    pub lag: f64,
+}
+
+/// `P - (P + X) / (1 + κ)`, which holds nothing of what comes from below the floor.
+pub(super) fn down_going(
+    gather: NodeGather,
+    [pressure, vertical]: [&[f32]; 2],
+    impedance: Complex64,
+) -> Vec<f32> {
+    let share = (1.0 + impedance).inv();
+    let fft = TraceFft::new(2 * gather.time.n);
+    let response = vec![Complex32::new(share.re as f32, share.im as f32); fft.size() / 2 + 1];
+    let mut work = fft.workspace();
+    let traces = pressure.iter().zip(vertical).take(MOST_TRACES * gather.time.n);
+    let mut from_below: Vec<f32> = traces.map(|(p, x)| p + x).collect();
+    from_below.chunks_mut(gather.time.n).for_each(|trace| fft.filter(trace, &response, &mut work));
+    pressure.iter().zip(from_below).map(|(p, below)| p - below).collect()
+}
+
+impl Bounce {
+    /// For shots that come nearest first. `None` if the bounce overlaps the direct arrival, or is not recorded.
+    pub fn of(gather: NodeGather, pulse: Pulse, down: &[f32], dimensions: u8) -> Option<Self> {
+        let shots: Vec<usize> = (0..down.len() / gather.time.n).collect();
+        let reach = WIDEST_OFFSET * gather.node.z;
+        let is_clear = |shot: &&usize| {
+            pulse.after(gather, **shot, 0, Pulse::PERIODS) < pulse.after(gather, **shot, 1, -Pulse::PERIODS)
+                && pulse.after(gather, **shot, 1, REACH_PERIODS) < gather.time.last()
+        };
+        let unspread = |shot: usize, bounces: u32, periods: f64| -> Vec<f64> {
+            let spreading = gather.arrival(shot, bounces).powf(0.5 * f64::from(dimensions - 1));
+            pulse
+                .around(gather, down, shot, bounces, periods)
+                .iter()
+                .map(|sample| sample * spreading)
+                .collect()
+        };
+        let steepest = gather.within(&shots, reach / 3.0, FEWEST_TRACES);
+        let mut direct = vec![0.0; 2 * pulse.samples(gather.time, REACH_PERIODS) + 1];
+        for &shot in steepest {
+            add(&mut direct, 1.0 / steepest.len() as f64, &unspread(shot, 0, REACH_PERIODS));
+        }
+        let length = direct.len();
+        let taper = |at: usize| rise(6.0 * (at + 1).min(length - at) as f64 / length as f64);
+        direct.iter_mut().enumerate().for_each(|(at, sample)| *sample *= taper(at));
+
+        let clear = gather.within(&shots, reach, FEWEST_TRACES).iter().filter(is_clear);
+        let copies: Vec<Echo> = clear
+            .filter_map(|&shot| Echo::of(&direct, &unspread(shot, 1, REACH_PERIODS + LAG_PERIODS)))
+            .collect();
+        let reflectivity = -median(copies.iter().map(|copy| copy.size))?;
+        let scatter = 1.5 * median(copies.iter().map(|copy| (copy.size + reflectivity).abs()))?;
+        let misfit = median(copies.iter().map(|copy| copy.misfit))?;
+        // What disturbs one trace disturbs its neighbours too, so only about a quarter of them count.
+        let error = LEAST_ERROR.0
+            + (LEAST_ERROR.1 + 0.3 * misfit) * reflectivity.abs()
+            + scatter / (0.25 * copies.len() as f64).max(1.0).sqrt();
+        let lag = TAU * median(copies.iter().map(|copy| copy.lag))? * gather.time.d / pulse.period;
+        Some(Self { reflectivity, error, lag })
+    }
+}
+
+/// The best match of a pulse within a longer window that has the same middle.
+struct Echo {
     size: f64,
-    /// The share of the one side's energy that the other does not explain.
+    /// In samples.
+    lag: f64,
+    /// The share of the energy there that the pulse does not explain.
     misfit: f64,
 }
 
-impl Verdict {
-    /// The size, drawn towards 1 by as much as it is in doubt.
-    pub fn size(self) -> f64 {
-        let (change, error) = (self.size.ln(), LEAST_ERROR + 0.5 * self.misfit);
-        (change.powi(3) / (change.powi(2) + error.powi(2))).exp()
+impl Echo {
+    fn of(pulse: &[f64], window: &[f64]) -> Option<Self> {
+        let energy = Some(dot(pulse, pulse)).filter(|energy| *energy > 0.0)?;
+        let sizes: Vec<f64> = window.windows(pulse.len()).map(|part| dot(part, pulse) / energy).collect();
+        let best = (1..sizes.len() - 1).max_by(|a, b| sizes[*a].abs().total_cmp(&sizes[*b].abs()))?;
+        // The top of the parabola through three samples.
+        let slope = 0.5 * (sizes[best + 1] - sizes[best - 1]);
+        let curvature = sizes[best + 1] - 2.0 * sizes[best] + sizes[best - 1];
+        let shift = Some(-slope / curvature).filter(|shift| shift.abs() <= 0.5).unwrap_or(0.0);
+        let size = sizes[best] + 0.5 * slope * shift;
+        let part = &window[best..best + pulse.len()];
+        let misfit = (1.0 - size * size * energy / dot(part, part)).max(0.0);
+        Some(Self { size, lag: best as f64 + shift - (sizes.len() / 2) as f64, misfit })
     }
-
-    /// How far the bounce is from agreeing with the reflections.
-    pub fn disagreement(self) -> f64 {
-        self.size.ln().abs()
-    }
-}
-
-/// `power` is that of the time by which the traces must be multiplied for f-k. `None` if the record ends too soon,
-/// or no lag gives a credible size.
-pub(super) fn judge(
-    direct: &Window,
-    obliquity: &Obliquity,
-    sensors: [&[f32]; 2],
-    power: f64,
-) -> Option<Verdict> {
-    let (gather, period) = (direct.gather, direct.period);
-    let mut shots = gather.nearest(sensors[0], WIDEST_OFFSET * gather.node.z, *TRACES.start());
-    shots.truncate(*TRACES.end());
-    let index = |shot, periods: f64| {
-        gather.time.position(gather.arrival(shot, 1) + direct.delay + periods * period) as usize
-    };
-    let windows: Vec<_> =
-        shots.iter().map(|&shot| (shot, index(shot, PERIODS.start)..index(shot, PERIODS.end))).collect();
-    if windows.iter().any(|(_, samples)| samples.end > gather.time.n) {
-        return None;
-    }
-    let [p, z] = sensors.map(|traces| {
-        let now = gather.times_power(traces, power);
-        Sensor { late: obliquity.after_round_trip(&now), now, gather }
-    });
-    let verdicts = (-LAGS..=LAGS).map(|step| {
-        let periods = f64::from(step) / f64::from(LAGS);
-        let lag = periods * period / gather.time.d;
-        let verdict = compare(&p.ghosted(&windows, 1.0, lag), &z.ghosted(&windows, -1.0, lag));
-        // Of lags that fit alike, the shorter wins.
-        (verdict, verdict.misfit * (1.0 + (2.0 * periods).powi(2)))
-    });
-    let credible = verdicts.filter(|(verdict, _)| CREDIBLE.contains(&verdict.size));
-    credible.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(verdict, _)| verdict)
-}
-
-/// Traces, and the same one round trip later.
-struct Sensor<'a> {
-    gather: NodeGather<'a>,
-    now: Vec<f32>,
-    late: Vec<f32>,
-}
-
-impl Sensor<'_> {
-    /// `1 + sign T` within each shot's window, where T is longer by a lag in samples.
-    fn ghosted(&self, windows: &[(usize, Range<usize>)], sign: f32, lag: f64) -> Vec<f64> {
-        let margin = lag.abs() as usize + 8;
-        let mut ghosted = Vec::new();
-        for (shot, samples) in windows {
-            let [now, late] = [&self.now, &self.late].map(|traces| self.gather.trace(traces, *shot));
-            let first = samples.start.saturating_sub(margin);
-            let mut late = late[first..late.len().min(samples.end + margin)].to_vec();
-            delay(&mut late, lag);
-            ghosted.extend(samples.clone().map(|at| f64::from(now[at] + sign * late[at - first])));
-        }
-        ghosted
-    }
-}
-
-/// Both sides err alike, so the size is the ratio of their norms: a regression would shrink it.
-fn compare(p: &[f64], z: &[f64]) -> Verdict {
-    let [pp, pz, zz] = [(p, p), (p, z), (z, z)].map(|(a, b)| dot(a, b));
-    Verdict { size: (zz / pp).sqrt(), misfit: (1.0 - pz * pz.abs() / (pp * zz)).max(0.0) }
 }

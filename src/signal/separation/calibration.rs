@@ -1,151 +1,185 @@
-//! Matches a geophone to its hydrophone.
+//! Matches geophones to their hydrophones.
 //!
-//! Corrected for obliquity, a geophone of response g records `Z = g (U - D)`, beside `P = U + D`.
-//!
-//! - In deep water nothing travels down between the direct arrival and its first bounce, so there
-//!   `Z = g P` (Schalkwijk and others 2003).
-//! - In shallow water that window closes. But after the direct arrival `D = -T U`, where T is the round trip
-//!   to the sea surface, so `(1 - T) Z = g (1 + T) P` (Soubaras 1996).
-//!
-//! Both are exact over flat layers, and frail where reflections are weak or steep. So the worse they fit, the
-//! more g keeps to the shape that the direct arrival gives it, and only its size is left to them. In deep
-//! water the first bounce then corrects that size.
+//! A geophone's response is `g = s κ`. The direct arrival gives s, node by node. κ belongs to the sea floor: the
+//! reflections, the first water bounce and the neighbouring nodes all have a say in it.
 
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
-use super::bounce;
+use super::bounce::{self, Bounce};
+use super::floor::{self, Belief, Evidence, Floors};
 use super::obliquity::Obliquity;
 use super::response::Response;
-use super::window::{PULSE_PERIODS, Window};
-use crate::signal::fft::Complex32;
-use crate::signal::node::NodeGather;
-use crate::signal::smooth;
-use crate::signal::spectra::Spectra;
+use super::rules::{Impedance, Method, Rules};
+use crate::signal::linear::{dot, median};
+use crate::signal::node::{NodeGather, Pulse};
+use crate::survey::Point;
 
-/// The inverse of g closes where it would make Z this many times stronger than P: that is noise.
-const LOUDEST_RATIO: f64 = 5.0;
-
-/// The rule by which a geophone is matched.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Method {
-    /// Nothing travels down before the first water bounce
-    Window,
-    /// What travels down is the ghost of what travelled up
-    Ghost,
-}
+/// The offsets that are read, in water depths or in pairs of wavelengths. f-k needs more than the fits do.
+const WIDEST_OFFSET: f64 = 2.5;
+const FEWEST_TRACES: usize = 24;
+/// So many of the nearest nodes are a node's neighbours.
+const NEIGHBOURS: usize = 8;
+/// A geophone whose direct arrival fits worse than this says nothing of the floor.
+const POOR_FIT: f64 = 0.7;
 
 /// What the user may know better than the data tell.
 #[derive(Clone, Copy)]
-pub(crate) struct Rules {
-    /// Without one, the depth chooses.
+pub(crate) struct Choices {
+    /// Without one, the method with the smaller error.
     pub method: Option<Method>,
     /// In how many dimensions the waves spread. Without a number, the one that fits better.
     pub dimensions: Option<u8>,
 }
 
-/// What the calibration found of one geophone.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Quality {
-    pub method: Method,
-    /// The dominant frequency, in Hz, and the geophone's response there: Z over P for a wave that travels up.
-    pub hertz: f64,
-    pub response: Complex64,
-    /// The share of the geophone's energy in the window that the hydrophone explains.
-    pub fit: f64,
-    /// The factor by which the first water bounce changed the gain, if it could tell.
-    pub bounce: Option<f64>,
+/// What one node's near traces say.
+#[derive(Clone)]
+pub(crate) struct Measurement {
+    node: Point,
+    pub(super) pulse: Pulse,
+    pub(super) response: Response,
+    impedance: Option<Impedance>,
+    /// For each number of dimensions in which the waves may spread.
+    bounces: Vec<(u8, Option<Bounce>)>,
     /// The frequency up to which the shots were dense enough for f-k, in Hz.
     pub unaliased_hertz: f64,
+    /// The power of cos θ that a correction for obliquity leaves in the hydrophone over the geophone. It is near 0,
+    /// but 1 for two hydrophones, and 2 if the sensors are swapped.
+    pub excess_obliquity: Option<f64>,
 }
 
-/// Turns a geophone's traces into `U - D`, in the units of the pressure. If either sensor is dead, or the
-/// record ends too soon, they become zero and there is no quality.
-pub(crate) fn calibrate(
-    gather: NodeGather,
-    rules: Rules,
-    pressure: &[f32],
-    vertical: &mut [f32],
-) -> Option<Quality> {
-    let quality = try_to_calibrate(gather, rules, pressure, vertical);
-    if quality.is_none() {
-        vertical.fill(0.0);
+impl Measurement {
+    /// `None` if no trace holds the direct arrival on both sensors.
+    pub fn of(whole: NodeGather, choices: Choices, sensors: [&[f32]; 2]) -> Option<Self> {
+        let live = whole.live(&sensors);
+        let pulse = Pulse::of(whole, sensors[0], &live)?;
+        let reach = WIDEST_OFFSET * whole.node.z.max(2.0 * pulse.period * whole.water_speed);
+        let near = whole.select(whole.without_outliers(&sensors, whole.within(&live, reach, FEWEST_TRACES)));
+        let gather = near.of(whole);
+        let obliquity = Obliquity::new(gather);
+        let pressure = near.take(sensors[0]);
+        let mut vertical = obliquity.corrected(&near.take(sensors[1]));
+
+        let shots: Vec<usize> = (0..gather.shots.len()).collect();
+        let response = Response::of(gather, pulse, [&pressure, &vertical], &shots)?;
+        response.undo(gather.time, &pressure, &mut vertical);
+        let sensors = [&pressure[..], &vertical[..]];
+        let dimensions = obliquity.dimensions(choices.dimensions);
+        let powers: Vec<f64> = dimensions.iter().map(|&count| obliquity.power(count)).collect();
+        let impedance = Rules { gather, pulse, sensors }.impedance(choices.method, &obliquity, &powers);
+        let down = bounce::down_going(gather, sensors, as_felt(impedance));
+        Some(Self {
+            node: gather.node,
+            pulse,
+            response,
+            impedance,
+            bounces: dimensions
+                .iter()
+                .map(|&count| (count, Bounce::of(gather, pulse, &down, count)))
+                .collect(),
+            unaliased_hertz: obliquity.unaliased_hertz(),
+            excess_obliquity: excess_obliquity(gather, pulse, sensors),
+        })
     }
-    quality
+
+    /// The dominant frequency, in Hz.
+    pub fn hertz(&self) -> f64 {
+        self.pulse.period.recip()
+    }
+
+    /// The share of the geophone's direct arrival that the hydrophone explains.
+    pub fn fit(&self) -> f64 {
+        self.response.fit
+    }
+
+    pub fn is_healthy(&self) -> bool {
+        self.fit() >= POOR_FIT
+    }
+
+    /// The rule that the reflections obeyed better, if the record holds any.
+    pub fn method(&self) -> Option<Method> {
+        self.impedance.map(|impedance| impedance.method)
+    }
+
+    fn evidence(&self, dimensions: u8) -> Evidence {
+        let chosen = self.bounces.iter().find(|(count, _)| *count == dimensions).or(self.bounces.first());
+        let bounce = chosen.and_then(|(_, bounce)| *bounce);
+        Evidence { impedance: self.impedance, bounce }
+    }
 }
 
-fn try_to_calibrate(
-    gather: NodeGather,
-    rules: Rules,
-    pressure: &[f32],
-    vertical: &mut [f32],
-) -> Option<Quality> {
-    let (window, obliquity) = (Window::before_bounce(gather, pressure)?, Obliquity::new(gather));
-    let (period, corrected) = (window.period, obliquity.corrected(vertical));
-    // This is g times -(1 - R) / (1 + R), over a floor of reflectivity R. It has the wrong size, but far less
-    // noise than any reflection gives.
-    let shape = window.direct(PULSE_PERIODS).filter(pressure, &corrected)?;
-    let powers = obliquity.powers(rules.dimensions);
-    let method = rules.method.unwrap_or(if window.is_closed() { Method::Ghost } else { Method::Window });
-    let response = match method {
-        Method::Window => window.fit(pressure, &corrected, &shape),
-        Method::Ghost => fit_through_ghost(&window, &obliquity, [pressure, vertical], powers, &shape),
-    }?;
-    undo(
-        &response,
-        Spectra::of(pressure, gather.time).power(),
-        Spectra::of(&corrected, gather.time),
-        vertical,
-    );
-    let verdicts = powers.iter().filter(|_| method == Method::Window);
-    let verdicts =
-        verdicts.filter_map(|&power| bounce::judge(&window, &obliquity, [pressure, vertical], power));
-    let bounce = verdicts.min_by(|a, b| a.disagreement().total_cmp(&b.disagreement())).map(|it| it.size());
-    let size = bounce.unwrap_or(1.0);
-    vertical.iter_mut().for_each(|sample| *sample /= size as f32);
-    let (hertz, unaliased_hertz) = (period.recip(), obliquity.unaliased_hertz());
-    Some(Quality {
-        method,
-        hertz,
-        response: response.at(hertz) * size,
-        fit: response.fit,
-        bounce,
-        unaliased_hertz,
-    })
+/// The κ that cancels the reflections, dips and all, drawn towards a usual floor's by as much as it is in doubt.
+fn as_felt(impedance: Option<Impedance>) -> Complex64 {
+    const USUAL: f64 = 0.4;
+    const DOUBT: f64 = 0.2;
+    let excess = impedance.map(|it| (it.logarithm - USUAL) / (1.0 + (it.error / DOUBT).powi(2)));
+    (USUAL + excess.unwrap_or_default()).exp()
 }
 
-fn fit_through_ghost(
-    direct: &Window,
-    obliquity: &Obliquity,
-    sensors: [&[f32]; 2],
-    powers: &[f64],
-    shape: &Response,
-) -> Option<Response> {
-    let window = direct.after_ghost(sensors[0]);
-    let ghosted = |traces: Vec<f32>, sign: f32| -> Vec<f32> {
-        traces.iter().zip(obliquity.after_round_trip(&traces)).map(|(now, late)| now + sign * late).collect()
-    };
-    let fits = powers.iter().filter_map(|&power| {
-        let [p, z] = sensors.map(|traces| direct.onwards(traces, power));
-        window.fit(&ghosted(p, 1.0), &ghosted(obliquity.corrected(&z), -1.0), shape)
+fn excess_obliquity(gather: NodeGather, pulse: Pulse, sensors: [&[f32]; 2]) -> Option<f64> {
+    let steepness = |shot: usize| gather.cosine(shot) / gather.cosine(0);
+    let oblique = (0..gather.shots.len()).filter(|&shot| (0.6..0.8).contains(&steepness(shot)));
+    let powers = oblique.map(|shot| {
+        let [p, x] = sensors.map(|traces| pulse.around(gather, traces, shot, 0, Pulse::PERIODS));
+        (-dot(&p, &x) / dot(&p, &p)).max(0.01).ln() / -steepness(shot).ln()
     });
-    fits.max_by(|a, b| a.fit.total_cmp(&b.fit))
+    median(powers)
 }
 
-/// Divides by the response, wherever the result is not far louder than the pressure.
-fn undo(response: &Response, pressure_power: Vec<f64>, mut vertical: Spectra, calibrated: &mut [f32]) {
-    // A hertz of smoothing steadies the estimates. Each is scaled to fit in f32.
-    let smoothed = |power: Vec<f64>, step: f64| {
-        let peak = power.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        let mut levels: Vec<f32> = power.iter().map(|power| (power / peak + 1e-20).ln() as f32).collect();
-        smooth::gaussian(&mut levels, &[power.len()], &[1.0 / step]);
-        levels.into_iter().map(|level| peak * f64::from(level).exp()).collect::<Vec<_>>()
+/// A geophone's response, and the floor under it.
+pub(crate) struct Calibration {
+    pub measurement: Measurement,
+    pub(super) floor: Belief,
+    /// In how many dimensions the waves were taken to spread, where the data left a choice that matters.
+    pub dimensions: Option<u8>,
+    has_bounce: bool,
+}
+
+impl Calibration {
+    /// Z over P for a wave that travels up, at the dominant frequency.
+    pub fn response(&self) -> Complex64 {
+        self.measurement.response.at(self.measurement.hertz())
+            * floor::impedance(self.floor.reflectivity(1.0))
+    }
+
+    /// The standard error of its size, as a share of it.
+    pub fn error(&self) -> f64 {
+        self.floor.error()
+    }
+
+    /// The size of the floor's reflectivity.
+    pub fn reflectivity(&self) -> f64 {
+        self.floor.size.value
+    }
+
+    /// The gain over that which the node's reflections alone give, if its first water bounce had a say.
+    pub fn bounce(&self) -> Option<f64> {
+        let of_reflections = self.measurement.impedance.filter(|_| self.has_bounce)?.logarithm.re.exp();
+        Some(floor::impedance(self.floor.reflectivity(1.0)).norm() / of_reflections)
+    }
+}
+
+/// Weighs the measurements of all nodes together.
+pub(crate) fn calibrate(measurements: &[Option<Measurement>]) -> Vec<Option<Calibration>> {
+    let floors = Floors::new();
+    let healthy: Vec<&Measurement> = measurements.iter().flatten().filter(|it| it.is_healthy()).collect();
+    let surprise = |dimensions: u8| -> f64 {
+        let each = healthy.par_iter().map(|node| floors.surprise(node.evidence(dimensions)));
+        each.collect::<Vec<_>>().iter().sum()
     };
-    let [p, z] = [pressure_power, vertical.power()].map(|power| smoothed(power, vertical.hertz[1]));
-    vertical.slices().enumerate().for_each(|(index, (hertz, slice))| {
-        let (g, floor) = (response.at(hertz), z[index] / p[index] / LOUDEST_RATIO.powi(2));
-        let inverse = g.conj() * g.norm_sqr() / (g.norm_sqr().powi(2) + floor.powi(2)).max(f64::MIN_POSITIVE);
-        slice.iter_mut().for_each(|value| *value *= Complex32::new(inverse.re as f32, inverse.im as f32));
-    });
-    vertical.write_to(calibrated);
+    let is_open = healthy.iter().any(|node| node.bounces.len() > 1);
+    let dimensions = if is_open && surprise(2) < surprise(3) { 2 } else { 3 };
+    let calibrate = |node: &Measurement| {
+        let mut others: Vec<_> = healthy.iter().filter(|other| !std::ptr::eq(**other, node)).collect();
+        others.sort_by(|a, b| a.node.distance(node.node).total_cmp(&b.node.distance(node.node)));
+        let neighbours: Vec<_> = others.iter().take(NEIGHBOURS).map(|it| it.evidence(dimensions)).collect();
+        let own = node.evidence(dimensions);
+        Calibration {
+            measurement: node.clone(),
+            floor: floors.under(own, &neighbours),
+            dimensions: (is_open && own.bounce.is_some()).then_some(dimensions),
+            has_bounce: own.bounce.is_some(),
+        }
+    };
+    measurements.par_iter().map(|node| node.as_ref().map(calibrate)).collect()
 }

@@ -1,26 +1,137 @@
-//! Takes the sea floor's own reflection out of the up-going leg.
+//! The sea floor under a node, from all that is known of it.
 //!
-//! Just above the floor, `U = R D + U'`: all that comes down is partly reflected straight back up. Only `U'` came
-//! from below, and only it is what a smooth migration velocity models. The direct arrival has no `U'` yet, so it
-//! gives R, as a short filter that also holds the delay to a floor some metres under the node.
+//! Its reflectivity is `R = r exp(-iωτ)`, where τ is the round trip to a floor a little under the node. Unlike a
+//! geophone's gain, R is much the same from node to node, so a node with weak evidence leans on its neighbours.
 
-use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
 
-use super::window::Window;
-use crate::signal::fft::Complex32;
-use crate::signal::node::NodeGather;
-use crate::signal::spectra::Spectra;
+use super::bounce::Bounce;
+use super::rules::Impedance;
 
-/// Subtracts `R D`, unless the direct arrival is missing from either leg.
-pub(crate) fn remove_floor(gather: NodeGather, up: &mut [f32], down: &[f32]) {
-    let reflection =
-        Window::before_bounce(gather, down).and_then(|window| window.direct(0.0).filter(down, up));
-    let Some(reflection) = reflection else { return };
-    let (mut spectra, mut reflected) = (Spectra::of(down, gather.time), vec![0.0; up.len()]);
-    spectra.slices().for_each(|(hertz, slice)| {
-        let gain = reflection.at(hertz);
-        slice.iter_mut().for_each(|value| *value *= Complex32::new(gain.re as f32, gain.im as f32));
-    });
-    spectra.write_to(&mut reflected);
-    up.iter_mut().zip(reflected).for_each(|(up, reflected)| *up -= reflected);
+/// The values that are tried, as first, step and count: of r, and of ωτ at the dominant frequency.
+const SIZES: (f64, f64, usize) = (-0.7, 0.005, 311);
+const PHASES: (f64, f64, usize) = (-0.5, 0.05, 39);
+/// What floors are like, before any data.
+const ANY_FLOOR: Belief = Belief { size: Guess::new(0.25, 0.3), phase: Guess::new(0.0, 0.5) };
+/// How much r and ωτ differ between neighbours.
+const VARIATION: (f64, f64) = (0.04, 0.2);
+/// The errors that dips add to the size and the phase of an impedance.
+const DIPS: (f64, f64) = (0.15, 0.02);
+/// The error that a node's depth adds to the lag of the bounce, in radians.
+const DEPTH_ERROR: f64 = 0.35;
+
+/// A value and its standard error.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Guess {
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Guess {
+    const fn new(value: f64, error: f64) -> Self {
+        Self { value, error }
+    }
+
+    /// Minus the logarithm of Student's likelihood, whose long tails forgive a guess that is far off.
+    fn cost(self, value: f64) -> f64 {
+        const FREEDOM: f64 = 4.0;
+        0.5 * (FREEDOM + 1.0) * (((value - self.value) / self.error).powi(2) / FREEDOM).ln_1p()
+    }
+}
+
+/// What one node's data say of the floor.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Evidence {
+    pub impedance: Option<Impedance>,
+    pub bounce: Option<Bounce>,
+}
+
+impl Evidence {
+    fn cost(&self, size: f64, phase: f64, impedance: Complex64) -> f64 {
+        let of_reflections = self.impedance.map_or(0.0, |Impedance { logarithm, error, .. }| {
+            Guess::new(logarithm.re, error.hypot(DIPS.0)).cost(impedance.re)
+                + Guess::new(logarithm.im, error.hypot(DIPS.1)).cost(impedance.im)
+        });
+        let of_bounce = self.bounce.map_or(0.0, |Bounce { reflectivity, error, lag }| {
+            Guess::new(reflectivity, error).cost(size) + Guess::new(lag, DEPTH_ERROR).cost(phase)
+        });
+        of_reflections + of_bounce
+    }
+}
+
+/// The floor's r, and its ωτ at the dominant frequency.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Belief {
+    pub size: Guess,
+    pub phase: Guess,
+}
+
+/// Every floor that is tried: r, ωτ and `ln κ`.
+pub(super) struct Floors(Vec<(f64, f64, Complex64)>);
+
+impl Floors {
+    pub fn new() -> Self {
+        let values =
+            |(first, step, count): (f64, f64, usize)| (0..count).map(move |at| first + step * at as f64);
+        let floor =
+            |size: f64, phase: f64| (size, phase, impedance(Complex64::from_polar(size, -phase)).ln());
+        Self(values(SIZES).flat_map(|size| values(PHASES).map(move |phase| floor(size, phase))).collect())
+    }
+
+    /// The floor under a node, by its own evidence and that of its neighbours.
+    pub fn under(&self, node: Evidence, neighbours: &[Evidence]) -> Belief {
+        if neighbours.is_empty() {
+            return self.updated(ANY_FLOOR, &[node]);
+        }
+        let Belief { size, phase } = self.updated(ANY_FLOOR, neighbours);
+        let size = Guess::new(size.value, size.error.hypot(VARIATION.0));
+        let phase = Guess::new(phase.value, phase.error.hypot(VARIATION.1));
+        self.updated(Belief { size, phase }, &[node])
+    }
+
+    /// How badly a node's evidence agrees with itself, and with what floors are like.
+    pub fn surprise(&self, node: Evidence) -> f64 {
+        self.costs(ANY_FLOOR, &[node]).into_iter().fold(f64::MAX, f64::min)
+    }
+
+    fn costs(&self, prior: Belief, evidence: &[Evidence]) -> Vec<f64> {
+        let cost = |&(size, phase, impedance): &(f64, f64, Complex64)| {
+            let of_data: f64 = evidence.iter().map(|node| node.cost(size, phase, impedance)).sum();
+            prior.size.cost(size) + prior.phase.cost(phase) + of_data
+        };
+        self.0.iter().map(cost).collect()
+    }
+
+    /// Bayes's rule.
+    fn updated(&self, prior: Belief, evidence: &[Evidence]) -> Belief {
+        let costs = self.costs(prior, evidence);
+        let least = costs.iter().copied().fold(f64::MAX, f64::min);
+        let weights: Vec<f64> = costs.iter().map(|cost| (least - cost).exp()).collect();
+        let total: f64 = weights.iter().sum();
+        let guess = |part: fn(&(f64, f64, Complex64)) -> f64| {
+            let values = || self.0.iter().map(part).zip(&weights);
+            let mean = values().map(|(value, weight)| value * weight).sum::<f64>() / total;
+            let variance =
+                values().map(|(value, weight)| (value - mean).powi(2) * weight).sum::<f64>() / total;
+            Guess::new(mean, variance.sqrt())
+        };
+        Belief { size: guess(|floor| floor.0), phase: guess(|floor| floor.1) }
+    }
+}
+
+impl Belief {
+    /// R at so many times the dominant frequency.
+    pub fn reflectivity(self, frequency_ratio: f64) -> Complex64 {
+        Complex64::from_polar(self.size.value, -self.phase.value * frequency_ratio)
+    }
+
+    /// The standard error of κ, and so of a geophone's gain, as a share of it.
+    pub fn error(self) -> f64 {
+        2.0 * self.size.error / (1.0 - self.size.value.powi(2))
+    }
+}
+
+/// κ
+pub(super) fn impedance(reflectivity: Complex64) -> Complex64 {
+    (1.0 + reflectivity) / (1.0 - reflectivity)
 }

@@ -11,7 +11,6 @@ use super::plane_waves::PlaneWaves;
 use crate::signal::areal::Layout;
 use crate::signal::fft::Complex32;
 use crate::signal::node::NodeGather;
-use crate::signal::sinc::kaiser_sinc;
 
 /// 1 / cos θ levels off at one over this, towards grazing incidence.
 const LEAST_COSINE: f64 = 0.2;
@@ -26,14 +25,14 @@ impl<'a> Obliquity<'a> {
         Self { gather, layout: Layout::of(gather.shots) }
     }
 
-    /// The powers of time that may make the traces spread as f-k takes them to: in a plane, along one line of
-    /// shots. Real waves do so once multiplied by √t, and those of a 2D model already do.
-    pub fn powers(&self, dimensions: Option<u8>) -> &'static [f64] {
-        match (self.layout.is_areal(), dimensions) {
-            (true, _) | (false, Some(2)) => &[0.0],
-            (false, Some(_)) => &[0.5],
-            (false, None) => &[0.0, 0.5],
-        }
+    /// In how many dimensions the waves may spread. One line of shots may come from the field or from a 2D model.
+    pub fn dimensions(&self, known: Option<u8>) -> Vec<u8> {
+        if self.layout.is_areal() { vec![3] } else { known.map_or(vec![2, 3], |count| vec![count]) }
+    }
+
+    /// The power of time that makes such waves spread as f-k takes them to: in a plane, along one line of shots.
+    pub fn power(&self, dimensions: u8) -> f64 {
+        if dimensions == 3 && !self.layout.is_areal() { 0.5 } else { 0.0 }
     }
 
     fn plane_waves(&self) -> PlaneWaves<'_> {
@@ -98,7 +97,10 @@ fn secant(squared_cosine: f64) -> f32 {
     (squared_cosine.powi(2) + LEAST_COSINE.powi(4)).sqrt().sqrt().recip() as f32
 }
 
+/// The cubic through the four samples around a position.
 fn interpolate(trace: &[f32], position: f64) -> f32 {
-    let taps = trace.iter().enumerate().skip((position - 2.0) as usize).take(6);
-    taps.map(|(index, sample)| sample * kaiser_sinc(position - index as f64, 3.0, 3.0) as f32).sum()
+    let first = (position >= 1.0).then(|| position as usize - 1);
+    let Some(&[a, b, c, d]) = first.and_then(|first| trace.get(first..first + 4)) else { return 0.0 };
+    let x = position.fract() as f32;
+    b + x * (c - b) + x * (x - 1.0) / 6.0 * ((2.0 - x) * (a - 2.0 * b + c) + (1.0 + x) * (b - 2.0 * c + d))
 }

@@ -38,6 +38,7 @@ pub(super) struct PlaneWaves<'a> {
     water_speed: f64,
     corner: Place,
     extent: [f64; 2],
+    spacing: f64,
 }
 
 impl<'a> PlaneWaves<'a> {
@@ -45,12 +46,14 @@ impl<'a> PlaneWaves<'a> {
         let along = |axis: usize| layout.places.iter().map(move |place| place[axis]);
         let corner = [0, 1].map(|axis| along(axis).fold(f64::MAX, f64::min));
         let extent = [0, 1].map(|axis| along(axis).fold(f64::MIN, f64::max) - corner[axis]);
-        Self { layout, water_speed, corner, extent }
+        let spacing = if layout.is_areal() { layout.spacing } else { usual_step(along(0).collect()) };
+        Self { layout, water_speed, corner, extent, spacing }
     }
 
     /// The frequency up to which the shots are dense enough for f-k, in Hz.
     pub fn unaliased_hertz(&self) -> f64 {
-        let (spacing, count) = (self.layout.spacing, self.layout.places.len() as f64);
+        let spacing = self.spacing;
+        let count = self.layout.places.len() as f64;
         let cells: f64 = self.extent[..self.dimensions()].iter().map(|extent| extent / spacing).product();
         let is_usable = count >= 8.0 && count >= LEAST_FILL * cells;
         if is_usable { self.water_speed / (SHOTS_PER_WAVELENGTH.1 * spacing) } else { 0.0 }
@@ -81,6 +84,14 @@ impl<'a> PlaneWaves<'a> {
         });
         output.write_to(filtered);
     }
+}
+
+/// The step between shots along a line, of which up to a quarter may be missing or repeat another.
+fn usual_step(mut positions: Vec<f64>) -> f64 {
+    positions.sort_by(f64::total_cmp);
+    let mut steps: Vec<f64> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    steps.sort_by(f64::total_cmp);
+    steps.get(3 * steps.len() / 4).copied().unwrap_or(0.0)
 }
 
 /// The grid of one frequency.

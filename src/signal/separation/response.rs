@@ -1,112 +1,118 @@
-//! The short filter that turns one set of traces into another, by least squares.
+//! The short filter that turns the hydrophone's direct arrival into the geophone's.
+//!
+//! Corrected for obliquity, a geophone of response g records `Z = g (U - D)`, beside `P = U + D`. In the direct
+//! arrival `U = R D`, over a floor of reflectivity R, so there
+//!
+//! ```text
+//! Z = -s P,   s = g (1 - R) / (1 + R)
+//! ```
+//!
+//! No other wave is nearly as strong, so s is known far better than g or R.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
+use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
-use crate::signal::linear::{add, dot, solve_positive};
+use crate::Axis;
+use crate::signal::fft::Complex32;
+use crate::signal::linear::{Normal, add, dot, median};
+use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::smooth;
+use crate::signal::spectra::Spectra;
 
+/// The offsets that count, in water depths. Farther out, the floor reflects differently.
+const WIDEST_OFFSET: f64 = 0.5;
+const FEWEST_TRACES: usize = 5;
+/// The samples that count, in dominant periods to each side of the arrival. Later ones hold reflections.
+const WINDOW_PERIODS: f64 = 1.6;
+/// The filter's reach before and after time zero, in dominant periods, and its least taps in each period.
+const REACH_PERIODS: [f64; 2] = [0.75, 1.5];
+const TAPS_PER_PERIOD: f64 = 12.0;
 /// The share of the normal equations' diagonal that is added to it, for the frequencies that data lack.
 const PREWHITENING: f64 = 1e-5;
 /// The outermost taps take so many times more: of the filters that fit a brief window, the shortest wins.
 const AT_THE_ENDS: f64 = 500.0;
+/// The inverse of s closes where it would make Z this many times stronger than P: that is noise.
+const LOUDEST_RATIO: f64 = 10.0;
 
-/// The pull towards a given shape, as a share of that diagonal, for data that no filter explains.
-const FIRMNESS: f64 = 30.0;
-
-/// A filter of evenly spaced taps.
+/// The filter s.
+#[derive(Clone)]
 pub(super) struct Response {
     taps: Vec<f64>,
     /// How many taps come before time zero.
     lead: usize,
-    /// In seconds.
+    /// The time between taps, in seconds.
     step: f64,
-    /// The share of the wanted traces' energy that the filter explains.
+    /// The share of the geophone's direct arrival that the filter explains, on a typical trace.
     pub fit: f64,
 }
 
-/// The normal equations of `wanted = filter * given`, summed over traces.
-#[derive(Clone)]
-pub(super) struct Equations {
-    normal: Vec<Vec<f64>>,
-    right: Vec<f64>,
-    energy: f64,
-    lead: usize,
-}
-
-impl Equations {
-    /// Within a window of samples, for a filter with so many taps before and after time zero.
-    pub fn of(
-        given: &[Vec<f64>],
-        wanted: &[Vec<f64>],
-        window: Range<usize>,
-        [lead, lag]: [usize; 2],
-    ) -> Self {
-        let count = lead + lag + 1;
-        let (mut normal, mut right, mut energy) = (vec![vec![0.0; count]; count], vec![0.0; count], 0.0);
-        for (given, wanted) in given.iter().zip(wanted) {
-            for at in window.clone() {
-                let row: Vec<f64> = given[at - lag..=at + lead].iter().rev().copied().collect();
-                normal.iter_mut().zip(&row).for_each(|(sums, factor)| add(sums, *factor, &row));
-                add(&mut right, wanted[at], &row);
-                energy += wanted[at].powi(2);
-            }
-        }
-        Self { normal, right, energy, lead }
-    }
-
-    pub fn plus(mut self, weight: f64, other: &Self) -> Self {
-        self.normal.iter_mut().zip(&other.normal).for_each(|(sums, row)| add(sums, weight, row));
-        add(&mut self.right, weight, &other.right);
-        self.energy += weight * other.energy;
-        self
-    }
-
-    /// `|wanted - filter * given|²`
-    pub fn misfit(&self, Response { taps, .. }: &Response) -> f64 {
-        let modelled: Vec<f64> = self.normal.iter().map(|row| dot(row, taps)).collect();
-        (self.energy - 2.0 * dot(taps, &self.right) + dot(taps, &modelled)).max(0.0)
-    }
-
-    /// The shortest filter that fits, with taps `step` seconds apart. `None` if either side is silent.
-    pub fn solve(&self, step: f64) -> Option<Response> {
-        self.solve_damped(step, PREWHITENING, None)
-    }
-
-    /// The filter that keeps to some multiple of `shape`, the more firmly the worse that any filter fits.
-    pub fn solve_like(&self, shape: &Response) -> Option<Response> {
-        let unexplained = 1.0 - self.solve(shape.step)?.fit;
-        self.solve_damped(shape.step, PREWHITENING + FIRMNESS * unexplained.powi(2), Some(&shape.taps))
-    }
-
-    /// Adds the penalty `Σ w (taps - scale · shape)²`, at the scale that makes it least.
-    fn solve_damped(&self, step: f64, damping: f64, shape: Option<&[f64]>) -> Option<Response> {
-        let (mut normal, lead, count) = (self.normal.clone(), self.lead, self.right.len());
-        let floor = damping * (0..count).map(|tap| normal[tap][tap]).sum::<f64>() / count as f64;
-        let outwards =
-            |tap: usize| tap.abs_diff(lead) as f64 / if tap < lead { lead } else { count - lead } as f64;
-        let weights: Vec<f64> =
-            (0..count).map(|tap| floor * (1.0 + AT_THE_ENDS * outwards(tap).powi(2))).collect();
-        weights.iter().enumerate().for_each(|(tap, weight)| normal[tap][tap] += weight);
-        if let Some(shape) = shape {
-            let weighted: Vec<f64> = shape.iter().zip(&weights).map(|(tap, weight)| tap * weight).collect();
-            let size = dot(&weighted, shape).max(f64::MIN_POSITIVE);
-            normal.iter_mut().zip(&weighted).for_each(|(row, factor)| add(row, -factor / size, &weighted));
-        }
-        (floor > 0.0 && self.energy > 0.0).then(|| {
-            let response =
-                Response { taps: solve_positive(normal, self.right.clone()), lead, step, fit: 0.0 };
-            Response { fit: 1.0 - self.misfit(&response) / self.energy, ..response }
-        })
-    }
-}
-
 impl Response {
+    /// From the stack of the nearest of these shots, in which noise counts for little. `None` if either sensor is
+    /// silent there, or the record ends too soon.
+    pub fn of(gather: NodeGather, pulse: Pulse, sensors: [&[f32]; 2], shots: &[usize]) -> Option<Self> {
+        let time = gather.time;
+        let mut shots = gather.within(shots, WIDEST_OFFSET * gather.node.z, FEWEST_TRACES).to_vec();
+        shots.retain(|&shot| pulse.after(gather, shot, 0, Pulse::PERIODS) <= time.last());
+        let stride = (pulse.period / TAPS_PER_PERIOD / time.d).floor().max(1.0) as usize;
+        let [lead, lag] = REACH_PERIODS.map(|periods| (pulse.samples(time, periods) / stride).max(1));
+        let arrivals = |samples: &[f32]| -> Vec<Vec<f64>> {
+            let around = |&shot| pulse.around(gather, samples, shot, 0, WINDOW_PERIODS + REACH_PERIODS[1]);
+            shots.iter().map(|shot| around(shot).into_iter().step_by(stride).collect()).collect()
+        };
+        let [pressure, vertical] = sensors.map(arrivals);
+        let rows = lag..pressure.first()?.len().saturating_sub(lag);
+        let row =
+            |trace: &[f64], at: usize| trace[at - lag..=at + lead].iter().rev().copied().collect::<Vec<_>>();
+
+        let [given, wanted] = [&pressure, &vertical].map(|traces| stack(traces));
+        let mut normal = Normal::new(lead + lag + 1);
+        rows.clone().for_each(|at| normal.add(&row(&given, at), -wanted[at], 1.0));
+        let outwards = |tap: usize| tap.abs_diff(lead) as f64 / if tap < lead { lead } else { lag } as f64;
+        let taps = normal.solve(|tap| PREWHITENING * (1.0 + AT_THE_ENDS * outwards(tap).powi(2)));
+
+        let fit = median(pressure.iter().zip(&vertical).map(|(p, z)| {
+            let misfit: f64 = rows.clone().map(|at| (z[at] + dot(&taps, &row(p, at))).powi(2)).sum();
+            1.0 - misfit / rows.clone().map(|at| z[at] * z[at]).sum::<f64>().max(f64::MIN_POSITIVE)
+        }))?;
+        let step = stride as f64 * time.d;
+        (dot(&taps, &taps) > 0.0).then(|| Self { taps, lead, step, fit: fit.max(0.0) })
+    }
+
     /// The gain and phase at a frequency. Near the taps' own Nyquist frequency and beyond, it stays level.
     pub fn at(&self, hertz: f64) -> Complex64 {
         let phase = -TAU * (hertz * self.step).min(0.45);
         let taps = self.taps.iter().enumerate();
         taps.map(|(index, tap)| Complex64::from_polar(*tap, phase * (index as f64 - self.lead as f64))).sum()
     }
+
+    /// Divides a geophone's traces by s, wherever the result is not far louder than the pressure.
+    pub fn undo(&self, time: &Axis, pressure: &[f32], vertical: &mut [f32]) {
+        let mut spectra = Spectra::of(vertical, time);
+        let [p, z] = [Spectra::of(pressure, time).power(), spectra.power()]
+            .map(|power| smoothed(&power, 1.0 / spectra.hertz[1]));
+        spectra.slices().enumerate().for_each(|(index, (hertz, slice))| {
+            let gain = self.at(hertz);
+            let floor = z[index] / p[index] / LOUDEST_RATIO.powi(2);
+            let squared = gain.norm_sqr();
+            let inverse = gain.conj() * squared / (squared.powi(2) + floor.powi(2)).max(f64::MIN_POSITIVE);
+            slice.iter_mut().for_each(|value| *value *= Complex32::new(inverse.re as f32, inverse.im as f32));
+        });
+        spectra.write_to(vertical);
+    }
+}
+
+fn stack(traces: &[Vec<f64>]) -> Vec<f64> {
+    let mut sum = vec![0.0; traces[0].len()];
+    traces.iter().for_each(|trace| add(&mut sum, 1.0, trace));
+    sum
+}
+
+/// Smooths the logarithm of a spectrum over so many samples.
+fn smoothed(power: &[f64], samples: f64) -> Vec<f64> {
+    let peak = power.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let mut levels: Vec<f32> = power.iter().map(|power| (power / peak + 1e-20).ln() as f32).collect();
+    smooth::gaussian(&mut levels, &[power.len()], &[samples]);
+    levels.into_iter().map(|level| peak * f64::from(level).exp()).collect()
 }

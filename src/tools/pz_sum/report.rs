@@ -1,75 +1,112 @@
-//! What the user is told of each geophone's calibration.
+//! What the user is told of each geophone.
 
 use std::fmt::Write;
 
 use crate::cli::Console;
-use crate::signal::separation::{Method, Quality};
+use crate::formats::digits::{figure, quantity};
+use crate::signal::linear::median;
+use crate::signal::separation::{Calibration, Method, Tilt};
 use crate::survey::{Metres, Survey};
 
-/// A geophone whose fit is below this draws a warning.
-const POOR_FIT: f64 = 0.7;
-/// Reflections that fit this well are level enough to give the gain by themselves.
-const SURE_FIT: f64 = 0.99;
+/// A gain whose standard error is a larger share than this draws a warning.
+const DOUBTFUL_GAIN: f64 = 0.25;
+/// Z does not fall off with the angle as a geophone does, if its excess obliquity is above this.
+const MOST_EXCESS: f64 = 0.7;
 
-pub(super) fn summarise(
-    console: &Console,
-    method: Option<Method>,
-    survey: &Survey,
-    qualities: &[Option<Quality>],
-) {
-    for ((gather, quality), number) in survey.gathers().iter().zip(qualities).zip(1..) {
-        let fault = match quality {
-            None => "has no signal to calibrate with, so each leg holds half its pressure".into(),
-            Some(Quality { fit, .. }) if *fit < POOR_FIT => format!("fits its hydrophone poorly ({fit:.2})"),
-            Some(_) => continue,
-        };
-        console.warn(format_args!("node {number} at {} {fault}; consider dropping it", gather.source));
-    }
-    let found = || qualities.iter().flatten();
-    let (worst, best) = found().fold((1.0, 0.0), |(low, high), it| (it.fit.min(low), it.fit.max(high)));
-    console.note(format_args!("the geophones fit their hydrophones by {worst:.3} to {best:.3}"));
-    let shallow = found().filter(|quality| quality.method == Method::Ghost).count();
-    if shallow > 0 && method.is_none() {
-        console.note(format_args!(
-            "at {shallow} of them the water is too shallow for a window before the first bounce; \
-             these were matched through the sea-surface ghost, which needs true depths and vwater="
-        ));
-    }
-    let unchecked = found()
-        .filter(|it| {
-            it.method == Method::Window && it.bounce.is_none() && (POOR_FIT..SURE_FIT).contains(&it.fit)
-        })
-        .count();
-    if unchecked > 0 {
-        console.warn(format_args!(
-            "the first water bounce does not confirm the gain of {unchecked} of them, which dips may have made \
-             too low; check the nodes' depths and vwater=, and that the record holds the bounce"
-        ));
-    }
-    if let Some(sparse) = found().find(|quality| quality.unaliased_hertz < 2.0 * quality.hertz) {
-        let limit = sparse.unaliased_hertz;
-        console.note(format_args!("the shots alias above {limit:.0} Hz, so there obliquity comes from rays"));
+/// What was found of each node.
+pub(super) struct Findings {
+    pub tilts: Vec<Option<Tilt>>,
+    /// If they were asked for. A node without a direct arrival has none.
+    pub calibrations: Option<Vec<Option<Calibration>>>,
+}
+
+pub(super) fn tell_of_lone_traces(console: &Console, lone: usize, traces: usize) {
+    let text = format!("{lone} of {traces} traces are dead on one sensor, and so in both legs");
+    if 2 * lone > traces {
+        console.warn(text);
+    } else if lone > 0 {
+        console.note(text);
     }
 }
 
-pub(super) fn table(survey: &Survey, qualities: &[Option<Quality>]) -> String {
-    let mut table = String::from("node,x,y,z,method,fit,hertz,gain,polarity,phase,bounce\n");
-    for ((gather, quality), number) in survey.gathers().iter().zip(qualities).zip(1..) {
-        let [x, y, z] = [gather.source.x, gather.source.y, gather.source.z].map(Metres);
-        let findings = quality.map_or(
-            "none,0,,,,,".into(),
-            |Quality { method, hertz, response, fit, bounce, .. }| {
-                let (method, polarity) =
-                    (if method == Method::Ghost { "ghost" } else { "window" }, response.re.signum());
-                let (gain, phase) = (response * polarity).to_polar();
-                let bounce = bounce.map(|factor| format!("{factor:.3}")).unwrap_or_default();
-                format!(
-                    "{method},{fit:.4},{hertz:.1},{gain:.4e},{polarity},{:.1},{bounce}",
-                    phase.to_degrees()
-                )
-            },
+pub(super) fn summarise(console: &Console, survey: &Survey, findings: &Findings) {
+    if let Some((least, most)) = range(findings.tilts.iter().flatten().map(Tilt::degrees)) {
+        console.note(format_args!("the geophones were tilted by {least:.1} to {most:.1} degrees"));
+    }
+    let Some(calibrations) = &findings.calibrations else { return };
+    let found = || calibrations.iter().flatten();
+    if median(found().filter_map(|it| it.measurement.excess_obliquity)).is_some_and(|it| it > MOST_EXCESS) {
+        console.warn(
+            "z= does not fade at wide angles as a vertical geophone does, so P and Z seem to be swapped; \
+             give the hydrophone as the input and the geophone as z=",
         );
-        writeln!(table, "{number},{x},{y},{z},{findings}").expect("a string takes any text");
+    }
+    for ((gather, calibration), number) in survey.gathers().iter().zip(calibrations).zip(1..) {
+        let fault = match calibration.as_ref().map(|it| &it.measurement) {
+            None => "has no direct arrival on both sensors, so its legs are dead".into(),
+            Some(node) if node.is_healthy() => continue,
+            Some(node) => format!("fits its hydrophone poorly ({:.2}); consider dropping it", node.fit()),
+        };
+        console.warn(format_args!("node {number} at {} {fault}", gather.source));
+    }
+    let [fits, floors] = [|it: &Calibration| it.measurement.fit(), Calibration::reflectivity]
+        .map(|part| range(found().map(part)).unwrap_or_default());
+    console.note(format_args!(
+        "the geophones fit their hydrophones by {:.3} to {:.3}, on a floor that reflects {:.2} to {:.2}",
+        fits.0, fits.1, floors.0, floors.1
+    ));
+    let doubtful = found().filter(|it| it.measurement.is_healthy() && it.error() > DOUBTFUL_GAIN).count();
+    if doubtful > 0 {
+        console.warn(format_args!(
+            "the gain of {doubtful} of them may be off by over {}%; check the nodes' depths and vwater=, and \
+             that the record holds the first water bounce",
+            100.0 * DOUBTFUL_GAIN
+        ));
+    }
+    if let Some(count) = found().find_map(|it| it.dimensions) {
+        console.note(format_args!(
+            "the waves seem to spread in {count}D; if not, give dimensions={}",
+            5 - count
+        ));
+    }
+    if let Some(sparse) = found().map(|it| &it.measurement).find(|it| it.unaliased_hertz < 2.0 * it.hertz()) {
+        let limit = quantity(sparse.unaliased_hertz, "Hz");
+        console.note(format_args!("the shots alias above {limit}, so there obliquity comes from rays"));
+    }
+}
+
+fn range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+pub(super) fn table(survey: &Survey, findings: &Findings) -> String {
+    let mut table = String::from("node,x,y,z,method,fit,hertz,gain,polarity,phase,bounce,error,floor,tilt\n");
+    let nodes = survey.gathers().iter().zip(findings.calibrations.iter().flatten()).zip(&findings.tilts);
+    for (((gather, calibration), tilt), number) in nodes.zip(1..) {
+        let [x, y, z] = [gather.source.x, gather.source.y, gather.source.z].map(Metres);
+        let cells = calibration.as_ref().map_or("none,0,,,,,,,".into(), cells);
+        let tilt = tilt.as_ref().map(|tilt| format!("{:.1}", tilt.degrees())).unwrap_or_default();
+        writeln!(table, "{number},{x},{y},{z},{cells},{tilt}").expect("a string takes any text");
     }
     table
+}
+
+fn cells(calibration: &Calibration) -> String {
+    let node = &calibration.measurement;
+    let method = match node.method() {
+        Some(Method::Window) => "window",
+        Some(Method::Ghost) => "ghost",
+        None => "direct",
+    };
+    let polarity = calibration.response().re.signum();
+    let (gain, phase) = (calibration.response() * polarity).to_polar();
+    format!(
+        "{method},{:.4},{},{gain:.4e},{polarity},{:.1},{},{:.3},{:.3}",
+        node.fit(),
+        figure(node.hertz()),
+        phase.to_degrees(),
+        calibration.bounce().map(|factor| format!("{factor:.3}")).unwrap_or_default(),
+        calibration.error(),
+        calibration.reflectivity()
+    )
 }
