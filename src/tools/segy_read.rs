@@ -142,6 +142,7 @@ impl SegyRead {
             endian: self.endian,
             format: self.format,
             samples: self.nt,
+            samples_are_shared: self.nt.is_some() && !console.is_typed("nt"),
             varying: self.varying,
             feet: self.feet,
         };

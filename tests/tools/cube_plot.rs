@@ -288,3 +288,14 @@ fn bad_keys_are_named_and_leave_the_output_alone() {
     }
     assert_eq!(std::fs::read(shell.path("old.png")).unwrap(), b"old");
 }
+
+#[test]
+fn no_number_lies_across_the_seam_of_a_volume() {
+    let shell = Shell::new();
+    shell.put("v.H", &cube(&[(26, 0.0, 40.0), (51, 0.0, 40.0), (26, 0.0, 40.0)], |x| 1500.0 + x[0]));
+    let picture = plot(&shell, "v.H view=slices");
+    let [_, front, side] = picture.frames()[..] else { panic!("three faces") };
+    let middle = (front.x + front.width + side.x) / 2;
+    let mut below = picture.pixels.chunks(picture.width).skip(front.y + front.height + 3);
+    assert!(below.all(|row| row[middle - 2..=middle].iter().all(|pixel| close(*pixel, WHITE))));
+}

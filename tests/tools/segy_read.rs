@@ -158,6 +158,8 @@ fn a_spacing_in_a_par_file_makes_a_model_only_of_a_model() {
     let shell = shell();
     shell.text("flow.p", "dz=5");
     assert_eq!(shell.cube("segy-read <d.sgy par=flow.p select=kind:11").header.axes[0].d, 0.002);
+    shell.text("modelling.p", "nt=70");
+    assert_eq!(shell.cube("segy-read <d.sgy par=modelling.p").header.axes[0].n, 5);
     shell.run("cube-math n1=3 d1=10 n2=4 d2=25 expr=1500 | segy-write >v.sgy");
     for keys in ["par=flow.p", "dz=5"] {
         let axes = shell.cube(&format!("segy-read <v.sgy {keys}")).header.axes;

@@ -35,6 +35,8 @@ pub(crate) struct Hints {
     pub endian: Option<Endian>,
     pub format: Option<Format>,
     pub samples: Option<usize>,
+    /// Whether `samples` may be meant for another tool, and so yields to a count that the file bears out.
+    pub samples_are_shared: bool,
     /// Whether each trace is known to have a length of its own.
     pub varying: bool,
     pub feet: Option<bool>,

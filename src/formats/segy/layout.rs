@@ -33,14 +33,20 @@ impl SegyFile {
         source.read(0, &mut opening)?;
         let places = Places::new(hints.su, &hints.moves);
         let mut headers = file_headers(&opening, hints, name)?;
-        let frame =
-            |header| Framing::candidates(&source, header, hints.su, places.of(Name::Samples), hints.samples);
-        let candidates: Vec<_> = headers.iter().flat_map(frame).collect();
-        let framing = Framing::choose(&candidates, &source, hints);
+        let frame = |hints: &Hints| {
+            let count = places.of(Name::Samples);
+            let of_header = |header| Framing::candidates(&source, header, hints.su, count, hints.samples);
+            let candidates: Vec<_> = headers.iter().flat_map(of_header).collect();
+            Framing::choose(&candidates, &source, hints)
+        };
+        let unaided = hints.samples_are_shared.then(|| frame(&Hints { samples: None, ..hints.clone() }));
+        let unaided = unaided.and_then(Result::ok).filter(|framing| framing.first_count_holds(&source));
+        let framing = unaided.map_or_else(|| frame(hints), Ok);
         let framing = framing.or_else(|error| refuse_seg2(&opening, name).and(Err(error)))?;
         let header = headers.swap_remove(usize::from(headers[0].endian != framing.endian));
         let unit = if hints.feet.unwrap_or(header.is_in_feet()) { FOOT } else { 1.0 };
-        let counts_hold = hints.samples.is_none() && framing.first_count_holds(&source);
+        let counts_hold =
+            (hints.samples.is_none() || unaided.is_some()) && framing.first_count_holds(&source);
         let sample_order = match hints.su && hints.endian.is_none() {
             true => Specimen::of(&source, &framing).order_in_su(framing.endian),
             false => framing.endian,

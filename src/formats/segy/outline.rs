@@ -111,7 +111,7 @@ impl Outline {
 fn leader(files: &Delivery, choice: &Choice, sampling: &Sampling) -> Result<Option<Leader>> {
     let mut found: Option<Result<Leader>> = None;
     let mut is_live = false;
-    files.each_file(|file, before| {
+    let mut search = |file: &SegyFile, before: usize| -> Result<bool> {
         let mut blocks = file.blocks();
         while !is_live && let Some(traces) = blocks.next()? {
             for trace in traces.filter_map(|trace| choice.take(before + trace.number - 1, trace)) {
@@ -121,8 +121,11 @@ fn leader(files: &Delivery, choice: &Choice, sampling: &Sampling) -> Result<Opti
                 }
             }
         }
-        Ok(())
-    })?;
+        Ok(is_live)
+    };
+    if !search(files.first(), 0)? {
+        files.each_file(|file, before| search(file, before).map(drop))?;
+    }
     found.transpose()
 }
 
