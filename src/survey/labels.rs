@@ -6,6 +6,7 @@ use super::ends::legs_in;
 use super::listing::{Listing, Row};
 use super::{Ends, MapFrame, Point};
 use crate::formats::segy::Name;
+use crate::formats::table::doubts;
 use crate::{Axis, Error, Header, Result};
 
 /// A later value replaces an earlier one of the same name.
@@ -42,6 +43,16 @@ impl Labels {
     /// An image's axis 3 is y unless its label says otherwise, and the rest form its gathers.
     /// Data have no gathers of that kind, so all their axes past 2 count lines.
     pub fn of_grid(frame: MapFrame, cube: &Header, is_depth: bool) -> Self {
+        let runs_down =
+            |axis: &Axis| ["z", "depth", "t", "time"].contains(&axis.label.to_lowercase().as_str());
+        if let Some(index @ 1..) = cube.axes.iter().position(runs_down) {
+            doubts::raise(format!(
+                "{}: its axis {} is {}, but traces are written along axis 1; use cube-transpose",
+                cube.name,
+                index + 1,
+                cube.axis(index).label,
+            ));
+        }
         let third = cube.axis(2);
         let is_y =
             !["h", "angle", "gather"].iter().any(|label| third.label.to_lowercase().starts_with(label));

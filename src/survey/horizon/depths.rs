@@ -43,8 +43,11 @@ impl Horizon {
             return Err(Error::input(&header.name, cause, "fill the holes in the map"));
         }
         let places = ndarray::indices([y.n, x.n]).into_iter();
-        let point =
-            |((line, column), depth): (_, &f32)| Point::new(x.at(column), y.at(line), f64::from(*depth));
+        let has_y_first = x.label.eq_ignore_ascii_case("y") && y.label.eq_ignore_ascii_case("x");
+        let point = |((slow, fast), depth): (_, &f32)| match has_y_first {
+            true => Point::new(y.at(slow), x.at(fast), f64::from(*depth)),
+            false => Point::new(x.at(fast), y.at(slow), f64::from(*depth)),
+        };
         Self::through(places.zip(samples).map(point).collect(), &Origin::unfiled(&header.name))
     }
 }
@@ -67,6 +70,12 @@ mod tests {
         let axes = vec![Axis::new(2, 1.0, 1.0).labelled("x", "km"), Axis::new(2, 100.0, -100.0)];
         let map = load(axes, "km", &[0.5, 1.0, 1.5, 2.0]).unwrap();
         assert_eq!([map.depth_at(1000.0, 100.0), map.depth_at(1500.0, 0.0)], [500.0, 1750.0]);
+    }
+
+    #[test]
+    fn a_map_may_be_labelled_y_first() {
+        let axes = ["y", "x"].map(|label| Axis::new(2, 0.0, 10.0).labelled(label, "m"));
+        assert_eq!(load(axes.into(), "m", &[1.0, 2.0, 3.0, 4.0]).unwrap().depth_at(10.0, 0.0), 3.0);
     }
 
     #[test]
