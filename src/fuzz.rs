@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::earth::Description;
 use crate::formats::expression::Expression;
-use crate::formats::segy::{Hints, SegyFile, TraceTable};
+use crate::formats::segy::{self, Hints, SegyFile};
 use crate::formats::sep::{CubeReader, CubeWriter, Placement};
 use crate::formats::staged::Staged;
 use crate::formats::table::Table;
@@ -72,16 +72,7 @@ pub fn segy(bytes: &[u8]) -> Result<()> {
     let Some((kind, bytes)) = bytes.split_first() else { return Ok(()) };
     let hints = Hints { su: kind % 2 == 1, ..Hints::default() };
     let text_header = if hints.su { &[][..] } else { &[b' '; 3200] };
-    let segy = SegyFile::open(file(&[text_header, bytes].concat()), "segy", &hints)?;
-    segy.summary(|_| true, &[]).ok();
-    segy.grid(|_| true, [None; 2]).ok();
-    let mut table = TraceTable::new(0.0, &[]);
-    let mut samples = vec![0.0; segy.samples()];
-    segy.each_trace(|trace| {
-        trace.decode(&mut samples);
-        table.write_row(trace, &mut std::io::sink()).unwrap();
-        trace.axis(false, None).map(drop)
-    })
+    segy::try_every_reading(SegyFile::open(file(&[text_header, bytes].concat()), "segy", &hints)?)
 }
 
 fn file(bytes: &[u8]) -> File {

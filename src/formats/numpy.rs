@@ -143,7 +143,7 @@ mod tests {
             let bytes = compose(&Header::new(lengths.iter().map(|n| Axis::new(*n, 0.0, 1.0)).collect()));
             let array = read(&mut &bytes[..], "a.npy").unwrap();
             prop_assert_eq!(array.lengths, lengths);
-            prop_assert!(array.start == bytes.len() as u64 && bytes.len() % ALIGNMENT == 0);
+            prop_assert!(array.start == bytes.len() as u64 && bytes.len().is_multiple_of(ALIGNMENT));
         }
 
         #[test]

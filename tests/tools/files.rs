@@ -50,6 +50,7 @@ fn no_output_replaces_a_file_that_the_run_reads() {
         assert_eq!(done.status.code(), Some(2), "{line}\n{}", String::from_utf8_lossy(&done.stderr));
         assert!(content(&shell, victim) == before, "{line}");
     }
+    assert!(shell.fail("cube-window <w.H >w.H").contains("the shell's > has emptied it"));
 }
 
 #[test]

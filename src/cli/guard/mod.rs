@@ -12,7 +12,7 @@ use crate::Result;
 use crate::formats::sep::Placement;
 use crate::formats::staged::{Staged, resolve};
 use named::Named;
-use role::{Identity, Role};
+use role::{Identity, REDIRECTED, Role};
 
 /// The files of the keys that every tool has.
 pub(super) struct MainFiles {
@@ -93,7 +93,7 @@ impl Guard {
     fn add_outputs(&mut self, main: &MainFiles, side_files: &[Named]) -> Result<()> {
         self.add_output(match &main.output {
             Some(path) => Role::of_path("output=", path),
-            None => Role::of_stream("the output", &streams::stdout()?),
+            None => Role::of_stream(REDIRECTED, &streams::stdout()?),
         })?;
         main.output.as_deref().map_or(Ok(()), Staged::check)?;
         for Named { key, paths, .. } in side_files {

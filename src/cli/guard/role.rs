@@ -8,6 +8,9 @@ use crate::Error;
 use crate::formats::sep;
 use crate::formats::staged::{path_of, resolve};
 
+/// What errors call the file behind standard output.
+pub(super) const REDIRECTED: &str = "the output";
+
 /// What is the same under all the names of a file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Identity {
@@ -58,6 +61,15 @@ impl Role {
     }
 
     pub fn would_replace(&self, input: &str) -> Error {
+        let is_empty = |path: &&PathBuf| path.metadata().is_ok_and(|file| file.len() == 0);
+        if let Some(path) = self.path.as_ref().filter(is_empty).filter(|_| self.name == REDIRECTED) {
+            let cause = format!("it is also {input}, and the shell's > has emptied it");
+            return Error::usage(
+                path.display(),
+                cause,
+                "make it again, and write to another name or with output=",
+            );
+        }
         self.clash(format!("{} would replace {input}, which this run reads", self.name))
     }
 
