@@ -26,7 +26,7 @@ mod wave;
 pub use cube::{Axis, Cube, Header};
 pub use error::{Error, Result};
 pub use formats::sep::{read_cube, write_cube};
-pub use imaging::{Born, Legs, Order, Settings, Surface, Wavelet};
+pub use imaging::{Born, Leg, Legs, Order, Path, Property, Rock, Scatter, Settings, Surface, Wavelet};
 pub use inverse::{
     Damping, Huber, Inversion, L2, Norm, Objective, Penalty, Preconditioning, Record, Semblance,
 };

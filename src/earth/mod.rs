@@ -2,10 +2,13 @@
 
 mod description;
 mod property;
+mod rock;
 mod salt;
 mod split;
 
 pub(crate) use description::{Description, Quantity, Spread};
-pub(crate) use property::{density, density_under, velocity, velocity_under};
+pub(crate) use property::{density, looks_transposed, velocity, velocity_under};
+pub use rock::Property;
+pub(crate) use rock::{Background, rows_down_to};
 pub(crate) use salt::without_salt;
 pub(crate) use split::{Split, perturbation};

@@ -1,10 +1,11 @@
 //! Whether a cube is a usable velocity or density, in SI units.
 
+use crate::formats::digits::figure;
 use crate::survey::{Horizon, Point};
 use crate::{Cube, Error, Header, Result};
 
 /// What tells a property in SI from one in another unit.
-struct Property {
+struct Limits {
     name: &'static str,
     unit: &'static str,
     /// No sample is lower.
@@ -17,7 +18,7 @@ struct Property {
     if_too_high: &'static str,
 }
 
-const VELOCITY: Property = Property {
+const VELOCITY: Limits = Limits {
     name: "velocity",
     unit: "m/s",
     least: 10.0,
@@ -27,7 +28,7 @@ const VELOCITY: Property = Property {
     if_too_high: "mend it, or add unit=ft/s or unit=m/s to its header",
 };
 
-const DENSITY: Property = Property {
+const DENSITY: Limits = Limits {
     name: "density",
     unit: "kg/m3",
     least: 0.1,
@@ -36,6 +37,33 @@ const DENSITY: Property = Property {
     most: 25_000.0,
     if_too_high: "give densities in kg/m3",
 };
+
+/// What models call a horizontal axis.
+const SIDEWAYS: [&str; 10] =
+    ["x", "y", "distance", "lateral", "inline", "crossline", "xline", "cdp", "easting", "northing"];
+
+fn first_word(label: &str) -> String {
+    label.trim().chars().take_while(char::is_ascii_alphabetic).collect::<String>().to_lowercase()
+}
+
+/// A doubt about a velocity whose water lies along one side, and not on top.
+pub(crate) fn looks_transposed(velocity: &Cube) -> Option<String> {
+    let rows = velocity.header.axis(0).n;
+    let is_water = |speed: &f32| (1440.0..1560.0).contains(speed);
+    let top = velocity.samples.iter().step_by(rows);
+    let is_suspect = velocity.header.axis(0).label.is_empty()
+        && rows > 1
+        && velocity.samples[..rows].iter().all(is_water)
+        && 2 * top.clone().filter(|it| is_water(it)).count() < top.len()
+        && top.max_by(|a, b| a.total_cmp(b)).is_some_and(|fastest| *fastest > 1800.0);
+    is_suspect.then(|| {
+        format!(
+            "{} has water down its first column and rock along its top; if its axis 1 is x, turn it with cube-transpose, \
+             and otherwise add label1=Depth",
+            velocity.header.name
+        )
+    })
+}
 
 /// The cube in metres and m/s, or an error that says why it is no velocity.
 pub(crate) fn velocity(cube: Cube) -> Result<Cube> {
@@ -52,12 +80,7 @@ pub(crate) fn velocity_under(cube: Cube, surface: &Horizon) -> Result<Cube> {
     VELOCITY.accept(cube, Some(surface))
 }
 
-/// As [`density`], but the air may hold anything: it takes the first value under the surface.
-pub(crate) fn density_under(cube: Cube, surface: &Horizon) -> Result<Cube> {
-    DENSITY.accept(cube, Some(surface))
-}
-
-impl Property {
+impl Limits {
     fn accept(&self, mut cube: Cube, surface: Option<&Horizon>) -> Result<Cube> {
         self.check_axes(&cube.header)?;
         if let Some(surface) = surface {
@@ -72,6 +95,19 @@ impl Property {
         if header.rank() > 3 {
             let cause = format!("a {} has the axes z, x and y, and this is {}", self.name, header.shape());
             return refuse(cause, "take one model of it with cube-window");
+        }
+        let is_depth = |axis: usize| ["z", "depth"].contains(&&*first_word(&header.axis(axis).label));
+        if let Some(axis) = (1..3).find(|&axis| is_depth(axis) && header.axis(axis).n > 1 && !is_depth(0)) {
+            let cause = format!(
+                "its axis {} is labelled {}, and depth must be axis 1",
+                axis + 1,
+                header.axis(axis).label
+            );
+            return refuse(cause, &format!("turn it with cube-transpose plane=1{}", axis + 1));
+        }
+        if SIDEWAYS.contains(&&*first_word(&header.axis(0).label)) && header.axis(1).n > 1 {
+            let cause = format!("its axis 1 is labelled {}, and must be depth", header.axis(0).label);
+            return refuse(cause, "turn it with cube-transpose, or mend label1=");
         }
         for (axis, number) in (0..header.rank().max(2)).map(|index| (header.axis(index), index + 1)) {
             if !(axis.d > 0.0 && axis.last().is_finite()) {
@@ -112,14 +148,17 @@ impl Property {
 }
 
 /// A sample on the surface counts as air, since a model's maker may have taken it for either.
-fn fill_air(cube: &mut Cube, surface: &Horizon) -> Result<()> {
+pub(super) fn fill_air(cube: &mut Cube, surface: &Horizon) -> Result<()> {
     surface.require_cover(&cube.header)?;
     let (z, depths) = (cube.header.axis(0), surface.on_grid(&cube.header));
     for (column, depth) in cube.samples.chunks_mut(z.n).zip(depths) {
         let first = (z.position(depth) + 1.01).floor() as usize;
         let Some(&ground) = column.get(first) else {
-            let cause =
-                format!("the surface reaches z = {depth:.1}, and leaves no ground in {}", cube.header.name);
+            let cause = format!(
+                "the surface reaches z = {}, and leaves no ground in {}",
+                figure(depth),
+                cube.header.name
+            );
             return Err(Error::input(
                 surface.name(),
                 cause,
@@ -158,7 +197,7 @@ mod tests {
     fn air_may_hold_anything() {
         let land = column([f32::NAN, 0.0, 2000.0, 2100.0], "");
         assert!(
-            velocity(land.clone()).is_err() && density_under(land.clone(), &Horizon::flat(35.0)).is_err()
+            velocity(land.clone()).is_err() && velocity_under(land.clone(), &Horizon::flat(35.0)).is_err()
         );
         assert_eq!(
             velocity_under(land, &Horizon::flat(12.0)).unwrap().samples,

@@ -10,19 +10,19 @@
 use std::f64::consts::{PI, TAU};
 
 use super::Areal;
-use super::earth::Earth;
 use super::job::Job;
 use crate::Result;
 use crate::signal::areal::{mute_until, spread_of};
 use crate::signal::fft::TraceFft;
-use crate::survey::{Metres, Point, Survey};
+use crate::survey::Point;
 use crate::wave::Transducer;
 
 /// The mute of the direct arrival opens over this many periods of the wavelet's peak.
 const RAMP: f64 = 0.3;
 
 pub(super) fn transducer(job: &Job, shot: Point) -> Transducer {
-    let (model, ghost) = (&job.earth.model, job.settings.ghost);
+    let model = &job.earth.model;
+    let ghost = job.settings.ghost;
     let density = model.density_at(job.earth.position(shot));
     // Reciprocal traces were divided by the density at their end, and a dipole divides by it once more.
     let strength =
@@ -33,11 +33,13 @@ pub(super) fn transducer(job: &Job, shot: Point) -> Transducer {
 
 /// What each shot's transducer emits, for the sum of these gathers times their codes.
 pub(super) fn traces(job: &Job, areal: &Areal, blend: &[(usize, f32)]) -> Result<Vec<f32>> {
-    let (time, wavelet) = (&areal.time, &job.settings.wavelet);
+    let time = &areal.time;
+    let wavelet = &job.settings.wavelet;
     let shots = &job.survey.gathers()[blend[0].0].receivers;
     let mut sum = vec![0.0; shots.len() * time.n];
     for &(gather, code) in blend {
-        let (node, mut traces) = (job.survey.gathers()[gather].source, (areal.read)(gather)?);
+        let node = job.survey.gathers()[gather].source;
+        let mut traces = (areal.read)(gather)?;
         for (trace, &shot) in traces.chunks_mut(time.n).zip(shots.iter()) {
             let end = direct_time(job, node, shot) + wavelet.end(gather);
             mute_until(trace, time, end, RAMP / wavelet.peak_frequency());
@@ -45,8 +47,10 @@ pub(super) fn traces(job: &Job, areal: &Areal, blend: &[(usize, f32)]) -> Result
         sum.iter_mut().zip(traces).for_each(|(sum, sample)| *sum += code * sample);
     }
 
-    let (earth, fft) = (&job.earth, TraceFft::new(2 * time.n));
-    let (shares, mut work) = (spread_of(shots, earth.model.dimensions() == 3).shares, fft.workspace());
+    let earth = &job.earth;
+    let fft = TraceFft::new(2 * time.n);
+    let shares = spread_of(shots, earth.model.dimensions() == 3).shares;
+    let mut work = fft.workspace();
     for ((trace, &shot), share) in sum.chunks_mut(time.n).zip(shots.iter()).zip(shares) {
         if job.settings.ghost {
             let depth = shot.z.max(0.01 * earth.model.spacing[0]);
@@ -77,20 +81,4 @@ fn direct_time(job: &Job, node: Point, shot: Point) -> f64 {
     };
     let distance = node.distance(if job.settings.ghost { shot.mirrored() } else { shot });
     distance * (0..PIECES).map(slowness).sum::<f64>() / f64::from(PIECES)
-}
-
-/// Shots sample a wave that runs along the surface only if they are under half its length apart.
-pub(super) fn alias_warning(earth: &Earth, survey: &Survey, highest: f64) -> Option<String> {
-    let shots = &survey.gathers().iter().max_by_key(|gather| gather.receivers.len())?.receivers;
-    let spacing = spread_of(shots, earth.model.dimensions() == 3).spacing;
-    let speed = earth.model.speed_at(earth.position(*shots.first()?));
-    (2.0 * spacing * highest > speed).then(|| {
-        format!(
-            "shots {} m apart alias the areal source of mode=double above {:.0} Hz, and the wavelet reaches \
-             {highest:.0} Hz; shots {:.0} m apart would do, or a lower band",
-            Metres(spacing),
-            0.5 * speed / spacing,
-            (0.5 * speed / highest).floor(),
-        )
-    })
 }

@@ -1,4 +1,4 @@
-//! The Born operator and its exact adjoint.
+//! The Born operator and its exact adjoint. In plain rock, for an image of velocity:
 //!
 //! ```text
 //! p0_tt / v² - ∇²p0 = w(t) δ(x - xs)
@@ -9,25 +9,30 @@
 //! at frames, each time as strongly as in all the steps between them.
 
 mod cache;
+mod illumination;
+mod propagation;
+mod waveform;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use cache::IncidentCache;
+use propagation::Propagation;
 use rayon::prelude::*;
 
 use super::experiment::{Experiment, SourceWarps};
-use super::incident::{Incident, Resources};
+use super::incident::Resources;
 use super::job::Job;
-use super::local_image::{LocalImage, Scatterers};
 use super::modelling::estimate_seconds;
-use super::spread::Spread;
-use super::{Blend, Leg, Plan, Quantity, Settings, scattering};
+use super::scatterers::Scatterers;
+use super::spread::LastSpread;
+use super::window::{Patch, Window};
+use super::{Blend, Leg, Plan, Quantity, Settings, checks};
 use crate::cluster::threads::{Share, in_order};
 use crate::cube::statistics::peak;
 use crate::solve::{Operator, Vector};
 use crate::survey::Survey;
-use crate::wave::{Channel, Direction, Field, Pages, Propagator, Warp};
+use crate::wave::{Pages, Warp};
 use crate::{Axis, Cube, Error, Header, Result};
 
 /// Changes the image of one leg of one gather before it is summed.
@@ -37,6 +42,20 @@ pub(crate) type LegFilter<'a> = dyn Fn(usize, &Leg, &mut [f32]) -> Result<()> + 
 ///
 /// As an [`Operator`] it takes an image as one block, in the order of [`Self::image_header`], and gives a
 /// block for each gather: its legs, in each its traces, in each their samples.
+///
+/// ```
+/// use seamirror::{Axis, Born, Cube, Header, Operator, Point, Settings, Survey, Vector, Wavelet};
+///
+/// let grid = Header::new(vec![Axis::new(30, 0.0, 10.0), Axis::new(40, 0.0, 10.0)]);
+/// let survey = Survey::ocean_bottom(vec![Point::new(200.0, 0.0, 100.0)], vec![Point::new(150.0, 0.0, 10.0)]);
+/// let settings = Settings::new(Wavelet::ricker(12.0), Axis::new(100, 0.0, 0.004));
+/// let born = Born::new(Cube::new(grid, vec![1500.0; 1200])?, survey, settings)?;
+/// assert!(born.warnings().is_empty());
+///
+/// let image = Vector::new([vec![1e-8; born.image_header().count()?]])?;
+/// assert_eq!(born.forward(&image)?.block(0)?.len(), 100);
+/// # Ok::<(), seamirror::Error>(())
+/// ```
 pub struct Born {
     job: Job,
     image: Header,
@@ -44,33 +63,42 @@ pub struct Born {
     /// What each block of data is made from.
     blends: Vec<Blend>,
     first_block: usize,
-    warps: SourceWarps,
+    /// For each scatterer.
+    warps: Vec<SourceWarps>,
     recorder: Warp,
     cache: IncidentCache,
-}
-
-/// One leg of one block, ready to be modelled or migrated.
-struct Propagation<'a> {
-    spread: Arc<Spread>,
-    incident: Arc<Incident>,
-    resources: Resources<'a>,
+    last_spread: LastSpread,
 }
 
 impl Born {
     /// Checks the job and plans its memory. The velocity's grid is the image's.
+    ///
+    /// # Errors
+    /// If the velocity or another property cannot be one, a point lies outside the model, the settings
+    /// contradict each other, or the job does not fit in its memory.
     pub fn new(velocity: Cube, survey: Survey, settings: Settings) -> Result<Self> {
         let mut job = Job::new(velocity, survey, settings)?;
         let supergathers = job.settings.blends.take();
         let first_block = if supergathers.is_some() { 0 } else { job.gathers().start };
-        let (image, clock) = (image_header(&job)?, &job.clock);
-        let first_rows = job.earth.first_scatterers(job.settings.seabed.as_ref())?;
-        let scatterers = Scatterers { size: job.earth.model.size, first_rows };
         let blends =
             supergathers.unwrap_or_else(|| job.gathers().map(|gather| vec![(gather, 1.0)]).collect());
+        let image = image_header(&job)?;
+        let first_rows = job.earth.first_scatterers(job.settings.seabed.as_ref())?;
+        if !job.settings.fits_waveforms {
+            job.warnings.extend(checks::image_sampling(&job.earth, &job.settings, &first_rows));
+        }
+        let scatterers =
+            Scatterers::new(job.settings.scatter, job.settings.fits_waveforms, &job.earth, first_rows);
+        let warps: Vec<_> = scatterers
+            .parts
+            .iter()
+            .map(|part| SourceWarps::new(&job, &job.clock, part.source_filter()))
+            .collect();
         Ok(Self {
-            cache: IncidentCache::new(&job, &scatterers, &blends)?,
-            warps: SourceWarps::new(&job, clock, second_derivative),
-            recorder: Warp::recording(clock, job.steps_per_sample, &job.settings.time),
+            cache: IncidentCache::new(&job, &scatterers, &warps, &blends)?,
+            recorder: Warp::recording(&job.clock, job.steps_per_sample, &job.settings.time, |_| 1.0),
+            last_spread: LastSpread::default(),
+            warps,
             first_block,
             blends,
             image,
@@ -84,9 +112,14 @@ impl Born {
         &self.job.warnings
     }
 
-    /// The image's axes: z, x, then y in 3D, then h if it is extended.
+    /// The image's axes: z, x, then y in 3D, then its two parts if it has two, then h if it is extended.
     pub fn image_header(&self) -> &Header {
         &self.image
+    }
+
+    /// The velocity's axes, in metres.
+    pub(crate) fn grid(&self) -> &Header {
+        &self.job.earth.header
     }
 
     pub(crate) fn survey(&self) -> &Survey {
@@ -122,20 +155,23 @@ impl Born {
     pub(crate) fn blend(&mut self, blends: Vec<Blend>) -> Result<()> {
         if !self.survey().shared_receivers() {
             let cause = "the gathers do not all have the same traces, so they cannot be summed";
-            return Err(Error::input("encode=", cause, "fill the gaps with dead traces, or drop encode="));
+            return Err(Error::input(
+                "encode=",
+                cause,
+                "keep only the shots that every node has, or drop encode=",
+            ));
         }
         self.cache.clear();
-        self.cache = IncidentCache::new(&self.job, &self.scatterers, &blends)?;
-        (self.blends, self.first_block) = (blends, 0);
+        self.cache = IncidentCache::new(&self.job, &self.scatterers, &self.warps, &blends)?;
+        self.blends = blends;
+        self.first_block = 0;
         Ok(())
     }
 
     /// The seconds that one propagation of every block and leg takes, from a short timed run.
     pub(crate) fn estimate_seconds(&self) -> Result<f64> {
-        let Some(blend) = self.blends.first() else { return Ok(0.0) };
-        let experiment =
-            Experiment::new(&self.job, blend.clone(), &self.settings().legs[0], Quantity::Pressure);
-        estimate_seconds(&self.job, &self.cache.plan, &experiment, self.blends.len())
+        let Some(block) = self.gathers().next() else { return Ok(0.0) };
+        estimate_seconds(&self.job, &self.cache.plan, &self.experiment(block, 0), self.blends.len())
     }
 
     /// Gives each block of an image's data to `sink`, in order.
@@ -144,50 +180,24 @@ impl Born {
         image: &[f32],
         sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
     ) -> Result<()> {
-        self.require_length("the image", image.len(), self.image.count()?)?;
-        let unit = f64::from(peak(image));
+        require_length("the image", image.len(), self.image.count()?)?;
+        let strengths = self.scatterers.strengths(&self.job.earth, image);
+        let mut peaks = vec![0.0f32; self.scatterers.strength_count()];
+        for (slice, strength) in strengths.chunks(self.velocity().len()).enumerate() {
+            let own = &mut peaks[slice % self.scatterers.strength_count()];
+            *own = own.max(peak(strength));
+        }
         let model = |block: usize, threads: Share| {
             let length = self.leg_length(block);
             let mut data = vec![0.0; self.settings().legs.len() * length];
-            for (leg, traces) in data.chunks_mut(length).enumerate().filter(|_| unit > 0.0) {
-                self.model_leg(&self.take(block, leg, threads)?, image, unit, traces)?;
+            for (leg, traces) in data.chunks_mut(length).enumerate().filter(|_| peak(&peaks) > 0.0) {
+                let experiment = self.experiment(block, leg);
+                self.propagation(block, leg, &experiment, self.resources(threads))?
+                    .model(&strengths, &peaks, traces)?;
             }
             Ok(data)
         };
         in_order(self.gathers(), self.cache.plan.workers, model, sink)
-    }
-
-    fn model_leg(&self, take: &Propagation, image: &[f32], unit: f64, traces: &mut [f32]) -> Result<()> {
-        let mut local_image = LocalImage::zeros(&take.incident.target, self.settings().half_offsets)?;
-        local_image.load(&self.scatterers, image, 1.0 / unit, &take.spread.medium);
-        let (taps, count) = (take.spread.taps.clone(), traces.len() / self.settings().time.n);
-        let mut receivers = Channel { taps, series: self.recorder.series(count) };
-        let (wave, mut scattered) =
-            (take.propagator(&[], Direction::Forward), Field::at_rest(take.spread.medium.layout)?);
-        scattering::scatter(&local_image, &take.incident, take.resources, &mut scattered, |frame, field| {
-            wave.cross(frame, field, Some(&mut receivers));
-        })?;
-        self.recorder.to_traces(&receivers.series, unit * self.scale(take), traces);
-        Ok(())
-    }
-
-    fn migrate_leg(&self, take: &Propagation, traces: &[f32], image: &mut [f32]) -> Result<()> {
-        let mut local_image = LocalImage::zeros(&take.incident.target, self.settings().half_offsets)?;
-        let (taps, unit) = (take.spread.taps.clone(), self.recorder.unit_for(traces));
-        let receivers = [Channel { taps, series: self.recorder.to_series(traces, unit) }];
-        let (wave, mut adjoint) =
-            (take.propagator(&receivers, Direction::Backward), Field::at_rest(take.spread.medium.layout)?);
-        scattering::correlate(
-            &mut local_image,
-            &take.incident,
-            take.resources,
-            &mut adjoint,
-            |frame, field| {
-                wave.cross(frame, field, None);
-            },
-        )?;
-        local_image.add_to(&self.scatterers, image, unit * self.scale(take));
-        Ok(())
     }
 
     /// The sum of all blocks' images.
@@ -196,8 +206,24 @@ impl Born {
         blocks: impl Fn(usize) -> Result<Arc<Vec<f32>>> + Sync,
         filter: Option<&LegFilter>,
     ) -> Result<Vec<f32>> {
-        let migrate = |block, threads: Share| self.migrate_block(block, &blocks(block)?, filter, threads);
-        self.sum(self.image.count()?, migrate)
+        let legs = &self.settings().legs;
+        let Some(filter) = filter else {
+            let migrate =
+                |block, threads: Share| self.migrate_legs(block, 0..legs.len(), &blocks(block)?, threads);
+            return Ok(self.scatterers.image(&self.job.earth, self.sum(self.strength_slices(), migrate)?));
+        };
+        let slices = self.image.count()? / self.velocity().len();
+        self.sum(slices, |block, threads| {
+            let data = blocks(block)?;
+            let mut sum = Patch::zeros(self.whole(), slices)?;
+            for (number, leg) in legs.iter().enumerate() {
+                let mut image =
+                    self.image_of(&self.migrate_legs(block, number..number + 1, &data, threads)?);
+                filter(block, leg, &mut image)?;
+                sum.samples.iter_mut().zip(image).for_each(|(sum, part)| *sum += part);
+            }
+            Ok(sum)
+        })
     }
 
     /// Gives each block's image to `sink`, in order.
@@ -206,108 +232,81 @@ impl Born {
         blocks: impl Fn(usize) -> Result<Arc<Vec<f32>>> + Sync,
         mut sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
     ) -> Result<()> {
-        let migrate = |block, threads: Share| self.migrate_block(block, &blocks(block)?, None, threads);
-        in_order(self.gathers(), self.cache.plan.workers, migrate, |block, image| sink(block, image.to_vec()))
-    }
-
-    fn migrate_block(
-        &self,
-        block: usize,
-        data: &[f32],
-        filter: Option<&LegFilter>,
-        threads: Share,
-    ) -> Result<Pages<f32>> {
-        let (legs, length) = (&self.settings().legs, self.leg_length(block));
-        self.require_length("a gather", data.len(), legs.len() * length)?;
-        let mut image = Pages::zeros(self.image.count()?)?;
-        for (leg, traces) in data.chunks(length).enumerate() {
-            let take = self.take(block, leg, threads)?;
-            let Some(filter) = filter else {
-                self.migrate_leg(&take, traces, &mut image)?;
-                continue;
-            };
-            let mut part = Pages::zeros(image.len())?;
-            self.migrate_leg(&take, traces, &mut part)?;
-            filter(block, &legs[leg], &mut part)?;
-            image.iter_mut().zip(part.iter()).for_each(|(sum, part)| *sum += part);
-        }
-        Ok(image)
-    }
-
-    /// For each leg, the squared incident wave summed over time and blocks, for a wavelet whose peak is 1.
-    pub(crate) fn illumination(&self) -> Result<Vec<Vec<f32>>> {
-        let cells = self.job.earth.model.velocity.len();
-        let illuminate = |leg: usize, block: usize, threads: Share| {
-            let Propagation { incident, resources, .. } = self.take(block, leg, threads)?;
-            let mut local_image = LocalImage::zeros(&incident.target, 1)?;
-            scattering::illuminate(&mut local_image, &incident, resources)?;
-            let (mut image, unit) =
-                (Pages::zeros(cells)?, incident.unit / f64::from(self.settings().wavelet.loudest()));
-            local_image.add_to(&self.scatterers, &mut image, unit * unit * self.job.clock.frame_interval());
-            Ok(image)
-        };
         let legs = 0..self.settings().legs.len();
-        legs.map(|leg| self.sum(cells, |block, threads| illuminate(leg, block, threads))).collect()
+        let migrate =
+            |block, threads: Share| self.migrate_legs(block, legs.clone(), &blocks(block)?, threads);
+        in_order(self.gathers(), self.cache.plan.workers, migrate, |block, patch| {
+            sink(block, self.image_of(&patch))
+        })
     }
 
-    /// Adds an image of each block, in f64 and in order.
-    fn sum(
-        &self,
-        cells: usize,
-        image: impl Fn(usize, Share) -> Result<Pages<f32>> + Sync,
-    ) -> Result<Vec<f32>> {
-        let mut sums = Pages::<f64>::zeros(cells)?;
-        in_order(self.gathers(), self.cache.plan.workers, image, |_, image| {
-            sums.iter_mut().zip(image.iter()).for_each(|(sum, sample)| *sum += f64::from(*sample));
+    /// The strengths that some legs of a block migrate to, on the part of the model that they work on.
+    fn migrate_legs(&self, block: usize, legs: Range<usize>, data: &[f32], threads: Share) -> Result<Patch> {
+        let length = self.leg_length(block);
+        require_length("a gather", data.len(), self.settings().legs.len() * length)?;
+        let experiments: Vec<_> = legs.clone().map(|leg| self.experiment(block, leg)).collect();
+        let window = Window::around(experiments.iter().map(Experiment::whole));
+        let mut strengths = Patch::zeros(window, self.strength_slices())?;
+        for (leg, experiment) in legs.zip(&experiments) {
+            let propagation = self.propagation(block, leg, experiment, self.resources(threads))?;
+            propagation.migrate(
+                &self.recorder,
+                || Ok(data[leg * length..][..length].into()),
+                &mut strengths,
+            )?;
+        }
+        Ok(strengths)
+    }
+
+    fn image_of(&self, strengths: &Patch) -> Vec<f32> {
+        self.scatterers.image(&self.job.earth, strengths.on(&self.whole()))
+    }
+
+    /// Adds a stack of so many slices from each block, in f64 and in order.
+    fn sum(&self, slices: usize, patch: impl Fn(usize, Share) -> Result<Patch> + Sync) -> Result<Vec<f32>> {
+        let whole = self.whole();
+        let mut sums = Pages::<f64>::zeros(slices * whole.cells())?;
+        in_order(self.gathers(), self.cache.plan.workers, patch, |_, patch| {
+            patch.add_to(&whole, &mut sums);
             Ok(())
         })?;
         Ok(sums.par_iter().with_min_len(1 << 16).map(|&sum| sum as f32).collect())
     }
 
-    fn take<'a>(&'a self, block: usize, leg: usize, threads: Share<'a>) -> Result<Propagation<'a>> {
-        let (job, index) = (&self.job, block - self.first_block);
-        let experiment =
-            Experiment::new(job, self.blends[index].clone(), &job.settings.legs[leg], Quantity::Pressure);
-        let spread = Spread::of(job, &experiment, &experiment.receiver_domain)?;
-        let resources = Resources { clock: &job.clock, threads, allowance: self.cache.plan.allowance };
-        let incident_wave =
-            || cache::incident_wave(job, &self.scatterers, &self.warps, &experiment, &spread.medium);
-        let incident = self.cache.fetch(index * job.settings.legs.len() + leg, resources, incident_wave)?;
-        Ok(Propagation { spread, incident, resources })
+    fn whole(&self) -> Window {
+        Window::whole(&self.job.earth.model)
     }
 
-    /// What turns the product of a snapshot and an image into the propagator's force.
-    fn scale(&self, take: &Propagation) -> f64 {
-        take.incident.unit * self.job.clock.steps_per_frame as f64 * self.job.earth.model.spacing[0].powi(2)
+    fn strength_slices(&self) -> usize {
+        self.settings().half_offsets * self.scatterers.strength_count()
+    }
+
+    fn experiment(&self, block: usize, leg: usize) -> Experiment {
+        let blend = self.blends[block - self.first_block].clone();
+        Experiment::new(&self.job, blend, &self.settings().legs[leg], Quantity::Pressure)
+    }
+
+    fn resources<'a>(&'a self, threads: Share<'a>) -> Resources<'a> {
+        Resources { clock: &self.job.clock, threads, allowance: self.cache.plan.allowance, listener: None }
+    }
+
+    fn propagation<'a>(
+        &'a self,
+        block: usize,
+        leg: usize,
+        experiment: &Experiment,
+        resources: Resources<'a>,
+    ) -> Result<Propagation<'a>> {
+        let Self { job, scatterers, warps, recorder, .. } = self;
+        let spread = self.last_spread.of(job, experiment, &experiment.receiver_domain)?;
+        let number = (block - self.first_block) * job.settings.legs.len() + leg;
+        let set_up = || cache::incident_wave(job, scatterers, warps, experiment, &spread.medium);
+        let incident = self.cache.fetch(number, resources, set_up)?;
+        Ok(Propagation { job, scatterers, recorder, spread, incident, resources })
     }
 
     fn leg_length(&self, block: usize) -> usize {
         self.job.leg_length(self.blends[block - self.first_block][0].0)
-    }
-
-    fn require_length(&self, what: &str, found: usize, needed: usize) -> Result<()> {
-        if found == needed {
-            return Ok(());
-        }
-        Err(Error::input(
-            what,
-            format!("it has {found} samples, and the job needs {needed}"),
-            "check its shape",
-        ))
-    }
-}
-
-impl Propagation<'_> {
-    fn propagator<'a>(&'a self, sources: &'a [Channel], direction: Direction) -> Propagator<'a> {
-        let Resources { clock, threads, .. } = self.resources;
-        Propagator {
-            medium: &self.spread.medium,
-            clock,
-            reach: &self.incident.reach,
-            sources,
-            direction,
-            threads,
-        }
     }
 }
 
@@ -323,13 +322,16 @@ impl Operator for Born {
     }
 }
 
-fn second_derivative(omega: f64) -> f64 {
-    -omega * omega
+fn require_length(what: &str, found: usize, needed: usize) -> Result<()> {
+    if found == needed {
+        return Ok(());
+    }
+    Err(Error::input(what, format!("it has {found} samples, and the job needs {needed}"), "check its shape"))
 }
 
 fn image_header(job: &Job) -> Result<Header> {
-    let (mut header, count) =
-        (job.earth.header.clone().measuring("Image", "s^2/m^2"), job.settings.half_offsets);
+    let mut header = job.earth.header.clone().measuring("Image", "s^2/m^2");
+    let count = job.settings.half_offsets;
     let x = header.axis(1).clone();
     if count.is_multiple_of(2) || count > x.n {
         let remedy = format!("give an odd number, at most the {} columns of {}", x.n, header.name);
@@ -338,7 +340,11 @@ fn image_header(job: &Job) -> Result<Header> {
             "offsets lie in pairs about 0, within the model",
             remedy,
         ));
-    } else if count > 1 {
+    }
+    if job.settings.scatter.parts() > 1 {
+        header.axes.push(Axis::counting(job.settings.scatter.parts(), "Velocity, density"));
+    }
+    if count > 1 {
         header.axes.push(Axis::new(count, -((count / 2) as f64) * x.d, x.d).labelled("h", "m"));
     }
     Ok(header)

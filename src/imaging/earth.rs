@@ -1,8 +1,12 @@
-//! Velocity, density and the surface, checked and put on the propagator's grid.
+//! The velocity, the rock and the surface, checked and put on the propagator's grid.
 
-use super::{Order, Surface};
+use super::{Settings, Surface};
+use crate::earth::{Background, Property};
+use crate::formats::digits::quantity;
+use crate::signal::wavelet::{RICKER_BAND, Wavelet};
 use crate::survey::{Horizon, Point};
-use crate::wave::{FreeSurface, Model, Position};
+use crate::wave::physics::Physics;
+use crate::wave::{Clock, Domain, Field, FreeSurface, Layout, Medium, Model, Position};
 use crate::{Cube, Error, Header, Result, earth};
 
 pub(super) const WATER_DENSITY: f64 = 1000.0;
@@ -15,14 +19,20 @@ pub(super) struct Earth {
     /// That of the velocity, in SI units and without axes past the last of space.
     pub header: Header,
     pub model: Model,
+    pub physics: Box<dyn Physics>,
+    /// The wavelet's peak and highest frequency, as far as the grid can carry it.
+    pub band: [f64; 2],
+    /// At the wavelet's peak, in metres.
+    pub longest_wavelength: f64,
     /// The free surface, if there is one.
     pub surface: Option<Horizon>,
 }
 
 impl Earth {
-    pub fn new(velocity: Cube, density: Option<Cube>, surface: &Surface, order: Order) -> Result<Self> {
+    /// Takes the density and the rock out of the settings.
+    pub fn new(velocity: Cube, settings: &mut Settings, warnings: &mut Vec<String>) -> Result<Self> {
         let velocity = velocity.into_si()?;
-        let surface = match surface {
+        let surface = match &settings.surface {
             Surface::Absorbing => None,
             Surface::Free => Some(Horizon::flat(0.0)),
             Surface::Topography(horizon) => {
@@ -30,10 +40,12 @@ impl Earth {
                 Some(horizon.seen_by(&velocity.header))
             }
         };
-        let Cube { mut header, samples } = match &surface {
+        let velocity = match &surface {
             Some(surface) => earth::velocity_under(velocity, surface)?,
             None => earth::velocity(velocity)?,
         };
+        warnings.extend(earth::looks_transposed(&velocity));
+        let Cube { mut header, samples } = velocity;
         header.axes = (0..header.rank().max(2)).map(|axis| header.axis(axis).clone()).collect();
         for (axis, label) in header.axes.iter_mut().zip(["Depth", "x", "y"]) {
             let label = if axis.label.is_empty() { label.into() } else { axis.label.clone() };
@@ -44,18 +56,44 @@ impl Earth {
             let cause = format!("it reaches more than {MOST_ROWS} rows from z = 0");
             return Err(Error::input(&header.name, cause, "check n1, o1 and d1"));
         }
-        let model = Model {
+        let background =
+            Background { grid: &header, seabed: settings.seabed.as_ref(), surface: surface.as_ref() };
+        let rock = std::mem::take(&mut settings.rock);
+        let density = settings.density.take().map(Property::Cube).or(rock.density.map(Property::Number));
+        let mut model = Model {
             size: [0, 1, 2].map(|axis| header.axis(axis).n),
             spacing: [0, 1, 2].map(|axis| header.axis(axis).d),
             sea_level: depth.position(0.0),
-            order,
+            order: settings.order,
             velocity: samples,
-            root_density: density
-                .map(|density| root_density(density, &header, surface.as_ref()))
-                .transpose()?,
+            root_density: density.map(|density| root_density(density, &background)).transpose()?,
             free_surface: surface.as_ref().map(|surface| free_surface(surface, &header)).transpose()?,
+            mirrored_water: None,
         };
-        Ok(Self { header, model, surface })
+        model.mirrored_water = settings.has_mirror_images().then(|| model.water_profile());
+        let band = band(&model, &settings.wavelet)?;
+        let physics = rock.into_physics(&background, &model, band, warnings)?;
+        Ok(Self { longest_wavelength: model.speeds()[1] / band[0], header, model, physics, band, surface })
+    }
+
+    pub fn medium(&self, domain: &Domain, clock: &Clock) -> Result<Medium> {
+        Medium::new(&self.model, &*self.physics, domain, clock)
+    }
+
+    pub fn medium_bytes(&self, layout: &Layout) -> f64 {
+        Medium::bytes_for(&self.model, &*self.physics, layout)
+    }
+
+    pub fn field_bytes(&self, layout: &Layout) -> f64 {
+        Field::bytes_for(layout, self.physics.arrays())
+    }
+
+    /// Its own memory. The physics has about as many arrays on the model's grid as on a domain.
+    pub fn bytes(&self) -> f64 {
+        let arrays = self.physics.arrays();
+        let columns = self.model.size[1] * self.model.size[2];
+        (4 * self.model.velocity.len() * (arrays.coefficients + usize::from(arrays.memories > 0))
+            + 32 * columns) as f64
     }
 
     pub fn position(&self, point: Point) -> Position {
@@ -69,17 +107,17 @@ impl Earth {
 
     /// For each column, the first row that scatters: it lies in the ground and under the sea floor.
     pub fn first_scatterers(&self, seabed: Option<&Horizon>) -> Result<Vec<usize>> {
-        let ([rows, columns, planes], depth) = (self.model.size, self.header.axis(0));
+        let [rows, columns, planes] = self.model.size;
         let floors = seabed.map(|seabed| seabed.on_grid(&self.header));
         let first = |column: usize| {
             let floor =
-                floors.as_ref().map_or(0.0, |floors| (depth.position(floors[column]) + 1e-4).floor() + 1.0);
+                floors.as_ref().map_or(0, |floors| earth::rows_down_to(self.header.axis(0), floors[column]));
             let ground = self
                 .model
                 .free_surface
                 .as_ref()
                 .map_or(0, |it| it.first_ground(column % columns, column / columns));
-            (floor.max(ground as f64) as usize).min(rows)
+            floor.max(ground.max(0) as usize).min(rows)
         };
         let firsts: Vec<usize> = (0..columns * planes).map(first).collect();
         match seabed {
@@ -98,34 +136,42 @@ fn free_surface(surface: &Horizon, header: &Header) -> Result<FreeSurface> {
         let cause = format!("the surface lies far from {}", header.name);
         return Err(Error::input(surface.name(), cause, "check its depths and their unit"));
     }
-    let (size, surface) = ([z.n, x.n, y.n], surface.clone());
+    let size = [z.n, x.n, y.n];
+    let surface = surface.clone();
     let clamped = |axis: &crate::Axis, at: f64| axis.o + axis.d * at.clamp(0.0, (axis.n - 1) as f64);
     Ok(FreeSurface::new(size, move |at_x, at_y| {
         z.position(surface.depth_at(clamped(&x, at_x), clamped(&y, at_y)))
     }))
 }
 
-fn root_density(density: Cube, grid: &Header, surface: Option<&Horizon>) -> Result<Vec<f32>> {
-    let density = density.into_si()?;
-    let coincides = |axis| {
-        let (own, other) = (density.header.axis(axis), grid.axis(axis));
-        own.coincides_with(other) || own.n == 1 && other.n == 1
-    };
-    if !(0..3).all(coincides) {
-        let cause =
-            format!("its grid ({}) is not that of {} ({})", density.header.shape(), grid.name, grid.shape());
+fn band(model: &Model, wavelet: &Wavelet) -> Result<[f64; 2]> {
+    let peak = wavelet.peak_frequency();
+    let one_cell = model.speeds()[1] / model.coarsest_spacing();
+    if !(peak > 0.0 && peak < one_cell) {
+        let cells = quantity(model.coarsest_spacing(), "m");
+        let cause = format!("cells of {cells} cannot carry a wavelet that peaks at {}", quantity(peak, "Hz"));
         return Err(Error::input(
-            &density.header.name,
+            &wavelet.name,
             cause,
-            "give both the same n, o and d, with cube-resample",
+            "check the frequency, and the grid's spacing and unit",
         ));
     }
-    let Cube { header, mut samples } = match surface {
-        Some(surface) => earth::density_under(density, surface)?,
-        None => earth::density(density)?,
-    };
+    // Noise in a measured wavelet reaches frequencies that would only shorten the step.
+    Ok([peak, wavelet.highest_frequency().min((RICKER_BAND * peak).max(0.5 * one_cell))])
+}
+
+fn root_density(density: Property, background: &Background) -> Result<Vec<f32>> {
+    if let Property::Number(value @ ..30.0) = density {
+        return Err(Error::input(
+            format!("rho={value}"),
+            "that cannot be a density in kg/m3",
+            "give 2200, and not 2.2",
+        ));
+    }
+    let Cube { header, mut samples } =
+        earth::density(background.cube("rho", density, WATER_DENSITY as f32)?)?;
     let mut stride = 1;
-    for axis in grid.axes.iter() {
+    for axis in &background.grid.axes {
         let is_sharp = |(index, (a, b)): &(usize, (&f32, &f32))| {
             a.max(**b) > SHARPEST_CONTRAST * a.min(**b) && index / stride % axis.n + 1 < axis.n
         };

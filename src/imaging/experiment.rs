@@ -61,7 +61,9 @@ pub(super) struct SourceTerm {
 
 impl Experiment {
     pub fn new(job: &Job, blend: Blend, leg: &Leg, quantity: Quantity) -> Self {
-        let (earth, model, gathers) = (&job.earth, &job.earth.model, job.survey.gathers());
+        let earth = &job.earth;
+        let model = &earth.model;
+        let gathers = job.survey.gathers();
         let shot = |point: Point| {
             let at = earth.position(point);
             let transducer = Transducer { at, strength: 1.0 / model.density_at(at), is_dipole: false };
@@ -79,8 +81,8 @@ impl Experiment {
                 .chain(leg.has(Path::Mirror).then(|| transducer.mirrored(model)))
                 .collect()
         };
-        let (fired, others) =
-            (blend.iter().map(|member| gathers[member.0].source), &gathers[blend[0].0].receivers);
+        let fired = blend.iter().map(|member| gathers[member.0].source);
+        let others = &gathers[blend[0].0].receivers;
         let (sources, receivers): (Vec<Vec<Transducer>>, Vec<Vec<Transducer>>) = if job.survey.is_reciprocal()
         {
             (
@@ -100,9 +102,16 @@ impl Experiment {
 
         let fired: Vec<&Transducer> = sources.iter().chain(&areal).flatten().collect();
         let listening: Vec<&Transducer> = receivers.iter().flatten().collect();
-        let domain = Domain::around(model, &[&fired[..], &listening].concat(), job.settings.aperture);
-        let (source_domain, receiver_domain) =
-            (domain.raised_for(model, &fired), domain.raised_for(model, &listening));
+        let domain = Domain::around(
+            model,
+            &[&fired[..], &listening].concat(),
+            job.settings.aperture,
+            earth.physics.margin(),
+        );
+        // In a fit of whole records the receivers listen to the very wave that the sources make.
+        let both = job.settings.fits_waveforms.then(|| [&fired[..], &listening].concat());
+        let source_domain = domain.raised_for(model, both.as_ref().unwrap_or(&fired));
+        let receiver_domain = domain.raised_for(model, both.as_ref().unwrap_or(&listening));
         Self { blend, quantity, sources, areal, receivers, source_domain, receiver_domain }
     }
 
@@ -123,7 +132,8 @@ impl Experiment {
         warps: &SourceWarps,
         domain: &Domain,
     ) -> Result<SourceTerm> {
-        let (model, wavelet) = (&job.earth.model, &job.settings.wavelet);
+        let model = &job.earth.model;
+        let wavelet = &job.settings.wavelet;
         let coded =
             |&(gather, code): &(usize, f32)| wavelet.of_gather(gather).iter().map(move |it| code * it);
         let mut parts: Vec<(_, _, Vec<f32>)> = Vec::new();
@@ -155,14 +165,16 @@ impl Experiment {
     }
 
     /// The cells that matter to the receivers. `medium` is that of [`Self::whole`].
-    pub fn reach(&self, job: &Job, medium: &Medium, source_term: &SourceTerm, leap: f64) -> Reach {
+    pub fn reach(&self, job: &Job, medium: &Medium, source_terms: &[SourceTerm], leap: f64) -> Reach {
+        let onsets: Vec<_> = source_terms.iter().flat_map(|term| term.onsets.iter().copied()).collect();
         let receivers: Vec<&Transducer> = self.receivers.iter().flatten().collect();
-        Reach::new((&job.earth.model, medium, &job.clock), &source_term.onsets, Some(&receivers), leap)
+        Reach::new((&job.earth.model, medium, &job.clock), &onsets, Some(&receivers), leap)
     }
 
     /// The most memory that the points and their series take.
     pub fn bytes(&self, job: &Job) -> f64 {
-        let (model, every) = (&job.earth.model, job.steps_per_sample);
+        let model = &job.earth.model;
+        let every = job.steps_per_sample;
         let areal_samples = job.settings.areal.as_ref().map_or(0, |areal| areal.time.n);
         let points = [(&self.sources, 1), (&self.areal, every), (&self.receivers, every)];
         let bytes = |(points, every): (&Vec<Vec<Transducer>>, usize)| {

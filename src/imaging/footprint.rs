@@ -1,8 +1,10 @@
 //! The cells of a frame in which the incident wave may scatter, and where a snapshot holds each.
 
+use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use super::experiment::Experiment;
+use super::job::Job;
 use crate::wave::{BAND, Domain, GROUP, Layout, Reach, Span, vectorized};
 
 /// The bands of an experiment's domains that hold scatterers.
@@ -13,18 +15,24 @@ pub(super) struct Target {
     pub bands: usize,
     pub domain: Domain,
     pub layout: Layout,
+    /// For x and y, the factor on the scatterers of each of the window's columns.
+    tapers: [Vec<f64>; 2],
 }
 
 impl Target {
     /// `highest` is the first row of the model that scatters anywhere.
-    pub fn new(experiment: &Experiment, highest: usize) -> Self {
-        let (domain, floor) = (
-            experiment.receiver_domain.clone(),
-            experiment.source_domain.corner[0].max(experiment.receiver_domain.corner[0]),
-        );
+    pub fn new(job: &Job, experiment: &Experiment, highest: usize) -> Self {
+        let domain = experiment.receiver_domain.clone();
+        let floor = experiment.source_domain.corner[0].max(domain.corner[0]);
         let top = floor + (highest as isize - floor).max(0) / BAND as isize * BAND as isize;
         let bands = ((domain.window[0].end as isize - top).max(1) as usize).div_ceil(BAND);
-        Self { top, bands, layout: domain.layout(), domain }
+        let tapers = [1, 2].map(|axis| taper(job, domain.window[axis].clone(), axis));
+        Self { top, bands, layout: domain.layout(), domain, tapers }
+    }
+
+    /// The factor on the scatterers at this x and y of the model.
+    pub fn taper(&self, [x, y]: [usize; 2]) -> f64 {
+        self.tapers[0][x - self.domain.window[1].start] * self.tapers[1][y - self.domain.window[2].start]
     }
 
     pub fn rows(&self) -> usize {
@@ -48,6 +56,19 @@ impl Target {
     }
 }
 
+/// A reflector that ended where an aperture cuts the model would diffract there, so it fades out before.
+fn taper(job: &Job, window: Range<usize>, axis: usize) -> Vec<f64> {
+    let model = &job.earth.model;
+    let width =
+        job.settings.aperture.unwrap_or(0.0).min(2.0 * job.earth.longest_wavelength) / model.spacing[axis];
+    let rise = |cells: usize, is_cut: bool| match is_cut {
+        true => (FRAC_PI_2 * ((cells + 1) as f64 / width).min(1.0)).sin().powi(2),
+        false => 1.0,
+    };
+    let Range { start, end } = window;
+    window.map(|cell| rise(cell - start, start > 0) * rise(end - 1 - cell, end < model.size[axis])).collect()
+}
+
 #[derive(Clone)]
 pub(super) struct Footprint {
     /// For each group, in the order of memory, the target's bands that it covers.
@@ -58,11 +79,10 @@ pub(super) struct Footprint {
 
 impl Footprint {
     pub fn new(target: &Target, reach: &Reach, frame: usize) -> Self {
-        let (layout, blocks) = (&target.layout, reach.spans(frame, target.top, target.bands));
-        let (first, count) = (
-            target.columns(1).start,
-            target.columns(1).end.div_ceil(GROUP) - target.columns(1).start / GROUP,
-        );
+        let layout = &target.layout;
+        let blocks = reach.spans(frame, target.top, target.bands);
+        let first = target.columns(1).start;
+        let count = target.columns(1).end.div_ceil(GROUP) - first / GROUP;
         let mut spans = vec![Span::default(); layout.group_count()];
         for y in target.columns(2) {
             spans[layout.group_of(first, y)..][..count]

@@ -1,24 +1,25 @@
 //! An experiment's incident wave, played forward or backward one snapshot at a time.
 //!
-//! It does not depend on the image, so its store is kept where there is room. Otherwise it is stepped again.
+//! It does not depend on the image, so its snapshots are kept where there is room. Otherwise it is stepped again.
 //! To play that backward, the frames are cut into segments that fit in memory, and each is reached from a few
 //! saved states, placed by Griewank's binomial rule. Every way gives the same bits.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::experiment::SourceTerm;
 use super::footprint::{Footprint, Target};
-use super::snapshots::{Snapshot, SnapshotStore, copy_out, pack};
+use super::scatterers::Component;
+use super::snapshots::{Snapshot, SnapshotStore, take_snapshot};
 use crate::Result;
 use crate::cluster::threads::Share;
-use crate::wave::{Clock, Direction, Field, Medium, Pages, Propagator, Reach};
+use crate::wave::{Channel, Clock, Direction, Field, Medium, Pages, Propagator, Reach};
 
 pub(super) struct Incident {
     pub target: Target,
     pub reach: Reach,
-    /// The pressure that 1 stands for in a snapshot.
-    pub unit: f64,
+    /// For each component of a snapshot, the pressure that 1 stands for.
+    pub units: Vec<f64>,
     /// Where each frame begins in a store of them all, and last its length.
     starts: Vec<usize>,
     supply: Supply,
@@ -26,7 +27,14 @@ pub(super) struct Incident {
 
 enum Supply {
     Stored(SnapshotStore),
-    Live(Arc<Medium>, SourceTerm),
+    Live(Waves),
+}
+
+/// A wave for each scatterer, since each filters the sources in its own way.
+pub(super) struct Waves {
+    pub medium: Arc<Medium>,
+    pub source_terms: Vec<SourceTerm>,
+    pub components: Vec<Component>,
 }
 
 /// What playing needs besides the wave itself.
@@ -36,25 +44,49 @@ pub(super) struct Resources<'a> {
     pub threads: Share<'a>,
     /// The bytes that it may take for snapshots and saved states.
     pub allowance: f64,
+    pub listener: Option<&'a Listener>,
 }
 
-type Visit<'a> = &'a mut dyn FnMut(&Snapshot);
+/// Receivers that record the wave the first time that it is stepped through each interval.
+pub(super) struct Listener {
+    channel: Mutex<Channel>,
+    intervals_heard: Mutex<usize>,
+}
 
-impl Incident {
-    pub fn new(
-        target: Target,
-        reach: Reach,
-        medium: Arc<Medium>,
-        source_term: SourceTerm,
-        clock: &Clock,
-    ) -> Self {
-        let mut starts = vec![0];
-        (0..clock.intervals)
-            .for_each(|frame| starts.push(starts[frame] + Footprint::new(&target, &reach, frame).samples()));
-        Self { target, reach, unit: source_term.unit, starts, supply: Supply::Live(medium, source_term) }
+impl Listener {
+    pub fn new(channel: Channel) -> Self {
+        Self { channel: Mutex::new(channel), intervals_heard: Mutex::new(0) }
     }
 
-    /// The samples of a store of all frames.
+    pub fn channel(&self) -> MutexGuard<'_, Channel> {
+        self.channel.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The receivers, if this interval is the next that they have not heard.
+    fn hearing(&self, interval: usize) -> Option<MutexGuard<'_, Channel>> {
+        let mut heard = self.intervals_heard.lock().unwrap_or_else(PoisonError::into_inner);
+        (*heard == interval).then(|| {
+            *heard += 1;
+            self.channel()
+        })
+    }
+}
+
+type Visit<'a> = &'a mut dyn FnMut(&Snapshot) -> Result<()>;
+
+impl Incident {
+    pub fn new(target: Target, reach: Reach, waves: Waves, clock: &Clock) -> Self {
+        let mut starts = vec![0];
+        for frame in 0..clock.intervals {
+            starts.push(
+                starts[frame] + waves.components.len() * Footprint::new(&target, &reach, frame).samples(),
+            );
+        }
+        let units = waves.components.iter().map(|it| waves.source_terms[it.part].unit).collect();
+        Self { target, reach, units, starts, supply: Supply::Live(waves) }
+    }
+
+    /// The samples of all its snapshots.
     pub fn samples(&self) -> usize {
         self.starts[self.frames().end]
     }
@@ -65,22 +97,23 @@ impl Incident {
 
     /// The same wave, from now on played from this store.
     pub fn stored(self, mut store: SnapshotStore, resources: Resources) -> Result<Self> {
-        if let Supply::Live(medium, source_term) = &self.supply {
-            let stepper = Stepper { incident: &self, medium, source_term, resources };
-            stepper.shoot(&mut Field::at_rest(medium.layout)?, self.frames(), &mut store)?;
+        if let Supply::Live(waves) = &self.supply {
+            let stepper = Stepper { incident: &self, waves, resources };
+            stepper.store(&mut stepper.at_rest()?, self.frames(), &mut store)?;
         }
         Ok(Self { supply: Supply::Stored(store), ..self })
     }
 
     pub fn play(&self, direction: Direction, resources: Resources, visit: Visit) -> Result<()> {
-        let (medium, source_term) = match &self.supply {
-            Supply::Stored(store) => return self.project(store, self.frames(), direction, visit),
-            Supply::Live(medium, source_term) => (medium, source_term),
+        let waves = match &self.supply {
+            Supply::Stored(store) => return self.replay(store, self.frames(), direction, visit),
+            Supply::Live(waves) => waves,
         };
-        let stepper = Stepper { incident: self, medium, source_term, resources };
+        let stepper = Stepper { incident: self, waves, resources };
+        let state_bytes = waves.source_terms.len() as f64 * waves.medium.state_bytes();
         let (states, segments) = match direction {
             Direction::Forward => (0, self.segments(0)),
-            Direction::Backward => self.schedule(resources.allowance, Field::bytes_for(&medium.layout)),
+            Direction::Backward => self.schedule(resources.allowance, state_bytes),
         };
         let longest =
             segments.iter().map(|segment| self.starts[segment.end] - self.starts[segment.start]).max();
@@ -88,27 +121,27 @@ impl Incident {
         if let Direction::Backward = direction {
             return stepper.unwind(None, &segments, states, &mut store, visit);
         }
-        let mut field = Field::at_rest(medium.layout)?;
+        let mut state = stepper.at_rest()?;
         segments.into_iter().try_for_each(|segment| {
-            stepper.shoot(&mut field, segment.clone(), &mut store)?;
-            self.project(&store, segment, direction, visit)
+            stepper.store(&mut state, segment.clone(), &mut store)?;
+            self.replay(&store, segment, direction, visit)
         })
     }
 
-    /// Shows a store that holds these frames.
-    fn project(
+    /// Visits the snapshots of a store that holds these frames.
+    fn replay(
         &self,
         store: &SnapshotStore,
         mut frames: Range<usize>,
         direction: Direction,
         visit: Visit,
     ) -> Result<()> {
-        let (origin, mut buffer) = (self.starts[frames.start], Vec::new());
+        let origin = self.starts[frames.start];
+        let mut buffer = Vec::new();
         let mut show = |frame: usize| {
             let samples =
                 store.read(self.starts[frame] - origin..self.starts[frame + 1] - origin, &mut buffer)?;
-            visit(&Snapshot { frame, footprint: Footprint::new(&self.target, &self.reach, frame), samples });
-            Ok(())
+            visit(&Snapshot { frame, footprint: Footprint::new(&self.target, &self.reach, frame), samples })
         };
         match direction {
             Direction::Forward => frames.try_for_each(&mut show),
@@ -119,7 +152,8 @@ impl Incident {
     /// Runs of frames that hold at most so many samples each, or else one frame. The last is the fullest,
     /// since it is the only one that is stepped just once.
     fn segments(&self, samples: usize) -> Vec<Range<usize>> {
-        let (mut segments, mut end) = (Vec::new(), self.frames().end);
+        let mut segments = Vec::new();
+        let mut end = self.frames().end;
         while end > 0 {
             let start = self.starts.partition_point(|&start| start + samples < self.starts[end]).min(end - 1);
             segments.push(start..end);
@@ -165,61 +199,78 @@ fn passes(segments: usize, saved: usize) -> f64 {
     }
 }
 
+/// A field for each of the waves.
+type State = Vec<Field>;
+
 struct Stepper<'a> {
     incident: &'a Incident,
-    medium: &'a Medium,
-    source_term: &'a SourceTerm,
+    waves: &'a Waves,
     resources: Resources<'a>,
 }
 
 impl Stepper<'_> {
-    fn cross(&self, interval: usize, field: &mut Field) {
-        let Resources { clock, threads, .. } = self.resources;
-        let (medium, reach, sources) = (self.medium, &self.incident.reach, &self.source_term.channels[..]);
-        Propagator { medium, clock, reach, sources, direction: Direction::Forward, threads }
-            .cross(interval, field, None);
+    fn at_rest(&self) -> Result<State> {
+        self.waves.source_terms.iter().map(|_| self.waves.medium.at_rest()).collect()
     }
 
-    /// Films these frames. The field starts at the first, and ends at the one after the last.
-    fn shoot(&self, field: &mut Field, frames: Range<usize>, store: &mut SnapshotStore) -> Result<()> {
+    fn cross(&self, interval: usize, state: &mut State) {
+        let Resources { clock, threads, listener, .. } = self.resources;
+        for (field, source_term) in state.iter_mut().zip(&self.waves.source_terms) {
+            let wave = Propagator {
+                medium: &self.waves.medium,
+                clock,
+                reach: &self.incident.reach,
+                sources: &source_term.channels,
+                direction: Direction::Forward,
+                threads,
+            };
+            wave.cross(interval, field, listener.and_then(|it| it.hearing(interval)).as_deref_mut());
+        }
+    }
+
+    /// Stores the snapshots of these frames. The state starts at the first, and ends at the one after the last.
+    fn store(&self, state: &mut State, frames: Range<usize>, store: &mut SnapshotStore) -> Result<()> {
         let Incident { target, reach, starts, .. } = self.incident;
-        let (top, origin, mut buffer) =
-            (target.top_in(&self.medium.domain), starts[frames.start], Vec::new());
+        let Waves { medium, components, .. } = self.waves;
+        let top = target.top_in(&medium.domain);
+        let origin = starts[frames.start];
+        let mut buffer = Vec::new();
         for frame in frames {
+            let footprint = Footprint::new(target, reach, frame);
             store.write(starts[frame] - origin..starts[frame + 1] - origin, &mut buffer, |samples| {
-                copy_out(
-                    (field, top),
-                    &Footprint::new(target, reach, frame),
-                    samples,
-                    (self.resources.threads)(),
-                    pack,
-                );
+                for (component, samples) in
+                    components.iter().zip(samples.chunks_mut(footprint.samples().max(1)))
+                {
+                    let wave = (&**medium, &state[component.part], component.port);
+                    take_snapshot(wave, top, &footprint, samples, (self.resources.threads)());
+                }
             })?;
-            self.cross(frame, field);
+            self.cross(frame, state);
         }
         Ok(())
     }
 
-    /// Shows segments backward, from the state at their start (none is rest), saving at most `spare` more.
+    /// Visits segments backward, from the state at their start (none is rest), saving at most `spare` more.
     fn unwind(
         &self,
-        mut start: Option<Field>,
+        mut start: Option<State>,
         mut segments: &[Range<usize>],
         spare: usize,
         store: &mut SnapshotStore,
         visit: Visit,
     ) -> Result<()> {
-        let rest = || Field::at_rest(self.medium.layout);
         while segments.len() > 1 {
             let later = served(spare, repeats(segments.len(), spare)) as usize;
             let (earlier, later) = segments.split_at(segments.len().saturating_sub(later).max(1));
-            let mut field = start.as_ref().map_or_else(rest, Field::duplicate)?;
-            (earlier[0].start..later[0].start).for_each(|interval| self.cross(interval, &mut field));
-            self.unwind(Some(field), later, spare.saturating_sub(1), store, visit)?;
+            let mut state = start
+                .as_ref()
+                .map_or_else(|| self.at_rest(), |it| it.iter().map(Field::duplicate).collect())?;
+            (earlier[0].start..later[0].start).for_each(|interval| self.cross(interval, &mut state));
+            self.unwind(Some(state), later, spare.saturating_sub(1), store, visit)?;
             segments = earlier;
         }
-        self.shoot(&mut start.take().map_or_else(rest, Ok)?, segments[0].clone(), store)?;
-        self.incident.project(store, segments[0].clone(), Direction::Backward, visit)
+        self.store(&mut start.take().map_or_else(|| self.at_rest(), Ok)?, segments[0].clone(), store)?;
+        self.incident.replay(store, segments[0].clone(), Direction::Backward, visit)
     }
 }
 

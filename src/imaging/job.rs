@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use super::checks::Checks;
 use super::earth::Earth;
-use super::spread::LastSpread;
-use super::{Path, Settings, areal};
+use super::{Path, Settings};
 use crate::cube::memory;
-use crate::signal::wavelet::RICKER_BAND;
-use crate::survey::{Metres, Point, Survey};
+use crate::formats::digits::quantity;
+use crate::survey::Survey;
 use crate::wave::Clock;
+use crate::wave::physics::stable_step;
 use crate::{Cube, Error, Result};
 
 /// No job takes more time steps than this, unless a time or a frequency is in the wrong unit.
@@ -20,37 +21,36 @@ const TIME_AXIS: &str = "the time axis (nt= dt=, or the data's n1 o1 d1)";
 pub(super) struct Job {
     pub earth: Earth,
     pub survey: Survey,
-    /// Without their density, which the earth has taken.
+    /// Without their density and their rock, which the earth has taken.
     pub settings: Settings,
     pub clock: Clock,
     /// Receivers record, and areal sources fire, this many steps apart.
     pub steps_per_sample: usize,
     pub warnings: Vec<String>,
-    pub last_spread: LastSpread,
 }
 
 impl Job {
     pub fn new(velocity: Cube, survey: Survey, mut settings: Settings) -> Result<Self> {
-        let earth = Earth::new(velocity, settings.density.take(), &settings.surface, settings.order)?;
-        let (survey, mut warnings) = survey.placed_in(&earth.header)?;
-        check_legs(&earth, &survey, &settings)?;
-        check_depths(&earth, &survey, &settings, &mut warnings)?;
-        let band = band(&earth, &survey, &settings, &mut warnings)?;
-        let clock = covering(&Clock::new(earth.model.stable_step(), band), &settings)?;
-        let steps_per_sample =
-            clock.steps_per_sample(earth.model.top_frequency(fastest_at_receivers(&earth, &survey)));
+        let mut warnings = Vec::from_iter(survey.unit_doubt(&velocity.header));
+        settings.wavelet = settings.wavelet.of_live(survey.live_gathers());
+        let earth = Earth::new(velocity, &mut settings, &mut warnings)?;
+        let (survey, misplaced) = survey.placed_in(&earth.header)?;
+        warnings.extend(misplaced);
+        let highest = earth.band[1];
+        let mut checks =
+            Checks { earth: &earth, survey: &survey, settings: &settings, warnings: &mut warnings };
+        checks.legs()?;
+        checks.depths()?;
+        checks.wavelet()?;
+        checks.sampling(highest);
+        checks.shear_artefacts();
         if settings.legs.has(Path::Double) {
-            warnings.extend(areal::alias_warning(&earth, &survey, band[1]));
+            checks.areal_source(highest);
         }
-        Ok(Self {
-            earth,
-            survey,
-            settings,
-            clock,
-            steps_per_sample,
-            warnings,
-            last_spread: LastSpread::default(),
-        })
+        let clock = covering(&Clock::new(stable_step(&earth.model, &*earth.physics), earth.band), &settings)?;
+        let steps_per_sample =
+            clock.steps_per_sample(earth.model.top_frequency(checks.fastest_at_receivers()));
+        Ok(Self { earth, survey, settings, clock, steps_per_sample, warnings })
     }
 
     pub fn gathers(&self) -> Range<usize> {
@@ -77,11 +77,8 @@ pub(super) fn covering(clock: &Clock, settings: &Settings) -> Result<Clock> {
     let start = starts.map(|time| clock.earliest(time)).fold(f64::INFINITY, f64::min);
     let clock = clock.covering(start..=clock.latest(time).max(start));
     if clock.steps() > MOST_STEPS {
-        let cause = format!(
-            "from {start:.3} s to {:.3} s is over {MOST_STEPS} steps of {:.2e} s",
-            time.last(),
-            clock.step
-        );
+        let [start_time, end, step] = [start, time.last(), clock.step].map(|it| quantity(it, "s"));
+        let cause = format!("from {start_time} to {end} is over {MOST_STEPS} steps of {step}");
         return Err(Error::input(
             if -start > time.last() { &wavelet.name } else { TIME_AXIS },
             cause,
@@ -89,102 +86,4 @@ pub(super) fn covering(clock: &Clock, settings: &Settings) -> Result<Clock> {
         ));
     }
     Ok(clock)
-}
-
-fn check_legs(earth: &Earth, survey: &Survey, settings: &Settings) -> Result<()> {
-    let legs = &settings.legs;
-    let refuse = |cause: &str, remedy: &str| Err(Error::usage(format!("mode={legs}"), cause, remedy));
-    if earth.surface.is_some() && settings.ghost {
-        return Err(Error::usage("ghost=y", "a free surface makes the ghost itself", "drop one of the two"));
-    } else if earth.surface.is_some() && (legs.has(Path::Mirror) || legs.has(Path::Double)) {
-        return refuse("a free surface makes the bounces itself", "use mode=primary, or an absorbing top");
-    } else if legs.has(Path::Double) && settings.areal.is_none() {
-        return refuse("double fires the down-going data again, and there are none", "give areal=");
-    } else if !survey.is_reciprocal() && legs.iter().any(|leg| leg.has(Path::Double) && leg.has(Path::Mirror))
-    {
-        return refuse(
-            "these paths can be summed only in gathers of nodes",
-            "use nodes= and shots=, or gather=receiver",
-        );
-    }
-    Ok(())
-}
-
-fn check_depths(
-    earth: &Earth,
-    survey: &Survey,
-    settings: &Settings,
-    warnings: &mut Vec<String>,
-) -> Result<()> {
-    let slack = 0.01 * earth.model.spacing[0];
-    if let Some(surface) = &earth.surface {
-        let mut on_it = None;
-        survey.check_each(|point| {
-            let height = surface.depth_at(point.x, point.y) - point.z;
-            on_it = on_it.or((height > -slack).then_some(point));
-            let cause = || format!("is {} m above the surface ({})", Metres(height), surface.name());
-            (height > slack).then(|| (cause(), "put it under the surface; z points down".into()))
-        })?;
-        let warning =
-            |point| format!("the point at {point} lies on the free surface, where pressure is zero; bury it");
-        warnings.extend(on_it.map(warning));
-    } else if settings.ghost || settings.legs.has(Path::Mirror) || settings.legs.has(Path::Double) {
-        let remedy = "mirrors and ghosts need the sea surface at z = 0";
-        survey.check_each(|point| (point.z < -slack).then(|| ("is above the sea".into(), remedy.into())))?;
-    }
-    Ok(())
-}
-
-/// The wavelet's peak and highest frequency, as far as the grid can carry it.
-fn band(earth: &Earth, survey: &Survey, settings: &Settings, warnings: &mut Vec<String>) -> Result<[f64; 2]> {
-    let (wavelet, model, gathers) = (&settings.wavelet, &earth.model, survey.gathers().len());
-    if ![1, gathers].contains(&wavelet.traces()) {
-        let cause = format!("it holds {} traces, and the survey has {gathers} gathers", wavelet.traces());
-        return Err(Error::input(&wavelet.name, cause, "give one trace, or one for each gather"));
-    }
-    let ([slowest, fastest], peak) = (model.speeds(), wavelet.peak_frequency());
-    let coarsest = model.spacing[..model.dimensions()].iter().copied().fold(0.0, f64::max);
-    if !(peak > 0.0 && peak < fastest / coarsest) {
-        let cause =
-            format!("cells of {} m cannot carry a wavelet that peaks at {peak:.4} Hz", Metres(coarsest));
-        return Err(Error::input(
-            &wavelet.name,
-            cause,
-            "check the frequency, and the grid's spacing and unit",
-        ));
-    }
-    let highest = wavelet.highest_frequency();
-    let needed = slowest / (highest * model.order.cells_per_wave());
-    if coarsest > 1.001 * needed {
-        warnings.push(format!(
-            "cells of {} m are too coarse for {highest:.0} Hz at {slowest:.0} m/s, so waves will disperse; \
-             a spacing of {} m would do{}",
-            Metres(coarsest),
-            Metres((10.0 * needed).floor() / 10.0),
-            if model.order.radius() == 2 { ", and order=8 needs less" } else { "" },
-        ));
-    }
-    // Noise in a measured wavelet reaches frequencies that would only shorten the step.
-    let highest = highest.min((RICKER_BAND * peak).max(0.5 * fastest / coarsest));
-    if settings.time.d * highest > 0.55 {
-        let interval = settings.time.d;
-        warnings.push(format!(
-            "samples {interval} s apart cannot hold {highest:.0} Hz, so the band is cut short"
-        ));
-    }
-    Ok([peak, highest])
-}
-
-/// The greatest velocity just above, at or just under any receiver.
-fn fastest_at_receivers(earth: &Earth, survey: &Survey) -> f64 {
-    let distinct = if survey.shared_receivers() { 1 } else { survey.gathers().len() };
-    let speeds = |&point: &Point| {
-        let [z, x, y] = earth.position(point);
-        [-3.0, 0.0, 3.0].map(|away| earth.model.speed_at([z + away, x, y]))
-    };
-    survey.gathers()[..distinct]
-        .iter()
-        .flat_map(|gather| gather.receivers.iter())
-        .flat_map(speeds)
-        .fold(0.0, f64::max)
 }

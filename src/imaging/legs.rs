@@ -6,6 +6,11 @@ use std::str::FromStr;
 
 use crate::signal::angle::Paths;
 
+/// A way by which a reflection reaches a node.
+///
+/// ```
+/// assert!(seamirror::Legs::default()[0].has(seamirror::Path::Primary));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Path {
     /// Up from the earth.
@@ -20,10 +25,16 @@ const NAMES: [(Path, &str); 3] =
     [(Path::Primary, "primary"), (Path::Mirror, "mirror"), (Path::Double, "double")];
 
 /// Paths whose waves are summed in one set of traces.
+///
+/// ```
+/// let leg: &seamirror::Leg = &seamirror::Legs::default()[0];
+/// assert_eq!(leg.to_string(), "primary");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Leg(Vec<Path>);
 
 impl Leg {
+    /// Whether it sums this path.
     pub fn has(&self, path: Path) -> bool {
         self.0.contains(&path)
     }
@@ -32,6 +43,7 @@ impl Leg {
         paths(|path| self.has(path))
     }
 
+    /// Whether all its waves come down to the node.
     pub fn is_down_going(&self) -> bool {
         !self.has(Path::Primary)
     }
@@ -39,6 +51,12 @@ impl Leg {
 
 /// The legs of the data, parsed from text such as `primary,mirror+double`. A comma stacks legs, and a plus
 /// sums paths in one leg. The default is `primary`.
+///
+/// ```
+/// let legs: seamirror::Legs = "primary,mirror+double".parse()?;
+/// assert!(legs[1].is_down_going() && legs[1].has(seamirror::Path::Double));
+/// # Ok::<(), String>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Legs(Vec<Leg>);
 

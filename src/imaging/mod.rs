@@ -2,6 +2,7 @@
 
 mod areal;
 mod born;
+mod checks;
 mod earth;
 mod experiment;
 mod footprint;
@@ -11,22 +12,27 @@ mod legs;
 mod local_image;
 mod modelling;
 mod plan;
+mod rock;
+mod scatterers;
 mod scattering;
 mod settings;
 mod snapshots;
 mod spread;
 #[cfg(test)]
 mod tests;
+mod window;
 
 pub use born::Born;
 pub(crate) use born::LegFilter;
 pub(crate) use experiment::Quantity;
-pub use legs::Legs;
-pub(crate) use legs::{Leg, Path};
+pub use legs::{Leg, Legs, Path};
 pub(crate) use modelling::Modelling;
 pub(crate) use plan::Plan;
+pub use rock::Rock;
+pub use scatterers::Scatter;
 pub(crate) use settings::{Areal, Blend};
 pub use settings::{Settings, Surface};
 
+pub use crate::earth::Property;
 pub use crate::signal::wavelet::Wavelet;
 pub use crate::wave::Order;

@@ -1,4 +1,4 @@
-//! Full-wave modelling: data, and stores of the wave.
+//! Full-wave modelling: data, and movies of the wave.
 
 use std::ops::Range;
 use std::time::Instant;
@@ -6,11 +6,11 @@ use std::time::Instant;
 use super::experiment::{Experiment, SourceWarps};
 use super::job::{Job, covering};
 use super::plan::Needs;
-use super::spread::Spread;
+use super::spread::{LastSpread, Spread};
 use super::{Leg, Plan, Quantity, Settings};
 use crate::cluster::threads::{Share, in_order};
 use crate::survey::Survey;
-use crate::wave::{BAND, Channel, Clock, Direction, Field, Medium, Propagator, Reach, Warp};
+use crate::wave::{BAND, Channel, Clock, Direction, Propagator, Reach, Warp};
 use crate::{Axis, Cube, Header, Result};
 
 pub(crate) struct Modelling {
@@ -26,15 +26,15 @@ impl Modelling {
             job.gathers().flat_map(|gather| job.settings.legs.iter().map(move |leg| (gather, leg)))
         {
             let experiment = Experiment::new(&job, vec![(gather, 1.0)], leg, Quantity::VerticalVelocity);
-            let (layout, model) = (experiment.whole().layout(), &job.earth.model);
+            let layout = experiment.whole().layout();
             let blocks = 8.0 * job.leg_length(gather) as f64 * job.settings.legs.len() as f64;
-            let wave = Field::bytes_for(&layout)
-                + Medium::bytes_for(model, &layout)
+            let wave = job.earth.field_bytes(&layout)
+                + job.earth.medium_bytes(&layout)
                 + Reach::bytes_for(&layout, &job.clock);
             needs.worker = needs.worker.max(wave + experiment.bytes(&job) + blocks);
             needs.cells = needs.cells.max(layout.size);
         }
-        // A frame of a film.
+        // A frame of a movie.
         needs.shared = 4.0 * job.earth.model.velocity.len() as f64;
         Ok(Self { plan: Plan::new(&job, &needs, || Ok(0.0))?, job })
     }
@@ -75,20 +75,23 @@ impl Modelling {
             Quantity::Pressure => 1.0,
             Quantity::VerticalVelocity => clock.trapezoid_correction(omega),
         });
-        let warp = Warp::recording(clock, *steps_per_sample, &settings.time);
+        let warp = Warp::recording(clock, *steps_per_sample, &settings.time, |_| 1.0);
+        let last_spread = LastSpread::default();
         let record = |gather: usize, threads: Share| {
             let length = self.job.leg_length(gather);
             let mut block = vec![0.0; settings.legs.len() * length];
             for (leg, traces) in settings.legs.iter().zip(block.chunks_mut(length)) {
                 let experiment = Experiment::new(&self.job, vec![(gather, 1.0)], leg, quantity);
-                let Spread { medium, taps, .. } = &*Spread::of(&self.job, &experiment, experiment.whole())?;
+                let Spread { medium, taps, .. } =
+                    &*last_spread.of(&self.job, &experiment, experiment.whole())?;
                 let source_term = experiment.source_term(&self.job, clock, &warps, &medium.domain)?;
-                let reach = &experiment.reach(&self.job, medium, &source_term, 0.0);
+                let reach = &experiment.reach(&self.job, medium, std::slice::from_ref(&source_term), 0.0);
                 let mut receivers =
                     Channel { taps: taps.clone(), series: warp.series(experiment.receivers.len()) };
-                let (sources, direction) = (&source_term.channels[..], Direction::Forward);
-                let wave = Propagator { medium, clock, reach, sources, direction, threads };
-                let mut field = Field::at_rest(medium.layout)?;
+                let sources = &source_term.channels;
+                let wave =
+                    Propagator { medium, clock, reach, sources, direction: Direction::Forward, threads };
+                let mut field = medium.at_rest()?;
                 (0..clock.intervals)
                     .for_each(|interval| wave.cross(interval, &mut field, Some(&mut receivers)));
                 warp.to_traces(&receivers.series, source_term.unit, traces);
@@ -98,31 +101,34 @@ impl Modelling {
         in_order(self.gathers(), self.plan.workers, record, sink)
     }
 
-    /// The times of a film's frames: those of the record that are multiples of `every`.
-    pub fn film_axis(&self, every: f64) -> Axis {
+    /// The times of a movie's frames: those of the record that are multiples of `every`.
+    pub fn movie_axis(&self, every: f64) -> Axis {
         let time = &self.job.settings.time;
         let (first, last) = ((time.o / every - 1e-6).ceil(), (time.last() / every + 1e-6).floor());
         Axis::new((last - first).max(0.0) as usize + 1, first * every, every).labelled("Time", "s")
     }
 
-    /// Gives the pressure of a gather's first leg, on the velocity's grid, at each time of [`Self::film_axis`].
-    pub fn film(
+    /// Gives the pressure of a gather's first leg, on the velocity's grid, at each time of [`Self::movie_axis`].
+    pub fn movie(
         &self,
         gather: usize,
         every: f64,
         mut show: impl FnMut(&[f32]) -> Result<()> + Send,
     ) -> Result<()> {
-        let (job, times) = (&self.job, self.film_axis(every));
+        let job = &self.job;
+        let times = self.movie_axis(every);
         let clock = &covering(&job.clock.with_frames_every(every), &job.settings)?;
         let experiment = self.first_experiment(gather);
-        let medium = Medium::new(&job.earth.model, experiment.whole(), clock)?;
+        let medium = job.earth.medium(experiment.whole(), clock)?;
         let source_term =
             experiment.source_term(job, clock, &SourceWarps::new(job, clock, |_| 1.0), &medium.domain)?;
         let reach = &source_term.reach(job, &medium, clock);
-        let (sources, direction, threads) =
-            (&source_term.channels[..], Direction::Forward, &rayon::current_num_threads);
-        let wave = Propagator { medium: &medium, clock, reach, sources, direction, threads };
-        let (mut field, mut crossed) = (Field::at_rest(medium.layout)?, 0);
+        let sources = &source_term.channels;
+        let threads = &rayon::current_num_threads;
+        let wave =
+            Propagator { medium: &medium, clock, reach, sources, direction: Direction::Forward, threads };
+        let mut field = medium.at_rest()?;
+        let mut crossed = 0;
         let mut frame = vec![0.0; job.earth.model.velocity.len()];
         for index in 0..times.n {
             let due = (((times.at(index) - clock.start()) / every).round() as usize).min(clock.intervals);
@@ -155,10 +161,10 @@ pub(super) fn estimate_seconds(
 ) -> Result<f64> {
     const PATIENCE: f64 = 0.5;
     let clock: &Clock = &job.clock;
-    let medium = Medium::new(&job.earth.model, experiment.whole(), clock)?;
+    let medium = job.earth.medium(experiment.whole(), clock)?;
     let source_term =
         experiment.source_term(job, clock, &SourceWarps::new(job, clock, |_| 1.0), &medium.domain)?;
-    let reach = &experiment.reach(job, &medium, &source_term, 0.0);
+    let reach = &experiment.reach(job, &medium, std::slice::from_ref(&source_term), 0.0);
     let threads = &|| (rayon::current_num_threads() / plan.workers).max(1);
     let wave =
         Propagator { medium: &medium, clock, reach, sources: &[], direction: Direction::Forward, threads };
@@ -166,8 +172,9 @@ pub(super) fn estimate_seconds(
         let spans = reach.spans(interval, medium.domain.corner[0], medium.layout.size[0] / BAND);
         spans.iter().map(|span| span.bands()).sum()
     };
-    let mut field = Field::at_rest(medium.layout)?;
-    let (start, mut timed) = (Instant::now(), 0);
+    let mut field = medium.at_rest()?;
+    let start = Instant::now();
+    let mut timed = 0;
     for trial in (1..=clock.intervals).take_while(|_| start.elapsed().as_secs_f64() < PATIENCE) {
         // Multiples of the golden ratio spread evenly, however few there are.
         let interval = ((trial as f64 * 0.618_034).fract() * clock.intervals as f64) as usize;

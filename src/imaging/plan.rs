@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use super::job::Job;
 use crate::cube::memory::{self, Bytes};
+use crate::formats::digits::quantity;
 use crate::wave::{Warp, instruction_set};
 use crate::{Error, Result};
 
@@ -35,6 +36,8 @@ pub(crate) struct Plan {
     pub(super) cache: f64,
     /// How many times over an incident wave that is not kept is stepped, to migrate.
     pub(super) passes: f64,
+    /// How many incident waves an experiment has: one for each part of the image.
+    pub(super) incident_waves: f64,
     /// The memory that keeping every incident wave would take, if the job has such waves.
     stores: Option<f64>,
     lines: Vec<(&'static str, String)>,
@@ -46,16 +49,25 @@ impl Plan {
         let settings = &job.settings;
         let limit = memory::limit().0 as f64;
         let budget = limit.min(settings.memory.unwrap_or_else(memory::default_budget) as f64);
-        let fixed = PROGRAM + settings.reserved as f64 + job_bytes(job) + needs.shared;
-        let least = fixed + needs.worker + needs.store.min(needs.no_store);
+        let fixed = PROGRAM
+            + settings.reserved as f64
+            + job.earth.bytes()
+            + job.survey.bytes() as f64
+            + warp_bytes(job)[0]
+            + needs.shared;
+        let worker = needs.worker + warp_bytes(job)[1];
+        // The table of traces took more while it was read.
+        let reading = fixed + (job.survey.peak_bytes() - job.survey.bytes()) as f64;
+        let least = reading.max(fixed + worker + needs.store.min(needs.no_store));
         if least > budget {
             return Err(refusal(job, needs, least, budget));
         }
-        let (free, threads) = (budget - fixed, rayon::current_num_threads());
+        let free = budget - fixed;
+        let threads = rayon::current_num_threads();
         let most_workers = threads.min(needs.gathers).max(1);
         let experiments = (needs.gathers * settings.legs.len()) as f64;
         let stores = if settings.reuse { experiments } else { 0.0 };
-        let is_ample = most_workers as f64 * (needs.worker + needs.store) + stores * needs.store <= free;
+        let is_ample = most_workers as f64 * (worker + needs.store) + stores * needs.store <= free;
         let store = if is_ample || needs.store == 0.0 {
             needs.store
         } else {
@@ -63,8 +75,8 @@ impl Plan {
         };
 
         let wanted = if settings.scratch.is_some() && !is_ample { store.min(needs.no_store) } else { store };
-        let workers = ((free / (needs.worker + wanted)) as usize).clamp(1, most_workers);
-        let rest = free - workers as f64 * needs.worker;
+        let workers = ((free / (worker + wanted)) as usize).clamp(1, most_workers);
+        let rest = free - workers as f64 * worker;
         let each = rest / workers as f64;
         let lean = needs.store.min(needs.no_store).min(each);
         let allowance = match settings.reuse {
@@ -73,13 +85,15 @@ impl Plan {
             false => each,
         };
         let cache = if settings.reuse { rest - workers as f64 * allowance } else { 0.0 };
-        let peak = fixed + workers as f64 * needs.worker + rest.min(stores.max(workers as f64) * store);
+        let peak = fixed + workers as f64 * worker + rest.min(stores.max(workers as f64) * store);
 
-        let (clock, [rows, columns, planes]) = (&job.clock, needs.cells);
+        let clock = &job.clock;
+        let [rows, columns, planes] = needs.cells;
         let padded =
             if planes > 1 { format!("{rows} x {columns} x {planes}") } else { format!("{rows} x {columns}") };
         let order = 2 * settings.order.radius();
         let lines = vec![
+            ("physics", job.earth.physics.name()),
             (
                 "grid",
                 format!("{} cells, up to {padded} with the edges; order {order}", job.earth.header.shape()),
@@ -87,8 +101,8 @@ impl Plan {
             (
                 "time step",
                 format!(
-                    "{:.3} ms; {} steps, in frames of {}",
-                    1e3 * clock.step,
+                    "{}; {} steps, in frames of {}",
+                    quantity(1e3 * clock.step, "ms"),
                     clock.steps(),
                     clock.steps_per_frame
                 ),
@@ -101,7 +115,7 @@ impl Plan {
                 "memory",
                 format!(
                     "up to {} of {}; {} would do",
-                    Bytes(peak as u64),
+                    Bytes(peak.max(reading) as u64),
                     Bytes(budget as u64),
                     Bytes(least as u64)
                 ),
@@ -109,7 +123,7 @@ impl Plan {
         ];
         let is_on_disk = settings.scratch.is_some() && settings.reuse;
         let stores = (needs.store > 0.0).then_some(if is_on_disk { 0.0 } else { experiments * store });
-        Ok(Self { workers, allowance, cache, passes: 1.0, stores, lines })
+        Ok(Self { workers, allowance, cache, passes: 1.0, incident_waves: 1.0, stores, lines })
     }
 
     /// The share of the incident waves that are kept.
@@ -120,9 +134,10 @@ impl Plan {
     /// For each gather and leg, in so many iterations of an inversion. No iterations mean one migration.
     pub fn propagations(&self, iterations: usize) -> f64 {
         let Some(kept) = self.kept() else { return 1.0 };
+        let waves = self.incident_waves;
         match iterations as f64 {
-            0.0 => 1.0 + self.passes,
-            count => kept * (1.0 + 2.0 * count) + (1.0 - kept) * count * (3.0 + self.passes),
+            0.0 => 1.0 + waves * self.passes,
+            count => 2.0 * count + waves * (kept + (1.0 - kept) * count * (1.0 + self.passes)),
         }
     }
 }
@@ -143,16 +158,16 @@ impl Display for Plan {
     }
 }
 
-/// The earth, the survey and the warps.
-fn job_bytes(job: &Job) -> f64 {
-    let (model, settings) = (&job.earth.model, &job.settings);
-    let cells = model.velocity.len() + model.root_density.as_ref().map_or(0, Vec::len);
-    let points = if job.survey.shared_receivers() { 0 } else { job.survey.trace_count() };
-    let times = [&settings.time].into_iter().chain(settings.areal.as_ref().map(|areal| &areal.time));
-    let warps: f64 = times.map(|time| Warp::bytes_for(&job.clock, job.steps_per_sample, time)).sum();
-    (4 * cells + 32 * (points + model.size[1] * model.size[2])) as f64
-        + warps
-        + Warp::bytes_for(&job.clock, 1, &settings.wavelet.time)
+/// What the warps keep, and the most that one of them takes while a worker uses it.
+fn warp_bytes(job: &Job) -> [f64; 2] {
+    let settings = &job.settings;
+    let recorded = std::iter::repeat_n(&settings.time, 1 + usize::from(settings.fits_waveforms));
+    let sparse =
+        recorded.chain(settings.areal.as_ref().map(|areal| &areal.time)).map(|it| (job.steps_per_sample, it));
+    let warps = sparse
+        .chain([(1, &settings.wavelet.time)])
+        .map(|(every, time)| Warp::bytes_for(&job.clock, every, time));
+    warps.fold([0.0; 2], |[kept, used], [more, other]| [kept + more, other.max(used)])
 }
 
 fn refusal(job: &Job, needs: &Needs, least: f64, budget: f64) -> Error {

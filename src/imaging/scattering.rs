@@ -1,4 +1,4 @@
-//! Scattering and its adjoint, side by side. At each frame:
+//! Scattering and its adjoint, side by side. At each frame, for each local image:
 //!
 //! ```text
 //! force(x + h) += m(x, h) incident(x - h)          m(x, h) += incident(x - h) adjoint(x + h)
@@ -14,112 +14,126 @@ use batch::Batch;
 pub(super) use batch::bytes_for;
 use rayon::prelude::*;
 
-use super::footprint::{Footprint, Target, pieces};
+use super::footprint::{Footprint, pieces};
 use super::incident::{Incident, Resources};
 use super::local_image::LocalImage;
-use super::snapshots::{Snapshot, unpack};
+use super::snapshots::{Snapshot, accumulate, unpack};
 use crate::Result;
 use crate::wave::{BAND, Direction, Field, GROUP, bands};
 
 /// Drives the scattered wave through all frames. `cross` steps it from a frame to the next.
 pub(super) fn scatter(
-    local_image: &LocalImage,
+    images: &[LocalImage],
     incident: &Incident,
     resources: Resources,
     scattered: &mut Field,
     mut cross: impl FnMut(usize, &mut Field),
 ) -> Result<()> {
-    let (target, threads) = (local_image.target, resources.threads);
-    if local_image.half_offsets == 1 {
+    let threads = resources.threads;
+    if images[0].shape.half_offsets == 1 {
         return incident.play(Direction::Forward, resources, &mut |snapshot| {
-            let (image, incident) = (&local_image.samples[..], snapshot.samples);
-            drive(
-                target,
-                &snapshot.footprint,
-                scattered,
-                threads(),
-                #[inline(always)]
-                |before, column, rows, start| {
-                    let image = &image[column * target.rows() + rows.start..];
-                    accumulate(before, image, &incident[start..], |m, incident| -m * incident);
-                },
-            );
-            cross(snapshot.frame, scattered);
-        });
-    }
-    let mut batch = Batch::new(local_image)?;
-    incident.play(Direction::Forward, resources, &mut |snapshot| {
-        batch.push(snapshot);
-        if batch.is_full() || snapshot.frame + 1 == resources.clock.intervals {
-            for (frame, footprint, forces) in batch.scatter(local_image, threads()) {
+            for image in images {
+                let strengths = &image.samples[..];
+                let depth = image.shape.target.rows();
+                let incident = snapshot.component(image.shape.component);
                 drive(
-                    target,
-                    footprint,
+                    image,
+                    &snapshot.footprint,
                     scattered,
                     threads(),
                     #[inline(always)]
-                    |before, _, _, start| {
-                        for (before, forces) in
-                            before.as_chunks_mut::<BAND>().0.iter_mut().zip(bands(&forces[start..]))
-                        {
-                            *before = std::array::from_fn(|row| before[row] - forces[row]);
-                        }
+                    |before, column, rows, start| {
+                        let strengths = &strengths[column * depth + rows.start..];
+                        accumulate(before, strengths, &incident[start..], |m, incident| -m * incident);
                     },
                 );
+            }
+            cross(snapshot.frame, scattered);
+            Ok(())
+        });
+    }
+    let mut batches: Vec<_> = images.iter().map(Batch::new).collect::<Result<_>>()?;
+    incident.play(Direction::Forward, resources, &mut |snapshot| {
+        batches.iter_mut().for_each(|batch| batch.push(snapshot));
+        if batches[0].is_full() || snapshot.frame + 1 == resources.clock.intervals {
+            batches.iter_mut().zip(images).for_each(|(batch, image)| batch.scatter(image, threads()));
+            for (slot, frame) in batches[0].frames().enumerate() {
+                for (batch, image) in batches.iter().zip(images) {
+                    let (footprint, forces) = batch.forces(slot);
+                    drive(
+                        image,
+                        footprint,
+                        scattered,
+                        threads(),
+                        #[inline(always)]
+                        |before, _, _, start| {
+                            for (before, forces) in
+                                before.as_chunks_mut::<BAND>().0.iter_mut().zip(bands(&forces[start..]))
+                            {
+                                *before = std::array::from_fn(|row| before[row] - forces[row]);
+                            }
+                        },
+                    );
+                }
                 cross(frame, scattered);
             }
-            batch.clear();
+            batches.iter_mut().for_each(Batch::clear);
         }
+        Ok(())
     })
 }
 
-/// Adds to the local_image through all frames, backward. `cross` steps the adjoint wave back to a frame.
+/// Adds to the images through all frames, backward. `cross` steps the adjoint wave back to a frame.
 pub(super) fn correlate(
-    local_image: &mut LocalImage,
+    images: &mut [LocalImage],
     incident: &Incident,
     resources: Resources,
     adjoint: &mut Field,
-    mut cross: impl FnMut(usize, &mut Field),
+    mut cross: impl FnMut(usize, &mut Field) -> Result<()>,
 ) -> Result<()> {
-    let (target, threads) = (local_image.target, resources.threads);
-    let (stride, top) = (target.layout.strides[1], target.top_in(&target.domain));
-    if local_image.half_offsets == 1 {
+    let threads = resources.threads;
+    let target = &incident.target;
+    let stride = target.layout.strides[1];
+    let top = target.top_in(&target.domain);
+    if images[0].shape.half_offsets == 1 {
         return incident.play(Direction::Backward, resources, &mut |snapshot| {
-            cross(snapshot.frame, adjoint);
-            let wave = adjoint.now();
-            add_to(
-                local_image,
-                snapshot,
-                threads(),
-                #[inline(always)]
-                |image, column, rows, incident| {
-                    accumulate(image, &wave[column * stride + top..][rows], incident, |adjoint, incident| {
-                        adjoint * incident
-                    });
-                },
-            );
+            cross(snapshot.frame, adjoint)?;
+            for image in &mut *images {
+                let wave = adjoint.now(image.field);
+                add_to(
+                    image,
+                    snapshot,
+                    threads(),
+                    #[inline(always)]
+                    |image, column, rows, incident| {
+                        let wave = &wave[column * stride + top..][rows];
+                        accumulate(image, wave, incident, |adjoint, incident| adjoint * incident);
+                    },
+                );
+            }
+            Ok(())
         });
     }
-    let mut batch = Batch::new(local_image)?;
+    let mut batches: Vec<_> = images.iter().map(Batch::new).collect::<Result<_>>()?;
     incident.play(Direction::Backward, resources, &mut |snapshot| {
-        cross(snapshot.frame, adjoint);
-        batch.push(snapshot).hold((adjoint, top), threads());
-        if batch.is_full() || snapshot.frame == 0 {
-            batch.correlate(local_image, threads());
-            batch.clear();
+        cross(snapshot.frame, adjoint)?;
+        for (batch, image) in batches.iter_mut().zip(&mut *images) {
+            batch.push(snapshot);
+            batch.hold(&adjoint.now(image.field)[top..], stride, threads());
+            if batch.is_full() || snapshot.frame == 0 {
+                batch.correlate(image, threads());
+                batch.clear();
+            }
         }
+        Ok(())
     })
 }
 
-/// Adds the square of the incident wave to a plain local_image, through all frames.
-pub(super) fn illuminate(
-    local_image: &mut LocalImage,
-    incident: &Incident,
-    resources: Resources,
-) -> Result<()> {
+/// Adds the square of the incident wave to an image without offsets, through all frames.
+pub(super) fn illuminate(image: &mut LocalImage, incident: &Incident, resources: Resources) -> Result<()> {
     incident.play(Direction::Forward, resources, &mut |snapshot| {
         add_to(
-            local_image,
+            image,
             snapshot,
             (resources.threads)(),
             #[inline(always)]
@@ -129,19 +143,22 @@ pub(super) fn illuminate(
                 }
             },
         );
+        Ok(())
     })
 }
 
-/// Lets `change` take from the wave's last step, for each column of a footprint: see [`Field::before`].
+/// Lets `change` take from the last step of an image's field, for each column of a footprint: see [`Field::before`].
 fn drive(
-    target: &Target,
+    image: &LocalImage,
     footprint: &Footprint,
     scattered: &mut Field,
     threads: usize,
     change: impl Fn(&mut [f32], usize, Range<usize>, usize) + Sync,
 ) {
-    let (stride, top) = (target.layout.strides[1], target.top_in(&target.domain));
-    let parts = pieces(footprint.parts(threads), scattered.before(), |group| GROUP * group * stride);
+    let stride = image.shape.target.layout.strides[1];
+    let top = image.shape.target.top_in(&image.shape.target.domain);
+    let parts =
+        pieces(footprint.parts(threads), scattered.before(image.field), |group| GROUP * group * stride);
     parts.into_par_iter().for_each(|(groups, before)| {
         let first = GROUP * groups.start;
         footprint.for_each_column(
@@ -154,37 +171,24 @@ fn drive(
     });
 }
 
-/// Lets `add` change a plain local_image, for each column of a snapshot.
+/// Lets `add` change an image without offsets, for each column of its component of a snapshot.
 fn add_to(
-    local_image: &mut LocalImage,
+    image: &mut LocalImage,
     snapshot: &Snapshot,
     threads: usize,
     add: impl Fn(&mut [f32], usize, Range<usize>, &[u16]) + Sync,
 ) {
-    let (depth, footprint) = (local_image.target.rows(), &snapshot.footprint);
-    let parts = pieces(footprint.parts(threads), &mut local_image.samples, |group| GROUP * group * depth);
+    let depth = image.shape.target.rows();
+    let incident = snapshot.component(image.shape.component);
+    let parts = pieces(snapshot.footprint.parts(threads), &mut image.samples, |group| GROUP * group * depth);
     parts.into_par_iter().for_each(|(groups, sums)| {
         let first = GROUP * groups.start;
-        footprint.for_each_column(
+        snapshot.footprint.for_each_column(
             groups,
             #[inline(always)]
             |column, rows, start| {
-                add(
-                    &mut sums[(column - first) * depth..][rows.clone()],
-                    column,
-                    rows,
-                    &snapshot.samples[start..],
-                );
+                add(&mut sums[(column - first) * depth..][rows.clone()], column, rows, &incident[start..]);
             },
         );
     });
-}
-
-/// `sums += term(values, incident)`, over the bands of `sums`.
-#[inline(always)]
-fn accumulate(sums: &mut [f32], values: &[f32], incident: &[u16], term: impl Fn(f32, f32) -> f32) {
-    let factors = values.as_chunks::<BAND>().0.iter().zip(bands(incident));
-    for (sums, (values, incident)) in sums.as_chunks_mut::<BAND>().0.iter_mut().zip(factors) {
-        *sums = std::array::from_fn(|row| sums[row] + term(values[row], unpack(incident[row])));
-    }
 }

@@ -4,11 +4,15 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Legs, Order, Wavelet};
+use super::{Legs, Order, Path, Rock, Scatter, Wavelet};
 use crate::survey::Horizon;
 use crate::{Axis, Cube, Result};
 
 /// The top of the model.
+///
+/// ```
+/// let land = seamirror::Surface::Topography(seamirror::Horizon::flat(-120.0));
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Surface {
@@ -33,6 +37,15 @@ pub(crate) struct Areal {
 }
 
 /// The choices that the wave tools take as keys.
+///
+/// ```
+/// use seamirror::{Axis, Settings, Wavelet};
+///
+/// let mut settings = Settings::new(Wavelet::ricker(12.0), Axis::new(1000, 0.0, 0.004));
+/// settings.legs = "primary,mirror".parse()?;
+/// settings.ghost = true;
+/// # Ok::<(), String>(())
+/// ```
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Settings {
@@ -46,6 +59,10 @@ pub struct Settings {
     pub surface: Surface,
     /// On the velocity's grid. Without it the density is that of water everywhere.
     pub density: Option<Cube>,
+    /// Anisotropy and attenuation.
+    pub rock: Rock,
+    /// What the image is of.
+    pub scatter: Scatter,
     /// Whether the shots carry their sea-surface ghost, although the top absorbs.
     pub ghost: bool,
     /// Nothing scatters on or above this.
@@ -64,6 +81,10 @@ pub struct Settings {
     pub(crate) reserved: u64,
     /// Whether incident fields are worth keeping from one call to the next.
     pub(crate) reuse: bool,
+    /// Whether the job is to give the gradient of a misfit of whole records, and not Born data.
+    pub(crate) fits_waveforms: bool,
+    /// Whether each gather's image is wanted on the whole grid, to be filtered or kept.
+    pub(crate) filters_gathers: bool,
     /// Those that this process works on, if not all.
     pub(crate) gathers: Option<Range<usize>>,
     /// Supergathers to work on in place of the gathers, which must then share their receivers.
@@ -80,6 +101,10 @@ impl Settings {
             order: Order::default(),
             surface: Surface::default(),
             density: None,
+            rock: Rock::default(),
+            scatter: Scatter::default(),
+            fits_waveforms: false,
+            filters_gathers: false,
             ghost: false,
             seabed: None,
             legs: Legs::default(),
@@ -93,5 +118,10 @@ impl Settings {
             blends: None,
             areal: None,
         }
+    }
+
+    /// Whether anything fires or listens above the sea.
+    pub(crate) fn has_mirror_images(&self) -> bool {
+        self.ghost || self.legs.has(Path::Mirror) || self.legs.has(Path::Double)
     }
 }

@@ -12,11 +12,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::footprint::{Footprint, pieces};
-use crate::wave::{BAND, Field, Pages, bands};
+use crate::wave::physics::Port;
+use crate::wave::{BAND, Field, Medium, Pages, bands};
 use crate::{Error, Result};
 
 #[inline(always)]
-pub(super) fn pack(sample: f32) -> u16 {
+fn pack(sample: f32) -> u16 {
     (sample.to_bits().wrapping_add(0x8000) >> 16) as u16
 }
 
@@ -25,21 +26,36 @@ pub(super) fn unpack(sample: u16) -> f32 {
     f32::from_bits(u32::from(sample) << 16)
 }
 
+/// `sums += term(values, incident)`, over the bands of `sums`.
+#[inline(always)]
+pub(super) fn accumulate(sums: &mut [f32], values: &[f32], incident: &[u16], term: impl Fn(f32, f32) -> f32) {
+    let factors = values.as_chunks::<BAND>().0.iter().zip(bands(incident));
+    for (sums, (values, incident)) in sums.as_chunks_mut::<BAND>().0.iter_mut().zip(factors) {
+        *sums = std::array::from_fn(|row| sums[row] + term(values[row], unpack(incident[row])));
+    }
+}
+
 pub(super) struct Snapshot<'a> {
     pub frame: usize,
     pub footprint: Footprint,
+    /// Each component in turn.
     pub samples: &'a [u16],
 }
 
-/// Copies a footprint out of a field, in which the target begins at the row `top`.
+impl Snapshot<'_> {
+    pub fn component(&self, number: usize) -> &[u16] {
+        &self.samples[number * self.footprint.samples()..][..self.footprint.samples()]
+    }
+}
+
+/// Copies a footprint out of a wave that begins at the target's first row, and whose columns are `stride` apart.
 pub(super) fn copy_out<T: Send>(
-    (field, top): (&Field, usize),
+    (wave, stride): (&[f32], usize),
     footprint: &Footprint,
     samples: &mut [T],
     threads: usize,
     convert: impl Fn(f32) -> T + Sync,
 ) {
-    let (wave, stride) = (field.now(), field.layout().strides[1]);
     let parts = pieces(footprint.parts(threads), samples, |group| footprint.start(group));
     parts.into_par_iter().for_each(|(groups, piece)| {
         let first = footprint.start(groups.start);
@@ -47,13 +63,45 @@ pub(super) fn copy_out<T: Send>(
             groups,
             #[inline(always)]
             |column, rows, start| {
-                let from = bands(&wave[column * stride + top..][rows]);
-                for (to, from) in piece[start - first..].as_chunks_mut::<BAND>().0.iter_mut().zip(from) {
-                    *to = std::array::from_fn(|row| convert(from[row]));
-                }
+                convert_bands(&wave[column * stride..][rows], &mut piece[start - first..], &convert)
             },
         );
     });
+}
+
+/// Packs what a port sees of a wave in a footprint. The target begins at the row `top` of the wave's domain.
+pub(super) fn take_snapshot(
+    (medium, field, port): (&Medium, &Field, Port),
+    top: usize,
+    footprint: &Footprint,
+    samples: &mut [u16],
+    threads: usize,
+) {
+    let stride = medium.layout.strides[1];
+    if medium.is_plain() {
+        return copy_out((&field.now(0)[top..], stride), footprint, samples, threads, pack);
+    }
+    let parts = pieces(footprint.parts(threads), samples, |group| footprint.start(group));
+    parts.into_par_iter().for_each(|(groups, piece)| {
+        let first = footprint.start(groups.start);
+        let mut buffers = Default::default();
+        footprint.for_each_column(
+            groups,
+            #[inline(always)]
+            |column, rows, start| {
+                let cell = column * stride + top;
+                medium.observe(field, port, cell + rows.start..cell + rows.end, &mut buffers);
+                convert_bands(&buffers[0], &mut piece[start - first..], pack);
+            },
+        );
+    });
+}
+
+#[inline(always)]
+fn convert_bands<T>(from: &[f32], to: &mut [T], convert: impl Fn(f32) -> T) {
+    for (to, from) in to.as_chunks_mut::<BAND>().0.iter_mut().zip(bands(from)) {
+        *to = std::array::from_fn(|row| convert(from[row]));
+    }
 }
 
 /// A place in a file that has no name, and so goes however the process ends.

@@ -1,4 +1,4 @@
-//! The medium and the receivers' taps of the last experiment, which most surveys' next experiment can use again.
+//! The medium and the receivers' taps of the last experiment, which most surveys' next one can use again.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -16,10 +16,10 @@ pub(super) struct Spread {
 #[derive(Default)]
 pub(super) struct LastSpread(Mutex<Option<Arc<Spread>>>);
 
-impl Spread {
+impl LastSpread {
     /// An experiment's receivers in one of its domains.
-    pub fn of(job: &Job, experiment: &Experiment, domain: &Domain) -> Result<Arc<Self>> {
-        let last = || job.last_spread.0.lock().unwrap_or_else(PoisonError::into_inner);
+    pub fn of(&self, job: &Job, experiment: &Experiment, domain: &Domain) -> Result<Arc<Spread>> {
+        let last = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         {
             let mut last = last();
             match &*last {
@@ -30,10 +30,9 @@ impl Spread {
                 _ => *last = None,
             }
         }
-        let model = &job.earth.model;
-        let spread = Arc::new(Self {
-            medium: Medium::new(model, domain, &job.clock)?.into(),
-            taps: Taps::new(model, domain, &experiment.receivers).into(),
+        let spread = Arc::new(Spread {
+            medium: job.earth.medium(domain, &job.clock)?.into(),
+            taps: Taps::new(&job.earth.model, domain, &experiment.receivers).into(),
             receivers: experiment.receivers.clone(),
         });
         *last() = Some(spread.clone());

@@ -87,6 +87,143 @@ fn migration_is_the_adjoint_of_modelling() {
     }
 }
 
+/// Rough anisotropy, tilt and Q under the water of [`velocity`].
+fn rock(size: [usize; 3], is_tilted: bool, is_lossy: bool) -> Rock {
+    let property = |water: f32, mean: f32, spread: f32, seed: u64| {
+        let mut cube = velocity(size);
+        for (value, rough) in cube.samples.iter_mut().zip(noise(size.iter().product(), seed)) {
+            *value = if *value == 1500.0 { water } else { mean + spread * rough };
+        }
+        Some(Property::Cube(cube))
+    };
+    Rock {
+        epsilon: property(0.0, 0.2, 0.1, 4),
+        delta: property(0.0, 0.05, 0.1, 5),
+        tilt: property(0.0, 30.0, 20.0, 6).filter(|_| is_tilted),
+        tilt_azimuth: property(0.0, 40.0, 20.0, 7).filter(|_| is_tilted),
+        quality: property(1e5, 25.0, 10.0, 8).filter(|_| is_lossy),
+        ..Rock::default()
+    }
+}
+
+#[test]
+fn migration_is_the_adjoint_of_modelling_in_real_rock() {
+    let flat = [40, 45, 1];
+    let deep = [24, 41, 12];
+    let both = |size, is_tilted, legs| Settings {
+        scatter: Scatter::Both,
+        rock: rock(size, is_tilted, true),
+        ..settings(legs)
+    };
+    let hills = Surface::Topography(Horizon::flat(3.0));
+    for (case, size, settings) in [
+        (
+            "vti",
+            flat,
+            Settings { rock: rock(flat, false, false), ghost: true, ..settings("primary,mirror+double") },
+        ),
+        (
+            "tti",
+            flat,
+            Settings { order: Order::Eighth, density: Some(velocity(flat)), ..both(flat, true, "mirror") },
+        ),
+        ("extended", flat, Settings { half_offsets: 5, surface: hills, ..both(flat, true, "primary") }),
+        (
+            "density",
+            [40, 90, 1],
+            Settings { scatter: Scatter::Density, aperture: Some(90.0), ..settings("mirror") },
+        ),
+        ("3D", deep, Settings { density: Some(velocity(deep)), ..both(deep, true, "primary") }),
+    ] {
+        let [nodes, shots] = ends(7.0);
+        assert_adjoint(
+            &Born::new(velocity(size), Survey::ocean_bottom(nodes, shots), settings).unwrap(),
+            case,
+        );
+    }
+}
+
+fn full_data(velocity: Cube, settings: Settings) -> Vec<f32> {
+    let [nodes, shots] = ends(7.0);
+    let mut data = Vec::new();
+    let keep = |_, block| {
+        data.extend(block);
+        Ok(())
+    };
+    let modelling = Modelling::new(velocity, Survey::ocean_bottom(nodes, shots), settings).unwrap();
+    modelling.record(Quantity::Pressure, keep).unwrap();
+    data
+}
+
+fn error(got: &[f32], want: &[f32]) -> f64 {
+    let difference: Vec<f32> = got.iter().zip(want).map(|(got, want)| got - want).collect();
+    (dot(&difference, &difference) / dot(want, want)).sqrt()
+}
+
+/// A small relative change within the rock of a model of 40 x 45 cells.
+fn bump(cell: usize) -> f32 {
+    let [z, x] = [cell % 40, cell / 40].map(|it| it as f32);
+    0.01 * (-(z - 24.0).powi(2) / 8.0 - (x - 20.0).powi(2) / 30.0).exp()
+}
+
+#[test]
+fn born_data_are_the_derivative_of_full_modelling_in_real_rock() {
+    let size = [40, 45, 1];
+    let changed = |sign: f32| {
+        let mut cube = velocity(size);
+        cube.samples.iter_mut().enumerate().for_each(|(cell, it)| *it *= 1.0 + sign * bump(cell));
+        cube
+    };
+    let speeds = velocity(size).samples;
+    let image: Vec<f32> =
+        speeds.iter().enumerate().map(|(cell, speed)| 2.0 * bump(cell) / speed.powi(2)).collect();
+    for (is_tilted, is_lossy, scatter, limit) in [
+        (false, false, Scatter::Velocity, 0.005),
+        (true, true, Scatter::Velocity, 0.005),
+        (false, true, Scatter::Density, 0.005),
+        (true, false, Scatter::Density, 0.05),
+    ] {
+        let rock = rock(size, is_tilted, is_lossy);
+        let settings = Settings {
+            rock,
+            scatter,
+            density: Some(velocity(size)),
+            order: Order::Eighth,
+            ..settings("primary")
+        };
+        let [more, less] = [1.0, -1.0].map(|sign| match scatter {
+            Scatter::Velocity => full_data(changed(sign), settings.clone()),
+            _ => full_data(velocity(size), Settings { density: Some(changed(sign)), ..settings.clone() }),
+        });
+        let difference: Vec<f32> = more.iter().zip(less).map(|(more, less)| 0.5 * (more - less)).collect();
+        let [nodes, shots] = ends(7.0);
+        let born = Born::new(velocity(size), Survey::ocean_bottom(nodes, shots), settings).unwrap();
+        let error = error(&model(&born, &image).concat(), &difference);
+        assert!(error < limit, "{scatter:?}, tilted {is_tilted}, lossy {is_lossy}: {error}");
+    }
+}
+
+#[test]
+fn a_waveform_gradient_is_the_migration_of_its_adjoint_source() {
+    let size = [40, 45, 1];
+    let settings = Settings { rock: rock(size, true, true), surface: Surface::Free, ..settings("primary") };
+    let born = |settings| {
+        let [nodes, shots] = ends(7.0);
+        Born::new(velocity(size), Survey::ocean_bottom(nodes, shots), settings).unwrap()
+    };
+    let data = full_data(velocity(size), settings.clone());
+    let blocks: Vec<Vec<f32>> = data.chunks(16 * 120).map(Into::into).collect();
+    let adjoint_source = |block: usize, modelled: Vec<f32>| {
+        assert!(modelled == blocks[block]);
+        Ok(modelled)
+    };
+    let gradient =
+        born(Settings { fits_waveforms: true, reuse: false, ..settings.clone() }).gradient(adjoint_source);
+    let deep =
+        |image: Vec<f32>| image.chunks(40).flat_map(|column| column[16..].to_vec()).collect::<Vec<_>>();
+    assert!(error(&deep(gradient.unwrap()), &deep(migrate(&born(settings), &blocks))) < 0.01);
+}
+
 #[test]
 fn either_end_may_be_fired() {
     let [nodes, shots] = ends(7.0);

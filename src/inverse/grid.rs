@@ -3,8 +3,8 @@
 use crate::imaging::Born;
 use crate::{Axis, Cube, Error, Header, Result};
 
-/// The image's axes in space, and its axis of half-offsets.
-pub(super) fn grid_and_offsets(born: &Born) -> (Header, Axis) {
+/// The axes of the image at one offset, and its axis of half-offsets.
+fn grid_and_offsets(born: &Born) -> (Header, Axis) {
     let mut grid = born.image_header().clone();
     let offsets = grid.axes.pop_if(|_| born.settings().half_offsets > 1);
     (grid, offsets.unwrap_or(Axis::new(1, 0.0, 1.0)))

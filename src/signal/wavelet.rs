@@ -12,8 +12,20 @@ use crate::{Axis, Cube, Error, Result};
 const FAINT: f32 = 0.01;
 /// A Ricker's spectrum is that faint at this many times its peak frequency.
 pub(crate) const RICKER_BAND: f64 = 2.8;
+/// The spectrum is strong until it has fallen to this share, and a Ricker's until this many times its peak frequency.
+const STRONG: f32 = 0.4;
+const RICKER_STRONG: f64 = 1.74;
 
 /// What each gather's source emits.
+///
+/// ```
+/// use seamirror::{Axis, Cube, Header, Wavelet};
+///
+/// assert_eq!(Wavelet::ricker(12.0).peak_frequency(), 12.0);
+/// let measured = Cube::new(Header::new(vec![Axis::new(3, -0.02, 0.02)]), vec![-0.5, 1.0, -0.5])?;
+/// assert!(Wavelet::sampled(measured)?.peak_frequency() > 20.0);
+/// # Ok::<(), seamirror::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Wavelet {
     /// What errors call it.
@@ -23,6 +35,11 @@ pub struct Wavelet {
     samples: Arc<[f32]>,
     peak: f64,
     highest: f64,
+    strong: f64,
+    /// Its spectrum at zero frequency, over that at its peak.
+    mean_share: f32,
+    /// Whether the ghost was taken out of it, if it was estimated from data.
+    pub(crate) lacks_ghost: Option<bool>,
 }
 
 impl Wavelet {
@@ -37,10 +54,16 @@ impl Wavelet {
             samples: (-24..=24).map(value).collect(),
             peak: peak_frequency,
             highest: RICKER_BAND * peak_frequency,
+            strong: RICKER_STRONG * peak_frequency,
+            mean_share: 0.0,
+            lacks_ghost: None,
         }
     }
 
     /// One trace for all gathers, or one for each, on a time axis of its own.
+    ///
+    /// # Errors
+    /// If the cube has no time step, is all zeros, or holds a sample that is not finite.
     pub fn sampled(cube: Cube) -> Result<Self> {
         let cube = cube.into_si()?;
         cube.require_finite()?;
@@ -58,7 +81,8 @@ impl Wavelet {
             return Err(Error::input(&header.name, "all its samples are zero", "give a wavelet, or fpeak="));
         }
         let fft = TraceFft::new((2 * time.n).max(1024));
-        let (mut work, mut spectrum) = (fft.workspace(), vec![0.0; fft.size() / 2 + 1]);
+        let mut work = fft.workspace();
+        let mut spectrum = vec![0.0; fft.size() / 2 + 1];
         for trace in samples.chunks(time.n) {
             let trace: Vec<f32> = trace.iter().map(|sample| sample / loudest).collect();
             let sizes = fft.forward(&trace, &mut work).iter().map(|value| value.norm());
@@ -69,7 +93,37 @@ impl Wavelet {
         let highest = hertz(spectrum.iter().rposition(|&size| size >= FAINT * top));
         // A bubble or a spike may peak near zero frequency, far from the middle of the band.
         let peak = hertz(spectrum.iter().position(|&size| size == top)).max(highest / 20.0);
-        Ok(Self { name: header.name, time, samples: samples.into(), peak, highest })
+        Ok(Self {
+            strong: hertz(spectrum.iter().rposition(|&size| size >= STRONG * top)),
+            mean_share: spectrum[0] / top,
+            lacks_ghost: header
+                .history
+                .rsplit_once("wavelet_ghost=")
+                .map(|(_, it)| it.starts_with("removed")),
+            name: header.name,
+            time,
+            samples: samples.into(),
+            peak,
+            highest,
+        })
+    }
+
+    /// Without the traces of dead gathers, if it has one for each gather, dead or alive.
+    pub(crate) fn of_live(self, is_live: &[bool]) -> Self {
+        if self.traces() != is_live.len() {
+            return self;
+        }
+        let live = self.samples.chunks(self.time.n).zip(is_live).filter(|(_, is_live)| **is_live);
+        Self { samples: live.flat_map(|(trace, _)| trace).copied().collect(), ..self }
+    }
+
+    /// The highest frequency that is strong enough to shape an image.
+    pub(crate) fn strong_frequency(&self) -> f64 {
+        self.strong
+    }
+
+    pub(crate) fn mean_share(&self) -> f32 {
+        self.mean_share
     }
 
     /// Where its spectrum is greatest, in hertz.

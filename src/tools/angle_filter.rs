@@ -46,7 +46,6 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
 
     fn run(self, console: &Console) -> Result<()> {
         let (nodes, table) = (self.survey.fired_ends()?, self.survey.gather_table());
-        console.check_side_files(&[("noise=", &self.noise)], &[])?;
         let mut input = console.open_input()?;
         let header = input.header().clone();
         let extended = Extended::of(&header)?;

@@ -8,7 +8,7 @@ use crate::{Axis, Error, Header, Result};
 /// Model the data that an image scatters once
 ///
 /// Reads an image m = 1/v0^2 - 1/v^2, in s^2/m^2, on the grid of vel= (z, x, y) and perhaps with a further
-/// axis of half-offsets. Writes pressure (time, trace, gather, leg). Its exact transpose is rtm.
+/// axis of half-offsets; see scatter= for an image of density. Writes pressure (time, trace, gather, leg). Its exact transpose is rtm.
 #[derive(clap::Args)]
 pub(crate) struct BornModel {
     #[command(flatten)]
@@ -34,11 +34,14 @@ born-model <m.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 mode=primary,
     fpeak=8 nt=300 dt=0.004 >data.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let (time, survey) = (self.time.axis()?, self.imaging.wave.survey.load()?);
+        let time = self.time.axis()?;
+        let survey = self.imaging.wave.survey.load()?;
         let gathers = self.job.selected(&survey)?;
-        let (input, velocity) = (console.open_input()?, self.imaging.velocity(console)?);
+        let input = console.open_input()?;
+        let velocity = self.imaging.velocity(console)?;
         let mut settings = self.imaging.settings(console, &survey, time)?;
-        settings.half_offsets = half_offsets(&input.header().in_si()?, &velocity.header.in_si()?)?;
+        settings.half_offsets =
+            half_offsets(&input.header().in_si()?, &velocity.header.in_si()?, settings.scatter.parts())?;
         settings.gathers = Some(job::share(console, &gathers));
         settings.reserved = (input.header().count()? * size_of::<f32>()) as u64;
         settings.reuse = false;
@@ -56,7 +59,7 @@ born-model <m.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 mode=primary,
 }
 
 /// The number of half-offsets in an image, which must lie on the velocity's grid.
-fn half_offsets(image: &Header, velocity: &Header) -> Result<usize> {
+fn half_offsets(image: &Header, velocity: &Header, parts: usize) -> Result<usize> {
     let refuse = |cause: String, remedy: &str| Err(Error::input(&image.name, cause, remedy));
     let dimensions = velocity.rank().max(2);
     if let Some(index) = (0..dimensions).find(|&at| !velocity.axis(at).coincides_with(image.axis(at))) {
@@ -64,7 +67,24 @@ fn half_offsets(image: &Header, velocity: &Header) -> Result<usize> {
         let cause = format!("it has {own}, and {} has {wanted}", velocity.name);
         return refuse(cause, "put the image on the velocity's grid, as cube-resample does");
     }
-    let further: Vec<usize> = (dimensions..image.rank()).filter(|&at| image.axis(at).n > 1).collect();
+    let mut further: Vec<usize> = (dimensions..image.rank()).filter(|&at| image.axis(at).n > 1).collect();
+    match (further.first().map(|&at| image.axis(at).n), parts) {
+        (Some(2), 2) => drop(further.remove(0)),
+        (_, 2) => {
+            let cause = format!(
+                "it is {}, and scatter=velocity,density needs two parts after the axes of space",
+                image.shape()
+            );
+            return refuse(cause, "join the two images with cube-cat, before any axis of half-offsets");
+        }
+        (Some(2), _) => {
+            return refuse(
+                format!("it is {}, with two parts", image.shape()),
+                "give scatter=velocity,density, or one image",
+            );
+        }
+        _ => {}
+    }
     let index = match further[..] {
         [] => return Ok(1),
         [index] if matches!(&*image.axis(index).label.to_lowercase(), "" | "h") => index,

@@ -78,6 +78,7 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         let mut settings = self.imaging.settings_for(console, &data)?;
         let (term, layout) = self.fit.load(console, &data, gathers.clone(), &mut settings)?;
         settings.half_offsets = self.offsets.nh;
+        settings.filters_gathers = self.image.angle_width.is_some();
         settings.reserved += least_memory(&velocity.header, layout.survey(), &settings, chosen)?;
         let mut checkpoint = match self.run.checkpoint.clone().filter(|_| !self.job.plan) {
             Some(path) => Some(Checkpoint {

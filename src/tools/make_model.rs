@@ -53,6 +53,7 @@ enum Part {
 impl Tool for MakeModel {
     const NAME: &str = "make-model";
     const TASK: Task = Task::Modelling;
+    const IS_FILTER: bool = false;
     const EXAMPLE: &str = "\
 cat >earth.toml <<END
 grid = { x = [0, 2000], z = [0, 1000], spacing = 10 }

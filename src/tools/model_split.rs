@@ -44,7 +44,6 @@ cube-math n1=101 d1=10 n2=201 d2=10 expr='if(x1 <= 300, 1500, if(x1 < 700, 2000,
 model-split <v.H radius=80 seabed=300 image=m.H >v0.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        console.check_side_files(&[("image=", &self.image)], &[])?;
         let top = self.seabed.as_ref().or(self.topo.as_ref());
         let top = top.map(|top| Horizon::load(top, &self.map.frame())).transpose()?;
         let land = top.as_ref().filter(|_| self.topo.is_some());

@@ -8,7 +8,7 @@ use crate::cli::Console;
 use crate::cluster::relay::{Sink, relay};
 use crate::imaging::Settings;
 use crate::survey::{DataLayout, GatherWriter, Survey};
-use crate::{Error, Header, Result};
+use crate::{Header, Result};
 
 pub(super) struct Recorder<'a> {
     console: &'a Console,
@@ -44,26 +44,11 @@ impl<'a> Recorder<'a> {
         let progress = self.console.progress(job::share(self.console, &gathers).len() as u64, "gathers");
         let work =
             |sink: &mut Sink| model(&mut |gather, block| sink(gather, block).map(|()| progress.advance(1)));
-        let write = |gather, block: &[f32]| {
-            refuse_overflow(block)?;
-            self.writer.iter_mut().try_for_each(|it| it.write(gather, block))
-        };
+        let write = |gather, block: &[f32]| self.writer.iter_mut().try_for_each(|it| it.write(gather, block));
         relay(self.console.ranks(), gathers, self.scratch, work, write)
     }
 
     pub fn finish(self) -> Result<()> {
         self.writer.map_or(Ok(()), GatherWriter::finish)
     }
-}
-
-/// The inputs are finite, so a result that is not has outgrown its floats.
-pub(super) fn refuse_overflow(result: &[f32]) -> Result<()> {
-    if result.iter().all(|sample| sample.is_finite()) {
-        return Ok(());
-    }
-    Err(Error::input(
-        "the result",
-        "it is too large for 32-bit floats",
-        "scale the input or the wavelet down",
-    ))
 }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
-use super::recorder::refuse_overflow;
 use crate::cli::{Console, Task, Tool};
 use crate::cluster::relay::relay;
 use crate::imaging::Born;
@@ -54,6 +53,7 @@ rtm <data.H par=survey.p >image.H";
         settings.half_offsets = self.offsets.nh;
         settings.gathers = Some(job::share(console, &gathers));
         settings.reuse = false;
+        settings.filters_gathers = !self.stack;
         let velocity = self.imaging.velocity(console)?;
         if self.precondition != Preconditioning::NONE {
             settings.reserved += least_memory(&velocity.header, data.survey(), &settings, self.precondition)?;
@@ -78,10 +78,7 @@ impl Rtm {
         let ranks = console.ranks();
         let header = self.header(born, data, &gathers);
         let mut output = ranks.is_first().then(|| console.create_output(&header)).transpose()?;
-        let mut write = |image: &[f32]| {
-            refuse_overflow(image)?;
-            output.iter_mut().try_for_each(|output| output.write(image))
-        };
+        let mut write = |image: &[f32]| output.iter_mut().try_for_each(|output| output.write(image));
         let conditioning = Conditioning::new(born, data, self.precondition, ranks)?;
         let progress = console.progress(born.gathers().len() as u64, "gathers");
         let blocks =

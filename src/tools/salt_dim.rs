@@ -29,6 +29,7 @@ pub(crate) struct SaltDim {
 impl Tool for SaltDim {
     const NAME: &str = "salt-dim";
     const TASK: Task = Task::Imaging;
+    const IS_FILTER: bool = false;
     const EXAMPLE: &str = r"
 cube-math n1=61 d1=10 n2=101 d2=10 expr='if(x1 > 450, 4500, 1500)' >v.H
 printf 'x,z\n500,195\n' >nodes.csv; seq -f '%g,10' 0 20 1000 >shots.csv

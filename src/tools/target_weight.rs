@@ -34,6 +34,7 @@ pub(crate) struct TargetWeight {
 impl Tool for TargetWeight {
     const NAME: &str = "target-weight";
     const TASK: Task = Task::Imaging;
+    const IS_FILTER: bool = false;
     const EXAMPLE: &str = r"
 cube-math n1=61 d1=10 n2=101 d2=10 expr=1500 >v.H
 printf 'x,z\n500,195\n' >nodes.csv; seq -f '%g,10' 0 20 1000 >shots.csv
@@ -50,6 +51,8 @@ target-weight picks=picks.csv vel=v.H nodes=nodes.csv shots=shots.csv fpeak=8 nt
         let (survey, mut settings) = weight::job(console, &self.imaging, &self.time)?;
         let image = picks.image(&velocity.header.in_si()?, STRENGTH)?;
         (settings.reserved, settings.reuse) = (size_of_val(&image.samples[..]) as u64, false);
+        // Either kind of scatterer would put the events at the same times.
+        settings.scatter = crate::Scatter::Velocity;
         let born = imaging::born(console, velocity, &survey, settings)?;
         let (header, settings) = (WeightKeys::header(&image.header), born.settings());
         let (mut output, mut is_silent) = (Recorder::new(console, None, &header, &survey, settings)?, true);

@@ -16,7 +16,7 @@ const FRAMES: usize = 50;
 /// Model data with the full acoustic wave equation
 ///
 /// Reads a velocity in m/s (z, x, y) and writes pressure (time, trace, gather, leg), with the direct wave and
-/// every multiple. It has no use for vel=, seabed= and nh=, and takes them so that one set of keys serves
+/// every multiple. It has no use for vel=, scatter= and nh=, and takes them so that one set of keys serves
 /// all the wave tools.
 #[derive(clap::Args)]
 pub(crate) struct WaveModel {
@@ -54,9 +54,10 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
     vz=vz.H movie=movie.H >p.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let (time, survey) = (self.time.axis()?, self.imaging.wave.survey.load()?);
+        let time = self.time.axis()?;
+        let survey = self.imaging.wave.survey.load()?;
         let gathers = self.job.selected(&survey)?;
-        let mut settings = self.imaging.wave.settings(console, &survey, time)?;
+        let mut settings = self.imaging.wave_settings(console, &survey, time)?;
         settings.gathers = Some(job::share(console, &gathers));
         let modelling = Modelling::new(console.read_input()?, survey.clone(), settings)?;
         modelling.warnings().iter().for_each(|warning| console.warn(warning));
@@ -65,7 +66,6 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
             return job::print_cost(console, &modelling.plan(), passes, || modelling.estimate_seconds());
         }
 
-        console.check_side_files(&[("vz=", &self.vz), ("movie=", &self.movie)], &[])?;
         let header = modelling.header().clone().measuring("Pressure", "");
         // All outputs are opened before the work, and none appears until all are made.
         let recorder =
@@ -77,7 +77,8 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
         }
         outputs.push((Quantity::Pressure, recorder(None, &header)?));
         let movie = self.movie.as_deref().filter(|_| console.ranks().is_first());
-        let movie = movie.map(|path| self.film(console, path, &modelling, &header, &gathers)).transpose()?;
+        let movie =
+            movie.map(|path| self.write_movie(console, path, &modelling, &header, &gathers)).transpose()?;
         for (quantity, output) in &mut outputs {
             output.record(gathers.clone(), |sink| modelling.record(*quantity, sink))?;
         }
@@ -87,7 +88,7 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
 }
 
 impl WaveModel {
-    fn film(
+    fn write_movie(
         &self,
         console: &Console,
         path: &Path,
@@ -104,11 +105,11 @@ impl WaveModel {
         }
         let every =
             self.movie_dt.unwrap_or(time.n.div_ceil(FRAMES) as f64 * time.d).min(time.n as f64 * time.d);
-        let frames = modelling.film_axis(every);
+        let frames = modelling.movie_axis(every);
         let progress = console.progress(frames.n as u64, "snapshots");
         let axes = [&grid.axes[..], &[frames]].concat();
         let mut movie = console.create(path, &grid.with_axes(axes))?;
-        modelling.film(gather, every, |frame| movie.write(frame).map(|()| progress.advance(1)))?;
+        modelling.movie(gather, every, |frame| movie.write(frame).map(|()| progress.advance(1)))?;
         Ok(movie)
     }
 }

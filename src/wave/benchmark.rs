@@ -1,5 +1,6 @@
 //! The kernel alone, for benchmarks: a uniform earth in which every cell takes every step.
 
+use super::physics::{Acoustic, stable_step};
 use super::{Clock, Direction, Domain, Field, FreeSurface, Medium, Model, Order, Propagator, Reach};
 use crate::Result;
 
@@ -23,16 +24,12 @@ impl KernelBenchmark {
             order,
             velocity: vec![4500.0; size.iter().product()],
             root_density: None,
+            mirrored_water: None,
             free_surface: has_hills.then(|| FreeSurface::new(size, hills)),
         };
-        let clock = Clock::new(model.stable_step(), [10.0, 28.0]).covering(0.0..=0.1);
-        let medium = Medium::new(&model, &Domain::whole(&model), &clock)?;
-        Ok(Self {
-            reach: Reach::everywhere(&medium, &clock),
-            field: Field::at_rest(medium.layout)?,
-            medium,
-            clock,
-        })
+        let clock = Clock::new(stable_step(&model, &Acoustic), [10.0, 28.0]).covering(0.0..=0.1);
+        let medium = Medium::new(&model, &Acoustic, &Domain::whole(&model, 0), &clock)?;
+        Ok(Self { reach: Reach::everywhere(&medium, &clock), field: medium.at_rest()?, medium, clock })
     }
 
     /// The cells, edges included, times the steps of one run.
@@ -42,7 +39,8 @@ impl KernelBenchmark {
 
     pub fn run(&mut self, threads: usize) {
         let Self { medium, clock, reach, field } = self;
-        let (direction, threads) = (Direction::Forward, &|| threads);
+        let direction = Direction::Forward;
+        let threads = &|| threads;
         let wave = Propagator { medium, clock, reach, sources: &[], direction, threads };
         (0..clock.intervals).for_each(|interval| wave.cross(interval, field, None));
     }

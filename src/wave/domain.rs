@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::pml::THICKNESS;
-use super::{BAND, Cell, GROUP, Layout, Model, Position, Transducer, X, Y, Z};
+use super::{BAND, Cell, GROUP, Layout, Model, Transducer, X, Y, Z};
 
 /// Plain cells between the model and the PML. They hold the taps of points on the model's edge, so that the
 /// PML lies in the same place for every gather, and they let a sloping free surface level out before it.
@@ -16,18 +16,17 @@ pub(crate) struct Domain {
     pub size: [usize; 3],
     /// The window of the model. Beyond it, the cells at its edge repeat.
     pub window: [Range<usize>; 3],
-    /// Above the sea, the water over this place repeats upside down.
-    mirrored_water: Option<Position>,
 }
 
 impl Domain {
-    pub(super) fn whole(model: &Model) -> Self {
-        Self::around(model, &[], None)
+    pub(super) fn whole(model: &Model, margin: usize) -> Self {
+        Self::around(model, &[], None, margin)
     }
 
     /// Holds these transducers, and the model within `aperture` metres of them. Those above the sea may need
-    /// more room: see [`Self::raised_for`].
-    pub fn around(model: &Model, transducers: &[&Transducer], aperture: Option<f64>) -> Self {
+    /// more room: see [`Self::raised_for`]. The equation may ask for more margin.
+    pub fn around(model: &Model, transducers: &[&Transducer], aperture: Option<f64>, margin: usize) -> Self {
+        let margin = MARGIN + margin as isize;
         let reach = |axis: usize| {
             let cells = || transducers.iter().map(move |transducer| transducer.extent(axis));
             Some(cells().map(|it| it.start).min()?..cells().map(|it| it.end).max()?)
@@ -43,13 +42,14 @@ impl Domain {
             }
             None => 0..model.size[axis],
         });
-        let (mut corner, mut size) = ([0; 3], [1; 3]);
+        let mut corner = [0; 3];
+        let mut size = [1; 3];
         for axis in 0..model.dimensions() {
-            let cells = window[axis].start as isize - MARGIN..window[axis].end as isize + MARGIN;
+            let cells = window[axis].start as isize - margin..window[axis].end as isize + margin;
             let transducers = reach(axis).unwrap_or(cells.clone());
             corner[axis] = match (axis, &model.free_surface) {
                 (Z, Some(free_surface)) => free_surface.top_row(),
-                (Z, None) => -MARGIN - THICKNESS as isize,
+                (Z, None) => -margin - THICKNESS as isize,
                 _ => cells.start.min(transducers.start) - THICKNESS as isize,
             };
             let cells = (cells.end.max(transducers.end) - corner[axis]) as usize + THICKNESS;
@@ -57,7 +57,7 @@ impl Domain {
         }
         // The PML takes the whole of the first band and of the last.
         size[Z] = size[Z].max(2 * BAND);
-        Self { corner, size, window, mirrored_water: None }
+        Self { corner, size, window }
     }
 
     /// The same domain with whole bands added on top, as many as these transducers need.
@@ -71,7 +71,6 @@ impl Domain {
             let rows = (missing as usize).next_multiple_of(BAND);
             raised.corner[Z] -= rows as isize;
             raised.size[Z] += rows;
-            raised.mirrored_water = Some(highest.mirrored(model).at);
         }
         raised
     }
@@ -90,30 +89,5 @@ impl Domain {
         [Z, X, Y].map(|axis| {
             (cell[axis].max(0) as usize).clamp(self.window[axis].start, self.window[axis].end - 1)
         })
-    }
-
-    /// The columns of a plane: each one's number in the domain, and its x and y in the model.
-    pub(super) fn columns(&self, y: usize) -> impl Iterator<Item = (usize, [isize; 2])> + '_ {
-        (0..self.size[X]).map(move |x| (x, [self.corner[X] + x as isize, self.corner[Y] + y as isize]))
-    }
-
-    /// Fills a column of the domain from a property on the model's grid.
-    pub(super) fn sample(&self, model: &Model, property: &[f32], [x, y]: [isize; 2], column: &mut [f32]) {
-        let column_at = |x, y| &property[model.index(self.nearest([0, x, y]))..][..model.size[Z]];
-        let (source, top) = (column_at(x, y), self.corner[Z]);
-        let (above, rest) = column.split_at_mut(column.len().min((-top).max(0) as usize));
-        let shared = &source[source.len().min(top.max(0) as usize)..];
-        let (within, below) = rest.split_at_mut(shared.len());
-        within.copy_from_slice(shared);
-        below.fill(source[source.len() - 1]);
-        above.fill(source[0]);
-        if let Some(place) = self.mirrored_water {
-            let water = column_at(place[X].round() as isize, place[Y].round() as isize);
-            // The row just above the place is the last that is surely water.
-            let deepest = ((place[Z] - 1.0) as usize).min(water.len() - 1);
-            for (value, row) in above.iter_mut().zip(top..) {
-                *value = water[((2.0 * model.sea_level - row as f64).round() as usize).min(deepest)];
-            }
-        }
     }
 }

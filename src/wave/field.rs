@@ -5,6 +5,9 @@
 //! a field at rest is a small constant, which the wave equation keeps, and rounding swallows whatever is
 //! far below it. Sources are scaled to lie 2⁶² times higher, so the constant shows in no result.
 
+use rayon::prelude::*;
+
+use super::scheme::Arrays;
 use super::{Domain, Layout, Model, Pages, X, Y, Z, pml};
 use crate::Result;
 
@@ -15,46 +18,62 @@ pub(super) const SOURCE_PEAK: f64 = (1u64 << 28) as f64;
 
 pub(crate) struct Field {
     pub(super) layout: Layout,
+    pub(super) arrays: Arrays,
+    /// Each field, a pitch apart.
     pub(super) current: Pages<f32>,
     /// One step earlier. The next step overwrites it.
     pub(super) previous: Pages<f32>,
+    /// The equation's memories, and then its fluxes.
+    pub(super) state: Pages<f32>,
     /// The PML's memory along z, then x, then y.
-    pub(super) memory: Pages<f32>,
+    pub(super) absorbed: Pages<f32>,
 }
 
 impl Field {
-    pub fn at_rest(layout: Layout) -> Result<Self> {
-        let level = || {
-            Pages::zeros(layout.len()).map(|mut level| {
-                level.fill(REST);
-                level
-            })
+    pub(super) fn at_rest(layout: Layout, arrays: Arrays) -> Result<Self> {
+        let [current, previous, state, absorbed] = lengths(&layout, arrays).map(Pages::zeros);
+        let level = |mut level: Pages<f32>| {
+            // The threads that will step the cells touch their pages first, and so have them near.
+            level[..layout.len()].par_chunks_mut(1 << 19).for_each(|piece| piece.fill(REST));
+            level
         };
-        let (current, previous) = (level()?, level()?);
-        Ok(Self { layout, current, previous, memory: Pages::zeros(pml::lengths(&layout).iter().sum())? })
+        Ok(Self {
+            layout,
+            arrays,
+            current: level(current?),
+            previous: level(previous?),
+            state: state?,
+            absorbed: absorbed?,
+        })
     }
 
-    pub fn bytes_for(layout: &Layout) -> f64 {
-        let memory: usize = pml::lengths(layout).iter().sum();
-        2.0 * Pages::<f32>::bytes_for(layout.len() as f64) + Pages::<f32>::bytes_for(memory as f64)
+    pub fn bytes_for(layout: &Layout, arrays: Arrays) -> f64 {
+        lengths(layout, arrays).iter().map(|&length| Pages::<f32>::bytes_for(length as f64)).sum()
     }
 
     pub fn duplicate(&self) -> Result<Self> {
         Ok(Self {
-            layout: self.layout,
             current: self.current.duplicate()?,
             previous: self.previous.duplicate()?,
-            memory: self.memory.duplicate()?,
+            state: self.state.duplicate()?,
+            absorbed: self.absorbed.duplicate()?,
+            ..*self
         })
     }
 
-    pub fn layout(&self) -> &Layout {
-        &self.layout
+    /// One field now, from the layout's first cell on.
+    pub fn now(&self, field: usize) -> &[f32] {
+        &self.current[field * self.layout.pitch() + self.layout.origin..]
     }
 
-    /// The wave now, from the layout's first cell on.
-    pub fn now(&self) -> &[f32] {
-        &self.current[self.layout.origin..]
+    /// One field a step ago, from the layout's first cell on. What is taken from it is added to the next step.
+    pub fn before(&mut self, field: usize) -> &mut [f32] {
+        &mut self.previous[field * self.layout.pitch() + self.layout.origin..]
+    }
+
+    /// One of the equation's memories, halos included.
+    pub(super) fn memory(&self, number: usize) -> &[f32] {
+        &self.state[number * self.layout.pitch()..]
     }
 
     /// Writes the pressure now, times `unit`, to those cells of the model's grid that the domain holds.
@@ -63,16 +82,18 @@ impl Field {
         let columns = domain.window[Y].clone().flat_map(|y| domain.window[X].clone().map(move |x| (x, y)));
         for (x, y) in columns {
             let top = [rows.start, x, y];
-            let wave = &self.current[self.layout.index(domain.local(top.map(|cell| cell as isize)))..];
-            for (index, value) in (model.index(top)..).zip(&wave[..rows.len()]) {
+            let cells = self.layout.index(domain.local(top.map(|cell| cell as isize)))..;
+            for (index, cell) in (model.index(top)..).zip(cells).take(rows.len()) {
+                let excess = self.current.get(cell + self.layout.pitch()).unwrap_or(&0.0);
                 let root = model.root_density.as_ref().map_or(1.0, |roots| roots[index]);
-                grid[index] = (unit * f64::from((value - REST) * root)) as f32;
+                grid[index] = (unit * f64::from((self.current[cell] - excess - REST) * root)) as f32;
             }
         }
     }
+}
 
-    /// The wave one step ago, from the layout's first cell on. What is taken from it is added to the next step.
-    pub fn before(&mut self) -> &mut [f32] {
-        &mut self.previous[self.layout.origin..]
-    }
+/// Those of a field's four allocations.
+fn lengths(layout: &Layout, arrays: Arrays) -> [usize; 4] {
+    let level = arrays.fields * layout.pitch();
+    [level, level, (arrays.memories + arrays.fluxes) * layout.pitch(), pml::lengths(layout).iter().sum()]
 }

@@ -86,6 +86,12 @@ impl FreeSurface {
         cell[Z] < self.column(domain, cell).1
     }
 
+    /// The deepest first row of ground within so many cells of a column, along x or y.
+    pub(super) fn deepest_near(&self, domain: &Domain, [x, y]: [isize; 2], reach: isize) -> isize {
+        let near = (-reach..=reach).flat_map(|away| [[0, x + away, y], [0, x, y + away]]);
+        near.map(|cell| self.column(domain, cell).1).max().unwrap_or(0)
+    }
+
     /// The arms that the surface changes, in one column.
     pub(super) fn arms(&self, model: &Model, domain: &Domain, [x, y]: [isize; 2]) -> Vec<Arm> {
         let radius = model.order.radius() as isize;

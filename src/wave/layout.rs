@@ -38,6 +38,11 @@ impl Layout {
         2 * self.origin + self.size[Y] * self.strides[Y]
     }
 
+    /// The distance between arrays that share one allocation. It keeps their cells in different cache sets.
+    pub fn pitch(&self) -> usize {
+        self.len().next_multiple_of(64 * BAND) + 11 * BAND
+    }
+
     pub fn index(&self, [z, x, y]: [usize; 3]) -> usize {
         self.origin + z + x * self.strides[X] + y * self.strides[Y]
     }

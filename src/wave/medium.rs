@@ -1,108 +1,139 @@
-//! All that the kernel needs to know of the earth, laid out as a field is.
+//! A wave equation laid out on one domain, ready for the kernel.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
+use super::column::{Column, fill};
 use super::free_surface::moved;
+use super::kernel::Step;
 use super::layout::ByGroup;
+use super::physics::{Physics, Port, Site};
 use super::pml::{Edge, Profile, THICKNESS};
+use super::scheme::{Coupling, Link, Scheme};
 use super::stencil::{MAX_RADIUS, Stencil};
-use super::{Clock, Domain, FreeSurface, Layout, Model, Order, Pages, X, Y, Z};
+use super::{Clock, Domain, Field, FreeSurface, Layout, Model, Pages, X, Y, Z};
 use crate::Result;
 
 pub(crate) struct Medium {
     pub domain: Domain,
     pub layout: Layout,
-    pub(super) order: Order,
-    pub(super) stencil: Stencil,
-    /// `(v dt / dz)²`, and zero in the air and the halos.
-    pub(super) courant: Pages<f32>,
-    /// What density adds to the stencil's centre, times `courant`.
-    pub(super) density: Option<Pages<f32>>,
-    /// What a free surface adds to the stencil.
-    pub(super) surface: Option<ByGroup<Link>>,
-    /// The PML at the near and the far end of each axis.
-    pub(super) edges: [[Option<Profile>; 2]; 3],
-}
-
-/// Each step adds `weight` times the cell `from` to the cell `to`. They lie within one arm of the stencil.
-#[derive(Debug)]
-pub(super) struct Link {
-    pub to: usize,
-    pub from: usize,
-    pub weight: f32,
-    /// That of `to`.
-    pub row: u32,
+    pub(super) scheme: Scheme,
+    pub(super) step: Box<dyn Step>,
 }
 
 impl Medium {
-    pub fn new(model: &Model, domain: &Domain, clock: &Clock) -> Result<Self> {
+    pub fn new(model: &Model, physics: &dyn Physics, domain: &Domain, clock: &Clock) -> Result<Self> {
         let layout = domain.layout();
-        let scale = (clock.step / model.spacing[Z]) as f32;
-        let courant = fill(domain, |place, _, column| {
-            domain.sample(model, &model.velocity, place, column);
-            column.iter_mut().for_each(|speed| *speed = (*speed * scale).powi(2));
-            if let Some(free_surface) = &model.free_surface {
-                let is_air = |(_, z): &(_, isize)| free_surface.is_air(domain, [*z, place[0], place[1]]);
-                column.iter_mut().zip(domain.corner[Z]..).take_while(is_air).for_each(|(air, _)| *air = 0.0);
-            }
-        })?;
-        let density = model.root_density.as_ref().map(|_| {
-            fill(domain, |place, [x, y], column| {
-                let terms = model.density_terms(domain, place).unwrap_or_default();
-                let products =
-                    terms.iter().zip(&courant[layout.column(x, y)]).map(|(term, courant)| term * courant);
-                column.iter_mut().zip(products).for_each(|(cell, product)| *cell = product);
-            })
-        });
-        let edge = |axis: usize, is_far: bool| {
-            let absorbs = axis < model.dimensions() && (is_far || axis != Z || model.free_surface.is_none());
-            absorbs.then(|| {
-                let aspect = model.aspects()[axis];
-                let courant = (aspect * greatest_at_edge(&courant, &layout, axis, is_far)).sqrt();
-                Profile::new(&Edge { axis, is_far, courant, aspect, peak: clock.peak_angle() })
-            })
-        };
-        Ok(Self {
-            domain: domain.clone(),
+        let mut scheme = Scheme {
             layout,
-            order: model.order,
+            arrays: physics.arrays(),
             stencil: Stencil::new(model.order, model.aspects()),
-            density: density.transpose()?,
-            surface: model
-                .free_surface
-                .as_ref()
-                .map(|free_surface| links(model, free_surface, domain, &courant)),
-            edges: [Z, X, Y].map(|axis| [edge(axis, false), edge(axis, true)]),
-            courant,
-        })
+            courant: courant(model, domain, clock)?,
+            coupling: None,
+            surface: None,
+            edges: Default::default(),
+        };
+        let step = physics.lay_out(Site { model, domain, clock }, &mut scheme)?;
+        scheme.surface = model.free_surface.as_ref().map(|it| links(model, it, domain, &scheme.courant));
+        scheme.edges = edges(model, clock, &scheme);
+        Ok(Self { domain: domain.clone(), layout, scheme, step })
     }
 
-    pub fn bytes_for(model: &Model, layout: &Layout) -> f64 {
-        let arrays = 1 + usize::from(model.root_density.is_some());
+    pub fn bytes_for(model: &Model, physics: &dyn Physics, layout: &Layout) -> f64 {
         // A rough surface changes about this many weights in a column. Sorting them takes as much again.
         let links =
             model.free_surface.as_ref().map_or(0, |_| 2 * model.dimensions() * model.order.radius().pow(2));
-        arrays as f64 * Pages::<f32>::bytes_for(layout.len() as f64)
+        physics.arrays().coefficients as f64 * Pages::<f32>::bytes_for(layout.len() as f64)
             + (2 * links * size_of::<Link>() * layout.size[X] * layout.size[Y]) as f64
     }
 
-    /// What a force at each cell of a column adds to the next step, over dz².
-    pub fn yield_of(&self, x: usize, y: usize) -> &[f32] {
-        &self.courant[self.layout.column(x, y)]
+    pub fn at_rest(&self) -> Result<Field> {
+        Field::at_rest(self.layout, self.scheme.arrays)
+    }
+
+    /// The memory that a state of the wave takes.
+    pub fn state_bytes(&self) -> f64 {
+        Field::bytes_for(&self.layout, self.scheme.arrays)
+    }
+
+    /// What a force at each cell of a column must take from [`Field::before`], over dz².
+    pub fn yields(&self, [x, y]: [usize; 2]) -> Vec<f32> {
+        let cells = self.layout.column(x, y);
+        let mut yields = self.scheme.courant[cells.clone()].to_vec();
+        self.step.scale_yields(cells, &mut yields);
+        yields
+    }
+
+    /// Raises each row to a column's `(v dt / dz)²` in its fastest direction, if that is more.
+    pub(super) fn raise_to_courant(&self, [x, y]: [usize; 2], greatest: &mut [f32]) {
+        let cells = self.layout.column(x, y);
+        let courants = &self.scheme.courant[cells.clone()];
+        greatest.iter_mut().zip(courants).for_each(|(most, it)| *most = most.max(*it));
+        let Some(coupling) = &self.scheme.coupling else { return };
+        let couplings = coupling.alpha[cells.clone()].iter().zip(&coupling.anellipticity[cells]);
+        for ((most, courant), (&alpha, &anellipticity)) in greatest.iter_mut().zip(courants).zip(couplings) {
+            *most = most.max(courant * Coupling { alpha, anellipticity }.bulge());
+        }
+    }
+
+    /// Whether every port sees just the first field.
+    pub fn is_plain(&self) -> bool {
+        self.scheme.arrays.is_plain()
+    }
+
+    /// What a port sees of a wave in these cells, which are counted from the layout's first. It comes in
+    /// the first of the buffers.
+    #[inline(always)]
+    pub fn observe(&self, field: &Field, port: Port, cells: Range<usize>, buffers: &mut [Vec<f32>; 2]) {
+        let indices = self.layout.origin + cells.start..self.layout.origin + cells.end;
+        for (number, values) in buffers.iter_mut().enumerate().take(self.scheme.arrays.fields) {
+            values.clear();
+            values.extend_from_slice(&field.now(number)[cells.clone()]);
+            if port.sees_inertia {
+                self.step.add_inertia(field, number, indices.clone(), values);
+            }
+        }
+        let Some(coupling) = &self.scheme.coupling else { return };
+        let [across, excess] = buffers;
+        let ([own, other], [own_slope, other_slope]) = port.pressure.weights();
+        for ((value, excess), alpha) in across.iter_mut().zip(&*excess).zip(&coupling.alpha[indices]) {
+            *value = own * *value + other * excess + alpha * (own_slope * *value + other_slope * excess);
+        }
     }
 }
 
-/// An array whose columns are made from their places in the model and in the domain.
-fn fill(domain: &Domain, make: impl Fn([isize; 2], [usize; 2], &mut [f32]) + Sync) -> Result<Pages<f32>> {
-    let layout = domain.layout();
-    let mut array = Pages::zeros(layout.len())?;
-    let planes = array[layout.origin..].par_chunks_mut(layout.strides[Y]).take(layout.size[Y]);
-    planes.enumerate().for_each(|(y, plane)| {
-        for ((x, place), column) in domain.columns(y).zip(plane.chunks_mut(layout.strides[X])) {
-            make(place, [x, y], &mut column[..layout.size[Z]]);
+fn courant(model: &Model, domain: &Domain, clock: &Clock) -> Result<Pages<f32>> {
+    let scale = (clock.step / model.spacing[Z]) as f32;
+    fill(model, domain, |column, values| {
+        column.velocity(values);
+        values.iter_mut().for_each(|speed| *speed = (*speed * scale).powi(2));
+        if let Some(surface) = &model.free_surface {
+            let Column { place: [x, y], .. } = column;
+            let is_air = |(_, z): &(_, isize)| surface.is_air(domain, [*z, x, y]);
+            values.iter_mut().zip(domain.corner[Z]..).take_while(is_air).for_each(|(air, _)| *air = 0.0);
         }
-    });
-    Ok(array)
+    })
+}
+
+fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]; 3] {
+    let courants = scheme.courant.iter().copied().filter(|it| *it > 0.0);
+    let least = f64::from(courants.fold(f32::MAX, f32::min));
+    let edge = |axis: usize, is_far: bool| {
+        let absorbs = axis < model.dimensions() && (is_far || axis != Z || model.free_surface.is_none());
+        absorbs.then(|| {
+            let aspect = model.aspects()[axis];
+            let greatest = greatest_at_edge(&scheme.courant, &scheme.layout, axis, is_far);
+            let courants = [least, greatest].map(|courant| (aspect * courant).sqrt());
+            Profile::new(&Edge {
+                axis,
+                is_far,
+                courants,
+                aspect,
+                peak: clock.peak_angle(),
+                order: model.order,
+            })
+        })
+    };
+    [Z, X, Y].map(|axis| [edge(axis, false), edge(axis, true)])
 }
 
 /// The greatest value in the innermost slice of a PML.
@@ -116,23 +147,22 @@ fn greatest_at_edge(array: &[f32], layout: &Layout, axis: usize, is_far: bool) -
 }
 
 /// The difference between the stencil under a surface and the plain one.
-fn links(model: &Model, free_surface: &FreeSurface, domain: &Domain, courant: &[f32]) -> ByGroup<Link> {
-    let (layout, plain) = (domain.layout(), model.order.second_derivative());
+fn links(model: &Model, surface: &FreeSurface, domain: &Domain, courant: &[f32]) -> ByGroup<Link> {
+    let layout = domain.layout();
+    let plain = model.order.second_derivative();
     let plain = |away: usize| if away == 0 { -2.0 * plain.iter().sum::<f64>() } else { plain[away - 1] };
     let radius = model.order.radius() as isize;
     let mut links = Vec::new();
-    let columns = (0..layout.size[Y]).flat_map(|y| domain.columns(y));
-    for arm in columns.flat_map(|(_, place)| free_surface.arms(model, domain, place)) {
+    let columns = (0..layout.size[Y]).flat_map(|y| (0..layout.size[X]).map(move |x| [x, y]));
+    for arm in columns.flat_map(|local| surface.arms(model, domain, Column::of(model, domain, local).place)) {
         let cell = domain.local(arm.cell);
         let to = layout.index(cell);
-        for away in
-            (-radius..=radius).filter(|&away| !free_surface.is_air(domain, moved(arm.cell, arm.axis, away)))
-        {
+        for away in (-radius..=radius).filter(|&it| !surface.is_air(domain, moved(arm.cell, arm.axis, it))) {
             let change = arm.weights[MAX_RADIUS.wrapping_add_signed(away)] - plain(away.unsigned_abs());
             if change.abs() > 1e-9 {
                 let from = to.wrapping_add_signed(away * layout.strides[arm.axis] as isize);
                 let weight = (change * model.aspects()[arm.axis]) as f32 * courant[to];
-                links.push(Link { to, from, weight, row: cell[Z] as u32 });
+                links.push(Link { to, from, weight, row: cell[Z] as u32, is_vertical: arm.axis == Z });
             }
         }
     }

@@ -1,13 +1,10 @@
-//! Acoustic waves by finite differences. Nothing here knows a survey or a file.
-//!
-//! ```text
-//! p_tt / v² - ρ ∇·(∇p / ρ) = f
-//! ```
+//! Waves by finite differences. Nothing here knows a survey or a file.
 //!
 //! Arrays over the axes come in the order z, x, y. A 2D model has one cell along y.
 
 mod benchmark;
 mod clock;
+mod column;
 mod domain;
 mod eikonal;
 mod field;
@@ -17,9 +14,11 @@ mod layout;
 mod medium;
 mod model;
 mod pages;
+pub(crate) mod physics;
 mod pml;
 mod propagator;
 mod reach;
+mod scheme;
 mod stencil;
 mod taps;
 #[cfg(test)]
@@ -29,6 +28,7 @@ mod warp;
 
 pub use benchmark::KernelBenchmark;
 pub(crate) use clock::Clock;
+pub(crate) use column::Column;
 pub(crate) use domain::Domain;
 pub(crate) use field::Field;
 pub(crate) use free_surface::FreeSurface;

@@ -1,15 +1,8 @@
-//! The earth on its grid, and the longest time step that it allows.
-//!
-//! Density changes only the stencil's centre. With the buoyancy between two cells taken as `1 / √(ρ ρ')`,
-//! the field `q = p / √ρ` obeys the equation of constant density plus a term in q itself:
-//!
-//! ```text
-//! ρ ∇·(∇p / ρ) / √ρ = ∇²q + q Σ w (1 - √(ρ / ρ'))
-//! ```
+//! The earth on its grid.
 
 use rayon::prelude::*;
 
-use super::{Domain, FreeSurface, Order, Position, X, Y, Z};
+use super::{FreeSurface, Order, Position, X, Y, Z};
 
 pub(crate) struct Model {
     pub size: [usize; 3],
@@ -19,10 +12,12 @@ pub(crate) struct Model {
     pub sea_level: f64,
     pub order: Order,
     pub velocity: Vec<f32>,
-    /// The square root of the density over that of water.
+    /// The square root of the density over that of water. The fields are pressures divided by it.
     pub root_density: Option<Vec<f32>>,
-    /// The free surface. Without one the top absorbs.
+    /// Without one the top absorbs.
     pub free_surface: Option<FreeSurface>,
+    /// The water's speed from the first row down, if mirror images need it above the sea.
+    pub mirrored_water: Option<Vec<f32>>,
 }
 
 impl Model {
@@ -33,6 +28,10 @@ impl Model {
     /// An area in 2D.
     pub fn cell_volume(&self) -> f64 {
         self.spacing[..self.dimensions()].iter().product()
+    }
+
+    pub fn coarsest_spacing(&self) -> f64 {
+        self.spacing[..self.dimensions()].iter().copied().fold(0.0, f64::max)
     }
 
     /// The least and the greatest velocity.
@@ -52,12 +51,30 @@ impl Model {
         self.root_density.as_ref().map_or(1.0, |root| f64::from(root[self.nearest(position)]).powi(2))
     }
 
-    fn nearest(&self, position: Position) -> usize {
+    /// The index of the nearest cell.
+    pub fn nearest(&self, position: Position) -> usize {
         self.index([Z, X, Y].map(|axis| (position[axis].round() as usize).min(self.size[axis] - 1)))
     }
 
     pub fn index(&self, [z, x, y]: [usize; 3]) -> usize {
         z + self.size[Z] * (x + self.size[X] * y)
+    }
+
+    /// The velocity down the column that stays water deepest. It depends on no survey, so that a node's
+    /// mirror image is the same whichever other nodes there are.
+    pub fn water_profile(&self) -> Vec<f32> {
+        // The speed of sound in a sea changes by less than these shares, in all and from row to row.
+        const RANGE: f32 = 0.06;
+        const STEP: f32 = 0.02;
+        let water_rows = |column: &[f32]| {
+            let is_water = |pair: &&[f32]| {
+                (pair[1] / column[0] - 1.0).abs() < RANGE && (pair[1] / pair[0] - 1.0).abs() < STEP
+            };
+            1 + column.windows(2).take_while(is_water).count()
+        };
+        let columns = self.velocity.chunks(self.size[Z]);
+        let waters = columns.map(|column| &column[..water_rows(column)]);
+        waters.max_by_key(|water| water.len()).unwrap_or_default().to_vec()
     }
 
     /// (dz / d)² for each axis, and 0 for one that is absent.
@@ -71,59 +88,8 @@ impl Model {
         speed * self.plain_stiffness().sqrt() / self.spacing[Z]
     }
 
-    fn plain_stiffness(&self) -> f64 {
+    /// The sum of the sizes of the Laplacian's weights, times dz².
+    pub(super) fn plain_stiffness(&self) -> f64 {
         self.order.nyquist_response() * self.aspects().iter().sum::<f64>()
-    }
-
-    /// Leapfrog is stable while `ω dt < 2` for every mode, and by Gershgorin's theorem no `ω²` exceeds
-    /// the largest sum of the sizes of one cell's weights.
-    pub fn stable_step(&self) -> f64 {
-        const SAFETY: f64 = 0.98;
-        if self.root_density.is_none() && self.free_surface.is_none() {
-            return SAFETY * 2.0 / self.top_frequency(self.speeds()[1]);
-        }
-        let domain = Domain::whole(self);
-        let stiffest = |column: usize| {
-            let (x, y) = ((column % self.size[X]) as isize, (column / self.size[X]) as isize);
-            let mut speeds = vec![0.0; domain.size[Z]];
-            domain.sample(self, &self.velocity, [x, y], &mut speeds);
-            let mut sums = vec![self.plain_stiffness(); speeds.len()];
-            let terms = self.density_terms(&domain, [x, y]).unwrap_or_default();
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum -= f64::from(term).min(0.0));
-            for arm in
-                self.free_surface.iter().flat_map(|free_surface| free_surface.arms(self, &domain, [x, y]))
-            {
-                let excess =
-                    arm.weights.iter().map(|it| it.abs()).sum::<f64>() - self.order.nyquist_response();
-                sums[(arm.cell[Z] - domain.corner[Z]) as usize] += self.aspects()[arm.axis] * excess;
-            }
-            sums.iter().zip(speeds).map(|(sum, speed)| sum * f64::from(speed).powi(2)).fold(0.0, f64::max)
-        };
-        let top = (0..self.size[X] * self.size[Y]).into_par_iter().map(stiffest).reduce(|| 0.0, f64::max);
-        SAFETY * 2.0 * self.spacing[Z] / top.sqrt()
-    }
-
-    /// What density adds to the stencil's centre, down a column of a domain.
-    pub(super) fn density_terms(&self, domain: &Domain, [x, y]: [isize; 2]) -> Option<Vec<f32>> {
-        let (roots, depth) = (self.root_density.as_ref()?, domain.size[Z]);
-        let [mut own, mut other, mut terms] = [(); 3].map(|()| vec![0.0; depth]);
-        domain.sample(self, roots, [x, y], &mut own);
-        for axis in 0..self.dimensions() {
-            for (weight, away) in self.order.second_derivative().iter().zip(1..) {
-                for away in [-away, away] {
-                    match axis {
-                        Z => (0..depth)
-                            .for_each(|z| other[z] = own[z.saturating_add_signed(away).min(depth - 1)]),
-                        X => domain.sample(self, roots, [x + away, y], &mut other),
-                        _ => domain.sample(self, roots, [x, y + away], &mut other),
-                    }
-                    let weight = (weight * self.aspects()[axis]) as f32;
-                    for (term, (own, other)) in terms.iter_mut().zip(own.iter().zip(&other)) {
-                        *term += weight * (1.0 - own / other);
-                    }
-                }
-            }
-        }
-        Some(terms)
     }
 }

@@ -27,13 +27,16 @@ impl<T: Pod> Pages<T> {
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let skew = MADE.fetch_add(1, Ordering::Relaxed) % 16 * 13 * CACHE_LINE;
         let size = count * size_of::<T>();
-        let map = MmapMut::map_anon(skew + size + 2 * HUGE_PAGE).map_err(|_| {
-            let cause = format!("the system refused {} more", Bytes(size as u64));
-            Error::input("memory=", cause, "give a smaller budget")
-        })?;
-        let page = map.as_ptr().align_offset(HUGE_PAGE);
+        let is_large = size > HUGE_PAGE / 4;
+        // Address space counts against some limits, so only a large array has room to be aligned to huge pages.
+        let map = MmapMut::map_anon(skew + size + if is_large { 2 * HUGE_PAGE } else { CACHE_LINE })
+            .map_err(|_| {
+                let cause = format!("the system refused {} more", Bytes(size as u64));
+                Error::input("memory=", cause, "give a smaller budget")
+            })?;
+        let page = if is_large { map.as_ptr().align_offset(HUGE_PAGE) } else { 0 };
         #[cfg(target_os = "linux")]
-        if size > HUGE_PAGE / 4 {
+        if is_large {
             // This is only a hint: without huge pages the job is a little slower.
             map.advise_range(memmap2::Advice::HugePage, page, (skew + size).next_multiple_of(HUGE_PAGE)).ok();
         }
@@ -42,7 +45,7 @@ impl<T: Pod> Pages<T> {
 
     /// The most resident memory that so many samples take.
     pub fn bytes_for(count: f64) -> f64 {
-        count * size_of::<T>() as f64 + HUGE_PAGE as f64
+        if count > 0.0 { count * size_of::<T>() as f64 + HUGE_PAGE as f64 } else { 0.0 }
     }
 
     pub fn duplicate(&self) -> Result<Self> {

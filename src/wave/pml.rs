@@ -11,8 +11,12 @@
 //! which is 1 outside the layer. So waves between points outside it are reciprocal, and the same steps run
 //! on reversed time are their own exact adjoint. Each cell keeps its own copy of ψ for both faces, which
 //! leaves the order of cells free.
+//!
+//! That stretches only the three-point part of D. The rest reflects more the finer the grid is for the wave, so
+//! on a fine grid, which has no need of it, the layer drops it.
 
-use super::{BAND, Layout, X, Y, Z};
+use super::stencil::MAX_RADIUS;
+use super::{BAND, Layout, Order, X, Y, Z};
 
 /// In cells.
 pub(super) const THICKNESS: usize = 12;
@@ -20,6 +24,8 @@ pub(super) const THICKNESS: usize = 12;
 const STRENGTH: f64 = 30.0;
 /// The layer lets go of frequencies under this share of the wavelet's peak, so that nothing static grows in it.
 const SHIFT: f64 = 0.03;
+/// A grid is fine if its slowest wave turns by less than this many radians in a cell, at the wavelet's peak.
+const FINE: f64 = 0.24;
 
 /// ψ on both faces, and ζ.
 pub(super) const MEMORIES: usize = 3;
@@ -32,29 +38,36 @@ pub(super) const SLOTS: [usize; 3] = [BAND, THICKNESS, THICKNESS];
 pub(super) struct Profile {
     pub a: [[f32; BAND]; MEMORIES],
     pub b: [[f32; BAND]; MEMORIES],
+    pub lowering: Option<Lowering>,
 }
+
+/// For each neighbour along the axis, and each slot, the change of weight that lowers D to second order.
+pub(super) type Lowering = [[f32; BAND]; 2 * MAX_RADIUS + 1];
 
 /// What sets the damping at one end of an axis.
 pub(super) struct Edge {
     pub axis: usize,
     pub is_far: bool,
-    /// The greatest `v dt / d` in the layer.
-    pub courant: f64,
+    /// The least `v dt / d` in the domain, and the greatest in the layer.
+    pub courants: [f64; 2],
     /// `(dz / d)²`
     pub aspect: f64,
     /// The wavelet's peak, in radians per step.
     pub peak: f64,
+    pub order: Order,
 }
 
 impl Profile {
     pub fn new(edge: &Edge) -> Self {
-        let (mut profile, slots) = (Self::default(), SLOTS[edge.axis]);
+        let is_fine = edge.peak < FINE * edge.courants[0];
+        let mut profile = Self { lowering: is_fine.then(|| lowering(edge)), ..Self::default() };
+        let slots = SLOTS[edge.axis];
         for (memory, offset, scale) in [(0, 0.0, edge.aspect), (1, 1.0, edge.aspect), (2, 0.5, 1.0)] {
             for slot in 0..slots {
                 let from_outside =
                     if edge.is_far { (slots - slot) as f64 - offset } else { slot as f64 + offset };
                 let depth = (1.0 - from_outside / THICKNESS as f64).max(0.0);
-                let damping = 2.0 * STRENGTH * edge.courant / THICKNESS as f64 * depth.powi(3);
+                let damping = 2.0 * STRENGTH * edge.courants[1] / THICKNESS as f64 * depth.powi(3);
                 let rate = damping + SHIFT * edge.peak;
                 // Backward Euler. The usual exponentials would damp far more than this at long steps.
                 profile.a[memory][slot] = (-scale * damping / (1.0 + rate)) as f32;
@@ -63,6 +76,43 @@ impl Profile {
         }
         profile
     }
+}
+
+/// With d the three-point difference, D is `d + d P(d) d`. In the layer that becomes `d + d W P(d) W d`, where W
+/// falls from 1 to 0 so far inside that no cell outside sees a change. It stays symmetric.
+fn lowering(edge: &Edge) -> Lowering {
+    type Weights = [f64; 2 * MAX_RADIUS + 1];
+    let difference = |values: Weights| -> Weights {
+        let value = |index: usize| values.get(index).copied().unwrap_or(0.0);
+        std::array::from_fn(|index| value(index.wrapping_sub(1)) - 2.0 * values[index] + value(index + 1))
+    };
+    let high_orders = |keeps: &dyn Fn(usize) -> bool| {
+        let mask = |values: Weights| -> Weights {
+            std::array::from_fn(|at| if keeps(at) { values[at] } else { 0.0 })
+        };
+        let mut power = mask(difference(std::array::from_fn(|index| f64::from(index == MAX_RADIUS))));
+        let mut sum = [0.0; 2 * MAX_RADIUS + 1];
+        for factor in &edge.order.powers()[1..] {
+            sum.iter_mut().zip(power).for_each(|(sum, term)| *sum += factor * term);
+            power = difference(power);
+        }
+        difference(mask(sum))
+    };
+    let slots = SLOTS[edge.axis] as isize;
+    let kept_from_outside = (THICKNESS + 1 - edge.order.radius()) as isize;
+    let mut lowering = Lowering::default();
+    for slot in 0..slots {
+        let keeps = |index: usize| {
+            let cell = slot + index as isize - MAX_RADIUS as isize;
+            (if edge.is_far { slots - 1 - cell } else { cell }) >= kept_from_outside
+        };
+        for (changes, (kept, all)) in
+            lowering.iter_mut().zip(high_orders(&keeps).iter().zip(high_orders(&|_| true)))
+        {
+            changes[slot as usize] = (edge.aspect * (kept - all)) as f32;
+        }
+    }
+    lowering
 }
 
 /// Which end of an axis a cell lies at, if any, and its slot there.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::kernel::{self, Step};
+use super::kernel::{self, LEVEL, Points, Sweep};
 use super::{BAND, Clock, Field, Medium, Reach, Series, Taps, Z};
 
 /// Points, and what passes through them.
@@ -44,10 +44,11 @@ impl Propagator<'_> {
             Direction::Backward => (interval + 1) * count - taken,
         };
         let threads = (self.threads)();
-        let sweeps = count.div_ceil(kernel::deepest_sweep(self.medium, threads));
+        let Medium { scheme, step: equation, .. } = self.medium;
+        let sweeps = count.div_ceil(kernel::deepest_sweep(scheme, threads));
         for sweep in 0..sweeps {
             let numbers = (sweep * count / sweeps..(sweep + 1) * count / sweeps).map(number);
-            let step = |number| Step {
+            let step = |number| Points {
                 forces: self
                     .sources
                     .iter()
@@ -55,8 +56,11 @@ impl Propagator<'_> {
                     .collect(),
                 listeners: receivers.as_ref().filter(|it| it.series.at(number).is_some()).map(|it| &*it.taps),
             };
-            let steps: Vec<Step> = numbers.clone().map(step).collect();
-            let readings = kernel::sweep(self.medium, field, &spans, &steps, threads);
+            let steps: Vec<Points> = numbers.clone().map(step).collect();
+            let readings = kernel::sweep(
+                Sweep { level: *LEVEL, scheme, equation: &**equation, spans: &spans, steps: &steps, threads },
+                field,
+            );
             let Some(Channel { taps, series }) = &mut receivers else { continue };
             for (number, readings) in numbers.zip(readings) {
                 if let Some(values) = series.at_mut(number) {

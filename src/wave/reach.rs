@@ -33,7 +33,8 @@ impl Reach {
         let lattice = lattice(model, medium, clock);
         let slowest = lattice.slowness.iter().copied().filter(|it| it.is_finite()).fold(0.0, f32::max);
         let widest = lattice.spacing[..model.dimensions()].iter().copied().fold(0.0, f32::max);
-        let (margin, end) = (slowest * (MARGIN as f32 * widest + leap as f32), clock.intervals as f32);
+        let margin = slowest * (MARGIN as f32 * widest + leap as f32);
+        let end = clock.intervals as f32;
         let node = |transducer: &Transducer| {
             let cell =
                 |axis: usize| (transducer.at[axis].round() as isize - medium.domain.corner[axis]).max(0);
@@ -108,10 +109,7 @@ fn lattice(model: &Model, medium: &Medium, clock: &Clock) -> Lattice {
             greatest.fill(0.0);
             for y in (GROUP * block_y..layout.size[Y]).take(GROUP) {
                 for x in (GROUP * block_x..).take(GROUP) {
-                    greatest
-                        .iter_mut()
-                        .zip(medium.yield_of(x, y))
-                        .for_each(|(most, it)| *most = most.max(*it));
+                    medium.raise_to_courant([x, y], &mut greatest);
                 }
             }
             let mut below = f32::INFINITY;

@@ -4,6 +4,10 @@
 pub(super) const MAX_RADIUS: usize = 4;
 
 /// The order of accuracy in space.
+///
+/// ```
+/// assert_eq!(seamirror::Order::default(), seamirror::Order::Fourth);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
@@ -35,7 +39,15 @@ impl Order {
         }
     }
 
-    /// The same derivative as a polynomial in the three-point difference: the factors of its powers from 1 on.
+    /// The weights of the neighbours 1, 2, ... cells ahead. Those behind have the other sign.
+    pub(super) fn first_derivative(self) -> &'static [f64] {
+        match self {
+            Self::Fourth => &[2.0 / 3.0, -1.0 / 12.0],
+            Self::Eighth => &[4.0 / 5.0, -1.0 / 5.0, 4.0 / 105.0, -1.0 / 280.0],
+        }
+    }
+
+    /// The second derivative as a polynomial in the three-point difference: the factors of its powers from 1 on.
     pub(super) fn powers(self) -> &'static [f64] {
         &[1.0, -1.0 / 12.0, 1.0 / 90.0, -1.0 / 560.0][..self.radius()]
     }
@@ -49,11 +61,14 @@ impl Order {
 /// The Laplacian times dz².
 #[derive(Clone, Debug)]
 pub(super) struct Stencil {
+    pub radius: usize,
     pub centre: f32,
     /// For each axis, the weights of the neighbours 1, 2, ... cells away.
     pub arms: [[f32; MAX_RADIUS]; 3],
     /// Each axis's part of `centre`.
     pub centres: [f32; 3],
+    /// As `arms`, for the first derivative times dz.
+    pub slopes: [[f32; MAX_RADIUS]; 3],
 }
 
 impl Stencil {
@@ -65,6 +80,13 @@ impl Stencil {
         // Weights whose sum were rounded above zero would let a constant field grow.
         let round_down =
             |sum: f64| if f64::from(sum as f32) > sum { (sum as f32).next_down() } else { sum as f32 };
-        Self { centre: round_down(sums.iter().sum()), arms, centres: sums.map(round_down) }
+        let slope = |k: usize| order.first_derivative().get(k).copied().unwrap_or(0.0);
+        Self {
+            radius: order.radius(),
+            centre: round_down(sums.iter().sum()),
+            arms,
+            centres: sums.map(round_down),
+            slopes: aspects.map(|aspect| std::array::from_fn(|k| (aspect.sqrt() * slope(k)) as f32)),
+        }
     }
 }

@@ -1,23 +1,128 @@
+use super::physics::{Acoustic, Attenuation, Physics, Tti, VariableDensity, Vti, stable_step};
 use super::*;
 use crate::Axis;
+use crate::cube::statistics::peak;
 
 /// Cells of 10 by 12 by 11 m, at random speeds.
-pub fn rough_model(size: [usize; 3], order: Order) -> Model {
+fn rough_model(size: [usize; 3], order: Order) -> Model {
     let mut random = fastrand::Rng::with_seed(1);
-    let velocity = (0..size.iter().product()).map(|_| 1500.0 + 1000.0 * random.f32()).collect();
     Model {
         size,
         spacing: [10.0, 12.0, 11.0],
         sea_level: 0.0,
         order,
-        velocity,
+        velocity: (0..size.iter().product()).map(|_| 1500.0 + 1000.0 * random.f32()).collect(),
         root_density: None,
         free_surface: None,
+        mirrored_water: None,
     }
 }
 
-pub fn clock_for(model: &Model) -> Clock {
-    Clock::new(model.stable_step(), [10.0, 28.0]).covering(-0.3..=1.5)
+fn clock_for(model: &Model, physics: &dyn Physics, peak: f64) -> Clock {
+    Clock::new(stable_step(model, physics), [peak, 2.8 * peak]).covering(-0.3..=1.5)
+}
+
+pub struct Case {
+    pub name: String,
+    pub model: Model,
+    pub physics: Box<dyn Physics>,
+    pub clock: Clock,
+}
+
+/// An earth with the traits that are named. Its rock begins halfway down, and jumps from cell to cell.
+fn case(size: [usize; 3], order: Order, traits: &str) -> Case {
+    let mut model = rough_model(size, order);
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut rock = |water: f32, low: f32, high: f32| -> Vec<f32> {
+        let value =
+            |cell| if cell % size[Z] < size[Z] / 2 { water } else { low + (high - low) * random.f32() };
+        (0..size.iter().product()).map(value).collect()
+    };
+    model.root_density = traits.contains("density").then(|| rock(1.0, 1.0, 1.7));
+    if traits.contains("hills") {
+        let top = if traits.contains("bare") { size[Z] as f64 / 2.0 } else { 1.5 };
+        model.free_surface = Some(FreeSurface::new(size, move |x, y| top + (0.5 * x + 0.3 * y).sin()));
+    }
+    let upright = Vti::new(rock(0.0, 0.1, 0.4), rock(0.0, -0.1, 0.1));
+    let angles = rock(0.0, -1.6, 1.6).into_iter().zip(rock(0.0, 0.0, 6.3));
+    let axes: Vec<_> = angles.map(|(t, a)| [t.cos(), t.sin() * a.cos(), t.sin() * a.sin()]).collect();
+    let mut physics: Box<dyn Physics> = match (traits.contains("vti"), traits.contains("tti")) {
+        (true, _) => Box::new(upright),
+        (_, true) => {
+            Box::new(Tti::new(upright, [Z, X, Y].map(|it| axes.iter().map(|n| n[it]).collect()), &model))
+        }
+        _ => Box::new(Acoustic),
+    };
+    if traits.contains("density") {
+        physics = Box::new(VariableDensity(physics));
+    }
+    if traits.contains("lossy") {
+        physics = Box::new(Attenuation::new(physics, &rock(1e5, 5.0, 50.0), 10.0, 10.0));
+    }
+    let clock = clock_for(&model, &*physics, if traits.contains("fine") { 3.0 } else { 10.0 });
+    Case { name: format!("{size:?}, {order:?}, {traits}"), model, physics, clock }
+}
+
+pub fn cases() -> impl Iterator<Item = Case> {
+    let cases = [
+        ([20, 150, 1], Order::Fourth, ""),
+        ([20, 31, 1], Order::Eighth, "density hills fine"),
+        ([9, 10, 27], Order::Fourth, "density hills"),
+        ([9, 10, 27], Order::Eighth, "lossy"),
+        ([48, 90, 1], Order::Eighth, "vti fine"),
+        ([30, 40, 1], Order::Fourth, "vti density bare hills lossy"),
+        ([48, 90, 1], Order::Eighth, "tti density lossy"),
+        ([12, 10, 9], Order::Eighth, "vti"),
+        ([12, 10, 9], Order::Fourth, "tti density hills"),
+    ];
+    cases.into_iter().map(|(size, order, traits)| case(size, order, traits))
+}
+
+#[test]
+fn rough_rock_stays_stable() {
+    for (order, traits) in [
+        (Order::Eighth, "tti"),
+        (Order::Fourth, "tti density"),
+        (Order::Eighth, "tti density bare hills"),
+        (Order::Eighth, "vti density bare hills"),
+        (Order::Fourth, "tti lossy"),
+        (Order::Eighth, "vti fine"),
+    ] {
+        let Case { name, model, physics, clock } = case([32, 30, 1], order, traits);
+        let clock = &clock.covering(-0.3..=20.0);
+        let domain = Domain::whole(&model, physics.margin());
+        let medium = &Medium::new(&model, &*physics, &domain, clock).unwrap();
+        let time = Axis::new(100, 0.0, 0.004);
+        let series = Warp::firing(clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
+        let taps = Taps::new(&model, &domain, &[vec![monopole([24.3, 15.6, 0.0])]]).into();
+        let reach = &Reach::everywhere(medium, clock);
+        let sources = &[Channel { taps, series }];
+        let wave =
+            Propagator { medium, clock, reach, sources, direction: Direction::Forward, threads: &|| 1 };
+        let mut field = medium.at_rest().unwrap();
+        let mut size = |interval| {
+            wave.cross(interval, &mut field, None);
+            peak(&field.current)
+        };
+        let sizes: Vec<f32> = (0..clock.intervals).map(&mut size).collect();
+        let [early, late] = [0, 3].map(|quarter| peak(sizes.chunks(sizes.len() / 4).nth(quarter).unwrap()));
+        assert!(
+            late < 0.5 * early && field.current.iter().all(|it| it.is_finite()),
+            "{name}: {early} to {late}"
+        );
+    }
+}
+
+#[test]
+fn a_long_record_is_warped_as_exactly_as_a_short_one() {
+    let clock = Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=50.3);
+    let time = Axis::new(10_000, 0.0, 0.005);
+    assert!(Warp::bytes_for(&clock, 1, &time).iter().sum::<f64>() < 1e7);
+    let trace = ricker(&time, 47.0);
+    let mut back = vec![0.0; time.n];
+    let series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&trace, 1.0);
+    Warp::recording(&clock, 1, &time, |_| 1.0).to_traces(&series, 1.0, &mut back);
+    assert!(distance(&back, &trace) < 2e-3);
 }
 
 fn monopole(at: Position) -> Transducer {
@@ -40,7 +145,7 @@ fn recording_undoes_the_warp_of_firing() {
     let (clock, time) = (Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=3.3), Axis::new(600, 0.0, 0.005));
     let (trace, mut back) = (ricker(&time, 2.6), vec![0.0; time.n]);
     let series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&trace, 1.0);
-    Warp::recording(&clock, 1, &time).to_traces(&series, 1.0, &mut back);
+    Warp::recording(&clock, 1, &time, |_| 1.0).to_traces(&series, 1.0, &mut back);
     assert!(distance(&back, &trace) < 2e-3);
 }
 
@@ -56,7 +161,7 @@ fn poles_under_a_slope_see_a_wave_that_vanishes_on_it() {
     };
     for cover in [0.2, 0.5, 1.3, 2.9] {
         let transducer = monopole([3.2 + slope * 17.4 + cover, 17.4, 0.0]);
-        let weights = transducer.weights(&model, &Domain::whole(&model));
+        let weights = transducer.weights(&model, &Domain::whole(&model, 0));
         let seen: f64 = weights.iter().map(|(cell, weight)| weight * wave(cell.map(|it| it as f64))).sum();
         assert!(
             (seen / wave(transducer.at) - 1.0).abs() < 0.01,
@@ -74,17 +179,18 @@ fn cells_out_of_reach_change_no_trace() {
         let is_salt = (z - 0.6 * (x - 40.0)).abs() < 4.0 && z > 30.0;
         *speed = if is_salt { 4500.0 } else { 1500.0 + 0.1 * (*speed - 1500.0) + 4.0 * z };
     }
-    let (clock, time) = (clock_for(&model), Axis::new(300, 0.0, 0.004));
+    let (clock, time) = (clock_for(&model, &Acoustic, 10.0), Axis::new(300, 0.0, 0.004));
     let source = monopole([25.3, 80.6, 0.0]);
     let receivers: Vec<_> = (0..300).step_by(13).map(|x| vec![monopole([1.0, x as f64, 0.0])]).collect();
     let transducers: Vec<&Transducer> = receivers.iter().flatten().collect();
-    let domain = Domain::around(&model, &transducers, None);
-    let medium = &Medium::new(&model, &domain, &clock).unwrap();
+    let domain = Domain::around(&model, &transducers, None, 0);
+    let medium = &Medium::new(&model, &Acoustic, &domain, &clock).unwrap();
     let mut series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
     let onset = series.trim(2e-4)[0].unwrap();
     let sources = &[Channel { taps: Taps::new(&model, &domain, &[vec![source]]).into(), series }];
     let record = |reach: &Reach| {
-        let (warp, mut traces) = (Warp::recording(&clock, 2, &time), vec![0.0; time.n * receivers.len()]);
+        let (warp, mut traces) =
+            (Warp::recording(&clock, 2, &time, |_| 1.0), vec![0.0; time.n * receivers.len()]);
         let mut channel = Channel {
             taps: Taps::new(&model, &domain, &receivers).into(),
             series: warp.series(receivers.len()),
@@ -97,7 +203,7 @@ fn cells_out_of_reach_change_no_trace() {
             direction: Direction::Forward,
             threads: &|| 1,
         };
-        let mut field = Field::at_rest(medium.layout).unwrap();
+        let mut field = medium.at_rest().unwrap();
         (0..clock.intervals).for_each(|interval| wave.cross(interval, &mut field, Some(&mut channel)));
         warp.to_traces(&channel.series, 1e-8, &mut traces);
         traces

@@ -2,17 +2,18 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::second_derivative;
 use crate::Result;
 use crate::imaging::experiment::{Experiment, SourceWarps};
 use crate::imaging::footprint::Target;
-use crate::imaging::incident::{Incident, Resources};
+use crate::imaging::incident::{Incident, Resources, Waves};
 use crate::imaging::job::Job;
-use crate::imaging::local_image::{LocalImage, Scatterers};
+use crate::imaging::local_image::LocalImage;
 use crate::imaging::plan::Needs;
+use crate::imaging::scatterers::Scatterers;
 use crate::imaging::snapshots::{ScratchFile, SnapshotStore};
+use crate::imaging::window::Window;
 use crate::imaging::{Blend, Plan, Quantity, scattering};
-use crate::wave::{Field, Medium, Pages, Reach};
+use crate::wave::{Medium, Pages, Reach};
 
 /// With fewer saved states than this, a long record would be stepped dozens of times over.
 const FEWEST_STATES: f64 = 3.0;
@@ -32,45 +33,61 @@ struct Room {
 }
 
 impl IncidentCache {
-    pub fn new(job: &Job, scatterers: &Scatterers, blends: &[Blend]) -> Result<Self> {
-        let (model, settings) = (&job.earth.model, &job.settings);
+    pub fn new(job: &Job, scatterers: &Scatterers, warps: &[SourceWarps], blends: &[Blend]) -> Result<Self> {
+        let Job { earth, settings, clock, .. } = job;
         let experiment = |blend: &Blend, leg| Experiment::new(job, blend.clone(), leg, Quantity::Pressure);
-        let image = 4.0 * model.velocity.len() as f64 * settings.half_offsets as f64;
+        let per_cell = (4 * settings.half_offsets * scatterers.strength_count()) as f64;
+        let components = scatterers.components.len() as f64;
+        let waves = scatterers.parts.len() as f64;
         let highest = scatterers.highest();
-        // The sum of the images in f64, and then in f32.
-        let mut needs = Needs { shared: 3.0 * image, gathers: blends.len(), ..Needs::default() };
-        let (mut overhead, mut state) = (0.0f64, 0.0f64);
+        // The sum of the strengths in f64, and then in f32; and what turns them into an image.
+        let copies = if scatterers.is_local() { 3.0 } else { 6.0 };
+        let shared = copies * per_cell * earth.model.velocity.len() as f64;
+        let mut needs = Needs { shared, gathers: blends.len(), ..Needs::default() };
+        let mut overhead = 0.0f64;
+        let mut state = 0.0f64;
         for (blend, leg) in blends.iter().flat_map(|blend| settings.legs.iter().map(move |leg| (blend, leg)))
         {
             let experiment = experiment(blend, leg);
-            let (target, layout) = (Target::new(&experiment, highest), experiment.whole().layout());
-            let (field, frame) = (Field::bytes_for(&layout), target.samples() as f64);
+            let target = Target::new(job, &experiment, highest);
+            let layout = experiment.whole().layout();
+            let field = earth.field_bytes(&layout);
+            let frame = components * target.samples() as f64;
             let media = if experiment.source_domain == experiment.receiver_domain { 1.0 } else { 2.0 };
             let blocks = 8.0 * job.leg_length(blend[0].0) as f64 * settings.legs.len() as f64;
             let local_image =
-                Pages::<f32>::bytes_for(LocalImage::length(&target, settings.half_offsets) as f64);
-            let local_image = local_image + scattering::bytes_for(&target, settings.half_offsets);
-            let reach = Reach::bytes_for(&layout, &job.clock);
-            let waves = 2.0 * field + media * Medium::bytes_for(model, &layout) + reach;
-            needs.worker =
-                needs.worker.max(waves + local_image + 2.0 * image + blocks + experiment.bytes(job));
-            needs.store =
-                needs.store.max(Pages::<u16>::bytes_for(frame * job.clock.intervals as f64) + reach);
+                Pages::<f32>::bytes_for(LocalImage::length(&target, settings.half_offsets) as f64)
+                    + scattering::bytes_for(&target, settings.half_offsets);
+            let local_images = components * earth.physics.arrays().fields as f64 * local_image;
+            let window = if settings.filters_gathers {
+                Window::whole(&earth.model)
+            } else {
+                Window::around([experiment.whole()].into_iter())
+            };
+            let patches = (2.0 + f64::from(settings.filters_gathers)) * per_cell * window.cells() as f64;
+            let reach = Reach::bytes_for(&layout, clock);
+            let propagation = (waves + 1.0) * field + media * earth.medium_bytes(&layout) + reach;
+            needs.worker = needs
+                .worker
+                .max(propagation + local_images + patches + blocks + waves * experiment.bytes(job));
+            needs.store = needs.store.max(Pages::<u16>::bytes_for(frame * clock.intervals as f64) + reach);
             let states = if settings.scratch.is_some() { 0.0 } else { FEWEST_STATES };
-            needs.no_store = needs.no_store.max(states * field + Pages::<u16>::bytes_for(2.0 * frame));
+            needs.no_store =
+                needs.no_store.max(states * waves * field + Pages::<u16>::bytes_for(2.0 * frame));
             needs.cells = needs.cells.max(layout.size);
-            (overhead, state) = (overhead.max(reach), state.max(field));
+            overhead = overhead.max(reach);
+            state = state.max(waves * field);
         }
 
         // The middle block's last leg stands for all.
         let mut typical = None;
         let mut plan = Plan::new(job, &needs, || {
             let experiment = experiment(&blends[blends.len() / 2], &settings.legs[settings.legs.len() - 1]);
-            let medium = Arc::new(Medium::new(model, &experiment.receiver_domain, &job.clock)?);
-            let warps = SourceWarps::new(job, &job.clock, second_derivative);
-            let incident = typical.insert(incident_wave(job, scatterers, &warps, &experiment, &medium)?);
+            let medium = Arc::new(earth.medium(&experiment.receiver_domain, clock)?);
+            let incident = typical.insert(incident_wave(job, scatterers, warps, &experiment, &medium)?);
             Ok(Pages::<u16>::bytes_for(incident.samples() as f64) + overhead)
         })?;
+        plan.incident_waves = waves;
         if let Some(incident) = typical.filter(|_| settings.scratch.is_none()) {
             plan.passes = incident.passes(plan.allowance, state);
         }
@@ -97,13 +114,14 @@ impl IncidentCache {
         &self,
         number: usize,
         resources: Resources,
-        incident_wave: impl FnOnce() -> Result<Incident>,
+        set_up: impl FnOnce() -> Result<Incident>,
     ) -> Result<Arc<Incident>> {
         if let Some(incident) = self.kept[number].get() {
             return Ok(incident.clone());
         }
-        let incident = incident_wave()?;
-        let (samples, mut room) = (incident.samples(), self.room());
+        let incident = set_up()?;
+        let samples = incident.samples();
+        let mut room = self.room();
         let bytes = Pages::<u16>::bytes_for(samples as f64);
         let (store, is_kept) = if room.bytes >= bytes + self.overhead {
             room.bytes -= bytes + self.overhead;
@@ -128,27 +146,25 @@ impl IncidentCache {
     }
 }
 
-/// Sets up an experiment's incident wave. `heard` is the medium of its receivers.
+/// Sets up an experiment's incident wave.
 pub(super) fn incident_wave(
     job: &Job,
     scatterers: &Scatterers,
-    warps: &SourceWarps,
+    warps: &[SourceWarps],
     experiment: &Experiment,
-    heard: &Arc<Medium>,
+    receiver_medium: &Arc<Medium>,
 ) -> Result<Incident> {
-    let (model, clock) = (&job.earth.model, &job.clock);
-    let lit = if experiment.source_domain == experiment.receiver_domain {
-        heard.clone()
+    let Job { earth, clock, settings, .. } = job;
+    let medium = if experiment.source_domain == experiment.receiver_domain {
+        receiver_medium.clone()
     } else {
-        Arc::new(Medium::new(model, &experiment.source_domain, clock)?)
+        Arc::new(earth.medium(&experiment.source_domain, clock)?)
     };
-    let source_term = experiment.source_term(job, clock, warps, &lit.domain)?;
-    let leap = (job.settings.half_offsets - 1) as f64 * model.spacing[1];
-    let reach = experiment.reach(
-        job,
-        if *experiment.whole() == lit.domain { &lit } else { heard },
-        &source_term,
-        leap,
-    );
-    Ok(Incident::new(Target::new(experiment, scatterers.highest()), reach, lit, source_term, clock))
+    let source_term = |warps| experiment.source_term(job, clock, warps, &medium.domain);
+    let source_terms: Vec<_> = warps.iter().map(source_term).collect::<Result<_>>()?;
+    let leap = (settings.half_offsets - 1) as f64 * earth.model.spacing[1];
+    let whole = if *experiment.whole() == medium.domain { &medium } else { receiver_medium };
+    let reach = experiment.reach(job, whole, &source_terms, leap);
+    let waves = Waves { medium, source_terms, components: scatterers.components.clone() };
+    Ok(Incident::new(Target::new(job, experiment, scatterers.highest()), reach, waves, clock))
 }

@@ -1,23 +1,23 @@
 //! Scattering with subsurface offsets, several frames at a time.
 //!
-//! An extended local_image is far larger than any cache. So frames are collected, and each of its columns is then
+//! An extended image is far larger than any cache. So frames are collected, and each of its columns is then
 //! fetched once for them all.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::accumulate;
 use crate::Result;
 use crate::imaging::footprint::{Footprint, Target, pieces};
-use crate::imaging::local_image::LocalImage;
-use crate::imaging::snapshots::{Snapshot, copy_out};
-use crate::wave::{Field, GROUP, Pages, vectorized};
+use crate::imaging::local_image::{LocalImage, Shape};
+use crate::imaging::snapshots::{Snapshot, accumulate, copy_out};
+use crate::wave::{GROUP, Pages, vectorized};
 
 const MOST_FRAMES: usize = 12;
 
 /// Arrays hold a slot for each frame, and in it the samples of its footprint.
 pub(super) struct Batch {
+    component: usize,
     incident: Frames,
     /// The forces, or the adjoint wave.
     waves: Pages<f32>,
@@ -48,25 +48,37 @@ pub(crate) fn bytes_for(target: &Target, half_offsets: usize) -> f64 {
 
 impl Batch {
     pub fn new(local_image: &LocalImage) -> Result<Self> {
-        let (target, half_offsets) = (local_image.target, local_image.half_offsets);
-        let (slot, depth, plane) =
-            (target.samples(), target.rows(), GROUP * target.layout.groups_per_plane());
+        let Shape { target, half_offsets, component } = local_image.shape;
+        let slot = target.samples();
+        let plane = GROUP * target.layout.groups_per_plane();
         let samples = Pages::zeros(frames_for(half_offsets) * slot)?;
         let waves = Pages::zeros(samples.len())?;
-        Ok(Self { incident: Frames { held: Vec::new(), samples, slot, half_offsets, depth, plane }, waves })
+        let incident = Frames { held: Vec::new(), samples, slot, half_offsets, depth: target.rows(), plane };
+        Ok(Self { component, incident, waves })
     }
 
-    pub fn push(&mut self, snapshot: &Snapshot) -> &mut Self {
+    pub fn push(&mut self, snapshot: &Snapshot) {
         let Frames { held, samples, slot, .. } = &mut self.incident;
-        samples[held.len() * *slot..][..snapshot.samples.len()].copy_from_slice(snapshot.samples);
+        let incident = snapshot.component(self.component);
+        samples[held.len() * *slot..][..incident.len()].copy_from_slice(incident);
         held.push((snapshot.frame, snapshot.footprint.clone()));
-        self
     }
 
-    /// Keeps the adjoint wave of the frame that was pushed last.
-    pub fn hold(&mut self, adjoint: (&Field, usize), threads: usize) {
-        let (Frames { held, slot, .. }, last) = (&self.incident, self.incident.held.len() - 1);
-        copy_out(adjoint, &held[last].1, &mut self.waves[last * slot..], threads, |sample| sample);
+    /// Keeps the adjoint wave of the frame that was pushed last: see [`copy_out`].
+    pub fn hold(&mut self, adjoint: &[f32], stride: usize, threads: usize) {
+        let Frames { held, slot, .. } = &self.incident;
+        let last = held.len() - 1;
+        copy_out((adjoint, stride), &held[last].1, &mut self.waves[last * slot..], threads, |sample| sample);
+    }
+
+    /// The numbers of the frames that it holds.
+    pub fn frames(&self) -> impl Iterator<Item = usize> {
+        self.incident.held.iter().map(|(frame, _)| *frame)
+    }
+
+    /// The footprint of one of them, and the forces that [`Self::scatter`] made there.
+    pub fn forces(&self, slot: usize) -> (&Footprint, &[f32]) {
+        (&self.incident.held[slot].1, &self.waves[slot * self.incident.slot..])
     }
 
     pub fn is_full(&self) -> bool {
@@ -77,13 +89,9 @@ impl Batch {
         self.incident.held.clear();
     }
 
-    /// Each frame's number, footprint and forces.
-    pub fn scatter(
-        &mut self,
-        local_image: &LocalImage,
-        threads: usize,
-    ) -> impl Iterator<Item = (usize, &Footprint, &[f32])> {
-        let (incident, image) = (&self.incident, &local_image.samples[..]);
+    pub fn scatter(&mut self, local_image: &LocalImage, threads: usize) {
+        let incident = &self.incident;
+        let image = &local_image.samples[..];
         let mut parts: Vec<_> =
             incident.parts(threads).into_iter().map(|groups| (groups, Vec::new())).collect();
         for ((_, footprint), forces) in incident.held.iter().zip(self.waves.chunks_mut(incident.slot)) {
@@ -108,12 +116,11 @@ impl Batch {
                 },
             );
         });
-        let slots = incident.held.iter().zip(self.waves.chunks(incident.slot));
-        slots.map(|((frame, footprint), forces)| (*frame, footprint, forces))
     }
 
     pub fn correlate(&self, local_image: &mut LocalImage, threads: usize) {
-        let (frames, waves) = (&self.incident, &self.waves[..]);
+        let frames = &self.incident;
+        let waves = &self.waves[..];
         let per_group = GROUP * frames.half_offsets * frames.depth;
         let parts = pieces(frames.parts(threads), &mut local_image.samples, |group| group * per_group);
         parts.into_par_iter().for_each(|(groups, image)| {
@@ -138,7 +145,7 @@ impl Frames {
     }
 
     /// For each column of these groups, each frame and each h, takes the rows in which both waves matter. Gives
-    /// `visit` the frame, where they begin in its footprint and in the local_image, and the incident wave on them.
+    /// `visit` the frame, where they begin in its footprint and in the image, and the incident wave on them.
     #[inline(always)]
     fn for_each_meeting(&self, groups: Range<usize>, mut visit: impl FnMut(usize, usize, usize, &[u16])) {
         let Self { half_offsets, depth, plane, slot, .. } = *self;
@@ -148,7 +155,8 @@ impl Frames {
             || {
                 for column in GROUP * groups.start..GROUP * groups.end {
                     // The incident wave's column is `last - 2 h`, and must lie in the same plane.
-                    let (x, last) = (column % plane, column + half_offsets - 1);
+                    let x = column % plane;
+                    let last = column + half_offsets - 1;
                     let offsets = (x + half_offsets).saturating_sub(plane).div_ceil(2)
                         ..half_offsets.min((x + half_offsets).div_ceil(2));
                     for (frame, (_, footprint)) in self.held.iter().enumerate() {

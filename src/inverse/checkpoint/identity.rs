@@ -9,8 +9,7 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 
 use super::checksum::{self, Checksum, axis, numbers};
-use crate::imaging::{Settings, Surface};
-use crate::inverse::grid::grid_and_offsets;
+use crate::imaging::{Property, Settings, Surface};
 use crate::inverse::misfit::DataTerm;
 use crate::inverse::objective::Objective;
 use crate::{Axis, Cube, Header, Horizon, Point, Preconditioning, Result, Survey, Wavelet};
@@ -43,6 +42,15 @@ impl Identity {
         };
         self.add_cube("vel=", Some(velocity))?;
         self.add_cube("rho=", settings.density.as_ref())?;
+        let rock = &settings.rock;
+        self.add("rho= as a number", rock.density);
+        self.add_property("epsilon=", &rock.epsilon)?;
+        self.add_property("delta=", &rock.delta)?;
+        self.add_property("tilt=", &rock.tilt)?;
+        self.add_property("tilt-azimuth=", &rock.tilt_azimuth)?;
+        self.add_property("q=", &rock.quality)?;
+        self.add("fref=", rock.reference_frequency.filter(|_| rock.quality.is_some()));
+        self.add("scatter=", unless(settings.scatter.name(), "velocity"));
         self.add("order=", unless(2 * settings.order.radius(), 4));
         self.add("surface= or topo=", surface);
         self.add("ghost=", unless(settings.ghost, false));
@@ -50,6 +58,15 @@ impl Identity {
         self.add("mode=", unless(settings.legs.to_string().as_str(), "primary"));
         self.add("nh=", unless(settings.half_offsets, 1));
         self.add("aperture=", settings.aperture);
+        Ok(())
+    }
+
+    fn add_property(&mut self, name: &str, property: &Option<Property>) -> Result<()> {
+        match property {
+            Some(Property::Cube(cube)) => self.add_cube(name, Some(cube))?,
+            Some(Property::Number(number)) => self.add(name, Some(number)),
+            None => {}
+        }
         Ok(())
     }
 
@@ -92,7 +109,7 @@ impl Identity {
 
     /// Adds what a least-squares migration has besides its data.
     pub fn add_objective(&mut self, objective: &Objective, chosen: Preconditioning) -> Result<()> {
-        let grid = grid_and_offsets(&objective.born).0;
+        let grid = objective.born.grid().clone();
         let angles = objective.angles.as_ref();
         self.add_cube("initial=", objective.initial.as_ref())?;
         self.add("precondition=", unless(chosen, Preconditioning::USUAL));

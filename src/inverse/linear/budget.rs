@@ -15,7 +15,7 @@ pub(crate) fn least_memory(
     chosen: Preconditioning,
 ) -> Result<u64> {
     const BLOCKS_IN_HAND: u64 = 4;
-    let grid = velocity.count()? as u64 * SAMPLE;
+    let grid = (velocity.count()? * settings.scatter.parts()) as u64 * SAMPLE;
     let image = grid.saturating_mul(settings.half_offsets as u64);
     let traces = survey.gathers().iter().map(|gather| gather.receivers.len()).max().unwrap_or(0);
     let block = (settings.legs.len() * traces * settings.time.n) as u64 * SAMPLE;

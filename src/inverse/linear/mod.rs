@@ -19,7 +19,7 @@ pub(crate) use conditioning::Conditioning;
 use operator::Filtered;
 
 use super::checkpoint::Saved;
-use super::grid::{grid_and_offsets, on_grid_of};
+use super::grid::on_grid_of;
 use super::history::{History, Record};
 use super::misfit::{Measure, Misfit, Observed, WaterMute};
 use super::objective::Objective;
@@ -112,7 +112,7 @@ impl Inversion {
     pub(crate) fn start(&mut self, saved: Option<Saved>) -> Result<()> {
         self.blend_for(0)?;
         let born = &self.modelling.born;
-        let grid = grid_and_offsets(born).0;
+        let grid = born.grid().clone();
         let mute = self.misfit.term().water_mute.map(|delay_in_seconds| WaterMute {
             survey: born.survey(),
             settings: born.settings(),

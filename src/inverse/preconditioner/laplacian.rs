@@ -56,8 +56,12 @@ impl RootLaplacian {
         Self { nz: z.n, depth, squares, x: Lateral::new(x, unit), y: Lateral::new(y, unit) }
     }
 
-    /// Filters an image of one offset. The filter is its own transpose.
-    pub fn apply(&self, image: &mut [f32]) {
+    /// Filters each image of a stack. The filter is its own transpose.
+    pub fn apply(&self, images: &mut [f32]) {
+        images.chunks_mut(self.nz * self.x.n * self.y.n).for_each(|image| self.filter(image));
+    }
+
+    fn filter(&self, image: &mut [f32]) {
         let transform = |work: &mut _, column: &[f32]| self.depth.forward(column, work).to_vec();
         let columns: Vec<_> =
             image.par_chunks(self.nz).map_init(|| self.depth.workspace(), transform).collect();

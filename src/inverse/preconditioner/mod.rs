@@ -10,7 +10,6 @@ pub use choice::Preconditioning;
 use laplacian::RootLaplacian;
 use rayon::prelude::*;
 
-use super::grid::grid_and_offsets;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::imaging::Born;
@@ -31,14 +30,15 @@ pub(super) struct Preconditioner {
 impl Preconditioner {
     /// The legs count with these gains.
     pub fn new(born: &Born, chosen: Preconditioning, gains: &[f32], ranks: Ranks) -> Result<Self> {
-        let grid = grid_and_offsets(born).0;
-        let mut energy = vec![0.0; grid.count()?];
+        let grid = born.grid();
+        let cells = grid.count()?;
+        let mut energy = vec![0.0; cells * born.settings().scatter.parts()];
         for (leg, gain) in born.illumination()?.into_iter().zip(gains) {
             energy.iter_mut().zip(leg).for_each(|(sum, energy)| *sum += gain * gain * energy);
         }
         ranks.sum_samples(&mut energy);
         let filter = chosen.laplacian.then(|| {
-            let speed = 1.0 / mean_where_lit(&energy, |cell| born.velocity()[cell].recip());
+            let speed = 1.0 / mean_where_lit(&energy[..cells], |cell| born.velocity()[cell].recip());
             // The corner lies at half the wavenumber that the peak frequency images at normal incidence.
             let wavelength = f64::from(speed) / born.settings().wavelet.peak_frequency();
             RootLaplacian::new([0, 1, 2].map(|axis| grid.axis(axis)), wavelength)

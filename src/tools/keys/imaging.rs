@@ -6,21 +6,26 @@ use std::sync::Arc;
 
 use super::wave::WaveKeys;
 use crate::cli::{self, Console};
-use crate::imaging::{Areal, Born, Legs, Path, Settings};
+use crate::imaging::{Areal, Born, Legs, Path, Scatter, Settings};
 use crate::survey::{GatherFile, Horizon, Survey};
 use crate::{Axis, Cube, Result};
+
+const IMAGE: &str = "The image";
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct ImagingKeys {
     /// The migration velocity, in m/s, on the axes z, x and y. Its grid is the image's
-    #[arg(long, value_name = "CUBE")]
+    #[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
     pub vel: Option<PathBuf>,
     #[command(flatten)]
     pub wave: WaveKeys,
     /// Nothing scatters at or above this depth, in m: a number, a table of points or a cube of depths
     /// [default: all of the model scatters]
-    #[arg(long, value_name = "DEPTH")]
+    #[arg(long, value_name = "DEPTH", help_heading = IMAGE)]
     seabed: Option<OsString>,
+    /// What the image is of: velocity, density, or velocity,density, which has the two along an axis after space
+    #[arg(long, value_name = "KINDS", default_value = "velocity", help_heading = IMAGE)]
+    scatter: Scatter,
 }
 
 impl ImagingKeys {
@@ -37,9 +42,22 @@ impl ImagingKeys {
     /// The settings for modelling on this time axis.
     pub fn settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
         let mut settings = self.wave.settings(console, survey, time)?;
-        let frame = self.wave.survey.frame();
-        settings.seabed = self.seabed.as_ref().map(|seabed| Horizon::load(seabed, &frame)).transpose()?;
+        settings.seabed = self.seabed()?;
+        settings.scatter = self.scatter;
         Ok(settings)
+    }
+
+    /// The settings for whole waves, which need the sea floor only to tell rock from water.
+    pub fn wave_settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
+        let mut settings = self.wave.settings(console, survey, time)?;
+        if settings.rock.has_numbers() {
+            settings.seabed = self.seabed()?;
+        }
+        Ok(settings)
+    }
+
+    fn seabed(&self) -> Result<Option<Horizon>> {
+        self.seabed.as_ref().map(|seabed| Horizon::load(seabed, &self.wave.survey.frame())).transpose()
     }
 
     /// The settings for imaging these data.
@@ -76,7 +94,7 @@ pub(crate) fn born(console: &Console, velocity: Cube, survey: &Survey, settings:
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct OffsetKeys {
     /// An odd number of subsurface half-offsets, dx apart and centred on 0; born-model takes them from its input
-    #[arg(long, value_name = "N", value_parser = odd, default_value = "1")]
+    #[arg(long, value_name = "N", value_parser = odd, default_value = "1", help_heading = IMAGE)]
     pub nh: usize,
 }
 

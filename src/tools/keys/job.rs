@@ -10,6 +10,7 @@ use crate::survey::Survey;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = super::wave::COST)]
 pub(crate) struct JobKeys {
     /// Work only on these gathers, counted from 1: one (7), a range (1-20), or the Kth of N equal parts
     /// (3/8). Images and modelled data of the parts sum to the whole [default: all]

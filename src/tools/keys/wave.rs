@@ -4,56 +4,60 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::rock::RockKeys;
 use super::survey::SurveyKeys;
 use crate::cli::{self, Console};
 use crate::cube::memory::{self, Bytes};
+use crate::formats::digits::quantity;
 use crate::imaging::{Areal, Legs, Order, Path, Settings, Surface};
 use crate::signal::wavelet::Wavelet;
 use crate::survey::{GatherFile, Horizon, Survey};
 use crate::{Axis, Error, Result};
+
+const LEGS: &str = "Legs and the surface";
+pub(super) const COST: &str = "Accuracy, time and memory";
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct WaveKeys {
     #[command(flatten)]
     pub survey: SurveyKeys,
     /// Peak frequency of a zero-phase Ricker wavelet centred on t = 0, in Hz [required without wavelet=]
-    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
+    #[arg(long, value_name = "HZ", value_parser = cli::positive, help_heading = cli::REQUIRED)]
     fpeak: Option<f64>,
     /// The source wavelet, on its own o1 and d1: one trace, or one per gather. It wins over fpeak=
-    #[arg(long, value_name = "CUBE")]
+    #[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
     wavelet: Option<PathBuf>,
     /// The legs: primary (up-going), mirror (down-going) and double (surface multiples). A comma stacks
     /// legs along the data's last axis and a plus sums them in one, as in primary,mirror+double
-    #[arg(long, value_name = "LEGS", default_value = "primary")]
+    #[arg(long, value_name = "LEGS", default_value = "primary", help_heading = LEGS)]
     mode: Legs,
     /// The down-going data that double fires again, less their direct arrival
     /// [default when imaging: the sum of the data's down-going legs]
-    #[arg(long, value_name = "CUBE")]
+    #[arg(long, value_name = "CUBE", help_heading = LEGS)]
     areal: Option<PathBuf>,
     /// The shots carry their sea-surface ghost, although the top absorbs
-    #[arg(long)]
+    #[arg(long, help_heading = LEGS)]
     ghost: bool,
     /// What the top of the model does to waves [default: absorbing]
-    #[arg(long, value_name = "KIND", value_enum, ignore_case = true)]
+    #[arg(long, value_name = "KIND", value_enum, ignore_case = true, help_heading = LEGS)]
     surface: Option<Top>,
     /// A free surface through the points of a table (x,z or x,y,z, in m), or at the depths in a cube
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = LEGS)]
     topo: Option<OsString>,
-    /// Density on the velocity's grid, in kg/m3 [default: constant]
-    #[arg(long, value_name = "CUBE")]
-    rho: Option<PathBuf>,
+    #[command(flatten)]
+    rock: RockKeys,
     /// The spatial order; 8 allows a coarser grid
-    #[arg(long, value_name = "N", value_enum, default_value = "4")]
+    #[arg(long, value_name = "N", value_enum, default_value = "4", help_heading = COST)]
     order: Stencil,
     /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
-    #[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+    #[arg(long, value_name = "METRES", value_parser = cli::non_negative, help_heading = COST)]
     aperture: Option<f64>,
     /// The most resident memory that a process takes, such as 8G
     /// [default: most of what the job may use, shared among a machine's ranks]
-    #[arg(long, value_name = "SIZE")]
+    #[arg(long, value_name = "SIZE", help_heading = COST)]
     memory: Option<Bytes>,
     /// A folder on a local disk, for what does not fit in memory [default: none; wavefields are recomputed]
-    #[arg(long, value_name = "FOLDER")]
+    #[arg(long, value_name = "FOLDER", help_heading = COST)]
     pub scratch: Option<PathBuf>,
 }
 
@@ -80,9 +84,11 @@ impl WaveKeys {
     pub fn settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
         let wavelet = self.wavelet(console)?;
         if time.d * wavelet.peak_frequency() > 2.0 {
-            let peak = wavelet.peak_frequency();
-            let cause =
-                format!("samples {} s apart hold nothing of a wavelet that peaks at {peak:.1} Hz", time.d);
+            let peak = quantity(wavelet.peak_frequency(), "Hz");
+            let cause = format!(
+                "samples {} apart hold nothing of a wavelet that peaks at {peak}",
+                quantity(time.d, "s")
+            );
             return Err(Error::input("dt= or the data's d1", cause, "give it in seconds, or add unit1=ms"));
         }
         let mut settings = Settings::new(wavelet, time);
@@ -91,7 +97,7 @@ impl WaveKeys {
             Stencil::Eighth => Order::Eighth,
         };
         settings.surface = self.surface()?;
-        settings.density = self.rho.as_deref().map(|path| console.read(path)).transpose()?;
+        self.rock.add_to(console, &mut settings)?;
         settings.ghost = self.ghost;
         settings.legs = self.mode.clone();
         settings.aperture = self.aperture;
@@ -146,6 +152,7 @@ impl WaveKeys {
 }
 
 #[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "The record")]
 pub(crate) struct TimeKeys {
     /// Samples in a trace [required when modelling; imaging reads it from the data]
     #[arg(long, value_name = "N", value_parser = cli::count)]
@@ -162,8 +169,8 @@ impl TimeKeys {
     }
 
     pub fn axis(&self) -> Result<Axis> {
-        let (nt, dt) =
-            (self.nt.ok_or_else(|| cli::missing("nt="))?, self.dt.ok_or_else(|| cli::missing("dt="))?);
+        let nt = self.nt.ok_or_else(|| cli::missing("nt="))?;
+        let dt = self.dt.ok_or_else(|| cli::missing("dt="))?;
         memory::check(nt as f64 * size_of::<f32>() as f64, format_args!("a trace of nt={nt}"))?;
         Ok(Axis::new(nt, 0.0, dt).labelled("Time", "s"))
     }

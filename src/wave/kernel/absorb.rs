@@ -7,23 +7,24 @@ use fearless_simd::prelude::*;
 use super::Shared;
 use super::lanes::{load, prefetch, store, width};
 use super::leapfrog::Columns;
-use crate::wave::pml::{self, MEMORIES, SLOTS};
-use crate::wave::stencil::Stencil;
+use crate::wave::pml::{self, Lowering, MEMORIES, Profile, SLOTS};
+use crate::wave::scheme::{Coupling, Scheme};
+use crate::wave::stencil::{MAX_RADIUS, Stencil};
 use crate::wave::{BAND, GROUP, X, Y, Z};
 
 /// Adds the terms of every layer that these rows of the group at x and y lie in.
 ///
 /// # Safety
-/// As for [`leapfrog::step`](super::leapfrog::step).
+/// As for [`leapfrog::step`](super::leapfrog::step). If `IS_COUPLED`, there must be two fields.
 #[inline(always)]
-pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool>(
+pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUPLED: bool>(
     simd: S,
     shared: &Shared,
     columns: Columns,
     [x, y]: [usize; 2],
     rows: Range<usize>,
 ) {
-    let (medium, layout) = (shared.medium, &shared.medium.layout);
+    let Scheme { layout, stencil, edges, .. } = shared.scheme;
     let memory = |axis: usize, [z, x, y]: [usize; 3]| {
         let extent = pml::extent(layout, axis);
         shared.memories[axis].wrapping_add(MEMORIES * (z + extent[Z] * (x + extent[X] * y)))
@@ -36,67 +37,125 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool>(
         }
     };
     for (end, top) in [0, layout.size[Z] - BAND].into_iter().enumerate() {
-        let Some(profile) = medium.edges[Z][end].as_ref().filter(|_| rows.contains(&top)) else { continue };
+        let Some(profile) = edges[Z][end].as_ref().filter(|_| rows.contains(&top)) else { continue };
         for slot in (0..BAND).step_by(width::<S>()) {
-            let vector = |values: &[f32; BAND]| S::f32s::from_slice(simd, &values[slot..slot + width::<S>()]);
-            let a = [vector(&profile.a[0]), vector(&profile.a[1]), vector(&profile.a[2])];
-            let b = [vector(&profile.b[0]), vector(&profile.b[1]), vector(&profile.b[2])];
+            let layer = Layer::<S, RADIUS, IS_COUPLED, true>::new(simd, stencil, profile, Z, slot);
             for column in 0..GROUP {
-                let cells = columns.at(top + slot + column * layout.strides[X]);
                 let memory = memory(Z, [end * BAND + slot, x + column, y]);
                 fetch_ahead(Z, memory);
                 // SAFETY: the cells are the group's, and the memory is theirs alone.
-                unsafe { add_vector::<S, RADIUS>(simd, &medium.stencil, Z, [a, b], cells, memory) }
+                unsafe { layer.add(columns.at(top + slot + column * layout.strides[X]), memory) }
             }
         }
     }
     for axis in [X, Y].into_iter().take(if IS_3D { 2 } else { 1 }) {
         // A group lies wholly inside a layer or wholly outside it.
         let Some((end, first)) = pml::slot(layout, axis, [0, x, y][axis]) else { continue };
-        let Some(profile) = &medium.edges[axis][end] else { continue };
+        let Some(profile) = &edges[axis][end] else { continue };
         for column in 0..GROUP {
-            let (mut place, slot) = ([0, x + column, y], if axis == X { first + column } else { first });
+            let slot = if axis == X { first + column } else { first };
+            let layer = Layer::<S, RADIUS, IS_COUPLED, false>::new(simd, stencil, profile, axis, slot);
+            let mut place = [0, x + column, y];
             place[axis] = end * SLOTS[axis] + slot;
-            let splat = |values: &[f32; BAND]| S::f32s::splat(simd, values[slot]);
-            let a = [splat(&profile.a[0]), splat(&profile.a[1]), splat(&profile.a[2])];
-            let b = [splat(&profile.b[0]), splat(&profile.b[1]), splat(&profile.b[2])];
-            let (top, memory) = (columns.at(column * layout.strides[X]), memory(axis, place));
+            let top = columns.at(column * layout.strides[X]);
+            let memory = memory(axis, place);
             for z in rows.clone().step_by(width::<S>()) {
                 let memory = memory.wrapping_add(MEMORIES * z);
                 fetch_ahead(axis, memory);
                 // SAFETY: as above.
-                unsafe { add_vector::<S, RADIUS>(simd, &medium.stencil, axis, [a, b], top.at(z), memory) }
+                unsafe { layer.add(top.at(z), memory) }
             }
         }
     }
 }
 
-/// # Safety
-/// A vector of cells, and `MEMORIES` vectors of memory, must be this thread's to write.
-#[inline(always)]
-unsafe fn add_vector<S: Simd, const RADIUS: usize>(
+/// A layer's constants for one vector of cells. They differ from cell to cell only if it `IS_VERTICAL`.
+struct Layer<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_VERTICAL: bool> {
     simd: S,
-    stencil: &Stencil,
+    stencil: &'a Stencil,
+    lowering: Option<&'a Lowering>,
     axis: usize,
-    [a, b]: [[S::f32s; MEMORIES]; 2],
-    Columns { now, next, courant, strides }: Columns,
-    memory: *mut f32,
-) {
-    let (stride, lanes) = (strides[axis], width::<S>());
-    // SAFETY: each cell read lies within an arm of the cells.
-    unsafe {
-        let own = load(simd, now);
-        let lower = a[0].mul_add(own - load(simd, now.sub(stride)), b[0] * load(simd, memory));
-        let upper = a[1].mul_add(load(simd, now.add(stride)) - own, b[1] * load(simd, memory.add(lanes)));
-        let mut second = own.mul_add(stencil.centres[axis], upper - lower);
-        for k in 0..RADIUS {
-            let sum = load(simd, now.add((k + 1) * stride)) + load(simd, now.sub((k + 1) * stride));
-            second = sum.mul_add(stencil.arms[axis][k], second);
+    slot: usize,
+    a: [S::f32s; MEMORIES],
+    b: [S::f32s; MEMORIES],
+}
+
+impl<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_VERTICAL: bool>
+    Layer<'a, S, RADIUS, IS_COUPLED, IS_VERTICAL>
+{
+    #[inline(always)]
+    fn new(simd: S, stencil: &'a Stencil, profile: &'a Profile, axis: usize, slot: usize) -> Self {
+        let Profile { a, b, lowering } = profile;
+        let a = [Self::pick(simd, &a[0], slot), Self::pick(simd, &a[1], slot), Self::pick(simd, &a[2], slot)];
+        let b = [Self::pick(simd, &b[0], slot), Self::pick(simd, &b[1], slot), Self::pick(simd, &b[2], slot)];
+        Self { simd, stencil, lowering: lowering.as_ref(), axis, slot, a, b }
+    }
+
+    #[inline(always)]
+    fn pick(simd: S, values: &[f32; BAND], slot: usize) -> S::f32s {
+        match IS_VERTICAL {
+            true => S::f32s::from_slice(simd, &values[slot..slot + width::<S>()]),
+            false => S::f32s::splat(simd, values[slot]),
         }
-        let centre = a[2].mul_add(second, b[2] * load(simd, memory.add(2 * lanes)));
-        store::<S>(next, load(simd, courant).mul_add(upper - lower + centre, load(simd, next)));
-        store::<S>(memory, lower);
-        store::<S>(memory.add(lanes), upper);
-        store::<S>(memory.add(2 * lanes), centre);
+    }
+
+    /// The pressure that the layer's axis acts on, so many cells along it.
+    ///
+    /// # Safety
+    /// That must lie within an arm of cells of the domain.
+    #[inline(always)]
+    unsafe fn pressure(&self, cells: Columns, away: isize) -> S::f32s {
+        let stride = if IS_VERTICAL { 1 } else { cells.strides[self.axis] as isize };
+        // SAFETY: as the caller promises.
+        unsafe {
+            let at = cells.now.offset(away * stride);
+            let across = load(self.simd, at);
+            if IS_COUPLED && IS_VERTICAL { across - load(self.simd, at.add(cells.pitch)) } else { across }
+        }
+    }
+
+    /// # Safety
+    /// A vector of cells, and `MEMORIES` vectors of memory, must be this thread's to write.
+    #[inline(always)]
+    unsafe fn add(&self, cells: Columns, memory: *mut f32) {
+        let &Self { simd, stencil, axis, a, b, .. } = self;
+        let lanes = width::<S>();
+        // SAFETY: each cell read lies within an arm of the cells.
+        unsafe {
+            let own = self.pressure(cells, 0);
+            let lower = a[0].mul_add(own - self.pressure(cells, -1), b[0] * load(simd, memory));
+            let upper = a[1].mul_add(self.pressure(cells, 1) - own, b[1] * load(simd, memory.add(lanes)));
+            let mut change = upper - lower;
+            if let Some(lowering) = self.lowering {
+                for away in -(RADIUS as isize)..RADIUS as isize + 1 {
+                    let weight = Self::pick(simd, &lowering[MAX_RADIUS.wrapping_add_signed(away)], self.slot);
+                    change = weight.mul_add(self.pressure(cells, away), change);
+                }
+            }
+            let mut second = own.mul_add(stencil.centres[axis], change);
+            for away in 1..RADIUS as isize + 1 {
+                let sum = self.pressure(cells, away) + self.pressure(cells, -away);
+                second = sum.mul_add(stencil.arms[axis][away as usize - 1], second);
+            }
+            let centre = a[2].mul_add(second, b[2] * load(simd, memory.add(2 * lanes)));
+            store::<S>(memory, lower);
+            store::<S>(memory.add(lanes), upper);
+            store::<S>(memory.add(2 * lanes), centre);
+
+            let courant = load(simd, cells.courant);
+            change += centre;
+            if IS_COUPLED {
+                let zero = S::f32s::splat(simd, 0.0);
+                let Coupling { alpha, anellipticity } = cells.coupling;
+                let coupling =
+                    Coupling { alpha: load(simd, alpha), anellipticity: load(simd, anellipticity) };
+                let changes =
+                    if IS_VERTICAL { coupling.respond(zero, change) } else { coupling.respond(change, zero) };
+                let excess = cells.next.add(cells.pitch);
+                store::<S>(excess, courant.mul_add(changes[1], load(simd, excess)));
+                change = changes[0];
+            }
+            store::<S>(cells.next, courant.mul_add(change, load(simd, cells.next)));
+        }
     }
 }

@@ -2,6 +2,13 @@
 
 use fearless_simd::prelude::*;
 
+/// A value for each column of a group. It is unrolled by hand, so that the values stay in registers.
+macro_rules! each {
+    (|$column:ident| $value:expr) => { each!(|$column| $value, 0 1 2 3) };
+    (|$column:ident| $value:expr, $($number:literal)*) => { [$({ let $column: usize = $number; $value }),*] };
+}
+pub(super) use each;
+
 /// The cells in a vector: 4, 8 or 16.
 #[inline(always)]
 pub fn width<S: Simd>() -> usize {

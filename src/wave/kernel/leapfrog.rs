@@ -1,4 +1,4 @@
-//! The step itself, one body for every dimension, order and vector width:
+//! The isotropic step, one body for every dimension, order and vector width:
 //!
 //! ```text
 //! next = 2 now - next + courant · laplacian(now)
@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{load, opaque, prefetch, slide, store, width};
+use super::lanes::{each, load, opaque, prefetch, slide, store, width};
+use crate::wave::scheme::Coupling;
 use crate::wave::stencil::Stencil;
 use crate::wave::{BAND, GROUP, X, Y, Z};
 
@@ -19,21 +20,28 @@ pub struct Columns {
     /// It holds the step before `now`, until it is overwritten.
     pub next: *mut f32,
     pub courant: *const f32,
+    /// Null unless there are two fields.
+    pub coupling: Coupling<*const f32>,
+    /// The distance from one field to the next.
+    pub pitch: usize,
     pub strides: [usize; 3],
 }
 
 impl Columns {
     #[inline(always)]
     pub fn at(self, index: usize) -> Self {
-        let (now, next) = (self.now.wrapping_add(index), self.next.wrapping_add(index));
-        Self { now, next, courant: self.courant.wrapping_add(index), ..self }
+        let Coupling { alpha, anellipticity } = self.coupling;
+        Self {
+            now: self.now.wrapping_add(index),
+            next: self.next.wrapping_add(index),
+            courant: self.courant.wrapping_add(index),
+            coupling: Coupling {
+                alpha: alpha.wrapping_add(index),
+                anellipticity: anellipticity.wrapping_add(index),
+            },
+            ..self
+        }
     }
-}
-
-/// A value for each column of a group. It is unrolled by hand, so that the values stay in registers.
-macro_rules! each {
-    (|$column:ident| $value:expr) => { each!(|$column| $value, 0 1 2 3) };
-    (|$column:ident| $value:expr, $($number:literal)*) => { [$({ let $column: usize = $number; $value }),*] };
 }
 
 /// Steps these rows of a group. The columns take each term in turn, so that no sum waits for its last term.
@@ -44,11 +52,13 @@ macro_rules! each {
 pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
     simd: S,
     stencil: &Stencil,
-    Columns { now, next, courant, strides }: Columns,
+    Columns { now, next, courant, strides, .. }: Columns,
     rows: Range<usize>,
 ) {
     let splat = |value: f32| S::f32s::splat(simd, value);
-    let (lanes, centre, arms) = (width::<S>(), splat(stencil.centre), stencil.arms);
+    let lanes = width::<S>();
+    let centre = splat(stencil.centre);
+    let arms = stencil.arms;
     // A vector that fills a cache line would cross two at every load along z, so it is shuffled instead.
     let shuffles = lanes == BAND;
     // Only in 3D are there more neighbours than registers.
@@ -75,7 +85,8 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
                 4.. => load(simd, at[3].add((c as usize - 3) * strides[X])),
             };
             for away in 1..RADIUS + 1 {
-                let (k, back) = (away - 1, lanes - away);
+                let k = away - 1;
+                let back = lanes - away;
                 add(arms[X][k], each!(|c| column((c + away) as isize) + column(c as isize - away as isize)));
                 let slid = each!(|c| slide::<S>(own[c], below[c], away) + slide::<S>(above[c], own[c], back));
                 add(arms[Z][k], if shuffles { slid } else { pairs(away) });
@@ -96,24 +107,8 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
                 let coasting = own[c] + own[c] - load(simd, next.add(cell));
                 store::<S>(next.add(cell), laplacian[c].mul_add(load(simd, courant.add(cell)), coasting));
             });
-            (above, z) = (own, z + lanes);
-        }
-    }
-}
-
-/// Adds density's term, `terms · now`, to these rows of a group.
-///
-/// # Safety
-/// As for [`step`]. `terms` is the top of the group's first column.
-#[inline(always)]
-pub unsafe fn add_density<S: Simd>(simd: S, terms: *const f32, columns: Columns, rows: Range<usize>) {
-    for top in (0..GROUP).map(|column| column * columns.strides[X]) {
-        for cell in (top + rows.start..top + rows.end).step_by(width::<S>()) {
-            let Columns { now, next, .. } = columns.at(cell);
-            // SAFETY: these are the group's own cells.
-            unsafe {
-                store::<S>(next, load(simd, terms.add(cell)).mul_add(load(simd, now), load(simd, next)))
-            }
+            above = own;
+            z += lanes;
         }
     }
 }

@@ -7,20 +7,29 @@
 #![allow(unsafe_code)]
 
 mod absorb;
+mod cells;
 mod lanes;
 mod leapfrog;
 mod row;
+mod strip;
 mod tiles;
 #[cfg(test)]
 mod twin;
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
+pub(super) use cells::{Cells, Quad};
 use fearless_simd::{Level, dispatch};
+use leapfrog::Columns;
 use rayon::prelude::*;
+pub(super) use strip::{Loop, Onset, Strip};
 pub(super) use tiles::deepest_sweep;
+#[cfg(test)]
+pub(super) use twin::Twin;
 
-use super::{BAND, Field, Medium, Span, Taps, Y, Z, pml};
+use super::scheme::{Coupling, Scheme};
+use super::{BAND, Field, Span, Taps, Z, pml};
 
 pub(super) static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
 
@@ -42,22 +51,56 @@ pub(crate) fn bands<T>(samples: &[T]) -> impl Iterator<Item = &[T; BAND]> {
     samples.as_chunks().0.iter().inspect(|_| std::hint::black_box(()))
 }
 
-/// What one time step does besides stepping.
+/// One time step of a wave equation on one domain.
+pub(crate) trait Step: Send + Sync {
+    /// The first of two passes, for an equation that has fluxes.
+    fn write_fluxes(&self, _: Strip) {}
+
+    /// Overwrites the step before with the next.
+    fn advance(&self, strip: Strip);
+
+    /// Divides by what a change of the step before, in these cells, takes from the next.
+    fn scale_yields(&self, _cells: Range<usize>, _yields: &mut [f32]) {}
+
+    /// Turns a field's values in these cells into the quantity whose second difference in time the forces drive.
+    fn add_inertia(&self, _: &Field, _field: usize, _cells: Range<usize>, _values: &mut [f32]) {}
+
+    /// The same step in plain words.
+    #[cfg(test)]
+    fn twin(&self, twin: &mut Twin);
+}
+
+/// The sources and receivers of one time step.
 #[derive(Default)]
-pub(super) struct Step<'a> {
+pub(super) struct Points<'a> {
     /// Points, and the force on each.
     pub forces: Vec<(&'a Taps, &'a [f32])>,
     /// Points that read the wave before the step.
     pub listeners: Option<&'a Taps>,
 }
 
+/// Several steps, to be taken in one trip through memory.
+#[derive(Clone, Copy)]
+pub(super) struct Sweep<'a> {
+    pub level: Level,
+    pub scheme: &'a Scheme,
+    pub equation: &'a dyn Step,
+    /// The bands that matter in each block.
+    pub spans: &'a [Span],
+    pub steps: &'a [Points<'a>],
+    pub threads: usize,
+}
+
 /// What the threads of a sweep share.
 struct Shared<'a> {
-    medium: &'a Medium,
+    level: Level,
+    scheme: &'a Scheme,
     spans: &'a [Span],
-    steps: &'a [Step<'a>],
-    /// Step `s` reads `levels[s % 2]`, and overwrites the other.
-    levels: [*mut f32; 2],
+    steps: &'a [Points<'a>],
+    /// The arrays of the even steps, and of the odd ones.
+    columns: [Columns; 2],
+    /// The equation's memories and fluxes.
+    state: *mut f32,
     /// The PML's, for each axis.
     memories: [*mut f32; 3],
     /// For each step, a place for each run of its listeners.
@@ -67,55 +110,71 @@ struct Shared<'a> {
 // SAFETY: threads write through the pointers only for their own cells, as `tiles` arranges.
 unsafe impl Sync for Shared<'_> {}
 
-/// Takes these steps in one pass through memory, on each block's span. Gives what the listeners' runs read.
-pub(super) fn sweep(
-    medium: &Medium,
-    field: &mut Field,
-    spans: &[Span],
-    steps: &[Step],
-    threads: usize,
-) -> Vec<Vec<f32>> {
-    sweep_on(*LEVEL, medium, field, spans, steps, threads)
+impl Shared<'_> {
+    #[inline(always)]
+    fn columns(&self, step: usize) -> Columns {
+        self.columns[step % 2]
+    }
 }
 
-fn sweep_on(
-    level: Level,
-    medium: &Medium,
-    field: &mut Field,
-    spans: &[Span],
-    steps: &[Step],
-    threads: usize,
-) -> Vec<Vec<f32>> {
-    let layout = medium.layout;
+/// Takes the steps, and gives what their listeners' runs read.
+pub(super) fn sweep(sweep: Sweep, field: &mut Field) -> Vec<Vec<f32>> {
+    let Sweep { level, scheme, equation, spans, steps, threads } = sweep;
+    let layout = scheme.layout;
     let mut taps =
         steps.iter().flat_map(|step| step.forces.iter().map(|force| force.0).chain(step.listeners));
-    assert!(field.layout == layout && taps.all(|taps| taps.layout == layout));
+    let mut constants =
+        scheme.coupling.iter().flat_map(|it| [&it.alpha, &it.anellipticity]).chain([&scheme.courant]);
+    assert!(
+        field.layout == layout && field.arrays == scheme.arrays && taps.all(|taps| taps.layout == layout)
+    );
+    assert!(
+        scheme.coupling.is_some() == (scheme.arrays.fields == 2)
+            && constants.all(|it| it.len() == layout.len())
+    );
     assert!(spans.iter().all(|span| usize::from(span.end) * BAND <= layout.size[Z]));
 
-    let runs = |step: &Step| step.listeners.map_or(0, |taps| taps.runs.items.len());
+    let runs = |step: &Points| step.listeners.map_or(0, |taps| taps.runs.items.len());
     let mut readings: Vec<Vec<f32>> = steps.iter().map(|step| vec![0.0; runs(step)]).collect();
     let [along_z, along_x, _] = pml::lengths(&layout);
-    let memory = field.memory.as_mut_ptr();
+    let memory = field.absorbed.as_mut_ptr();
+    let levels = [field.current.as_mut_ptr(), field.previous.as_mut_ptr()];
+    let coupling = match &scheme.coupling {
+        Some(it) => Coupling { alpha: it.alpha.as_ptr(), anellipticity: it.anellipticity.as_ptr() },
+        None => Coupling { alpha: std::ptr::null(), anellipticity: std::ptr::null() },
+    };
+    let columns = |parity: usize| Columns {
+        now: levels[parity],
+        next: levels[1 - parity],
+        courant: scheme.courant.as_ptr(),
+        coupling,
+        pitch: layout.pitch(),
+        strides: layout.strides,
+    };
     let shared = Shared {
-        medium,
+        level,
+        scheme,
         spans,
         steps,
-        levels: [field.current.as_mut_ptr(), field.previous.as_mut_ptr()],
+        columns: [columns(0), columns(1)],
+        state: field.state.as_mut_ptr(),
         memories: [0, along_z, along_z + along_x].map(|start| memory.wrapping_add(start)),
         readings: readings.iter_mut().map(Vec::as_mut_ptr).collect(),
     };
-    for shares in tiles::phases(medium, spans, steps.len(), threads) {
+    let passes = tiles::passes_per_step(scheme);
+    for shares in tiles::phases(scheme, spans, passes * steps.len(), threads) {
         shares.into_par_iter().flatten_iter().for_each(|slab| {
-            slab.for_each_row(medium, steps.len(), |row| {
+            slab.for_each_row(scheme, passes * steps.len(), |tiles::Row { pass, y, groups }| {
+                let step = pass / passes;
+                let writes_fluxes = pass % passes + 1 < passes;
                 // SAFETY: the layouts and spans were checked above, and `tiles` orders the rows.
-                dispatch!(level, simd => unsafe {
-                    match (medium.order.radius(), layout.size[Y] > 1) {
-                        (2, false) => row::step::<_, 2, false>(simd, &shared, row),
-                        (2, true) => row::step::<_, 2, true>(simd, &shared, row),
-                        (_, false) => row::step::<_, 4, false>(simd, &shared, row),
-                        (_, true) => row::step::<_, 4, true>(simd, &shared, row),
-                    }
-                });
+                let strip = unsafe { Strip::new(&shared, step, writes_fluxes, y, groups.clone()) };
+                if writes_fluxes {
+                    return equation.write_fluxes(strip);
+                }
+                equation.advance(strip);
+                // SAFETY: as above.
+                dispatch!(level, simd => unsafe { row::finish(simd, &shared, step, y, groups) });
             });
         });
     }

@@ -8,16 +8,17 @@
 
 use std::ops::Range;
 
-use crate::wave::{GROUP, Layout, Medium, Span, X, Y};
+use crate::wave::scheme::Scheme;
+use crate::wave::{GROUP, Layout, Span, X, Y};
 
 /// With these a tile works within the second-level cache in 2D, and the third in 3D.
 const MOST_STEPS: usize = 10;
 /// In groups along x.
 const TILE: isize = 16;
 
-/// One step on neighbouring groups in one plane.
+/// One pass on neighbouring groups in one plane.
 pub struct Row {
-    pub step: usize,
+    pub pass: usize,
     pub y: usize,
     pub groups: Range<usize>,
 }
@@ -29,25 +30,30 @@ pub struct Slab {
 }
 
 /// The length of the axis that threads cut, and the lag along it.
-fn cut_axis(medium: &Medium) -> (usize, usize) {
-    match medium.layout.size {
+fn cut_axis(scheme: &Scheme) -> (usize, usize) {
+    match scheme.layout.size {
         [_, columns, 1] => (columns / GROUP, 1),
-        [_, _, planes] => (planes, medium.order.radius()),
+        [_, _, planes] => (planes, scheme.stencil.radius),
     }
 }
 
+/// An equation with fluxes visits each cell twice in a step. Here each of those passes counts as a step.
+pub fn passes_per_step(scheme: &Scheme) -> usize {
+    1 + usize::from(scheme.arrays.fluxes > 0)
+}
+
 /// The most steps that a sweep should take: few enough that they work in cache, and leave each thread a slab.
-pub fn deepest_sweep(medium: &Medium, threads: usize) -> usize {
-    let (length, lag) = cut_axis(medium);
-    (length / (4 * lag * threads)).clamp(2, MOST_STEPS)
+pub fn deepest_sweep(scheme: &Scheme, threads: usize) -> usize {
+    let (length, lag) = cut_axis(scheme);
+    (length / (4 * lag * threads)).clamp(2, MOST_STEPS) / passes_per_step(scheme)
 }
 
 /// Each thread's slabs, and then each thread's wedge. The two outer slabs hold half a share each, so that
 /// there are as many wedges as threads.
-pub fn phases(medium: &Medium, spans: &[Span], steps: usize, threads: usize) -> [Vec<Vec<Slab>>; 2] {
-    let (length, lag) = cut_axis(medium);
+pub fn phases(scheme: &Scheme, spans: &[Span], steps: usize, threads: usize) -> [Vec<Vec<Slab>>; 2] {
+    let (length, lag) = cut_axis(scheme);
     let cuts =
-        if threads > 1 { cuts(&work(&medium.layout, spans), threads, 2 * lag * steps) } else { Vec::new() };
+        if threads > 1 { cuts(&work(&scheme.layout, spans), threads, 2 * lag * steps) } else { Vec::new() };
     let (length, lag) = (length as isize, lag as isize);
     let outer = match cuts[..] {
         [] => vec![Slab { ends: [0, length], slopes: [0, 0] }],
@@ -86,11 +92,11 @@ fn cuts(work: &[usize], parts: usize, gap: usize) -> Vec<isize> {
 }
 
 impl Slab {
-    pub fn for_each_row(&self, medium: &Medium, steps: usize, mut visit: impl FnMut(Row)) {
-        let layout = &medium.layout;
+    pub fn for_each_row(&self, scheme: &Scheme, steps: usize, mut visit: impl FnMut(Row)) {
+        let layout = &scheme.layout;
         let (groups, planes) = ((layout.size[X] / GROUP) as isize, layout.size[Y] as isize);
         let steps = steps as isize;
-        let lag = if planes > 1 { medium.order.radius() as isize } else { 0 };
+        let lag = if planes > 1 { scheme.stencil.radius as isize } else { 0 };
         // The groups and the planes that a step covers.
         let covered = |step: isize| {
             let [start, end] = [0, 1].map(|end| self.ends[end] + step * self.slopes[end]);
@@ -108,7 +114,7 @@ impl Slab {
                     let (start, end) = (groups.start.max(left - step), groups.end.min(left - step + TILE));
                     if planes.contains(&y) && start < end {
                         visit(Row {
-                            step: step as usize,
+                            pass: step as usize,
                             y: y as usize,
                             groups: start as usize..end as usize,
                         });

@@ -1,62 +1,133 @@
-//! The time step in plain words, against which the tuned one is tested on every instruction set.
+//! The time step in plain words, against which the tuned one is tested on every instruction set. Each equation
+//! adds its own terms, in [`Step::twin`](super::Step::twin).
 
 use fearless_simd::Level;
 
-use super::{Step, sweep_on};
+use super::{Points, Sweep, sweep};
+use crate::cube::statistics::peak;
 use crate::wave::pml::{self, MEMORIES};
-use crate::wave::tests::{clock_for, rough_model};
-use crate::wave::{BAND, Domain, Field, FreeSurface, Medium, Order, Span, Taps, Transducer, X, Y, Z};
+use crate::wave::scheme::{Coupling, Scheme};
+use crate::wave::stencil::MAX_RADIUS;
+use crate::wave::tests::{Case, cases};
+use crate::wave::{BAND, Domain, Medium, Span, Taps, Transducer, X, Y, Z};
 
-struct Twin {
-    now: Vec<f32>,
-    before: Vec<f32>,
-    /// For each cell and axis.
-    memories: Vec<[[f32; MEMORIES]; 3]>,
+pub(crate) struct Twin<'a> {
+    scheme: &'a Scheme,
+    /// Both fields, whether or not the equation has two.
+    pub now: [Vec<f32>; 2],
+    /// It holds the step before, until that is overwritten.
+    pub next: [Vec<f32>; 2],
+    /// Each memory of the equation, a step ago and now.
+    pub memories: Vec<Vec<[f32; 2]>>,
+    /// The PML's, for each cell and axis.
+    absorbed: Vec<[[f32; MEMORIES]; 3]>,
 }
 
-impl Twin {
-    fn step(&mut self, medium: &Medium, taps: &Taps, forces: &[f32]) {
-        let (layout, stencil, now) = (&medium.layout, &medium.stencil, &self.now);
-        let [rows, columns, planes] = layout.size;
-        let cells =
-            (0..planes).flat_map(|y| (0..columns).flat_map(move |x| (0..rows).map(move |z| [z, x, y])));
-        for cell in cells {
-            let (index, mut laplacian) = (layout.index(cell), 0.0);
-            for axis in [Z, X, Y].into_iter().filter(|&axis| layout.size[axis] > 1) {
-                let beside =
-                    |away: usize| [index - away * layout.strides[axis], index + away * layout.strides[axis]];
-                let mut second = stencil.centres[axis] * now[index];
-                for away in 1..=medium.order.radius() {
-                    second +=
-                        stencil.arms[axis][away - 1] * beside(away).map(|it| now[it]).iter().sum::<f32>();
-                }
-                if let Some((end, slot)) = pml::slot(layout, axis, cell[axis])
-                    && let Some(profile) = &medium.edges[axis][end]
-                {
-                    let mut remember = |which: usize, value: f32| {
-                        let memory = &mut self.memories[index][axis][which];
-                        *memory = profile.b[which][slot] * *memory + profile.a[which][slot] * value;
-                        *memory
-                    };
-                    let [lower, upper] = beside(1).map(|it| now[it]);
-                    second += remember(1, upper - now[index]) - remember(0, now[index] - lower);
-                    second += remember(2, second);
-                }
-                laplacian += second;
-            }
-            let density = medium.density.as_ref().map_or(0.0, |terms| terms[index]);
-            self.before[index] =
-                (2.0 + density) * now[index] - self.before[index] + medium.courant[index] * laplacian;
+impl<'a> Twin<'a> {
+    fn at_rest(scheme: &'a Scheme) -> Self {
+        let length = scheme.layout.len();
+        let zeros = [vec![0.0; length], vec![0.0; length]];
+        let memories = vec![vec![[0.0; 2]; length]; scheme.arrays.memories];
+        Self { scheme, now: zeros.clone(), next: zeros, memories, absorbed: vec![Default::default(); length] }
+    }
+
+    fn places(&self) -> impl Iterator<Item = [usize; 3]> + use<> {
+        let [rows, columns, planes] = self.scheme.layout.size;
+        (0..planes).flat_map(move |y| (0..columns).flat_map(move |x| (0..rows).map(move |z| [z, x, y])))
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = usize> + use<> {
+        let layout = self.scheme.layout;
+        self.places().map(move |place| layout.index(place))
+    }
+
+    pub fn courant(&self, cell: usize) -> f32 {
+        self.scheme.courant[cell]
+    }
+
+    pub fn across(&self, cell: usize) -> f32 {
+        self.now[0][cell]
+    }
+
+    pub fn along(&self, cell: usize) -> f32 {
+        self.now[0][cell] - self.now[1][cell]
+    }
+
+    pub fn first(&self, values: &dyn Fn(usize) -> f32, cell: usize, axis: usize) -> f32 {
+        let stride = self.scheme.layout.strides[axis];
+        let arm = self.scheme.stencil.slopes[axis].iter().zip(1..=self.scheme.stencil.radius);
+        arm.map(|(weight, away)| weight * (values(cell + away * stride) - values(cell - away * stride))).sum()
+    }
+
+    /// Adds forces that include the Courant number.
+    pub fn push(&mut self, cell: usize, across: f32, along: f32) {
+        let coupling = self.scheme.coupling.as_ref().map_or_else(Coupling::default, |it| Coupling {
+            alpha: it.alpha[cell],
+            anellipticity: it.anellipticity[cell],
+        });
+        let root = 1.0 + coupling.alpha;
+        self.next[0][cell] += (root * root + coupling.anellipticity) * across + root * along;
+        self.next[1][cell] +=
+            (root * coupling.alpha + coupling.anellipticity) * across + coupling.alpha * along;
+    }
+
+    /// The step of rock with a vertical axis, which that of isotropic rock is too.
+    pub fn leapfrog(&mut self) {
+        let layout = self.scheme.layout;
+        for place in self.places() {
+            let cell = layout.index(place);
+            let across: f32 =
+                (X..=Y).filter(|&it| layout.size[it] > 1).map(|axis| self.second(place, axis)).sum();
+            let along = self.second(place, Z);
+            (0..2).for_each(|field| {
+                self.next[field][cell] = 2.0 * self.now[field][cell] - self.next[field][cell]
+            });
+            self.push(cell, self.courant(cell) * across, self.courant(cell) * along);
         }
-        for link in medium.surface.iter().flat_map(|surface| &surface.items) {
-            self.before[link.to] += link.weight * now[link.from];
+    }
+
+    /// The second derivative of the pressure that an axis acts on, stretched within the PML.
+    fn second(&mut self, place: [usize; 3], axis: usize) -> f32 {
+        let Scheme { layout, stencil, edges, .. } = self.scheme;
+        let cell = layout.index(place);
+        let beside = |away: isize| {
+            let cell = cell.wrapping_add_signed(away * layout.strides[axis] as isize);
+            if axis == Z { self.along(cell) } else { self.across(cell) }
+        };
+        let radius = stencil.radius as isize;
+        let arms =
+            (1..=radius).map(|away| stencil.arms[axis][away as usize - 1] * (beside(away) + beside(-away)));
+        let mut second = stencil.centres[axis] * beside(0) + arms.sum::<f32>();
+        let Some((end, slot)) = pml::slot(layout, axis, place[axis]) else { return second };
+        let Some(profile) = &edges[axis][end] else { return second };
+        if let Some(changes) = &profile.lowering {
+            let change = |away: isize| changes[MAX_RADIUS.wrapping_add_signed(away)][slot] * beside(away);
+            second += (-radius..=radius).map(change).sum::<f32>();
+        }
+        let differences = [beside(0) - beside(-1), beside(1) - beside(0)];
+        let mut remember = |which: usize, value: f32| {
+            let memory = &mut self.absorbed[cell][axis][which];
+            *memory = profile.b[which][slot] * *memory + profile.a[which][slot] * value;
+            *memory
+        };
+        second += remember(1, differences[1]) - remember(0, differences[0]);
+        second + remember(2, second)
+    }
+
+    fn step(&mut self, medium: &Medium, taps: &Taps, forces: &[f32]) {
+        medium.step.twin(self);
+        for link in self.scheme.surface.iter().flat_map(|surface| &surface.items) {
+            match link.is_vertical {
+                true => self.push(link.to, 0.0, link.weight * self.along(link.from)),
+                false => self.push(link.to, link.weight * self.across(link.from), 0.0),
+            }
         }
         for run in &taps.runs.items {
-            for (index, weight) in (run.start..).zip(run.weights) {
-                self.before[index] += medium.courant[index] * weight * forces[run.point];
+            for (cell, weight) in (run.start..).zip(run.weights) {
+                self.push(cell, 0.0, self.courant(cell) * weight * forces[run.point]);
             }
         }
-        std::mem::swap(&mut self.now, &mut self.before);
+        std::mem::swap(&mut self.now, &mut self.next);
     }
 }
 
@@ -70,48 +141,42 @@ fn levels() -> Vec<Level> {
 }
 
 #[test]
-fn every_instruction_set_and_thread_count_agrees_with_the_plain_step() {
-    const STEPS: usize = 21;
-    for (size, order, is_land) in [
-        ([20, 150, 1], Order::Fourth, false),
-        ([20, 31, 1], Order::Eighth, true),
-        ([9, 10, 27], Order::Fourth, true),
-        ([9, 10, 27], Order::Eighth, false),
-    ] {
-        let mut model = rough_model(size, order);
-        if is_land {
-            model.root_density = Some(model.velocity.iter().map(|speed| (speed / 1500.0).sqrt()).collect());
-            model.free_surface = Some(FreeSurface::new(size, |x, y| 1.5 + (0.5 * x + 0.3 * y).sin()));
-        }
-        let places = (0..size[X])
-            .step_by(7)
-            .flat_map(|x| (0..size[Y]).step_by(9).map(move |y| [4.3, x as f64 + 0.4, y as f64]));
+fn every_equation_instruction_set_and_thread_count_agrees_with_the_plain_step() {
+    const SWEEPS: usize = 14;
+    const STEPS: usize = 3;
+    for Case { name, model, physics, clock } in cases() {
+        let size = model.size;
+        let places = (0..size[X]).step_by(7).flat_map(|x| {
+            (0..size[Y]).step_by(9).map(move |y| [size[Z] as f64 - 5.7, x as f64 + 0.4, y as f64])
+        });
         let points: Vec<_> =
             places.map(|at| vec![Transducer { at, strength: 1.0, is_dipole: false }]).collect();
-        let domain = Domain::around(&model, &points.iter().flatten().collect::<Vec<_>>(), None);
-        let medium = Medium::new(&model, &domain, &clock_for(&model)).unwrap();
-        let (layout, taps, forces) =
-            (medium.layout, Taps::new(&model, &domain, &points), vec![1.0; points.len()]);
+        let domain =
+            Domain::around(&model, &points.iter().flatten().collect::<Vec<_>>(), None, physics.margin());
+        let medium = Medium::new(&model, &*physics, &domain, &clock).unwrap();
+        let taps = Taps::new(&model, &domain, &points);
+        let forces = vec![1.0; points.len()];
+        let mut twin = Twin::at_rest(&medium.scheme);
+        (0..SWEEPS * STEPS).for_each(|_| twin.step(&medium, &taps, &forces));
 
-        let zeros = vec![0.0; layout.len()];
-        let mut twin =
-            Twin { now: zeros.clone(), before: zeros, memories: vec![Default::default(); layout.len()] };
-        (0..3 * STEPS).for_each(|_| twin.step(&medium, &taps, &forces));
-
-        let spans =
-            vec![Span { start: 0, end: (layout.size[Z] / BAND) as u16 }; layout.blocks().iter().product()];
-        let steps: Vec<_> =
-            (0..3).map(|_| Step { forces: vec![(&taps, &forces)], listeners: None }).collect();
+        let layout = medium.layout;
+        let whole = Span { start: 0, end: (layout.size[Z] / BAND) as u16 };
+        let spans = &vec![whole; layout.blocks().iter().product()];
+        let steps = &[(); STEPS].map(|()| Points { forces: vec![(&taps, &forces)], listeners: None });
         for level in levels() {
             let [alone, shared] = [1, 3].map(|threads| {
-                let mut field = Field::at_rest(layout).unwrap();
-                (0..STEPS).for_each(|_| drop(sweep_on(level, &medium, &mut field, &spans, &steps, threads)));
+                let mut field = medium.at_rest().unwrap();
+                let job =
+                    Sweep { level, scheme: &medium.scheme, equation: &*medium.step, spans, steps, threads };
+                (0..SWEEPS).for_each(|_| drop(sweep(job, &mut field)));
                 field.current.to_vec()
             });
-            let worst =
-                alone.iter().zip(&twin.now).map(|(tuned, plain)| (tuned - plain).abs()).fold(0.0, f32::max);
-            assert!(worst < 1e-4 * crate::cube::statistics::peak(&twin.now), "{level:?}, {size:?}: {worst}");
-            assert!(alone == shared, "{level:?}, {size:?}");
+            let fields = alone.chunks(layout.pitch()).zip(&twin.now);
+            let errors =
+                fields.flat_map(|(tuned, plain)| tuned.iter().zip(plain).map(|(a, b)| (a - b).abs()));
+            let worst = errors.fold(0.0, f32::max);
+            assert!(worst < 1e-4 * peak(&twin.now[0]), "{name}, {level:?}: {worst}");
+            assert!(alone == shared, "{name}, {level:?}");
         }
     }
 }

@@ -1,0 +1,167 @@
+//! Anisotropy and Q as users give them, checked and put on the velocity's grid.
+
+use std::f32::consts::{FRAC_PI_2, TAU};
+use std::ops::RangeInclusive;
+
+use super::property::fill_air;
+use crate::formats::digits::figure;
+use crate::survey::Horizon;
+use crate::{Cube, Error, Header, Result};
+
+/// No wave gets anywhere in rock of a lower Q, and two relaxations cannot stand for it.
+const LEAST_Q: f32 = 5.0;
+
+/// A property of the rock.
+///
+/// ```
+/// let quality = seamirror::Property::Number(80.0);
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Property {
+    /// It holds below the sea floor if one is given, and otherwise everywhere.
+    Number(f64),
+    /// On the velocity's grid.
+    Cube(Cube),
+}
+
+/// The grid that properties must lie on, and what on it is water or air.
+pub(crate) struct Background<'a> {
+    pub grid: &'a Header,
+    pub seabed: Option<&'a Horizon>,
+    /// Above it a cube may hold anything.
+    pub surface: Option<&'a Horizon>,
+}
+
+impl Background<'_> {
+    /// Thomsen's parameter of this name, which is 0 unless it is given.
+    pub fn thomsen(&self, key: &str, property: Option<Property>) -> Result<Vec<f32>> {
+        let mut cube = self.cube(key, property.unwrap_or(Property::Number(0.0)), 0.0)?;
+        if matches!(&*cube.header.unit.to_lowercase(), "%" | "percent" | "per cent") {
+            cube.samples.iter_mut().for_each(|value| *value /= 100.0);
+        }
+        require(&cube, key, -0.45..=0.999, "give a fraction such as 0.15, and not per cent")?;
+        Ok(cube.samples)
+    }
+
+    pub fn quality(&self, property: Property) -> Result<Vec<f32>> {
+        let cube = self.cube("q", property, f32::INFINITY)?;
+        let finite = cube.samples.iter().copied().filter(|it| it.is_finite());
+        let remedy = match finite.fold(f32::MIN, f32::max) {
+            0.0..1.0 => "give Q itself, and not 1/Q; water has 10000 or more",
+            _ => "give a Q of 5 or more, and 10000 or more where nothing is lost",
+        };
+        require(&cube, "Q", LEAST_Q..=f32::INFINITY, remedy)?;
+        Ok(cube.samples)
+    }
+
+    /// The z, x and y of the unit vector along each cell's axis, or None if that is vertical everywhere.
+    pub fn symmetry_axis(
+        &self,
+        tilt: Option<Property>,
+        azimuth: Option<Property>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<[Vec<f32>; 3]>> {
+        let Some(tilt) = tilt else {
+            warnings.extend(azimuth.map(|_| "tilt-azimuth= changes nothing without tilt=".to_string()));
+            return Ok(None);
+        };
+        let mut tilts = self.radians("tilt", tilt, FRAC_PI_2, warnings)?;
+        let mut azimuths =
+            self.radians("tilt-azimuth", azimuth.unwrap_or(Property::Number(0.0)), TAU, warnings)?;
+        if tilts.iter().all(|tilt| *tilt == 0.0) {
+            return Ok(None);
+        }
+        let mut verticals = vec![1.0; tilts.len()];
+        for ((z, x), y) in verticals.iter_mut().zip(&mut tilts).zip(&mut azimuths) {
+            let (level, vertical) = x.sin_cos();
+            let (north, east) = y.sin_cos();
+            [*z, *x, *y] = [vertical, level * east, level * north];
+        }
+        Ok(Some([verticals, tilts, azimuths]))
+    }
+
+    /// Angles that are all within `usual` of 0 look like radians, though degrees are asked for.
+    fn radians(
+        &self,
+        key: &str,
+        property: Property,
+        usual: f32,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<f32>> {
+        let mut cube = self.cube(key, property, 0.0)?;
+        let unit = cube.header.unit.to_lowercase();
+        if unit.starts_with("rad") {
+            cube.samples.iter_mut().for_each(|angle| *angle = angle.to_degrees());
+        }
+        require(&cube, key, -360.01..=360.01, "give degrees, from -360 to 360")?;
+        let largest = crate::cube::statistics::peak(&cube.samples);
+        if unit.is_empty()
+            && largest <= 1.001 * usual
+            && cube.samples.iter().any(|angle| angle.fract() != 0.0)
+        {
+            warnings.push(format!(
+                "{}: the {key} reaches only {} degrees, which looks like radians; give degrees, or a cube with unit=rad \
+                 or unit=deg",
+                cube.header.name,
+                figure(largest.into()),
+            ));
+        }
+        cube.samples.iter_mut().for_each(|angle| *angle = angle.to_radians());
+        Ok(cube.samples)
+    }
+
+    /// A number becomes a cube that has `in_water` at and above the sea floor.
+    pub fn cube(&self, key: &str, property: Property, in_water: f32) -> Result<Cube> {
+        match property {
+            Property::Cube(cube) => {
+                let mut cube = self.on_grid(cube)?;
+                self.surface.map_or(Ok(()), |surface| fill_air(&mut cube, surface))?;
+                Ok(cube)
+            }
+            Property::Number(value) => {
+                let mut header = self.grid.clone().measuring(key, "");
+                header.name = format!("{key}={}", figure(value));
+                let mut cube = Cube::zeros(header)?;
+                cube.samples.fill(value as f32);
+                let z = self.grid.axis(0);
+                let floors = self.seabed.iter().flat_map(|seabed| seabed.on_grid(self.grid));
+                for (column, floor) in cube.samples.chunks_mut(z.n).zip(floors) {
+                    column[..rows_down_to(z, floor)].fill(in_water);
+                }
+                Ok(cube)
+            }
+        }
+    }
+
+    /// The cube in SI units, or an error if it lies on another grid.
+    pub fn on_grid(&self, cube: Cube) -> Result<Cube> {
+        let cube = cube.into_si()?;
+        let differs = |&axis: &usize| {
+            let [own, other] = [&cube.header, self.grid].map(|header| header.axis(axis));
+            !(own.coincides_with(other) || own.n == 1 && other.n == 1)
+        };
+        let Some(axis) = (0..cube.header.rank().max(3)).find(differs) else { return Ok(cube) };
+        let [own, wanted] = [&cube.header, self.grid].map(|header| {
+            let (along, number) = (header.axis(axis), axis + 1);
+            format!("n{number}={} o{number}={} d{number}={}", along.n, figure(along.o), figure(along.d))
+        });
+        let cause = format!("its grid ({own}) is not that of {} ({wanted})", self.grid.name);
+        Err(Error::input(&cube.header.name, cause, "give both the same n, o and d, with cube-resample"))
+    }
+}
+
+/// How many rows lie at or above a depth.
+pub(crate) fn rows_down_to(z: &crate::Axis, depth: f64) -> usize {
+    (((z.position(depth) + 1e-4).floor() + 1.0) as usize).min(z.n)
+}
+
+fn require(cube: &Cube, name: &str, range: RangeInclusive<f32>, remedy: &str) -> Result<()> {
+    let Some(index) = cube.samples.iter().position(|value| !range.contains(value)) else { return Ok(()) };
+    let cause = format!(
+        "at {} it is {}, which no rock's {name} can be",
+        cube.header.place(index),
+        cube.samples[index]
+    );
+    Err(Error::input(&cube.header.name, cause, remedy))
+}

@@ -1,0 +1,58 @@
+//! How strongly a survey lights each cell, for preconditioning.
+
+use std::f64::consts::TAU;
+
+use super::Born;
+use crate::Result;
+use crate::cluster::threads::Share;
+use crate::imaging::local_image::LocalImage;
+use crate::imaging::scattering;
+use crate::imaging::window::{Patch, Window};
+
+impl Born {
+    /// For each leg, the squared incident wave summed over time and blocks, for a wavelet whose peak is 1. It is
+    /// `[part][y][x][z]`, and allows for how brightly each part reflects and for the loss on the way back up.
+    pub(crate) fn illumination(&self) -> Result<Vec<Vec<f32>>> {
+        let leg = |leg: usize| {
+            let mut energy = self.sum(1, |block, threads| self.incident_energy(block, leg, threads))?;
+            self.scatterers.mask(&mut energy);
+            self.lose_upward(&mut energy);
+            let parts = self.scatterers.parts.iter().map(|part| part.brightness());
+            Ok(parts.flat_map(|brightness| energy.iter().map(move |energy| brightness * energy)).collect())
+        };
+        (0..self.settings().legs.len()).map(leg).collect()
+    }
+
+    fn incident_energy(&self, block: usize, leg: usize, threads: Share) -> Result<Patch> {
+        let experiment = self.experiment(block, leg);
+        let propagation = self.propagation(block, leg, &experiment, self.resources(threads))?;
+        let incident = &propagation.incident;
+        let mut squares = LocalImage::zeros(&incident.target, 1, 0, 0)?;
+        scattering::illuminate(&mut squares, incident, propagation.resources)?;
+        let mut energy = Patch::zeros(Window::around([experiment.whole()].into_iter()), 1)?;
+        let unit = incident.units[0] / f64::from(self.settings().wavelet.loudest());
+        squares.add_energy_to(
+            &self.job,
+            &self.scatterers,
+            &mut energy,
+            unit * unit * self.job.clock.frame_interval(),
+        );
+        Ok(energy)
+    }
+
+    /// The incident wave has lost energy on its way down. The reflection loses at least this much more, going
+    /// straight up at the wavelet's peak frequency.
+    fn lose_upward(&self, energy: &mut [f32]) {
+        let earth = &self.job.earth;
+        if earth.physics.arrays().memories == 0 {
+            return;
+        }
+        let phase_per_slowness = TAU * self.settings().wavelet.peak_frequency() * earth.model.spacing[0];
+        let mut loss = 0.0;
+        for (cell, (energy, speed)) in energy.iter_mut().zip(&earth.model.velocity).enumerate() {
+            let above = if cell % earth.model.size[0] == 0 { 0.0 } else { loss };
+            loss = above + phase_per_slowness * f64::from(earth.physics.moduli(cell).loss / speed);
+            *energy *= (-loss).exp().max(1e-6) as f32;
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The properties of the rock besides its velocity, and the wave equation that they call for.
+
+use crate::Result;
+use crate::earth::{Background, Property};
+use crate::formats::digits::figure;
+use crate::signal::wavelet::RICKER_BAND;
+use crate::wave::Model;
+use crate::wave::physics::{Acoustic, Attenuation, LOSSLESS, Physics, Tti, VariableDensity, Vti};
+
+/// Anisotropy and attenuation. The default has neither.
+///
+/// ```
+/// use seamirror::{Property, Rock};
+///
+/// let mut shale = Rock::default();
+/// shale.epsilon = Some(Property::Number(0.2));
+/// shale.quality = Some(Property::Number(60.0));
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Rock {
+    /// Thomsen's ε. With it or δ, the velocity is that along the symmetry axis.
+    pub epsilon: Option<Property>,
+    /// Thomsen's δ. Where it exceeds ε it is lowered to that.
+    pub delta: Option<Property>,
+    /// The axis's angle t from the vertical, in degrees.
+    pub tilt: Option<Property>,
+    /// Its angle a from x toward y, in degrees: the axis is (sin t cos a, sin t sin a, cos t) in x, y and z.
+    pub tilt_azimuth: Option<Property>,
+    /// A Q that is constant over the band. From 10,000 up, rock loses nothing.
+    pub quality: Option<Property>,
+    /// The frequency in hertz at which the velocity is the phase speed. The default is the wavelet's peak.
+    pub reference_frequency: Option<f64>,
+    /// One density for all the rock, in place of a cube.
+    pub(crate) density: Option<f64>,
+}
+
+impl Rock {
+    /// Whether it needs to know where the sea floor lies.
+    pub(crate) fn has_numbers(&self) -> bool {
+        let properties = [&self.epsilon, &self.delta, &self.quality];
+        self.density.is_some() || properties.iter().any(|it| matches!(it, Some(Property::Number(_))))
+    }
+
+    /// The cheapest equation that serves. `band` is the wavelet's peak and highest frequency.
+    pub(super) fn into_physics(
+        self,
+        background: &Background,
+        model: &Model,
+        [peak, highest]: [f64; 2],
+        warnings: &mut Vec<String>,
+    ) -> Result<Box<dyn Physics>> {
+        let has_density = model.root_density.is_some();
+        let upright = anisotropy(background, self.epsilon, self.delta, warnings)?;
+        let axis = background.symmetry_axis(self.tilt, self.tilt_azimuth, warnings)?;
+        let mut physics: Box<dyn Physics> = match (upright, axis) {
+            (Some(upright), Some(axis)) => Box::new(Tti::new(upright, axis, model)),
+            (Some(upright), None) => Box::new(upright),
+            (None, axis) => {
+                warnings.extend(axis.map(|_| "tilt= changes nothing without epsilon= or delta=".to_string()));
+                Box::new(Acoustic)
+            }
+        };
+        if has_density {
+            physics = Box::new(VariableDensity(physics));
+        }
+        let quality = self.quality.map(|quality| background.quality(quality)).transpose()?;
+        if let Some(quality) = quality.filter(|quality| quality.iter().any(|it| *it < LOSSLESS)) {
+            let reference = self.reference_frequency.unwrap_or(peak);
+            if !(1e-6..1e6).contains(&(reference / peak)) {
+                let cause = format!("it is far from the wavelet's peak at {} Hz", figure(peak));
+                return Err(crate::Error::input(
+                    format!("fref={}", figure(reference)),
+                    cause,
+                    "give it in hertz",
+                ));
+            }
+            // That is the peak of a Ricker wavelet, and lies higher in a band that is wider.
+            let centre = (peak * highest / RICKER_BAND).sqrt();
+            physics = Box::new(Attenuation::new(physics, &quality, reference, centre));
+        }
+        Ok(physics)
+    }
+}
+
+/// None if the rock is isotropic everywhere.
+fn anisotropy(
+    background: &Background,
+    epsilon: Option<Property>,
+    delta: Option<Property>,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Vti>> {
+    if epsilon.is_none() && delta.is_none() {
+        return Ok(None);
+    }
+    let epsilon = background.thomsen("epsilon", epsilon)?;
+    let mut delta = background.thomsen("delta", delta)?;
+    let excesses =
+        || delta.iter().zip(&epsilon).map(|(delta, epsilon)| delta - epsilon).filter(|it| *it > 1e-6);
+    if let Some(worst) = excesses().reduce(f32::max) {
+        warnings.push(format!(
+            "delta exceeds epsilon in {} of {} cells, by up to {}; waves would grow there, so it is lowered to epsilon",
+            excesses().count(),
+            delta.len(),
+            figure(worst.into()),
+        ));
+    }
+    delta.iter_mut().zip(&epsilon).for_each(|(delta, epsilon)| *delta = delta.min(*epsilon));
+    Ok(epsilon.iter().chain(&delta).any(|it| *it != 0.0).then(|| Vti::new(epsilon, delta)))
+}

@@ -1,0 +1,63 @@
+//! The keys for the properties of the rock, each a cube or a number.
+
+use std::path::{Path, PathBuf};
+
+use crate::Result;
+use crate::cli::{self, Console};
+use crate::imaging::{Property, Settings};
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(
+    next_help_heading = "The rock: each a cube on the velocity's grid, or a number that holds below seabed="
+)]
+pub(crate) struct RockKeys {
+    /// Density, in kg/m3 [default: constant]
+    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
+    rho: Option<PathBuf>,
+    /// Thomsen's epsilon, as a fraction; the velocity is then that along the symmetry axis [default: 0]
+    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
+    epsilon: Option<PathBuf>,
+    /// Thomsen's delta; where it exceeds epsilon it is lowered to that [default: 0]
+    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
+    delta: Option<PathBuf>,
+    /// The symmetry axis's angle from the vertical, in degrees; positive turns its lower end toward tilt-azimuth=
+    /// [default: 0]
+    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
+    tilt: Option<PathBuf>,
+    /// The direction of that tilt, in degrees from x toward y [default: 0]
+    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
+    tilt_azimuth: Option<PathBuf>,
+    /// A Q that is constant over the band; from 10000 up nothing is lost [default: no loss]
+    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
+    q: Option<PathBuf>,
+    /// With q=, the frequency at which the velocity is the phase speed, in Hz [default: the wavelet's peak]
+    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
+    fref: Option<f64>,
+}
+
+impl RockKeys {
+    pub fn add_to(&self, console: &Console, settings: &mut Settings) -> Result<()> {
+        let load = |value: &Option<PathBuf>| value.as_deref().map(|it| property(console, it)).transpose();
+        let rock = &mut settings.rock;
+        rock.epsilon = load(&self.epsilon)?;
+        rock.delta = load(&self.delta)?;
+        rock.tilt = load(&self.tilt)?;
+        rock.tilt_azimuth = load(&self.tilt_azimuth)?;
+        rock.quality = load(&self.q)?;
+        rock.reference_frequency = self.fref;
+        match load(&self.rho)? {
+            Some(Property::Cube(cube)) => settings.density = Some(cube),
+            Some(Property::Number(density)) => rock.density = Some(density),
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+/// A file that is named like a number can be given as `./50`.
+fn property(console: &Console, value: &Path) -> Result<Property> {
+    match value.to_str().and_then(|text| text.trim().parse().ok()) {
+        Some(number) => Ok(Property::Number(number)),
+        None => console.read(value).map(Property::Cube),
+    }
+}
