@@ -192,12 +192,6 @@ impl Console {
         }
     }
 
-    /// Side files are checked as the console is made, so this is only for a key that `Tool::WRITES` lacks.
-    pub fn check_side_files(&self, written: &[(&str, &Option<PathBuf>)], _: &[(&str, &Path)]) -> Result<()> {
-        let mut paths = written.iter().filter_map(|(_, path)| path.as_deref());
-        paths.try_for_each(|path| self.guard().start_side_file(path).and_then(|()| Staged::check(path)))
-    }
-
     /// Tells of something that may spoil the result.
     pub fn warn(&self, text: impl Display) {
         warn(self.tool, self.ranks, text);

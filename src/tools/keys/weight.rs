@@ -95,7 +95,7 @@ pub(crate) fn job(console: &Console, imaging: &ImagingKeys, time: &TimeKeys) -> 
     }
     let data = imaging.open_data(console).map_err(|error| match error {
         Error::Input(text) => {
-            Error::Input(format!("{text}\nwithout nt= and dt=, the input must be the data to weigh"))
+            Error::Input(format!("{text}; without nt= and dt=, the input must be the data to weigh"))
         }
         other => other,
     })?;
