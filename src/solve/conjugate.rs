@@ -8,6 +8,8 @@
 //! method of conjugate gradients. Unlike it, this still descends when the gradient is filtered or the
 //! weights change. The residual is kept without its weights, so that new ones cost no modelling.
 
+use std::mem::take;
+
 use super::{Operator, Vector};
 use crate::{Error, Result};
 
@@ -71,6 +73,16 @@ impl Descent {
         })
     }
 
+    /// Goes further along the last step, as far as is best in this metric, and gives the number of steps that
+    /// was. It costs no operator. `weighted` is `Q r`.
+    pub fn extend(&mut self, metric: &impl Metric, weighted: &Vector) -> Result<f64> {
+        self.remeasure(metric)?;
+        let steps = metric.dot(&self.last.data, weighted)? * inverse(self.last.energy);
+        self.model = take(&mut self.model).plus(steps, &self.last.model)?;
+        self.residual = take(&mut self.residual).plus(-steps, &self.last.data)?;
+        Ok(steps)
+    }
+
     /// Must follow any change of the metric.
     pub fn remeasure(&mut self, metric: &impl Metric) -> Result<()> {
         self.last.energy = metric.dot(&self.last.data, &metric.weigh(&self.last.data)?)?;
@@ -98,7 +110,17 @@ fn inverse(value: f64) -> f64 {
 /// Finds the model `m` that makes `|A m - d|` least, from `m = 0`.
 ///
 /// Weights, preconditioners and penalties are part of the operator: see [`Operator::after`] and
-/// [`Operator::stacked_on`].
+/// [`Operator::stacked_on`]. For Born data, an [`Objective`](crate::Objective) has them ready made.
+///
+/// ```
+#[doc = include_str!("example_operator.txt")]
+/// use seamirror::ConjugateDirections;
+///
+/// let data = Vector::new([vec![2.0, 6.0]])?;
+/// let model = ConjugateDirections::new(Times(2.0), data).run(|_, misfit| misfit < 1e-10)?;
+/// assert!((model.block(0)?[1] - 3.0).abs() < 1e-5);
+/// # Ok::<(), seamirror::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct ConjugateDirections<A> {
     fit: A,
@@ -117,6 +139,10 @@ impl<A: Operator> ConjugateDirections<A> {
 
     /// Iterates until `stop` says so, and gives the model. After each iteration, `stop` is told their count
     /// and the misfit: the squared residual over its starting value.
+    ///
+    /// # Errors
+    ///
+    /// If the operator fails, makes blocks of other lengths than the data's, or overflows.
     pub fn run(self, mut stop: impl FnMut(usize, f64) -> bool) -> Result<Vector> {
         let scale = inverse(self.data.dot(&self.data)?);
         let mut descent = Descent { residual: self.data, ..Descent::default() };

@@ -4,14 +4,51 @@ use super::Vector;
 use crate::Result;
 
 /// A linear map from models to data, with its transpose.
+///
+/// ```
+/// use seamirror::{Operator, Result, Vector};
+///
+/// /// Delays a trace by one sample.
+/// struct Delay;
+///
+/// impl Operator for Delay {
+///     fn forward(&self, model: &Vector) -> Result<Vector> {
+///         Vector::new([[&[0.0], &model.block(0)?[..]].concat()])
+///     }
+///
+///     fn adjoint(&self, data: &Vector) -> Result<Vector> {
+///         Vector::new([data.block(0)?[1..].to_vec()])
+///     }
+/// }
+///
+/// let model = Vector::new([vec![1.0, 2.0]])?;
+/// let data = Vector::new([vec![3.0, 4.0, 5.0]])?;
+/// assert_eq!(Delay.forward(&model)?.dot(&data)?, model.dot(&Delay.adjoint(&data)?)?);
+/// # Ok::<(), seamirror::Error>(())
+/// ```
 pub trait Operator {
     /// `A m`.
+    ///
+    /// # Errors
+    ///
+    /// If the model's blocks are not those that the operator takes, or its work fails.
     fn forward(&self, model: &Vector) -> Result<Vector>;
 
     /// `A' d`.
+    ///
+    /// # Errors
+    ///
+    /// If the data's blocks are not those that the operator makes, or its work fails.
     fn adjoint(&self, data: &Vector) -> Result<Vector>;
 
     /// The product `A B`, in which `inner` acts first.
+    ///
+    /// ```
+    #[doc = include_str!("example_operator.txt")]
+    /// let product = Times(2.0).after(Times(3.0));
+    /// assert_eq!(*product.forward(&Vector::new([vec![1.0]])?)?.block(0)?, [6.0]);
+    /// # Ok::<(), seamirror::Error>(())
+    /// ```
     fn after(self, inner: impl Operator) -> impl Operator
     where
         Self: Sized,
@@ -20,6 +57,13 @@ pub trait Operator {
     }
 
     /// The column `[A; B]`. `below` must yield a single block, as a penalty on an image does.
+    ///
+    /// ```
+    #[doc = include_str!("example_operator.txt")]
+    /// let column = Times(2.0).stacked_on(Times(3.0));
+    /// assert_eq!(*column.forward(&Vector::new([vec![1.0]])?)?.block(1)?, [3.0]);
+    /// # Ok::<(), seamirror::Error>(())
+    /// ```
     fn stacked_on(self, below: impl Operator) -> impl Operator
     where
         Self: Sized,

@@ -14,6 +14,23 @@ const PIECE: usize = 1 << 15;
 ///
 /// Clones share their blocks until one is changed. A vector without blocks counts as zero in sums and
 /// products. Methods can fail because the blocks of a large job may lie on disk.
+///
+/// ```
+/// use seamirror::Vector;
+///
+/// let gathers = Vector::new([vec![1.0, 2.0]])?.stacked_on(Vector::new([vec![3.0]])?);
+/// assert_eq!(gathers.lengths().collect::<Vec<_>>(), [2, 1]);
+///
+/// let silenced = gathers.clone().map(|gather, samples| {
+///     if gather == 0 {
+///         samples.fill(0.0);
+///     }
+///     Ok(())
+/// })?;
+/// assert_eq!(*silenced.block(0)?, [0.0, 0.0]);
+/// assert_eq!(silenced.dot(&gathers)?, 9.0);
+/// # Ok::<(), seamirror::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Vector {
     blocks: Vec<Arc<Block>>,
@@ -22,6 +39,10 @@ pub struct Vector {
 
 impl Vector {
     /// A vector of these blocks.
+    ///
+    /// # Errors
+    ///
+    /// None at present: they stay in memory.
     pub fn new(blocks: impl IntoIterator<Item = Vec<f32>>) -> Result<Self> {
         Self::default().with_blocks(blocks.into_iter().map(Ok))
     }
@@ -55,6 +76,10 @@ impl Vector {
     }
 
     /// The samples of a block, counted from 0.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such block, or it lies on disk and cannot be read.
     pub fn block(&self, index: usize) -> Result<Arc<Vec<f32>>> {
         let missing = || Error::input("vector", format!("it has no block {index}"), "check its shape");
         self.blocks.get(index).ok_or_else(missing)?.read()
@@ -80,6 +105,10 @@ impl Vector {
     }
 
     /// Changes each block in turn, which comes with its index.
+    ///
+    /// # Errors
+    ///
+    /// If `change` fails, or a block on disk cannot be read or written.
     pub fn map(self, mut change: impl FnMut(usize, &mut [f32]) -> Result<()>) -> Result<Self> {
         self.empty_like().with_blocks(self.blocks.into_iter().enumerate().map(|(index, block)| {
             let mut samples = block.into_samples()?;
@@ -118,6 +147,10 @@ impl Vector {
     }
 
     /// The inner product, summed in f64 and in a fixed order.
+    ///
+    /// # Errors
+    ///
+    /// If the lengths of the two vectors' blocks differ, or a block on disk cannot be read.
     pub fn dot(&self, other: &Self) -> Result<f64> {
         self.require_shape_of(other)?;
         self.blocks().zip(other.blocks()).map(|(a, b)| Ok(dot(&a?, &b?))).sum()

@@ -1,3 +1,4 @@
+mod field;
 mod jobs;
 
 use seamirror::Cube;

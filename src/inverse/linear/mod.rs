@@ -110,6 +110,7 @@ impl Inversion {
 
     /// Finds the weights and the preconditioner, and the residual: that of a checkpoint, or of the initial image.
     pub(crate) fn start(&mut self, saved: Option<Saved>) -> Result<()> {
+        saved.iter().try_for_each(|saved| self.weigh_as(saved))?;
         self.blend_for(0)?;
         let born = &self.modelling.born;
         let grid = born.grid().clone();

@@ -17,6 +17,9 @@ struct State {
     threshold: Option<f64>,
     stalled_from: Option<usize>,
     mean_gain: Option<f64>,
+    /// A job that began under version 1 goes on with the whitening of that.
+    #[serde(default)]
+    whitening_follows_wavelet: bool,
 }
 
 /// Files of version 1 have a strength and a block for each of these penalties, and the block of one that is off
@@ -33,6 +36,7 @@ impl Inversion {
             threshold: Some(f64::from(self.misfit.threshold)).filter(|threshold| threshold.is_finite()),
             stalled_from: self.stalled_from,
             mean_gain: matching.map(|matching| matching.mean_gain),
+            whitening_follows_wavelet: self.misfit.weights.wavelet.is_some(),
         };
         let mut file = checkpoint.create(&state, &self.history, self.misfit.term().ranks);
         file.write_shared(model)?;
@@ -45,6 +49,13 @@ impl Inversion {
         matching.iter().try_for_each(|matching| file.write_gathers(&matching.filters))?;
         file.write_shared(&self.best_image)?;
         file.finish()
+    }
+
+    /// Makes ready to find the weights that a saved job had.
+    pub(super) fn weigh_as(&mut self, saved: &Saved) -> Result<()> {
+        let state: State = saved.state()?;
+        self.misfit.weights.wavelet.take_if(|_| !state.whitening_follows_wavelet);
+        Ok(())
     }
 
     /// Takes the place of a start from `m0`, whose penalties' blocks have these lengths.

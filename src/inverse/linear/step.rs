@@ -31,7 +31,8 @@ impl Solver for Inversion {
 
         self.misfit.match_gathers(&self.residuals().0)?;
         self.measure()?;
-        if iteration == 1 {
+        if iteration == 1 && !self.penalties.is_empty() {
+            self.complete_first_step()?;
             self.penalties.take_shares(&self.residuals().1, self.measure.total())?;
         }
         self.record()
@@ -86,6 +87,26 @@ impl Inversion {
         let penalties_begin = iteration == 2 && !self.penalties.is_empty();
         if is_reweighted || penalties_begin || self.misfit.follows_residual() {
             self.remeasure_last_step()?;
+        }
+        Ok(())
+    }
+
+    /// A reweighted step falls short of the least robust norm along it. The penalties take their strength from the
+    /// size of the first image, and would be far too strong if that were left small.
+    fn complete_first_step(&mut self) -> Result<()> {
+        const MOST_ROUNDS: usize = 30;
+        const CLOSE_ENOUGH: f64 = 0.005;
+        let rounds = if self.misfit.term().norm.is_quadratic() { 0 } else { MOST_ROUNDS };
+        let mut length = 1.0;
+        for _ in 0..rounds {
+            let below = self.penalties.weigh(self.residuals().1, self.misfit.term().ranks.count())?;
+            let metric = Stacked { misfit: &self.misfit, penalties: &self.penalties };
+            let further = self.descent.extend(&metric, &take(&mut self.derivative).stacked_on(below))?;
+            self.measure()?;
+            length += further;
+            if further.abs() < CLOSE_ENOUGH * length {
+                break;
+            }
         }
         Ok(())
     }

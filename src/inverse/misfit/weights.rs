@@ -15,7 +15,7 @@ use crate::cluster::ranks::Ranks;
 use crate::imaging::Settings;
 use crate::inverse::preconditioner::Preconditioning;
 use crate::solve::{Vector, dot, multiply};
-use crate::{Axis, Result};
+use crate::{Axis, Result, Wavelet};
 
 /// A leg that is weaker still holds little but noise, and is raised by no more than this.
 const MOST_GAIN: f64 = 30.0;
@@ -35,6 +35,8 @@ pub(crate) struct Weights {
     whitening: Option<Whitening>,
     pub(super) time: Axis,
     peak_frequency: f64,
+    /// It tells whitening which bands can hold signal. Without it all do.
+    pub wavelet: Option<Wavelet>,
     ranks: Ranks,
 }
 
@@ -60,6 +62,7 @@ impl Weights {
             whitening: None,
             time: settings.time.clone(),
             peak_frequency: settings.wavelet.peak_frequency(),
+            wavelet: Some(settings.wavelet.clone()),
             ranks,
         }
     }
@@ -77,7 +80,13 @@ impl Weights {
     ) -> Result<()> {
         if chosen.whiten {
             let weighted = (0..blocks).map(|index| self.weighed(Through::Half, index, read(index)?));
-            self.whitening = Some(Whitening::of(weighted, &self.time, self.peak_frequency, self.ranks)?);
+            self.whitening = Some(Whitening::of(
+                weighted,
+                &self.time,
+                self.peak_frequency,
+                self.wavelet.as_ref(),
+                self.ranks,
+            )?);
         }
         if chosen.balance && self.gains.len() > 1 {
             let mut energies = vec![0.0; self.gains.len()];
@@ -164,7 +173,6 @@ pub(super) fn add_by_leg(sums: &mut [f64], a: &[f32], b: &[f32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Wavelet;
     use crate::solve::testing::{noise, samples};
 
     const DATA: [usize; 2] = [2 * 3 * 50, 2 * 5 * 50];

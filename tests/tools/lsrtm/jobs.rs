@@ -3,10 +3,11 @@
 use super::*;
 
 /// Keys that use everything that can be used together, on the files of `weights`.
-const EVERYTHING: [&str; 2] = [
+const EVERYTHING: [&str; 3] = [
     "weight=w.H reweight=w.H@3 initial=start.H damp=0.2 nh=3 dso=0.05 norm=huber angle-width=60 \
      precondition=illumination,balance,whiten,laplacian",
     "weight=w.H reweight=w.H@2 damp=0.2 norm=huber encode=2 redraw=2 mode=primary,mirror+double",
+    "damp=0.02 norm=huber match=y holdout=0.2 water-mute=-0.05",
 ];
 
 fn weights(shell: &Shell) {
@@ -38,6 +39,7 @@ fn a_damaged_or_foreign_checkpoint_is_refused_and_left_as_it_was() {
     weights(&shell);
     invert(&shell, "checkpoint=state niter=2");
     shell.run("head -c -100 state >short; cube-math <v.H expr=in+1 >fast.H; cat state short log.csv >before");
+    shell.run("cube-math <v.H unit=ft/s >feet.H");
     for (keys, cause) in [
         ("checkpoint=short", "short: this checkpoint is damaged"),
         ("checkpoint=m.H", "m.H: it is no checkpoint"),
@@ -47,6 +49,8 @@ fn a_damaged_or_foreign_checkpoint_is_refused_and_left_as_it_was() {
         ("seabed=120", "seabed="),
         ("damp=0.1", "damp="),
         ("reweight=w.H@2", "reweight="),
+        ("vel=feet.H", "units of vel="),
+        ("holdout=0.1", "holdout="),
         ("niter=1", "more than niter=1"),
     ] {
         let said = shell.fail(&line(&format!("checkpoint=state {keys}")));
@@ -111,6 +115,8 @@ fn mistakes_are_refused_before_any_iteration() {
         ("weight=uneven.H encode=2", "uneven.H: gathers 1 and 3 have different weights"),
         ("encode=5", "only 4 gathers"),
         ("encode=1 nh=3 angle-width=60", "no one node"),
+        ("encode=1 match=y", "cannot be told apart"),
+        ("holdout=1e-9", "leaves out no live trace"),
         ("dso=0.05", "add nh="),
         ("angle-width=60", "add nh="),
         ("initial=d.H", "do not lie on the image's grid"),
