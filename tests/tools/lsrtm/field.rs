@@ -75,16 +75,20 @@ fn held_out_traces_stop_the_fit_of_noise_at_the_best_image() {
 fn matching_takes_up_each_gathers_gain_and_delay_and_keeps_the_amplitude() {
     let shell = survey();
     let data = shell.read("d.H").samples;
-    like_data(&shell, "coupled.H", |index, _| {
-        let (gain, delay) = [(0.5, 1), (1.5, -1), (1.5, 1), (0.5, -1)][index % LEG / GATHER];
-        gain * data.get(index.wrapping_add_signed(delay)).unwrap_or(&0.0)
+    let gain = |index: usize| [0.5, 1.5, 1.5, 0.5][index % LEG / GATHER];
+    like_data(&shell, "scaled.H", |index, sample| gain(index) * sample);
+    like_data(&shell, "delayed.H", |index, _| {
+        let delay = [1, -1][index / GATHER % 2];
+        gain(index) * data.get(index.wrapping_add_signed(delay)).unwrap_or(&0.0)
     });
     let clean = invert(&shell, "niter=8");
+    let amplitude = dot(&invert(&shell, "input=scaled.H niter=8 match=y"), &clean) / energy(&clean);
+    assert!((amplitude - 1.0).abs() < 0.1, "{amplitude}");
     let [plain, matched] = ["n", "y"].map(|value| {
-        let image = invert(&shell, &format!("input=coupled.H niter=8 match={value} residual=r.H"));
-        (error(&image, &clean), energy(&shell.read("r.H").samples))
+        invert(&shell, &format!("input=delayed.H niter=8 match={value} residual=r.H"));
+        energy(&shell.read("r.H").samples)
     });
-    assert!(matched.0 < 0.7 * plain.0 && matched.1 < 0.3 * plain.1, "{matched:?} {plain:?}");
+    assert!(matched < 0.1 * plain, "{matched} {plain}");
 }
 
 #[test]

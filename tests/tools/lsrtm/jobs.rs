@@ -61,7 +61,7 @@ fn a_damaged_or_foreign_checkpoint_is_refused_and_left_as_it_was() {
 }
 
 /// The stored file is this job's state after two iterations. Its inputs are exact, so that every machine makes
-/// the same bits of them.
+/// the same bits of them. The misfit is that which the release that wrote it reaches after two more.
 #[test]
 fn a_checkpoint_of_version_1_is_resumed() {
     let shell = Shell::new();
@@ -70,9 +70,12 @@ fn a_checkpoint_of_version_1_is_resumed() {
     shell.text("shots.csv", "x,z\n40,10\n120,10\n");
     shell.run("cube-math n1=16 d1=10 n2=17 d2=10 expr=1500 >v.H");
     shell.run("cube-math n1=32 d1=0.0078125 n2=2 n3=2 expr='(i1 == 18 + i2) - (i1 == 21 + i3)' >d.H");
-    let job = "lsrtm <d.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=50 fpeak=12 damp=0.1 niter=4";
-    assert!(shell.messages(&format!("{job} checkpoint=state >resumed.H")).contains("from iteration 2"));
-    assert!(error(&shell.read("resumed.H").samples, &shell.cube(job).samples) < 1e-3);
+    let job = "lsrtm <d.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=50 fpeak=12 damp=0.1 log=log.csv";
+    for done in [2, 3] {
+        let said = shell.messages(&format!("{job} checkpoint=state niter={} >resumed.H", done + 1));
+        assert!(said.contains(&format!("from iteration {done}")), "{said}");
+    }
+    assert_near(logged(&shell, "misfit")[4], 0.732574);
 }
 
 #[test]
@@ -121,9 +124,9 @@ fn mistakes_are_refused_before_any_iteration() {
         ("angle-width=60", "add nh="),
         ("initial=d.H", "do not lie on the image's grid"),
         ("precondition=fast", "expected none, or any of"),
-        ("checkpoint=log.csv", "both log= and checkpoint= name it"),
-        ("log=nodes.csv", "both log= and nodes= name it"),
-        ("reweight=m.H@2 save=m.H", "both save= and reweight= name it"),
+        ("checkpoint=log.csv", "both log= and checkpoint= write it"),
+        ("log=nodes.csv", "log= would replace nodes="),
+        ("reweight=m.H@2 save=m.H", "save= would replace reweight="),
         ("residual=nowhere/r.H", "nowhere/r.H"),
     ] {
         let said = shell.fail(&line(keys));
