@@ -50,8 +50,8 @@ fn running_mean(values: &[f64], reach: usize) -> Vec<f64> {
     let mut sums = vec![0.0; values.len() + 1];
     values.iter().enumerate().for_each(|(index, value)| sums[index + 1] = sums[index] + value);
     let mean = |index: usize| {
-        let (first, end) =
-            (index.saturating_sub(reach), values.len().min(index.saturating_add(reach).saturating_add(1)));
+        let first = index.saturating_sub(reach);
+        let end = values.len().min(index.saturating_add(reach).saturating_add(1));
         (sums[end] - sums[first]) / (end - first) as f64
     };
     (0..values.len()).map(mean).collect()

@@ -62,7 +62,9 @@ impl Deconvolution {
 /// out singular, as for a dead trace, it gives the solution of the order before.
 pub(super) fn levinson(r: &[f64], wanted: &[f64]) -> Vec<f64> {
     // The spiking filter of each order, and its error.
-    let (mut spiking, mut error, mut solution) = (vec![1.0], r[0], Vec::new());
+    let mut spiking = vec![1.0];
+    let mut error = r[0];
+    let mut solution = Vec::new();
     for (order, wanted) in wanted.iter().enumerate() {
         let against_lags =
             |filter: &[f64]| filter.iter().zip(r[1..=order].iter().rev()).map(|(a, r)| a * r).sum::<f64>();
@@ -84,7 +86,8 @@ pub(super) fn levinson(r: &[f64], wanted: &[f64]) -> Vec<f64> {
 
 #[test]
 fn levinson_solves_its_system() {
-    let (r, wanted) = ([4.0, 1.5, -0.5, 0.25], [1.0, -2.0, 0.5, 3.0]);
+    let r = [4.0, 1.5, -0.5, 0.25];
+    let wanted = [1.0, -2.0, 0.5, 3.0];
     let solution = levinson(&r, &wanted);
     for (row, wanted) in wanted.iter().enumerate() {
         let got: f64 = solution.iter().enumerate().map(|(column, p)| r[row.abs_diff(column)] * p).sum();

@@ -20,8 +20,10 @@ pub(crate) struct Spectra {
 impl Spectra {
     /// The traces are padded to twice their length.
     pub(crate) fn of(samples: &[f32], time: &Axis) -> Self {
-        let (fft, traces) = (TraceFft::new(2 * time.n), samples.len() / time.n);
-        let (hertz, mut work) = (fft.frequencies(time.d).collect::<Vec<_>>(), fft.workspace());
+        let fft = TraceFft::new(2 * time.n);
+        let traces = samples.len() / time.n;
+        let hertz: Vec<f64> = fft.frequencies(time.d).collect();
+        let mut work = fft.workspace();
         let mut values = vec![Complex32::ZERO; hertz.len() * traces];
         for (index, trace) in samples.chunks(time.n).enumerate() {
             let places = values[index..].iter_mut().step_by(traces);

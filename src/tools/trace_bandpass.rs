@@ -1,5 +1,6 @@
 use super::traces;
 use crate::cli::{self, Console, Task, Tool};
+use crate::formats::digits::figure;
 use crate::signal::bandpass::Bandpass;
 use crate::signal::fft::TraceFft;
 use crate::{Error, Result};
@@ -58,7 +59,8 @@ trace-bandpass <noise.H flo=5 fhi=30 >band.H";
 
 impl TraceBandpass {
     fn band(&self, dt: f64, name: &str) -> Result<Bandpass> {
-        let (low, high) = (self.flo.filter(|corner| *corner > 0.0), self.fhi);
+        let low = self.flo.filter(|corner| *corner > 0.0);
+        let high = self.fhi;
         if low.or(high).is_none() || low.zip(high).is_some_and(|(low, high)| low >= high) {
             return Err(Error::usage(
                 "flo= and fhi=",
@@ -68,7 +70,7 @@ impl TraceBandpass {
         }
         for (key, corner) in [("flo", low), ("fhi", high)] {
             if let Some(corner) = corner.filter(|corner| corner * dt >= 0.5) {
-                let cause = format!("{name} holds only frequencies under {}", (0.5 / dt) as f32);
+                let cause = format!("{name} holds only frequencies under {}", figure(0.5 / dt));
                 return Err(Error::input(
                     format!("{key}={corner}"),
                     cause,

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::traces::{self, Group};
 use crate::cli::{self, Console, Task, Tool};
+use crate::formats::digits::figure;
 use crate::formats::sep::CubeFile;
 use crate::signal::fft::Workspace;
 use crate::signal::prediction::Deconvolution;
@@ -66,7 +67,8 @@ trace-decon <bubble.H gap=0.06 length=0.4 >clean.H";
 
 impl TraceDecon {
     fn deconvolution(&self, data: &Header, model: &Header) -> Result<Deconvolution> {
-        let (time, design): (Axis, Axis) = (traces::first_axis(data)?, traces::first_axis(model)?);
+        let time = traces::first_axis(data)?;
+        let design = traces::first_axis(model)?;
         if (design.d / time.d - 1.0).abs() > 1e-4
             || (self.design != Group::All && model.traces() != data.traces())
         {
@@ -84,11 +86,9 @@ impl TraceDecon {
         let first = self.tmin.map_or(0, |t| design.position(t).round() as usize);
         let end = self.tmax.map_or(design.n, |t| design.n.min((design.position(t).round() + 1.0) as usize));
         if gap.saturating_add(length) > end.saturating_sub(first) {
-            let window = (end.saturating_sub(first) as f64 * time.d) as f32;
-            let cause = format!(
-                "they span {} s, and the design window has {window}",
-                (self.gap + self.length) as f32
-            );
+            let [span, window] =
+                [self.gap + self.length, end.saturating_sub(first) as f64 * time.d].map(figure);
+            let cause = format!("they span {span} s, and the design window has {window}");
             return Err(Error::input(
                 "gap= and length=",
                 cause,
@@ -106,12 +106,13 @@ impl TraceDecon {
         model: &CubeFile,
         console: &Console,
     ) -> Result<()> {
-        let (data, size) = (input.header(), self.design.traces(input.header()));
+        let data = input.header();
+        let size = self.design.traces(data);
         let load = |file: &CubeFile, batch: &_| {
             traces::load(file.header(), batch, |first, samples| file.read_at(first, samples))
         };
-        let (mut output, progress) =
-            (console.create_output(data)?, console.progress(data.traces() as u64, "traces"));
+        let mut output = console.create_output(data)?;
+        let progress = console.progress(data.traces() as u64, "traces");
         for group in (0..data.traces()).step_by(size).map(|first| first..first + size) {
             let designing =
                 if self.design == Group::All { 0..model.header().traces() } else { group.clone() };

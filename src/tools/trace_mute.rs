@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
@@ -6,7 +6,7 @@ use super::traces;
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::curves;
 use crate::cube::memory;
-use crate::formats::table::Quantity;
+use crate::formats::table::{Quantity, Table};
 use crate::survey::{Ends, Horizon, Point};
 use crate::{Error, Header, Result};
 
@@ -160,19 +160,17 @@ impl TraceMute {
         };
         // Some files hold offsets and no coordinates.
         if !ends.as_ref().is_ok_and(has_positions)
-            && let Some(table) = self.survey.trace_table()?
-            && let Some(column) = table.find(&["offset"])?
+            && let Some(path) = self.survey.trace_file()
+            && let Some(offsets) = read_offsets(path)?
         {
-            if needs_depths || !data.traces().is_multiple_of(table.len()) {
+            if needs_depths || !data.traces().is_multiple_of(offsets.len()) {
                 ends?;
-                let cause = format!("it gives only offsets, for {} traces of {}", table.len(), data.traces());
-                return Err(Error::input(
-                    table.name(),
-                    cause,
-                    "give each trace's sx, sz, gx and gz, or mute along a line with velocity=",
-                ));
+                let cause =
+                    format!("it gives only offsets, for {} traces of {}", offsets.len(), data.traces());
+                let remedy = "give each trace's sx, sz, gx and gz, or mute along a line with velocity=";
+                return Err(Error::input(path.display(), cause, remedy));
             }
-            return table.in_si(column, Quantity::Length).map(Geometry::Offsets);
+            return Ok(Geometry::Offsets(offsets));
         }
         let ends = ends?;
         ends.legs_in(data)?;
@@ -201,4 +199,16 @@ impl TraceMute {
             Part::Outside => 1.0 - early.max(late),
         }
     }
+}
+
+/// A table's column of offsets, if it has one.
+fn read_offsets(path: &Path) -> Result<Option<Vec<f64>>> {
+    let mut offsets = Vec::new();
+    Table::each_piece(path, |table| {
+        if let Some(column) = table.find(&["offset"])? {
+            offsets.extend(table.in_si(column, Quantity::Length)?);
+        }
+        Ok(())
+    })?;
+    Ok(Some(offsets).filter(|offsets| !offsets.is_empty()))
 }

@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 
 use super::traces;
 use crate::cli::{self, Console, Task, Tool};
+use crate::formats::digits::figure;
 use crate::formats::table::{Quantity, Table};
 use crate::signal::sinc;
 use crate::{Error, Header, Result};
@@ -56,10 +57,8 @@ trace-shift <data.H statics=statics.csv shift=-0.1 >shifted.H";
         };
         shifts.iter_mut().for_each(|shift| *shift += self.shift.unwrap_or(0.0));
         if let Some(shift) = shifts.iter().find(|shift| shift.abs() >= axis.n as f64 * axis.d) {
-            let cause = format!(
-                "a shift of {shift} leaves nothing of a trace {} long",
-                (axis.n as f64 * axis.d) as f32
-            );
+            let [shift, length] = [*shift, axis.n as f64 * axis.d].map(figure);
+            let cause = format!("a shift of {shift} leaves nothing of a trace {length} long");
             return Err(Error::input(&header.name, cause, "give seconds, or title the column static (ms)"));
         }
         let change = |number: usize, trace: &mut [f32], (): &mut ()| {
@@ -72,12 +71,17 @@ trace-shift <data.H statics=statics.csv shift=-0.1 >shifted.H";
 impl TraceShift {
     /// The shifts, and how many traces in a row take each.
     fn read_statics(&self, path: &Path, quantity: Quantity, data: &Header) -> Result<(Vec<f64>, usize)> {
-        let table = Table::read(path)?;
-        let column =
-            table.find(&["shift", "static", "statics", "timeshift"])?.or((table.width() == 1).then_some(0));
-        let shifts =
-            table.in_si(column.ok_or_else(|| table.lacks("shift", "name one shift or static"))?, quantity)?;
-        let (rows, shots, gathers) = (shifts.len(), data.axis(1).n, data.axis(2).n);
+        let mut shifts = Vec::new();
+        Table::each_piece(path, |table| {
+            let column = table
+                .find(&["shift", "static", "statics", "timeshift"])?
+                .or((table.width() == 1).then_some(0));
+            let column = column.ok_or_else(|| table.lacks("shift", "name one shift or static"))?;
+            shifts.extend(table.in_si(column, quantity)?);
+            Ok(())
+        })?;
+        let rows = shifts.len();
+        let [shots, gathers] = [1, 2].map(|axis| data.axis(axis).n);
         let fits = [
             (Per::Trace, rows == data.traces() || rows == shots * gathers, 1),
             (Per::Shot, rows == shots, 1),
@@ -92,10 +96,10 @@ impl TraceShift {
         match runs.next() {
             Some(run) if runs.all(|other| other == run) => Ok((shifts, run)),
             Some(_) => {
-                Err(Error::input(table.name(), cause, "say which is meant, with per=shot or per=gather"))
+                Err(Error::input(path.display(), cause, "say which is meant, with per=shot or per=gather"))
             }
             None => Err(Error::input(
-                table.name(),
+                path.display(),
                 cause,
                 "give a row for each trace, shot or gather, as per= says",
             )),

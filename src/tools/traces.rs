@@ -74,8 +74,10 @@ pub(super) fn filter<W>(
     workspace: impl Fn() -> W + Sync,
     change: impl Fn(usize, &mut [f32], &mut W) + Sync,
 ) -> Result<()> {
-    let (header, mut output) = (input.header().clone(), console.create_output(output)?);
-    let (n, progress) = (header.axis(0).n, console.progress(header.traces() as u64, "traces"));
+    let header = input.header().clone();
+    let mut output = console.create_output(output)?;
+    let n = header.axis(0).n;
+    let progress = console.progress(header.traces() as u64, "traces");
     for batch in batches(&header, 0..header.traces()) {
         let mut samples = load(&header, &batch, |_, samples| input.read(samples))?;
         let traces = samples.par_chunks_mut(n).zip(batch.clone());

@@ -1,3 +1,5 @@
+use std::f64::consts::PI;
+
 use crate::shell::{Shell, cube, dot, error};
 
 #[test]
@@ -34,4 +36,25 @@ fn balancing_flattens_the_band_and_keeps_phase_and_energy() {
         (dot(&after, &after) / dot(&before, &before) - 1.0).abs() < 1e-5
             && (after[245] - after[255]).abs() < 1e-4
     );
+}
+
+#[test]
+fn a_point_sources_wave_becomes_a_line_sources() {
+    let shell = Shell::new();
+    shell.run(
+        "printf 'x,z\\n0,500\\n' >nodes.csv; printf 'x,z\\n0,0\\n700,0\\n' >shots.csv
+         cube-math n1=60 d1=10 n2=80 d2=10 expr=1500 >v.H",
+    );
+    let axes = [(400, 0.0, 0.004), (2, 0.0, 700.0)];
+    let point =
+        |time: f64, distance: f64| crate::sea::ricker(time - distance / 1500.0) / (4.0 * PI * distance);
+    shell.put("point.H", &cube(&axes, |x| point(x[0], x[1].hypot(500.0))));
+    // A line source is point sources all along y.
+    let line = |x: &[f64]| {
+        (-600..=600).map(|y| 5.0 * point(x[0], x[1].hypot(500.0).hypot(5.0 * f64::from(y)))).sum()
+    };
+    let command = "trace-gain <point.H spreading=line nodes=nodes.csv shots=shots.csv";
+    assert!(error(&shell.cube(&format!("{command} vel=v.H")).samples, &cube(&axes, line).samples) < 0.03);
+    assert!(shell.fail(command).contains("add vel="));
+    assert!(shell.fail(&format!("{command} vel=v.H origin=90000,0")).contains("no trace lies over it"));
 }

@@ -10,6 +10,8 @@ const BURST: f32 = 36.0;
 const FRINGE: f32 = 3.0;
 /// Power under this share of the most that is usual anywhere in a trace is too faint to matter.
 const FAINT: f32 = 1e-5;
+/// A wave that the record's end cuts off spills this share of its power into all frequencies.
+const SPILL: f32 = 0.01;
 /// If more than this share of the traces differ in the signal's band, neighbours in the file were none at sea.
 const MOST_UNLIKE: f64 = 0.2;
 
@@ -74,6 +76,10 @@ pub(super) fn measure(
     for (trace, mut oddness) in oddness.outer_iter_mut().enumerate() {
         let mut usual = &usual.index_axis(Axis(0), trace) + &noise.index_axis(Axis(0), trace);
         usual += faint.max(FAINT * loudest(usual.view()));
+        for frame in [0, usual.nrows() - 2, usual.nrows() - 1] {
+            let spill = SPILL * loudest(usual.slice(s![frame..=frame, ..]));
+            usual.row_mut(frame).mapv_inplace(|power| power + spill);
+        }
         let is_stranger = lacks_arrival(oddness.column(signal_bin), usual.column(signal_bin));
         if is_stranger {
             // Its own arrival may come at any time, and from much nearer.

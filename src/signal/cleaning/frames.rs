@@ -7,7 +7,7 @@ use ndarray::{Array3, ArrayView2, ArrayView3, ArrayViewMut2};
 use crate::signal::fft::{Complex32, TraceFft};
 
 /// A frame's length in seconds: a period or more of swell.
-const SECONDS: f64 = 0.5;
+const SECONDS: f64 = 0.6;
 
 pub(super) struct Frames {
     fft: TraceFft,

@@ -15,6 +15,8 @@ const STEADY: f64 = 30.0;
 const TRANSIENT: f64 = 300.0;
 /// Swell has so many times the power of the background in the signal's band.
 const PROMINENCE: f64 = 4.0;
+/// The median of a Gaussian noise's power lies under its mean.
+const MEAN_OVER_MEDIAN: f32 = std::f32::consts::LOG2_E;
 
 /// The power at each frequency, over many traces.
 pub(super) struct Levels {
@@ -27,7 +29,7 @@ pub(super) struct Levels {
 impl Levels {
     pub fn of(power: ArrayView3<f32>) -> Self {
         // The frames at the ends are partly mirrored.
-        let power = power.slice(s![.., 1..-2, ..]);
+        let power = power.slice(s![.., 1..power.len_of(Axis(1)) - 2, ..]);
         let mut levels = Self { quiet: Vec::new(), loud: Vec::new() };
         for cells in power.axis_iter(Axis(2)) {
             let frames = cells.columns().into_iter().filter_map(|frame| trimmed_mean(frame.iter().copied()));
@@ -91,8 +93,7 @@ impl Swell {
             });
             let strengths: Vec<f32> = strengths.collect();
             let usual = median(strengths.iter().copied().filter(|strength| *strength > 0.0));
-            // The median of a Gaussian noise's power lies under its mean.
-            noise.slice_mut(s![.., ..self.bins()]).assign(&(&self.spectrum * (1.3 * usual)));
+            noise.slice_mut(s![.., ..self.bins()]).assign(&(&self.spectrum * (MEAN_OVER_MEDIAN * usual)));
         }
     }
 }

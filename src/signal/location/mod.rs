@@ -3,6 +3,7 @@
 //! The onsets of the envelopes place it roughly, however wrong its table is. Each arrival is then timed against the
 //! node's own stack, so that the wavelet need not be known. Last, the stacks are timed against each other.
 
+mod equations;
 mod onset;
 mod traveltime;
 mod waveform;
@@ -13,7 +14,7 @@ use super::quantile::median;
 use crate::survey::Point;
 use crate::{Axis, Result};
 pub(crate) use traveltime::Fit;
-use traveltime::{Pick, Place, Water};
+use traveltime::{Pick, Place, Prior, UNLIKE_A_MOVE, Water};
 use waveform::{Stack, Timer};
 
 /// So many of the nearest live shots count, whatever their angle,
@@ -22,6 +23,8 @@ const FEWEST_SHOTS: usize = 12;
 const MOST_SHOTS: usize = 400;
 /// Fewer picks leave too little to check a place and a clock against.
 const FEWEST_PICKS: usize = 6;
+/// Shots within so many degrees of the vertical tell a clock's drift.
+const WIDE_CONE: f64 = 65.0;
 /// Rounds of timing the arrivals and moving the node.
 const ROUNDS: usize = 4;
 /// A node is left as it is if its stack explains less of its arrivals, or its times miss by more periods.
@@ -70,7 +73,7 @@ pub(crate) struct Locator {
 /// A node that has been found.
 pub(crate) struct Located {
     pub fit: Fit,
-    listed: Point,
+    prior: Prior,
     picks: Vec<Pick>,
     stack: Stack,
 }
@@ -88,15 +91,15 @@ impl Located {
 }
 
 impl Locator {
-    /// The live traces within the cone over a point.
-    fn traces_over(&self, node: &Node, centre: Point) -> Result<Vec<Trace>> {
+    /// The live traces within so many degrees of the vertical over a point, steepest first.
+    fn traces_over(&self, node: &Node, centre: Point, cone: f64) -> Result<Vec<Trace>> {
         let slope = |shot: &usize| {
             let at = node.shots[*shot].at;
             (at.x - centre.x).hypot(at.y - centre.y) / (centre.z - at.z).abs().max(1.0)
         };
         let mut steepest_first: Vec<usize> = (0..node.shots.len()).collect();
         steepest_first.sort_by(|a, b| slope(a).total_cmp(&slope(b)));
-        let within = steepest_first.partition_point(|shot| slope(shot) <= self.cone.to_radians().tan());
+        let within = steepest_first.partition_point(|shot| slope(shot) <= cone.to_radians().tan());
         let mut traces = Vec::new();
         let spread = steepest_first.iter().enumerate().step_by(within.div_ceil(MOST_SHOTS).max(1));
         for (rank, &number) in spread.take(MOST_SHOTS) {
@@ -115,7 +118,8 @@ impl Locator {
 
     /// The dominant period of a node's direct arrivals, in seconds, unless it has none.
     pub fn period(&self, node: &Node) -> Result<Option<f64>> {
-        let onsets = onset::find(&self.traces_over(node, node.listed)?, node.listed, self.water_speed);
+        let onsets =
+            onset::find(&self.traces_over(node, node.listed, self.cone)?, node.listed, self.water_speed);
         Ok(Some(median(onsets.iter().map(|onset| onset.period))).filter(|period| *period > 0.0))
     }
 
@@ -126,30 +130,29 @@ impl Locator {
     /// Finds a node, unless it has too few arrivals or they do not agree. Its clock still holds the wavelet's delay.
     pub fn locate(&self, node: &Node, period: f64) -> Result<Option<Located>> {
         let water = self.water(period);
+        let mut prior = Prior { listed: node.listed, drift: None };
         let mut place = Place::at(node.listed);
         let mut traces = Vec::new();
         // The second cone is centred on the node, where the first was on its listed place.
         for _ in 0..2 {
-            traces = self.traces_over(node, place.node)?;
+            traces = self.traces_over(node, place.node, self.cone)?;
             let onsets = onset::find(&traces, place.node, self.water_speed);
             let picks: Vec<Pick> = onsets.into_iter().map(|onset| onset.pick).collect();
             if picks.len() < FEWEST_PICKS {
                 return Ok(None);
             }
-            place = Fit::of(&picks, node.listed, water).place;
+            place = Fit::of(&picks, prior, water).place;
         }
-        let timer = Timer { water };
-        let mut located = None;
-        for _ in 0..ROUNDS {
-            let (picks, stack) = timer.time(&traces, &place);
-            if picks.len() < FEWEST_PICKS {
-                return Ok(None);
-            }
-            let fit = Fit::of(&picks, node.listed, water);
-            place = fit.place;
-            located = Some(Located { fit, listed: node.listed, picks, stack });
+        let Some(located) = refine(&traces, place, prior, water) else { return Ok(None) };
+        if traces.iter().all(|trace| trace.shot.epoch == traces[0].shot.epoch) {
+            return Ok(Some(located));
         }
-        Ok(located.filter(|it| it.likeness() > LEAST_LIKENESS && it.fit.misfit < WORST_MISFIT * period))
+        // Farther shots would bias the depth, but they tell a drift from a move far better.
+        let place = located.fit.place;
+        let wide = self.traces_over(node, place.node, self.cone.max(WIDE_CONE))?;
+        let drift = |it: Located| Some((it.fit.place.drift, it.fit.drift_error?));
+        prior.drift = refine(&wide, place, prior, water).and_then(drift).filter(|(drift, _)| *drift != 0.0);
+        Ok(prior.drift.and_then(|_| refine(&traces, place, prior, water)).or(Some(located)))
     }
 
     /// Finds the one speed that suits all nodes best, and moves them to suit it. Gives its uncertainty, in m/s.
@@ -161,9 +164,9 @@ impl Locator {
         for _ in 0..ROUNDS {
             // All nodes share the floor's effect, so each is given more of it for their sum to have the right amount.
             let mut water = self.water(period);
-            water.systematic *= (independent / INDEPENDENT_NODES).sqrt();
+            water.systematic *= UNLIKE_A_MOVE * independent.sqrt();
             let fits: Vec<Fit> =
-                nodes.par_iter().map(|node| Fit::of(&node.picks, node.listed, water)).collect();
+                nodes.par_iter().map(|node| Fit::of(&node.picks, node.prior, water)).collect();
             let weight = share * fits.iter().map(|fit| fit.speed_weight).sum::<f64>() + spread.powi(-2);
             let pull = share * fits.iter().map(|fit| fit.speed_pull).sum::<f64>();
             let step = (pull + (usual - self.water_speed) / spread.powi(2)) / weight;
@@ -171,9 +174,24 @@ impl Locator {
             uncertainty = weight.powf(-0.5);
         }
         let water = self.water(period);
-        nodes.par_iter_mut().for_each(|node| node.fit = Fit::of(&node.picks, node.listed, water));
+        nodes.par_iter_mut().for_each(|node| node.fit = Fit::of(&node.picks, node.prior, water));
         uncertainty
     }
+}
+
+/// Times the arrivals and moves the node, in turn, unless they are too few or do not agree.
+fn refine(traces: &[Trace], mut place: Place, prior: Prior, water: Water) -> Option<Located> {
+    let mut located = None;
+    for _ in 0..ROUNDS {
+        let (picks, stack) = Timer { water }.time(traces, &place);
+        if picks.len() < FEWEST_PICKS {
+            return None;
+        }
+        let fit = Fit::of(&picks, prior, water);
+        place = fit.place;
+        located = Some(Located { fit, prior, picks, stack });
+    }
+    located.filter(|it| it.likeness() > LEAST_LIKENESS && it.fit.misfit < WORST_MISFIT * water.period)
 }
 
 /// Makes the clocks relative to one wavelet, whose delay is such that the median clock is right.

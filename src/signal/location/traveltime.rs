@@ -9,7 +9,8 @@
 use rustfft::num_complex::Complex64;
 
 use super::Shot;
-use crate::signal::linear::{add, dot, solve_positive};
+use super::equations::{Equations, Unknowns, only};
+use crate::signal::linear::{add, dot};
 use crate::signal::quantile::median;
 use crate::survey::Point;
 
@@ -19,6 +20,8 @@ const TRUST: (f64, f64) = (30.0, 0.2);
 const NARROW: f64 = 0.03;
 /// A drift counts if it is so many times its uncertainty.
 const SIGNIFICANT: f64 = 3.0;
+/// The floor mostly mimics a move, and so disturbs a drift or a speed only by this share of its effect.
+pub(super) const UNLIKE_A_MOVE: f64 = 0.25;
 /// A pick that misses by so many standard deviations has half its weight.
 const OUTLYING: f64 = 2.5;
 const ITERATIONS: usize = 20;
@@ -30,7 +33,6 @@ const DEPTH: usize = 2;
 const CLOCK: usize = 3;
 const DRIFT: usize = 4;
 const SPEED: usize = 5;
-type Unknowns = [f64; 6];
 
 #[derive(Clone, Copy)]
 pub(super) struct Water {
@@ -56,6 +58,14 @@ pub(super) struct Pick {
     pub time: f64,
     /// One over its variance, on any scale.
     pub weight: f64,
+}
+
+/// What is known of a node apart from its picks.
+#[derive(Clone, Copy)]
+pub(super) struct Prior {
+    pub listed: Point,
+    /// A drift, and its standard deviation.
+    pub drift: Option<(f64, f64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -100,9 +110,9 @@ pub(crate) struct Fit {
 }
 
 impl Fit {
-    /// The clock is taken to be steady unless its drift is beyond doubt.
-    pub(super) fn of(picks: &[Pick], listed: Point, water: Water) -> Self {
-        let problem = Problem::new(picks, listed, water);
+    /// The picks come steepest first. The clock is taken to be steady unless its drift is beyond doubt.
+    pub(super) fn of(picks: &[Pick], prior: Prior, water: Water) -> Self {
+        let problem = Problem::new(picks, prior, water);
         if picks.iter().all(|pick| pick.shot.epoch == picks[0].shot.epoch) {
             return problem.solve(false);
         }
@@ -116,7 +126,7 @@ impl Fit {
 
 struct Problem<'a> {
     picks: &'a [Pick],
-    listed: Point,
+    prior: Prior,
     water: Water,
     /// The direction in which the shots spread most, as `x + iy`.
     along: Complex64,
@@ -124,7 +134,7 @@ struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    fn new(picks: &'a [Pick], listed: Point, water: Water) -> Self {
+    fn new(picks: &'a [Pick], prior: Prior, water: Water) -> Self {
         let spots = || picks.iter().map(|pick| Complex64::new(pick.shot.at.x, pick.shot.at.y));
         let centre = spots().sum::<Complex64>() / picks.len() as f64;
         // Squares double the angles, so that opposite ends of the longest axis add up.
@@ -132,7 +142,7 @@ impl<'a> Problem<'a> {
             Complex64::cis(0.5 * spots().map(|spot| (spot - centre).powi(2)).sum::<Complex64>().arg());
         let across =
             spots().map(|spot| ((spot - centre) / along).im.powi(2)).sum::<f64>() / picks.len() as f64;
-        Self { picks, listed, water, along, is_line: across.sqrt() < NARROW * listed.z }
+        Self { picks, prior, water, along, is_line: across.sqrt() < NARROW * prior.listed.z }
     }
 
     /// Gauss-Newton steps, with Cauchy's weights against wild picks.
@@ -141,10 +151,10 @@ impl<'a> Problem<'a> {
             |unknown: &usize| (*unknown != ACROSS || !self.is_line) && (*unknown != DRIFT || drifts);
         let free: Vec<usize> = (0..SPEED).filter(is_free).collect();
         let epoch = self.picks.iter().map(|pick| pick.shot.epoch).sum::<f64>() / self.picks.len() as f64;
-        let mut place = Place { epoch, ..Place::at(self.listed) };
+        let mut place = Place { epoch, ..Place::at(self.prior.listed) };
         place.clock = median(self.residuals(&place));
         for _ in 0..ITERATIONS {
-            let equations = self.equations(&place);
+            let equations = self.equations(&place, self.water.systematic);
             let step = equations.solve(&free, &equations.right);
             let aside = Complex64::new(step[ALONG], step[ACROSS]) * self.along;
             let depth = (place.node.z + step[DEPTH]).max(0.5 * place.node.z);
@@ -155,10 +165,11 @@ impl<'a> Problem<'a> {
                 break;
             }
         }
-        let equations = self.equations(&place);
-        let error = |unknown: usize| {
-            let unit = std::array::from_fn(|at| f64::from(at == unknown));
-            equations.solve(&free, &unit)[unknown].sqrt()
+        let wander = self.wander(&place);
+        let equations = self.equations(&place, wander.hypot(self.water.systematic));
+        let error = |unknown| equations.error(&free, unknown);
+        let drift_error = || {
+            self.equations(&place, wander.hypot(UNLIKE_A_MOVE * self.water.systematic)).error(&free, DRIFT)
         };
         // The node gives way to a change of speed, and only what is left tells of the speed.
         let coupling = &equations.matrix[SPEED];
@@ -169,7 +180,7 @@ impl<'a> Problem<'a> {
             across_error: (!self.is_line).then(|| error(ACROSS)),
             depth_error: error(DEPTH),
             clock_error: error(CLOCK),
-            drift_error: drifts.then(|| error(DRIFT)),
+            drift_error: drifts.then(drift_error),
             misfit: 1.48 * median(self.residuals(&place).map(f64::abs)),
             speed_weight: coupling[SPEED] - dot(coupling, &yielding),
             speed_pull: equations.right[SPEED] - dot(&equations.right, &yielding),
@@ -178,6 +189,16 @@ impl<'a> Problem<'a> {
 
     fn residuals(&self, place: &Place) -> impl Iterator<Item = f64> {
         self.picks.iter().map(move |pick| pick.time - place.arrival(&pick.shot, self.water))
+    }
+
+    /// The part of the residuals, in seconds, that picks at like angles share beyond chance. It is no noise.
+    fn wander(&self, place: &Place) -> f64 {
+        let residuals: Vec<f64> = self.residuals(place).collect();
+        let variance = |sign: f64| {
+            0.5 * (1.48 * median(residuals.windows(2).map(|pair| (pair[0] + sign * pair[1]).abs()))).powi(2)
+        };
+        let [together, apart] = [1.0, -1.0].map(variance);
+        (0.5 * (together - apart) - SIGNIFICANT * apart / (residuals.len() as f64).sqrt()).max(0.0).sqrt()
     }
 
     fn derivatives(&self, shot: &Shot, place: &Place) -> Unknowns {
@@ -198,13 +219,14 @@ impl<'a> Problem<'a> {
         [aside.re, aside.im, to.z - from.z]
     }
 
-    fn equations(&self, place: &Place) -> Equations {
+    fn equations(&self, place: &Place, systematic: f64) -> Equations {
         let residuals: Vec<f64> = self.residuals(place).collect();
         let count = self.picks.len() as f64;
         let weighted = self.picks.iter().zip(&residuals).map(|(pick, miss)| miss.abs() * pick.weight.sqrt());
         // 1.48 medians are a Gaussian's deviation, and the unknowns have taken up about four picks' worth of it.
         let variance = (1.48 * median(weighted)).powi(2) * count / (count - 4.0);
-        let systematic = self.water.systematic.powi(2);
+        let systematic = systematic.powi(2);
+        // So many picks count as one, for the error that they share.
         let shared =
             1.0 + count * systematic * median(self.picks.iter().map(|pick| pick.weight)) / (variance + 1e-30);
         let mut equations = Equations::default();
@@ -217,34 +239,13 @@ impl<'a> Problem<'a> {
                 1.0 / (own * shared * (1.0 + oddness)),
             );
         }
-        let trust = (TRUST.0 + TRUST.1 * self.listed.z).powi(-2);
-        for (unknown, moved) in self.reach(self.listed, place.node).into_iter().enumerate() {
-            equations.add(&std::array::from_fn(|at| f64::from(at == unknown)), -moved, trust);
+        let trust = (TRUST.0 + TRUST.1 * self.prior.listed.z).powi(-2);
+        for (unknown, moved) in self.reach(self.prior.listed, place.node).into_iter().enumerate() {
+            equations.add(&only(unknown), -moved, trust);
+        }
+        if let Some((drift, error)) = self.prior.drift {
+            equations.add(&only(DRIFT), drift - place.drift, error.powi(-2));
         }
         equations
-    }
-}
-
-/// Normal equations.
-#[derive(Default)]
-struct Equations {
-    matrix: [Unknowns; 6],
-    right: Unknowns,
-}
-
-impl Equations {
-    fn add(&mut self, row: &Unknowns, residual: f64, weight: f64) {
-        self.matrix.iter_mut().zip(row).for_each(|(sums, slope)| add(sums, weight * slope, row));
-        add(&mut self.right, weight * residual, row);
-    }
-
-    /// The solution for any right side, with all but the free unknowns held at 0.
-    fn solve(&self, free: &[usize], right: &Unknowns) -> Unknowns {
-        let part = |values: &Unknowns| free.iter().map(|unknown| values[*unknown]).collect::<Vec<_>>();
-        let values =
-            solve_positive(free.iter().map(|unknown| part(&self.matrix[*unknown])).collect(), part(right));
-        let mut solution = Unknowns::default();
-        free.iter().zip(values).for_each(|(unknown, value)| solution[*unknown] = value);
-        solution
     }
 }
