@@ -76,15 +76,15 @@ pub(super) fn measure(
     for (trace, mut oddness) in oddness.outer_iter_mut().enumerate() {
         let mut usual = &usual.index_axis(Axis(0), trace) + &noise.index_axis(Axis(0), trace);
         usual += faint.max(FAINT * loudest(usual.view()));
-        for frame in [0, usual.nrows() - 2, usual.nrows() - 1] {
-            let spill = SPILL * loudest(usual.slice(s![frame..=frame, ..]));
-            usual.row_mut(frame).mapv_inplace(|power| power + spill);
-        }
         let is_stranger = lacks_arrival(oddness.column(signal_bin), usual.column(signal_bin));
         if is_stranger {
             // Its own arrival may come at any time, and from much nearer.
             let most = usual.fold_axis(Axis(0), 0.0f32, |most, power| most.max(*power));
             usual.assign(&(most * BURST));
+        }
+        for frame in [0, usual.nrows() - 2, usual.nrows() - 1] {
+            let spill = SPILL * loudest(usual.slice(s![frame..=frame, ..]));
+            usual.row_mut(frame).mapv_inplace(|power| power + spill);
         }
         oddness /= &usual;
         unlike += usize::from(is_stranger || oddness.column(signal_bin).iter().any(|it| *it > BURST));

@@ -30,6 +30,8 @@ const MOST: usize = 100;
 const ODDNESS: f64 = 25.0;
 /// Cutting out a spike leaves at most this share of the error around it. Cutting into a wavelet leaves more.
 const LEFT_OVER: f64 = 0.1;
+/// What fills in for a spike is at most so many times the samples beside it, or the neighbours' peak.
+const OVERSHOOT: f64 = 1.3;
 /// A glitch under this share of the neighbours' peak is left alone.
 const NEGLIGIBLE: f64 = 1e-3;
 
@@ -46,8 +48,7 @@ pub(super) fn remove(mut traces: ArrayViewMut2<f32>) -> Vec<usize> {
         let usual_error = usual_around(&errors, number);
         if errors[number] > ODDNESS * usual_error {
             let mut samples = widened(trace.view());
-            counts[number] =
-                filter.despike(&mut samples, usual_error, NEGLIGIBLE * usual_around(&peaks, number));
+            counts[number] = filter.despike(&mut samples, usual_error, usual_around(&peaks, number));
             trace.iter_mut().zip(samples).for_each(|(sample, mended)| *sample = mended as f32);
         }
     }
@@ -155,7 +156,7 @@ impl ErrorFilter {
     }
 
     /// Cuts out the worst spike until none is left, and counts them.
-    fn despike(&self, trace: &mut Vec<f64>, usual_error: f64, negligible: f64) -> usize {
+    fn despike(&self, trace: &mut Vec<f64>, usual_error: f64, usual_peak: f64) -> usize {
         let mut spared = Vec::new();
         let mut count = 0;
         while count < MOST && spared.len() < LONGEST {
@@ -173,8 +174,12 @@ impl ErrorFilter {
             let around = run.start.saturating_sub(ORDER)..trace.len().min(run.end + ORDER);
             let energy =
                 |trace: &[f64]| self.errors(&trace[around.clone()]).iter().map(|e| dot(e, e)).sum::<f64>();
-            let matters = run.clone().any(|at| (trace[at] - mended[at]).abs() > negligible);
-            if matters && energy(&mended) < LEFT_OVER * energy(trace) {
+            let matters = run.clone().any(|at| (trace[at] - mended[at]).abs() > NEGLIGIBLE * usual_peak);
+            // Within a burst, the least error may take values far wilder than those that they replace.
+            let beside = around.clone().filter(|at| !run.contains(at)).map(|at| trace[at].abs());
+            let most = OVERSHOOT * beside.fold(usual_peak, f64::max);
+            let is_tame = mended[run].iter().all(|sample| sample.abs() <= most);
+            if matters && is_tame && energy(&mended) < LEFT_OVER * energy(trace) {
                 *trace = mended;
                 count += 1;
             } else {

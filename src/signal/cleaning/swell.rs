@@ -17,6 +17,8 @@ const TRANSIENT: f64 = 300.0;
 const PROMINENCE: f64 = 4.0;
 /// The median of a Gaussian noise's power lies under its mean.
 const MEAN_OVER_MEDIAN: f32 = std::f32::consts::LOG2_E;
+/// A frame that is mirrored at the record's end has a kink, and a power that strays so many times as far.
+const MIRRORED: f32 = 3.0;
 
 /// The power at each frequency, over many traces.
 pub(super) struct Levels {
@@ -94,6 +96,9 @@ impl Swell {
             let strengths: Vec<f32> = strengths.collect();
             let usual = median(strengths.iter().copied().filter(|strength| *strength > 0.0));
             noise.slice_mut(s![.., ..self.bins()]).assign(&(&self.spectrum * (MEAN_OVER_MEDIAN * usual)));
+            for frame in [0, noise.nrows() - 2, noise.nrows() - 1] {
+                noise.row_mut(frame).mapv_inplace(|power| MIRRORED * power);
+            }
         }
     }
 }
