@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli;
-use crate::formats::table::{self, Table, doubts};
+use crate::formats::table::{self, doubts};
 use crate::survey::{Ends, GatherAt, Grouping, MapFrame, Point, Role, Survey, TraceRows, read_points_in};
 use crate::{Error, Result};
 
@@ -75,10 +75,6 @@ impl SurveyKeys {
     /// The table of traces, if that alone gives the survey.
     pub fn trace_file(&self) -> Option<&Path> {
         self.traces.as_deref().filter(|_| self.tables().count() == 1)
-    }
-
-    pub fn trace_table(&self) -> Result<Option<Table>> {
-        self.trace_file().map(Table::read).transpose()
     }
 
     /// The ends of each trace, dead or alive.
