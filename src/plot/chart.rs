@@ -12,14 +12,27 @@ use crate::formats::sep::CubeFile;
 const INKS: [Rgb; 7] =
     [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0], [86, 180, 233], [0, 0, 0]];
 const GRID: Rgb = [228; 3];
+const SHOT: Rgb = [160; 3];
+const NODE: Rgb = [255, 214, 0];
 /// A longer curve is drawn through the extremes of so many stretches.
 const STRETCHES: usize = 4000;
+
+/// How the points of a curve are drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stroke {
+    Line,
+    Dots,
+    Triangles,
+    /// From the first of each two points to the second.
+    Arrows,
+}
 
 pub(super) struct Curve {
     pub name: String,
     pub points: Vec<(f64, f64)>,
     /// Points to mark, with what is noted there.
     pub notes: Vec<((f64, f64), String)>,
+    pub stroke: Stroke,
 }
 
 impl Curve {
@@ -27,7 +40,31 @@ impl Curve {
     pub fn of_trace(file: &CubeFile, first: usize, along: &Dimension, name: String) -> Result<Self> {
         let mut outline = Outline::new(along.axis.n);
         scan(file, first, along, |index, value| outline.add((along.axis.at(index), value as f64)))?;
-        Ok(Self { name, points: outline.points, notes: Vec::new() })
+        Ok(Self { name, points: outline.points, notes: Vec::new(), stroke: Stroke::Line })
+    }
+
+    /// Draws it through these pixels, and gives its symbol for the legend. Marks shrink as they crowd.
+    fn draw(&self, canvas: &mut Canvas, pixels: &[(f32, f32)], pen: Pen, area: Area, em: f32) -> Symbol {
+        let room = (area.width * area.height / pixels.len() as f32).sqrt();
+        let (marker, radius, color) = match self.stroke {
+            Stroke::Dots => (Marker::Dot, (0.1 * room).clamp(0.5, 0.1 * em), SHOT),
+            Stroke::Triangles => (Marker::Triangle, (0.2 * room).clamp(1.0, 0.4 * em), NODE),
+            Stroke::Line => {
+                canvas.line(pixels, pen, area);
+                for pixel in isolated(pixels).filter(|&pixel| area.contains(pixel)) {
+                    canvas.marker(Marker::Dot, pixel, 0.2 * em, pen.color);
+                }
+                return Symbol::Line(pen);
+            }
+            Stroke::Arrows => {
+                let pen = Pen { color: INKS[0], width: (0.06 * room).clamp(1.0, pen.width), dashed: false };
+                let arrows = pixels.chunks_exact(2).flat_map(|ends| arrow(ends[0], ends[1], 4.0 * pen.width));
+                canvas.line(&arrows.collect::<Vec<_>>(), pen, area);
+                return Symbol::Line(pen);
+            }
+        };
+        pixels.iter().for_each(|&pixel| canvas.marker(marker, pixel, radius, color));
+        Symbol::Marker(marker, color)
     }
 }
 
@@ -59,7 +96,7 @@ impl Outline {
     }
 }
 
-/// The rulers get their ends from [`Chart::fit`].
+/// The rulers of lines get their ends from [`Chart::fit`]. A map comes with its own.
 pub(super) struct Chart {
     pub curves: Vec<Curve>,
     pub across: Ruler,
@@ -69,6 +106,9 @@ pub(super) struct Chart {
 impl Chart {
     /// Sets the rulers to hold the curves. A logarithmic scale needs some positive value.
     pub fn fit(&mut self, logarithmic: Option<bool>, range: Option<(f64, f64)>) {
+        if self.curves.iter().any(|curve| curve.stroke != Stroke::Line) {
+            return;
+        }
         let points = || self.curves.iter().flat_map(|curve| &curve.points);
         let positive = extremes(points().map(|point| point.1).filter(|value| *value > 0.0));
         let logarithmic = logarithmic.unwrap_or(self.down.spacing == Spacing::Logarithmic)
@@ -101,17 +141,18 @@ impl Chart {
                 dashed: index / INKS.len() % 2 == 1,
             };
             let pixels: Vec<_> = curve.points.iter().map(|&(x, y)| frame.pixel(x, y)).collect();
-            canvas.line(&pixels, pen, area);
-            for pixel in isolated(&pixels).filter(|&pixel| area.contains(pixel)) {
-                canvas.marker(Marker::Dot, pixel, 0.2 * em, pen.color);
-            }
+            let symbol = curve.draw(canvas, &pixels, pen, area, em);
             let marks = curve.notes.iter().map(|&((x, y), _)| frame.pixel(x, y));
             for pixel in marks.filter(|&pixel| area.contains(pixel)) {
                 canvas.marker(Marker::Diamond, pixel, 0.36 * em, pen.color);
             }
-            inked.extend(pixels.windows(2).flat_map(|pair| along(pair[0], pair[1])));
+            match curve.stroke {
+                Stroke::Line => inked.extend(pixels.windows(2).flat_map(|pair| along(pair[0], pair[1]))),
+                Stroke::Dots => {}
+                Stroke::Triangles | Stroke::Arrows => inked.extend(&pixels),
+            }
             if self.curves.len() > 1 && !curve.name.is_empty() {
-                entries.push(Entry { symbol: Symbol::Line(pen), text: curve.name.clone() });
+                entries.push(Entry { symbol, text: curve.name.clone() });
             }
         }
         entries
@@ -143,6 +184,16 @@ impl Chart {
 /// The points that no line reaches.
 fn isolated(pixels: &[(f32, f32)]) -> impl Iterator<Item = (f32, f32)> {
     pixels.split(|(x, y)| !(x.is_finite() && y.is_finite())).filter(|run| run.len() == 1).map(|run| run[0])
+}
+
+/// A shaft and two barbs, with a break after each.
+fn arrow(tail: (f32, f32), tip: (f32, f32), barb: f32) -> [(f32, f32); 7] {
+    const BREAK: (f32, f32) = (f32::NAN, f32::NAN);
+    let backward = (tail.1 - tip.1).atan2(tail.0 - tip.0);
+    let length = barb.min(0.5 * (tail.1 - tip.1).hypot(tail.0 - tip.0));
+    let [left, right] = [backward - 0.5, backward + 0.5]
+        .map(|angle| (tip.0 + length * angle.cos(), tip.1 + length * angle.sin()));
+    [tail, tip, BREAK, left, tip, right, BREAK]
 }
 
 /// A few points of a straight line.

@@ -1,9 +1,11 @@
 //! Curves from the columns of a table, such as the log of an inversion.
 
-use super::chart::{Chart, Curve, Outline};
+use super::chart::{Chart, Curve, Outline, Stroke};
 use super::ruler::{Ruler, Spacing};
 use crate::Result;
 use crate::formats::table::Table;
+
+const HOLDOUT: &str = "holdout";
 
 /// Which columns to draw, by name.
 #[derive(Default)]
@@ -41,7 +43,9 @@ pub(super) fn chart(logs: &[(String, Table)], columns: &Columns) -> Result<Chart
         label => Ruler::new((0.0, 1.0), label, "", if whole { Spacing::Count } else { Spacing::Position }),
     };
     let (label, spacing) = match &titles[..] {
-        titles if titles.iter().all(|title| is_misfit(title)) => ("misfit", Spacing::Logarithmic),
+        titles if titles.iter().all(|title| is_misfit(title) || title == HOLDOUT) => {
+            ("misfit", Spacing::Logarithmic)
+        }
         [first, rest @ ..] if rest.iter().all(|title| title == first) => (first.as_str(), Spacing::Amplitude),
         titles if titles.iter().any(|title| is_misfit(title)) => ("", Spacing::Logarithmic),
         _ => ("", Spacing::Amplitude),
@@ -57,7 +61,7 @@ fn named(table: &Table, name: &str, key: &str) -> Result<usize> {
     table.find(&[name])?.ok_or_else(|| table.lacks(name, format!("give {key}= one of its columns")))
 }
 
-/// A log that is alone also shows the misfit of each leg, if it has several.
+/// A log that is alone also shows the misfit of each leg, if it has several, and that of the traces held out.
 fn ordinates(table: &Table, columns: &Columns, abscissa: usize, alone: bool) -> Result<Vec<usize>> {
     if !columns.curves.is_empty() {
         return columns.curves.iter().map(|name| named(table, name, "curves")).collect();
@@ -70,12 +74,14 @@ fn ordinates(table: &Table, columns: &Columns, abscissa: usize, alone: bool) -> 
     }
     let misfits: Vec<usize> =
         numeric.iter().copied().filter(|&column| is_misfit(&table.title(column))).collect();
-    match misfits.len() {
-        0 if numeric.is_empty() => Err(table.lacks("a second column of numbers", "a curve needs two")),
-        0 => Ok(numeric),
-        3.. if alone => Ok(misfits),
-        _ => Ok(vec![table.find(&["misfit"])?.unwrap_or(misfits[0])]),
-    }
+    let mut shown = match misfits.len() {
+        0 if numeric.is_empty() => return Err(table.lacks("a second column of numbers", "a curve needs two")),
+        0 => return Ok(numeric),
+        3.. if alone => misfits,
+        _ => vec![table.find(&["misfit"])?.unwrap_or(misfits[0])],
+    };
+    shown.extend(table.find(&[HOLDOUT])?.filter(|column| alone && numeric.contains(column)));
+    Ok(shown)
 }
 
 fn curve(
@@ -97,5 +103,5 @@ fn curve(
     let notes = notes.into_iter().flat_map(|column| table.texts(column)).zip(points);
     let notes =
         notes.filter(|(text, _)| !text.is_empty()).filter_map(|(text, point)| Some((point?, text.into())));
-    Ok(Curve { name, points: outline.points, notes: notes.collect() })
+    Ok(Curve { name, points: outline.points, notes: notes.collect(), stroke: Stroke::Line })
 }

@@ -1,4 +1,5 @@
 //! Figures: cubes and logs become [`Panel`]s, and a [`Figure`] of panels becomes a PNG.
+//! A [`Sheet`] gathers figures on a web page.
 
 mod canvas;
 mod chart;
@@ -9,6 +10,7 @@ mod frame;
 mod layout;
 mod legend;
 mod logs;
+mod map;
 mod overlay;
 mod panel;
 mod plane;
@@ -17,6 +19,7 @@ mod ruler;
 mod scale;
 mod section;
 mod sharing;
+mod sheet;
 mod source;
 
 pub(crate) use figure::Figure;
@@ -25,4 +28,5 @@ pub(crate) use overlay::{Overlay, Points};
 pub(crate) use panel::{Choices, Gallery, Panel, Style, View};
 pub(crate) use scale::{ColorMap, Limits};
 pub(crate) use section::Aspect;
+pub(crate) use sheet::{Exhibit, Outline, Sheet};
 pub(crate) use source::Source;

@@ -56,6 +56,16 @@ impl Points {
 }
 
 impl Overlay {
+    /// The points that fire.
+    pub fn shots(&self) -> Vec<Point> {
+        self.points
+            .iter()
+            .filter(|points| points.fire)
+            .flat_map(|points| &points.positions)
+            .copied()
+            .collect()
+    }
+
     /// An entry for each kind of point that shows on any of these faces.
     pub(super) fn legend(&self, faces: &[&Face]) -> Vec<Entry> {
         let shown =

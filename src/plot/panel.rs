@@ -4,12 +4,14 @@ use std::path::Path;
 
 use super::chart::{Chart, Curve};
 use super::logs::{self, Columns};
+use super::map;
 use super::plane::{Dimension, Direction};
 use super::ruler::{Ruler, Spacing};
 use super::scale::{ColorMap, Limits};
 use super::section::{Aspect, Section};
 use crate::formats::sep::CubeFile;
 use crate::formats::table::Table;
+use crate::survey::Point;
 use crate::{Error, Header, Result};
 
 const MOST_PANELS: usize = 64;
@@ -23,6 +25,8 @@ pub(crate) enum View {
     Curves = 1,
     Panels = 2,
     Slices = 3,
+    // Of a table, and no cube.
+    Map = 0,
 }
 
 /// What may be chosen for each panel. `None` leaves it to the data.
@@ -114,9 +118,27 @@ impl Gallery {
         Ok(())
     }
 
+    /// Points and their moves, over these shots.
+    pub fn add_map(&mut self, table: &Table, shots: &[Point]) -> Result<()> {
+        self.chart_logs()?;
+        for view in map::views(table, shots)? {
+            let mut panel = Panel::new(view.title.into(), Content::Chart(Box::new(view.chart)));
+            panel.style.aspect = Some(Aspect::Ratio(view.shape));
+            self.panels.push(panel);
+        }
+        Ok(())
+    }
+
     pub fn add_cube(&mut self, file: &CubeFile, view: Option<View>) -> Result<()> {
         self.chart_logs()?;
         let header = file.header();
+        if view == Some(View::Map) {
+            return Err(Error::usage(
+                &header.name,
+                "view=map draws a table, and no cube",
+                "choose another view=",
+            ));
+        }
         let mut axes = Dimension::all(header);
         for (axis, label) in axes.iter_mut().zip(&self.choices.labels) {
             axis.axis.label = label.clone().unwrap_or(axis.axis.label.clone());

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use super::keys::lists::{self, Each, each};
 use super::keys::marks::MarkKeys;
 use crate::cli::{self, Console, Task, Tool};
-use crate::plot::{Aspect, Choices, ColorMap, Columns, Figure, Gallery, Limits, Panel, Source, Style, View};
+use crate::plot::{
+    Aspect, Choices, ColorMap, Columns, Figure, Gallery, Limits, Overlay, Panel, Source, Style, View,
+};
 use crate::{Error, Result};
 
 /// Draw cubes and logs as a PNG figure
@@ -35,7 +37,8 @@ pub(crate) struct CubePlot {
     /// Height over width, or `true` for true scale [each] [default: true, within 0.15 to 2]
     #[arg(long, value_name = "RATIO", value_parser = each(lists::aspect))]
     aspect: Option<Each<Aspect>>,
-    /// curves, panels or slices, for each file [default: by its axes]
+    /// curves, panels or slices, for each file; or map, for a table of x,y,z and their moves dx,dy,dz
+    /// [default: by its axes]
     #[arg(long, value_name = "VIEW", value_parser = each(lists::choice::<View>))]
     view: Option<Each<View>>,
     /// Where slices cut axes 1, 2 and 3, in their units [default: the middle]
@@ -110,7 +113,7 @@ cube-plot v.H log.csv titles=Velocity,Convergence letters=y >both.png";
             return Err(Error::usage(output.name(), "a picture cannot go to a terminal", "add >FILE.png"));
         }
         let overlay = self.overlay.load()?;
-        let (mut panels, own_title) = self.panels(console)?;
+        let (mut panels, own_title) = self.panels(console, &overlay)?;
         self.name(&mut panels)?;
         self.style(&mut panels)?;
         let columns =
@@ -125,7 +128,7 @@ cube-plot v.H log.csv titles=Velocity,Convergence letters=y >both.png";
 
 impl CubePlot {
     /// The panels, and the title of their cube if there is just one.
-    fn panels(&self, console: &Console) -> Result<(Vec<Panel>, String)> {
+    fn panels(&self, console: &Console, overlay: &Overlay) -> Result<(Vec<Panel>, String)> {
         let files = if self.files.is_empty() { &[PathBuf::from("-")][..] } else { &self.files };
         let given = files.iter().filter(|file| file.as_os_str() != "blank").count();
         if given == 0 || files.iter().filter(|file| file.as_os_str() == "-").count() > 1 {
@@ -147,6 +150,9 @@ impl CubePlot {
         for (file, view) in files.iter().zip(lists::spread(&self.view, "view", &blanks)?) {
             match (file != "blank").then(|| open(file, console)).transpose()? {
                 None => gallery.add_blank()?,
+                Some(Source::Log(table)) if view == Some(View::Map) => {
+                    gallery.add_map(&table, &overlay.shots())?
+                }
                 Some(Source::Log(table)) => gallery.add_log(table)?,
                 Some(Source::Cube(cube)) => {
                     gallery.add_cube(&cube, view)?;
@@ -187,7 +193,7 @@ impl CubePlot {
                 limits: range[place].or(clip[place]).or(pclip[place]),
                 label: label[place].clone(),
                 unit: unit[place].clone(),
-                aspect: aspect[place],
+                aspect: aspect[place].or(panel.style.aspect),
                 logarithmic: logscale[place],
                 without_bar: bar[place] == Some(false),
                 without_overlay: marks[place] == Some(false),

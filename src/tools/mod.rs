@@ -16,6 +16,7 @@ mod model_split;
 mod node_locate;
 mod off2ang;
 mod pz_sum;
+mod quality_sheet;
 mod recorder;
 mod rtm;
 mod salt_dim;
@@ -66,6 +67,7 @@ const TOOLS: &[Entry] = &[
     Entry::of::<target_weight::TargetWeight>(),
     Entry::of::<cube_info::CubeInfo>(),
     Entry::of::<cube_plot::CubePlot>(),
+    Entry::of::<quality_sheet::QualitySheet>(),
     Entry::of::<cube_window::CubeWindow>(),
     Entry::of::<cube_math::CubeMath>(),
     Entry::of::<cube_cat::CubeCat>(),

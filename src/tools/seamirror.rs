@@ -1,24 +1,36 @@
+mod check;
+mod facts;
+mod pattern;
+mod template;
+
 use std::path::{Path, PathBuf};
 
 use super::TOOLS;
 use crate::cli::completion::{self, Shell};
 use crate::cli::{self, Console, Task, Tool, help, manual};
 use crate::{Error, Result};
+use facts::Facts;
 
-/// List the tools, and write their manual pages and shell completions
+/// List the tools, start the flow of a new survey, and write manual pages and shell completions
+///
+/// seamirror new FOLDER writes a par file and a Makefile, with which one make goes from SEG-Y to an image and its
+/// quality sheet. It replaces no file. That Makefile runs seamirror check FOLDER, which tells of missing facts, notes
+/// the others in work/facts, and prints the keys that are given.
 ///
 /// Pages and completions come from the same definitions as --help.
 #[derive(clap::Args)]
 pub(crate) struct Seamirror {
-    /// Print this tool's help page [default: list the tools by task]
+    /// Print this tool's help page; or new FOLDER, or check FOLDER [default: list the tools by task]
     #[arg(value_name = "TOOL", conflicts_with_all = ["man", "completions"])]
-    tool: Option<String>,
+    words: Vec<PathBuf>,
     /// Write a manual page for each tool into this folder, such as ~/.local/share/man/man1
     #[arg(long, value_name = "FOLDER", conflicts_with = "completions")]
     man: Option<PathBuf>,
     /// Print a script that completes keys and their values, for the shell's start-up file to source
     #[arg(long, value_name = "SHELL", value_enum, ignore_case = true)]
     completions: Option<Shell>,
+    #[command(flatten)]
+    facts: Facts,
 }
 
 impl Tool for Seamirror {
@@ -26,18 +38,38 @@ impl Tool for Seamirror {
     const TASK: Task = Task::Help;
     const EXAMPLE: &str = "\
 seamirror
+seamirror new line4 seabed=350
 seamirror man=man/man1
 seamirror completions=bash >seamirror.bash";
 
     fn run(self, console: &Console) -> Result<()> {
-        let text = match (self.tool, self.man, self.completions) {
-            (Some(name), ..) => help::page(cli::find(&name, TOOLS)?),
+        let text = match (&self.words[..], self.man, self.completions) {
+            ([verb, folder], ..) if verb == "new" => return start_flow(console, folder, &self.facts),
+            ([verb, folder], ..) if verb == "check" => check::check(folder, TOOLS)?.join(" ") + "\n",
+            ([verb, ..], ..) if verb == "new" || verb == "check" => {
+                return Err(Error::usage(
+                    verb.display(),
+                    "it takes one folder",
+                    "name it, in quotes if it has spaces",
+                ));
+            }
+            ([name], ..) => help::page(cli::find(&name.to_string_lossy(), TOOLS)?),
+            ([_, extra, ..], ..) => {
+                return Err(Error::usage(extra.display(), "it is a word too many", "see --help"));
+            }
             (_, Some(folder), _) => return write_manual(console, &folder),
             (.., Some(shell)) => completion::script(shell, TOOLS),
             _ => help::list(TOOLS),
         };
         console.raw_output()?.finish_with(text.as_bytes())
     }
+}
+
+fn start_flow(console: &Console, folder: &Path, facts: &Facts) -> Result<()> {
+    template::write(folder, facts)?;
+    let par = folder.join(template::PAR_FILE);
+    console.note(format_args!("see to the facts in {}, and then run make in its folder", par.display()));
+    Ok(())
 }
 
 fn write_manual(console: &Console, folder: &Path) -> Result<()> {

@@ -299,3 +299,27 @@ fn no_number_lies_across_the_seam_of_a_volume() {
     let mut below = picture.pixels.chunks(picture.width).skip(front.y + front.height + 3);
     assert!(below.all(|row| row[middle - 2..=middle].iter().all(|pixel| close(*pixel, WHITE))));
 }
+
+#[test]
+fn a_map_shows_each_move_in_plan_and_from_the_side() {
+    let shell = Shell::new();
+    shell.text("moves.csv", "x,y,z,dx,dy,dz\n0,0,100,0,0,0\n1000,300,200,0,20,30\n");
+    let picture = plot(&shell, "moves.csv view=map columns=1");
+    let frames = picture.frames();
+    assert_eq!(frames.len(), 2);
+    // The second node has come north to the top right of the plan, and down to the bottom right of the side.
+    for (frame, is_on_top) in frames.into_iter().zip([true, false]) {
+        let right = |color| picture.find(frame, color).into_iter().filter(|at| (0.9..0.96).contains(&at.0));
+        assert!(right(NODE).any(|at| if is_on_top { at.1 < 0.2 } else { at.1 > 0.8 }));
+        assert!(right(FIRST_INK).any(|at| (0.5..0.8).contains(&at.1)));
+    }
+    assert!(shell.fail("cube-math n1=3 expr=1 | cube-plot view=map").contains("draws a table"));
+}
+
+#[test]
+fn a_log_shows_the_misfit_of_the_traces_held_out() {
+    let shell = Shell::new();
+    shell.text("log.csv", "iteration,misfit,holdout\n0,1,1\n1,0.1,0.5\n");
+    let picture = plot(&shell, "log.csv");
+    assert!(picture.find(picture.frames()[0], SECOND_INK).len() > 100);
+}

@@ -1,0 +1,7 @@
+//! The `quality-sheet` tool.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::launch("quality-sheet")
+}

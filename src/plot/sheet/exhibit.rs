@@ -1,0 +1,88 @@
+//! A file that a sheet shows.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+
+use super::html::{self, Html, element};
+use crate::formats::table::Table;
+use crate::formats::text;
+use crate::{Error, Result};
+
+const PNG: &[u8] = b"\x89PNG\r\n\x1a\n";
+/// Past these sizes a browser labours, and no one reads on.
+const MOST_BYTES: u64 = 64 << 20;
+const MOST_ROWS: usize = 5000;
+
+pub(crate) struct Exhibit {
+    path: PathBuf,
+    content: Content,
+}
+
+enum Content {
+    Figure(Vec<u8>),
+    Table(Box<Table>),
+    Log(String),
+    Text(String),
+}
+
+impl Exhibit {
+    pub fn read(path: &Path) -> Result<Self> {
+        let name = path.display();
+        let mut bytes = Vec::new();
+        let read = File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
+        if read.map_err(|error| Error::io(&name, error))? as u64 > MOST_BYTES {
+            let cause = format!("it is over {} MiB, too much for a page", MOST_BYTES >> 20);
+            return Err(Error::input(name, cause, "draw it with cube-plot, or give a part of it"));
+        }
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let content = match extension.as_str() {
+            _ if bytes.starts_with(PNG) => Content::Figure(bytes),
+            "png" => return Err(Error::input(name, "it is no PNG", "draw it again")),
+            "h" | "rsf" | "npy" => return Err(Error::input(name, "it is a cube", "draw it with cube-plot")),
+            "csv" | "tsv" => Content::Table(Table::parse(text::read_from(&bytes[..], &name)?, &name)?.into()),
+            "log" => Content::Log(text::read_from(&bytes[..], &name)?),
+            _ => Content::Text(text::read_from(&bytes[..], &name)?),
+        };
+        Ok(Self { path: path.into(), content })
+    }
+
+    pub(super) fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    pub(super) fn is_at(&self, path: &Path) -> bool {
+        let is_step = |part: &Component| *part != Component::CurDir;
+        self.path.components().filter(is_step).eq(path.components().filter(is_step))
+    }
+
+    /// Its text, if it is a log.
+    pub(super) fn log(&self) -> Option<&str> {
+        if let Content::Log(text) = &self.content { Some(text) } else { None }
+    }
+
+    pub(super) fn html(&self) -> Html {
+        let content = match &self.content {
+            Content::Figure(png) => html::image(png, &self.name()),
+            Content::Table(table) => tabulate(table),
+            Content::Log(text) | Content::Text(text) => element("pre", Html::text(text)),
+        };
+        element("figure", content)
+    }
+}
+
+/// Columns that are empty throughout are left out.
+fn tabulate(table: &Table) -> Html {
+    let is_filled = |column: &usize| table.texts(*column).any(|cell| !cell.is_empty());
+    let columns: Vec<usize> = (0..table.width()).filter(is_filled).collect();
+    let line = |tag, cell: &dyn Fn(usize) -> Html| {
+        element("tr", columns.iter().map(|&column| element(tag, cell(column))).collect())
+    };
+    let caption = match table.len() {
+        ..=MOST_ROWS => table.name().into(),
+        all => format!("{}: the first {MOST_ROWS} of {all} rows", table.name()),
+    };
+    let head = [element("caption", Html::text(&caption)), line("th", &|it| Html::text(&table.title(it)))];
+    let rows = (0..table.len().min(MOST_ROWS)).map(|row| line("td", &|it| Html::text(table.cell(row, it))));
+    element("table", head.into_iter().chain(rows).collect())
+}

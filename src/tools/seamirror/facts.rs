@@ -1,0 +1,49 @@
+//! The keys of a flow that belong to no step: its files, and what its sheet shows.
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Facts that new writes into survey.par")]
+pub(super) struct Facts {
+    /// The hydrophones' SEG-Y; a * in quotes stands for any letters, as for a file for each node [optional]
+    #[arg(long, value_name = "FILES")]
+    hydrophone: Option<String>,
+    /// The vertical geophones' SEG-Y [default: the hydrophones' files]
+    #[arg(long, value_name = "FILES")]
+    geophone: Option<String>,
+    /// What marks the hydrophone, the vertical geophone and, for a tilt, the two horizontals, each as in
+    /// segy-read's select= [default: kind:11,kind:12 without geophone=]
+    #[arg(long, value_name = "CONDITIONS")]
+    components: Option<String>,
+    /// The migration velocity, as SEG-Y or a cube [optional]
+    #[arg(long, value_name = "FILE")]
+    velocity: Option<String>,
+    /// The sea floor: a depth in m, a table of points or a cube of depths [optional]
+    #[arg(long, value_name = "DEPTH")]
+    seabed: Option<String>,
+    /// The node whose gather the sheet shows, counted from 1 [default: the middle one]
+    #[arg(long, value_name = "N")]
+    shown_node: Option<String>,
+}
+
+/// A fact as it was typed.
+pub(super) struct Fact<'a> {
+    pub key: &'static str,
+    pub value: &'a str,
+    pub names_files: bool,
+}
+
+impl Facts {
+    pub fn given(&self) -> impl Iterator<Item = Fact<'_>> {
+        let is_depth = self.seabed.as_ref().is_some_and(|seabed| seabed.parse::<f64>().is_ok());
+        let facts = [
+            ("hydrophone", &self.hydrophone, true),
+            ("geophone", &self.geophone, true),
+            ("components", &self.components, false),
+            ("velocity", &self.velocity, true),
+            ("seabed", &self.seabed, !is_depth),
+            ("shown-node", &self.shown_node, false),
+        ];
+        facts.into_iter().filter_map(|(key, value, names_files)| {
+            Some(Fact { key, value: value.as_deref().filter(|value| !value.is_empty())?, names_files })
+        })
+    }
+}

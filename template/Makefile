@@ -1,0 +1,200 @@
+# From a contractor's SEG-Y to an image and its quality sheet. The facts and the choices are in survey.par.
+#
+#   make                        image.segy and quality.html
+#   make prepared.html          the sheet of the data alone, to look at before the inversion
+#   make plan                   the memory and the time that the inversion will take
+#   make LAUNCH='mpirun -n 4'   shares the inversion among ranks
+#   make clean                  removes work/, which holds all else
+#
+# A change to survey.par, or to a file that it names, repeats the steps that it bears on.
+
+SHELL := /usr/bin/env bash -e -o pipefail
+.DELETE_ON_ERROR:
+.SECONDARY:
+.SUFFIXES:
+.PHONY: all plan clean
+all: work/v0.H image.segy quality.html
+
+# These keys come before survey.par, which may overrule them.
+SEPARATION := calibrate=y denoise=y below-floor=y
+INVERSION := mode=primary,mirror ghost=y order=8 water-mute=0.1 holdout=0.1
+
+# The keys that survey.par gives. The check also keeps a file in work/facts for each fact and each tool,
+# which changes only when that fact, or one of that tool's keys, does.
+ifneq ($(MAKECMDGOALS),clean)
+GIVEN := $(or $(shell seamirror check . par=survey.par),$(error Put that right, and run make again))
+endif
+given = $(filter $(1),$(GIVEN))
+facts = $(addprefix work/facts/,$(1))
+
+# Messages go to the terminal, and to a log for the sheet.
+LOGGED = 2>&1 | tee work/$(basename $(@F)).log
+# What the run has found, and then what the user says.
+PAR := par=work/grid.par par=work/water.par par=survey.par
+SURVEY := $(PAR) traces=work/located.csv
+SENSORS := p z $(if $(call given,horizontals),h1 h2)
+
+## Read the velocity and the sensors
+
+# $(call words-of,FACT) reads a fact into the array `words`, so that no name of a file passes through make.
+words-of = mapfile -s 1 -t words <work/facts/$(1)
+READ_VELOCITY = $(if $(call given,cube),cube-window "input=$${words[0]}",segy-read par=survey.par model=y verbose=y "$${words[@]}")
+
+work/delivered.H: $(call facts,velocity segy-read)
+	$(call words-of,velocity); $(READ_VELOCITY) output=$@ $(LOGGED)
+
+# segy-read says where a grid that is turned lies on the map.
+work/grid.par: work/delivered.H
+	@sed -n 's/.*\(origin=[^ ]* azimuth=[^ ]*\).*/\1/p' work/delivered.log >$@.new
+	@cmp -s $@.new $@ || cp $@.new $@
+
+work/v0.H: work/delivered.H $(call facts,spacing)
+ifneq ($(call given,spacing),)
+	$(call words-of,spacing); axes=$$(cube-info $< get=axes); \
+	    cube-resample <$< interpolation=slowness $$(seq -f "d%g=$${words[0]}" $$axes) output=$@
+else
+	cube-window <$< output=$@
+endif
+
+work/%-read.H: $(call facts,% segy-read)
+	$(call words-of,$*); segy-read par=survey.par unit= traces=work/$*.csv "$${words[@]}" output=$@ $(LOGGED)
+
+work/paired.log: $(SENSORS:%=work/%-read.H)
+	@for sensor in $(filter-out p,$(SENSORS)); do \
+	    cmp -s <(cut -d, -f1,2,4,5 work/p.csv) <(cut -d, -f1,2,4,5 work/$$sensor.csv) || \
+	    echo "make: warning: work/p.csv and work/$$sensor.csv differ in their positions, and the sensors are" \
+	        "paired trace by trace; check hydrophone=, geophone= and components="; done $(LOGGED)
+
+## Clean them, find the nodes, and put the clocks right
+
+work/%-clean.H: work/%-read.H $(call facts,trace-clean) | work/paired.log
+	trace-clean <$< par=survey.par report=work/$*-clean.csv output=$@ $(LOGGED)
+
+work/located.csv: work/p-clean.H work/grid.par $(call facts,node-locate)
+	node-locate <$< par=work/grid.par par=survey.par traces=work/p.csv report=work/nodes.csv output=$@ $(LOGGED)
+
+work/water.par: work/located.csv
+	@awk -F, 'NR == 1 { for (i = 1; i <= NF; i++) at[$$i] = i } NR == 2 { print "vwater=" $$at["vwater"] }' work/nodes.csv >$@
+
+# Every sensor gets the same filters.
+FILTERS := $(if $(call given,spreading),| trace-gain $(SURVEY) vel=work/v0.H) \
+    $(if $(call given,gap),| trace-decon par=survey.par from=work/p-clean.H) \
+    $(if $(call given,flo fhi),| trace-bandpass par=survey.par)
+
+work/%-ready.H: work/%-clean.H work/water.par $(if $(call given,spreading),work/v0.H) \
+        $(call facts,trace-shift trace-gain trace-decon trace-bandpass)
+	(trace-shift <$< par=survey.par statics=work/located.csv $(strip $(FILTERS)) output=$@) $(LOGGED)
+
+## Part the waves that go up from those that go down, and find the wavelet
+
+work/legs.H: $(SENSORS:%=work/%-ready.H) $(call facts,pz-sum)
+	pz-sum <$< $(SEPARATION) $(SURVEY) $(foreach it,$(filter-out p,$(SENSORS)),$(it)=work/$(it)-ready.H) \
+	    report=work/geophones.csv output=$@ $(LOGGED)
+
+work/wavelet.H: work/legs.H $(call facts,wavelet-estimate)
+	wavelet-estimate <$< ghost=y $(SURVEY) output=$@ $(LOGGED)
+
+## Improve the velocity, if bands= asks for it
+
+VELOCITY := work/$(if $(call given,bands),v,v0).H
+
+# An inversion that was stopped goes on from its checkpoint, which lasts until its job changes.
+work/fwi.job: work/wavelet.H work/v0.H $(call facts,fwi)
+work/lsrtm.job: work/wavelet.H $(VELOCITY) $(call facts,lsrtm bands)
+work/fwi.job work/lsrtm.job:
+	@rm -f $(@:.job=.state); touch $@
+
+work/fwi.H: work/fwi.job
+	$(LAUNCH) fwi input=work/p-ready.H $(SURVEY) vel=work/v0.H wavelet=work/wavelet.H surface=free niter=15 \
+	    log=work/fwi.csv checkpoint=work/fwi.state output=$@ $(LOGGED)
+
+# The image holds what is sharp, so the velocity must not.
+work/v.H: work/fwi.H $(call facts,model-split)
+	model-split <$< radius=60 $(PAR) output=$@ $(LOGGED)
+
+## Invert
+
+LSRTM := lsrtm input=work/legs.H $(INVERSION) $(SURVEY) vel=$(VELOCITY) wavelet=work/wavelet.H
+
+plan: work/wavelet.H work/v0.H
+	$(LAUNCH) $(LSRTM) vel=work/v0.H plan=y
+
+work/image.H: work/lsrtm.job $(call facts,niter)
+	$(LAUNCH) $(LSRTM) log=work/misfit.csv residual=work/residual.H checkpoint=work/lsrtm.state output=$@ $(LOGGED)
+
+work/residual.H: work/image.H ;
+
+image.segy: work/image.H $(call facts,segy-write)
+	segy-write <$< $(PAR) model=y output=$@ 2>&1 | tee work/image-segy.log
+
+## Draw
+
+# One node's gather: of a large one, the 300 traces around its nearest shot.
+work/shown.par: work/water.par $(call facts,shown-node)
+	@$(call words-of,shown-node); node=$${words[0]:-$$(($$(wc -l <work/nodes.csv) / 2))}; \
+	    trace-select <work/p-read.H $(SURVEY) gathers=$$node kept=work/shown.csv verbose=n >/dev/null; \
+	    awk -F, -v node=$$node 'NR > 1 { r = ($$1 - $$4)^2 + ($$2 - $$5)^2; if (NR == 2 || r < least) { least = r; at = NR - 2 } } \
+	        END { n = NR > 301 ? 300 : NR - 1; f = at > 150 ? at - 150 : 0; if (f + n > NR - 1) f = NR - 1 - n; \
+	            print "gathers=" node, "f2=" f, "n2=" n, "title=\"Node " node "\"" }' work/shown.csv >$@
+
+work/%.gather: work/%.H work/shown.par
+	@trace-select <$< $(SURVEY) par=work/shown.par verbose=n | cube-window par=work/shown.par out=stdout output=$@
+
+PLOT := @cube-plot verbose=n
+GATHERS := $(PLOT) par=work/shown.par size=1800 aspect=1.3 pclip=95 bar=n
+
+work/sensors.png: $(foreach sensor,p z,$(foreach step,read clean ready,work/$(sensor)-$(step).gather))
+	$(GATHERS) $^ columns=3 aspect=0.9 scale=rows output=$@ \
+	    titles='Hydrophone as read,Cleaned,Timed and filtered,Geophone as read,Cleaned,Timed and filtered'
+
+work/legs.png: work/p-ready.gather work/legs.gather
+	$(GATHERS) $^ columns=3 aspect=0.9 scale=all titles='Hydrophone,Up-going,Down-going' output=$@
+
+work/residual.png: work/legs.gather work/residual.gather
+	$(GATHERS) $^ columns=4 scale=all titles='Up-going,Down-going,Residual up,Residual down' output=$@
+
+work/map.png: work/located.csv
+	$(PLOT) work/nodes.csv view=map traces=$< size=1800 output=$@
+
+work/fit.png work/gain.png work/phase.png: work/%.png: work/legs.H
+	$(PLOT) work/geophones.csv curves=$* versus=node size=900 $(if $(filter phase,$*),unit=degrees) output=$@
+
+work/shift.png: work/located.csv
+	$(PLOT) work/nodes.csv curves=shift versus=node label='clock shift' unit=s aspect=0.2 size=1800 output=$@
+
+work/wavelet.png: work/wavelet.H
+	@trace-spectrum <$< db=y verbose=n output=work/spectrum.H
+	$(PLOT) $< work/spectrum.H together=n titles=Wavelet,Spectrum columns=2 aspect=0.4 size=1800 output=$@
+
+work/misfit.png: work/image.H
+	$(PLOT) work/misfit.csv aspect=0.35 size=1800 output=$@
+
+work/fwi.png: work/v.H
+	@cube-math work/v0.H $< expr='100 * (b / a - 1)' label=change unit=% output=work/change.H
+	$(PLOT) work/change.H work/fwi.csv color=seismic, titles='Change of the velocity,Misfit' columns=2 output=$@
+
+work/velocity.png: $(VELOCITY) work/located.csv $(call facts,bands)
+	$(PLOT) $< $(SURVEY) label=velocity unit=m/s title= size=1800 output=$@
+
+work/image.png: work/image.H
+	$(PLOT) $< title= size=1800 output=$@
+
+## The sheets
+
+logs = $(1:%=work/%.log)
+PREPARED := $(patsubst %,work/%.png,map shift sensors fit gain phase legs wavelet)
+PREPARED_TEXT := work/nodes.csv work/geophones.csv survey.par $(call logs,delivered $(SENSORS:=-read) paired \
+    $(SENSORS:=-clean) located $(SENSORS:=-ready) legs wavelet)
+SHEET = @quality-sheet outline=sheet.txt title="$${PWD\#\#*/}" $(filter %.png,$^) $(PREPARED_TEXT) output=$@
+
+prepared.html: $(PREPARED) sheet.txt survey.par
+	$(SHEET)
+	@echo "Open $@ in a browser."
+
+quality.html: $(PREPARED) $(patsubst %,work/%.png,image velocity misfit residual $(if $(call given,bands),fwi)) \
+        image.segy sheet.txt survey.par
+	$(SHEET) $(call logs,$(if $(call given,bands),fwi v) image image-segy)
+	@echo "The image is image.segy. Open $@ in a browser before you trust it."
+
+clean:
+	rm -rf work

@@ -1,0 +1,54 @@
+use base64::Engine;
+
+use crate::shell::Shell;
+
+fn page(shell: &Shell, line: &str) -> String {
+    String::from_utf8(shell.run(line)).unwrap()
+}
+
+#[test]
+fn the_outline_orders_the_files_and_warnings_come_first() {
+    let shell = Shell::new();
+    shell.text("fit.csv", "node;fit;tilt\n1;0,5;\n2;0,9;\n");
+    shell.text("sum.log", "pz-sum: all fit\npz-sum: warning: node 2 is weak\n");
+    shell.text("notes.txt", "Calm sea");
+    shell.text("outline", "# Absent\nUnseen.\n[gone.png]\n# Fits\nLook.\n[fit.png] [./fit.csv]\n");
+    shell.run("cube-plot fit.csv >fit.png");
+    let page = page(&shell, "quality-sheet sum.log notes.txt fit.csv fit.png outline=outline");
+    let figure = base64::engine::general_purpose::STANDARD.encode(shell.run("cat fit.png"));
+    let parts = ["pz-sum: node 2 is weak", "<h2>Fits", "Look.", &figure, "<td>0,9", "Calm sea", "all fit"];
+    assert!(parts.iter().map(|part| page.find(part).expect(part)).is_sorted());
+    assert!(["Absent", "Unseen", "tilt"].iter().all(|word| !page.replace(&figure, "").contains(word)));
+}
+
+#[test]
+fn only_a_log_can_show_that_there_was_no_warning() {
+    let shell = Shell::new();
+    shell.run("echo fine >run.log; echo fine >run.txt");
+    assert!(page(&shell, "quality-sheet run.log").contains("no warning"));
+    assert!(!page(&shell, "quality-sheet run.txt").contains("no warning"));
+}
+
+#[test]
+fn names_titles_and_cells_stay_text() {
+    let shell = Shell::new();
+    shell.text("<q>.csv", "x,<q>\n1,2\n2,3\n");
+    shell.text("cells.csv", "x,y,note\n1,2,<q>\n");
+    shell.text("<q>.log", "rtm: warning: <q> &lt;");
+    shell.text("outline", "# <q>\n<q>");
+    shell.run("cube-plot '<q>.csv' >'\"><q>.png'");
+    let page = page(&shell, "quality-sheet *.csv *.log *.png title='</title><q>' outline=outline");
+    assert!(!page.contains("<q>") && page.contains("&lt;q&gt; &amp;lt;"));
+    assert!(page.contains("alt=\"&quot;&gt;&lt;q&gt;.png\""));
+}
+
+#[test]
+fn what_a_page_cannot_show_is_refused_by_name() {
+    let shell = Shell::new();
+    shell.run("cube-math n1=3 expr=1 >a.H; touch b.png; echo text >c.txt");
+    assert!(shell.fail("quality-sheet a.H").contains("a.H: it is a cube"));
+    assert!(shell.fail("quality-sheet b.png").contains("b.png: it is no PNG"));
+    assert!(shell.fail("quality-sheet absent.csv").contains("absent.csv"));
+    shell.fail("quality-sheet c.txt output=c.txt");
+    assert_eq!(shell.run("cat c.txt"), b"text\n");
+}
