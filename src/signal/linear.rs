@@ -8,18 +8,6 @@ pub(crate) fn add(sum: &mut [f64], scale: f64, term: &[f64]) {
     sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += scale * term);
 }
 
-/// The middle value, or the mean of the two middle ones. `None` if there are no values.
-pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    let last = values.len().checked_sub(1)?;
-    values.sort_by(f64::total_cmp);
-    Some(0.5 * (values[last / 2] + values[last.div_ceil(2)]))
-}
-
-pub(crate) fn widened(samples: &[f32]) -> Vec<f64> {
-    samples.iter().copied().map(f64::from).collect()
-}
-
 /// The normal equations of a least-squares fit.
 #[derive(Clone)]
 pub(crate) struct Normal {

@@ -10,6 +10,7 @@ pub(crate) mod fft;
 pub(crate) mod gain;
 pub(crate) mod linear;
 pub(crate) mod location;
+pub(crate) mod multiples;
 pub(crate) mod node;
 pub(crate) mod prediction;
 pub(crate) mod quantile;

@@ -13,6 +13,13 @@ pub(crate) fn median<T: Copy + Default + Into<f64>>(values: impl IntoIterator<It
     quantile(values, 0.5)
 }
 
+/// The mean of the middle one or two values, unless there are none.
+pub(crate) fn middle(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let values: Vec<f64> = values.into_iter().collect();
+    let lower = -median(values.iter().map(|value| -value));
+    (!values.is_empty()).then(|| 0.5 * (lower + median(values)))
+}
+
 #[test]
 fn a_median_ignores_a_wild_value() {
     assert_eq!(median([3.0, 1e30, 1.0, 2.0, -4.0]), 2.0);

@@ -9,6 +9,7 @@ mod cube_plot;
 mod cube_resample;
 mod cube_transpose;
 mod cube_window;
+mod demultiple;
 mod keys;
 mod lsrtm;
 mod make_model;
@@ -47,6 +48,7 @@ const TOOLS: &[Entry] = &[
     Entry::of::<trace_shift::TraceShift>(),
     Entry::of::<trace_select::TraceSelect>(),
     Entry::of::<pz_sum::PzSum>(),
+    Entry::of::<demultiple::Demultiple>(),
     Entry::of::<up_down::UpDown>(),
     Entry::of::<wavelet_estimate::WaveletEstimate>(),
     Entry::of::<trace_decon::TraceDecon>(),

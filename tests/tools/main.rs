@@ -12,6 +12,7 @@ mod cube_plot;
 mod cube_resample;
 mod cube_transpose;
 mod cube_window;
+mod demultiple;
 mod examples;
 mod files;
 mod lsrtm;

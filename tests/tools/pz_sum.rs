@@ -1,3 +1,5 @@
+mod flaws;
+
 use crate::sea::{Sea, line};
 use crate::shell::{Shell, cube, error, noise};
 
@@ -51,24 +53,30 @@ fn geophone(mut traces: Vec<f32>) -> Vec<f32> {
     traces
 }
 
+/// The cells of each node's row.
+fn report(shell: &Shell) -> Vec<Vec<String>> {
+    let report = std::fs::read_to_string(shell.path("report.csv")).unwrap();
+    report.lines().skip(1).map(|row| row.split(',').map(String::from).collect()).collect()
+}
+
+/// The share by which a row misses the gain of [`geophone`], whose polarity it must have.
+fn gain_error(row: &[String]) -> f64 {
+    let [hertz, gain, polarity] = [6, 7, 8].map(|column| row[column].parse::<f64>().unwrap());
+    let cosine = (std::f64::consts::TAU * hertz * Sea::DT).cos();
+    let true_gain = 4e5 * 0.85 * ((2.0 - 2.0 * cosine) / (1.0 + 0.85 * 0.85 - 1.7 * cosine)).sqrt();
+    (-polarity * gain / true_gain - 1.0).abs()
+}
+
 /// The error of the up-going leg within 45 degrees, and the node's row of the report, whose gain must be true.
 fn calibrated(sea: &Sea, keys: &str) -> (f64, Vec<String>) {
     let (shell, [up, down, vertical]) = (Shell::new(), sea.record());
     let pressure = up.iter().zip(&down).map(|(up, down)| up + down).collect();
     sea.put(&shell, &[("p.H", pressure), ("z.H", geophone(vertical))]);
     let legs = shell.cube(&format!("{CALIBRATE} {keys} threads=3"));
-    let near = |traces: &[f32]| -> Vec<f32> {
-        let traces = traces.chunks(Sea::NT).zip(&sea.shots).filter(|(_, [x, y])| x.hypot(*y) < sea.depth);
-        traces.flat_map(|(trace, _)| &trace[..Sea::NT - 30]).copied().collect()
-    };
-    let report = std::fs::read_to_string(shell.path("report.csv")).unwrap();
-    let row: Vec<String> = report.lines().nth(1).unwrap().split(',').map(String::from).collect();
-    let [hertz, gain] = [6, 7].map(|column| row[column].parse::<f64>().unwrap());
-    let cosine = (std::f64::consts::TAU * hertz * Sea::DT).cos();
-    let true_gain = 4e5 * 0.85 * ((2.0 - 2.0 * cosine) / (1.0 + 0.85 * 0.85 - 1.7 * cosine)).sqrt();
-    assert!((gain / true_gain - 1.0).abs() < 0.03, "{gain} for {true_gain}");
+    let row = report(&shell).swap_remove(0);
+    assert!(gain_error(&row) < 0.03, "{row:?}");
     assert_eq!(shell.cube(&format!("{CALIBRATE} {keys} threads=1")).samples, legs.samples);
-    (error(&near(&legs.samples), &near(&up)), row)
+    (error(&sea.near(&legs.samples), &sea.near(&up)), row)
 }
 
 #[test]

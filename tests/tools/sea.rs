@@ -23,6 +23,23 @@ pub struct Sea {
     pub depth_error: f64,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Down,
+    OffFloor,
+    FromBelow,
+}
+
+#[derive(Clone, Copy)]
+pub struct Event {
+    pub kind: Kind,
+    /// How often it has come off the floor, and off a buried reflector.
+    pub turns: [u32; 2],
+    /// The vertical distance to its image source.
+    height: f64,
+    strength: f64,
+}
+
 /// Shots along x, to a kilometre on each side.
 pub fn line(spacing: f64, y: f64) -> Vec<[f64; 2]> {
     (0..=(2000.0 / spacing) as u32).map(|index| [spacing * f64::from(index) - 997.0, y]).collect()
@@ -48,35 +65,84 @@ impl Sea {
 
     /// The up- and the down-going pressure, and the vertical motion in pressure units, positive up.
     pub fn record(&self) -> [Vec<f32>; 3] {
-        let mut records = [(); 3].map(|()| vec![0.0; Self::NT * self.shots.len()]);
-        let mut down_going = vec![(self.depth - SHOT_DEPTH, 1.0)];
-        while let Some((height, strength)) = down_going.pop() {
-            self.add(&mut records, -1.0, height, strength);
-            for (below, reflectivity) in REFLECTORS {
-                let (height, strength) = (height + 2.0 * below, strength * reflectivity);
-                self.add(&mut records, if below > 0.0 { self.felt } else { 1.0 }, height, strength);
-                let bounce = (height + 2.0 * self.depth, -strength);
-                down_going.extend(Some(bounce).filter(|it| it.0 < SPEED * Self::DT * Self::NT as f64));
-            }
-        }
-        records
+        let vertical = |event: &Event, ray: [f64; 3]| match event.kind {
+            Kind::Down => -ray[2],
+            Kind::OffFloor => ray[2],
+            Kind::FromBelow => self.felt * ray[2],
+        };
+        [
+            self.pressure(|event| event.kind != Kind::Down),
+            self.pressure(|event| event.kind == Kind::Down),
+            self.sum(true, vertical),
+        ]
     }
 
-    /// `upward` is the share of its motion that is felt, and is negative for a wave that travels down.
-    fn add(&self, [up, down, vertical]: &mut [Vec<f32>; 3], upward: f64, height: f64, strength: f64) {
-        let pressure = if upward > 0.0 { up } else { down };
-        for (shot, [x, y]) in self.shots.iter().enumerate() {
-            let distance = x.hypot(*y).hypot(height);
-            let first = ((distance / SPEED - 0.1) / Self::DT) as usize;
-            for index in first..Self::NT.min(first + 90) {
-                let time = index as f64 * Self::DT - distance / SPEED;
-                let size = strength / (4.0 * PI * distance);
-                let fired = |pulse: fn(f64) -> f64| size * (pulse(time) + self.bubble * pulse(time - 0.14));
-                let radial = fired(ricker) + SPEED / distance * fired(ricker_integral);
-                pressure[shot * Self::NT + index] += fired(ricker) as f32;
-                vertical[shot * Self::NT + index] += (upward * radial * height / distance) as f32;
+    /// The pressure of some of the events.
+    pub fn pressure(&self, keep: impl Fn(&Event) -> bool) -> Vec<f32> {
+        self.sum(false, |event, _| f64::from(keep(event)))
+    }
+
+    /// The motion along x or y, in pressure units.
+    pub fn horizontal(&self, axis: usize) -> Vec<f32> {
+        self.sum(true, |_, ray| ray[axis])
+    }
+
+    fn events(&self) -> Vec<Event> {
+        let direct =
+            Event { kind: Kind::Down, height: self.depth - SHOT_DEPTH, strength: 1.0, turns: [0, 0] };
+        let mut events = Vec::new();
+        let mut down_going = vec![direct];
+        while let Some(down) = down_going.pop() {
+            events.push(down);
+            for (below, reflectivity) in REFLECTORS {
+                let mut turns = down.turns;
+                turns[usize::from(below > 0.0)] += 1;
+                let kind = if below > 0.0 { Kind::FromBelow } else { Kind::OffFloor };
+                let up = Event {
+                    kind,
+                    height: down.height + 2.0 * below,
+                    strength: down.strength * reflectivity,
+                    turns,
+                };
+                events.push(up);
+                let bounce = Event {
+                    kind: Kind::Down,
+                    height: up.height + 2.0 * self.depth,
+                    strength: -up.strength,
+                    turns,
+                };
+                down_going.extend(Some(bounce).filter(|it| it.height < SPEED * Self::DT * Self::NT as f64));
             }
         }
+        events
+    }
+
+    /// The pressure, or the motion along the ray, of each event times its share for that ray.
+    fn sum(&self, is_motion: bool, share: impl Fn(&Event, [f64; 3]) -> f64) -> Vec<f32> {
+        let mut traces = vec![0.0; Self::NT * self.shots.len()];
+        for event in self.events() {
+            for (trace, [x, y]) in traces.chunks_mut(Self::NT).zip(&self.shots) {
+                let distance = x.hypot(*y).hypot(event.height);
+                let ray = [-x, -y, event.height].map(|metres| metres / distance);
+                let size = share(&event, ray) * event.strength / (4.0 * PI * distance);
+                let near_field = if is_motion { SPEED / distance } else { 0.0 };
+                let pulse = |time: f64| ricker(time) + near_field * ricker_integral(time);
+                let first = ((distance / SPEED - 0.1) / Self::DT) as usize;
+                for (index, sample) in
+                    trace.iter_mut().enumerate().skip(first).take(90).filter(|_| size != 0.0)
+                {
+                    let time = index as f64 * Self::DT - distance / SPEED;
+                    *sample += (size * (pulse(time) + self.bubble * pulse(time - 0.14))) as f32;
+                }
+            }
+        }
+        traces
+    }
+
+    /// The traces within 45 degrees of the vertical, without the end of the record.
+    pub fn near(&self, traces: &[f32]) -> Vec<f32> {
+        let traces = traces.chunks(Self::NT).zip(&self.shots).filter(|(_, [x, y])| x.hypot(*y) < self.depth);
+        traces.flat_map(|(trace, _)| &trace[..Self::NT - 30]).copied().collect()
     }
 
     /// Writes nodes.csv, shots.csv, and these traces.

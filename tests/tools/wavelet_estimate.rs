@@ -44,3 +44,30 @@ fn a_wrong_speed_draws_a_warning_and_silence_an_error() {
     assert!(shell.fail(&format!("{ESTIMATE} <down.H vwater=1.5")).contains("m/s"));
     assert!(shell.fail(&format!("{ESTIMATE} <down.H after=300")).contains("seconds"));
 }
+
+#[test]
+fn a_spike_and_a_dead_trace_change_nothing() {
+    let shell = Shell::new();
+    let sea = Sea::new(500.0);
+    let [_, mut down, _] = sea.record();
+    down[50 * Sea::NT + 90] = 0.01;
+    down[48 * Sea::NT..49 * Sea::NT].fill(0.0);
+    sea.put(&shell, &[("down.H", down)]);
+    let got = shell.cube(&format!("{ESTIMATE} <down.H dimensions=3"));
+    assert!(error(&got.samples, &sampled(&got, ricker)) < 0.01);
+}
+
+#[test]
+fn an_empty_cone_draws_a_warning_and_the_header_tells_of_the_ghost() {
+    let shell = Shell::new();
+    let sea = Sea { shots: line(100.0, 400.0), ..Sea::new(500.0) };
+    let [_, down, _] = sea.record();
+    sea.put(&shell, &[("down.H", down)]);
+    for (keys, warns, ghost) in [("", true, "kept"), ("cone=45 ghost=y", false, "removed")] {
+        let messages = shell.messages(&format!("{ESTIMATE} <down.H dimensions=3 {keys} >w.H"));
+        assert_eq!(messages.contains("within cone="), warns, "{messages}");
+        assert!(
+            std::fs::read_to_string(shell.path("w.H")).unwrap().contains(&format!("wavelet_ghost={ghost}"))
+        );
+    }
+}

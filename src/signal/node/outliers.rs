@@ -1,7 +1,7 @@
 //! Traces that no fit should trust: those with a spike or a burst, and those that are nearly dead.
 
 use super::NodeGather;
-use crate::signal::linear::median;
+use crate::signal::quantile::middle;
 
 /// Each trace is compared with so many, which are next to it in offset.
 const NEIGHBOURS: usize = 9;
@@ -19,7 +19,7 @@ impl NodeGather<'_> {
             let first = index.saturating_sub(NEIGHBOURS / 2).min(shots.len().saturating_sub(NEIGHBOURS));
             let neighbours = &energies[first..shots.len().min(first + NEIGHBOURS)];
             energies[*index].iter().enumerate().all(|(kind, energy)| {
-                let usual = median(neighbours.iter().map(|other| other[kind])).unwrap_or(0.0);
+                let usual = middle(neighbours.iter().map(|other| other[kind])).unwrap_or(0.0);
                 // The floor spares quiet traces, whose noise may differ freely.
                 let floor = 1e-4 * energies[*index][kind - kind % 3];
                 *energy <= TOLERANCE * usual + floor && (kind % 3 > 0 || TOLERANCE.powi(2) * energy >= usual)

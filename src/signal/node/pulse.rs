@@ -3,7 +3,7 @@
 use super::NodeGather;
 use crate::Axis;
 use crate::cube::curves::rise;
-use crate::signal::linear::median;
+use crate::signal::quantile::middle;
 use crate::signal::spectra::Spectra;
 
 /// The nearest traces that are stacked: within this many water depths, but no fewer or more than so many.
@@ -35,8 +35,8 @@ impl Pulse {
         let flattened =
             |&shot: &usize| gather.excerpt(samples, shot, gather.arrival(shot, 0) + time.o, time.n);
         let traces: Vec<Vec<f32>> = shots.iter().take(MOST_TRACES).map(flattened).collect();
-        let middle = |at: usize| median(traces.iter().map(|trace| f64::from(trace[at]))).unwrap_or(0.0);
-        let stack: Vec<f64> = (0..time.n).map(middle).collect();
+        let typical = |at: usize| middle(traces.iter().map(|trace| f64::from(trace[at]))).unwrap_or(0.0);
+        let stack: Vec<f64> = (0..time.n).map(typical).collect();
 
         let whole: Vec<f32> = stack.iter().map(|sample| *sample as f32).collect();
         let first = Self { period: Spectra::of(&whole, &time).dominant_period()?, delay: 0.0 };

@@ -10,8 +10,9 @@ use rustfft::num_complex::Complex64;
 
 use crate::cube::curves::rise;
 use crate::signal::fft::{Complex32, TraceFft};
-use crate::signal::linear::{add, dot, median};
+use crate::signal::linear::{add, dot};
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::quantile::middle;
 
 /// The offsets that count for the bounce, in water depths. The direct arrival is as steep at a third of them.
 const WIDEST_OFFSET: f64 = 0.5;
@@ -22,6 +23,11 @@ const REACH_PERIODS: f64 = 1.5;
 const LAG_PERIODS: f64 = 0.75;
 /// The error of R even where the bounce is a perfect copy: this much, and this share of R.
 const LEAST_ERROR: (f64, f64) = (0.005, 0.02);
+
+/// Nearer to the ghost's notch than this, in radians of the shot's depth, its effect is not known well enough.
+const DEEPEST_SHOT: f64 = 1.2;
+/// Any other power shows that the shots are not points with a ghost.
+const CREDIBLE_SPREADING: std::ops::Range<f64> = 0.3..1.5;
 
 /// What the bounce says of the floor.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +52,22 @@ pub(super) fn down_going(
     let mut from_below: Vec<f32> = traces.map(|(p, x)| p + x).collect();
     from_below.chunks_mut(gather.time.n).for_each(|trace| fft.filter(trace, &response, &mut work));
     pressure.iter().zip(from_below).map(|(p, below)| p - below).collect()
+}
+
+/// The power of the distance by which the direct arrival fades, apart from its ghost: 0.5 in 2D, and 1 in 3D.
+pub(super) fn spreading(gather: NodeGather, pulse: Pulse, down: &[f32]) -> Option<f64> {
+    let size = |shot: usize| {
+        let ghost_phase = TAU * gather.shots[shot].z / (pulse.period * gather.water_speed);
+        let ghost = (ghost_phase.max(0.01) * gather.cosine(shot)).sin();
+        let arrival = pulse.around(gather, down, shot, 0, Pulse::PERIODS);
+        (ghost_phase < DEEPEST_SHOT).then(|| dot(&arrival, &arrival).sqrt() / ghost)
+    };
+    let shots = 0..down.len() / gather.time.n;
+    let steepness = |shot: usize| gather.cosine(shot) / gather.cosine(0);
+    let steep = middle(shots.clone().filter(|&shot| steepness(shot) > 0.99).filter_map(size))?;
+    let oblique = shots.filter(|&shot| (0.7..0.85).contains(&steepness(shot)));
+    let power = middle(oblique.filter_map(|shot| Some((size(shot)? / steep).ln() / steepness(shot).ln())))?;
+    CREDIBLE_SPREADING.contains(&power).then_some(power)
 }
 
 impl Bounce {
@@ -78,14 +100,14 @@ impl Bounce {
         let copies: Vec<Echo> = clear
             .filter_map(|&shot| Echo::of(&direct, &unspread(shot, 1, REACH_PERIODS + LAG_PERIODS)))
             .collect();
-        let reflectivity = -median(copies.iter().map(|copy| copy.size))?;
-        let scatter = 1.5 * median(copies.iter().map(|copy| (copy.size + reflectivity).abs()))?;
-        let misfit = median(copies.iter().map(|copy| copy.misfit))?;
+        let reflectivity = -middle(copies.iter().map(|copy| copy.size))?;
+        let scatter = 1.5 * middle(copies.iter().map(|copy| (copy.size + reflectivity).abs()))?;
+        let misfit = middle(copies.iter().map(|copy| copy.misfit))?;
         // What disturbs one trace disturbs its neighbours too, so only about a quarter of them count.
         let error = LEAST_ERROR.0
             + (LEAST_ERROR.1 + 0.3 * misfit) * reflectivity.abs()
             + scatter / (0.25 * copies.len() as f64).max(1.0).sqrt();
-        let lag = TAU * median(copies.iter().map(|copy| copy.lag))? * gather.time.d / pulse.period;
+        let lag = TAU * middle(copies.iter().map(|copy| copy.lag))? * gather.time.d / pulse.period;
         Some(Self { reflectivity, error, lag })
     }
 }

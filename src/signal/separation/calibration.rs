@@ -7,12 +7,13 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::bounce::{self, Bounce};
-use super::floor::{self, Belief, Evidence, Floors};
+use super::floor::{self, Belief, Evidence, Floors, Guess};
 use super::obliquity::Obliquity;
 use super::response::Response;
 use super::rules::{Impedance, Method, Rules};
-use crate::signal::linear::{dot, median};
+use crate::signal::linear::dot;
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::quantile::middle;
 use crate::survey::Point;
 
 /// The offsets that are read, in water depths or in pairs of wavelengths. f-k needs more than the fits do.
@@ -22,6 +23,8 @@ const FEWEST_TRACES: usize = 24;
 const NEIGHBOURS: usize = 8;
 /// A geophone whose direct arrival fits worse than this says nothing of the floor.
 const POOR_FIT: f64 = 0.7;
+/// The error of the power by which the direct arrival is seen to fade.
+const SPREADING_ERROR: f64 = 0.15;
 
 /// What the user may know better than the data tell.
 #[derive(Clone, Copy)]
@@ -41,6 +44,8 @@ pub(crate) struct Measurement {
     impedance: Option<Impedance>,
     /// For each number of dimensions in which the waves may spread.
     bounces: Vec<(u8, Option<Bounce>)>,
+    /// The power of the distance by which the direct arrival fades.
+    spreading: Option<f64>,
     /// The frequency up to which the shots were dense enough for f-k, in Hz.
     pub unaliased_hertz: f64,
     /// The power of cos θ that a correction for obliquity leaves in the hydrophone over the geophone. It is near 0,
@@ -77,6 +82,7 @@ impl Measurement {
                 .iter()
                 .map(|&count| (count, Bounce::of(gather, pulse, &down, count)))
                 .collect(),
+            spreading: bounce::spreading(gather, pulse, &down),
             unaliased_hertz: obliquity.unaliased_hertz(),
             excess_obliquity: excess_obliquity(gather, pulse, sensors),
         })
@@ -123,7 +129,7 @@ fn excess_obliquity(gather: NodeGather, pulse: Pulse, sensors: [&[f32]; 2]) -> O
         let [p, x] = sensors.map(|traces| pulse.around(gather, traces, shot, 0, Pulse::PERIODS));
         (-dot(&p, &x) / dot(&p, &p)).max(0.01).ln() / -steepness(shot).ln()
     });
-    median(powers)
+    middle(powers)
 }
 
 /// A geophone's response, and the floor under it.
@@ -164,7 +170,10 @@ pub(crate) fn calibrate(measurements: &[Option<Measurement>]) -> Vec<Option<Cali
     let floors = Floors::new();
     let healthy: Vec<&Measurement> = measurements.iter().flatten().filter(|it| it.is_healthy()).collect();
     let surprise = |dimensions: u8| -> f64 {
-        let each = healthy.par_iter().map(|node| floors.surprise(node.evidence(dimensions)));
+        let each = healthy.par_iter().map(|node| {
+            let power = Guess::new(0.5 * f64::from(dimensions - 1), SPREADING_ERROR);
+            floors.surprise(node.evidence(dimensions)) + node.spreading.map_or(0.0, |found| power.cost(found))
+        });
         each.collect::<Vec<_>>().iter().sum()
     };
     let is_open = healthy.iter().any(|node| node.bounces.len() > 1);

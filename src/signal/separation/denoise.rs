@@ -18,8 +18,8 @@ use rayon::prelude::*;
 use crate::cube::curves::rise;
 use crate::signal::areal::Layout;
 use crate::signal::fft::{Complex32, good_size};
-use crate::signal::linear::median;
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::quantile::middle;
 use crate::signal::spectra::PlaneFft;
 
 /// A window's length in dominant periods, and its width in wavelengths, within these numbers of traces.
@@ -105,7 +105,7 @@ fn lines(layout: &Layout) -> Vec<Line> {
         rest = &rest[count..];
         members.sort_by(|a, b| place(*a)[0].total_cmp(&place(*b)[0]));
         let steps: Vec<f64> = members.windows(2).map(|pair| place(pair[1])[0] - place(pair[0])[0]).collect();
-        let step = median(steps.iter().copied().filter(|step| *step > 0.0)).unwrap_or(1.0);
+        let step = middle(steps.iter().copied().filter(|step| *step > 0.0)).unwrap_or(1.0);
         let mut slots = vec![Some(members[0])];
         for (&shot, gap) in members[1..].iter().zip(steps) {
             let missing = ((gap / step).round() - 1.0).min(WINDOW_TRACES.0) as usize;

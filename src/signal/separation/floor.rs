@@ -28,12 +28,12 @@ pub(super) struct Guess {
 }
 
 impl Guess {
-    const fn new(value: f64, error: f64) -> Self {
+    pub const fn new(value: f64, error: f64) -> Self {
         Self { value, error }
     }
 
     /// Minus the logarithm of Student's likelihood, whose long tails forgive a guess that is far off.
-    fn cost(self, value: f64) -> f64 {
+    pub fn cost(self, value: f64) -> f64 {
         const FREEDOM: f64 = 4.0;
         0.5 * (FREEDOM + 1.0) * (((value - self.value) / self.error).powi(2) / FREEDOM).ln_1p()
     }

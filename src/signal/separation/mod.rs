@@ -2,6 +2,7 @@
 
 mod bounce;
 mod calibration;
+mod deconvolution;
 mod denoise;
 mod floor;
 mod legs;
@@ -13,6 +14,7 @@ mod rules;
 mod tilt;
 
 pub(crate) use calibration::{Calibration, Choices, Measurement, calibrate};
+pub(crate) use deconvolution::deconvolve;
 pub(crate) use legs::{Steps, kill_lone_traces, separate, sum_and_difference};
 pub(crate) use over_under::OverUnder;
 pub(crate) use rules::Method;

@@ -63,6 +63,16 @@ impl<'a> PlaneWaves<'a> {
         1 + usize::from(self.layout.is_areal())
     }
 
+    /// 1 where the shots are dense enough for f-k, falling to 0 where they alias.
+    pub fn trust(&self, hertz: f64) -> f32 {
+        let (fewest, enough) = SHOTS_PER_WAVELENGTH;
+        rise((enough * self.unaliased_hertz() / hertz - fewest) / (enough - fewest)) as f32
+    }
+
+    pub fn grid(&self, hertz: f64) -> Grid {
+        Grid::new(self, hertz)
+    }
+
     /// Multiplies each plane wave by `response(hertz, cos θ)`. `filtered` comes with an approximation of
     /// the result, which stays at the frequencies that the shots alias.
     pub fn filter(
@@ -74,11 +84,10 @@ impl<'a> PlaneWaves<'a> {
     ) {
         let (mut input, mut output) = (Spectra::of(traces, time), Spectra::of(filtered, time));
         let loudest = input.power().into_iter().fold(0.0, f64::max) * input.traces as f64;
-        let (limit, (fewest, enough)) = (self.unaliased_hertz(), SHOTS_PER_WAVELENGTH);
         input.slices().zip(output.slices()).skip(1).for_each(|((hertz, input), (_, output))| {
-            let trust = rise((enough * limit / hertz - fewest) / (enough - fewest)) as f32;
+            let trust = self.trust(hertz);
             if trust > 0.0 && energy(input) > FAINT * loudest {
-                let exact = Grid::new(self, hertz).filter(input, |cosine| response(hertz, cosine));
+                let exact = self.grid(hertz).filter(input, |cosine| response(hertz, cosine));
                 output.iter_mut().zip(exact).for_each(|(value, exact)| *value += (exact - *value) * trust);
             }
         });
@@ -95,7 +104,7 @@ fn usual_step(mut positions: Vec<f64>) -> f64 {
 }
 
 /// The grid of one frequency.
-struct Grid {
+pub(super) struct Grid {
     fft: PlaneFft,
     /// sin θ, and the gain of B, at each wavenumber.
     sines: Vec<f64>,
@@ -166,14 +175,35 @@ impl Grid {
 
     /// `S G S' values`, for the filter G whose gain at each wavenumber is given.
     fn convolve(&self, values: &[Complex32], gain: impl Fn(usize) -> Complex32) -> Vec<Complex32> {
-        let (mut grid, traces) = (self.fft.zeros(), self.taps.chunks(self.taps_per_trace));
-        for (taps, value) in traces.clone().zip(values) {
+        self.compose(self.spectrum(values, gain))
+    }
+
+    /// The plane waves of some traces, in units of `size`.
+    pub fn decompose(&self, traces: &[Complex32], size: f32) -> Vec<Complex32> {
+        if energy(traces) == 0.0 {
+            return self.fft.zeros();
+        }
+        let own = energy(traces).sqrt() as f32;
+        let strengths = self.solve(traces.iter().map(|value| value / own).collect());
+        self.spectrum(&strengths, |at| (self.band[at] * own / size).into())
+    }
+
+    /// `G S' values`, by wavenumber.
+    fn spectrum(&self, values: &[Complex32], gain: impl Fn(usize) -> Complex32) -> Vec<Complex32> {
+        let mut grid = self.fft.zeros();
+        for (taps, value) in self.taps.chunks(self.taps_per_trace).zip(values) {
             taps.iter().for_each(|&(cell, weight)| grid[cell] += value * weight);
         }
         self.fft.forward(&mut grid);
         grid.iter_mut().enumerate().for_each(|(at, value)| *value *= gain(at));
-        self.fft.inverse(&mut grid);
-        traces.map(|taps| taps.iter().map(|&(cell, weight)| grid[cell] * weight).sum()).collect()
+        grid
+    }
+
+    /// The traces of some plane waves.
+    pub fn compose(&self, mut waves: Vec<Complex32>) -> Vec<Complex32> {
+        self.fft.inverse(&mut waves);
+        let traces = self.taps.chunks(self.taps_per_trace);
+        traces.map(|taps| taps.iter().map(|&(cell, weight)| waves[cell] * weight).sum()).collect()
     }
 }
 

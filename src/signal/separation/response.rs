@@ -16,8 +16,9 @@ use rustfft::num_complex::Complex64;
 
 use crate::Axis;
 use crate::signal::fft::Complex32;
-use crate::signal::linear::{Normal, add, dot, median};
+use crate::signal::linear::{Normal, add, dot};
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::quantile::middle;
 use crate::signal::smooth;
 use crate::signal::spectra::Spectra;
 
@@ -33,6 +34,8 @@ const TAPS_PER_PERIOD: f64 = 12.0;
 const PREWHITENING: f64 = 1e-5;
 /// The outermost taps take so many times more: of the filters that fit a brief window, the shortest wins.
 const AT_THE_ENDS: f64 = 500.0;
+/// The fit is judged on so many partial stacks. Noise alone would fit the whole stack, and spoil any one trace.
+const GROUPS: usize = 4;
 /// The inverse of s closes where it would make Z this many times stronger than P: that is noise.
 const LOUDEST_RATIO: f64 = 10.0;
 
@@ -44,7 +47,7 @@ pub(super) struct Response {
     lead: usize,
     /// The time between taps, in seconds.
     step: f64,
-    /// The share of the geophone's direct arrival that the filter explains, on a typical trace.
+    /// The share of the geophone's direct arrival that the filter explains, in a typical group of traces.
     pub fit: f64,
 }
 
@@ -66,14 +69,15 @@ impl Response {
         let row =
             |trace: &[f64], at: usize| trace[at - lag..=at + lead].iter().rev().copied().collect::<Vec<_>>();
 
-        let [given, wanted] = [&pressure, &vertical].map(|traces| stack(traces));
+        let [given, wanted] = [&pressure, &vertical].map(|traces| stack(traces.iter()));
         let mut normal = Normal::new(lead + lag + 1);
         rows.clone().for_each(|at| normal.add(&row(&given, at), -wanted[at], 1.0));
         let outwards = |tap: usize| tap.abs_diff(lead) as f64 / if tap < lead { lead } else { lag } as f64;
         let taps = normal.solve(|tap| PREWHITENING * (1.0 + AT_THE_ENDS * outwards(tap).powi(2)));
 
-        let fit = median(pressure.iter().zip(&vertical).map(|(p, z)| {
-            let misfit: f64 = rows.clone().map(|at| (z[at] + dot(&taps, &row(p, at))).powi(2)).sum();
+        let fit = middle((0..GROUPS.min(shots.len())).map(|group| {
+            let [p, z] = [&pressure, &vertical].map(|traces| stack(traces[group..].iter().step_by(GROUPS)));
+            let misfit: f64 = rows.clone().map(|at| (z[at] + dot(&taps, &row(&p, at))).powi(2)).sum();
             1.0 - misfit / rows.clone().map(|at| z[at] * z[at]).sum::<f64>().max(f64::MIN_POSITIVE)
         }))?;
         let step = stride as f64 * time.d;
@@ -103,10 +107,12 @@ impl Response {
     }
 }
 
-fn stack(traces: &[Vec<f64>]) -> Vec<f64> {
-    let mut sum = vec![0.0; traces[0].len()];
-    traces.iter().for_each(|trace| add(&mut sum, 1.0, trace));
-    sum
+fn stack<'a>(traces: impl Iterator<Item = &'a Vec<f64>>) -> Vec<f64> {
+    traces.fold(Vec::new(), |mut sum, trace| {
+        sum.resize(trace.len(), 0.0);
+        add(&mut sum, 1.0, trace);
+        sum
+    })
 }
 
 /// Smooths the logarithm of a spectrum over so many samples.

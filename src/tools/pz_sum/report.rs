@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::cli::Console;
 use crate::formats::digits::{figure, quantity};
-use crate::signal::linear::median;
+use crate::signal::quantile::middle;
 use crate::signal::separation::{Calibration, Method, Tilt};
 use crate::survey::{Metres, Survey};
 
@@ -35,7 +35,7 @@ pub(super) fn summarise(console: &Console, survey: &Survey, findings: &Findings)
     }
     let Some(calibrations) = &findings.calibrations else { return };
     let found = || calibrations.iter().flatten();
-    if median(found().filter_map(|it| it.measurement.excess_obliquity)).is_some_and(|it| it > MOST_EXCESS) {
+    if middle(found().filter_map(|it| it.measurement.excess_obliquity)).is_some_and(|it| it > MOST_EXCESS) {
         console.warn(
             "z= does not fade at wide angles as a vertical geophone does, so P and Z seem to be swapped; \
              give the hydrophone as the input and the geophone as z=",

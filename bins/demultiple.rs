@@ -1,0 +1,7 @@
+//! The `demultiple` tool.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::launch("demultiple")
+}

@@ -1,0 +1,166 @@
+//! Adaptive subtraction: a short filter for the whole gather, then a smaller change that varies with place and time.
+//!
+//! Multiples and primaries have much the same moveout, so a filter with much freedom takes out primaries too. The
+//! change is therefore held back wherever the prediction is a small part of the data.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::cube::curves::rise;
+use crate::signal::areal::Layout;
+use crate::signal::linear::{Normal, dot};
+use crate::signal::node::{NodeGather, Pulse};
+
+/// The taps of the gather's filter, and of the change, and the time between them in dominant periods.
+const TAPS: usize = 5;
+const LOCAL_TAPS: usize = 3;
+const TAP_PERIODS: f64 = 1.0 / 6.0;
+/// The gather's filter is fitted up to this offset, in water depths.
+const WIDEST_OFFSET: f64 = 1.5;
+const FEWEST_TRACES: usize = 12;
+/// The change is fitted at knots, so many dominant periods and wavelengths apart, and interpolated between them.
+const KNOT_PERIODS: f64 = 8.0;
+const KNOT_WAVELENGTHS: f64 = 4.0;
+const PREWHITENING: f64 = 1e-3;
+/// The damping of the change, where what is left of the data is as strong as the prediction.
+const CAUTION: f64 = 0.1;
+/// Nothing is fitted or subtracted until so many dominant periods after the direct arrival.
+const START_PERIODS: f64 = 1.5;
+
+/// A knot's number along the shot lines and across them.
+type Knot = [i64; 2];
+
+pub(super) struct Matching<'a> {
+    gather: NodeGather<'a>,
+    pulse: Pulse,
+    /// Samples between taps, and between knots.
+    stride: usize,
+    span: usize,
+    /// For each shot, the knots around it and their weights.
+    knots: Vec<[(Knot, f64); 4]>,
+}
+
+/// The fit of the change at one knot.
+#[derive(Clone)]
+struct Fit {
+    normal: Normal,
+    /// The energies of the prediction, and of the data less the prediction.
+    predicted: f64,
+    left: f64,
+}
+
+impl<'a> Matching<'a> {
+    pub fn new(gather: NodeGather<'a>, pulse: Pulse) -> Self {
+        let layout = Layout::of(gather.shots);
+        let spacing = KNOT_WAVELENGTHS * pulse.period * gather.water_speed;
+        let knots = |&shot| {
+            let [along, across] = layout.place(shot).map(|metres| metres / spacing);
+            let across = if layout.is_areal() { across } else { 0.0 };
+            [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|[i, j]| {
+                let knot = [along.floor() + i, across.floor() + j];
+                let weight = (1.0 - (along - knot[0]).abs()) * (1.0 - (across - knot[1]).abs());
+                (knot.map(|number| number as i64), weight)
+            })
+        };
+        Self {
+            gather,
+            pulse,
+            stride: pulse.samples(gather.time, TAP_PERIODS).max(1),
+            span: pulse.samples(gather.time, KNOT_PERIODS).max(1),
+            knots: gather.shots.iter().map(knots).collect(),
+        }
+    }
+
+    /// The filter that turns the prediction into the data, on the near traces. The shots come nearest first.
+    pub fn filter(&self, data: &[f32], predicted: &[f32]) -> Vec<f64> {
+        let gather = self.gather;
+        let shots: Vec<usize> = (0..gather.shots.len()).collect();
+        let mut normal = Normal::new(TAPS);
+        for &shot in gather.within(&shots, WIDEST_OFFSET * gather.node.z, FEWEST_TRACES) {
+            for (at, sample) in gather.trace(data, shot).iter().enumerate() {
+                let row = self.row::<TAPS>(gather.trace(predicted, shot), at);
+                normal.add(&row, f64::from(*sample), self.weight(shot, at));
+            }
+        }
+        normal.solve(|_| PREWHITENING)
+    }
+
+    pub fn subtract(&self, data: &mut [f32], filter: &[f64], predicted: &[f32]) {
+        let nt = self.gather.time.n;
+        let filtered = |(shot, trace): (usize, &[f32])| -> Vec<f32> {
+            (0..nt)
+                .map(|at| (self.weight(shot, at) * dot(filter, &self.row::<TAPS>(trace, at))) as f32)
+                .collect()
+        };
+        let matched: Vec<f32> = predicted.par_chunks(nt).enumerate().flat_map_iter(filtered).collect();
+        data.iter_mut().zip(&matched).for_each(|(sample, matched)| *sample -= matched);
+
+        let changes = self.changes(data, &matched);
+        data.par_chunks_mut(nt).zip(matched.par_chunks(nt)).zip(&self.knots).for_each(
+            |((trace, matched), knots)| {
+                for (knot, weight) in knots.iter().filter(|(_, weight)| *weight > 0.0) {
+                    let changes = &changes[knot];
+                    for (at, sample) in trace.iter_mut().enumerate() {
+                        let row = self.row::<LOCAL_TAPS>(matched, at);
+                        let change: f64 =
+                            self.in_time(at).iter().map(|(it, share)| share * dot(&changes[*it], &row)).sum();
+                        *sample -= (weight * change) as f32;
+                    }
+                }
+            },
+        );
+    }
+
+    /// For each knot in place and then in time, the filter that turns the matched prediction into what it left.
+    fn changes(&self, left: &[f32], matched: &[f32]) -> BTreeMap<Knot, Vec<Vec<f64>>> {
+        let nt = self.gather.time.n;
+        let blank =
+            vec![Fit { normal: Normal::new(LOCAL_TAPS), predicted: 0.0, left: 0.0 }; nt / self.span + 2];
+        let mut members: BTreeMap<Knot, Vec<(usize, f64)>> = BTreeMap::new();
+        for (shot, knots) in self.knots.iter().enumerate() {
+            for &(knot, weight) in knots.iter().filter(|(_, weight)| *weight > 0.0) {
+                members.entry(knot).or_default().push((shot, weight));
+            }
+        }
+        let solve = |(knot, members): (Knot, Vec<(usize, f64)>)| {
+            let mut fits = blank.clone();
+            for (shot, weight) in members {
+                for (at, sample) in self.gather.trace(left, shot).iter().map(|it| f64::from(*it)).enumerate()
+                {
+                    let row = self.row::<LOCAL_TAPS>(self.gather.trace(matched, shot), at);
+                    for (index, share) in self.in_time(at) {
+                        let weight = weight * share * self.weight(shot, at);
+                        fits[index].normal.add(&row, sample, weight);
+                        fits[index].predicted += weight * row[LOCAL_TAPS / 2].powi(2);
+                        fits[index].left += weight * sample * sample;
+                    }
+                }
+            }
+            let solve = |Fit { normal, predicted, left }| {
+                normal.solve(|_| PREWHITENING + CAUTION * (left / predicted).min(1e12))
+            };
+            (knot, fits.into_iter().map(solve).collect())
+        };
+        members.into_par_iter().map(solve).collect()
+    }
+
+    /// The knots before and after a sample, and their weights.
+    fn in_time(&self, at: usize) -> [(usize, f64); 2] {
+        let share = (at % self.span) as f64 / self.span as f64;
+        [(at / self.span, 1.0 - share), (at / self.span + 1, share)]
+    }
+
+    /// The samples under a filter's taps.
+    fn row<const COUNT: usize>(&self, trace: &[f32], at: usize) -> [f64; COUNT] {
+        std::array::from_fn(|tap| {
+            let index = (at + tap * self.stride).checked_sub(COUNT / 2 * self.stride);
+            index.and_then(|index| trace.get(index)).map_or(0.0, |sample| f64::from(*sample))
+        })
+    }
+
+    fn weight(&self, shot: usize, at: usize) -> f64 {
+        let start = self.pulse.after(self.gather, shot, 0, START_PERIODS);
+        rise((self.gather.time.at(at) - start) / self.pulse.period)
+    }
+}

@@ -1,0 +1,176 @@
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use super::keys::survey::SurveyKeys;
+use super::keys::water::WaterKeys;
+use crate::cli::{Console, Task, Tool};
+use crate::formats::digits::quantity;
+use crate::signal::linear::Normal;
+use crate::signal::multiples::{self, Ends};
+use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::separation;
+use crate::survey::{GatherFile, GatherWriter, Horizon, Point, Survey};
+use crate::{Error, Result};
+
+/// Without `seabed=`, the floor is the plane through a node and so many of the nearest.
+const NEIGHBOURS: usize = 4;
+/// A floor whose depth differs from a node's by more than this share of it is not the one that the node lies on.
+const MOST_MISMATCH: f64 = 0.25;
+
+/// Take the multiples of a hard sea floor out of both legs
+///
+/// Reads [up, down] as pz-sum writes them with below-floor=y, before any mute. The direct arrival stays. For one
+/// line of shots in the field, apply trace-gain spreading=line first.
+#[derive(clap::Args)]
+pub(crate) struct Demultiple {
+    /// How the multiples are found
+    #[arg(long, value_name = "METHOD", value_enum, ignore_case = true, default_value = "predict")]
+    method: Method,
+    /// The sea floor, for method=predict: a depth in m, a table or a cube of depths [default: from the nodes' depths]
+    #[arg(long, value_name = "HORIZON")]
+    seabed: Option<OsString>,
+    /// The ends of the path at which method=predict takes out bounces
+    #[arg(long, value_name = "ENDS", value_enum, ignore_case = true, default_value = "both")]
+    ends: Ends,
+    /// Both legs as modelled in the background, with its floor and sea surface, for method=subtract [optional]
+    #[arg(long, value_name = "CUBE")]
+    modelled: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Survey")]
+    water: WaterKeys,
+    #[command(flatten)]
+    survey: SurveyKeys,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Method {
+    /// Send the data through the water once more, match that to them, and subtract it
+    Predict,
+    /// Divide by the down-going leg, for flat layers under a flat floor
+    Deconvolve,
+    /// Match the legs of modelled= to the data, and subtract them
+    Subtract,
+}
+
+impl Tool for Demultiple {
+    const NAME: &str = "demultiple";
+    const TASK: Task = Task::FieldData;
+    const EXAMPLE: &str = "\
+printf 'x,z\\n0,100\\n' >nodes.csv; printf 'x,z\\n0,10\\n' >shots.csv
+echo 0 0 0 0 0 0 0 0 0 -1 2 -1 0 0 0 0  0 0 0 0 0 -4 8 -4 0 0 0 0 0 0 0 0 >legs.txt
+echo n1=16 d1=0.01 n2=2 data_format=ascii_float in=legs.txt >legs.H
+demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
+
+    fn run(self, console: &Console) -> Result<()> {
+        if (self.method == Method::Subtract) != self.modelled.is_some() {
+            return Err(Error::usage(
+                "method=subtract and modelled=",
+                "each needs the other",
+                "give both, or neither",
+            ));
+        }
+        let survey = self.survey.load_nodes()?;
+        let seabed = self.seabed(&survey)?;
+        let data = GatherFile::new(console.open_input()?, &survey, 2)?;
+        let modelled = self.modelled(console, &data)?;
+        let mut output = GatherWriter::new(console.create_output(data.header())?, data.layout().clone());
+        let progress = console.progress(survey.gathers().len() as u64, "nodes");
+        let mut unaliased = f64::INFINITY;
+        for (index, gather) in survey.gathers().iter().enumerate() {
+            let whole = self.water.around(gather, data.time());
+            let mut block = data.read(index)?;
+            let half = block.len() / 2;
+            let (all_up, all_down) = block.split_at_mut(half);
+            let live = whole.select(whole.live(&[all_down]));
+            let gather = live.of(whole);
+            let [mut up, mut down] = [live.take(all_up), live.take(all_down)];
+            if let Some(pulse) = Pulse::of(gather, &down, &gather.live(&[])) {
+                let legs = [&mut up[..], &mut down[..]];
+                if let Some(modelled) = &modelled {
+                    for (leg, modelled) in legs.into_iter().zip(modelled.read(index)?.chunks(half)) {
+                        multiples::subtract_modelled(gather, pulse, leg, &live.take(modelled));
+                    }
+                } else if self.method == Method::Deconvolve {
+                    unaliased = unaliased.min(separation::deconvolve(gather, pulse, legs));
+                } else {
+                    self.predict(&survey, seabed.as_ref(), gather, pulse, legs);
+                }
+            } else if !down.is_empty() {
+                console.warn(format_args!(
+                    "node {} at {} has no direct arrival, so its multiples stay; give unmuted data",
+                    index + 1,
+                    gather.node
+                ));
+            }
+            live.put(&up, all_up);
+            live.put(&down, all_down);
+            output.write(index, &block)?;
+            progress.advance(1);
+        }
+        if unaliased == 0.0 {
+            console.warn("a node has too few shots for method=deconvolve, so its multiples stay");
+        } else if unaliased.is_finite() {
+            console.note(format_args!(
+                "the shots alias above {}; there the multiples stay",
+                quantity(unaliased, "Hz")
+            ));
+        }
+        output.finish()
+    }
+}
+
+impl Demultiple {
+    fn seabed(&self, survey: &Survey) -> Result<Option<Horizon>> {
+        let Some(value) = &self.seabed else { return Ok(None) };
+        let seabed = Horizon::load(value, &self.survey.frame())?;
+        for node in survey.gathers().iter().map(|gather| gather.source) {
+            let depth = seabed.depth_at(node.x, node.y);
+            if (depth - node.z).abs() > MOST_MISMATCH * node.z {
+                let cause = format!("it is {} deep at the node at {node}", quantity(depth, "m"));
+                return Err(Error::input(
+                    seabed.name(),
+                    cause,
+                    "give the floor that the nodes lie on, or no seabed=",
+                ));
+            }
+        }
+        Ok(Some(seabed))
+    }
+
+    fn modelled(&self, console: &Console, data: &GatherFile) -> Result<Option<GatherFile>> {
+        let Some(path) = &self.modelled else { return Ok(None) };
+        let modelled = GatherFile::new(console.open(path)?, data.survey(), 2)?;
+        if modelled.time().n != data.time().n || !modelled.time().coincides_with(data.time()) {
+            let cause = format!("its time axis is not that of {}", data.header().name);
+            return Err(Error::input(&modelled.header().name, cause, "model it with the data's nt= and dt="));
+        }
+        Ok(Some(modelled))
+    }
+
+    fn predict(
+        &self,
+        survey: &Survey,
+        seabed: Option<&Horizon>,
+        gather: NodeGather,
+        pulse: Pulse,
+        legs: [&mut [f32]; 2],
+    ) {
+        let node = gather.node;
+        let slopes = slopes_at(survey, node);
+        let floor = |x: f64, y: f64| match seabed {
+            Some(seabed) => seabed.depth_at(x, y),
+            None => node.z + slopes[0] * (x - node.x) + slopes[1] * (y - node.y),
+        };
+        multiples::subtract_water_layer(gather, pulse, &floor, self.ends, legs);
+    }
+}
+
+/// How the depth of the nodes changes with x and with y. It is level in a direction in which none lie.
+fn slopes_at(survey: &Survey, node: Point) -> Vec<f64> {
+    let mut nodes: Vec<Point> = survey.gathers().iter().map(|gather| gather.source).collect();
+    nodes.sort_by(|a, b| a.distance(node).total_cmp(&b.distance(node)));
+    let mut normal = Normal::new(2);
+    for other in nodes.iter().take(NEIGHBOURS + 1) {
+        normal.add(&[other.x - node.x, other.y - node.y], other.z - node.z, 1.0);
+    }
+    normal.solve(|_| 0.01)
+}
