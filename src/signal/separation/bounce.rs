@@ -2,7 +2,7 @@
 //!
 //! A dipping reflector sends its wave to the node more obliquely than the shots can tell, so an impedance that is
 //! fitted to reflections comes out too small. But the bounce is the direct arrival again, times -R and spread over
-//! a longer path. It is matched trace by trace, each with its own lag, for the floor may slope.
+//! a longer path. It is matched on a stack, which noise does not bias, with a lag that may slope as the floor does.
 
 use std::f64::consts::TAU;
 
@@ -21,6 +21,8 @@ const MOST_TRACES: usize = 100;
 /// The arrivals' reach, and the longest lag, in dominant periods.
 const REACH_PERIODS: f64 = 1.5;
 const LAG_PERIODS: f64 = 0.75;
+/// The most by which the lag changes from the node to the widest offset, in dominant periods.
+const SLOPE_PERIODS: f64 = 0.5;
 /// The error of R even where the bounce is a perfect copy: this much, and this share of R.
 const LEAST_ERROR: (f64, f64) = (0.005, 0.02);
 
@@ -97,42 +99,82 @@ impl Bounce {
         direct.iter_mut().enumerate().for_each(|(at, sample)| *sample *= taper(at));
 
         let clear = gather.within(&shots, reach, FEWEST_TRACES).iter().filter(is_clear);
-        let copies: Vec<Echo> = clear
-            .filter_map(|&shot| Echo::of(&direct, &unspread(shot, 1, REACH_PERIODS + LAG_PERIODS)))
-            .collect();
-        let reflectivity = -middle(copies.iter().map(|copy| copy.size))?;
-        let scatter = 1.5 * middle(copies.iter().map(|copy| (copy.size + reflectivity).abs()))?;
-        let misfit = middle(copies.iter().map(|copy| copy.misfit))?;
+        let echo = |&shot: &usize| {
+            let away = [gather.shots[shot].x - gather.node.x, gather.shots[shot].y - gather.node.y];
+            Echo::of(
+                &direct,
+                unspread(shot, 1, REACH_PERIODS + LAG_PERIODS),
+                away.map(|metres| metres / reach),
+            )
+        };
+        let echoes: Vec<Echo> = clear.filter_map(echo).collect();
+        let count = Some(echoes.len() as f64).filter(|count| *count > 0.0)?;
+        let period = pulse.period / gather.time.d;
+        let size = |lags: Lags| echoes.iter().map(|echo| echo.size(lags)).sum::<f64>() / count;
+        let tried = Lags::all(period).map(|lags| (lags, size(lags)));
+        let (lags, size) = tried.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+
+        let mut stack = vec![0.0; direct.len()];
+        echoes.iter().for_each(|echo| add(&mut stack, 1.0 / count, &echo.window[echo.nearest(lags)..]));
+        let misfit = (1.0 - size * size * dot(&direct, &direct) / dot(&stack, &stack)).max(0.0);
+        let scatter = 1.5 * middle(echoes.iter().map(|echo| (echo.size(lags) - size).abs()))?;
         // What disturbs one trace disturbs its neighbours too, so only about a quarter of them count.
         let error = LEAST_ERROR.0
-            + (LEAST_ERROR.1 + 0.3 * misfit) * reflectivity.abs()
-            + scatter / (0.25 * copies.len() as f64).max(1.0).sqrt();
-        let lag = TAU * middle(copies.iter().map(|copy| copy.lag))? * gather.time.d / pulse.period;
-        Some(Self { reflectivity, error, lag })
+            + (LEAST_ERROR.1 + 0.3 * misfit) * size.abs()
+            + scatter / (0.25 * count).max(1.0).sqrt();
+        Some(Self { reflectivity: -size, error, lag: TAU * lags.at_node / period })
     }
 }
 
-/// The best match of a pulse within a longer window that has the same middle.
+/// The lag of the bounce in samples: over the node, and its change to the widest offset along x and y.
+#[derive(Clone, Copy)]
+struct Lags {
+    at_node: f64,
+    slopes: [f64; 2],
+}
+
+impl Lags {
+    /// Those that are tried, for a period of so many samples.
+    fn all(period: f64) -> impl Iterator<Item = Self> {
+        let values = move |most: f64, steps: i32| {
+            (-steps..=steps).map(move |step| most * period * f64::from(step) / f64::from(steps))
+        };
+        let slopes =
+            values(SLOPE_PERIODS, 8).flat_map(move |x| values(SLOPE_PERIODS, 8).map(move |y| [x, y]));
+        slopes.flat_map(move |slopes| values(LAG_PERIODS, 36).map(move |at_node| Self { at_node, slopes }))
+    }
+}
+
+/// One trace around its bounce.
 struct Echo {
-    size: f64,
-    /// In samples.
-    lag: f64,
-    /// The share of the energy there that the pulse does not explain.
-    misfit: f64,
+    window: Vec<f64>,
+    /// The size of the direct arrival that matches it, at each whole lag.
+    sizes: Vec<f64>,
+    /// The shot's x and y from the node, over the widest offset.
+    away: [f64; 2],
 }
 
 impl Echo {
-    fn of(pulse: &[f64], window: &[f64]) -> Option<Self> {
-        let energy = Some(dot(pulse, pulse)).filter(|energy| *energy > 0.0)?;
-        let sizes: Vec<f64> = window.windows(pulse.len()).map(|part| dot(part, pulse) / energy).collect();
-        let best = (1..sizes.len() - 1).max_by(|a, b| sizes[*a].abs().total_cmp(&sizes[*b].abs()))?;
-        // The top of the parabola through three samples.
-        let slope = 0.5 * (sizes[best + 1] - sizes[best - 1]);
-        let curvature = sizes[best + 1] - 2.0 * sizes[best] + sizes[best - 1];
-        let shift = Some(-slope / curvature).filter(|shift| shift.abs() <= 0.5).unwrap_or(0.0);
-        let size = sizes[best] + 0.5 * slope * shift;
-        let part = &window[best..best + pulse.len()];
-        let misfit = (1.0 - size * size * energy / dot(part, part)).max(0.0);
-        Some(Self { size, lag: best as f64 + shift - (sizes.len() / 2) as f64, misfit })
+    fn of(direct: &[f64], window: Vec<f64>, away: [f64; 2]) -> Option<Self> {
+        let energy = Some(dot(direct, direct)).filter(|energy| *energy > 0.0)?;
+        let sizes: Vec<f64> = window.windows(direct.len()).map(|part| dot(part, direct) / energy).collect();
+        (sizes.len() >= 3).then_some(Self { window, sizes, away })
+    }
+
+    fn position(&self, lags: Lags) -> f64 {
+        let last = (self.sizes.len() - 1) as f64;
+        (0.5 * last + lags.at_node + dot(&lags.slopes, &self.away)).clamp(0.0, last)
+    }
+
+    fn nearest(&self, lags: Lags) -> usize {
+        (self.position(lags).round() as usize).clamp(1, self.sizes.len() - 2)
+    }
+
+    /// On the parabola through three whole lags.
+    fn size(&self, lags: Lags) -> f64 {
+        let nearest = self.nearest(lags);
+        let [before, at, after] = [nearest - 1, nearest, nearest + 1].map(|index| self.sizes[index]);
+        let shift = self.position(lags) - nearest as f64;
+        at + 0.5 * shift * (after - before + shift * (after - 2.0 * at + before))
     }
 }
