@@ -53,7 +53,8 @@ pub(super) fn down_going(
     let traces = pressure.iter().zip(vertical).take(MOST_TRACES * gather.time.n);
     let mut from_below: Vec<f32> = traces.map(|(p, x)| p + x).collect();
     from_below.chunks_mut(gather.time.n).for_each(|trace| fft.filter(trace, &response, &mut work));
-    pressure.iter().zip(from_below).map(|(p, below)| p - below).collect()
+    // What was muted stays so: silence is no sign of a floor that reflects nothing.
+    pressure.iter().zip(from_below).map(|(p, below)| if *p == 0.0 { 0.0 } else { p - below }).collect()
 }
 
 /// The power of the distance by which the direct arrival fades, apart from its ghost: 0.5 in 2D, and 1 in 3D.
@@ -158,7 +159,7 @@ impl Echo {
     fn of(direct: &[f64], window: Vec<f64>, away: [f64; 2]) -> Option<Self> {
         let energy = Some(dot(direct, direct)).filter(|energy| *energy > 0.0)?;
         let sizes: Vec<f64> = window.windows(direct.len()).map(|part| dot(part, direct) / energy).collect();
-        (sizes.len() >= 3).then_some(Self { window, sizes, away })
+        (sizes.len() >= 3 && window[window.len() / 2] != 0.0).then_some(Self { window, sizes, away })
     }
 
     fn position(&self, lags: Lags) -> f64 {

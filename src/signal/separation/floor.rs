@@ -83,7 +83,13 @@ impl Floors {
         if neighbours.is_empty() {
             return self.updated(ANY_FLOOR, &[node]);
         }
-        let Belief { size, phase } = self.updated(ANY_FLOOR, neighbours);
+        // However sure a neighbour is of its own floor, it is less sure of the region's.
+        let loosened = |node: &Evidence| Evidence {
+            bounce: node.bounce.map(|bounce| Bounce { error: bounce.error.hypot(VARIATION.0), ..bounce }),
+            ..*node
+        };
+        let Belief { size, phase } =
+            self.updated(ANY_FLOOR, &neighbours.iter().map(loosened).collect::<Vec<_>>());
         let size = Guess::new(size.value, size.error.hypot(VARIATION.0));
         let phase = Guess::new(phase.value, phase.error.hypot(VARIATION.1));
         self.updated(Belief { size, phase }, &[node])
