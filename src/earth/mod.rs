@@ -11,4 +11,4 @@ pub(crate) use property::{density, looks_transposed, velocity, velocity_under};
 pub use rock::Property;
 pub(crate) use rock::{Background, rows_down_to};
 pub(crate) use salt::without_salt;
-pub(crate) use split::{Split, perturbation};
+pub(crate) use split::{Split, density_perturbation, perturbation};

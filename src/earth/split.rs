@@ -19,7 +19,12 @@ impl Split {
     /// Smooths slowness, which keeps traveltimes. Water, air and salt stay as they are and do not leak into
     /// the rest: the smooth slowness is G(mask / v) / G(mask).
     pub fn background(&self, velocity: &Cube) -> Result<Cube> {
-        let Cube { header, samples } = velocity;
+        self.background_of(velocity, velocity)
+    }
+
+    /// The same for another property on the velocity's grid. Of a density it smooths the buoyancy.
+    pub fn background_of(&self, property: &Cube, velocity: &Cube) -> Result<Cube> {
+        let Cube { header, samples } = property;
         memory::check(16.0 * samples.len() as f64, &header.name)?;
         let mask = self.mask(velocity);
         let mut weight: Vec<f32> = mask.iter().map(|&smoothed| smoothed.into()).collect();
@@ -61,7 +66,8 @@ impl Split {
 
 /// Takes out of a mask each sample whose neighbour along an axis is outside it.
 fn shrink(mask: &mut [bool], grid: &Header, axis: usize) {
-    let (stride, before) = ((0..axis).map(|faster| grid.axis(faster).n).product::<usize>(), mask.to_vec());
+    let stride: usize = (0..axis).map(|faster| grid.axis(faster).n).product();
+    let before = mask.to_vec();
     let slab = stride * grid.axis(axis).n;
     for (mask, before) in mask.chunks_mut(slab).zip(before.chunks(slab)) {
         mask[stride..].iter_mut().zip(before).for_each(|(inside, neighbour)| *inside &= neighbour);
@@ -75,4 +81,14 @@ pub(crate) fn perturbation(mut velocity: Cube, background: &Cube) -> Cube {
         *sample = (f64::from(*v0).powi(-2) - f64::from(*sample).powi(-2)) as f32;
     }
     Cube { header: velocity.header.measuring("m", "s^2/m^2"), ..velocity }
+}
+
+/// `m = 2 δρ / (ρ v0²)`
+pub(crate) fn density_perturbation(mut density: Cube, background: &Cube, velocity: &Cube) -> Cube {
+    for (sample, (smooth, speed)) in
+        density.samples.iter_mut().zip(background.samples.iter().zip(&velocity.samples))
+    {
+        *sample = 2.0 * (*sample - smooth) / (*sample * speed * speed);
+    }
+    Cube { header: density.header.measuring("m", "s^2/m^2"), ..density }
 }

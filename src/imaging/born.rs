@@ -30,6 +30,7 @@ use super::window::{Patch, Window};
 use super::{Blend, Leg, Plan, Quantity, Settings, checks};
 use crate::cluster::threads::{Share, in_order};
 use crate::cube::statistics::peak;
+use crate::signal::angle::{Fabric, PARTS};
 use crate::solve::{Operator, Vector};
 use crate::survey::Survey;
 use crate::wave::{Pages, Warp};
@@ -133,6 +134,18 @@ impl Born {
     /// The migration velocity in m/s, as `[y][x][z]`.
     pub(crate) fn velocity(&self) -> &[f32] {
         &self.job.earth.model.velocity
+    }
+
+    /// Each cell's anisotropy, unless the rock is isotropic.
+    pub(crate) fn fabric(&self) -> Option<Vec<Fabric>> {
+        let physics = &self.job.earth.physics;
+        let fabric = |cell: usize| {
+            let moduli = physics.moduli(cell);
+            let epsilon = 0.5 * (moduli.coupling.bulge() - 1.0);
+            let [z, x, _] = moduli.axis.unwrap_or([1.0, 0.0, 0.0]);
+            Fabric::new(epsilon, epsilon - 0.5 * moduli.coupling.anellipticity, [z, x])
+        };
+        (physics.arrays().fields > 1).then(|| (0..self.velocity().len()).map(fabric).collect())
     }
 
     pub(crate) fn plan(&self) -> Plan {
@@ -342,7 +355,7 @@ fn image_header(job: &Job) -> Result<Header> {
         ));
     }
     if job.settings.scatter.parts() > 1 {
-        header.axes.push(Axis::counting(job.settings.scatter.parts(), "Velocity, density"));
+        header.axes.push(Axis::counting(job.settings.scatter.parts(), PARTS));
     }
     if count > 1 {
         header.axes.push(Axis::new(count, -((count / 2) as f64) * x.d, x.d).labelled("h", "m"));

@@ -103,11 +103,11 @@ impl Checks<'_> {
             let cells = [-1.0, 0.0, 1.0].map(|away| model.nearest([z + away, x, y]));
             cells.iter().all(|&cell| physics.moduli(cell).coupling.anellipticity > ANELLIPTIC)
         };
-        let inside = self.ends(true).find(is_inside).or_else(|| self.ends(false).find(is_inside));
+        let inside = self.ends(true).find(is_inside);
         self.warnings.extend(inside.map(|point| {
             format!(
-                "the point at {point} lies in rock whose epsilon exceeds its delta, where it makes or records a slow, \
-                 false shear wave; give seabed= if it is in water, or make delta equal to epsilon around it"
+                "the point at {point} lies in rock whose epsilon exceeds its delta, where it makes a slow, \
+                 false shear wave that may scatter; give seabed= if it is in water, or make delta equal to epsilon around it"
             )
         }));
     }

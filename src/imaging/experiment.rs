@@ -156,7 +156,10 @@ impl Experiment {
             if self.quantity == Quantity::VerticalVelocity {
                 series.integrate();
             }
-            source_term.channels.push(Channel { taps: Taps::new(model, domain, points).into(), series });
+            source_term.channels.push(Channel {
+                taps: Taps::new(model, domain, points).of_shots(!job.survey.is_reciprocal()).into(),
+                series,
+            });
         }
         if self.quantity == Quantity::VerticalVelocity {
             source_term.unit *= -clock.step / WATER_DENSITY;

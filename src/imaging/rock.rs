@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::earth::{Background, Property};
 use crate::formats::digits::figure;
+use crate::signal::angle::Fabric;
 use crate::signal::wavelet::RICKER_BAND;
 use crate::wave::Model;
 use crate::wave::physics::{Acoustic, Attenuation, LOSSLESS, Physics, Tti, VariableDensity, Vti};
@@ -40,6 +41,22 @@ impl Rock {
     pub(crate) fn has_numbers(&self) -> bool {
         let properties = [&self.epsilon, &self.delta, &self.quality];
         self.density.is_some() || properties.iter().any(|it| matches!(it, Some(Property::Number(_))))
+    }
+
+    /// Each cell's anisotropy, unless none is given.
+    pub(crate) fn into_fabric(
+        self,
+        background: &Background,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Vec<Fabric>>> {
+        if self.epsilon.is_none() && self.delta.is_none() {
+            return Ok(None);
+        }
+        let epsilon = background.thomsen("epsilon", self.epsilon)?;
+        let delta = background.thomsen("delta", self.delta)?;
+        let axis = background.symmetry_axis(self.tilt, self.tilt_azimuth, warnings)?;
+        let axis = |cell: usize| axis.as_ref().map_or([1.0, 0.0], |[z, x, _]| [z[cell], x[cell]]);
+        Ok(Some((0..epsilon.len()).map(|cell| Fabric::new(epsilon[cell], delta[cell], axis(cell))).collect()))
     }
 
     /// The cheapest equation that serves. `band` is the wavelet's peak and highest frequency.

@@ -32,7 +32,9 @@ impl LastSpread {
         }
         let spread = Arc::new(Spread {
             medium: job.earth.medium(domain, &job.clock)?.into(),
-            taps: Taps::new(&job.earth.model, domain, &experiment.receivers).into(),
+            taps: Taps::new(&job.earth.model, domain, &experiment.receivers)
+                .of_shots(job.survey.is_reciprocal())
+                .into(),
             receivers: experiment.receivers.clone(),
         });
         *last() = Some(spread.clone());

@@ -1,6 +1,5 @@
 //! The source's signature, and the band that it fills.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::fft::TraceFft;
@@ -153,13 +152,6 @@ impl Wavelet {
         let trace = self.of_gather(gather);
         let faint = FAINT * peak(trace);
         self.time.at(trace.iter().rposition(|sample| sample.abs() > faint).unwrap_or(0) + 1)
-    }
-}
-
-impl Hash for Wavelet {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write(bytemuck::cast_slice(&[self.time.o, self.time.d]));
-        state.write(bytemuck::cast_slice(&self.samples));
     }
 }
 

@@ -1,12 +1,14 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use super::keys::rock::AnisotropyKeys;
 use super::keys::survey::SurveyKeys;
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
+use crate::earth::Background;
 use crate::formats::sep::CubeWriter;
 use crate::imaging::Legs;
-use crate::signal::angle::{AngleFilter as Filter, Extended};
+use crate::signal::angle::{AngleFilter as Filter, Extended, Fabric};
 use crate::survey::Horizon;
 use crate::{Error, Result};
 
@@ -32,6 +34,11 @@ pub(crate) struct AngleFilter {
     /// Write the sum of the gathers at zero offset, a plain image, as signal and as noise
     #[arg(long)]
     stack: bool,
+    /// A number for the anisotropy holds below this depth, in m: a number, a table or a cube [default: everywhere]
+    #[arg(long, value_name = "DEPTH")]
+    seabed: Option<OsString>,
+    #[command(flatten, next_help_heading = "Anisotropy, which turns a wavefront from its ray")]
+    anisotropy: AnisotropyKeys,
     #[command(flatten)]
     survey: SurveyKeys,
 }
@@ -45,7 +52,8 @@ echo n1=5 d1=10 n3=3 o3=-10 d3=10 label3=h data_format=ascii_float in=dip.txt >g
 angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let (nodes, table) = (self.survey.fired_ends()?, self.survey.gather_table());
+        let nodes = self.survey.fired_ends()?;
+        let table = self.survey.gather_table();
         let mut input = console.open_input()?;
         let header = input.header().clone();
         let extended = Extended::of(&header)?;
@@ -55,7 +63,8 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
             return Err(Error::input(&header.name, cause, "migrate the same survey with stack=n"));
         }
         let horizon = self.horizon.as_ref().map(|it| Horizon::load(it, &self.survey.frame())).transpose()?;
-        let filter = Filter::new(&header, self.width, horizon.as_ref())?;
+        let filter =
+            Filter::new(&header, self.width, horizon.as_ref())?.in_rock(self.fabric(console, &extended)?);
         let paths = self.mode.paths();
 
         let written = if self.stack { extended.section() } else { header.clone() };
@@ -78,6 +87,19 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
         }
         noise.map_or(Ok(()), Part::finish)?;
         signal.finish()
+    }
+}
+
+impl AngleFilter {
+    fn fabric(&self, console: &Console, image: &Extended) -> Result<Option<Vec<Fabric>>> {
+        let rock = self.anisotropy.load(console)?;
+        let seabed = self.seabed.as_ref().filter(|_| rock.has_numbers());
+        let seabed = seabed.map(|it| Horizon::load(it, &self.survey.frame())).transpose()?;
+        let mut warnings = Vec::new();
+        let background = Background { grid: &image.space(), seabed: seabed.as_ref(), surface: None };
+        let fabric = rock.into_fabric(&background, &mut warnings)?;
+        warnings.iter().for_each(|warning| console.warn(warning));
+        Ok(fabric)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::formats::text;
 use crate::survey::{Metres, Point};
 use crate::{Error, Result};
 
-/// Build a velocity, a density, a sea floor or a survey from a description in TOML
+/// Build a velocity, another property of the rock, a sea floor or a survey from a description in TOML
 ///
 /// The description comes on standard input. Units are SI, z points down, and angles are in degrees. A
 /// position is [x, z] or [x, y, z], and a direction turns from x towards y. Its parts, and their keys:
@@ -16,13 +16,13 @@ use crate::{Error, Result};
 /// [seafloor] or [land]: depth, dip, direction, profile = [[x, z], ...], folds = [{...}], hills = [{...}].
 /// [water]: velocity, density.
 ///
-/// [[layer]], from the top down: top, dip, direction, velocity, gradient, density,
-/// beds = {thickness, contrast, seed}.
+/// [[layer]], from the top down: top, dip, direction, velocity, gradient, density, epsilon, delta, q,
+/// beds = {thickness, contrast, seed}. The tilt follows the beds.
 ///
 /// [[fold]]: amplitude, wavelength, crest, direction, grows = [from, to]. [[dome]], like a hill: x, y, height,
 /// radius, grows. [[fault]]: through, dip, direction, throw.
 ///
-/// [[body]]: velocity, density; centre and radius, or outline = [[x, z], ...] and rounded; y = [from, to].
+/// [[body]]: velocity, density, epsilon, delta, q; centre and radius, or outline = [[x, z], ...] and rounded; y = [from, to].
 ///
 /// [nodes], [shots], [sources], [receivers]: x and y, each as {from, to, step}; z or buried; jitter, seed.
 #[derive(clap::Args)]
@@ -42,6 +42,11 @@ pub(crate) struct MakeModel {
 enum Part {
     Velocity,
     Density,
+    Epsilon,
+    Delta,
+    Tilt,
+    TiltAzimuth,
+    Q,
     #[value(aliases = ["seafloor", "seabed", "land", "topo"])]
     Surface,
     Nodes,
@@ -74,9 +79,15 @@ make-model <earth.toml part=nodes >nodes.csv";
             let spread = spread.as_ref().ok_or_else(|| earth.lacks(&format!("[{role}]")))?;
             write_table(&earth.points(spread, role)?, earth.is_3d(), console)
         };
+        let model = |quantity| console.write_output(&earth.model(quantity, self.sharp)?);
         match self.part {
-            Part::Velocity => console.write_output(&earth.model(Quantity::Velocity, self.sharp)?),
-            Part::Density => console.write_output(&earth.model(Quantity::Density, self.sharp)?),
+            Part::Velocity => model(Quantity::Velocity),
+            Part::Density => model(Quantity::Density),
+            Part::Epsilon => model(Quantity::Epsilon),
+            Part::Delta => model(Quantity::Delta),
+            Part::Q => model(Quantity::Quality),
+            Part::Tilt => console.write_output(&earth.tilt()?),
+            Part::TiltAzimuth => console.write_output(&earth.tilt_azimuth()?),
             Part::Surface => console.write_output(&earth.surface()?),
             Part::Nodes => table(&earth.nodes, "nodes"),
             Part::Shots => table(&earth.shots, "shots"),

@@ -8,6 +8,8 @@ pub(super) const RUN: usize = 8;
 
 pub(crate) struct Taps {
     pub(super) layout: Layout,
+    /// Whether they work on the pressure across the rock's axis, and not on that along it.
+    pub(super) are_across: bool,
     pub(super) runs: ByGroup<Run>,
 }
 
@@ -40,7 +42,15 @@ impl Taps {
                 run.weights[index - run.start] += weight as f32;
             }
         }
-        Self { layout, runs: ByGroup::new(&layout, runs, |run| run.start) }
+        Self { layout, are_across: false, runs: ByGroup::new(&layout, runs, |run| run.start) }
+    }
+
+    /// The same points on `p / a`, if they are shots, which in elliptical rock equals the q of receivers. Where
+    /// anelliptic rock's false shear wave is strong in one of the two it is weak in the other, so little of it
+    /// gets from a shot to a receiver.
+    #[must_use]
+    pub fn of_shots(self, are_shots: bool) -> Self {
+        Self { are_across: are_shots, ..self }
     }
 
     /// The most memory that these points take while they are sorted and read.

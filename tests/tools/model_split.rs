@@ -52,3 +52,15 @@ fn air_takes_the_velocity_of_the_ground() {
     assert!(shell.fail("model-split <v.H").contains("topo="));
     assert!(shell.cube("model-split <v.H topo=95").samples.iter().all(|v| *v == 2000.0));
 }
+
+#[test]
+fn equal_contrasts_of_velocity_and_density_give_equal_images() {
+    let shell = shell(|z| if z < 600.0 { 2000.0 } else { 2020.0 });
+    let image = shell.cube(
+        "model-split <v.H rho=v.H rho0=rho0.H scatter=velocity,density image=m.H >v0.H; cube-window <m.H",
+    );
+    let (of_velocity, of_density) = image.samples.split_at(121 * 9);
+    assert!(image.header.axes[2].n == 2 && error(of_density, of_velocity) < 0.01);
+    assert_eq!(shell.read("rho0.H").samples, shell.read("v0.H").samples);
+    assert!(shell.fail("model-split <v.H scatter=density image=m.H").contains("rho="));
+}

@@ -3,6 +3,7 @@
 //! Layers are laid down, then folded, then faulted. Bodies intrude them, and the sea floor or the land
 //! surface cuts them off. The rock at a point is found by undoing that history.
 
+mod bedding;
 mod grid;
 mod parse;
 mod relief;
@@ -58,15 +59,21 @@ pub(crate) struct Description {
 pub(crate) enum Quantity {
     Velocity,
     Density,
+    Epsilon,
+    Delta,
+    Quality,
 }
 
 impl Quantity {
-    /// The mean of what the wave equation is linear in: 1/v², or the density itself.
+    /// The mean of what the wave equation is linear in: 1/v², 1/Q, or else the property itself.
     fn mean(self, rocks: impl ExactSizeIterator<Item = Rock>) -> f32 {
         let count = rocks.len() as f64;
         match self {
             Self::Velocity => (count / rocks.map(|rock| rock.velocity().powi(-2)).sum::<f64>()).sqrt() as f32,
             Self::Density => (rocks.map(Rock::density).sum::<f64>() / count) as f32,
+            Self::Epsilon => (rocks.map(|rock| rock.epsilon.0).sum::<f64>() / count) as f32,
+            Self::Delta => (rocks.map(|rock| rock.delta.0).sum::<f64>() / count) as f32,
+            Self::Quality => (count / rocks.map(Rock::loss).sum::<f64>()) as f32,
         }
     }
 }
@@ -90,6 +97,9 @@ impl Description {
         let header = match quantity {
             Quantity::Velocity => self.header().measuring("Velocity", "m/s"),
             Quantity::Density => self.header().measuring("Density", "kg/m3"),
+            Quantity::Epsilon => self.header().measuring("Epsilon", ""),
+            Quantity::Delta => self.header().measuring("Delta", ""),
+            Quantity::Quality => self.header().measuring("Q", ""),
         };
         let mut cube = Cube::zeros(Header { title: self.title.clone(), ..header })?;
         let [z, x, y] = [0, 1, 2].map(|axis| cube.header.axis(axis));
@@ -118,6 +128,7 @@ impl Description {
         match quantity {
             Quantity::Velocity => super::velocity(cube),
             Quantity::Density => super::density(cube),
+            _ => Ok(cube),
         }
     }
 
@@ -154,11 +165,22 @@ impl Description {
         if let Some(body) = self.bodies.iter().rfind(|body| body.contains(point)) {
             return body.rock();
         }
-        let point = self.faults.iter().rev().fold(point, |point, fault| fault.undo(point));
+        let laid = self.unfolded(self.unfaulted(point));
+        let number = self.layer_at(laid);
+        self.layers[number].rock_at(laid, number)
+    }
+
+    fn unfaulted(&self, point: Point) -> Point {
+        self.faults.iter().rev().fold(point, |point, fault| fault.undo(point))
+    }
+
+    fn unfolded(&self, point: Point) -> Point {
         let folded: f64 = self.folds.iter().map(|fold| fold.uplift(point)).sum();
         let domed: f64 = self.domes.iter().map(|dome| dome.uplift(point)).sum();
-        let laid = Point { z: point.z + folded + domed, ..point };
-        let number = self.layers.iter().rposition(|layer| layer.depth_into(laid) >= 0.0).unwrap_or(0);
-        self.layers[number].rock_at(laid, number)
+        Point { z: point.z + folded + domed, ..point }
+    }
+
+    fn layer_at(&self, laid: Point) -> usize {
+        self.layers.iter().rposition(|layer| layer.depth_into(laid) >= 0.0).unwrap_or(0)
     }
 }

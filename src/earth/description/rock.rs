@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::values::{Density, Direction, Number, Share, Size, Slope, Velocity};
+use super::values::{Density, Direction, Number, Quality, Share, Size, Slope, Thomsen, Velocity};
 use crate::survey::Point;
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -10,13 +10,34 @@ use crate::survey::Point;
 pub(super) struct Rock {
     pub velocity: Velocity,
     pub density: Option<Density>,
+    #[serde(skip)]
+    pub epsilon: Thomsen,
+    #[serde(skip)]
+    pub delta: Thomsen,
+    pub q: Option<Quality>,
 }
 
 impl Rock {
-    pub const AIR: Self = Self { velocity: Velocity(340.0), density: Some(Density(1.2)) };
+    pub const AIR: Self = Self::fluid(340.0, 1.2);
 
     pub fn water() -> Self {
-        Self { velocity: Velocity(1500.0), density: Some(Density(1000.0)) }
+        Self::fluid(1500.0, 1000.0)
+    }
+
+    const fn fluid(velocity: f64, density: f64) -> Self {
+        let none = Thomsen(0.0);
+        Self {
+            velocity: Velocity(velocity),
+            density: Some(Density(density)),
+            epsilon: none,
+            delta: none,
+            q: None,
+        }
+    }
+
+    /// 1 / Q. Rock without a Q gets one so high that it loses nothing.
+    pub fn loss(self) -> f64 {
+        self.q.map_or(0.0, |quality| quality.0.recip()).max(1e-5)
     }
 
     pub fn velocity(self) -> f64 {
@@ -46,6 +67,11 @@ pub(super) struct Layer {
     #[serde(default)]
     gradient: Number,
     density: Option<Density>,
+    #[serde(default)]
+    epsilon: Thomsen,
+    #[serde(default)]
+    delta: Thomsen,
+    q: Option<Quality>,
     beds: Option<Beds>,
 }
 
@@ -63,7 +89,8 @@ impl Layer {
         let trend = self.velocity.0 + self.gradient.0 * depth.max(0.0);
         let bedding = self.beds.as_ref().map_or(1.0, |beds| beds.factor(depth, number));
         // A gradient that runs through zero must be refused, and not squared into a velocity.
-        Rock { velocity: Velocity((trend * bedding).max(0.0)), density: self.density }
+        let Self { density, epsilon, delta, q, .. } = *self;
+        Rock { velocity: Velocity((trend * bedding).max(0.0)), density, epsilon, delta, q }
     }
 
     /// Whether it hides all of an earlier layer.

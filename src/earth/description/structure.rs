@@ -3,7 +3,9 @@
 use serde::Deserialize;
 
 use super::rock::Rock;
-use super::values::{Density, Dip, Direction, List, Number, Position, Sizes, Span, Velocity};
+use super::values::{
+    Density, Dip, Direction, List, Number, Position, Quality, Sizes, Span, Thomsen, Velocity,
+};
 use crate::survey::Point;
 
 /// A plane, down which the hanging wall has slid.
@@ -57,6 +59,11 @@ enum Shape {
 struct BodyKeys {
     velocity: Velocity,
     density: Option<Density>,
+    #[serde(default)]
+    epsilon: Thomsen,
+    #[serde(default)]
+    delta: Thomsen,
+    q: Option<Quality>,
     #[serde(alias = "center")]
     centre: Option<Position>,
     radius: Option<Sizes>,
@@ -82,7 +89,8 @@ impl TryFrom<BodyKeys> for Body {
             }
             _ => return Err("a body takes a centre and a radius, or else an outline of 3 or more corners"),
         };
-        Ok(Self { rock: Rock { velocity: keys.velocity, density: keys.density }, shape, y: keys.y })
+        let BodyKeys { velocity, density, epsilon, delta, q, y, .. } = keys;
+        Ok(Self { rock: Rock { velocity, density, epsilon, delta, q }, shape, y })
     }
 }
 

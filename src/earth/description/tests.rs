@@ -26,6 +26,22 @@ fn a_cell_on_an_interface_holds_the_mean_of_its_squared_slowness() {
 }
 
 #[test]
+fn the_tilt_stands_square_on_the_beds() {
+    let shale =
+        "layer = [{ velocity = 2000, dip = 20, direction = 30, epsilon = 0.2, delta = 0.1, q = 40 }]\n";
+    let volume = earth(&["grid = { x = [0, 40], y = [0, 40], z = [0, 40], spacing = 10 }\n", shale]).unwrap();
+    // Beds that deepen toward 30 degrees have a normal whose lower end points the other way.
+    approx::assert_relative_eq!(volume.tilt().unwrap().samples[62], 20.0, epsilon = 1e-3);
+    approx::assert_relative_eq!(volume.tilt_azimuth().unwrap().samples[62], -150.0, epsilon = 1e-3);
+    let at = |quantity| volume.model(quantity, false).unwrap().samples[62];
+    assert_eq!([Quantity::Epsilon, Quantity::Delta, Quantity::Quality].map(at), [0.2, 0.1, 40.0]);
+
+    let folded = earth(&[GRID, TWO_LAYERS, "fold = [{ amplitude = 30, wavelength = 400 }]"]).unwrap();
+    let flank = -(30.0 * std::f32::consts::TAU / 400.0).atan().to_degrees();
+    approx::assert_relative_eq!(folded.tilt().unwrap().samples[10 * 41 + 20], flank, epsilon = 1e-2);
+}
+
+#[test]
 fn folds_and_domes_lift_an_interface() {
     let folded =
         earth(&[GRID, TWO_LAYERS, "fold = [{ amplitude = 30, wavelength = 200, crest = 50 }]"]).unwrap();

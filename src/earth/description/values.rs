@@ -34,6 +34,8 @@ bounded!(Velocity, 30.0..=20_000.0, "a velocity from 30 to 20000, in m/s");
 bounded!(Density, 30.0..=25_000.0, "a density from 30 to 25000, in kg/m3");
 bounded!(Slope, -89.0..=89.0, "a dip from -89 to 89, in degrees");
 bounded!(Dip, 1.0..=90.0, "a dip from 1 to 90, in degrees");
+bounded!(Thomsen, -0.45..1.0, "a fraction from -0.45 to under 1");
+bounded!(Quality, 5.0..=f64::INFINITY, "a Q of 5 or more");
 bounded!(Share, 0.0..=0.5, "a fraction from 0 to 0.5");
 
 /// A direction on the map, given in degrees from x towards y.

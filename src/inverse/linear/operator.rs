@@ -20,7 +20,7 @@ impl Filtered {
     pub fn new(born: Born, angles: Option<&Angles>) -> Result<Self> {
         let filter =
             |it: &Angles| AngleFilter::new(born.image_header(), it.width_in_degrees, it.horizon.as_ref());
-        Ok(Self { filter: angles.map(filter).transpose()?, born })
+        Ok(Self { filter: angles.map(filter).transpose()?.map(|it| it.in_rock(born.fabric())), born })
     }
 
     pub fn is_filtered(&self) -> bool {

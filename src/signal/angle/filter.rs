@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
-use super::{Extended, panels};
+use super::{Extended, Fabric, panels};
 use crate::cube::curves::rise;
 use crate::signal::fft::{Complex32, TraceFft, Workspace, good_size};
 use crate::survey::{Horizon, Point};
@@ -52,6 +52,8 @@ pub(crate) struct AngleFilter {
     spacing: f64,
     /// For each column, the depth from which all passes.
     horizon: Option<Vec<f64>>,
+    /// For each cell, unless the rock is isotropic.
+    fabric: Option<Vec<Fabric>>,
     across: TraceFft,
     down: Arc<dyn Fft<f32>>,
     up: Arc<dyn Fft<f32>>,
@@ -83,7 +85,8 @@ impl AngleFilter {
         let (z, h) = (image.depth(), image.offsets());
         // Steep bands reach far along z, and flat ones far along h.
         let depth_size = good_size(z.n + z.n.min(16 + (2.0 * h.last() / z.d).min(z.n as f64) as usize));
-        let (across, mut planner) = (TraceFft::new(3 * h.n / 2), FftPlanner::new());
+        let across = TraceFft::new(3 * h.n / 2);
+        let mut planner = FftPlanner::new();
         let angle = |k_h: f64, row: usize| {
             let k_z = (row as f64 / depth_size as f64 - f64::from(2 * row > depth_size)) / z.d;
             if k_h == 0.0 { 0.0 } else { (-k_h / k_z).atan().to_degrees() }
@@ -100,7 +103,8 @@ impl AngleFilter {
             Band { degrees, mask: angles.iter().map(|angle| share(angle) as f32).collect() }
         };
         Ok(Self {
-            horizon: horizon.map(|horizon| horizon.on_grid(&image.section())),
+            horizon: horizon.map(|horizon| horizon.on_grid(&image.space())),
+            fabric: None,
             bands: (0..=steps as usize).map(band).collect(),
             down: planner.plan_fft_forward(depth_size),
             up: planner.plan_fft_inverse(depth_size),
@@ -111,16 +115,30 @@ impl AngleFilter {
         })
     }
 
+    /// The same filter for anisotropic rock, if a fabric is given for each cell.
+    #[must_use]
+    pub(crate) fn in_rock(self, fabric: Option<Vec<Fabric>>) -> Self {
+        Self { fabric, ..self }
+    }
+
     /// Leaves the signal in the extended image of one gather.
     pub(crate) fn apply(&self, node: Point, paths: Paths, image: &mut [f32]) {
-        let (z, section) = (self.image.depth(), self.image.section());
+        let z = self.image.depth();
+        let space = self.image.space();
         let columns = panels(image, self.image.section_len(), z.n).into_par_iter().enumerate();
         let lit = columns.filter(|(_, panel)| panel.iter().any(|trace| trace.iter().any(|it| *it != 0.0)));
         lit.for_each_init(
             || self.buffers(),
             |buffers, (column, mut panel)| {
-                let x = section.axis(1).at(column % section.axis(1).n);
-                let rays: Vec<_> = (0..z.n).map(|row| paths.angles(node, x, z.at(row))).collect();
+                let column = column % space.traces();
+                let x = space.axis(1).at(column % space.axis(1).n);
+                let angles = |row: usize| {
+                    let (low, high) = paths.angles(node, x, z.at(row));
+                    let fabric =
+                        self.fabric.as_ref().map_or_else(Fabric::default, |cells| cells[column * z.n + row]);
+                    (fabric.phase_angle(low), fabric.phase_angle(high))
+                };
+                let rays: Vec<_> = (0..z.n).map(angles).collect();
                 self.transform(&panel, buffers);
                 self.bands.iter().for_each(|band| self.add_band(band, &rays, buffers));
                 self.restore(&mut panel, self.horizon.as_ref().map(|depths| depths[column]), buffers);
@@ -129,7 +147,8 @@ impl AngleFilter {
     }
 
     fn buffers(&self) -> Buffers {
-        let (rows, zeros) = (self.across.size() / 2 + 1, |count| vec![Complex32::ZERO; count]);
+        let rows = self.across.size() / 2 + 1;
+        let zeros = |count| vec![Complex32::ZERO; count];
         Buffers {
             across: self.across.workspace(),
             offsets: vec![0.0; self.image.offsets().n],
@@ -171,7 +190,8 @@ impl AngleFilter {
     }
 
     fn restore(&self, panel: &mut [&mut [f32]], horizon: Option<f64>, buffers: &mut Buffers) {
-        let (Buffers { across, offsets, signal, .. }, depth) = (buffers, self.image.depth());
+        let Buffers { across, offsets, signal, .. } = buffers;
+        let depth = self.image.depth();
         for z in 0..depth.n {
             let filtered =
                 horizon.map_or(1.0, |horizon| rise((depth.position(horizon) - z as f64) / FADE_SAMPLES));

@@ -4,20 +4,25 @@
 //! image point lies at larger x than the node. In 3D it is that of the ray's projection on the x-z plane.
 
 mod filter;
+mod rays;
 mod slant;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use filter::{AngleFilter, Paths};
+pub(crate) use rays::Fabric;
 pub(crate) use slant::SlantStack;
 
 use crate::{Axis, Error, Header, Result};
+
+/// The label of the axis that holds an image of velocity and one of density.
+pub(crate) const PARTS: &str = "Velocity, density";
 
 /// The axes of extended images, `[gather][h][y][x][z]`, in metres.
 #[derive(Clone, Debug)]
 pub(crate) struct Extended {
     header: Header,
-    /// The place of the offset axis, counted from 0: 2 in 2D, and 3 in 3D.
+    /// The place of the offset axis, counted from 0: 2 in 2D and 3 in 3D, or one more after an axis of parts.
     pub offset_axis: usize,
 }
 
@@ -55,6 +60,13 @@ impl Extended {
         self.header.with_axes(self.header.axes[..self.offset_axis].to_vec())
     }
 
+    /// The same without any axis of parts.
+    pub(crate) fn space(&self) -> Header {
+        let mut space = self.section();
+        space.axes.retain(|axis| axis.label != PARTS);
+        space
+    }
+
     /// The number of samples at one offset of one gather.
     pub(crate) fn section_len(&self) -> usize {
         self.header.axes[..self.offset_axis].iter().map(|axis| axis.n).product()
@@ -67,7 +79,7 @@ impl Extended {
 
 /// Without a label, the offset axis is the last, or the one before an axis of gathers.
 fn find_offsets(header: &Header) -> Option<usize> {
-    let labelled = (2..4).find(|&at| header.axis(at).label.eq_ignore_ascii_case("h"));
+    let labelled = (2..5).find(|&at| header.axis(at).label.eq_ignore_ascii_case("h"));
     let last = header.rank() - 1;
     let is_likely = |at: &usize| {
         let axis = header.axis(*at);

@@ -6,7 +6,7 @@ pub(super) mod inversion;
 pub(super) mod job;
 pub(super) mod lists;
 pub(super) mod marks;
-mod rock;
+pub(super) mod rock;
 pub(super) mod survey;
 pub(super) mod water;
 pub(super) mod wave;

@@ -1,10 +1,10 @@
 //! The keys for the properties of the rock, each a cube or a number.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::Result;
 use crate::cli::{self, Console};
-use crate::imaging::{Property, Settings};
+use crate::imaging::{Property, Rock, Settings};
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(
@@ -14,6 +14,18 @@ pub(crate) struct RockKeys {
     /// Density, in kg/m3 [default: constant]
     #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
     rho: Option<PathBuf>,
+    #[command(flatten)]
+    anisotropy: AnisotropyKeys,
+    /// A Q that is constant over the band; from 10000 up nothing is lost [default: no loss]
+    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
+    q: Option<PathBuf>,
+    /// With q=, the frequency at which the velocity is the phase speed, in Hz [default: the wavelet's peak]
+    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
+    fref: Option<f64>,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct AnisotropyKeys {
     /// Thomsen's epsilon, as a fraction; the velocity is then that along the symmetry axis [default: 0]
     #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
     epsilon: Option<PathBuf>,
@@ -27,27 +39,28 @@ pub(crate) struct RockKeys {
     /// The direction of that tilt, in degrees from x toward y [default: 0]
     #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
     tilt_azimuth: Option<PathBuf>,
-    /// A Q that is constant over the band; from 10000 up nothing is lost [default: no loss]
-    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
-    q: Option<PathBuf>,
-    /// With q=, the frequency at which the velocity is the phase speed, in Hz [default: the wavelet's peak]
-    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
-    fref: Option<f64>,
+}
+
+impl AnisotropyKeys {
+    pub fn load(&self, console: &Console) -> Result<Rock> {
+        Ok(Rock {
+            epsilon: property(console, &self.epsilon)?,
+            delta: property(console, &self.delta)?,
+            tilt: property(console, &self.tilt)?,
+            tilt_azimuth: property(console, &self.tilt_azimuth)?,
+            ..Rock::default()
+        })
+    }
 }
 
 impl RockKeys {
     pub fn add_to(&self, console: &Console, settings: &mut Settings) -> Result<()> {
-        let load = |value: &Option<PathBuf>| value.as_deref().map(|it| property(console, it)).transpose();
-        let rock = &mut settings.rock;
-        rock.epsilon = load(&self.epsilon)?;
-        rock.delta = load(&self.delta)?;
-        rock.tilt = load(&self.tilt)?;
-        rock.tilt_azimuth = load(&self.tilt_azimuth)?;
-        rock.quality = load(&self.q)?;
-        rock.reference_frequency = self.fref;
-        match load(&self.rho)? {
+        settings.rock = self.anisotropy.load(console)?;
+        settings.rock.quality = property(console, &self.q)?;
+        settings.rock.reference_frequency = self.fref;
+        match property(console, &self.rho)? {
             Some(Property::Cube(cube)) => settings.density = Some(cube),
-            Some(Property::Number(density)) => rock.density = Some(density),
+            Some(Property::Number(density)) => settings.rock.density = Some(density),
             None => {}
         }
         Ok(())
@@ -55,9 +68,10 @@ impl RockKeys {
 }
 
 /// A file that is named like a number can be given as `./50`.
-fn property(console: &Console, value: &Path) -> Result<Property> {
-    match value.to_str().and_then(|text| text.trim().parse().ok()) {
+fn property(console: &Console, value: &Option<PathBuf>) -> Result<Option<Property>> {
+    let load = |value: &PathBuf| match value.to_str().and_then(|text| text.trim().parse().ok()) {
         Some(number) => Ok(Property::Number(number)),
         None => console.read(value).map(Property::Cube),
-    }
+    };
+    value.as_ref().map(load).transpose()
 }

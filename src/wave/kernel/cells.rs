@@ -8,11 +8,11 @@ use std::ops::{Add, Mul, Sub};
 use fearless_simd::prelude::*;
 
 use super::Shared;
-use super::lanes::{each, load, opaque, store, width};
+use super::lanes::{each, load, opaque, prefetch, store, width};
 use super::leapfrog::Columns;
 use crate::wave::scheme::{Arrays, Coupling};
 use crate::wave::stencil::Stencil;
-use crate::wave::{GROUP, X};
+use crate::wave::{BAND, GROUP, X, Z};
 
 /// A vector for each column of a group. The columns take each term in turn, so that no sum waits for the last.
 #[derive(Clone, Copy)]
@@ -130,6 +130,7 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Cells<'a, S, RADIUS, I
     #[inline(always)]
     pub fn set_flux(self, number: usize, values: Quad<S>) {
         assert!(self.writes_fluxes);
+        self.fetch_ahead(self.flux_array(number));
         self.write(self.flux_array(number), values);
     }
 
@@ -188,7 +189,19 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Cells<'a, S, RADIUS, I
 
     #[inline(always)]
     fn read(self, array: *const f32) -> Quad<S> {
+        self.fetch_ahead(array);
         self.read_at(array.wrapping_add(self.index), 0)
+    }
+
+    /// In 3D no array stays in cache from one plane to the next, so the next group's cells are fetched meanwhile.
+    /// The vectors that share a cache line take turns at its columns.
+    #[inline(always)]
+    fn fetch_ahead(self, array: *const f32) {
+        let stride = self.columns.strides[X];
+        let first = array.wrapping_add(self.index + (GROUP + self.index % BAND / GROUP) * stride);
+        each!(|c| if IS_3D && c < width::<S>() / GROUP {
+            prefetch(first.wrapping_add(c * stride));
+        });
     }
 
     /// From the column that lies `shift` along x from each of the group's, whose first cell is given.
@@ -269,7 +282,10 @@ impl<S: Simd, const RADIUS: usize, const IS_3D: bool> Cells<'_, S, RADIUS, IS_3D
         let first = array.wrapping_add(self.index);
         match axis {
             X => self.read_at(first, away),
-            crate::wave::Z => self.read_at(first.wrapping_offset(away), 0),
+            Z => self.read_at(first.wrapping_offset(away), 0),
+            _ if away == RADIUS as isize => {
+                self.read(array.wrapping_offset(away * self.columns.strides[axis] as isize))
+            }
             _ => self.read_at(first.wrapping_offset(away * self.columns.strides[axis] as isize), 0),
         }
     }

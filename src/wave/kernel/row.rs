@@ -43,7 +43,6 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, y: usize, g
         }
     }
 
-    // Sources and receivers work on the pressure along the rock's axis, which passes smoothly into the water.
     let points = &shared.steps[step];
     let groups = first_group + groups.start..first_group + groups.end;
     // SAFETY: a run lies within one column, which is in these groups.
@@ -58,7 +57,11 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, y: usize, g
             let force = f32x8::load_array(simd, run.weights) * forces[run.point];
             add(cells.next, force, load(cells.courant));
             if is_coupled {
-                let excess = load(cells.courant) * load(cells.coupling.alpha);
+                let mut excess = load(cells.coupling.alpha);
+                if taps.are_across {
+                    excess += load(cells.coupling.anellipticity) / (excess + 1.0);
+                }
+                excess *= load(cells.courant);
                 add(cells.next, force, excess);
                 add(cells.next.wrapping_add(cells.pitch), force, excess);
             }
@@ -67,9 +70,12 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, y: usize, g
     if let Some(taps) = points.listeners {
         for index in taps.runs.range(groups) {
             let run = &taps.runs.items[index];
-            let now = arrays.at(run.start).now;
-            let pressure =
-                if is_coupled { load(now) - load(now.wrapping_add(arrays.pitch)) } else { load(now) };
+            let cells = arrays.at(run.start);
+            let pressure = match (is_coupled, taps.are_across) {
+                (false, _) => load(cells.now),
+                (true, true) => load(cells.now) / (load(cells.coupling.alpha) + 1.0),
+                (true, false) => load(cells.now) - load(cells.now.wrapping_add(cells.pitch)),
+            };
             let reading = (f32x8::load_array(simd, run.weights) * pressure).reduce_sum();
             // SAFETY: each run has its own place at each step.
             unsafe { *shared.readings[step].add(index) = reading }

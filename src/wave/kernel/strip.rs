@@ -90,7 +90,10 @@ impl<'a> Strip<'a> {
         if L::READS_NEIGHBOURS {
             specialised!(self, for_each_on, body);
         } else {
-            dispatch!(self.shared.level, simd => self.for_each_on::<_, 0, false>(simd, body));
+            dispatch!(self.shared.level, simd => match self.shared.scheme.layout.size[Y] > 1 {
+                true => self.for_each_on::<_, 0, true>(simd, body),
+                false => self.for_each_on::<_, 0, false>(simd, body),
+            });
         }
     }
 

@@ -101,7 +101,7 @@ pub(crate) struct Port {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Pressure {
-    /// q, which sources and receivers work on.
+    /// q, which passes smoothly into the water.
     Along,
     /// p
     Across,

@@ -13,7 +13,7 @@ use fearless_simd::Simd;
 use super::{Moduli, Physics, Site};
 use crate::Result;
 use crate::wave::column::fill;
-use crate::wave::kernel::{Cells, Loop, Onset, Step, Strip};
+use crate::wave::kernel::{Cells, Loop, Onset, Quad, Step, Strip};
 use crate::wave::scheme::{Arrays, Coupling, Scheme};
 use crate::wave::{X, Y, Z};
 
@@ -108,7 +108,7 @@ impl Step for VtiStep {
 #[inline(always)]
 pub(super) fn curvatures<S: Simd, const RADIUS: usize, const IS_3D: bool>(
     cells: Cells<S, RADIUS, IS_3D>,
-) -> [crate::wave::kernel::Quad<S>; 2] {
+) -> [Quad<S>; 2] {
     let p = cells.now(0);
     let across = if IS_3D { p.second(X) + p.second(Y) } else { p.second(X) };
     [across, p.less(cells.now(1)).second(Z)]
