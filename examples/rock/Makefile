@@ -1,0 +1,62 @@
+# The same data, from tilted, lossy rock with a light lens, imaged with more and more of what is known of it.
+
+FIGURES := rock.png scores.txt
+include ../common.mk
+
+SPACING := $(call full-or-small,10,25)
+BAND := $(call full-or-small,fpeak=11 nt=400 dt=0.004,fpeak=4 nt=130 dt=0.012)
+ITERATIONS := $(call full-or-small,8,1)
+SURVEY := par=$(WORK)/survey.p
+ROCK := $(addprefix $(WORK)/,velocity.H density.H epsilon.H delta.H tilt.H q.H)
+
+# Each image knows what the one before it does, and one thing more.
+KNOWN.isotropic :=
+KNOWN.vti := epsilon=$(WORK)/epsilon.H delta=$(WORK)/delta.H
+KNOWN.tti := $(KNOWN.vti) tilt=$(WORK)/tilt.H
+KNOWN.lossy := $(KNOWN.tti) q=$(WORK)/q.H
+KNOWN.both := $(KNOWN.lossy) scatter=velocity,density
+IMAGES := $(addprefix $(WORK)/,isotropic.H vti.H tti.H lossy.H)
+
+$(ROCK): $(WORK)/%.H: earth.toml $(START)
+	make-model <$< part=$* spacing=$(SPACING) output=$@
+
+$(WORK)/nodes.csv $(WORK)/shots.csv: $(WORK)/%.csv: earth.toml $(START)
+	make-model <$< part=$* output=$@
+
+$(WORK)/v0.H: $(ROCK)
+	model-split <$< radius=50 seabed=270 rho=$(WORK)/density.H rho0=$(WORK)/rho0.H \
+	    scatter=velocity,density image=$(WORK)/parts.H output=$@
+
+$(WORK)/survey.p: $(WORK)/v0.H $(WORK)/nodes.csv $(WORK)/shots.csv
+	echo vel=$< rho=$(@D)/rho0.H nodes=$(@D)/nodes.csv shots=$(@D)/shots.csv seabed=270 $(BAND) $(TO_TARGET)
+
+# Full modelling, less the direct wave and the sea floor's reflection, with noise.
+$(WORK)/background.H: $(WORK)/survey.p
+	wave-model <$(WORK)/v0.H $(SURVEY) $(KNOWN.lossy) output=$@
+
+$(WORK)/data.H: $(WORK)/background.H
+	wave-model <$(WORK)/velocity.H $(SURVEY) $(KNOWN.lossy) rho=$(WORK)/density.H \
+	    | cube-math b=$< expr='in - b' | cube-math expr='in + 0.1 * rms(in) * randn()' output=$@
+
+$(IMAGES) $(WORK)/both.H: $(WORK)/%.H: $(WORK)/data.H
+	lsrtm <$< $(SURVEY) $(KNOWN.$*) niter=$(ITERATIONS) output=$@
+
+# What reflects at normal incidence is the sum of the two parts.
+$(WORK)/true-%.H: $(WORK)/v0.H
+	cube-window <$(WORK)/parts.H f3=$* n3=1 output=$@
+
+$(WORK)/true.H: $(WORK)/true-0.H $(WORK)/true-1.H
+	cube-math <$< b=$(WORK)/true-1.H expr='in + b' output=$@
+
+$(WORK)/both-%.H: $(WORK)/both.H
+	cube-window <$< f3=$* n3=1 output=$@
+
+$(WORK)/sum.H: $(WORK)/both-0.H $(WORK)/both-1.H
+	cube-math <$< b=$(WORK)/both-1.H expr='in + b' output=$@
+
+$(WORK)/rock.png: $(WORK)/true.H $(IMAGES) $(WORK)/sum.H $(WORK)/true-1.H $(WORK)/both-1.H
+	cube-plot $^ columns=2 size=1400 scale=m,m,m,m,m,m,m,m output=$@ \
+	    titles='True image,Isotropic,With epsilon and delta,With the tilt too,With Q too,Velocity plus density,True density,Density'
+
+$(WORK)/scores.txt: $(IMAGES) $(WORK)/sum.H | $(WORK)/true.H
+	$(call correlations,$(WORK)/true.H)
