@@ -60,9 +60,9 @@ impl Progress {
         }
     }
 
-    /// Counts one step as done, and shows its result beside the bar or as a line of the log.
-    pub fn complete(&self, result: impl Display) {
-        self.bar.inc(1);
+    /// Counts so many steps as done, and shows their result beside the bar or as a line of the log.
+    pub fn complete(&self, steps: u64, result: impl Display) {
+        self.bar.inc(steps);
         match &self.log {
             None => self.bar.set_message(result.to_string()),
             Some(log) if Some(self.bar.position()) >= self.bar.length() => say(log.tool, result),

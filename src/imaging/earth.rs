@@ -9,7 +9,7 @@ use crate::wave::physics::Physics;
 use crate::wave::{Clock, Domain, Field, FreeSurface, Layout, Medium, Model, Position};
 use crate::{Cube, Error, Header, Result, earth};
 
-pub(super) const WATER_DENSITY: f64 = 1000.0;
+pub(crate) const WATER_DENSITY: f64 = 1000.0;
 /// Across a sharper contrast in density, the stencil's negative weights could outweigh its positive ones.
 const SHARPEST_CONTRAST: f32 = 8.0;
 /// The most rows that a model may have, or lie from the sea surface.

@@ -24,6 +24,7 @@ mod window;
 
 pub use born::Born;
 pub(crate) use born::LegFilter;
+pub(crate) use earth::WATER_DENSITY;
 pub(crate) use experiment::Quantity;
 pub use legs::{Leg, Legs, Path};
 pub(crate) use modelling::Modelling;

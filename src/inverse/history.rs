@@ -9,6 +9,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use super::misfit::Measure;
+use crate::formats::digits::quantity;
 use crate::formats::staged::open_growing;
 use crate::{Error, Result};
 
@@ -32,6 +33,8 @@ pub struct Record {
     pub penalty: f64,
     /// The misfit of the traces that are left out of the fit, over its starting value.
     pub(crate) holdout: Option<f64>,
+    /// The high cut in hertz, in a fit that goes band by band. Each band's start sets the scale of its misfits.
+    pub(crate) band: Option<f64>,
     /// Since the start, over all runs of the job.
     pub seconds: f64,
     /// What changed in this iteration. It holds no text of the user's, and no comma.
@@ -41,6 +44,7 @@ pub struct Record {
 impl Display for Record {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "iteration {}: misfit {:.3e}", self.iteration, self.misfit)?;
+        self.band.map_or(Ok(()), |band| write!(formatter, " under {}", quantity(band, "Hz")))?;
         self.holdout.map_or(Ok(()), |holdout| write!(formatter, ", held out {holdout:.3e}"))
     }
 }
@@ -50,6 +54,7 @@ impl Display for Record {
 pub(crate) struct History {
     starting_legs: Vec<f64>,
     starting_holdout: Option<f64>,
+    band: Option<f64>,
     #[serde(rename = "history")]
     records: Vec<Record>,
     /// When the latest record was made, or read from a checkpoint.
@@ -61,7 +66,7 @@ impl History {
     /// One without records, whose clock starts now.
     pub fn new() -> Self {
         let latest_at = Instant::now();
-        Self { starting_legs: Vec::new(), starting_holdout: None, records: Vec::new(), latest_at }
+        Self { starting_legs: Vec::new(), starting_holdout: None, band: None, records: Vec::new(), latest_at }
     }
 
     pub fn records(&self) -> &[Record] {
@@ -72,11 +77,21 @@ impl History {
         self.records.last().expect("the start has a record")
     }
 
+    /// From now on records are of this band, and on the scale of its start.
+    pub(super) fn begin_band(&mut self, high_cut: f64, start: &Measure) {
+        self.band = Some(high_cut);
+        self.scale_by(start);
+    }
+
+    fn scale_by(&mut self, start: &Measure) {
+        self.starting_legs.clone_from(&start.legs);
+        self.starting_holdout = start.held_out;
+    }
+
     /// Adds a record. The first sets the scale of all.
     pub(super) fn record(&mut self, measure: &Measure, penalty: f64, notes: &[Option<String>]) {
         if self.records.is_empty() {
-            self.starting_legs.clone_from(&measure.legs);
-            self.starting_holdout = measure.held_out;
+            self.scale_by(measure);
         }
         let start = self.starting_legs.iter().sum();
         let legs = measure.legs.iter().zip(&self.starting_legs);
@@ -87,6 +102,7 @@ impl History {
             legs: legs.map(|(now, start)| ratio(*now, *start)).collect(),
             penalty: ratio(penalty, start),
             holdout: measure.held_out.zip(self.starting_holdout).map(|(now, start)| ratio(now, start)),
+            band: self.band,
             seconds: earlier_seconds + self.latest_at.elapsed().as_secs_f64(),
             note: notes.iter().flatten().cloned().collect::<Vec<_>>().join(" / "),
         });
@@ -113,8 +129,9 @@ impl Log {
         let mut log = Self { file: file.map_err(|error| Error::io(&name, error))?, name };
         let legs: String = legs.iter().map(|leg| format!("misfit_{leg},")).collect();
         let holdout = if history.starting_holdout.is_some() { "holdout," } else { "" };
+        let band = if history.band.is_some() { "band," } else { "" };
         let rows: String = history.records.iter().map(row).collect();
-        log.write(&format!("iteration,misfit,{legs}penalty,{holdout}seconds,note\n{rows}"))?;
+        log.write(&format!("iteration,misfit,{legs}penalty,{holdout}{band}seconds,note\n{rows}"))?;
         Ok(log)
     }
 
@@ -131,8 +148,9 @@ impl Log {
     }
 }
 
-fn row(Record { iteration, misfit, legs, penalty, holdout, seconds, note }: &Record) -> String {
+fn row(Record { iteration, misfit, legs, penalty, holdout, band, seconds, note }: &Record) -> String {
     let sizes = [misfit].into_iter().chain(legs).chain([penalty]).chain(holdout);
     let sizes: String = sizes.map(|size| format!("{size:.6e},")).collect();
-    format!("{iteration},{sizes}{seconds:.2},{note}\n")
+    let band = band.map(|band| format!("{band},")).unwrap_or_default();
+    format!("{iteration},{sizes}{band}{seconds:.2},{note}\n")
 }

@@ -7,6 +7,7 @@
 //! `misfit/` is the first term: the data, their weights `W` and a `norm/` ρ. It takes residuals and knows no
 //! modelling, so it serves a linear fit and a non-linear one alike. Each `penalty/` is an operator `A` with a
 //! strength ε. `linear/` lowers their sum for the Born operator `L`, under a `preconditioner/`.
+//! `waveform/` lowers the first for whole records, as a function of the velocity.
 
 mod checkpoint;
 mod grid;
@@ -18,6 +19,7 @@ mod objective;
 mod penalty;
 mod preconditioner;
 mod solver;
+mod waveform;
 
 pub(crate) use checkpoint::{Checkpoint, Identity};
 pub(crate) use history::Log;
@@ -30,4 +32,5 @@ pub(crate) use objective::Angles;
 pub use objective::Objective;
 pub use penalty::{Damping, Penalty, Semblance};
 pub use preconditioner::Preconditioning;
-pub(crate) use solver::Solver;
+pub(crate) use solver::{Solver, Stop};
+pub(crate) use waveform::{Choices, Outlook, Problem, Shaping, WaveformInversion};

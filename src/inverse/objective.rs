@@ -1,5 +1,7 @@
 //! What is to be minimised, put together part by part.
 
+use std::sync::Arc;
+
 use super::misfit::{DataTerm, Gathers};
 use super::norm::Norm;
 use super::penalty::Penalty;
@@ -55,7 +57,7 @@ impl Objective {
     /// Measures the weighted residual by this norm, in place of [`L2`](crate::L2).
     #[must_use]
     pub fn norm(mut self, norm: impl Norm + 'static) -> Self {
-        self.data.norm = Box::new(norm);
+        self.data.norm = Arc::new(norm);
         self
     }
 

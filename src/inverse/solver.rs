@@ -4,6 +4,16 @@ use super::checkpoint::Checkpoint;
 use super::history::History;
 use crate::{Cube, Result};
 
+/// So many iterations, or draws of codes, without a lower held-out misfit end a fit.
+pub(super) const PATIENCE: usize = 3;
+
+/// A fit ends after so many iterations, or at this misfit.
+#[derive(Clone, Copy)]
+pub(crate) struct Stop {
+    pub iterations: usize,
+    pub tolerance: f64,
+}
+
 /// A fit between two iterations. All ranks call its methods together.
 pub(crate) trait Solver {
     /// Does one iteration, and adds its record to the history.
@@ -11,8 +21,11 @@ pub(crate) trait Solver {
 
     fn history(&self) -> &History;
 
-    /// Whether further iterations would be of no use.
-    fn is_finished(&self) -> bool;
+    /// Whether it has come to its stop, or further iterations would be of no use.
+    fn is_finished(&self, stop: Stop) -> bool;
+
+    /// The most work that is left until then, in any unit that is in proportion to time.
+    fn work_left(&self, stop: Stop) -> u64;
 
     /// The model after the latest iteration.
     fn model(&self) -> Result<Cube>;

@@ -48,6 +48,22 @@ impl Regrid {
         Ok(Self { passes, slab, largest_slab, name: to.name.clone() })
     }
 
+    /// Its transpose, if its kernel is linear and it has no fill.
+    pub(crate) fn transposed(&self) -> Self {
+        let transposed = |pass: &Pass| Pass {
+            resampler: pass.resampler.transposed(pass.before),
+            row_length: pass.row_length,
+            before: pass.after,
+            after: pass.before,
+        };
+        Self {
+            passes: self.passes.iter().rev().map(transposed).collect(),
+            slab: self.passes.iter().fold(self.slab, |slab, pass| slab / pass.before * pass.after),
+            largest_slab: self.largest_slab,
+            name: self.name.clone(),
+        }
+    }
+
     /// Resamples any number of whole slabs.
     pub(crate) fn apply(&self, slabs: Vec<f32>) -> Result<Vec<f32>> {
         self.passes.iter().try_fold(slabs, |input, pass| {

@@ -120,6 +120,20 @@ impl Resampler {
         Ok(Self { taps: taps.collect(), fill: fill.unwrap_or(0.0), kernel })
     }
 
+    /// Its transpose, if its kernel is linear and it has no fill. The input had so many samples.
+    pub(crate) fn transposed(&self, inputs: usize) -> Self {
+        let mut columns: Vec<Option<Taps>> = (0..inputs).map(|_| None).collect();
+        for (row, taps) in self.taps.iter().enumerate() {
+            let Some(Taps { first, weights }) = taps else { continue };
+            for (column, weight) in columns[*first..].iter_mut().zip(weights) {
+                let column = column.get_or_insert(Taps { first: row, weights: Vec::new() });
+                column.weights.resize(row - column.first, 0.0);
+                column.weights.push(*weight);
+            }
+        }
+        Self { taps: columns, fill: 0.0, kernel: self.kernel }
+    }
+
     /// Resamples one trace.
     pub(crate) fn apply(&self, input: &[f32], output: &mut [f32]) {
         for (sample, taps) in output.iter_mut().zip(&self.taps) {

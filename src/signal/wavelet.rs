@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::fft::TraceFft;
 use crate::cube::curves::ricker;
 use crate::cube::statistics::peak;
-use crate::{Axis, Cube, Error, Result};
+use crate::{Axis, Cube, Error, Header, Result};
 
 /// The band ends where the spectrum has fallen to this share of its peak, and the wavelet where it has.
 const FAINT: f32 = 0.01;
@@ -107,6 +107,24 @@ impl Wavelet {
         })
     }
 
+    /// The same through a filter without phase, which rings for so many seconds. Its gain is a function of hertz.
+    pub(crate) fn filtered(&self, ringing: f64, gain: impl Fn(f64) -> f32) -> Result<Self> {
+        let Axis { n, o, d, .. } = self.time;
+        let padding = (ringing / d).ceil() as usize;
+        let time = Axis::new(n.saturating_add(padding.saturating_mul(2)), o - padding as f64 * d, d);
+        let mut header = Header::new(vec![time.clone(), Axis::new(self.traces(), 0.0, 1.0)]);
+        header.name.clone_from(&self.name);
+        let mut cube = Cube::zeros(header)?;
+        let fft = TraceFft::new(time.n + padding);
+        let gains: Vec<f32> = fft.frequencies(d).map(gain).collect();
+        let mut work = fft.workspace();
+        for (trace, given) in cube.samples.chunks_mut(time.n).zip(self.samples.chunks(n)) {
+            trace[padding..][..n].copy_from_slice(given);
+            fft.filter(trace, &gains, &mut work);
+        }
+        Ok(Self { lacks_ghost: self.lacks_ghost, ..Self::sampled(cube)? })
+    }
+
     /// Without the traces of dead gathers, if it has one for each gather, dead or alive.
     pub(crate) fn of_live(self, is_live: &[bool]) -> Self {
         if self.traces() != is_live.len() {
@@ -158,7 +176,6 @@ impl Wavelet {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Header;
 
     #[test]
     fn a_sampled_ricker_has_the_band_of_the_formula() {

@@ -1,6 +1,7 @@
-//! Linear operators, their algebra, and a least-squares solver. Nothing here knows any physics.
+//! Linear operators, their algebra, a least-squares solver and a non-linear one. Nothing here knows any physics.
 
 mod conjugate;
+mod lbfgs;
 mod operator;
 mod store;
 #[cfg(test)]
@@ -9,6 +10,7 @@ mod vector;
 
 pub use conjugate::ConjugateDirections;
 pub(crate) use conjugate::{Descent, Metric, Step};
+pub(crate) use lbfgs::{Lbfgs, MEMORY, Smooth};
 pub use operator::Operator;
 pub(crate) use store::Store;
 pub use vector::Vector;

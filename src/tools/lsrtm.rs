@@ -1,12 +1,13 @@
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
-use super::keys::inversion::{FitKeys, RunKeys};
+use super::keys::inversion::{FIT, FitKeys, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
 use crate::cli::{self, Console, Task, Tool};
 use crate::inverse::{
-    Angles, Checkpoint, Damping, DataTerm, Identity, Inversion, Objective, Preconditioning, Semblance,
+    Angles, Checkpoint, Damping, DataTerm, Huber, Identity, Inversion, Objective, Preconditioning, Semblance,
     Solver, least_memory,
 };
 use crate::{Born, Error, Horizon, Result};
@@ -31,6 +32,15 @@ pub(crate) struct Lsrtm {
     image: ImageKeys,
     #[command(flatten)]
     fit: FitKeys,
+    /// How the residual is measured; huber resists spikes and bad traces
+    #[arg(long, value_name = "NORM", value_enum, ignore_case = true, default_value = "l2", help_heading = FIT)]
+    norm: NormName,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum NormName {
+    L2,
+    Huber,
 }
 
 #[derive(clap::Args)]
@@ -76,7 +86,10 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         let gathers = self.job.selected(data.survey())?;
         let velocity = self.imaging.velocity(console)?;
         let mut settings = self.imaging.settings_for(console, &data)?;
-        let (term, layout) = self.fit.load(console, &data, gathers.clone(), &mut settings)?;
+        let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &mut settings)?;
+        if self.norm == NormName::Huber {
+            term.norm = Arc::new(Huber);
+        }
         settings.half_offsets = self.offsets.nh;
         settings.filters_gathers = self.image.angle_width.is_some();
         settings.reserved += least_memory(&velocity.header, layout.survey(), &settings, chosen)?;

@@ -10,6 +10,7 @@ mod cube_resample;
 mod cube_transpose;
 mod cube_window;
 mod demultiple;
+mod fwi;
 mod keys;
 mod lsrtm;
 mod make_model;
@@ -63,6 +64,7 @@ const TOOLS: &[Entry] = &[
     Entry::of::<born_model::BornModel>(),
     Entry::of::<rtm::Rtm>(),
     Entry::of::<lsrtm::Lsrtm>(),
+    Entry::of::<fwi::Fwi>(),
     Entry::of::<off2ang::Off2ang>(),
     Entry::of::<angle_filter::AngleFilter>(),
     Entry::of::<salt_dim::SaltDim>(),

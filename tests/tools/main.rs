@@ -15,6 +15,7 @@ mod cube_window;
 mod demultiple;
 mod examples;
 mod files;
+mod fwi;
 mod lsrtm;
 mod make_model;
 mod model_split;

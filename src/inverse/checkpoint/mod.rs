@@ -102,7 +102,8 @@ impl Saving {
         self.ranks.deliver(vector.blocks(), |block| self.write(block))
     }
 
-    fn write(&mut self, block: &[f32]) -> Result<()> {
+    /// Writes a block that every rank has whole.
+    pub fn write(&mut self, block: &[f32]) -> Result<()> {
         self.file = self.file.take().map(|file| file.and_then(|mut file| file.write(block).map(|()| file)));
         Ok(())
     }

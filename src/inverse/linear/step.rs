@@ -6,15 +6,12 @@ use super::Inversion;
 use super::operator::{Broadcast, Stacked};
 use crate::inverse::checkpoint::Checkpoint;
 use crate::inverse::history::History;
-use crate::inverse::solver::Solver;
+use crate::inverse::solver::{PATIENCE, Solver, Stop};
 use crate::solve::Step;
 use crate::{Cube, Operator, Result, Vector};
 
 /// An iteration that explains less than this share of the misfit has left mostly noise.
 const STALL: f64 = 0.02;
-
-/// So many iterations, or draws of codes, without a lower held-out misfit end a run.
-const PATIENCE: usize = 3;
 
 impl Solver for Inversion {
     fn step(&mut self) -> Result<()> {
@@ -42,9 +39,16 @@ impl Solver for Inversion {
         &self.history
     }
 
-    fn is_finished(&self) -> bool {
+    fn is_finished(&self, stop: Stop) -> bool {
         let patience = PATIENCE * self.misfit.term().encoding.map_or(1, |encoding| encoding.redraw);
-        self.history.latest().iteration - self.best_iteration() >= patience
+        let latest = self.history.latest();
+        latest.iteration >= stop.iterations
+            || latest.misfit <= stop.tolerance
+            || latest.iteration - self.best_iteration() >= patience
+    }
+
+    fn work_left(&self, stop: Stop) -> u64 {
+        stop.iterations.saturating_sub(self.history.latest().iteration) as u64
     }
 
     fn model(&self) -> Result<Cube> {

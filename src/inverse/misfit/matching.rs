@@ -7,18 +7,16 @@
 //! The filters and the model are fitted in turn. It is the modelled data that are filtered, since a filter of the
 //! recorded ones would shrink to be rid of their noise.
 
-use rayon::prelude::*;
-
+use super::filter::{Equations, Lags};
 use super::weights::{Through, Weights};
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::imaging::Settings;
-use crate::signal::linear::{self, solve_positive};
-use crate::solve::{Vector, dot, multiply};
+use crate::signal::linear;
+use crate::solve::Vector;
 
 /// A filter reaches this many periods of the wavelet's peak to either side, which is enough to turn its phase.
 const REACH: f64 = 1.0;
-const MOST_TAPS_PER_SIDE: usize = 15;
 
 /// What a change of a filter costs, over the energy of its gather. It keeps empty bands as they are.
 const DAMPING: f64 = 0.01;
@@ -30,30 +28,17 @@ pub(crate) struct Matching {
     pub filters: Vector,
     /// The filters' mean is this number. Divided by it they average to no change, and the model is multiplied.
     pub mean_gain: f64,
-    /// The delay of each tap, in samples.
-    lags: Vec<isize>,
-    samples_per_trace: usize,
+    lags: Lags,
     ranks: Ranks,
-}
-
-/// The normal equations of one gather's filter.
-struct Equations {
-    products: Vec<Vec<f64>>,
-    right: Vec<f64>,
 }
 
 impl Matching {
     /// Filters that change nothing.
     pub(super) fn new(data: Vector, settings: &Settings, ranks: Ranks) -> Result<Self> {
-        let Settings { time, wavelet, .. } = settings;
-        // Taps that sample the wavelet's band are enough, however finely the data are sampled.
-        let stride = ((0.5 / (wavelet.highest_frequency() * time.d)) as usize).clamp(1, time.n);
-        let reach = REACH / (wavelet.peak_frequency() * time.d * stride as f64);
-        let side = (reach.ceil() as usize).min(MOST_TAPS_PER_SIDE).min((time.n - 1) / stride) as isize;
-        let lags: Vec<isize> = (-side..=side).map(|tap| tap * stride as isize).collect();
-        let spike: Vec<f32> = lags.iter().map(|lag| f32::from(*lag == 0)).collect();
+        let lags = Lags::new(settings, REACH);
+        let spike: Vec<f32> = lags.spike().into_iter().map(|tap| tap as f32).collect();
         let filters = data.with_blocks(data.lengths().map(|_| Ok(spike.clone())))?;
-        Ok(Self { data, filters, mean_gain: 1.0, lags, samples_per_trace: time.n, ranks })
+        Ok(Self { data, filters, mean_gain: 1.0, lags, ranks })
     }
 
     /// `d - f * u`, from `d - u`.
@@ -65,16 +50,7 @@ impl Matching {
     /// Convolves each gather with its filter, or with a `direction` of -1 does the transpose of that.
     pub(super) fn filter(&self, data: Vector, direction: isize) -> Result<Vector> {
         data.map(|index, block| {
-            let taps = self.filters.block(index)?;
-            let traces = block.par_chunks_mut(self.samples_per_trace).with_min_len(32);
-            traces.for_each_init(Vec::new, |input, trace| {
-                trace.as_ref().clone_into(input);
-                trace.fill(0.0);
-                self.lags
-                    .iter()
-                    .zip(&*taps)
-                    .for_each(|(lag, tap)| add_delayed(trace, *tap, input, direction * lag));
-            });
+            self.lags.convolve(block, &self.filters.block(index)?, direction);
             Ok(())
         })
     }
@@ -87,24 +63,24 @@ impl Matching {
         robust: Option<&Vector>,
     ) -> Result<()> {
         let modelled = self.data.clone().plus(-1.0, unmatched)?;
-        let mut all = Equations::zeros(self.lags.len());
+        let mut all = Equations::zeros(self.lags.count());
         let mut filters = Vec::new();
         for index in 0..modelled.lengths().len() {
             // A filter all but commutes with the weights, so they are applied once and not for every tap.
             let weighed =
                 |vector: &Vector| weights.weighed(Through::Half, index, vector.block(index)?.to_vec());
             let robust = robust.map(|robust| robust.block(index)).transpose()?;
-            let equations = self.equations(
+            let equations = self.lags.equations(
                 &weighed(&self.data)?,
                 &weighed(&modelled)?,
                 robust.as_ref().map(|it| &it[..]),
             );
             all.add(&equations);
-            filters.push(equations.solve());
+            filters.push(equations.solve(DAMPING, 1.0));
         }
         all.products.iter_mut().for_each(|row| self.ranks.sum(row));
         self.centre(&mut filters, &all.products);
-        let spike: Vec<f64> = self.lags.iter().map(|lag| f64::from(*lag == 0)).collect();
+        let spike = self.lags.spike();
         let taps = |filter: &Option<Vec<f64>>| {
             filter.as_ref().unwrap_or(&spike).iter().map(|it| *it as f32).collect()
         };
@@ -115,8 +91,8 @@ impl Matching {
     /// Takes out of the filters what they have in common, which the image could take up as well. What is left of
     /// their mean is a number. Their mean energy, which `products` measures, is made that of no change.
     fn centre(&mut self, filters: &mut [Option<Vec<f64>>], products: &[Vec<f64>]) {
-        let middle = self.lags.len() / 2;
-        let mut sums = vec![0.0; self.lags.len()];
+        let middle = self.lags.count() / 2;
+        let mut sums = vec![0.0; self.lags.count()];
         filters.iter().flatten().for_each(|filter| linear::add(&mut sums, 1.0, filter));
         let mut count = [filters.iter().flatten().count() as f64];
         self.ranks.sum(&mut sums);
@@ -139,67 +115,11 @@ impl Matching {
         filters.iter_mut().flatten().flatten().for_each(|tap| *tap /= size);
         self.mean_gain = gain / size;
     }
-
-    fn equations(&self, data: &[f32], modelled: &[f32], robust: Option<&[f32]>) -> Equations {
-        /// Threads share a gather in runs of this many traces, so no sum depends on their number.
-        const RUN: usize = 16;
-        let nt = self.samples_per_trace;
-        let of_run = |(run, (data, modelled)): (usize, (&[f32], &[f32]))| {
-            let delayed = |&lag: &isize| {
-                let mut delayed = vec![0.0; modelled.len()];
-                let traces = delayed.chunks_mut(nt).zip(modelled.chunks(nt));
-                traces.for_each(|(delayed, trace)| add_delayed(delayed, 1.0, trace, lag));
-                delayed
-            };
-            let columns: Vec<Vec<f32>> = self.lags.iter().map(delayed).collect();
-            let mut equations = Equations::zeros(columns.len());
-            for (row, column) in columns.iter().enumerate() {
-                let mut weighted = column.clone();
-                robust.iter().for_each(|robust| multiply(&mut weighted, &robust[run * RUN * nt..]));
-                equations.right[row] = dot(&weighted, data);
-                for (other, column) in columns.iter().enumerate().skip(row) {
-                    equations.products[row][other] = dot(&weighted, column);
-                    equations.products[other][row] = equations.products[row][other];
-                }
-            }
-            equations
-        };
-        let runs = data.par_chunks(RUN * nt).zip(modelled.par_chunks(RUN * nt)).enumerate();
-        let mut sum = Equations::zeros(self.lags.len());
-        runs.map(of_run).collect::<Vec<_>>().iter().for_each(|run| sum.add(run));
-        sum
-    }
-}
-
-impl Equations {
-    fn zeros(taps: usize) -> Self {
-        Self { products: vec![vec![0.0; taps]; taps], right: vec![0.0; taps] }
-    }
-
-    fn add(&mut self, other: &Self) {
-        self.products.iter_mut().zip(&other.products).for_each(|(row, other)| linear::add(row, 1.0, other));
-        linear::add(&mut self.right, 1.0, &other.right);
-    }
-
-    /// The filter, drawn a little towards no change. A gather without modelled data has none.
-    fn solve(mut self) -> Option<Vec<f64>> {
-        let middle = self.right.len() / 2;
-        let damping = DAMPING * self.products[middle][middle];
-        self.products.iter_mut().enumerate().for_each(|(tap, row)| row[tap] += damping);
-        self.right[middle] += damping;
-        (damping > 0.0).then(|| solve_positive(self.products, self.right))
-    }
-}
-
-/// Adds `factor` times a trace that is delayed by `lag` samples.
-fn add_delayed(sum: &mut [f32], factor: f32, trace: &[f32], lag: isize) {
-    let later = &mut sum[lag.max(0) as usize..];
-    let earlier = &trace[(-lag).max(0) as usize..];
-    later.iter_mut().zip(earlier).for_each(|(sum, sample)| *sum += factor * sample);
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::filter::add_delayed;
     use super::*;
     use crate::solve::testing::{noise, samples};
     use crate::{Axis, Wavelet};
@@ -213,7 +133,7 @@ mod tests {
     #[test]
     fn the_filters_pass_the_dot_product_test() -> Result<()> {
         let mut matching = Matching::new(noise(&DATA, 1), &settings(), Ranks::alone())?;
-        matching.filters = noise(&[matching.lags.len(); 2], 2);
+        matching.filters = noise(&[matching.lags.count(); 2], 2);
         let [a, b] = [3, 4].map(|seed| noise(&DATA, seed));
         let gap = matching.filter(a.clone(), 1)?.dot(&b)? - a.dot(&matching.filter(b, -1)?)?;
         assert!(gap.abs() < 1e-3, "{gap}");
@@ -233,8 +153,8 @@ mod tests {
         let mut matching = Matching::new(coupled, &settings(), Ranks::alone())?;
         matching.fit(&unmatched, &Weights::new(&settings(), Ranks::alone()), None)?;
         let taps = samples(&matching.filters.clone().scaled(1.0 / matching.mean_gain)?);
-        for (index, (tap, lag)) in taps.iter().zip(matching.lags.iter().cycle()).enumerate() {
-            let echo = if index < matching.lags.len() { 0.5 } else { -0.5 };
+        for (index, (tap, lag)) in taps.iter().zip(matching.lags.lags.iter().cycle()).enumerate() {
+            let echo = if index < matching.lags.count() { 0.5 } else { -0.5 };
             let wanted = f32::from(*lag == 0) + echo * f32::from(*lag == 2);
             assert!((tap - wanted).abs() < 0.01, "{taps:?}");
         }

@@ -3,6 +3,7 @@
 //! Whatever modelled `u` is unknown here. Residuals come without weights, so new weights cost no modelling.
 
 mod encoding;
+mod filter;
 mod gathers;
 mod holdout;
 mod matching;
@@ -14,6 +15,7 @@ mod weights;
 mod whitening;
 
 pub(crate) use encoding::{CommonSpread, Encoding};
+pub(super) use filter::Lags;
 pub(crate) use gathers::Gathers;
 use matching::Matching;
 pub(super) use observed::Observed;
@@ -130,15 +132,36 @@ impl Misfit {
             }
             self.term().ranks.sum(&mut measure.legs);
         }
-        if !measure.total().is_finite() {
-            let cause = "its weighted residual overflows";
-            return Err(Error::input(&self.term().data.name, cause, "scale the data or the weights down"));
-        }
+        self.require_finite(&measure)?;
         if self.term().holdout.is_some() {
             let held_out = self.weights.apply(Through::HalfHeldOut, &residual)?;
             measure.held_out = Some(self.norms(held_out, self.threshold)?.0.iter().sum());
         }
         Ok((measure, self.through_filters(weighted, -1)?))
+    }
+
+    pub fn require_finite(&self, measure: &Measure) -> Result<()> {
+        if measure.total().is_finite() {
+            return Ok(());
+        }
+        let cause = "its weighted residual overflows";
+        Err(Error::input(&self.term().data.name, cause, "scale the data or the weights down"))
+    }
+
+    /// Sets a robust norm's threshold for this weighted residual, whatever it was.
+    pub fn set_threshold(&mut self, weighted: &Vector) -> Result<()> {
+        self.threshold = threshold::threshold(weighted, self.term().ranks)?;
+        Ok(())
+    }
+
+    /// Gives the norm of a weighted trace, and replaces each sample by `ρ'(e) / 2e`. `derivative` is room to work in.
+    pub fn to_robust_weights(&self, trace: &mut [f32], threshold: f32, derivative: &mut Vec<f32>) -> f64 {
+        trace.as_ref().clone_into(derivative);
+        let size = self.term().norm.measure(derivative, threshold);
+        for (sample, derivative) in trace.iter_mut().zip(derivative) {
+            *sample = if *sample == 0.0 { 1.0 } else { *derivative / *sample };
+        }
+        size
     }
 
     /// A change of the modelled data, times half the second derivative of the square that stands in for the size.
@@ -176,15 +199,8 @@ impl Misfit {
 
     /// The norm of each leg of a weighted residual, and `ρ'(e) / 2e` for each sample.
     fn norms(&self, weighted: Vector, threshold: f32) -> Result<(Vec<f64>, Vector)> {
-        let norm = &self.term().norm;
-        let of_trace = |derivative: &mut Vec<f32>, trace: &mut [f32]| {
-            trace.as_ref().clone_into(derivative);
-            let size = norm.measure(derivative, threshold);
-            for (sample, derivative) in trace.iter_mut().zip(derivative) {
-                *sample = if *sample == 0.0 { 1.0 } else { *derivative / *sample };
-            }
-            size
-        };
+        let of_trace =
+            |work: &mut Vec<f32>, trace: &mut [f32]| self.to_robust_weights(trace, threshold, work);
         let mut sums = vec![0.0; self.weights.gains().len()];
         let robust = weighted.map(|_, block| {
             for (leg, sum) in block.chunks_mut((block.len() / sums.len()).max(1)).zip(&mut sums) {

@@ -1,6 +1,7 @@
 //! What the user asks of the data's misfit.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::encoding::Encoding;
 use super::gathers::Gathers;
@@ -9,6 +10,7 @@ use crate::imaging::Blend;
 use crate::inverse::norm::{L2, Norm};
 
 /// The data of an objective, and all that says how their residual is measured.
+#[derive(Clone)]
 pub(crate) struct DataTerm {
     pub data: Gathers,
     /// The gathers of the whole job, over all ranks.
@@ -16,7 +18,7 @@ pub(crate) struct DataTerm {
     pub ranks: Ranks,
     pub weight: Option<Gathers>,
     pub reweights: Vec<Reweight>,
-    pub norm: Box<dyn Norm>,
+    pub norm: Arc<dyn Norm>,
     /// A trace has no weight until so many seconds after its arrival through the water.
     pub water_mute: Option<f64>,
     /// The share of each gather's traces that is left out of the fit.
@@ -27,6 +29,7 @@ pub(crate) struct DataTerm {
 }
 
 /// A weight that multiplies the main one from some iteration on.
+#[derive(Clone)]
 pub(crate) struct Reweight {
     pub from: usize,
     pub weight: Gathers,
@@ -41,7 +44,7 @@ impl DataTerm {
             ranks: Ranks::alone(),
             weight: None,
             reweights: Vec::new(),
-            norm: Box::new(L2),
+            norm: Arc::new(L2),
             water_mute: None,
             holdout: None,
             is_matched: false,

@@ -30,6 +30,8 @@ pub(crate) struct Weights {
     pub(super) holdout: Option<(f64, usize)>,
     /// `W`.
     pub(super) diagonal: Option<Vector>,
+    /// A further factor of `W` for each time.
+    pub in_time: Option<Vec<f32>>,
     /// `B`, for each leg.
     gains: Vec<f32>,
     whitening: Option<Whitening>,
@@ -58,6 +60,7 @@ impl Weights {
             onsets: None,
             holdout: None,
             diagonal: None,
+            in_time: None,
             gains: vec![1.0; settings.legs.len()],
             whitening: None,
             time: settings.time.clone(),
@@ -133,6 +136,7 @@ impl Weights {
             let scale = |trace: &mut [f32]| {
                 self.mute(trace, onset.into());
                 trace.iter_mut().for_each(|sample| *sample *= gain);
+                self.in_time.iter().for_each(|weights| multiply(trace, weights));
                 diagonal.iter().for_each(|weights| multiply(trace, &weights[number * nt..]));
             };
             let mut whiten = |times, trace: &mut [f32]| {

@@ -2,9 +2,11 @@
 
 mod huber;
 mod l2;
+mod traveltime;
 
 pub use huber::Huber;
 pub use l2::L2;
+pub(super) use traveltime::Traveltime;
 
 /// The size ρ of a weighted residual, and its derivative.
 ///

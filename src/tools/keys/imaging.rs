@@ -25,7 +25,7 @@ pub(crate) struct ImagingKeys {
     seabed: Option<OsString>,
     /// What the image is of: velocity, density, or velocity,density, which has the two along an axis after space
     #[arg(long, value_name = "KINDS", default_value = "velocity", help_heading = IMAGE)]
-    scatter: Scatter,
+    pub scatter: Scatter,
 }
 
 impl ImagingKeys {

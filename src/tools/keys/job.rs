@@ -87,7 +87,7 @@ pub(crate) fn print_cost(
     ))
 }
 
-fn duration(seconds: f64) -> String {
+pub(crate) fn duration(seconds: f64) -> String {
     match seconds {
         ..1.0 => format!("{:.0} ms", 1e3 * seconds),
         ..120.0 => format!("{seconds:.1} s"),

@@ -8,12 +8,12 @@ use super::schedule::{Schedule, schedule};
 use crate::cli::{self, Console};
 use crate::formats::digits::quantity;
 use crate::imaging::Settings;
-use crate::inverse::{CommonSpread, DataTerm, Encoding, Gathers, Huber, L2, Reweight};
+use crate::inverse::{CommonSpread, DataTerm, Encoding, Gathers, Reweight};
 use crate::survey::{GatherFile, GatherWriter};
 use crate::{Axis, Error, Result, Survey, Vector};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Fitting the data")]
+#[command(next_help_heading = FIT)]
 pub(crate) struct FitKeys {
     /// A weight of 0 or more for each sample of the data
     #[arg(long, value_name = "CUBE")]
@@ -25,10 +25,7 @@ pub(crate) struct FitKeys {
     /// for primary, the first bounce for the others [default: no mute]
     #[arg(long, value_name = "SECONDS", value_parser = cli::finite, allow_hyphen_values = true)]
     water_mute: Option<f64>,
-    /// How the residual is measured; huber resists spikes and bad traces
-    #[arg(long, value_name = "NORM", value_enum, ignore_case = true, default_value = "l2")]
-    norm: NormName,
-    /// Also fit a short filter for each gather, for its coupling and its wavelet. They average to no change
+    /// Also fit a short filter for each gather, for its coupling and its wavelet. In lsrtm they average to no change
     #[arg(long = "match", id = "match")]
     is_matched: bool,
     /// Leave this share of each gather's traces out of the fit, such as 0.1. The result is then that of the
@@ -46,13 +43,8 @@ pub(crate) struct FitKeys {
     seed: usize,
 }
 
+pub(crate) const FIT: &str = "Fitting the data";
 const ENCODING: &str = "Encoding";
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum NormName {
-    L2,
-    Huber,
-}
 
 /// The traces of a file of data as they are fitted. For encoding, each gather is filled up with dead ones.
 pub(crate) struct Layout {
@@ -62,7 +54,7 @@ pub(crate) struct Layout {
 }
 
 impl FitKeys {
-    /// The fit of these gathers. `settings` are made ready for this rank's share of them.
+    /// The least-squares fit of these gathers. `settings` are made ready for this rank's share of them.
     pub fn load(
         &self,
         console: &Console,
@@ -81,10 +73,6 @@ impl FitKeys {
         for (path, from) in self.schedule() {
             term.reweights.push(Reweight { from: *from, weight: layout.weight(console, path)? });
         }
-        term.norm = match self.norm {
-            NormName::L2 => Box::new(L2),
-            NormName::Huber => Box::new(Huber),
-        };
         term.water_mute = self.water_mute;
         term.holdout = Some(self.holdout).filter(|share| *share > 0.0);
         term.is_matched = self.is_matched;

@@ -4,5 +4,5 @@ mod fit;
 mod run;
 mod schedule;
 
-pub(crate) use fit::FitKeys;
+pub(crate) use fit::{FIT, FitKeys};
 pub(crate) use run::RunKeys;

@@ -5,17 +5,17 @@ use std::path::PathBuf;
 use crate::Result;
 use crate::cli::{self, Console};
 use crate::imaging::Legs;
-use crate::inverse::{Checkpoint, Log, Solver};
+use crate::inverse::{Checkpoint, Log, Solver, Stop};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Iterations and their files")]
 pub(crate) struct RunKeys {
-    /// Stop after so many iterations, counting those of a checkpoint
+    /// Stop after so many iterations, counting those of a checkpoint; fwi has so many in each band
     #[arg(long, value_name = "N", value_parser = cli::whole, default_value = "10")]
     pub niter: usize,
     /// Stop at this misfit: the weighted, squared residual over its starting value
     #[arg(long, value_name = "MISFIT", value_parser = cli::non_negative, default_value = "0")]
-    tolerance: f64,
+    pub tolerance: f64,
     /// Write the misfit of each iteration to this CSV file, as the run goes
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -59,30 +59,27 @@ impl RunKeys {
             console.warn("there is nothing to fit: the weighted residual is zero at the start");
         }
 
-        let progress = console.progress((self.niter - done) as u64, "iterations");
-        while !self.stops(solver) {
+        let stop = Stop { iterations: self.niter, tolerance: self.tolerance };
+        let progress = console.progress(solver.work_left(stop), "iterations");
+        while !solver.is_finished(stop) {
+            let work = solver.work_left(stop);
             solver.step()?;
             let record = solver.history().latest();
             // The model comes before the checkpoint, so that no restart passes over it.
             if let Some(path) = self.saved_model(record.iteration).filter(|_| writes) {
                 console.write(&path, &solver.model()?)?;
             }
-            let is_due = record.iteration.is_multiple_of(self.checkpoint_every) || self.stops(solver);
+            let is_due = record.iteration.is_multiple_of(self.checkpoint_every) || solver.is_finished(stop);
             if let Some(checkpoint) = checkpoint.filter(|_| is_due) {
                 console.spare_output(solver.save(checkpoint))?;
             }
             console.spare_output(log.as_mut().map_or(Ok(()), |log| log.append(record)))?;
-            progress.complete(record);
+            progress.complete(work.saturating_sub(solver.work_left(stop)), record);
             if record.iteration == 1 {
                 solver.findings().iter().for_each(|finding| console.note(finding));
             }
         }
         Ok(())
-    }
-
-    fn stops(&self, solver: &impl Solver) -> bool {
-        let latest = solver.history().latest();
-        latest.iteration >= self.niter || latest.misfit <= self.tolerance || solver.is_finished()
     }
 
     /// Where the model of this iteration goes, if anywhere.

@@ -1,0 +1,96 @@
+//! The frequencies under one high cut: their filter, their wavelet and the fewest samples that hold them.
+//!
+//! The filter has no phase, and its gain is `2^-(f / cut)⁶`. It is a hundredth at 1.37 times the cut, and rings
+//! for far less time than a Butterworth filter that is as steep.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::cube::curves::rise;
+use crate::formats::digits::{figure, quantity};
+use crate::imaging::Settings;
+use crate::inverse::misfit::{DataTerm, Gathers};
+use crate::signal::fft::TraceFft;
+use crate::{Axis, Error, Result, Wavelet};
+
+/// The filter rings for so many periods of the cut, and passes nothing above so many times the cut.
+const RINGING: f64 = 3.0;
+const STOP: f64 = 1.5;
+
+pub(super) struct Band {
+    pub wavelet: Wavelet,
+    /// Every few samples of the data's axis.
+    pub time: Axis,
+    high_cut: f64,
+    recorded: Axis,
+    every: usize,
+    fft: TraceFft,
+    gains: Vec<f32>,
+}
+
+impl Band {
+    /// Its traces have at least so many samples in their shortest period, if the data do.
+    pub fn new(high_cut: f64, settings: &Settings, samples_per_period: f64) -> Result<Arc<Self>> {
+        let recorded = settings.time.clone();
+        let duration = recorded.n as f64 * recorded.d;
+        if high_cut * duration < 1.0 {
+            let cause = format!("a record of {} holds no whole period of it", quantity(duration, "s"));
+            return Err(Error::input(
+                format!("bands={}", figure(high_cut)),
+                cause,
+                "give higher cuts, in Hz",
+            ));
+        }
+        let gain = |frequency: f64| 0.5f64.powf((frequency / high_cut).powi(6)) as f32;
+        let wavelet = settings.wavelet.filtered(RINGING / high_cut, gain)?;
+        let highest = wavelet.highest_frequency().max(STOP * high_cut);
+        let every = ((samples_per_period * highest * recorded.d).recip() as usize).max(1);
+        let time = Axis { n: recorded.n.div_ceil(every), d: recorded.d * every as f64, ..recorded.clone() };
+        let fft = TraceFft::new(recorded.n + (RINGING / (high_cut * recorded.d)) as usize);
+        let gains = fft.frequencies(recorded.d).map(gain).collect();
+        Ok(Arc::new(Self { wavelet, time, high_cut, recorded, every, fft, gains }))
+    }
+
+    /// What it keeps of traces on the data's axis.
+    pub fn pass(&self, mut block: Vec<f32>) -> Vec<f32> {
+        let traces = block.par_chunks_mut(self.recorded.n).with_min_len(32);
+        traces
+            .for_each_init(|| self.fft.workspace(), |work, trace| self.fft.filter(trace, &self.gains, work));
+        self.thinned(block)
+    }
+
+    /// Traces on the data's axis, on its own.
+    pub fn thinned(&self, block: Vec<f32>) -> Vec<f32> {
+        block.chunks(self.recorded.n).flat_map(|trace| trace.iter().step_by(self.every)).copied().collect()
+    }
+
+    /// The same fit, of what it keeps of the data.
+    pub fn of(self: &Arc<Self>, term: &DataTerm) -> DataTerm {
+        let through = |gathers: &Gathers, change: fn(&Self, Vec<f32>) -> Vec<f32>| {
+            let band = self.clone();
+            let source = gathers.clone();
+            Gathers::new(&gathers.name, move |gather| Ok(change(&band, source.read(gather)?)))
+        };
+        let mut own = term.clone();
+        own.data = through(&term.data, Self::pass);
+        for weight in own.weight.iter_mut().chain(own.reweights.iter_mut().map(|it| &mut it.weight)) {
+            *weight = through(weight, Self::thinned);
+        }
+        own
+    }
+
+    /// A weight for each time that undoes the spreading of waves in so many dimensions, so that the direct wave
+    /// does not drown the rest. It fades at the ends, where the filter lacks the samples beyond the record.
+    pub fn time_weights(&self, dimensions: usize) -> Vec<f32> {
+        let Axis { n, d, .. } = self.time;
+        let fade = self.high_cut.recip().min(n as f64 * d / 8.0);
+        let latest = self.time.last().max(d);
+        let weight = |index: usize| {
+            let from_end = (index.min(n - 1 - index) as f64 + 0.5) * d;
+            let spreading = (self.time.at(index).max(0.0) / latest).powf(0.5 * (dimensions - 1) as f64);
+            (spreading * rise(from_end / fade)) as f32
+        };
+        (0..n).map(weight).collect()
+    }
+}

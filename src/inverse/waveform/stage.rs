@@ -1,0 +1,169 @@
+//! The misfit as a function of the velocity, while the band, the codes and the weight stay the same.
+//!
+//! It is modelled on a coarse grid, whose errors would be fitted as if they were the earth's: those in the direct wave
+//! and the sea floor's multiples outweigh the reflections. So a stage first models its starting velocity once as the
+//! data were made, on the fine grid and with the whole wavelet. From then on
+//!
+//! ```text
+//! u(v) = u_fine(v₀) + a · ( u_coarse(v) - u_coarse(v₀) )
+//! ```
+//!
+//! where `a` fits the size of each coarse trace to the fine one. The true velocity then stays as it is on any grid.
+
+use std::sync::{Arc, OnceLock};
+
+use super::band::Band;
+use super::coarse::Coarse;
+use super::comparison::Comparison;
+use super::preconditioner::{Preconditioner, Probed};
+use super::problem::Problem;
+use crate::imaging::{Blend, Settings};
+use crate::inverse::misfit::{Measure, Through};
+use crate::solve::{Smooth, dot, multiply};
+use crate::{Result, Vector};
+
+/// The fine grid carries the whole wavelet if its peak has so many cells to a wavelength.
+const CELLS_PER_PEAK: f64 = 3.0;
+/// The least and the greatest `a`.
+const GAINS: [f64; 2] = [0.5, 2.0];
+
+/// The data of a band, which serve all its stages.
+pub(super) struct BandData {
+    pub band: Arc<Band>,
+    pub comparison: Comparison,
+    /// The supergathers of the stage, if gathers are blended.
+    blends: Option<Vec<Blend>>,
+}
+
+impl BandData {
+    pub fn new(problem: &Problem, number: usize) -> Result<Self> {
+        let band = problem.band(number)?;
+        let settings = Settings::new(band.wavelet.clone(), band.time.clone());
+        let time_weights = band.time_weights(problem.grid().axes.len());
+        let comparison = Comparison::new(problem, band.of(&problem.term), &settings, time_weights)?;
+        Ok(Self { band, comparison, blends: None })
+    }
+
+    /// Takes up the codes and the weight of an iteration, and gives `u_fine` of this velocity.
+    pub fn turn_to(&mut self, problem: &Problem, iteration: usize, velocity: &[f32]) -> Result<Vector> {
+        self.blends = self.comparison.turn_to(iteration)?;
+        let mut settings = Settings { blends: self.blends.clone(), ..problem.settings.clone() };
+        let slowest = f64::from(velocity.iter().copied().fold(f32::MAX, f32::min));
+        let widest = problem.grid().axes.iter().fold(0.0, |widest, axis| axis.d.max(widest));
+        let carries_all = CELLS_PER_PEAK * widest * settings.wavelet.peak_frequency() <= slowest;
+        if !carries_all {
+            settings.wavelet = self.band.wavelet.clone();
+        }
+        let mut modelled = problem.empty();
+        problem.born(problem.grid(), velocity.to_vec(), settings)?.record(|block| {
+            modelled.push(if carries_all { self.band.pass(block) } else { self.band.thinned(block) })
+        })?;
+        Ok(modelled)
+    }
+}
+
+pub(super) struct Stage {
+    pub data: BandData,
+    coarse: Coarse,
+    settings: Settings,
+    /// For each block, `a` and `u_fine(v₀) - a u_coarse(v₀)`.
+    corrections: Vec<Vector>,
+    preconditioner: Option<Preconditioner>,
+}
+
+impl Stage {
+    /// Begins at a velocity whose `u_fine` is given. The one propagation that it takes also probes the Hessian.
+    pub fn new(problem: &Problem, data: BandData, velocity: &[f32], fine: &Vector) -> Result<Self> {
+        let (coarse, mut settings) = problem.coarsened(&data.band, velocity)?;
+        settings.blends.clone_from(&data.blends);
+        let mut stage = Self { data, coarse, settings, corrections: Vec::new(), preconditioner: None };
+        let comparison = &stage.data.comparison;
+        let unit = stage.settings.wavelet.loudest().recip();
+        let (corrections, probe) = stage.gradient(problem, velocity, |index, coarse| {
+            let mut random =
+                fastrand::Rng::with_seed((problem.term.own_blocks().start + index) as u64).fork();
+            let noise = coarse.iter().map(|_| if random.bool() { unit } else { -unit }).collect();
+            let correction = correction(&fine.block(index)?, coarse, comparison.samples_per_trace);
+            Ok((fine.with_blocks(correction.map(Ok))?, comparison.weighed(Through::Half, index, noise)?))
+        })?;
+        let excess = stage.coarse.excess()?;
+        let probed = Probed { grid: problem.grid(), velocity, free: &problem.free, probe, excess };
+        let peak_frequency = stage.settings.wavelet.peak_frequency();
+        stage.preconditioner = Some(Preconditioner::new(probed, peak_frequency, problem.choices.shaping));
+        stage.corrections = corrections;
+        Ok(stage)
+    }
+
+    /// Models each block on the coarse grid, and gives what `adjoint_source` finds in it. With them comes the derivative
+    /// in ln v, on the fine grid and over all ranks, of the misfit whose derivatives in the data that gives too.
+    fn gradient<T: Send + Sync>(
+        &self,
+        problem: &Problem,
+        velocity: &[f32],
+        adjoint_source: impl Fn(usize, Vec<f32>) -> Result<(T, Vec<f32>)> + Sync,
+    ) -> Result<(Vec<T>, Vec<f32>)> {
+        let born =
+            problem.born(&self.coarse.grid, self.coarse.of_positive(velocity)?, self.settings.clone())?;
+        let found: Vec<OnceLock<T>> = born.gathers().map(|_| OnceLock::new()).collect();
+        let mut gradient = born.gradient(|block, modelled| {
+            let index = block - born.gathers().start;
+            let (finding, source) = adjoint_source(index, modelled)?;
+            found[index].get_or_init(|| finding);
+            Ok(source)
+        })?;
+        problem.term.ranks.sum_samples(&mut gradient);
+        // m = 1/v₀² - 1/v², so dm = 2 d(ln v) / v².
+        gradient.iter_mut().zip(born.velocity()).for_each(|(slope, speed)| *slope *= 2.0 / (speed * speed));
+        drop(born);
+        let mut gradient = self.coarse.transposed(gradient)?;
+        multiply(&mut gradient, &problem.free);
+        Ok((found.into_iter().filter_map(OnceLock::into_inner).collect(), gradient))
+    }
+}
+
+/// `a` for each trace, and `fine - a · coarse`.
+fn correction(fine: &[f32], mut coarse: Vec<f32>, nt: usize) -> [Vec<f32>; 2] {
+    let correct = |(fine, coarse): (&[f32], &mut [f32])| {
+        let gain = dot(fine, coarse) / dot(coarse, coarse).max(f64::MIN_POSITIVE);
+        let gain = gain.clamp(GAINS[0], GAINS[1]) as f32;
+        coarse.iter_mut().zip(fine).for_each(|(sample, fine)| *sample = fine - gain * *sample);
+        gain
+    };
+    [fine.chunks(nt).zip(coarse.chunks_mut(nt)).map(correct).collect(), coarse]
+}
+
+/// A stage's misfit over a number of about its size, which keeps the gradient in range for data in any unit.
+pub(super) struct Scaled<'a> {
+    pub problem: &'a Problem,
+    pub stage: &'a Stage,
+    pub scale: f64,
+}
+
+impl Smooth for Scaled<'_> {
+    type Detail = Measure;
+
+    fn evaluate(&self, velocity: &[f32]) -> Result<(f64, Vec<f32>, Measure)> {
+        let comparison = &self.stage.data.comparison;
+        let nt = comparison.samples_per_trace;
+        let (sizes, mut gradient) = self.stage.gradient(self.problem, velocity, |index, mut modelled| {
+            let gains = self.stage.corrections[index].block(0)?;
+            let offsets = self.stage.corrections[index].block(1)?;
+            for ((trace, offsets), gain) in modelled.chunks_mut(nt).zip(offsets.chunks(nt)).zip(&*gains) {
+                trace.iter_mut().zip(offsets).for_each(|(sample, offset)| *sample = gain * *sample + offset);
+            }
+            let (sizes, mut derivative) = comparison.measure(index, modelled)?;
+            for (trace, gain) in derivative.chunks_mut(nt).zip(&*gains) {
+                let factor = f64::from(*gain) / self.scale;
+                trace.iter_mut().for_each(|slope| *slope = (factor * f64::from(*slope)) as f32);
+            }
+            Ok((sizes, derivative))
+        })?;
+        gradient.iter_mut().zip(velocity).for_each(|(slope, speed)| *slope /= speed);
+        let measure = comparison.total(&sizes)?;
+        Ok((measure.total() / self.scale, gradient, measure))
+    }
+
+    fn precondition(&self, gradient: &[f32]) -> Vec<f32> {
+        self.stage.preconditioner.as_ref().map_or_else(|| gradient.to_vec(), |it| it.apply(gradient))
+    }
+}

@@ -1,0 +1,203 @@
+use std::sync::Arc;
+
+use super::keys::imaging::ImagingKeys;
+use super::keys::inversion::{FIT, FitKeys, RunKeys};
+use super::keys::job::{self, JobKeys};
+use super::keys::wave::TimeKeys;
+use crate::cli::{self, Console, Task, Tool};
+use crate::formats::digits::{quantity, rounded};
+use crate::imaging::{Legs, Scatter, Settings, Surface};
+use crate::inverse::{Checkpoint, Choices, Huber, Outlook, Problem, Shaping, WaveformInversion};
+use crate::survey::GatherFile;
+use crate::{Error, Result};
+
+/// The usual high cuts, over the wavelet's peak frequency.
+const USUAL_BANDS: [f64; 4] = [0.4, 0.65, 1.0, 1.5];
+/// With more than this share of the traces a cycle off, a norm of the residual is likely to fail.
+const TOO_MANY_SKIPPED: f64 = 1.0 / 3.0;
+
+/// Find the velocity whose whole records best fit the data, by waveform inversion
+///
+/// Reads the pressure as it was recorded (time, trace, gather), with its direct wave and its multiples, and writes
+/// the velocity on the grid of vel=, which is the start. That stays as it is at and above seabed=, and the other
+/// properties of the rock are held fixed. Each band has niter= iterations, of two propagations for each gather.
+#[derive(clap::Args)]
+pub(crate) struct Fwi {
+    #[command(flatten)]
+    imaging: ImagingKeys,
+    #[command(flatten)]
+    _time: TimeKeys,
+    #[command(flatten)]
+    job: JobKeys,
+    #[command(flatten)]
+    run: RunKeys,
+    #[command(flatten)]
+    velocity: VelocityKeys,
+    #[command(flatten)]
+    fit: FitKeys,
+    /// How the misfit is measured; huber resists spikes, and traveltime bears a start that is over half a period off
+    #[arg(long, value_name = "NORM", value_enum, ignore_case = true, default_value = "l2", help_heading = FIT)]
+    norm: NormName,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Shaping the velocity")]
+struct VelocityKeys {
+    /// High cuts that are fitted in turn, in Hz [default: 0.4, 0.65, 1 and 1.5 times the wavelet's peak]
+    #[arg(long, value_name = "HZ,...", value_parser = high_cuts)]
+    bands: Option<HighCuts>,
+    /// The least velocity of the result, in m/s [default: 0.7 times the start's least]
+    #[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
+    vmin: Option<f64>,
+    /// The greatest, in m/s [default: 1.5 times the start's greatest]
+    #[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
+    vmax: Option<f64>,
+    /// Either or both of illumination and smoothing, with a comma, or none
+    #[arg(long, value_name = "LIST", default_value_t = Shaping::USUAL)]
+    precondition: Shaping,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum NormName {
+    L2,
+    Huber,
+    Traveltime,
+}
+
+#[derive(Clone)]
+struct HighCuts(Vec<f64>);
+
+fn high_cuts(text: &str) -> std::result::Result<HighCuts, String> {
+    text.split(',').map(|cut| cli::positive(cut.trim())).collect::<std::result::Result<_, _>>().map(HighCuts)
+}
+
+impl Tool for Fwi {
+    const NAME: &str = "fwi";
+    const TASK: Task = Task::Imaging;
+    const SHARES_GATHERS: bool = true;
+    const EXAMPLE: &str = "\
+cube-math n1=61 d1=10 n2=121 d2=10 expr='1500+(x1>150)*(200+x1)' >v.H
+cube-math <v.H expr='in*(1+0.03*(x1>150))' >v0.H
+printf 'x,z\\n300,145\\n600,145\\n900,145\\n' >nodes.csv
+(echo x,z; seq -f %g,10 0 40 1200) >shots.csv
+echo nodes=nodes.csv shots=shots.csv fpeak=12 surface=free >survey.p
+wave-model <v.H par=survey.p nt=300 dt=0.004 >p.H
+fwi <p.H par=survey.p vel=v0.H seabed=150 bands=6,10 niter=5 log=log.csv >v1.H";
+
+    fn run(self, console: &Console) -> Result<()> {
+        let survey = self.imaging.wave.survey.load()?;
+        self.refuse_keys_of_imaging(console)?;
+        let data = GatherFile::new(console.open_input()?, &survey, 1).map(Arc::new)?;
+        let gathers = self.job.selected(&survey)?;
+        let velocity = self.imaging.velocity(console)?;
+        let mut settings = self.imaging.settings(console, &survey, data.time().clone())?;
+        for_whole_records(console, &mut settings);
+        let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &mut settings)?;
+        if self.norm == NormName::Huber {
+            term.norm = Arc::new(Huber);
+        }
+        let choices = self.choices(&settings);
+        let iterations = choices.iterations.saturating_mul(choices.bands.len());
+        let problem = Problem::new(velocity, layout.survey().clone(), settings, term, choices)?;
+        problem.warnings.iter().for_each(|warning| console.warn(warning));
+        if self.job.plan {
+            return print_plan(console, &problem);
+        }
+        self.fit.warn_of_idle_keys(console, iterations);
+
+        let checkpoint = match self.run.checkpoint.clone() {
+            Some(path) => Some(Checkpoint { path, identity: problem.identity()? }),
+            None => None,
+        };
+        let mut inversion = match checkpoint.as_ref().map_or(Ok(None), |it| it.open(usize::MAX))? {
+            Some(saved) => WaveformInversion::resume(problem, saved)?,
+            None => {
+                let (inversion, outlook) = WaveformInversion::start(problem)?;
+                self.report(console, &outlook);
+                inversion
+            }
+        };
+        self.fit.report_dead_traces(console, inversion.dead_share()?);
+        self.run.iterate(console, &mut inversion, &Legs::default(), checkpoint.as_ref())?;
+
+        if console.ranks().is_first() {
+            console.write_output(&inversion.velocity())?;
+        }
+        let Some(path) = &self.run.residual else { return Ok(()) };
+        layout.write(console, path, &inversion.into_residual()?, gathers.start)
+    }
+}
+
+impl Fwi {
+    fn refuse_keys_of_imaging(&self, console: &Console) -> Result<()> {
+        let legs = self.imaging.wave.legs();
+        if console.is_typed("mode") && legs.to_string() != Legs::default().to_string() {
+            let remedy = "give the hydrophone as it was recorded, with surface=free";
+            return Err(Error::usage(
+                format!("mode={legs}"),
+                "whole records are fitted, and not legs",
+                remedy,
+            ));
+        }
+        if console.is_typed("scatter") && self.imaging.scatter != Scatter::Velocity {
+            return Err(Error::usage("scatter=", "only the velocity is found", "give the density as rho="));
+        }
+        Ok(())
+    }
+
+    fn choices(&self, settings: &Settings) -> Choices {
+        let keys = &self.velocity;
+        let usual =
+            || USUAL_BANDS.map(|share| rounded(share * settings.wavelet.peak_frequency(), 2)).to_vec();
+        Choices {
+            bands: keys.bands.clone().map_or_else(usual, |cuts| cuts.0),
+            iterations: self.run.niter,
+            tolerance: self.run.tolerance,
+            bounds: [keys.vmin, keys.vmax],
+            fits_traveltimes: self.norm == NormName::Traveltime,
+            shaping: keys.precondition,
+        }
+    }
+
+    fn report(&self, console: &Console, outlook: &Outlook) {
+        outlook.doubt.iter().for_each(|doubt| console.warn(doubt));
+        let skipped = format!(
+            "{:.0}% of the traces are over half a period ({}) off in the first band",
+            100.0 * outlook.skipped,
+            quantity(rounded(1e3 * outlook.half_period, 2), "ms"),
+        );
+        if outlook.skipped > TOO_MANY_SKIPPED && self.norm != NormName::Traveltime {
+            console.warn(format_args!(
+                "{skipped}, so cycles may be skipped; try norm=traveltime, or a lower band"
+            ));
+        } else {
+            console.note(skipped);
+        }
+    }
+}
+
+/// A par file that imaging reads too may name legs, and a ghost that the free surface makes here.
+fn for_whole_records(console: &Console, settings: &mut Settings) {
+    settings.legs = Legs::default();
+    settings.areal = None;
+    settings.scatter = Scatter::Velocity;
+    settings.ghost &= console.is_typed("ghost") || matches!(settings.surface, Surface::Absorbing);
+}
+
+/// The plan of the dearest band, and the cost of all.
+fn print_plan(console: &Console, problem: &Problem) -> Result<()> {
+    let costs = problem.costs()?;
+    let dearest = costs.iter().max_by(|a, b| a.high_cut.total_cmp(&b.high_cut));
+    let Some(dearest) = dearest.filter(|_| console.ranks().is_first()) else { return Ok(()) };
+    for cost in &costs {
+        let band = quantity(cost.high_cut, "Hz");
+        cli::print(&format!(
+            "band          {band}: {} cells, {}\n",
+            cost.shape,
+            job::duration(cost.seconds)
+        ))?;
+    }
+    let propagations: f64 = costs.iter().map(|cost| cost.propagations).sum();
+    let seconds: f64 = costs.iter().map(|cost| cost.seconds).sum();
+    job::print_cost(console, &dearest.plan, propagations, || Ok(seconds / propagations))
+}
