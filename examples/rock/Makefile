@@ -36,25 +36,24 @@ $(WORK)/background.H: $(WORK)/survey.p
 
 $(WORK)/data.H: $(WORK)/background.H
 	wave-model <$(WORK)/velocity.H $(SURVEY) $(KNOWN.lossy) rho=$(WORK)/density.H \
-	    | cube-math b=$< expr='in - b' | cube-math expr='in + 0.1 * rms(in) * randn()' output=$@
+	    | cube-math $< expr='in - background' | cube-math expr='in + 0.1 * rms(in) * randn()' output=$@
 
 $(IMAGES) $(WORK)/both.H: $(WORK)/%.H: $(WORK)/data.H
 	lsrtm <$< $(SURVEY) $(KNOWN.$*) niter=$(ITERATIONS) output=$@
 
 # What reflects at normal incidence is the sum of the two parts.
-$(WORK)/true-%.H: $(WORK)/v0.H
-	cube-window <$(WORK)/parts.H f3=$* n3=1 output=$@
+$(WORK)/parts.H: $(WORK)/v0.H ;
 
-$(WORK)/true.H: $(WORK)/true-0.H $(WORK)/true-1.H
-	cube-math <$< b=$(WORK)/true-1.H expr='in + b' output=$@
+$(WORK)/true.H: $(WORK)/parts.H
+	cube-math <$< reduce=sum along=3 output=$@
 
-$(WORK)/both-%.H: $(WORK)/both.H
-	cube-window <$< f3=$* n3=1 output=$@
+$(WORK)/sum.H: $(WORK)/both.H
+	cube-math <$< reduce=sum along=3 output=$@
 
-$(WORK)/sum.H: $(WORK)/both-0.H $(WORK)/both-1.H
-	cube-math <$< b=$(WORK)/both-1.H expr='in + b' output=$@
+$(WORK)/%-density.H: $(WORK)/%.H
+	cube-window <$< f3=1 n3=1 output=$@
 
-$(WORK)/rock.png: $(WORK)/true.H $(IMAGES) $(WORK)/sum.H $(WORK)/true-1.H $(WORK)/both-1.H
+$(WORK)/rock.png: $(WORK)/true.H $(IMAGES) $(WORK)/sum.H $(WORK)/parts-density.H $(WORK)/both-density.H
 	cube-plot $^ columns=2 size=1400 scale=m,m,m,m,m,m,m,m output=$@ \
 	    titles='True image,Isotropic,With epsilon and delta,With the tilt too,With Q too,Velocity plus density,True density,Density'
 

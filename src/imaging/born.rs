@@ -20,6 +20,7 @@ use cache::IncidentCache;
 use propagation::Propagation;
 use rayon::prelude::*;
 
+use super::earth::Earth;
 use super::experiment::{Experiment, SourceWarps};
 use super::incident::Resources;
 use super::job::Job;
@@ -32,7 +33,7 @@ use crate::cluster::threads::{Share, in_order};
 use crate::cube::statistics::peak;
 use crate::signal::angle::{Fabric, PARTS};
 use crate::solve::{Operator, Vector};
-use crate::survey::Survey;
+use crate::survey::{Point, Survey};
 use crate::wave::{Pages, Warp};
 use crate::{Axis, Cube, Error, Header, Result};
 
@@ -133,14 +134,16 @@ impl Born {
 
     /// The migration velocity in m/s, as `[y][x][z]`.
     pub(crate) fn velocity(&self) -> &[f32] {
-        &self.job.earth.model.velocity
+        &self.job.earth.image_model().velocity
     }
 
     /// Each cell's anisotropy, unless the rock is isotropic.
     pub(crate) fn fabric(&self) -> Option<Vec<Fabric>> {
-        let physics = &self.job.earth.physics;
+        let Earth { physics, model, header, .. } = &self.job.earth;
+        let [z, x, y] = [0, 1, 2].map(|axis| header.axis(axis));
         let fabric = |cell: usize| {
-            let moduli = physics.moduli(cell);
+            let point = Point::new(x.at(cell / z.n % x.n), y.at(cell / z.n / x.n), z.at(cell % z.n));
+            let moduli = physics.moduli(model.nearest(self.job.earth.position(point)));
             let epsilon = 0.5 * (moduli.coupling.bulge() - 1.0);
             let [z, x, _] = moduli.axis.unwrap_or([1.0, 0.0, 0.0]);
             Fabric::new(epsilon, epsilon - 0.5 * moduli.coupling.anellipticity, [z, x])
@@ -149,7 +152,7 @@ impl Born {
     }
 
     pub(crate) fn plan(&self) -> Plan {
-        self.cache.plan.clone()
+        self.cache.plan.described(&self.job)
     }
 
     /// The numbers of the blocks of data.
@@ -196,7 +199,7 @@ impl Born {
         require_length("the image", image.len(), self.image.count()?)?;
         let strengths = self.scatterers.strengths(&self.job.earth, image);
         let mut peaks = vec![0.0f32; self.scatterers.strength_count()];
-        for (slice, strength) in strengths.chunks(self.velocity().len()).enumerate() {
+        for (slice, strength) in strengths.chunks(self.whole().cells()).enumerate() {
             let own = &mut peaks[slice % self.scatterers.strength_count()];
             *own = own.max(peak(strength));
         }
@@ -226,9 +229,10 @@ impl Born {
             return Ok(self.scatterers.image(&self.job.earth, self.sum(self.strength_slices(), migrate)?));
         };
         let slices = self.image.count()? / self.velocity().len();
-        self.sum(slices, |block, threads| {
+        let whole = Window::whole(self.job.earth.image_model());
+        self.sum_on(&whole, slices, |block, threads| {
             let data = blocks(block)?;
-            let mut sum = Patch::zeros(self.whole(), slices)?;
+            let mut sum = Patch::zeros(whole.clone(), slices)?;
             for (number, leg) in legs.iter().enumerate() {
                 let mut image =
                     self.image_of(&self.migrate_legs(block, number..number + 1, &data, threads)?);
@@ -277,10 +281,18 @@ impl Born {
 
     /// Adds a stack of so many slices from each block, in f64 and in order.
     fn sum(&self, slices: usize, patch: impl Fn(usize, Share) -> Result<Patch> + Sync) -> Result<Vec<f32>> {
-        let whole = self.whole();
+        self.sum_on(&self.whole(), slices, patch)
+    }
+
+    fn sum_on(
+        &self,
+        whole: &Window,
+        slices: usize,
+        patch: impl Fn(usize, Share) -> Result<Patch> + Sync,
+    ) -> Result<Vec<f32>> {
         let mut sums = Pages::<f64>::zeros(slices * whole.cells())?;
         in_order(self.gathers(), self.cache.plan.workers, patch, |_, patch| {
-            patch.add_to(&whole, &mut sums);
+            patch.add_to(whole, &mut sums);
             Ok(())
         })?;
         Ok(sums.par_iter().with_min_len(1 << 16).map(|&sum| sum as f32).collect())

@@ -159,15 +159,15 @@ impl Checks<'_> {
         };
         let slowest = cells.map(slowest).fold(model.speeds()[0], f64::min);
         let in_wavelet = self.settings.wavelet.highest_frequency();
-        let needed = slowest / (in_wavelet * model.order.cells_per_wave());
-        if model.coarsest_spacing() > 1.001 * needed {
+        let needed = slowest / (in_wavelet * self.settings.order.cells_per_wave());
+        if model.coarsest_spacing() > 1.001 * needed && self.earth.resampling().is_none() {
             self.warnings.push(format!(
                 "cells of {} are too coarse for {} at {}, so waves will disperse; a spacing of {} would do{}",
                 quantity(model.coarsest_spacing(), "m"),
                 quantity(rounded(in_wavelet, 2), "Hz"),
                 quantity(slowest, "m/s"),
                 quantity(just_under(needed), "m"),
-                if model.order.radius() == 2 { ", and order=8 needs less" } else { "" },
+                if model.differences.radius() == 2 { ", and order=8 needs less" } else { "" },
             ));
         }
         if self.settings.time.d * highest > 0.55 {
@@ -206,7 +206,7 @@ impl Checks<'_> {
 
 /// An image has two wavelengths in each of the wave's, so its rows must be half as far apart as the wave needs.
 pub(super) fn image_sampling(earth: &Earth, settings: &Settings, first_rows: &[usize]) -> Option<String> {
-    let model = &earth.model;
+    let model = earth.image_model();
     let columns = model.velocity.chunks(model.size[0]).zip(first_rows);
     let slowest =
         f64::from(columns.flat_map(|(speeds, &first)| &speeds[first..]).copied().fold(f32::MAX, f32::min));

@@ -1,6 +1,9 @@
 //! The velocity, the rock and the surface, checked and put on the propagator's grid.
 
+use super::resampling::{Kernel, Resampling};
+use super::stepping::{SteppingGrid, Traits};
 use super::{Settings, Surface};
+use crate::cube::memory;
 use crate::earth::{Background, Property};
 use crate::formats::digits::quantity;
 use crate::signal::wavelet::{RICKER_BAND, Wavelet};
@@ -18,7 +21,10 @@ const MOST_ROWS: f64 = 200_000.0;
 pub(super) struct Earth {
     /// That of the velocity, in SI units and without axes past the last of space.
     pub header: Header,
+    /// On the grid that waves are stepped on.
     pub model: Model,
+    /// If that is not the velocity's: the model as it was given, and the way between the two.
+    given: Option<(Model, Resampling)>,
     pub physics: Box<dyn Physics>,
     /// The wavelet's peak and highest frequency, as far as the grid can carry it.
     pub band: [f64; 2],
@@ -58,13 +64,14 @@ impl Earth {
         }
         let background =
             Background { grid: &header, seabed: settings.seabed.as_ref(), surface: surface.as_ref() };
-        let rock = std::mem::take(&mut settings.rock);
-        let density = settings.density.take().map(Property::Cube).or(rock.density.map(Property::Number));
+        let density =
+            settings.density.take().map(Property::Cube).or(settings.rock.density.map(Property::Number));
         let mut model = Model {
             size: [0, 1, 2].map(|axis| header.axis(axis).n),
             spacing: [0, 1, 2].map(|axis| header.axis(axis).d),
             sea_level: depth.position(0.0),
-            order: settings.order,
+            differences: settings.order.into(),
+            stretch: None,
             velocity: samples,
             root_density: density.map(|density| root_density(density, &background)).transpose()?,
             free_surface: surface.as_ref().map(|surface| free_surface(surface, &header)).transpose()?,
@@ -72,8 +79,76 @@ impl Earth {
         };
         model.mirrored_water = settings.has_mirror_images().then(|| model.water_profile());
         let band = band(&model, &settings.wavelet)?;
-        let physics = rock.into_physics(&background, &model, band, warnings)?;
-        Ok(Self { longest_wavelength: model.speeds()[1] / band[0], header, model, physics, band, surface })
+        let mut given = None;
+        // The gradient of a waveform misfit must not see the grid change with the velocity.
+        if let Some(accuracy) = settings.accuracy.filter(|_| !settings.fits_waveforms) {
+            if !(0.005..=0.3).contains(&accuracy) {
+                return Err(Error::usage(
+                    format!("accuracy={accuracy}"),
+                    "it is out of reach",
+                    "give a share from 0.005 to 0.3",
+                ));
+            }
+            let rock = &settings.rock;
+            let traits = Traits {
+                is_anisotropic: rock.epsilon.is_some() || rock.delta.is_some(),
+                is_tilted: rock.tilt.is_some(),
+            };
+            let grid = SteppingGrid::choose(&model, settings, traits, band[1], accuracy);
+            memory::check(
+                grid.size.iter().fold(16.0, |bytes, size| bytes * *size as f64),
+                "the grid for accuracy=",
+            )?;
+            if grid.size[0] as f64 + (model.sea_level * model.spacing[0] / grid.spacing[0]).abs() > MOST_ROWS
+            {
+                return Err(Error::input(
+                    "accuracy=",
+                    format!("it needs over {MOST_ROWS} rows"),
+                    "check the wavelet's band",
+                ));
+            }
+            let resampling = Resampling::new(&model, &grid);
+            let stepped = resampled(&model, grid, &resampling, &header, surface.as_ref())?;
+            given = Some((std::mem::replace(&mut model, stepped), resampling));
+        }
+        let resampling = given.as_ref().map(|(_, resampling)| resampling);
+        let physics = std::mem::take(&mut settings.rock).into_physics(
+            &background,
+            &model,
+            resampling,
+            band,
+            warnings,
+        )?;
+        Ok(Self {
+            longest_wavelength: model.speeds()[1] / band[0],
+            header,
+            model,
+            given,
+            physics,
+            band,
+            surface,
+        })
+    }
+
+    /// The model on the velocity's grid, which is the image's.
+    pub fn image_model(&self) -> &Model {
+        self.given.as_ref().map_or(&self.model, |(model, _)| model)
+    }
+
+    pub fn traits(&self) -> Traits {
+        Traits {
+            is_anisotropic: self.physics.arrays().fields > 1,
+            is_tilted: self.physics.arrays().fluxes > 0,
+        }
+    }
+
+    pub fn resampling(&self) -> Option<&Resampling> {
+        self.given.as_ref().map(|(_, resampling)| resampling)
+    }
+
+    /// A function on the stepping grid, at the image's samples.
+    pub fn on_image_grid(&self, values: Vec<f32>, kernel: Kernel) -> Vec<f32> {
+        self.resampling().map(|it| it.interpolate(&values, kernel)).unwrap_or(values)
     }
 
     pub fn medium(&self, domain: &Domain, clock: &Clock) -> Result<Medium> {
@@ -93,27 +168,28 @@ impl Earth {
         let arrays = self.physics.arrays();
         let columns = self.model.size[1] * self.model.size[2];
         (4 * self.model.velocity.len() * (arrays.coefficients + usize::from(arrays.memories > 0))
-            + 32 * columns) as f64
+            + 32 * columns
+            + self.given.as_ref().map_or(0, |(model, _)| 16 * model.velocity.len())) as f64
     }
 
     pub fn position(&self, point: Point) -> Position {
-        let along = |axis: usize, coordinate| self.header.axis(axis).position(coordinate);
-        [
-            along(0, point.z),
-            along(1, point.x),
-            if self.model.dimensions() == 3 { along(2, point.y) } else { 0.0 },
-        ]
+        let along = |axis: usize, coordinate| {
+            self.header.axis(axis).position(coordinate)
+                * (self.header.axis(axis).d / self.model.spacing[axis])
+        };
+        let y = if self.model.dimensions() == 3 { along(2, point.y) } else { 0.0 };
+        [self.model.row_at(along(0, point.z)), along(1, point.x), y]
     }
 
-    /// For each column, the first row that scatters: it lies in the ground and under the sea floor.
+    /// For each column of the image, the first row that scatters: it lies in the ground and under the sea floor.
     pub fn first_scatterers(&self, seabed: Option<&Horizon>) -> Result<Vec<usize>> {
-        let [rows, columns, planes] = self.model.size;
+        let [rows, columns, planes] = self.image_model().size;
         let floors = seabed.map(|seabed| seabed.on_grid(&self.header));
         let first = |column: usize| {
             let floor =
                 floors.as_ref().map_or(0, |floors| earth::rows_down_to(self.header.axis(0), floors[column]));
             let ground = self
-                .model
+                .image_model()
                 .free_surface
                 .as_ref()
                 .map_or(0, |it| it.first_ground(column % columns, column / columns));
@@ -128,6 +204,47 @@ impl Earth {
             _ => Ok(firsts),
         }
     }
+}
+
+/// The model on another grid. A filtered squared slowness scatters as the given one does, up to that grid's Nyquist.
+fn resampled(
+    model: &Model,
+    grid: SteppingGrid,
+    resampling: &Resampling,
+    header: &Header,
+    surface: Option<&Horizon>,
+) -> Result<Model> {
+    let SteppingGrid { size, spacing, stretch, differences } = grid;
+    let mut header = header.clone();
+    for (index, axis) in header.axes.iter_mut().enumerate() {
+        axis.n = size[index];
+        axis.d = spacing[index];
+    }
+    // The filter's overshoot at a sharp contrast must not set the time step.
+    let least = (1.1 * model.speeds()[1] as f32).powi(-2);
+    let filtered = |values: &[f32], there: fn(f32) -> f32, back: &dyn Fn(f32) -> f32| {
+        let mut values =
+            resampling.average(&values.iter().copied().map(there).collect::<Vec<_>>(), Kernel::Sinc);
+        values.iter_mut().for_each(|value| *value = back(*value));
+        values
+    };
+    let scale = spacing[0] / model.spacing[0];
+    let water = |water: &Vec<f32>| {
+        let rows =
+            (0..=(water.len() as f64 / scale) as usize).map(|row| (row as f64 * scale).round() as usize);
+        rows.map(|row| water[row.min(water.len() - 1)]).collect()
+    };
+    Ok(Model {
+        velocity: filtered(&model.velocity, |speed| speed.powi(-2), &|it| it.max(least).sqrt().recip()),
+        root_density: model.root_density.as_ref().map(|roots| filtered(roots, f32::ln, &f32::exp)),
+        free_surface: surface.map(|surface| free_surface(surface, &header)).transpose()?,
+        mirrored_water: model.mirrored_water.as_ref().map(water),
+        sea_level: model.sea_level / scale,
+        size,
+        spacing,
+        stretch,
+        differences,
+    })
 }
 
 fn free_surface(surface: &Horizon, header: &Header) -> Result<FreeSurface> {

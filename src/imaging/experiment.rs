@@ -12,6 +12,8 @@ use crate::wave::{Channel, Clock, Domain, Medium, Reach, Taps, Transducer, Warp}
 
 /// A source is silent until it first exceeds this share of its peak.
 const ONSET: f32 = 2e-4;
+/// What is cut off leaves the source a mean, which the false shear wave of anisotropic rock piles up.
+const ANISOTROPIC_ONSET: f32 = 2e-6;
 
 /// What the physical receivers record.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -146,9 +148,10 @@ impl Experiment {
         let unit = parts.iter().map(|(_, warp, traces)| warp.unit_for(traces)).fold(0.0, f64::max);
         let scale = model.spacing[0].powi(2) / model.cell_volume();
         let mut source_term = SourceTerm { channels: Vec::new(), unit: unit * scale, onsets: Vec::new() };
+        let share = if job.earth.traits().is_anisotropic { ANISOTROPIC_ONSET } else { ONSET };
         for (points, warp, traces) in parts {
             let mut series = warp.to_series(&traces, unit);
-            for (transducers, onset) in points.iter().zip(series.trim(ONSET)) {
+            for (transducers, onset) in points.iter().zip(series.trim(share)) {
                 source_term
                     .onsets
                     .extend(transducers.iter().filter_map(|&transducer| Some((transducer, onset?))));

@@ -12,12 +12,14 @@ mod legs;
 mod local_image;
 mod modelling;
 mod plan;
+mod resampling;
 mod rock;
 mod scatterers;
 mod scattering;
 mod settings;
 mod snapshots;
 mod spread;
+mod stepping;
 #[cfg(test)]
 mod tests;
 mod window;

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::experiment::{Experiment, SourceWarps};
 use super::job::{Job, covering};
 use super::plan::Needs;
+use super::resampling::Kernel;
 use super::spread::{LastSpread, Spread};
 use super::{Leg, Plan, Quantity, Settings};
 use crate::cluster::threads::{Share, in_order};
@@ -35,7 +36,7 @@ impl Modelling {
             needs.cells = needs.cells.max(layout.size);
         }
         // A frame of a movie.
-        needs.shared = 4.0 * job.earth.model.velocity.len() as f64;
+        needs.shared = 8.0 * job.earth.model.velocity.len() as f64;
         Ok(Self { plan: Plan::new(&job, &needs, || Ok(0.0))?, job })
     }
 
@@ -44,7 +45,7 @@ impl Modelling {
     }
 
     pub fn plan(&self) -> Plan {
-        self.plan.clone()
+        self.plan.described(&self.job)
     }
 
     pub fn survey(&self) -> &Survey {
@@ -135,7 +136,7 @@ impl Modelling {
             (crossed..due).for_each(|interval| wave.cross(interval, &mut field, None));
             crossed = due;
             field.copy_pressure(&job.earth.model, &medium.domain, source_term.unit, &mut frame);
-            show(&frame)?;
+            show(&job.earth.on_image_grid(frame.clone(), Kernel::Sinc))?;
         }
         Ok(())
     }

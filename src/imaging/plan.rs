@@ -3,8 +3,9 @@
 use std::fmt::{self, Display};
 
 use super::job::Job;
+use super::stepping::SteppingGrid;
 use crate::cube::memory::{self, Bytes};
-use crate::formats::digits::quantity;
+use crate::formats::digits::{figure, quantity, rounded};
 use crate::wave::{Warp, instruction_set};
 use crate::{Error, Result};
 
@@ -91,13 +92,13 @@ impl Plan {
         let [rows, columns, planes] = needs.cells;
         let padded =
             if planes > 1 { format!("{rows} x {columns} x {planes}") } else { format!("{rows} x {columns}") };
-        let order = 2 * settings.order.radius();
+        let stencil = match job.earth.resampling() {
+            Some(_) => "fitted weights".to_string(),
+            None => format!("order {}", 2 * settings.order.radius()),
+        };
         let lines = vec![
             ("physics", job.earth.physics.name()),
-            (
-                "grid",
-                format!("{} cells, up to {padded} with the edges; order {order}", job.earth.header.shape()),
-            ),
+            ("grid", format!("{} cells, up to {padded} with the edges; {stencil}", job.earth.header.shape())),
             (
                 "time step",
                 format!(
@@ -124,6 +125,29 @@ impl Plan {
         let is_on_disk = settings.scratch.is_some() && settings.reuse;
         let stores = (needs.store > 0.0).then_some(if is_on_disk { 0.0 } else { experiments * store });
         Ok(Self { workers, allowance, cache, passes: 1.0, incident_waves: 1.0, stores, lines })
+    }
+
+    /// The same with a line on what `accuracy=` does, or would do.
+    pub(super) fn described(&self, job: &Job) -> Self {
+        const USUAL: f64 = 0.03;
+        let Job { earth, settings, .. } = job;
+        let model = &earth.model;
+        let line = if earth.resampling().is_some() {
+            let cells: Vec<_> =
+                model.spacing[..model.dimensions()].iter().map(|it| figure(rounded(*it, 3))).collect();
+            let deepest = figure(rounded(model.spacing[0] * model.row_ratio(model.size[0] as isize), 3));
+            format!("waves are stepped on cells of {} m; the last row is {deepest} m high", cells.join(" x "))
+        } else {
+            let saving =
+                SteppingGrid::choose(model, settings, earth.traits(), earth.band[1], USUAL).saving(model);
+            format!(
+                "accuracy={USUAL} would take about {} times this work",
+                figure(rounded(saving.recip(), 2))
+            )
+        };
+        let mut plan = self.clone();
+        plan.lines.insert(2, ("accuracy", line));
+        plan
     }
 
     /// The share of the incident waves that are kept.

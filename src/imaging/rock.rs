@@ -1,5 +1,6 @@
 //! The properties of the rock besides its velocity, and the wave equation that they call for.
 
+use super::resampling::{Kernel, Resampling};
 use crate::Result;
 use crate::earth::{Background, Property};
 use crate::formats::digits::figure;
@@ -64,12 +65,19 @@ impl Rock {
         self,
         background: &Background,
         model: &Model,
+        resampling: Option<&Resampling>,
         [peak, highest]: [f64; 2],
         warnings: &mut Vec<String>,
     ) -> Result<Box<dyn Physics>> {
         let has_density = model.root_density.is_some();
-        let upright = anisotropy(background, self.epsilon, self.delta, warnings)?;
+        let stepped =
+            |values: Vec<f32>, kernel| resampling.map(|it| it.average(&values, kernel)).unwrap_or(values);
+        let thomsen = anisotropy(background, self.epsilon, self.delta, warnings)?;
+        let upright = thomsen.map(|[epsilon, delta]| {
+            Vti::new(stepped(epsilon, Kernel::Linear), stepped(delta, Kernel::Linear))
+        });
         let axis = background.symmetry_axis(self.tilt, self.tilt_azimuth, warnings)?;
+        let axis = axis.map(|parts| parts.map(|part| stepped(part, Kernel::Nearest)));
         let mut physics: Box<dyn Physics> = match (upright, axis) {
             (Some(upright), Some(axis)) => Box::new(Tti::new(upright, axis, model)),
             (Some(upright), None) => Box::new(upright),
@@ -94,19 +102,21 @@ impl Rock {
             }
             // That is the peak of a Ricker wavelet, and lies higher in a band that is wider.
             let centre = (peak * highest / RICKER_BAND).sqrt();
-            physics = Box::new(Attenuation::new(physics, &quality, reference, centre));
+            let losses = quality.iter().map(|&it| if it < LOSSLESS { it.recip() } else { 0.0 }).collect();
+            physics =
+                Box::new(Attenuation::new(physics, &stepped(losses, Kernel::Linear), reference, centre));
         }
         Ok(physics)
     }
 }
 
-/// None if the rock is isotropic everywhere.
+/// ε and δ, or None if the rock is isotropic everywhere.
 fn anisotropy(
     background: &Background,
     epsilon: Option<Property>,
     delta: Option<Property>,
     warnings: &mut Vec<String>,
-) -> Result<Option<Vti>> {
+) -> Result<Option<[Vec<f32>; 2]>> {
     if epsilon.is_none() && delta.is_none() {
         return Ok(None);
     }
@@ -123,5 +133,5 @@ fn anisotropy(
         ));
     }
     delta.iter_mut().zip(&epsilon).for_each(|(delta, epsilon)| *delta = delta.min(*epsilon));
-    Ok(epsilon.iter().chain(&delta).any(|it| *it != 0.0).then(|| Vti::new(epsilon, delta)))
+    Ok(epsilon.iter().chain(&delta).any(|it| *it != 0.0).then_some([epsilon, delta]))
 }

@@ -55,6 +55,8 @@ pub struct Settings {
     pub time: Axis,
     /// The order of accuracy in space.
     pub order: Order,
+    /// In place of `order`: waves are stepped on the coarsest grid that keeps them within this relative error.
+    pub accuracy: Option<f64>,
     /// The top of the model.
     pub surface: Surface,
     /// On the velocity's grid. Without it the density is that of water everywhere.
@@ -99,6 +101,7 @@ impl Settings {
             wavelet,
             time,
             order: Order::default(),
+            accuracy: None,
             surface: Surface::default(),
             density: None,
             rock: Rock::default(),

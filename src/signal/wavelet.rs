@@ -134,6 +134,16 @@ impl Wavelet {
         Self { samples: live.flat_map(|(trace, _)| trace).copied().collect(), ..self }
     }
 
+    /// The size of its spectrum at a frequency in hertz, for the first gather that has any.
+    pub(crate) fn amplitude_at(&self, hertz: f64) -> f64 {
+        let trace = self.samples.chunks(self.time.n).find(|trace| peak(trace) > 0.0).unwrap_or_default();
+        let turn = std::f64::consts::TAU * hertz * self.time.d;
+        let part = |wave: fn(f64) -> f64| {
+            trace.iter().zip(0..).map(|(it, at)| f64::from(*it) * wave(turn * f64::from(at))).sum::<f64>()
+        };
+        if turn > std::f64::consts::PI { 0.0 } else { part(f64::cos).hypot(part(f64::sin)) }
+    }
+
     /// The highest frequency that is strong enough to shape an image.
     pub(crate) fn strong_frequency(&self) -> f64 {
         self.strong

@@ -69,7 +69,7 @@ impl<'a> Column<'a> {
         self.sample(&self.model.velocity, speeds);
         let Some(water) = &self.model.mirrored_water else { return };
         for (speed, row) in speeds.iter_mut().zip(self.domain.corner[Z]..0) {
-            let image = (2.0 * self.model.sea_level - row as f64).round() as usize;
+            let image = self.model.mirrored_depth(row as f64).round() as usize;
             *speed *= water[image.min(water.len() - 1)] / water[0];
         }
     }

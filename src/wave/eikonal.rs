@@ -8,6 +8,8 @@ use super::{X, Y, Z};
 pub(super) struct Lattice {
     pub size: [usize; 3],
     pub spacing: [f32; 3],
+    /// Each row's spacing over `spacing`.
+    pub row_ratios: Vec<f32>,
     /// z fastest.
     pub slowness: Vec<f32>,
 }
@@ -60,7 +62,8 @@ impl Lattice {
     fn upwind(&self, times: &[f32], node: [usize; 3]) -> f32 {
         let earliest =
             |axis| self.neighbours(node, axis).map(|it| times[self.index(it)]).fold(f32::INFINITY, f32::min);
-        let mut known = [Z, X, Y].map(|axis| (earliest(axis), self.spacing[axis].powi(-2)));
+        let spacing = |axis| self.spacing[axis] * if axis == Z { self.row_ratios[node[Z]] } else { 1.0 };
+        let mut known = [Z, X, Y].map(|axis| (earliest(axis), spacing(axis).powi(-2)));
         known.sort_unstable_by_key(|(time, _)| time.to_bits());
         let (mut a, mut b, mut c) = (0.0, 0.0, -self.slowness[self.index(node)].powi(2));
         let mut delay = f32::INFINITY;
@@ -82,7 +85,12 @@ mod tests {
 
     #[test]
     fn times_in_a_uniform_earth_are_within_a_node_of_the_truth() {
-        let lattice = Lattice { size: [20, 30, 25], spacing: [1.0, 1.5, 1.0], slowness: vec![2.0; 15_000] };
+        let lattice = Lattice {
+            size: [20, 30, 25],
+            spacing: [1.0, 1.5, 1.0],
+            row_ratios: vec![1.0; 20],
+            slowness: vec![2.0; 15_000],
+        };
         let times = lattice.arrivals([([0, 0, 0], 3.0)].into_iter(), f32::MAX);
         for node in [[19, 0, 0], [10, 29, 0], [19, 13, 19], [3, 2, 24]] {
             let distance = (node[Z] as f32).hypot(1.5 * node[X] as f32).hypot(node[Y] as f32);

@@ -86,6 +86,7 @@ impl Field {
             for (index, cell) in (model.index(top)..).zip(cells).take(rows.len()) {
                 let excess = self.current.get(cell + self.layout.pitch()).unwrap_or(&0.0);
                 let root = model.root_density.as_ref().map_or(1.0, |roots| roots[index]);
+                let unit = unit * model.row_ratio((index % model.size[Z]) as isize).sqrt();
                 grid[index] = (unit * f64::from((self.current[cell] - excess - REST) * root)) as f32;
             }
         }

@@ -94,7 +94,7 @@ impl FreeSurface {
 
     /// The arms that the surface changes, in one column.
     pub(super) fn arms(&self, model: &Model, domain: &Domain, [x, y]: [isize; 2]) -> Vec<Arm> {
-        let radius = model.order.radius() as isize;
+        let radius = model.differences.radius() as isize;
         let ground = |cell| self.column(domain, cell).1;
         let mut arms = Vec::new();
         for axis in 0..model.dimensions() {
@@ -120,7 +120,7 @@ impl FreeSurface {
         });
         let (mut power, mut weights) = ([0.0; WIDTH], [0.0; WIDTH]);
         power[MAX_RADIUS] = 1.0;
-        for factor in model.order.powers() {
+        for factor in model.differences.powers() {
             let value = |index: usize| power.get(index).copied().unwrap_or(0.0);
             power = std::array::from_fn(|index| {
                 diagonal[index]

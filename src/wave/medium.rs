@@ -8,7 +8,7 @@ use super::kernel::Step;
 use super::layout::ByGroup;
 use super::physics::{Physics, Port, Site};
 use super::pml::{Edge, Profile, THICKNESS};
-use super::scheme::{Coupling, Link, Scheme};
+use super::scheme::{Coupling, Link, Rows, Scheme};
 use super::stencil::{MAX_RADIUS, Stencil};
 use super::{Clock, Domain, Field, FreeSurface, Layout, Model, Pages, X, Y, Z};
 use crate::Result;
@@ -23,10 +23,12 @@ pub(crate) struct Medium {
 impl Medium {
     pub fn new(model: &Model, physics: &dyn Physics, domain: &Domain, clock: &Clock) -> Result<Self> {
         let layout = domain.layout();
+        let stencil = Stencil::new(model.differences, model.aspects());
         let mut scheme = Scheme {
             layout,
             arrays: physics.arrays(),
-            stencil: Stencil::new(model.order, model.aspects()),
+            rows: rows(model, domain, &stencil),
+            stencil,
             courant: courant(model, domain, clock)?,
             coupling: None,
             surface: None,
@@ -40,8 +42,10 @@ impl Medium {
 
     pub fn bytes_for(model: &Model, physics: &dyn Physics, layout: &Layout) -> f64 {
         // A rough surface changes about this many weights in a column. Sorting them takes as much again.
-        let links =
-            model.free_surface.as_ref().map_or(0, |_| 2 * model.dimensions() * model.order.radius().pow(2));
+        let links = model
+            .free_surface
+            .as_ref()
+            .map_or(0, |_| 2 * model.dimensions() * model.differences.radius().pow(2));
         physics.arrays().coefficients as f64 * Pages::<f32>::bytes_for(layout.len() as f64)
             + (2 * links * size_of::<Link>() * layout.size[X] * layout.size[Y]) as f64
     }
@@ -67,6 +71,10 @@ impl Medium {
     pub(super) fn raise_to_courant(&self, [x, y]: [usize; 2], greatest: &mut [f32]) {
         let cells = self.layout.column(x, y);
         let courants = &self.scheme.courant[cells.clone()];
+        if let Some(rows) = &self.scheme.rows {
+            let level = courants.iter().zip(&rows.across).map(|(courant, across)| courant * across);
+            return greatest.iter_mut().zip(level).for_each(|(most, it)| *most = most.max(it));
+        }
         greatest.iter_mut().zip(courants).for_each(|(most, it)| *most = most.max(*it));
         let Some(coupling) = &self.scheme.coupling else { return };
         let couplings = coupling.alpha[cells.clone()].iter().zip(&coupling.anellipticity[cells]);
@@ -106,12 +114,33 @@ fn courant(model: &Model, domain: &Domain, clock: &Clock) -> Result<Pages<f32>> 
     fill(model, domain, |column, values| {
         column.velocity(values);
         values.iter_mut().for_each(|speed| *speed = (*speed * scale).powi(2));
+        if let Some(stretch) = &model.stretch {
+            values
+                .iter_mut()
+                .zip(domain.corner[Z]..)
+                .for_each(|(it, row)| *it /= stretch.ratio(row).powi(2) as f32);
+        }
         if let Some(surface) = &model.free_surface {
             let Column { place: [x, y], .. } = column;
             let is_air = |(_, z): &(_, isize)| surface.is_air(domain, [*z, x, y]);
             values.iter_mut().zip(domain.corner[Z]..).take_while(is_air).for_each(|(air, _)| *air = 0.0);
         }
     })
+}
+
+fn rows(model: &Model, domain: &Domain, stencil: &Stencil) -> Option<Rows> {
+    let stretch = model.stretch.as_ref()?;
+    let rows = || (domain.corner[Z]..).take(domain.size[Z]);
+    let across: Vec<f32> = rows().map(|row| stretch.ratio(row).powi(2) as f32).collect();
+    let [vertical, along_x, along_y] = stencil.centres.map(f64::from);
+    let centre = |(row, across): (isize, &f32)| {
+        let centre = vertical
+            + stretch.centre_term(&model.differences, row)
+            + f64::from(*across) * (along_x + along_y);
+        // Weights whose sum were rounded above zero would let a constant field grow.
+        (centre as f32).next_down()
+    };
+    Some(Rows { centres: rows().zip(&across).map(centre).collect(), across })
 }
 
 fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]; 3] {
@@ -121,7 +150,7 @@ fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]
         let absorbs = axis < model.dimensions() && (is_far || axis != Z || model.free_surface.is_none());
         absorbs.then(|| {
             let aspect = model.aspects()[axis];
-            let greatest = greatest_at_edge(&scheme.courant, &scheme.layout, axis, is_far);
+            let greatest = greatest_at_edge(scheme, axis, is_far);
             let courants = [least, greatest].map(|courant| (aspect * courant).sqrt());
             Profile::new(&Edge {
                 axis,
@@ -129,29 +158,31 @@ fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]
                 courants,
                 aspect,
                 peak: clock.peak_angle(),
-                order: model.order,
+                differences: model.differences,
             })
         })
     };
     [Z, X, Y].map(|axis| [edge(axis, false), edge(axis, true)])
 }
 
-/// The greatest value in the innermost slice of a PML.
-fn greatest_at_edge(array: &[f32], layout: &Layout, axis: usize, is_far: bool) -> f64 {
+/// The greatest Courant number along an axis, in the innermost slice of its PML.
+fn greatest_at_edge(scheme: &Scheme, axis: usize, is_far: bool) -> f64 {
+    let layout = &scheme.layout;
     let mut ranges = layout.size.map(|size| 0..size);
     let slice = if is_far { layout.size[axis] - THICKNESS } else { THICKNESS - 1 };
     ranges[axis] = slice..slice + 1;
     let [rows, xs, ys] = ranges;
-    let columns = ys.flat_map(|y| xs.clone().map(move |x| &array[layout.column(x, y)]));
-    columns.flat_map(|column| &column[rows.clone()]).copied().fold(0.0, f32::max).into()
+    let columns = ys.flat_map(|y| xs.clone().map(move |x| &scheme.courant[layout.column(x, y)]));
+    let across = |row: usize| scheme.rows.as_ref().filter(|_| axis != Z).map_or(1.0, |it| it.across[row]);
+    columns.flat_map(|column| rows.clone().map(|row| column[row] * across(row))).fold(0.0, f32::max).into()
 }
 
 /// The difference between the stencil under a surface and the plain one.
 fn links(model: &Model, surface: &FreeSurface, domain: &Domain, courant: &[f32]) -> ByGroup<Link> {
     let layout = domain.layout();
-    let plain = model.order.second_derivative();
+    let plain = model.differences.second_derivative();
     let plain = |away: usize| if away == 0 { -2.0 * plain.iter().sum::<f64>() } else { plain[away - 1] };
-    let radius = model.order.radius() as isize;
+    let radius = model.differences.radius() as isize;
     let mut links = Vec::new();
     let columns = (0..layout.size[Y]).flat_map(|y| (0..layout.size[X]).map(move |x| [x, y]));
     for arm in columns.flat_map(|local| surface.arms(model, domain, Column::of(model, domain, local).place)) {

@@ -2,21 +2,23 @@
 
 use rayon::prelude::*;
 
-use super::{FreeSurface, Order, Position, X, Y, Z};
+use super::{Differences, FreeSurface, Position, Stretch, X, Y, Z};
 
 pub(crate) struct Model {
     pub size: [usize; 3],
     /// In metres.
     pub spacing: [f64; 3],
-    /// The row, perhaps outside the model, at which z = 0.
+    /// Where z = 0 lies, perhaps outside the model: see [`Self::row_at`].
     pub sea_level: f64,
-    pub order: Order,
+    /// Without one, all rows are as far apart as the first two.
+    pub stretch: Option<Stretch>,
+    pub differences: Differences,
     pub velocity: Vec<f32>,
     /// The square root of the density over that of water. The fields are pressures divided by it.
     pub root_density: Option<Vec<f32>>,
     /// Without one the top absorbs.
     pub free_surface: Option<FreeSurface>,
-    /// The water's speed from the first row down, if mirror images need it above the sea.
+    /// The water's speed at each whole depth of [`Self::row_at`], if mirror images need it above the sea.
     pub mirrored_water: Option<Vec<f32>>,
 }
 
@@ -28,6 +30,21 @@ impl Model {
     /// An area in 2D.
     pub fn cell_volume(&self) -> f64 {
         self.spacing[..self.dimensions()].iter().product()
+    }
+
+    /// The row at a depth under the first row, which is counted in that row's spacing.
+    pub fn row_at(&self, depth: f64) -> f64 {
+        self.stretch.as_ref().map_or(depth, |stretch| stretch.row_at(depth))
+    }
+
+    /// Such a depth, for the image of a row in the sea surface.
+    pub(super) fn mirrored_depth(&self, row: f64) -> f64 {
+        2.0 * self.sea_level - self.stretch.as_ref().map_or(row, |stretch| stretch.depth_at(row))
+    }
+
+    /// A row's spacing over that of the first.
+    pub fn row_ratio(&self, row: isize) -> f64 {
+        self.stretch.as_ref().map_or(1.0, |stretch| stretch.ratio(row))
     }
 
     pub fn coarsest_spacing(&self) -> f64 {
@@ -90,6 +107,6 @@ impl Model {
 
     /// The sum of the sizes of the Laplacian's weights, times dz².
     pub(super) fn plain_stiffness(&self) -> f64 {
-        self.order.nyquist_response() * self.aspects().iter().sum::<f64>()
+        self.differences.nyquist_response() * self.aspects().iter().sum::<f64>()
     }
 }

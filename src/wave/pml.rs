@@ -16,7 +16,7 @@
 //! on a fine grid, which has no need of it, the layer drops it.
 
 use super::stencil::MAX_RADIUS;
-use super::{BAND, Layout, Order, X, Y, Z};
+use super::{BAND, Differences, Layout, X, Y, Z};
 
 /// In cells.
 pub(super) const THICKNESS: usize = 12;
@@ -54,7 +54,7 @@ pub(super) struct Edge {
     pub aspect: f64,
     /// The wavelet's peak, in radians per step.
     pub peak: f64,
-    pub order: Order,
+    pub differences: Differences,
 }
 
 impl Profile {
@@ -92,14 +92,14 @@ fn lowering(edge: &Edge) -> Lowering {
         };
         let mut power = mask(difference(std::array::from_fn(|index| f64::from(index == MAX_RADIUS))));
         let mut sum = [0.0; 2 * MAX_RADIUS + 1];
-        for factor in &edge.order.powers()[1..] {
+        for factor in &edge.differences.powers()[1..] {
             sum.iter_mut().zip(power).for_each(|(sum, term)| *sum += factor * term);
             power = difference(power);
         }
         difference(mask(sum))
     };
     let slots = SLOTS[edge.axis] as isize;
-    let kept_from_outside = (THICKNESS + 1 - edge.order.radius()) as isize;
+    let kept_from_outside = (THICKNESS + 1 - edge.differences.radius()) as isize;
     let mut lowering = Lowering::default();
     for slot in 0..slots {
         let keeps = |index: usize| {

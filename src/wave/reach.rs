@@ -120,5 +120,7 @@ fn lattice(model: &Model, medium: &Medium, clock: &Clock) -> Lattice {
             }
         }
     });
-    Lattice { size, spacing: model.spacing.map(|cell| (cell * GROUP as f64) as f32), slowness }
+    let middles = (medium.domain.corner[Z] + GROUP as isize / 2..).step_by(GROUP).take(size[Z]);
+    let row_ratios = middles.map(|row| model.row_ratio(row) as f32).collect();
+    Lattice { size, row_ratios, spacing: model.spacing.map(|cell| (cell * GROUP as f64) as f32), slowness }
 }

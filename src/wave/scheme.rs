@@ -13,12 +13,20 @@ pub(crate) struct Scheme {
     pub(super) stencil: Stencil,
     /// `(v dt / dz)²`, and zero in the air and the halos.
     pub(super) courant: Pages<f32>,
+    /// What a stretch makes of the stencil, if there is one.
+    pub(super) rows: Option<Rows>,
     /// What ties two fields together, if there are two.
     pub(super) coupling: Option<Coupling<Pages<f32>>>,
     /// What a free surface adds to the stencil.
     pub(super) surface: Option<ByGroup<Link>>,
     /// The PML at the near and the far end of each axis.
     pub(super) edges: [[Option<Profile>; 2]; 3],
+}
+
+/// For each row of a domain, the factor on the horizontal weights and the weight of the centre.
+pub(super) struct Rows {
+    pub across: Vec<f32>,
+    pub centres: Vec<f32>,
 }
 
 /// How many arrays of each kind an equation needs.

@@ -10,7 +10,8 @@ fn rough_model(size: [usize; 3], order: Order) -> Model {
         size,
         spacing: [10.0, 12.0, 11.0],
         sea_level: 0.0,
-        order,
+        differences: order.into(),
+        stretch: None,
         velocity: (0..size.iter().product()).map(|_| 1500.0 + 1000.0 * random.f32()).collect(),
         root_density: None,
         free_surface: None,
@@ -39,6 +40,8 @@ fn case(size: [usize; 3], order: Order, traits: &str) -> Case {
         (0..size.iter().product()).map(value).collect()
     };
     model.root_density = traits.contains("density").then(|| rock(1.0, 1.0, 1.7));
+    let ratios = (0..size[Z]).map(|row| 1.0 + 0.02 * row as f64).collect();
+    model.stretch = traits.contains("stretched").then(|| Stretch::new(ratios));
     if traits.contains("hills") {
         let top = if traits.contains("bare") { size[Z] as f64 / 2.0 } else { 1.5 };
         model.free_surface = Some(FreeSurface::new(size, move |x, y| top + (0.5 * x + 0.3 * y).sin()));
@@ -57,7 +60,7 @@ fn case(size: [usize; 3], order: Order, traits: &str) -> Case {
         physics = Box::new(VariableDensity(physics));
     }
     if traits.contains("lossy") {
-        physics = Box::new(Attenuation::new(physics, &rock(1e5, 5.0, 50.0), 10.0, 10.0));
+        physics = Box::new(Attenuation::new(physics, &rock(0.0, 0.02, 0.2), 10.0, 10.0));
     }
     let clock = clock_for(&model, &*physics, if traits.contains("fine") { 3.0 } else { 10.0 });
     Case { name: format!("{size:?}, {order:?}, {traits}"), model, physics, clock }
@@ -68,7 +71,8 @@ pub fn cases() -> impl Iterator<Item = Case> {
         ([20, 150, 1], Order::Fourth, ""),
         ([20, 31, 1], Order::Eighth, "density hills fine"),
         ([9, 10, 27], Order::Fourth, "density hills"),
-        ([9, 10, 27], Order::Eighth, "lossy"),
+        ([9, 10, 27], Order::Eighth, "stretched lossy"),
+        ([30, 40, 1], Order::Eighth, "stretched"),
         ([48, 90, 1], Order::Eighth, "vti fine"),
         ([30, 40, 1], Order::Fourth, "vti density bare hills lossy"),
         ([48, 90, 1], Order::Eighth, "tti density lossy"),
@@ -87,6 +91,7 @@ fn rough_rock_stays_stable() {
         (Order::Eighth, "vti density bare hills"),
         (Order::Fourth, "tti lossy"),
         (Order::Eighth, "vti fine"),
+        (Order::Eighth, "stretched"),
     ] {
         let Case { name, model, physics, clock } = case([32, 30, 1], order, traits);
         let clock = &clock.covering(-0.3..=20.0);
@@ -111,18 +116,6 @@ fn rough_rock_stays_stable() {
             "{name}: {early} to {late}"
         );
     }
-}
-
-#[test]
-fn a_long_record_is_warped_as_exactly_as_a_short_one() {
-    let clock = Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=50.3);
-    let time = Axis::new(10_000, 0.0, 0.005);
-    assert!(Warp::bytes_for(&clock, 1, &time).iter().sum::<f64>() < 1e7);
-    let trace = ricker(&time, 47.0);
-    let mut back = vec![0.0; time.n];
-    let series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&trace, 1.0);
-    Warp::recording(&clock, 1, &time, |_| 1.0).to_traces(&series, 1.0, &mut back);
-    assert!(distance(&back, &trace) < 2e-3);
 }
 
 fn monopole(at: Position) -> Transducer {

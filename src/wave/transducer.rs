@@ -31,7 +31,7 @@ impl Transducer {
     /// Its image in the sea surface: it sees what this one sees of waves that were reflected there.
     #[must_use]
     pub fn mirrored(&self, model: &Model) -> Self {
-        let at = [2.0 * model.sea_level - self.at[Z], self.at[X], self.at[Y]];
+        let at = [model.row_at(model.mirrored_depth(self.at[Z])), self.at[X], self.at[Y]];
         Self { at, strength: if self.is_dipole { self.strength } else { -self.strength }, ..*self }
     }
 
@@ -47,14 +47,14 @@ impl Transducer {
         let root = |cell| {
             model.root_density.as_ref().map_or(1.0, |it| f64::from(it[model.index(domain.nearest(cell))]))
         };
+        let dz = model.spacing[Z] * model.row_ratio(self.at[Z].round() as isize);
         let mut weights = Weights::new();
         let ys = if model.dimensions() == 3 { sinc(self.at[Y]) } else { vec![(0, 1.0)] };
         let (xs, zs) = (sinc(self.at[X]), sinc(self.at[Z] - if self.is_dipole { 0.5 } else { 0.0 }));
         for (&(y, along_y), &(x, along_x)) in ys.iter().flat_map(|y| xs.iter().map(move |x| (y, x))) {
             let cell = |&(z, along_z): &(isize, f64)| ([z, x, y], along_z * along_x * along_y);
             if self.is_dipole {
-                weights
-                    .extend(derivative(&zs, model.spacing[Z], |z| root([z, x, y]).powi(2)).iter().map(cell));
+                weights.extend(derivative(&zs, dz, |z| root([z, x, y]).powi(2)).iter().map(cell));
             } else {
                 weights.extend(zs.iter().map(cell));
             }
@@ -65,7 +65,9 @@ impl Transducer {
                 None => self.mend(&mut weights, model, domain, free_surface),
             }
         }
-        weights.iter_mut().for_each(|(cell, weight)| *weight *= self.strength * root(*cell));
+        weights.iter_mut().for_each(|(cell, weight)| {
+            *weight *= self.strength * root(*cell) * model.row_ratio(cell[Z]).sqrt()
+        });
         weights
     }
 

@@ -269,3 +269,24 @@ fn lowpass(fft: &TraceFft, cutoff: f64, half_length: f64) -> Vec<f64> {
     }
     fft.forward(&taps, &mut fft.workspace()).iter().map(|gain| gain.re.into()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_record_keeps_no_rows_and_gives_the_same_bits() {
+        let clock = Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=40.3);
+        let time = Axis::new(8000, 0.0, 0.005);
+        let lean = Warp::recording(&clock, 1, &time, |_| 1.0);
+        assert!(lean.kept.is_none() && Warp::bytes_for(&clock, 1, &time).iter().sum::<f64>() < 4e6);
+        let full = Warp { kept: Some(lean.rows(0..time.n)), ..Warp::recording(&clock, 1, &time, |_| 1.0) };
+        let trace: Vec<f32> = (0..time.n).map(|sample| (0.3 * sample as f32).sin()).collect();
+        let [lean, full] = [lean, full].map(|warp| {
+            let mut back = vec![0.0; time.n];
+            warp.to_traces(&warp.to_series(&trace, 1.0), 1.0, &mut back);
+            back
+        });
+        assert!(lean == full && peak(&lean) > 0.5);
+    }
+}

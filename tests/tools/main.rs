@@ -3,6 +3,7 @@
 mod shell;
 mod waves;
 
+mod accuracy;
 mod angle_filter;
 mod born_model;
 mod cube_cat;

@@ -42,7 +42,8 @@ impl IncidentCache {
         let highest = scatterers.highest();
         // The sum of the strengths in f64, and then in f32; and what turns them into an image.
         let copies = if scatterers.is_local() { 3.0 } else { 6.0 };
-        let shared = copies * per_cell * earth.model.velocity.len() as f64;
+        let shared =
+            copies * per_cell * earth.model.velocity.len().max(earth.image_model().velocity.len()) as f64;
         let mut needs = Needs { shared, gathers: blends.len(), ..Needs::default() };
         let mut overhead = 0.0f64;
         let mut state = 0.0f64;
@@ -60,7 +61,7 @@ impl IncidentCache {
                     + scattering::bytes_for(&target, settings.half_offsets);
             let local_images = components * earth.physics.arrays().fields as f64 * local_image;
             let window = if settings.filters_gathers {
-                Window::whole(&earth.model)
+                Window::whole(earth.image_model())
             } else {
                 Window::around([experiment.whole()].into_iter())
             };

@@ -6,6 +6,7 @@ use super::Born;
 use crate::Result;
 use crate::cluster::threads::Share;
 use crate::imaging::local_image::LocalImage;
+use crate::imaging::resampling::Kernel;
 use crate::imaging::scattering;
 use crate::imaging::window::{Patch, Window};
 
@@ -15,8 +16,14 @@ impl Born {
     pub(crate) fn illumination(&self) -> Result<Vec<Vec<f32>>> {
         let leg = |leg: usize| {
             let mut energy = self.sum(1, |block, threads| self.incident_energy(block, leg, threads))?;
-            self.scatterers.mask(&mut energy);
             self.lose_upward(&mut energy);
+            // Under a stretch the field is the pressure over √r.
+            let model = &self.job.earth.model;
+            for column in energy.chunks_mut(model.size[0]).filter(|_| model.stretch.is_some()) {
+                column.iter_mut().zip(0..).for_each(|(energy, row)| *energy *= model.row_ratio(row) as f32);
+            }
+            let mut energy = self.job.earth.on_image_grid(energy, Kernel::Linear);
+            self.scatterers.mask(&mut energy);
             let parts = self.scatterers.parts.iter().map(|part| part.brightness());
             Ok(parts.flat_map(|brightness| energy.iter().map(move |energy| brightness * energy)).collect())
         };
@@ -50,8 +57,12 @@ impl Born {
         let phase_per_slowness = TAU * self.settings().wavelet.peak_frequency() * earth.model.spacing[0];
         let mut loss = 0.0;
         for (cell, (energy, speed)) in energy.iter_mut().zip(&earth.model.velocity).enumerate() {
-            let above = if cell % earth.model.size[0] == 0 { 0.0 } else { loss };
-            loss = above + phase_per_slowness * f64::from(earth.physics.moduli(cell).loss / speed);
+            let row = cell % earth.model.size[0];
+            let above = if row == 0 { 0.0 } else { loss };
+            loss = above
+                + phase_per_slowness
+                    * earth.model.row_ratio(row as isize)
+                    * f64::from(earth.physics.moduli(cell).loss / speed);
             *energy *= (-loss).exp().max(1e-6) as f32;
         }
     }

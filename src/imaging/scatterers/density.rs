@@ -40,7 +40,7 @@ impl Scatterer for Density {
     }
 
     fn reach(&self, earth: &Earth) -> usize {
-        2 * earth.model.order.radius()
+        2 * earth.model.differences.radius()
     }
 
     fn strength(&self, earth: &Earth, number: usize, image: &[f32]) -> Vec<f32> {

@@ -93,13 +93,13 @@ pub(super) struct Component {
     pub port: Port,
 }
 
-/// An image is `[h][part][y][x][z]`, and its strengths are `[h][strength][y][x][z]`.
+/// An image is `[h][part][y][x][z]`, and its strengths are `[h][strength][y][x][z]` on the stepping grid.
 pub(super) struct Scatterers {
     pub parts: Vec<Box<dyn Scatterer>>,
     pub components: Vec<Component>,
     /// Each strength's part, and its number within that part.
     strengths: Vec<(usize, usize)>,
-    /// For each column, the first row that scatters.
+    /// For each column of the image, the first row that scatters.
     first_rows: Vec<usize>,
     /// For each part, the row at which its strengths begin everywhere, if they reach beyond its scatterers.
     tops: Vec<Option<usize>>,
@@ -125,7 +125,10 @@ impl Scatterers {
             }
         }
         let highest = first_rows.iter().copied().min().unwrap_or(0);
-        let top = |reach: usize| (reach > 0).then(|| highest.saturating_sub(reach));
+        let top = |reach: usize| match earth.resampling() {
+            Some(resampling) => Some(resampling.first_row(highest).saturating_sub(reach)),
+            None => (reach > 0).then(|| highest.saturating_sub(reach)),
+        };
         let tops = parts.iter().map(|part| top(part.reach(earth))).collect();
         Self { parts, components, strengths, first_rows, tops }
     }
@@ -136,12 +139,13 @@ impl Scatterers {
 
     /// The first row of a column at which a part may have any strength.
     pub fn first_row(&self, part: usize, column: usize) -> usize {
-        self.tops[part].unwrap_or(self.first_rows[column])
+        self.tops[part].unwrap_or_else(|| self.first_rows[column])
     }
 
     /// The first row at which any has.
     pub fn highest(&self) -> usize {
-        self.first_rows.iter().chain(self.tops.iter().flatten()).copied().min().unwrap_or(0)
+        let highest = || self.first_rows.iter().copied().min().unwrap_or(0);
+        self.tops.iter().map(|top| top.unwrap_or_else(highest)).min().unwrap_or(0)
     }
 
     /// Whether the image is its own strength.
@@ -153,12 +157,13 @@ impl Scatterers {
         if self.is_local() {
             return image.into();
         }
-        let cells = earth.model.velocity.len();
-        let mut strengths = Vec::with_capacity(image.len() / self.parts.len() * self.strengths.len());
+        let cells = earth.image_model().velocity.len();
+        let mut strengths = Vec::new();
         for parts in image.chunks(cells * self.parts.len()) {
             for &(part, number) in &self.strengths {
                 let mut own = parts[part * cells..][..cells].to_vec();
                 self.mask(&mut own);
+                let own = earth.resampling().map(|it| it.restrict(&own)).unwrap_or(own);
                 strengths.extend(self.parts[part].strength(earth, number, &own));
             }
         }
@@ -170,13 +175,15 @@ impl Scatterers {
         if self.is_local() {
             return strengths;
         }
-        let cells = earth.model.velocity.len();
-        let mut image = vec![0.0; strengths.len() / self.strengths.len() * self.parts.len()];
-        let offsets =
-            image.chunks_mut(cells * self.parts.len()).zip(strengths.chunks(cells * self.strengths.len()));
+        let cells = earth.image_model().velocity.len();
+        let stepped = earth.model.velocity.len();
+        let offsets = strengths.chunks(stepped * self.strengths.len());
+        let mut image = vec![0.0; offsets.len() * self.parts.len() * cells];
+        let offsets = image.chunks_mut(cells * self.parts.len()).zip(offsets);
         for (parts, strengths) in offsets {
-            for (&(part, number), strength) in self.strengths.iter().zip(strengths.chunks(cells)) {
+            for (&(part, number), strength) in self.strengths.iter().zip(strengths.chunks(stepped)) {
                 let own = self.parts[part].image(earth, number, strength);
+                let own = earth.resampling().map(|it| it.prolong(&own)).unwrap_or(own);
                 parts[part * cells..].iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
             }
         }

@@ -51,6 +51,7 @@ impl Identity {
         self.add_property("q=", &rock.quality)?;
         self.add("fref=", rock.reference_frequency.filter(|_| rock.quality.is_some()));
         self.add("scatter=", unless(settings.scatter.name(), "velocity"));
+        self.add("accuracy=", settings.accuracy);
         self.add("order=", unless(2 * settings.order.radius(), 4));
         self.add("surface= or topo=", surface);
         self.add("ghost=", unless(settings.ghost, false));

@@ -49,6 +49,10 @@ pub(crate) struct WaveKeys {
     /// The spatial order; 8 allows a coarser grid
     #[arg(long, value_name = "N", value_enum, default_value = "4", help_heading = COST)]
     order: Stencil,
+    /// In place of order=: step the waves on the coarsest grid that keeps them within this relative error, such as
+    /// 0.03. Images stay on the velocity's grid [default: step on that grid]
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.005, 0.3), help_heading = COST)]
+    accuracy: Option<f64>,
     /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
     #[arg(long, value_name = "METRES", value_parser = cli::non_negative, help_heading = COST)]
     aperture: Option<f64>,
@@ -92,9 +96,10 @@ impl WaveKeys {
             return Err(Error::input("dt= or the data's d1", cause, "give it in seconds, or add unit1=ms"));
         }
         let mut settings = Settings::new(wavelet, time);
-        settings.order = match self.order {
-            Stencil::Fourth => Order::Fourth,
-            Stencil::Eighth => Order::Eighth,
+        settings.accuracy = self.accuracy;
+        settings.order = match (self.order, self.accuracy) {
+            (Stencil::Fourth, None) => Order::Fourth,
+            _ => Order::Eighth,
         };
         settings.surface = self.surface()?;
         self.rock.add_to(console, &mut settings)?;

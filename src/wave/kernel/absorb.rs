@@ -44,10 +44,11 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUP
                 let memory = memory(Z, [end * BAND + slot, x + column, y]);
                 fetch_ahead(Z, memory);
                 // SAFETY: the cells are the group's, and the memory is theirs alone.
-                unsafe { layer.add(columns.at(top + slot + column * layout.strides[X]), memory) }
+                unsafe { layer.add(columns.at(top + slot + column * layout.strides[X]), memory, None) }
             }
         }
     }
+    let across = shared.scheme.rows.as_ref().map(|rows| rows.across.as_ptr());
     for axis in [X, Y].into_iter().take(if IS_3D { 2 } else { 1 }) {
         // A group lies wholly inside a layer or wholly outside it.
         let Some((end, first)) = pml::slot(layout, axis, [0, x, y][axis]) else { continue };
@@ -63,7 +64,7 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUP
                 let memory = memory.wrapping_add(MEMORIES * z);
                 fetch_ahead(axis, memory);
                 // SAFETY: as above.
-                unsafe { layer.add(top.at(z), memory) }
+                unsafe { layer.add(top.at(z), memory, across.map(|it| it.add(z))) }
             }
         }
     }
@@ -115,9 +116,10 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_VERTICAL
     }
 
     /// # Safety
-    /// A vector of cells, and `MEMORIES` vectors of memory, must be this thread's to write.
+    /// A vector of cells, and `MEMORIES` vectors of memory, must be this thread's to write. Under a stretch, `across`
+    /// leads to their factors.
     #[inline(always)]
-    unsafe fn add(&self, cells: Columns, memory: *mut f32) {
+    unsafe fn add(&self, cells: Columns, memory: *mut f32, across: Option<*const f32>) {
         let &Self { simd, stencil, axis, a, b, .. } = self;
         let lanes = width::<S>();
         // SAFETY: each cell read lies within an arm of the cells.
@@ -142,7 +144,10 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_VERTICAL
             store::<S>(memory.add(lanes), upper);
             store::<S>(memory.add(2 * lanes), centre);
 
-            let courant = load(simd, cells.courant);
+            let mut courant = load(simd, cells.courant);
+            if let Some(across) = across {
+                courant *= load(simd, across);
+            }
             change += centre;
             if IS_COUPLED {
                 let zero = S::f32s::splat(simd, 0.0);

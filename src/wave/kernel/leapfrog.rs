@@ -47,11 +47,13 @@ impl Columns {
 /// Steps these rows of a group. The columns take each term in turn, so that no sum waits for its last term.
 ///
 /// # Safety
-/// The rows must be whole bands of a group that is this thread's to step.
+/// The rows must be whole bands of a group that is this thread's to step. If `IS_STRETCHED`, each of them has a factor
+/// on its horizontal weights in `across`, and its own centre in `centres`.
 #[inline(always)]
-pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
+pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_STRETCHED: bool>(
     simd: S,
     stencil: &Stencil,
+    [across, centres]: [&[f32]; 2],
     Columns { now, next, courant, strides, .. }: Columns,
     rows: Range<usize>,
 ) {
@@ -74,9 +76,13 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
             let own = if shuffles { below } else { each!(|c| load(simd, at[c])) };
             below = each!(|c| load(simd, at[c].add(lanes)));
 
+            let centre = if IS_STRETCHED { load(simd, centres.as_ptr().add(z)) } else { centre };
+            let level = |weight: f32| {
+                if IS_STRETCHED { load(simd, across.as_ptr().add(z)) * weight } else { splat(weight) }
+            };
             let mut laplacian = each!(|c| own[c] * centre);
-            let mut add = |weight: f32, pairs: [S::f32s; GROUP]| {
-                laplacian = each!(|c| pairs[c].mul_add(splat(weight), laplacian[c]));
+            let mut add = |weight: S::f32s, pairs: [S::f32s; GROUP]| {
+                laplacian = each!(|c| pairs[c].mul_add(weight, laplacian[c]));
             };
             let pairs = |far: usize| each!(|c| load(simd, at[c].add(far)) + load(simd, at[c].sub(far)));
             let column = |c: isize| match c {
@@ -87,11 +93,14 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool>(
             for away in 1..RADIUS + 1 {
                 let k = away - 1;
                 let back = lanes - away;
-                add(arms[X][k], each!(|c| column((c + away) as isize) + column(c as isize - away as isize)));
+                add(
+                    level(arms[X][k]),
+                    each!(|c| column((c + away) as isize) + column(c as isize - away as isize)),
+                );
                 let slid = each!(|c| slide::<S>(own[c], below[c], away) + slide::<S>(above[c], own[c], back));
-                add(arms[Z][k], if shuffles { slid } else { pairs(away) });
+                add(splat(arms[Z][k]), if shuffles { slid } else { pairs(away) });
                 if IS_3D {
-                    add(arms[Y][k], pairs(away * strides[Y]));
+                    add(level(arms[Y][k]), pairs(away * strides[Y]));
                 }
             }
 

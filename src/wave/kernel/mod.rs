@@ -29,6 +29,7 @@ pub(super) use tiles::deepest_sweep;
 pub(super) use twin::Twin;
 
 use super::scheme::{Coupling, Scheme};
+use super::stencil::MAX_RADIUS;
 use super::{BAND, Field, Span, Taps, Z, pml};
 
 pub(super) static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
@@ -132,6 +133,10 @@ pub(super) fn sweep(sweep: Sweep, field: &mut Field) -> Vec<Vec<f32>> {
         scheme.coupling.is_some() == (scheme.arrays.fields == 2)
             && constants.all(|it| it.len() == layout.len())
     );
+    if let Some(rows) = &scheme.rows {
+        assert!([rows.across.len(), rows.centres.len()] == [layout.size[Z]; 2]);
+        assert!(scheme.stencil.radius == MAX_RADIUS && scheme.arrays.fields == 1);
+    }
     assert!(spans.iter().all(|span| usize::from(span.end) * BAND <= layout.size[Z]));
 
     let runs = |step: &Points| step.listeners.map_or(0, |taps| taps.runs.items.len());

@@ -8,6 +8,8 @@ use fearless_simd::{Simd, dispatch};
 use super::cells::Cells;
 use super::lanes::width;
 use super::{Shared, absorb, leapfrog};
+use crate::wave::scheme::Rows;
+use crate::wave::stencil::MAX_RADIUS;
 use crate::wave::{BAND, GROUP, Layout, X, Y, Z};
 
 /// Runs a generic body for the CPU, the stencil and the dimensions of a sweep.
@@ -115,6 +117,7 @@ impl<'a> Strip<'a> {
     #[inline(always)]
     fn leapfrog_on<S: Simd, const RADIUS: usize, const IS_3D: bool>(&self, simd: S) {
         let arrays = self.shared.columns(self.step);
+        let stencil = &self.shared.scheme.stencil;
         for group in self.groups.clone() {
             let rows = self.rows(group);
             if !rows.is_empty() {
@@ -122,12 +125,24 @@ impl<'a> Strip<'a> {
                 let place = [GROUP * group, self.y];
                 // SAFETY: the group is in the strip, and the rows are whole bands of it.
                 unsafe {
-                    leapfrog::step::<S, RADIUS, IS_3D>(
-                        simd,
-                        &self.shared.scheme.stencil,
-                        columns,
-                        rows.clone(),
-                    );
+                    match &self.shared.scheme.rows {
+                        Some(Rows { across, centres }) if RADIUS == MAX_RADIUS => {
+                            leapfrog::step::<S, RADIUS, IS_3D, true>(
+                                simd,
+                                stencil,
+                                [across, centres],
+                                columns,
+                                rows.clone(),
+                            )
+                        }
+                        _ => leapfrog::step::<S, RADIUS, IS_3D, false>(
+                            simd,
+                            stencil,
+                            [&[], &[]],
+                            columns,
+                            rows.clone(),
+                        ),
+                    }
                     absorb::add::<S, RADIUS, IS_3D, false>(simd, self.shared, columns, place, rows);
                 }
             }

@@ -6,7 +6,7 @@ use fearless_simd::Level;
 use super::{Points, Sweep, sweep};
 use crate::cube::statistics::peak;
 use crate::wave::pml::{self, MEMORIES};
-use crate::wave::scheme::{Coupling, Scheme};
+use crate::wave::scheme::{Coupling, Rows, Scheme};
 use crate::wave::stencil::MAX_RADIUS;
 use crate::wave::tests::{Case, cases};
 use crate::wave::{BAND, Domain, Medium, Span, Taps, Transducer, X, Y, Z};
@@ -76,9 +76,15 @@ impl<'a> Twin<'a> {
         let layout = self.scheme.layout;
         for place in self.places() {
             let cell = layout.index(place);
-            let across: f32 =
+            let mut across: f32 =
                 (X..=Y).filter(|&it| layout.size[it] > 1).map(|axis| self.second(place, axis)).sum();
-            let along = self.second(place, Z);
+            let mut along = self.second(place, Z);
+            if let Some(Rows { across: factors, centres }) = &self.scheme.rows {
+                let [vertical, along_x, along_y] = self.scheme.stencil.centres;
+                across *= factors[place[Z]];
+                along += (centres[place[Z]] - vertical - factors[place[Z]] * (along_x + along_y))
+                    * self.along(cell);
+            }
             (0..2).for_each(|field| {
                 self.next[field][cell] = 2.0 * self.now[field][cell] - self.next[field][cell]
             });

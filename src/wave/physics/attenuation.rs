@@ -39,21 +39,18 @@ pub(crate) struct Attenuation {
 }
 
 impl Attenuation {
-    /// The velocity is the phase speed at the `reference` frequency.
-    pub fn new(inner: Box<dyn Physics>, quality: &[f32], reference: f64, centre: f64) -> Self {
-        let octaves = (centre / reference).ln();
-        let rock = |&quality: &f32| {
-            if quality >= LOSSLESS {
-                return [0.0, 1.0];
-            }
-            let loss = f64::from(quality).recip();
+    /// Each cell has its 1 / Q. The velocity is the phase speed at the `reference` frequency.
+    pub fn new(inner: Box<dyn Physics>, losses: &[f32], reference: f64, centre: f64) -> Self {
+        let span = (centre / reference).ln();
+        let rock = |&loss: &f32| {
+            let loss = f64::from(loss);
             let angle = loss.atan();
             // The real part of the squared slowness at the centre, times v², is 2 cos πγ / (1 + cos πγ) times this.
-            let dispersion = (-2.0 * angle / PI * octaves).exp();
+            let dispersion = (-2.0 * angle / PI * span).exp();
             let real = dispersion * 2.0 / (1.0 + loss.hypot(1.0));
             [loss, 1.0 / (real * (1.0 + OFFSET * loss * 2.0 / PI))].map(|it| it as f32)
         };
-        Self { inner, centre, rock: quality.par_iter().with_min_len(1 << 12).map(rock).collect() }
+        Self { inner, centre, rock: losses.par_iter().with_min_len(1 << 12).map(rock).collect() }
     }
 }
 

@@ -82,7 +82,7 @@ fn add_terms(column: Column, axes: Range<usize>, terms: &mut [f32]) {
     let Some(roots) = &model.root_density else { return };
     let own = column.beside(roots, Z, 0);
     for axis in axes {
-        for (weight, away) in model.order.second_derivative().iter().zip(1..) {
+        for (weight, away) in model.differences.second_derivative().iter().zip(1..) {
             let weight = (weight * model.aspects()[axis]) as f32;
             for other in [-away, away].map(|away| column.beside(roots, axis, away)) {
                 for (term, (own, other)) in terms.iter_mut().zip(own.iter().zip(&other)) {

@@ -138,21 +138,29 @@ impl Pressure {
 /// sum of the sizes of one cell's weights.
 pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
     const SAFETY: f64 = 0.98;
-    if physics.arrays() == Acoustic.arrays() && model.free_surface.is_none() {
+    if physics.arrays() == Acoustic.arrays() && model.free_surface.is_none() && model.stretch.is_none() {
         return SAFETY * 2.0 / model.top_frequency(model.speeds()[1]);
     }
     let domain = &Domain::whole(model, 0);
     let plain = model.plain_stiffness();
-    let across = 1.0 - model.order.nyquist_response() / plain;
+    let across = 1.0 - model.differences.nyquist_response() / plain;
+    let stretched = |row: isize| {
+        let Some(stretch) = &model.stretch else { return plain };
+        let vertical =
+            model.differences.nyquist_response() - stretch.centre_term(&model.differences, row).min(0.0);
+        plain * across + vertical / stretch.ratio(row).powi(2)
+    };
+    let rows: Vec<f64> = (domain.corner[Z]..).take(domain.size[Z]).map(stretched).collect();
     let stiffest = |column: usize| {
         let place = [column % model.size[X], column / model.size[X]].map(|cell| cell as isize);
         let column = Column { model, domain, place };
         let mut speeds = vec![0.0; domain.size[Z]];
         column.velocity(&mut speeds);
-        let mut sums = vec![plain; speeds.len()];
+        let mut sums = rows.clone();
         physics.stiffen(column, &mut sums);
         for arm in model.free_surface.iter().flat_map(|surface| surface.arms(model, domain, place)) {
-            let excess = arm.weights.iter().map(|it| it.abs()).sum::<f64>() - model.order.nyquist_response();
+            let excess =
+                arm.weights.iter().map(|it| it.abs()).sum::<f64>() - model.differences.nyquist_response();
             sums[(arm.cell[Z] - domain.corner[Z]) as usize] += model.aspects()[arm.axis] * excess;
         }
         let row = |((sum, speed), cell): ((f64, f32), usize)| {

@@ -91,7 +91,7 @@ impl Physics for Tti {
 /// K must reach no cell of the PML, and none whose stencil the free surface changes.
 fn fade_at_edges(column: Column, shares: &mut [f32]) {
     let Column { model, domain, place } = column;
-    let radius = model.order.radius() as isize;
+    let radius = model.differences.radius() as isize;
     let ramp = |cells: isize| {
         (std::f32::consts::FRAC_PI_2 * (cells as f32 / FADE as f32).clamp(0.0, 1.0)).sin().powi(2)
     };
@@ -113,7 +113,7 @@ fn fade_at_edges(column: Column, shares: &mut [f32]) {
 /// Where density is rough, its Laplacian can be smaller than the square of its gradient.
 fn yield_to_density(column: Column, shares: &mut [f32]) {
     let Some(roots) = &column.model.root_density else { return };
-    let radius = column.model.order.radius() as isize;
+    let radius = column.model.differences.radius() as isize;
     let mut worst = vec![0.0f32; shares.len()];
     for axis in 0..column.model.dimensions() {
         let near: Vec<_> = (-radius - 1..=radius + 1).map(|away| column.beside(roots, axis, away)).collect();
@@ -136,7 +136,7 @@ fn density_shifts(column: Column, axis: usize, shifts: &mut [f32]) {
     let model = column.model;
     let Some(roots) = &model.root_density else { return };
     let own = column.beside(roots, Z, 0);
-    for (weight, away) in model.order.first_derivative().iter().zip(1..) {
+    for (weight, away) in model.differences.first_derivative().iter().zip(1..) {
         let weight = (weight * model.aspects()[axis].sqrt()) as f32;
         let [behind, ahead] = [-away, away].map(|away| column.beside(roots, axis, away));
         for (row, shift) in shifts.iter_mut().enumerate() {

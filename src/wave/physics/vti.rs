@@ -43,7 +43,8 @@ impl Vti {
         let array =
             |property: &[f32]| fill(site.model, site.domain, |column, it| column.sample(property, it));
         let anellipticity = array(&self.coupling.anellipticity)?;
-        let rock = Onset::of(&scheme.layout, [&anellipticity[..]].into_iter(), site.model.order.radius());
+        let rock =
+            Onset::of(&scheme.layout, [&anellipticity[..]].into_iter(), site.model.differences.radius());
         scheme.coupling = Some(Coupling { alpha: array(&self.coupling.alpha)?, anellipticity });
         Ok(VtiStep { rock })
     }

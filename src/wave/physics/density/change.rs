@@ -60,7 +60,7 @@ impl DensityChange<'_> {
         for axis in axes {
             let along = Axis(2 - axis);
             let mut weights = self.view(&model.velocity).index_axis(along, 0).to_owned();
-            for (own, weight, other) in self.neighbours(axis, model.order.second_derivative(), 1.0) {
+            for (own, weight, other) in self.neighbours(axis, model.differences.second_derivative(), 1.0) {
                 weights.fill((0.5 * weight / model.spacing[axis].powi(2)) as f32);
                 if let Some(roots) = roots {
                     weights *= &roots.index_axis(along, own);
@@ -90,7 +90,7 @@ impl DensityChange<'_> {
             return term;
         }
         let model = self.model;
-        let arms = |axis: usize| self.neighbours(axis, model.order.first_derivative(), -1.0);
+        let arms = |axis: usize| self.neighbours(axis, model.differences.first_derivative(), -1.0);
         let mut gradient = vec![term.clone(); model.dimensions()];
         for (axis, slope) in gradient.iter_mut().enumerate() {
             for (own, weight, other) in arms(axis) {
