@@ -6,7 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::{Error, Result};
 
-/// How many threads a job may use just now. It grows as other jobs end.
+/// How many threads a job may use just now. It grows as other jobs end. It is rounded up, so that
+/// no thread is left without work.
 pub(crate) type Share<'a> = &'a (dyn Fn() -> usize + Sync);
 
 /// Runs up to `workers` jobs at once, and hands their results to `take` in the jobs' order, so that no sum
@@ -61,7 +62,7 @@ where
                 scope.spawn(move |scope| self.work_on(scope, Some(other)));
             }
             let threads = rayon::current_num_threads();
-            let result = (self.work)(job, &|| (threads / self.state().running).max(1));
+            let result = (self.work)(job, &|| threads.div_ceil(self.state().running));
             self.hand_in(job, result);
             next = self.claim();
         }

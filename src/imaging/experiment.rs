@@ -12,8 +12,6 @@ use crate::wave::{Channel, Clock, Domain, Medium, Reach, Taps, Transducer, Warp}
 
 /// A source is silent until it first exceeds this share of its peak.
 const ONSET: f32 = 2e-4;
-/// What is cut off leaves the source a mean, which the false shear wave of anisotropic rock piles up.
-const ANISOTROPIC_ONSET: f32 = 2e-6;
 
 /// What the physical receivers record.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +37,7 @@ pub(super) struct Experiment {
 pub(super) struct SourceWarps {
     wavelet: Warp,
     areal: Option<Warp>,
+    have_no_mean: bool,
 }
 
 impl SourceWarps {
@@ -46,8 +45,9 @@ impl SourceWarps {
     pub fn new(job: &Job, clock: &Clock, response: impl Fn(f64) -> f64 + Sync + Copy) -> Self {
         let areal = job.settings.areal.as_ref().filter(|_| job.settings.legs.has(Path::Double));
         Self {
-            wavelet: Warp::firing(clock, 1, &job.settings.wavelet.time, response),
-            areal: areal.map(|areal| Warp::firing(clock, job.steps_per_sample, &areal.time, response)),
+            have_no_mean: response(0.0) == 0.0,
+            wavelet: Warp::injecting(clock, 1, &job.settings.wavelet.time, response),
+            areal: areal.map(|areal| Warp::injecting(clock, job.steps_per_sample, &areal.time, response)),
         }
     }
 }
@@ -148,13 +148,16 @@ impl Experiment {
         let unit = parts.iter().map(|(_, warp, traces)| warp.unit_for(traces)).fold(0.0, f64::max);
         let scale = model.spacing[0].powi(2) / model.cell_volume();
         let mut source_term = SourceTerm { channels: Vec::new(), unit: unit * scale, onsets: Vec::new() };
-        let share = if job.earth.traits().is_anisotropic { ANISOTROPIC_ONSET } else { ONSET };
         for (points, warp, traces) in parts {
             let mut series = warp.to_series(&traces, unit);
-            for (transducers, onset) in points.iter().zip(series.trim(share)) {
+            for (transducers, onset) in points.iter().zip(series.trim(ONSET)) {
                 source_term
                     .onsets
                     .extend(transducers.iter().filter_map(|&transducer| Some((transducer, onset?))));
+            }
+            // The false shear wave of anisotropic rock has no stiffness along the axis, and would pile up any net force.
+            if warps.have_no_mean && job.earth.traits().is_anisotropic {
+                series.balance();
             }
             if self.quantity == Quantity::VerticalVelocity {
                 series.integrate();

@@ -187,8 +187,11 @@ mod tests {
         let rows = "sx,sz,gx,gz,dead\n1,0,10,5,0\n2,0,20,5,0\n3,0,10,5,1\n4,0,10,5,0\n";
         std::fs::write(folder.join("traces.csv"), rows).unwrap();
         let frame = MapFrame::default();
-        let survey =
-            Survey::of_traces(&Table::read(&folder.join("traces.csv"))?, GatherAt::Receiver, &frame)?;
+        let survey = Survey::of_traces(
+            &Table::parse(std::fs::read_to_string(folder.join("traces.csv")).unwrap(), "traces.csv")?,
+            GatherAt::Receiver,
+            &frame,
+        )?;
         let axes = vec![Axis::new(2, 0.0, 4.0).labelled("", "ms"), Axis::new(samples.len() / 2, 0.0, 1.0)];
         write_cube(folder.join("data.H"), &Cube::new(Header::new(axes), samples)?)?;
         GatherFile::new(CubeReader::open(&folder.join("data.H"))?, &survey, 2)

@@ -28,7 +28,8 @@ impl Lattice {
         let entry = |node: [usize; 3], time: f32| Reverse((time.to_bits(), node.map(|at| at as u32)));
         let mut front: BinaryHeap<_> = seeds.map(|(node, time)| entry(node, time)).collect();
         while let Some(Reverse((bits, node))) = front.pop() {
-            let (time, node) = (f32::from_bits(bits), node.map(|at| at as usize));
+            let time = f32::from_bits(bits);
+            let node = node.map(|at| at as usize);
             if time > limit {
                 break;
             } else if times[self.index(node)].is_finite() {

@@ -6,7 +6,7 @@
 //! row of the grid this is exactly the odd reflection of the field.
 
 use super::stencil::MAX_RADIUS;
-use super::{Cell, Domain, Model, Position, X, Y, Z};
+use super::{Cell, Differences, Domain, Position, X, Y, Z};
 
 /// A cell nearer to the surface than this share of a cell counts as air, which bounds the ghost values.
 const NEAREST: f64 = 0.3;
@@ -93,20 +93,20 @@ impl FreeSurface {
     }
 
     /// The arms that the surface changes, in one column.
-    pub(super) fn arms(&self, model: &Model, domain: &Domain, [x, y]: [isize; 2]) -> Vec<Arm> {
-        let radius = model.differences.radius() as isize;
+    pub(super) fn arms(&self, differences: &Differences, domain: &Domain, [x, y]: [isize; 2]) -> Vec<Arm> {
+        let radius = differences.radius() as isize;
         let ground = |cell| self.column(domain, cell).1;
         let mut arms = Vec::new();
-        for axis in 0..model.dimensions() {
+        for axis in 0..if domain.size[Y] > 1 { 3 } else { 2 } {
             let beside = (-radius..=radius).map(|away| ground(moved([0, x, y], axis, away)));
             let end = beside.max().unwrap_or(0) + if axis == Z { radius } else { 0 };
             let rows = ground([0, x, y])..end.min(domain.corner[Z] + domain.size[Z] as isize);
-            arms.extend(rows.map(|z| self.arm(model, domain, [z, x, y], axis)));
+            arms.extend(rows.map(|z| self.arm(differences, domain, [z, x, y], axis)));
         }
         arms
     }
 
-    fn arm(&self, model: &Model, domain: &Domain, cell: Cell, axis: usize) -> Arm {
+    fn arm(&self, differences: &Differences, domain: &Domain, cell: Cell, axis: usize) -> Arm {
         let at = |index: usize| moved(cell, axis, index as isize - MAX_RADIUS as isize);
         // The air's value as a multiple of the ground's beside it.
         let ghost = |ground: Cell, away: isize| {
@@ -118,9 +118,10 @@ impl FreeSurface {
         let diagonal: [Option<f64>; WIDTH] = std::array::from_fn(|index| {
             (!self.is_air(domain, at(index))).then(|| ghost(at(index), -1) + ghost(at(index), 1) - 2.0)
         });
-        let (mut power, mut weights) = ([0.0; WIDTH], [0.0; WIDTH]);
+        let mut power = [0.0; WIDTH];
+        let mut weights = [0.0; WIDTH];
         power[MAX_RADIUS] = 1.0;
-        for factor in model.differences.powers() {
+        for factor in differences.powers() {
             let value = |index: usize| power.get(index).copied().unwrap_or(0.0);
             power = std::array::from_fn(|index| {
                 diagonal[index]

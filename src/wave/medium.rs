@@ -185,7 +185,9 @@ fn links(model: &Model, surface: &FreeSurface, domain: &Domain, courant: &[f32])
     let radius = model.differences.radius() as isize;
     let mut links = Vec::new();
     let columns = (0..layout.size[Y]).flat_map(|y| (0..layout.size[X]).map(move |x| [x, y]));
-    for arm in columns.flat_map(|local| surface.arms(model, domain, Column::of(model, domain, local).place)) {
+    for arm in columns
+        .flat_map(|local| surface.arms(&model.differences, domain, Column::of(model, domain, local).place))
+    {
         let cell = domain.local(arm.cell);
         let to = layout.index(cell);
         for away in (-radius..=radius).filter(|&it| !surface.is_air(domain, moved(arm.cell, arm.axis, it))) {

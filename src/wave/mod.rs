@@ -8,6 +8,7 @@ mod column;
 mod differences;
 mod domain;
 mod eikonal;
+mod extent;
 mod field;
 mod free_surface;
 mod kernel;

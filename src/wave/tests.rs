@@ -98,7 +98,7 @@ fn rough_rock_stays_stable() {
         let domain = Domain::whole(&model, physics.margin());
         let medium = &Medium::new(&model, &*physics, &domain, clock).unwrap();
         let time = Axis::new(100, 0.0, 0.004);
-        let series = Warp::firing(clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
+        let series = Warp::injecting(clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
         let taps = Taps::new(&model, &domain, &[vec![monopole([24.3, 15.6, 0.0])]]).into();
         let reach = &Reach::everywhere(medium, clock);
         let sources = &[Channel { taps, series }];
@@ -134,10 +134,10 @@ fn distance(a: &[f32], b: &[f32]) -> f32 {
 }
 
 #[test]
-fn recording_undoes_the_warp_of_firing() {
+fn recording_undoes_the_warp_of_injection() {
     let (clock, time) = (Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=3.3), Axis::new(600, 0.0, 0.005));
     let (trace, mut back) = (ricker(&time, 2.6), vec![0.0; time.n]);
-    let series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&trace, 1.0);
+    let series = Warp::injecting(&clock, 1, &time, |_| 1.0).to_series(&trace, 1.0);
     Warp::recording(&clock, 1, &time, |_| 1.0).to_traces(&series, 1.0, &mut back);
     assert!(distance(&back, &trace) < 2e-3);
 }
@@ -178,7 +178,7 @@ fn cells_out_of_reach_change_no_trace() {
     let transducers: Vec<&Transducer> = receivers.iter().flatten().collect();
     let domain = Domain::around(&model, &transducers, None, 0);
     let medium = &Medium::new(&model, &Acoustic, &domain, &clock).unwrap();
-    let mut series = Warp::firing(&clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
+    let mut series = Warp::injecting(&clock, 1, &time, |_| 1.0).to_series(&ricker(&time, 0.15), 1e-8);
     let onset = series.trim(2e-4)[0].unwrap();
     let sources = &[Channel { taps: Taps::new(&model, &domain, &[vec![source]]).into(), series }];
     let record = |reach: &Reach| {

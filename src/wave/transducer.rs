@@ -50,7 +50,8 @@ impl Transducer {
         let dz = model.spacing[Z] * model.row_ratio(self.at[Z].round() as isize);
         let mut weights = Weights::new();
         let ys = if model.dimensions() == 3 { sinc(self.at[Y]) } else { vec![(0, 1.0)] };
-        let (xs, zs) = (sinc(self.at[X]), sinc(self.at[Z] - if self.is_dipole { 0.5 } else { 0.0 }));
+        let xs = sinc(self.at[X]);
+        let zs = sinc(self.at[Z] - if self.is_dipole { 0.5 } else { 0.0 });
         for (&(y, along_y), &(x, along_x)) in ys.iter().flat_map(|y| xs.iter().map(move |x| (y, x))) {
             let cell = |&(z, along_z): &(isize, f64)| ([z, x, y], along_z * along_x * along_y);
             if self.is_dipole {
@@ -79,7 +80,8 @@ impl Transducer {
         let powers = cubic_powers(model.dimensions());
         let offset = |cell: Cell| [Z, X, Y].map(|axis| cell[axis] as f64 - self.at[axis]);
         let basis = |cell: Cell| -> Vec<f64> {
-            let ([z, x, y], cover) = (offset(cell), free_surface.cover(domain, cell));
+            let [z, x, y] = offset(cell);
+            let cover = free_surface.cover(domain, cell);
             powers.iter().map(|&[a, b, c]| cover * z.powi(a) * x.powi(b) * y.powi(c)).collect()
         };
         // What the transducer should see of each such field, less what it does see.

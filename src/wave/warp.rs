@@ -69,6 +69,25 @@ impl Series {
         onsets
     }
 
+    /// Takes out of each point's samples, in proportion to their size, the sum and the first moment that rounding
+    /// and trimming have left in a second derivative.
+    pub fn balance(&mut self) {
+        for point in 0..self.width {
+            let values =
+                || self.samples[point..].iter().step_by(self.width).map(|&it| f64::from(it)).zip(0..);
+            let moment = |of: fn(f64) -> f64, centre: f64, power: i32| -> f64 {
+                values().map(|(value, at)| of(value) * (f64::from(at) - centre).powi(power)).sum()
+            };
+            let size = moment(f64::abs, 0.0, 0).max(f64::MIN_POSITIVE);
+            let centre = moment(f64::abs, 0.0, 1) / size;
+            let excess = moment(|it| it, centre, 0) / size;
+            let slope = moment(|it| it, centre, 1) / moment(f64::abs, centre, 2).max(1e-6 * size);
+            for (value, at) in self.samples[point..].iter_mut().step_by(self.width).zip(0..) {
+                *value -= value.abs() * (excess + slope * (f64::from(at) - centre)) as f32;
+            }
+        }
+    }
+
     /// Integrates over the steps by the trapezoid rule. What would be left at the end is a static force,
     /// so each point's samples give it up in proportion to their size.
     pub fn integrate(&mut self) {
@@ -109,7 +128,7 @@ impl Warp {
 
     /// From traces, times such a function, to a force every few steps. The force comes as impulses, each as
     /// strong as those of all the steps that it stands for.
-    pub fn firing(clock: &Clock, every: usize, time: &Axis, response: impl Fn(f64) -> f64) -> Self {
+    pub fn injecting(clock: &Clock, every: usize, time: &Axis, response: impl Fn(f64) -> f64) -> Self {
         Self::new(clock, every, time, |_, omega| response(omega) * time.d / clock.step)
     }
 

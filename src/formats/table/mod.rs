@@ -54,10 +54,6 @@ struct Row {
 }
 
 impl Table {
-    pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(text::read(path)?, path.display())
-    }
-
     /// The table in a decoded text. Errors call it `name`.
     pub fn parse(text: String, name: impl Display) -> Result<Self> {
         let name = name.to_string();

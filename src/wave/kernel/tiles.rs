@@ -54,7 +54,7 @@ pub fn phases(scheme: &Scheme, spans: &[Span], steps: usize, threads: usize) -> 
     let (length, lag) = cut_axis(scheme);
     let cuts =
         if threads > 1 { cuts(&work(&scheme.layout, spans), threads, 2 * lag * steps) } else { Vec::new() };
-    let (length, lag) = (length as isize, lag as isize);
+    let [length, lag] = [length, lag].map(|it| it as isize);
     let outer = match cuts[..] {
         [] => vec![Slab { ends: [0, length], slopes: [0, 0] }],
         [first @ last] | [first, .., last] => {
@@ -80,7 +80,9 @@ fn work(layout: &Layout, spans: &[Span]) -> Vec<usize> {
 
 /// The middles of so many equal parts of the work, moved to be at least `gap` apart.
 fn cuts(work: &[usize], parts: usize, gap: usize) -> Vec<isize> {
-    let (total, mut done, mut cuts) = (work.iter().sum::<usize>(), 0, Vec::<isize>::new());
+    let total: usize = work.iter().sum();
+    let mut done = 0;
+    let mut cuts = Vec::<isize>::new();
     for (place, bands) in (0..).zip(work) {
         let is_due = 2 * done * parts >= total * (2 * cuts.len() + 1) && done < total;
         if is_due && cuts.last().is_none_or(|last| place - last >= gap as isize) {
@@ -94,7 +96,8 @@ fn cuts(work: &[usize], parts: usize, gap: usize) -> Vec<isize> {
 impl Slab {
     pub fn for_each_row(&self, scheme: &Scheme, steps: usize, mut visit: impl FnMut(Row)) {
         let layout = &scheme.layout;
-        let (groups, planes) = ((layout.size[X] / GROUP) as isize, layout.size[Y] as isize);
+        let groups = (layout.size[X] / GROUP) as isize;
+        let planes = layout.size[Y] as isize;
         let steps = steps as isize;
         let lag = if planes > 1 { scheme.stencil.radius as isize } else { 0 };
         // The groups and the planes that a step covers.
@@ -110,7 +113,8 @@ impl Slab {
         for left in (first.0.start..last.0.end + steps - 1).step_by(TILE as usize) {
             for front in first.1.start..last.1.end + lag * (steps - 1) {
                 for step in 0..steps {
-                    let ((groups, planes), y) = (covered(step), front - lag * step);
+                    let (groups, planes) = covered(step);
+                    let y = front - lag * step;
                     let (start, end) = (groups.start.max(left - step), groups.end.min(left - step + TILE));
                     if planes.contains(&y) && start < end {
                         visit(Row {

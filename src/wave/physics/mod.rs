@@ -158,7 +158,9 @@ pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
         column.velocity(&mut speeds);
         let mut sums = rows.clone();
         physics.stiffen(column, &mut sums);
-        for arm in model.free_surface.iter().flat_map(|surface| surface.arms(model, domain, place)) {
+        for arm in
+            model.free_surface.iter().flat_map(|surface| surface.arms(&model.differences, domain, place))
+        {
             let excess =
                 arm.weights.iter().map(|it| it.abs()).sum::<f64>() - model.differences.nyquist_response();
             sums[(arm.cell[Z] - domain.corner[Z]) as usize] += model.aspects()[arm.axis] * excess;
