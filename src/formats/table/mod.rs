@@ -17,7 +17,6 @@ mod values;
 
 use std::fmt::Display;
 use std::ops::Range;
-use std::path::Path;
 use std::sync::OnceLock;
 
 pub(crate) use super::units::Quantity;
@@ -25,7 +24,6 @@ use layout::Layout;
 use number::Habits;
 use split::{Record, Separator, records};
 
-use super::text;
 use crate::{Error, Result};
 
 /// So many records show a table's form.

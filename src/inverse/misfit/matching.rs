@@ -145,7 +145,8 @@ mod tests {
         let modelled = noise(&DATA, 1);
         let coupled = modelled.clone().map(|gather, block| {
             for trace in block.chunks_mut(100) {
-                add_delayed(trace, [0.5, -0.5][gather], &trace.to_vec(), 2);
+                let direct = trace.to_vec();
+                add_delayed(trace, [0.5, -0.5][gather], &direct, 2);
             }
             Ok(())
         })?;

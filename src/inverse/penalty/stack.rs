@@ -5,6 +5,8 @@ use crate::inverse::history::ratio;
 use crate::solve::dot;
 use crate::{Error, Operator, Result, Vector};
 
+type Penalised = [Box<dyn Penalty>];
+
 pub(in crate::inverse) struct Penalties {
     /// Those on the image, then those on the variable.
     list: Vec<Box<dyn Penalty>>,
@@ -49,7 +51,7 @@ impl Penalties {
         stack(stack(image.empty_like(), on_image, image)?, on_variable, variable)
     }
 
-    fn by_subject(&self) -> (&[Box<dyn Penalty>], &[Box<dyn Penalty>]) {
+    fn by_subject(&self) -> (&Penalised, &Penalised) {
         self.list.split_at(self.list.partition_point(|penalty| !penalty.acts_on_variable()))
     }
 
