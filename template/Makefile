@@ -38,12 +38,13 @@ SENSORS := p z $(if $(call given,horizontals),h1 h2)
 
 # $(call words-of,FACT) reads a fact into the array `words`, so that no name of a file passes through make.
 words-of = mapfile -s 1 -t words <work/facts/$(1)
-READ_VELOCITY = $(if $(call given,cube),cube-window "input=$${words[0]}",segy-read par=survey.par model=y verbose=y "$${words[@]}")
+READ_VELOCITY = $(if $(call given,cube),cube-window "input=$${words[0]}",segy-read par=survey.par model=y "$${words[@]}")
 
+# segy-read warns that a turned grid needs origin= and azimuth=. Here every step gets them, from grid.par.
 work/delivered.H: $(call facts,velocity segy-read)
-	$(call words-of,velocity); $(READ_VELOCITY) output=$@ $(LOGGED)
+	$(call words-of,velocity); $(READ_VELOCITY) output=$@ 2>&1 \
+	    | sed 's/warning: \(.*\) give other tools origin=/\1 every step gets origin=/' $(LOGGED)
 
-# segy-read says where a grid that is turned lies on the map.
 work/grid.par: work/delivered.H
 	@sed -n 's/.*\(origin=[^ ]* azimuth=[^ ]*\).*/\1/p' work/delivered.log >$@.new
 	@cmp -s $@.new $@ || cp $@.new $@
@@ -94,13 +95,20 @@ work/legs.H: $(SENSORS:%=work/%-ready.H) $(call facts,pz-sum)
 work/wavelet.H: work/legs.H $(call facts,wavelet-estimate)
 	wavelet-estimate <$< ghost=y $(SURVEY) output=$@ $(LOGGED)
 
+## Take out a hard floor's multiples, if hard-floor=y
+
+LEGS := work/$(if $(call given,hard-floor),primaries,legs).H
+
+work/primaries.H: work/legs.H $(call facts,demultiple)
+	demultiple <$< $(SURVEY) method=predict output=$@ $(LOGGED)
+
 ## Improve the velocity, if bands= asks for it
 
 VELOCITY := work/$(if $(call given,bands),v,v0).H
 
 # An inversion that was stopped goes on from its checkpoint, which lasts until its job changes.
 work/fwi.job: work/wavelet.H work/v0.H $(call facts,fwi)
-work/lsrtm.job: work/wavelet.H $(VELOCITY) $(call facts,lsrtm bands)
+work/lsrtm.job: $(LEGS) work/wavelet.H $(VELOCITY) $(call facts,lsrtm bands hard-floor)
 work/fwi.job work/lsrtm.job:
 	@rm -f $(@:.job=.state); touch $@
 
@@ -114,9 +122,9 @@ work/v.H: work/fwi.H $(call facts,model-split)
 
 ## Invert
 
-LSRTM := lsrtm input=work/legs.H $(INVERSION) $(SURVEY) vel=$(VELOCITY) wavelet=work/wavelet.H
+LSRTM := lsrtm input=$(LEGS) $(INVERSION) $(SURVEY) vel=$(VELOCITY) wavelet=work/wavelet.H
 
-plan: work/wavelet.H work/v0.H
+plan: $(LEGS) work/wavelet.H work/v0.H
 	$(LAUNCH) $(LSRTM) vel=work/v0.H plan=y
 
 work/image.H: work/lsrtm.job $(call facts,niter)
@@ -150,17 +158,23 @@ work/sensors.png: $(foreach sensor,p z,$(foreach step,read clean ready,work/$(se
 work/legs.png: work/p-ready.gather work/legs.gather
 	$(GATHERS) $^ columns=3 aspect=0.9 scale=all titles='Hydrophone,Up-going,Down-going' output=$@
 
-work/residual.png: work/legs.gather work/residual.gather
+work/primaries.png: work/legs.gather work/primaries.gather
+	$(GATHERS) $^ columns=4 scale=all titles='Up-going,Down-going,Up less multiples,Down less multiples' output=$@
+
+work/residual.png: $(LEGS:.H=.gather) work/residual.gather
 	$(GATHERS) $^ columns=4 scale=all titles='Up-going,Down-going,Residual up,Residual down' output=$@
 
 work/map.png: work/located.csv
-	$(PLOT) work/nodes.csv view=map traces=$< size=1800 output=$@
+	$(PLOT) work/nodes.csv view=map columns=1 traces=$< size=1800 output=$@
 
+STRIP := versus=node aspect=0.12 size=1800
+STRIP.fit := range=0:1.05
+STRIP.phase := unit=degrees
 work/fit.png work/gain.png work/phase.png: work/%.png: work/legs.H
-	$(PLOT) work/geophones.csv curves=$* versus=node size=900 $(if $(filter phase,$*),unit=degrees) output=$@
+	$(PLOT) work/geophones.csv curves=$* $(STRIP.$*) $(STRIP) output=$@
 
 work/shift.png: work/located.csv
-	$(PLOT) work/nodes.csv curves=shift versus=node label='clock shift' unit=s aspect=0.2 size=1800 output=$@
+	$(PLOT) work/nodes.csv curves=shift label=clock unit=s $(STRIP) output=$@
 
 work/wavelet.png: work/wavelet.H
 	@trace-spectrum <$< db=y verbose=n output=work/spectrum.H
@@ -181,18 +195,22 @@ work/image.png: work/image.H
 
 ## The sheets
 
+work/keys.txt: survey.par
+	@grep -v '^ *#' $< | grep = >$@
+
 logs = $(1:%=work/%.log)
-PREPARED := $(patsubst %,work/%.png,map shift sensors fit gain phase legs wavelet)
-PREPARED_TEXT := work/nodes.csv work/geophones.csv survey.par $(call logs,delivered $(SENSORS:=-read) paired \
-    $(SENSORS:=-clean) located $(SENSORS:=-ready) legs wavelet)
+PRIMARIES := $(if $(call given,hard-floor),primaries)
+PREPARED := $(patsubst %,work/%.png,map shift sensors fit gain phase legs $(PRIMARIES) wavelet)
+PREPARED_TEXT := work/nodes.csv work/geophones.csv work/keys.txt $(call logs,delivered $(SENSORS:=-read) paired \
+    $(SENSORS:=-clean) located $(SENSORS:=-ready) legs $(PRIMARIES) wavelet)
 SHEET = @quality-sheet outline=sheet.txt title="$${PWD\#\#*/}" $(filter %.png,$^) $(PREPARED_TEXT) output=$@
 
-prepared.html: $(PREPARED) sheet.txt survey.par
+prepared.html: $(PREPARED) sheet.txt work/keys.txt
 	$(SHEET)
 	@echo "Open $@ in a browser."
 
 quality.html: $(PREPARED) $(patsubst %,work/%.png,image velocity misfit residual $(if $(call given,bands),fwi)) \
-        image.segy sheet.txt survey.par
+        image.segy sheet.txt work/keys.txt
 	$(SHEET) $(call logs,$(if $(call given,bands),fwi v) image image-segy)
 	@echo "The image is image.segy. Open $@ in a browser before you trust it."
 

@@ -37,6 +37,8 @@ fn one_make_images_a_delivery_and_a_change_repeats_only_what_it_bears_on() {
     assert!(longer.contains("lsrtm: iteration 4") && !longer.contains("lsrtm: iteration 1"), "{longer}");
     let damped = make("damp=0.02");
     assert!(damped.contains("lsrtm: iteration 1") && !damped.contains("pz-sum"), "{damped}");
+    assert!(make("hard-floor=y").contains("lsrtm input=work/primaries.H"));
+    assert!(make("hard-floor=n").contains("lsrtm input=work/legs.H"));
 }
 
 #[test]

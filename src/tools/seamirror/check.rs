@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use super::pattern;
 use super::template::PAR_FILE;
-use crate::cli::{Entry, par};
+use crate::cli::{self, Entry, par};
 use crate::formats::text;
 use crate::{Error, Result};
 
@@ -22,7 +22,7 @@ const NEEDED: [(&str, &str); 3] = [
 ];
 const SENSORS: [&str; 4] = ["p", "z", "h1", "h2"];
 /// The keys that the Makefile reads or watches by themselves.
-const WATCHED: [&str; 4] = ["spacing", "shown-node", "bands", "niter"];
+const WATCHED: [&str; 5] = ["hard-floor", "spacing", "shown-node", "bands", "niter"];
 /// A change to these starts no tool anew. With a new niter= an inversion goes on from its checkpoint.
 const HARMLESS: [&str; 6] = ["threads", "verbose", "memory", "scratch", "datapath", "niter"];
 
@@ -61,6 +61,9 @@ impl<'a> Flow<'a> {
         let mut settings: BTreeMap<_, _> =
             settings.map(|it| (it.key, it.value.display().to_string())).collect();
         settings.retain(|_, value| !value.is_empty());
+        if let Some(Ok(false)) = settings.get("hard-floor").map(|value| cli::switch(value)) {
+            settings.remove("hard-floor");
+        }
         Ok(Self { folder, name, settings })
     }
 
@@ -73,6 +76,9 @@ impl<'a> Flow<'a> {
         }
         if self.settings["seabed"].parse::<f64>().is_err() {
             self.files("seabed")?;
+        }
+        if self.settings.get("hard-floor").is_some_and(|value| cli::switch(value).is_err()) {
+            return Err(self.fault("hard-floor", "it is a switch", "give y or n"));
         }
         match self.settings.get("shown-node").map(|node| node.parse::<usize>()) {
             Some(Err(_) | Ok(0)) => Err(self.fault("shown-node", "it is no node's number", "count from 1")),

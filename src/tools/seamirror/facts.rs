@@ -1,4 +1,4 @@
-//! The keys of a flow that belong to no step: its files, and what its sheet shows.
+//! The keys of a flow that belong to no step: its files, its sea floor, and what its sheet shows.
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Facts that new writes into survey.par")]
@@ -19,6 +19,9 @@ pub(super) struct Facts {
     /// The sea floor: a depth in m, a table of points or a cube of depths [optional]
     #[arg(long, value_name = "DEPTH")]
     seabed: Option<String>,
+    /// Whether the sea floor is so hard that its multiples must be taken out [default: n]
+    #[arg(long, value_name = "y|n")]
+    hard_floor: Option<String>,
     /// The node whose gather the sheet shows, counted from 1 [default: the middle one]
     #[arg(long, value_name = "N")]
     shown_node: Option<String>,
@@ -40,6 +43,7 @@ impl Facts {
             ("components", &self.components, false),
             ("velocity", &self.velocity, true),
             ("seabed", &self.seabed, !is_depth),
+            ("hard-floor", &self.hard_floor, false),
             ("shown-node", &self.shown_node, false),
         ];
         facts.into_iter().filter_map(|(key, value, names_files)| {
