@@ -17,7 +17,7 @@ all: work/v0.H image.segy quality.html
 
 # These keys come before survey.par, which may overrule them.
 SEPARATION := calibrate=y denoise=y below-floor=y
-INVERSION := mode=primary,mirror ghost=y order=8 water-mute=0.1 holdout=0.1
+INVERSION := mode=primary,mirror ghost=y water-mute=0.1 holdout=0.1
 
 # The keys that survey.par gives. The check also keeps a file in work/facts for each fact and each tool,
 # which changes only when that fact, or one of that tool's keys, does.
@@ -57,14 +57,19 @@ else
 	cube-window <$< output=$@
 endif
 
+ADVICE := check hydrophone=, geophone= and components= in survey.par
+stop = { echo "make: $(1); $(ADVICE)"; false; }
+
 work/%-read.H: $(call facts,% segy-read)
-	$(call words-of,$*); segy-read par=survey.par unit= traces=work/$*.csv "$${words[@]}" output=$@ $(LOGGED)
+	$(call words-of,$*); segy-read par=survey.par unit= traces=work/$*.csv "$${words[@]}" output=$@ $(LOGGED) \
+	    || $(call stop,the sensor $* could not be read)
 
 work/paired.log: $(SENSORS:%=work/%-read.H)
 	@for sensor in $(filter-out p,$(SENSORS)); do \
+	    (($$(wc -l <work/p.csv) == $$(wc -l <work/$$sensor.csv))) || $(call stop,p and $$sensor have unequal numbers of traces); \
 	    cmp -s <(cut -d, -f1,2,4,5 work/p.csv) <(cut -d, -f1,2,4,5 work/$$sensor.csv) || \
 	    echo "make: warning: work/p.csv and work/$$sensor.csv differ in their positions, and the sensors are" \
-	        "paired trace by trace; check hydrophone=, geophone= and components="; done $(LOGGED)
+	        "paired trace by trace; $(ADVICE)"; done $(LOGGED)
 
 ## Clean them, find the nodes, and put the clocks right
 
@@ -137,13 +142,23 @@ image.segy: work/image.H $(call facts,segy-write)
 
 ## Draw
 
-# One node's gather: of a large one, the 300 traces around its nearest shot.
+# From a gather's table: the window of its nearest line of shots, with 100 to 400 traces if it has so many.
+define NEAREST_LINE
+function straight(i) { return u[i] * u[at] + v[i] * v[at] > 0.8 * sqrt((u[i]^2 + v[i]^2) * (u[at]^2 + v[at]^2)) }
+NR > 1 { u[n] = $$1 - x; v[n] = $$2 - y; x = $$1; y = $$2; offset = (x - $$4)^2 + (y - $$5)^2 }
+NR > 1 { if (n < 2 || offset < least) { least = offset; at = n }; n++ }
+END {
+    for (first = at; first > 0 && at - first < 200 && (straight(first) || at - first < 50); first--);
+    for (end = at + 1; end < n && end - at < 200 && (straight(end) || end - at < 50); end++);
+    print "f2=" first, "n2=" end - first
+}
+endef
+export NEAREST_LINE
+
 work/shown.par: work/water.par $(call facts,shown-node)
 	@$(call words-of,shown-node); node=$${words[0]:-$$(($$(wc -l <work/nodes.csv) / 2))}; \
 	    trace-select <work/p-read.H $(SURVEY) gathers=$$node kept=work/shown.csv verbose=n >/dev/null; \
-	    awk -F, -v node=$$node 'NR > 1 { r = ($$1 - $$4)^2 + ($$2 - $$5)^2; if (NR == 2 || r < least) { least = r; at = NR - 2 } } \
-	        END { n = NR > 301 ? 300 : NR - 1; f = at > 150 ? at - 150 : 0; if (f + n > NR - 1) f = NR - 1 - n; \
-	            print "gathers=" node, "f2=" f, "n2=" n, "title=\"Node " node "\"" }' work/shown.csv >$@
+	    echo "gathers=$$node title='Node $$node'" >$@; awk -F, -v n=0 "$$NEAREST_LINE" work/shown.csv >>$@
 
 work/%.gather: work/%.H work/shown.par
 	@trace-select <$< $(SURVEY) par=work/shown.par verbose=n | cube-window par=work/shown.par out=stdout output=$@
