@@ -1,20 +1,22 @@
-# From a contractor's SEG-Y to a joint image, on full-wave data with the flaws of a real survey.
+# A survey with the flaws of a real one, as SEG-Y, and what the flow of `seamirror new` makes of it.
 #
 #   make
+#   make delivery    only what a contractor would deliver, for the tutorial
 #   make VP=path/to/marmousi2_vp.H RHO=path/to/marmousi2_rho.H
 
 NAME := field-flow$(if $(VP),-marmousi)
-FIGURES := $(NAME)-data.png $(NAME).png correlations.txt leakage.txt
+FIGURES := $(NAME).png correlations.txt leakage.txt
 CHOICES := VP RHO
 include ../common.mk
 .SECONDARY:
+.PHONY: delivery
 
 SPACING := $(call full-or-small,10,25)
 FPEAK := $(call full-or-small,12,4)
 TIME := $(call full-or-small,nt=600 dt=0.004,nt=350 dt=0.012)
 ITERATIONS := $(call full-or-small,10,2)
-SURVEY = traces=$(WORK)/traces.csv
-IMAGING = $(SURVEY) vel=$(WORK)/v0.H wavelet=$(WORK)/wavelet.H ghost=y seabed=$(FLOOR) order=8
+# $(call periods,N) is N tenths of the wavelet's period, in s.
+periods = $$(($(1) * 100 / $(FPEAK)))e-3
 
 ## The earth and the survey
 
@@ -64,59 +66,47 @@ $(WORK)/geophone.H: $(WORK)/pressure.H
 	trace-bandpass <$(WORK)/vz.H flo=8 poles=2 phase=minimum \
 	    | cube-math expr='in * 10^(7 + sin(2*i3)) * if(i3 % 3 == 1, -1, 1)' output=$@
 
-# Noise, at 3% of each node's rms.
+# The nodes are listed up to 15 m from where they lie, and their clocks are up to 8 ms off.
+$(WORK)/listed.csv: $(WORK)/nodes.csv
+	awk -F, 'BEGIN { print "x,z,shift" } \
+	    /^[0-9]/ { n++; print $$1 + 15*sin(2*n) "," $$2 + 12*cos(3*n) "," 0.008*sin(4*n) }' $< $(TO_TARGET)
+
+# In parts of each node's rms: noise at 0.03, swell at 0.3 on a tenth of the shots, and a spike on a trace in 50.
+NOISE := 0.03*randn() + 0.4*(sin(i2^2) > 0.95)*sin($(FPEAK)*x1 + i2 + i3) + 100*(rand() < 3e-5)
 $(WORK)/pressure.segy: KIND := 11
 $(WORK)/geophone.segy: KIND := 12
-$(WORK)/%.segy: $(WORK)/%.H
+$(WORK)/pressure.segy $(WORK)/geophone.segy: $(WORK)/%.segy: $(WORK)/%.H $(WORK)/listed.csv
 	cube-math <$< reduce=rms along=1 | cube-math reduce=rms along=2 output=$(WORK)/$*-rms.H
-	cube-math <$< $(WORK)/$*-rms.H expr='in + 0.03 * a * randn()' seed=$(KIND) \
-	    | segy-write nodes=$(WORK)/nodes.csv shots=$(WORK)/shots.csv kind=$(KIND) output=$@
+	trace-shift <$< statics=$(WORK)/listed.csv per=gather | cube-math $(WORK)/$*-rms.H expr='in + a*($(NOISE))' seed=$(KIND) \
+	    | segy-write nodes=$(WORK)/listed.csv shots=$(WORK)/shots.csv kind=$(KIND) output=$@
+
+$(WORK)/velocity.segy: $(WORK)/v0.H
+	segy-write <$< output=$@
+
+DELIVERY := $(WORK)/pressure.segy $(WORK)/geophone.segy $(WORK)/velocity.segy
+delivery: $(DELIVERY)
 
 ## The flow
 
-$(WORK)/p.H: $(WORK)/pressure.segy
-	segy-read <$< $(SURVEY) output=$@
+FLOW := $(WORK)/flow
+$(FLOW)/quality.html: $(DELIVERY)
+	rm -rf $(FLOW)
+	seamirror new $(FLOW) hydrophone=$(WORK)/pressure.segy geophone=$(WORK)/geophone.segy \
+	    velocity=$(WORK)/velocity.segy seabed=$(FLOOR)
+	echo vwater=1500 gap=$(call periods,14) length=$(call periods,12) hard-floor=y niter=$(ITERATIONS) \
+	    >>$(FLOW)/survey.par
+	$(MAKE) --no-print-directory -C $(FLOW)
 
-$(WORK)/z.H: $(WORK)/geophone.segy
-	segy-read <$< output=$@
-
-$(WORK)/raw-legs.H: $(WORK)/p.H $(WORK)/z.H
-	pz-sum <$< z=$(WORK)/z.H calibrate=y below-floor=y $(SURVEY) report=$(WORK)/geophones.csv output=$@
-
-# The gap spares the main pulse, and the predictor ends before the first water bounce.
-DECON = trace-decon gap=$$((1400 / $(FPEAK)))e-3 length=$$((1200 / $(FPEAK)))e-3
-$(WORK)/legs.H: $(WORK)/raw-legs.H
-	$(DECON) <$< output=$@
-
-$(WORK)/up.H: $(WORK)/legs.H
-	cube-window <$< f3=0 n3=1 output=$@
-
-$(WORK)/down.H: $(WORK)/legs.H
-	cube-window <$< f3=1 n3=1 output=$@
-
-$(WORK)/wavelet.H: $(WORK)/down.H
-	wavelet-estimate <$< $(SURVEY) ghost=y output=$@
-
-# The sea floor is in the velocity and not in the image, so each leg's reflection from it is muted. The mute is a
-# weight: zeros in the data would be fitted like any other samples.
-MUTE = $(SURVEY) after=$$((1200 / $(FPEAK)))e-3
-$(WORK)/primary-mute.H: $(WORK)/up.H
-	trace-mute <$< $(MUTE) event=direct as-weight=y output=$@
-
-$(WORK)/mirror-mute.H: $(WORK)/down.H
-	trace-mute <$< $(MUTE) event=bounce as-weight=y output=$@
-
-$(WORK)/joint-mute.H: $(WORK)/primary-mute.H $(WORK)/mirror-mute.H
-	cube-cat $^ axis=3 output=$@
-
-FIT.primary = input=$(WORK)/up.H mode=primary
-FIT.mirror = input=$(WORK)/down.H mode=mirror
-FIT.joint = input=$(WORK)/legs.H mode=primary,mirror
-LEGS := primary mirror joint
-$(LEGS:%=$(WORK)/lsrtm-%.H): $(WORK)/lsrtm-%.H: $(WORK)/%-mute.H $(WORK)/v0.H $(WORK)/wavelet.H
-	lsrtm $(FIT.$*) weight=$< $(IMAGING) niter=$(ITERATIONS) log=$(WORK)/$*.csv verbose=n output=$@
+$(WORK)/image.H: $(FLOW)/quality.html
+	segy-read <$(FLOW)/image.segy model=y output=$@
 
 ## How good it is
+
+IMAGING = par=$(FLOW)/survey.par traces=$(FLOW)/work/located.csv vel=$(WORK)/v0.H wavelet=$(FLOW)/work/wavelet.H \
+    ghost=y verbose=n
+
+$(WORK)/up.H $(WORK)/down.H: $(WORK)/%.H: $(FLOW)/quality.html
+	cube-window <$(FLOW)/work/legs.H f3=$(if $(filter up,$*),0,1) n3=1 output=$@
 
 # Under the nodes, and clear of the sea floor.
 TARGET := min1=550 max1=1400 min2=900 max2=3100
@@ -126,27 +116,20 @@ $(WORK)/%.target: $(WORK)/%.H
 
 # Whatever down-going energy is left in the up-going leg images in the right place as a mirror. For comparison,
 # the hydrophone alone is an up-going leg that has kept all of it.
-$(WORK)/hydrophone.H: $(WORK)/p.H $(WORK)/raw-legs.H
-	$(DECON) <$< from=$(WORK)/raw-legs.H output=$@
+$(WORK)/hydrophone.H: $(FLOW)/quality.html
+	cube-window <$(FLOW)/work/p-ready.H output=$@
 
 LEAKS := down up hydrophone
-$(LEAKS:%=$(WORK)/%-as-mirror.H): $(WORK)/%-as-mirror.H: $(WORK)/%.H $(WORK)/v0.H $(WORK)/wavelet.H
-	trace-mute <$< $(MUTE) event=bounce | rtm $(IMAGING) mode=mirror output=$@
+$(LEAKS:%=$(WORK)/%-as-mirror.H): $(WORK)/%-as-mirror.H: $(WORK)/%.H
+	trace-mute <$< traces=$(FLOW)/work/located.csv event=bounce after=$(call periods,12) | rtm $(IMAGING) mode=mirror output=$@
 
-$(WORK)/correlations.txt: $(LEGS:%=$(WORK)/lsrtm-%.target) | $(WORK)/true.target
+$(WORK)/correlations.txt: $(WORK)/image.target | $(WORK)/true.target
 	$(call correlations,$(WORK)/true.target)
 
 $(WORK)/leakage.txt: $(WORK)/up-as-mirror.target $(WORK)/hydrophone-as-mirror.target | $(WORK)/down-as-mirror.target
 	$(call correlations,$(WORK)/down-as-mirror.target)
 
-$(WORK)/%.node: $(WORK)/%.H
-	cube-window <$< f2=804 n2=201 | cube-math o2=0 d2=20 label2='Shot x' unit2=m out=stdout output=$@
-
-$(WORK)/$(NAME)-data.png: $(WORK)/p.node $(WORK)/z.node $(WORK)/up.node $(WORK)/down.node
-	cube-plot $^ columns=4 size=1300 aspect=1.5 pclip=96 scale=p,z,p,p bar=n \
-	    titles='Hydrophone,Raw geophone,Up-going,Down-going' output=$@
-
-$(WORK)/$(NAME).png: $(WORK)/true.H $(LEGS:%=$(WORK)/lsrtm-%.H) $(WORK)/down-as-mirror.H $(WORK)/up-as-mirror.H
-	cube-plot $^ columns=2 size=1300 scale=a,b,c,d,leak,leak bar=n nodes=$(WORK)/nodes.csv \
-	    titles='True image,Primary LSRTM,Mirror LSRTM,Joint LSRTM,Down-going as mirror,Up-going as mirror: leakage' \
+$(WORK)/$(NAME).png: $(WORK)/true.H $(WORK)/image.H $(WORK)/down-as-mirror.H $(WORK)/up-as-mirror.H
+	cube-plot $^ columns=2 size=1300 scale=a,b,leak,leak bar=n nodes=$(WORK)/nodes.csv \
+	    titles='True image,Joint LSRTM,Down-going as mirror,Up-going as mirror: leakage' \
 	    output=$@
