@@ -112,24 +112,20 @@ struct Banded {
 }
 
 impl Banded {
-    /// The inputs are mirrored in their ends.
+    /// Beyond each end the inputs go on with the same slope: they are turned about the last one.
     fn interpolating(places: &[f64], inputs: usize, kernel: Kernel) -> Self {
-        let period = (2 * (inputs as isize - 1)).max(1);
-        let mirrored =
-            |input: isize| input.rem_euclid(period).min(period - input.rem_euclid(period)) as usize;
-        Self { inputs, rows: places.iter().map(|&place| row([place, 1.0], kernel, mirrored)).collect() }
+        let turned = |tap: isize| {
+            let end = clamped(tap, inputs);
+            [(end, 2.0), (clamped(2 * end as isize - tap, inputs), -1.0)]
+        };
+        Self { inputs, rows: places.iter().map(|&place| row([place, 1.0], kernel, turned)).collect() }
     }
 
     /// Each output has a place and a width. The inputs repeat beyond their ends.
     fn averaging(outputs: &[[f64; 2]], inputs: usize, kernel: Kernel) -> Self {
-        let clamped = |input: isize| (input.max(0) as usize).min(inputs - 1);
-        Self {
-            inputs,
-            rows: outputs
-                .iter()
-                .map(|&[place, width]| row([place, width.max(1.0)], kernel, clamped))
-                .collect(),
-        }
+        let repeated = |tap: isize| [(clamped(tap, inputs), 1.0)];
+        let rows = outputs.iter().map(|&[place, width]| row([place, width.max(1.0)], kernel, repeated));
+        Self { inputs, rows: rows.collect() }
     }
 
     fn scaled(mut self, factor: impl Fn(usize) -> f64) -> Self {
@@ -174,16 +170,28 @@ impl Banded {
     }
 }
 
-/// Weights that sum to 1, for a kernel of this width at this place. `input` brings each tap within the axis.
-fn row([place, width]: [f64; 2], kernel: Kernel, input: impl Fn(isize) -> usize) -> (usize, Vec<f32>) {
+fn clamped(tap: isize, inputs: usize) -> usize {
+    (tap.max(0) as usize).min(inputs - 1)
+}
+
+/// Weights that sum to 1, for a kernel of this width at this place. `inputs` says what each tap is made of.
+fn row<const N: usize>(
+    [place, width]: [f64; 2],
+    kernel: Kernel,
+    inputs: impl Fn(isize) -> [(usize, f64); N],
+) -> (usize, Vec<f32>) {
     if let Kernel::Nearest = kernel {
-        return (input(place.round() as isize), vec![1.0]);
+        return (inputs(place.round() as isize)[0].0, vec![1.0]);
     }
     let reach = kernel.half_width() * width;
     let taps = (place - reach).ceil() as isize..=(place + reach).floor() as isize;
-    let first = taps.clone().map(&input).min().unwrap_or(0);
-    let mut weights = vec![0.0; taps.clone().map(&input).max().unwrap_or(0) + 1 - first];
-    taps.for_each(|tap| weights[input(tap) - first] += kernel.at((tap as f64 - place) / width));
+    let touched = || taps.clone().flat_map(&inputs).map(|(input, _)| input);
+    let first = touched().min().unwrap_or(0);
+    let mut weights = vec![0.0; touched().max().unwrap_or(0) + 1 - first];
+    for tap in taps.clone() {
+        let weight = kernel.at((tap as f64 - place) / width);
+        inputs(tap).into_iter().for_each(|(input, share)| weights[input - first] += share * weight);
+    }
     let total: f64 = weights.iter().sum();
     (first, weights.iter().map(|weight| (weight / total) as f32).collect())
 }

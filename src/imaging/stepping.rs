@@ -11,8 +11,6 @@ use crate::wave::{Differences, Model, Stretch};
 
 /// The share of the error that each of the two may take. They add as squares.
 const SHARE: f64 = 0.7;
-/// The waves that make up most of a record have travelled for less than this share of its length.
-const TRAVEL: f64 = 0.6;
 /// Few reflectors are steeper than 55 degrees, so their wavenumber along x and y is at most this share.
 const DIP: f64 = 0.8;
 /// About how much of a speed rests on first derivatives under a tilt.
@@ -144,7 +142,7 @@ fn row_speeds(model: &Model, pick: fn(f32, f32) -> f32) -> Vec<f64> {
 struct Spectrum {
     /// Frequencies in hertz, and the share of a reflection's energy at each.
     energies: Vec<(f64, f64)>,
-    /// In seconds.
+    /// The longest that a wave travels, in seconds.
     travel: f64,
     tilted: f64,
 }
@@ -157,7 +155,7 @@ impl Spectrum {
         let total: f64 = energies.iter().map(|(_, energy)| energy).sum();
         energies.iter_mut().for_each(|(_, energy)| *energy /= total);
         let tilted = if traits.is_tilted { TILTED } else { 0.0 };
-        Self { energies, travel: TRAVEL * settings.time.last().abs(), tilted }
+        Self { energies, travel: settings.time.last().abs(), tilted }
     }
 
     /// The longest time across a cell at which an error stays within a limit.

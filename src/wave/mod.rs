@@ -21,6 +21,7 @@ mod pml;
 mod propagator;
 mod reach;
 mod scheme;
+mod series;
 mod stencil;
 mod stretch;
 mod taps;
@@ -44,10 +45,11 @@ pub(crate) use model::Model;
 pub(crate) use pages::Pages;
 pub(crate) use propagator::{Channel, Direction, Propagator};
 pub(crate) use reach::Reach;
+pub(crate) use series::Series;
 pub(crate) use stretch::Stretch;
 pub(crate) use taps::Taps;
 pub(crate) use transducer::Transducer;
-pub(crate) use warp::{Series, Warp};
+pub(crate) use warp::Warp;
 
 /// A place, counted in cells from the model's first.
 pub(crate) type Position = [f64; 3];

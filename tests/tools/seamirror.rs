@@ -3,7 +3,8 @@ use crate::shell::Shell;
 /// The names of the binaries that the package installs.
 pub fn tools() -> Vec<String> {
     let mains = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/bins")).unwrap();
-    mains.map(|main| main.unwrap().path().file_stem().unwrap().to_str().unwrap().into()).collect()
+    let names = mains.map(|main| main.unwrap().file_name().into_string().unwrap());
+    names.filter_map(|name| name.strip_suffix(".rs").map(Into::into)).collect()
 }
 
 fn text(shell: &Shell, line: &str) -> String {
