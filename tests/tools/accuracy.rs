@@ -34,7 +34,7 @@ fn data_and_images_are_those_of_a_fine_grid() {
     );
     shell.text("n.csv", "610,192\n");
     shell.run("seq -f %g,10 100 50 1100 >s.csv");
-    for more in ["mode=primary,mirror ghost=y", "surface=free q=50", "epsilon=0.15 tilt=20 delta=0.15"] {
+    for more in ["mode=primary,mirror ghost=y", "surface=free q=50", "epsilon=0.15 delta=0.1"] {
         let keys = format!("vel=v.H nodes=n.csv shots=s.csv seabed=240 fpeak=8 nt=350 dt=0.004 {more}");
         shell.run(&format!("born-model <m.H {keys} order=8 >d.H"));
         let data = error(

@@ -26,13 +26,14 @@ pub fn ricker_second_derivative(t: f64) -> f64 {
 ///
 /// In 3D it is s(t - r/v) / 4πr, and in 2D the integral of s(t - r/v cosh u) / 2π over u > 0.
 pub fn green(from: Point, to: Point, signal: impl Fn(f64) -> f64, t: f64) -> f64 {
-    const STEP: f64 = 0.025;
     let r = from.iter().zip(to).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
     if from.len() == 3 {
         return signal(t - r / SPEED) / (4.0 * PI * r);
     }
-    let delayed = (0..).map(|step| t - r / SPEED * ((f64::from(step) + 0.5) * STEP).cosh());
-    delayed.take_while(|t| *t > -2.0 / FPEAK).map(signal).sum::<f64>() * STEP / (2.0 * PI)
+    // The further the wave goes, the faster its delay changes with u.
+    let width = (8.0 / r).min(0.025);
+    let delayed = (0..).map(|step| t - r / SPEED * ((f64::from(step) + 0.5) * width).cosh());
+    delayed.take_while(|t| *t > -2.0 / FPEAK).map(signal).sum::<f64>() * width / (2.0 * PI)
 }
 
 /// The image of a point in the sea surface.
