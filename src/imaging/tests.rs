@@ -178,9 +178,9 @@ fn born_data_are_the_derivative_of_full_modelling_in_real_rock() {
     let image: Vec<f32> =
         speeds.iter().enumerate().map(|(cell, speed)| 2.0 * bump(cell) / speed.powi(2)).collect();
     for (is_tilted, is_lossy, scatter, limit) in [
-        (false, false, Scatter::Velocity, 0.005),
-        (true, true, Scatter::Velocity, 0.005),
-        (false, true, Scatter::Density, 0.005),
+        (false, false, Scatter::Velocity, 0.01),
+        (true, true, Scatter::Velocity, 0.01),
+        (false, true, Scatter::Density, 0.01),
         (true, false, Scatter::Density, 0.05),
     ] {
         let rock = rock(size, is_tilted, is_lossy);

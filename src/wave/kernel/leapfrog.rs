@@ -57,9 +57,8 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_STR
     Columns { now, next, courant, strides, .. }: Columns,
     rows: Range<usize>,
 ) {
-    let splat = |value: f32| S::f32s::splat(simd, value);
     let lanes = width::<S>();
-    let centre = splat(stencil.centre);
+    let centre = S::f32s::splat(simd, stencil.centre);
     let arms = stencil.arms;
     // A vector that fills a cache line would cross two at every load along z, so it is shuffled instead.
     let shuffles = lanes == BAND;
@@ -77,30 +76,39 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_STR
             below = each!(|c| load(simd, at[c].add(lanes)));
 
             let centre = if IS_STRETCHED { load(simd, centres.as_ptr().add(z)) } else { centre };
-            let level = |weight: f32| {
-                if IS_STRETCHED { load(simd, across.as_ptr().add(z)) * weight } else { splat(weight) }
-            };
             let mut laplacian = each!(|c| own[c] * centre);
-            let mut add = |weight: S::f32s, pairs: [S::f32s; GROUP]| {
-                laplacian = each!(|c| pairs[c].mul_add(weight, laplacian[c]));
-            };
-            let pairs = |far: usize| each!(|c| load(simd, at[c].add(far)) + load(simd, at[c].sub(far)));
-            let column = |c: isize| match c {
-                ..0 => load(simd, at[0].offset(c * strides[X] as isize)),
-                0..4 => own[c as usize],
-                4.. => load(simd, at[3].add((c as usize - 3) * strides[X])),
-            };
+            // These are macros, since a closure that the compiler did not inline would lose the vector instructions.
+            macro_rules! add {
+                ($axis:expr, $away:expr, $pairs:expr) => {{
+                    let mut weight = S::f32s::splat(simd, arms[$axis][$away - 1]);
+                    if IS_STRETCHED && $axis != Z {
+                        weight *= load(simd, across.as_ptr().add(z));
+                    }
+                    let pairs: [S::f32s; GROUP] = $pairs;
+                    laplacian = each!(|c| pairs[c].mul_add(weight, laplacian[c]));
+                }};
+            }
+            macro_rules! pairs {
+                ($far:expr) => {
+                    each!(|c| load(simd, at[c].add($far)) + load(simd, at[c].sub($far)))
+                };
+            }
+            macro_rules! column {
+                ($number:expr) => {
+                    match $number {
+                        c @ ..0 => load(simd, at[0].offset(c * strides[X] as isize)),
+                        c @ 0..4 => own[c as usize],
+                        c @ 4.. => load(simd, at[3].add((c as usize - 3) * strides[X])),
+                    }
+                };
+            }
             for away in 1..RADIUS + 1 {
-                let k = away - 1;
                 let back = lanes - away;
-                add(
-                    level(arms[X][k]),
-                    each!(|c| column((c + away) as isize) + column(c as isize - away as isize)),
-                );
+                add!(X, away, each!(|c| column!((c + away) as isize) + column!(c as isize - away as isize)));
                 let slid = each!(|c| slide::<S>(own[c], below[c], away) + slide::<S>(above[c], own[c], back));
-                add(splat(arms[Z][k]), if shuffles { slid } else { pairs(away) });
+                add!(Z, away, if shuffles { slid } else { pairs!(away) });
                 if IS_3D {
-                    add(level(arms[Y][k]), pairs(away * strides[Y]));
+                    add!(Y, away, pairs!(away * strides[Y]));
                 }
             }
 

@@ -45,25 +45,33 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, y: usize, g
 
     let points = &shared.steps[step];
     let groups = first_group + groups.start..first_group + groups.end;
-    // SAFETY: a run lies within one column, which is in these groups.
-    let load = |from: *const f32| f32x8::load_array(simd, unsafe { *from.cast::<[f32; RUN]>() });
-    let add = |to: *mut f32, force: f32x8<S>, factor: f32x8<S>| {
-        // SAFETY: as for `load`.
-        unsafe { *to.cast::<[f32; RUN]>() = force.mul_add(factor, load(to)).to_array() }
-    };
+    // These are macros, since a closure that the compiler did not inline would lose the vector instructions.
+    macro_rules! load {
+        ($from:expr) => {
+            // SAFETY: a run lies within one column, which is in these groups.
+            f32x8::load_array(simd, unsafe { *$from.cast::<[f32; RUN]>() })
+        };
+    }
+    macro_rules! add {
+        ($to:expr, $force:expr, $factor:expr) => {{
+            let sum = $force.mul_add($factor, load!($to)).to_array();
+            // SAFETY: as for `load`.
+            unsafe { *$to.cast::<[f32; RUN]>() = sum }
+        }};
+    }
     for (taps, forces) in &points.forces {
         for run in &taps.runs.items[taps.runs.range(groups.clone())] {
             let cells = arrays.at(run.start);
             let force = f32x8::load_array(simd, run.weights) * forces[run.point];
-            add(cells.next, force, load(cells.courant));
+            add!(cells.next, force, load!(cells.courant));
             if is_coupled {
-                let mut excess = load(cells.coupling.alpha);
+                let mut excess = load!(cells.coupling.alpha);
                 if taps.are_across {
-                    excess += load(cells.coupling.anellipticity) / (excess + 1.0);
+                    excess += load!(cells.coupling.anellipticity) / (excess + 1.0);
                 }
-                excess *= load(cells.courant);
-                add(cells.next, force, excess);
-                add(cells.next.wrapping_add(cells.pitch), force, excess);
+                excess *= load!(cells.courant);
+                add!(cells.next, force, excess);
+                add!(cells.next.wrapping_add(cells.pitch), force, excess);
             }
         }
     }
@@ -72,9 +80,9 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, y: usize, g
             let run = &taps.runs.items[index];
             let cells = arrays.at(run.start);
             let pressure = match (is_coupled, taps.are_across) {
-                (false, _) => load(cells.now),
-                (true, true) => load(cells.now) / (load(cells.coupling.alpha) + 1.0),
-                (true, false) => load(cells.now) - load(cells.now.wrapping_add(cells.pitch)),
+                (false, _) => load!(cells.now),
+                (true, true) => load!(cells.now) / (load!(cells.coupling.alpha) + 1.0),
+                (true, false) => load!(cells.now) - load!(cells.now.wrapping_add(cells.pitch)),
             };
             let reading = (f32x8::load_array(simd, run.weights) * pressure).reduce_sum();
             // SAFETY: each run has its own place at each step.
