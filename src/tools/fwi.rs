@@ -184,11 +184,11 @@ fn for_whole_records(console: &Console, settings: &mut Settings) {
     settings.ghost &= console.is_typed("ghost") || matches!(settings.surface, Surface::Absorbing);
 }
 
-/// The plan of the dearest band, and the cost of all.
 fn print_plan(console: &Console, problem: &Problem) -> Result<()> {
-    let costs = problem.costs()?;
-    let dearest = costs.iter().max_by(|a, b| a.high_cut.total_cmp(&b.high_cut));
-    let Some(dearest) = dearest.filter(|_| console.ranks().is_first()) else { return Ok(()) };
+    if !console.ranks().is_first() {
+        return Ok(());
+    }
+    let (plan, costs) = problem.costs()?;
     for cost in &costs {
         let band = quantity(cost.high_cut, "Hz");
         cli::print(&format!(
@@ -199,5 +199,5 @@ fn print_plan(console: &Console, problem: &Problem) -> Result<()> {
     }
     let propagations: f64 = costs.iter().map(|cost| cost.propagations).sum();
     let seconds: f64 = costs.iter().map(|cost| cost.seconds).sum();
-    job::print_cost(console, &dearest.plan, propagations, || Ok(seconds / propagations))
+    job::print_cost(console, &plan, propagations, || Ok(seconds / propagations))
 }

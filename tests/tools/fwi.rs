@@ -86,9 +86,9 @@ fn traveltimes_bear_a_start_at_which_least_squares_skip_a_cycle() {
 }
 
 #[test]
-fn a_wavelet_of_the_wrong_sign_and_size_is_scaled_with_a_warning() {
+fn a_wavelet_of_the_wrong_sign_and_size_is_adapted_with_a_warning() {
     let shell = job(SEA);
-    shell.run("cube-math <p.H expr='-1e6*in' >loud.H");
+    shell.run("trace-bandpass <p.H fhi=25 phase=minimum | cube-math expr='-1e6*in' >loud.H");
     let messages = shell.messages(&line("input=loud.H output=v1.H"));
     assert!(messages.contains("warning") && messages.contains("wrong sign"), "{messages}");
     assert!(error_left(&shell, "v1.H") < 0.4);
@@ -121,6 +121,14 @@ fn no_restart_or_thread_count_changes_a_bit() {
 }
 
 #[test]
+fn the_least_memory_that_a_refusal_names_gives_the_same_bits() {
+    let shell = job(SEA);
+    let refusal = shell.fail(&line("memory=10M"));
+    let least = refusal.split("give ").nth(1).unwrap().split(',').next().unwrap();
+    assert_eq!(shell.cube(&line(&format!("niter=2 {least}"))).samples, shell.cube(&line("niter=2")).samples);
+}
+
+#[test]
 fn a_volume_is_inverted() {
     let shell = job("
         cube-math n1=26 d1=20 n2=36 d2=20 n3=30 d3=20 expr='1500+(x1>100)*(200+x1)' >v.H
@@ -135,8 +143,8 @@ fn a_volume_is_inverted() {
 
 #[test]
 fn the_plan_has_a_coarser_grid_for_a_lower_band() {
-    let plan = String::from_utf8(job(SEA).run(&line("bands=6,60 plan=y"))).unwrap();
-    assert!(plan.contains("6 Hz: 13 x 24 cells") && plan.contains("60 Hz: 61 x 121 cells"), "{plan}");
+    let plan = String::from_utf8(job(SEA).run(&line("fpeak=16 bands=6,60 plan=y"))).unwrap();
+    assert!(plan.contains("6 Hz: 12 x 23 cells") && plan.contains("60 Hz: 61 x 121 cells"), "{plan}");
 }
 
 #[test]

@@ -33,7 +33,7 @@ pub(super) struct Comparison {
     pub samples_per_trace: usize,
     settings: Settings,
     fits_traveltimes: bool,
-    /// The lags of the filters, and those that suited the stage's first velocity.
+    /// The lags of the filters, and those that suited the round's first velocity.
     lags: Lags,
     filters: Vector,
     refits_filters: bool,
@@ -88,14 +88,13 @@ impl Comparison {
         Ok(blends)
     }
 
-    /// Settles the filters, the threshold and the windows on these modelled data, which `gain` makes as large as the
-    /// recorded ones. A gain other than 1 is only a guess, so each gather then fits its own.
+    /// Settles the filters, the threshold and the windows on these modelled data. Without matching, they are only
+    /// multiplied by `gain`.
     pub fn settle(&mut self, modelled: &Vector, gain: f32, is_matched: bool) -> Result<()> {
         self.lags = Lags::new(&self.settings, if is_matched { FILTER_REACH } else { 0.0 });
-        self.refits_filters = !self.fits_traveltimes && (is_matched || gain != 1.0);
-        let fit = |index, modelled: &[f32]| match is_matched || self.refits_filters {
-            true => self.fitted(index, modelled, None),
-            false => Ok(vec![gain]),
+        self.refits_filters = is_matched && !self.fits_traveltimes;
+        let fit = |index, modelled: &[f32]| {
+            if is_matched { self.fitted(index, modelled, None) } else { Ok(vec![gain]) }
         };
         self.filters = self.each(modelled, fit)?;
         if self.fits_traveltimes {

@@ -10,36 +10,35 @@ pub(crate) struct BandCost {
     pub high_cut: f64,
     /// The cells of its grid.
     pub shape: String,
-    pub plan: Plan,
     /// For each gather.
     pub propagations: f64,
     pub seconds: f64,
 }
 
 impl Problem {
-    /// That of each band, from short timed runs in the starting velocity.
-    pub fn costs(&self) -> Result<Vec<BandCost>> {
+    /// The plan of the fine grid, which needs the most memory, and the cost of each band. They come from short timed
+    /// runs in the starting velocity.
+    pub fn costs(&self) -> Result<(Plan, Vec<BandCost>)> {
         let iterations = self.choices.iterations;
-        let stages = self.term.draw_in(iterations).unwrap_or(1) as f64;
-        let fine_seconds = self.born(self.grid(), self.start.clone(), self.settings.clone());
-        // A grid that is too coarse for the whole wavelet models only the bands.
-        let fine_seconds = fine_seconds.map_or(Ok(None), |born| born.estimate_seconds().map(Some))?;
+        let rounds = self.term.draw_in(iterations).unwrap_or(1) as f64;
+        let (settings, _) = self.on_fine_grid(&*self.band(self.choices.bands.len() - 1)?, &self.start);
+        let fine = self.born(self.grid(), self.start.clone(), settings)?;
+        let plan = fine.plan();
+        let fine_seconds = fine.estimate_seconds()?;
+        drop(fine);
         let cost = |number: usize| {
             let (coarse, settings) = self.coarsened(&*self.band(number)?, &self.start)?;
             let born = self.born(&coarse.grid, coarse.of_positive(&self.start)?, settings)?;
-            let plan = born.plan();
-            // A stage begins with a fine propagation, a probe and an evaluation.
-            let on_coarse = plan.propagations(0) * (iterations as f64 + 2.0 * stages);
-            let each = born.estimate_seconds()?;
+            // A round begins with a fine propagation, a probe and an evaluation.
+            let on_coarse = born.plan().propagations(0) * (iterations as f64 + 2.0 * rounds);
             Ok(BandCost {
                 high_cut: self.choices.bands[number],
                 shape: coarse.grid.shape(),
-                plan,
-                propagations: on_coarse + stages,
-                seconds: on_coarse * each + stages * fine_seconds.unwrap_or(each),
+                propagations: on_coarse + rounds,
+                seconds: on_coarse * born.estimate_seconds()? + rounds * fine_seconds,
             })
         };
-        (0..self.choices.bands.len()).map(cost).collect()
+        Ok((plan, (0..self.choices.bands.len()).map(cost).collect::<Result<_>>()?))
     }
 
     /// For each band, a number in proportion to its cells and its time steps.

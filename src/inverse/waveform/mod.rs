@@ -1,7 +1,7 @@
 //! Waveform inversion: the velocity whose whole records fit the data, found band by band with L-BFGS.
 //!
-//! A `problem` is what the user gives. Each `band` of it is fitted in one `stage`, or in several if the codes or the
-//! weight change. A stage follows from its first velocity alone, so a checkpoint need not hold it.
+//! A `problem` is what the user gives. Each `band` of it is fitted in one `round`, or in several if the codes or the
+//! weight change. A round follows from its first velocity alone, so a checkpoint need not hold it.
 
 mod band;
 mod coarse;
@@ -11,7 +11,7 @@ mod outlook;
 mod preconditioner;
 mod problem;
 mod restart;
-mod stage;
+mod round;
 #[cfg(test)]
 mod tests;
 
@@ -20,7 +20,7 @@ pub(crate) use outlook::Outlook;
 pub(crate) use preconditioner::Shaping;
 pub(crate) use problem::{Choices, Problem};
 use serde::{Deserialize, Serialize};
-use stage::{BandData, Scaled, Stage};
+use round::{BandData, Scaled, Round};
 
 use super::checkpoint::Checkpoint;
 use super::history::History;
@@ -34,10 +34,10 @@ use crate::{Cube, Error, Result, Vector};
 pub(crate) struct WaveformInversion {
     problem: Problem,
     place: Place,
-    /// The velocity at which the stage began.
+    /// The velocity at which the round began.
     anchor: Vec<f32>,
     /// It is made again from that when a checkpoint's run goes on.
-    stage: Option<Stage>,
+    round: Option<Round>,
     descent: Lbfgs,
     /// The velocity whose held-out misfit was least in this band, if any traces are held out.
     best: Vec<f32>,
@@ -50,12 +50,12 @@ pub(crate) struct WaveformInversion {
 #[derive(Clone, Default, Deserialize, Serialize)]
 struct Place {
     band_number: usize,
-    /// The first iterations of the band and of the stage.
+    /// The first iterations of the band and of the round.
     band_from: usize,
-    stage_from: usize,
+    round_from: usize,
     /// The misfit at the band's start.
     scale: f64,
-    /// What the wavelet is multiplied by.
+    /// What the wavelet is multiplied by, where no filter is fitted.
     gain: f64,
     /// The latest misfit of the held-out traces, the least, and the iteration of that.
     held_out: Option<f64>,
@@ -74,12 +74,12 @@ impl WaveformInversion {
             true => (1.0, None),
             false => outlook::judge_wavelet(&data.comparison, &fine)?,
         };
-        data.comparison.settle(&fine, gain, problem.term.is_matched)?;
+        data.comparison.settle(&fine, gain, problem.is_matched(gain.into()))?;
         let skipped = outlook::skipped_share(&data.comparison, &fine)?;
         let outlook = Outlook { skipped, half_period: 0.5 / data.band.wavelet.peak_frequency(), doubt };
 
         let mut inversion =
-            Self::at(problem, Place { gain: gain.into(), stage_from: 1, ..Place::default() })?;
+            Self::at(problem, Place { gain: gain.into(), round_from: 1, ..Place::default() })?;
         let measure = inversion.begin_band(data, &fine)?;
         if measure.held_out == Some(0.0) && measure.total() > 0.0 {
             return Err(Error::input("holdout=", "it leaves out no live trace", "give a larger share"));
@@ -92,7 +92,7 @@ impl WaveformInversion {
     fn at(problem: Problem, place: Place) -> Result<Self> {
         Ok(Self {
             anchor: problem.start.clone(),
-            stage: None,
+            round: None,
             descent: Lbfgs::default(),
             best: Vec::new(),
             costs: problem.relative_costs()?,
@@ -104,7 +104,7 @@ impl WaveformInversion {
 
     /// The share of the traces that are left out as dead, if it is known.
     pub fn dead_share(&self) -> Result<f64> {
-        self.stage.as_ref().map_or(Ok(0.0), |stage| stage.data.comparison.misfit.dead_share())
+        self.round.as_ref().map_or(Ok(0.0), |round| round.data.comparison.misfit.dead_share())
     }
 
     /// The velocity of the latest iteration, or that which explains the held-out traces best.
@@ -118,14 +118,16 @@ impl WaveformInversion {
 
     /// What that velocity leaves of this rank's gathers: at all frequencies, and without weights or blending.
     pub fn into_residual(mut self) -> Result<Vector> {
-        self.stage = None;
+        self.round = None;
         let problem = &self.problem;
         let settings = Settings { blends: None, ..problem.settings.clone() };
         let mut modelled = problem.empty();
         problem
             .born(problem.grid(), self.result().to_vec(), settings)?
             .record(|block| modelled.push(block))?;
-        if problem.term.is_matched {
+        let mut gain = self.place.gain;
+        if problem.is_matched(gain) && problem.term.encoding.is_none() {
+            gain = 1.0;
             let weights = vec![1.0; problem.settings.time.n];
             let mut comparison = Comparison::new(problem, problem.term.clone(), &problem.settings, weights)?;
             comparison.turn_to(self.history.latest().iteration)?;
@@ -134,17 +136,17 @@ impl WaveformInversion {
         }
         let data =
             modelled.with_blocks(problem.term.own_gathers().map(|gather| problem.term.data.read(gather)))?;
-        data.plus(-self.place.gain, &modelled)
+        data.plus(-gain, &modelled)
     }
 
-    /// The band's data as the stage sees them, and what its first velocity makes of them.
+    /// The band's data as the round sees them, and what its first velocity makes of them.
     fn settled(&mut self) -> Result<(BandData, Vector)> {
-        let mut data = match self.stage.take() {
-            Some(stage) => stage.data,
+        let mut data = match self.round.take() {
+            Some(round) => round.data,
             None => BandData::new(&self.problem, self.place.band_number)?,
         };
-        let fine = data.turn_to(&self.problem, self.place.stage_from, &self.anchor)?;
-        data.comparison.settle(&fine, self.place.gain as f32, self.problem.term.is_matched)?;
+        let fine = data.turn_to(&self.problem, self.place.round_from, &self.anchor)?;
+        data.comparison.settle(&fine, self.place.gain as f32, self.problem.is_matched(self.place.gain))?;
         Ok((data, fine))
     }
 
@@ -155,9 +157,9 @@ impl WaveformInversion {
             .map(|(index, block)| Ok(data.comparison.measure(index, block?.to_vec())?.0));
         let exact = data.comparison.total(&sizes.collect::<Result<Vec<_>>>()?)?;
         self.place.scale = if exact.total() > 0.0 { exact.total() } else { 1.0 };
-        self.place.band_from = self.place.stage_from;
+        self.place.band_from = self.place.round_from;
         self.forget();
-        let measure = self.begin_stage(data, fine)?;
+        let measure = self.begin_round(data, fine)?;
         self.history.begin_band(self.problem.choices.bands[self.place.band_number], &measure);
         Ok(measure)
     }
@@ -168,14 +170,14 @@ impl WaveformInversion {
         self.place.least_held_out = None;
     }
 
-    fn begin_stage(&mut self, data: BandData, fine: &Vector) -> Result<Measure> {
-        let stage = self.stage.insert(Stage::new(&self.problem, data, &self.anchor, fine)?);
-        let misfit = Scaled { problem: &self.problem, stage, scale: self.place.scale };
+    fn begin_round(&mut self, data: BandData, fine: &Vector) -> Result<Measure> {
+        let round = self.round.insert(Round::new(&self.problem, data, &self.anchor, fine)?);
+        let misfit = Scaled { problem: &self.problem, round, scale: self.place.scale };
         let measure;
         (self.descent.value, self.descent.gradient, measure) = misfit.evaluate(&self.anchor)?;
         self.descent.model.clone_from(&self.anchor);
         self.place.is_stalled = false;
-        self.note_held_out(measure.held_out, self.place.stage_from - 1);
+        self.note_held_out(measure.held_out, self.place.round_from - 1);
         Ok(measure)
     }
 
@@ -192,12 +194,12 @@ impl WaveformInversion {
     fn prepare(&mut self, iteration: usize) -> Result<()> {
         let term = &self.problem.term;
         let is_reweighted = term.is_reweighted_in(iteration);
-        let is_redrawn = term.draw_in(iteration) != term.draw_in(self.place.stage_from);
+        let is_redrawn = term.draw_in(iteration) != term.draw_in(self.place.round_from);
         if self.band_is_over() {
             self.anchor = self.result().to_vec();
-            self.stage = None;
+            self.round = None;
             self.place.band_number += 1;
-            self.place.stage_from = iteration;
+            self.place.round_from = iteration;
             let (data, fine) = self.settled()?;
             self.begin_band(data, &fine)?;
         } else if is_reweighted || is_redrawn {
@@ -205,12 +207,12 @@ impl WaveformInversion {
                 self.forget();
             }
             self.anchor.clone_from(&self.descent.model);
-            self.place.stage_from = iteration;
+            self.place.round_from = iteration;
             let (data, fine) = self.settled()?;
-            self.begin_stage(data, &fine)?;
-        } else if self.stage.is_none() {
+            self.begin_round(data, &fine)?;
+        } else if self.round.is_none() {
             let (data, fine) = self.settled()?;
-            self.stage = Some(Stage::new(&self.problem, data, &self.anchor, &fine)?);
+            self.round = Some(Round::new(&self.problem, data, &self.anchor, &fine)?);
         }
         Ok(())
     }
@@ -235,8 +237,8 @@ impl Solver for WaveformInversion {
     fn step(&mut self) -> Result<()> {
         let iteration = self.history.records().len();
         self.prepare(iteration)?;
-        let stage = self.stage.as_ref().expect("it has been prepared");
-        let misfit = Scaled { problem: &self.problem, stage, scale: self.place.scale };
+        let round = self.round.as_ref().expect("it has been prepared");
+        let misfit = Scaled { problem: &self.problem, round, scale: self.place.scale };
         let lowered = self.descent.advance(&misfit, self.problem.bounds, &self.problem.empty())?;
         self.place.is_stalled = lowered.is_none();
         let measure = lowered.unwrap_or_else(|| Measure {

@@ -52,8 +52,8 @@ pub(super) fn judge_wavelet(comparison: &Comparison, modelled: &Vector) -> Resul
         let gain = if is_reversed { -log_size.exp() } else { log_size.exp() };
         let fault = if is_reversed { "sign" } else { "size" };
         let doubt = format!(
-            "the data are about {} times what the wavelet gives, so it has the wrong {fault}, and is scaled to fit; \
-             mend it, or give match=y, which fits its shape too",
+            "the data are about {} times what the wavelet gives, so it has the wrong {fault}, and is adapted to \
+             them; mend it, or give match=y",
             shown(gain, 2)
         );
         return Ok((gain as f32, Some(doubt)));

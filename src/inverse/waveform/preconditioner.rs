@@ -14,15 +14,17 @@ use ndarray::{ArrayViewMut3, Axis};
 
 use crate::cube::statistics::peak;
 use crate::signal::smooth::gaussian;
-use crate::solve::multiply;
+use crate::solve::{dot, multiply};
 use crate::{Header, Preconditioning};
 
 /// The deviation of each Gaussian down and sideways, in wavelengths, and its weight.
-const GAUSSIANS: [([f64; 2], f32); 2] = [([0.15, 0.4], 4.0), ([0.6, 1.6], 8.0)];
+const GAUSSIANS: [([f64; 2], f32); 2] = [([0.25, 0.6], 3.0), ([1.0, 2.5], 30.0)];
+/// Delays tell of long wavelengths alone, so for them the Gaussians count so many times more.
+const FOR_DELAYS: f32 = 5.0;
 /// The probe of the Hessian is random, and is averaged over so many wavelengths.
 const AVERAGING: [f64; 2] = [0.4, 0.8];
 /// `ε`, over the `h` of a typical lit cell.
-const DARK: f64 = 0.02;
+const DARK: f64 = 0.15;
 
 /// Which parts of the preconditioner are used.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,10 +84,10 @@ pub(super) struct Probed<'a> {
 }
 
 impl Preconditioner {
-    pub fn new(probed: Probed, peak_frequency: f64, shaping: Shaping) -> Self {
+    pub fn new(probed: Probed, peak_frequency: f64, shaping: Shaping, fits_traveltimes: bool) -> Self {
         let Probed { grid, velocity, free, mut probe, excess } = probed;
         let shape = [0, 1, 2].map(|axis| grid.axis(axis).n);
-        let mean_speed = crate::solve::dot(velocity, free) / crate::solve::dot(free, free).max(1.0);
+        let mean_speed = dot(velocity, free) / dot(free, free).max(1.0);
         let in_cells = |wavelengths: [f64; 2]| {
             [0, 1, 2].map(|axis| wavelengths[axis.min(1)] * mean_speed / peak_frequency / grid.axis(axis).d)
         };
@@ -97,11 +99,12 @@ impl Preconditioner {
         for ((scale, speed), excess) in scale.iter_mut().zip(velocity).zip(excess) {
             *scale *= speed / excess.sqrt();
         }
+        let stress = if fits_traveltimes { FOR_DELAYS } else { 1.0 };
         let gaussians = GAUSSIANS.into_iter().filter(|_| shaping.smoothing);
         Self {
             scale,
             shape,
-            gaussians: gaussians.map(|(widths, weight)| (in_cells(widths), weight)).collect(),
+            gaussians: gaussians.map(|(widths, weight)| (in_cells(widths), stress * weight)).collect(),
         }
     }
 
@@ -161,7 +164,6 @@ fn evening(mut probe: Vec<f32>, free: &[f32], shape: [usize; 3], deviations: [f6
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::dot;
     use crate::solve::testing::{noise, samples};
 
     #[test]
@@ -173,7 +175,7 @@ mod tests {
         probe[CELLS / 2..].fill(0.0);
         let probed =
             Probed { grid: &grid, velocity: &[2000.0; CELLS], free: &free, probe, excess: vec![1.0; CELLS] };
-        let preconditioner = Preconditioner::new(probed, 20.0, Shaping::USUAL);
+        let preconditioner = Preconditioner::new(probed, 20.0, Shaping::USUAL, false);
         let [of_a, of_b] = [&a, &b].map(|gradient| preconditioner.apply(gradient));
         assert!((dot(&a, &of_b) - dot(&b, &of_a)).abs() < 1e-3 * dot(&a, &of_a));
         assert!(of_a.iter().zip(&free).all(|(change, free)| *free == 1.0 || *change == 0.0));

@@ -12,11 +12,15 @@ use crate::inverse::linear::least_memory;
 use crate::inverse::misfit::DataTerm;
 use crate::inverse::norm::Traveltime;
 use crate::solve::{MEMORY, Store};
-use crate::{Born, Cube, Error, Header, Preconditioning, Result, Survey, Vector};
+use crate::{Born, Cube, Error, Header, Preconditioning, Result, Survey, Vector, Wavelet};
 
 const SAMPLE: u64 = size_of::<f32>() as u64;
+/// So many bytes stay free for the propagators of other bands and velocities, whose needs differ a little.
+const MARGIN: u64 = 4 << 20;
 /// Without bounds, the velocity stays within these shares of the start's slowest and fastest.
 const USUAL_BOUNDS: [f32; 2] = [0.7, 1.5];
+/// The fine grid carries the whole wavelet if its peak has so many cells to a wavelength.
+const CELLS_PER_PEAK: f64 = 3.0;
 /// No rock is faster.
 const FASTEST: f32 = 10_000.0;
 
@@ -66,10 +70,19 @@ impl Problem {
         band(choices.bands.iter().copied().fold(f64::MAX, f64::min))?;
         // The grid need carry only what is fitted.
         let wavelet = band(choices.bands.iter().copied().fold(0.0, f64::max))?.wavelet.clone();
-        let mut born = Born::new(velocity.clone(), survey.clone(), Settings { wavelet, ..settings.clone() })?;
-
-        // Half of what is spare stays so, since a faster velocity takes more steps.
-        let granted = born.reserve(2 * stored(&born, &term)) / 2;
+        let velocity = velocity.into_si()?;
+        let checked = |wavelet| {
+            let settings = Settings { wavelet, reserved: settings.reserved + MARGIN, ..settings.clone() };
+            let mut born = Born::new(velocity.clone(), survey.clone(), settings)?;
+            // Half of what is spare stays so, since a faster velocity takes more steps.
+            let granted = born.reserve(2 * stored(&born, &term)) / 2;
+            Result::Ok((born, granted))
+        };
+        // The whole wavelet needs the most memory, so it is the first to be refused.
+        let is_whole = carries(&velocity.header, &velocity.samples, &settings.wavelet);
+        let most = if is_whole { checked(settings.wavelet.clone())?.1 } else { u64::MAX };
+        let (born, granted) = checked(wavelet)?;
+        let granted = granted.min(most);
         settings.reserved += granted;
         settings.reuse = false;
 
@@ -80,7 +93,7 @@ impl Problem {
         warnings.extend(clip(&mut start, &free, bounds));
         let header = born.grid().clone().measuring("Velocity", "m/s");
         Ok(Self {
-            given: Cube::new(header, velocity.into_si()?.samples)?,
+            given: Cube::new(header, velocity.samples)?,
             store: Store::new(granted, settings.scratch.clone().unwrap_or_else(std::env::temp_dir)),
             start,
             free,
@@ -105,6 +118,12 @@ impl Problem {
         Ok(identity)
     }
 
+    /// Whether each gather fits a filter. A wavelet that needs a gain is likely to have the wrong shape too, which
+    /// would mislead a norm of the residual.
+    pub(super) fn is_matched(&self, gain: f64) -> bool {
+        self.term.is_matched || gain != 1.0 && !self.choices.fits_traveltimes
+    }
+
     pub(super) fn grid(&self) -> &Header {
         &self.given.header
     }
@@ -117,6 +136,17 @@ impl Problem {
         let samples_per_period =
             if self.choices.fits_traveltimes { Traveltime::SAMPLES_PER_PERIOD } else { 3.0 };
         Band::new(self.choices.bands[number], &self.settings, samples_per_period)
+    }
+
+    /// The settings for the fine grid, and whether they have the whole wavelet. If the grid cannot carry that at all,
+    /// they have the band's.
+    pub(super) fn on_fine_grid(&self, band: &Band, velocity: &[f32]) -> (Settings, bool) {
+        let mut settings = self.settings.clone();
+        let is_whole = carries(self.grid(), velocity, &settings.wavelet);
+        if !is_whole {
+            settings.wavelet = band.wavelet.clone();
+        }
+        (settings, is_whole)
     }
 
     /// The grid on which a band is modelled near this velocity, and the settings for that.
@@ -139,6 +169,12 @@ impl Problem {
         cells.filter(|(_, free)| **free > 0.0).for_each(|((sample, velocity), _)| *sample = *velocity);
         cube
     }
+}
+
+fn carries(grid: &Header, velocity: &[f32], wavelet: &Wavelet) -> bool {
+    let slowest = velocity.iter().copied().filter(|speed| *speed > 0.0).fold(f32::MAX, f32::min);
+    let widest = grid.axes.iter().filter(|axis| axis.n > 1).fold(0.0, |widest, axis| axis.d.max(widest));
+    CELLS_PER_PEAK * widest * wavelet.peak_frequency() <= slowest.into()
 }
 
 /// The bytes that are needed even if all vectors lie on disk.

@@ -1,6 +1,6 @@
 //! What a waveform inversion saves.
 //!
-//! Its blocks are the stage's first velocity, the latest, its gradient, any velocity of the least held-out misfit,
+//! Its blocks are the round's first velocity, the latest, its gradient, any velocity of the least held-out misfit,
 //! and the pairs of L-BFGS.
 
 use serde::{Deserialize, Serialize};
@@ -41,7 +41,7 @@ impl WaveformInversion {
     pub fn resume(problem: Problem, mut saved: Saved) -> Result<Self> {
         let State { place, bands, iterations, value, pairs } = saved.state()?;
         let records = saved.history.records().len();
-        let is_in_order = (1..=place.stage_from).contains(&place.band_from) && place.stage_from <= records;
+        let is_in_order = (1..=place.round_from).contains(&place.band_from) && place.round_from <= records;
         if !is_in_order
             || place.best_iteration >= records
             || place.band_number + 1 != bands.len()

@@ -52,8 +52,8 @@ fn taylor_error(change: impl Fn(&mut Settings, &mut DataTerm, &mut Choices)) -> 
 
     let (inversion, _) =
         WaveformInversion::start(Problem::new(velocity(0.0)?, survey, settings, term, choices)?)?;
-    let stage = inversion.stage.as_ref().unwrap();
-    let misfit = Scaled { problem: &inversion.problem, stage, scale: inversion.place.scale };
+    let round = inversion.round.as_ref().unwrap();
+    let misfit = Scaled { problem: &inversion.problem, round, scale: inversion.place.scale };
     let direction: Vec<f32> = (0..ROWS * COLUMNS).map(|cell| 10.0 * bump(cell, 25.0, 43.0)).collect();
     let value = |length: f32| -> Result<f64> {
         let moved: Vec<f32> =
@@ -83,7 +83,10 @@ fn the_gradient_of_each_norm_is_exact_with_and_without_matching() -> Result<()> 
 
 #[test]
 fn the_gradient_is_exact_on_the_fine_grid_and_in_real_rock() -> Result<()> {
-    let on_fine = taylor_error(|_, _, choices| choices.bands = vec![60.0])?;
+    let on_fine = taylor_error(|settings, _, choices| {
+        settings.wavelet = Wavelet::ricker(16.0);
+        choices.bands = vec![60.0];
+    })?;
     assert!(on_fine.abs() < 0.01, "{on_fine}");
     let in_rock = taylor_error(|settings, _, _| {
         settings.rock.density = Some(1900.0);

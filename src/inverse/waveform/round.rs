@@ -1,7 +1,7 @@
 //! The misfit as a function of the velocity, while the band, the codes and the weight stay the same.
 //!
 //! It is modelled on a coarse grid, whose errors would be fitted as if they were the earth's: those in the direct wave
-//! and the sea floor's multiples outweigh the reflections. So a stage first models its starting velocity once as the
+//! and the sea floor's multiples outweigh the reflections. So a round first models its starting velocity once as the
 //! data were made, on the fine grid and with the whole wavelet. From then on
 //!
 //! ```text
@@ -16,22 +16,20 @@ use super::band::Band;
 use super::coarse::Coarse;
 use super::comparison::Comparison;
 use super::preconditioner::{Preconditioner, Probed};
-use super::problem::Problem;
+use super::problem::{Choices, Problem};
 use crate::imaging::{Blend, Settings};
 use crate::inverse::misfit::{Measure, Through};
 use crate::solve::{Smooth, dot, multiply};
 use crate::{Result, Vector};
 
-/// The fine grid carries the whole wavelet if its peak has so many cells to a wavelength.
-const CELLS_PER_PEAK: f64 = 3.0;
 /// The least and the greatest `a`.
 const GAINS: [f64; 2] = [0.5, 2.0];
 
-/// The data of a band, which serve all its stages.
+/// The data of a band, which serve all its rounds.
 pub(super) struct BandData {
     pub band: Arc<Band>,
     pub comparison: Comparison,
-    /// The supergathers of the stage, if gathers are blended.
+    /// The supergathers of the round, if gathers are blended.
     blends: Option<Vec<Blend>>,
 }
 
@@ -47,22 +45,17 @@ impl BandData {
     /// Takes up the codes and the weight of an iteration, and gives `u_fine` of this velocity.
     pub fn turn_to(&mut self, problem: &Problem, iteration: usize, velocity: &[f32]) -> Result<Vector> {
         self.blends = self.comparison.turn_to(iteration)?;
-        let mut settings = Settings { blends: self.blends.clone(), ..problem.settings.clone() };
-        let slowest = f64::from(velocity.iter().copied().fold(f32::MAX, f32::min));
-        let widest = problem.grid().axes.iter().fold(0.0, |widest, axis| axis.d.max(widest));
-        let carries_all = CELLS_PER_PEAK * widest * settings.wavelet.peak_frequency() <= slowest;
-        if !carries_all {
-            settings.wavelet = self.band.wavelet.clone();
-        }
+        let (mut settings, is_whole) = problem.on_fine_grid(&self.band, velocity);
+        settings.blends.clone_from(&self.blends);
         let mut modelled = problem.empty();
         problem.born(problem.grid(), velocity.to_vec(), settings)?.record(|block| {
-            modelled.push(if carries_all { self.band.pass(block) } else { self.band.thinned(block) })
+            modelled.push(if is_whole { self.band.pass(block) } else { self.band.thinned(block) })
         })?;
         Ok(modelled)
     }
 }
 
-pub(super) struct Stage {
+pub(super) struct Round {
     pub data: BandData,
     coarse: Coarse,
     settings: Settings,
@@ -71,27 +64,28 @@ pub(super) struct Stage {
     preconditioner: Option<Preconditioner>,
 }
 
-impl Stage {
-    /// Begins at a velocity whose `u_fine` is given. The one propagation that it takes also probes the Hessian.
+impl Round {
+    /// Begins at a velocity whose `u_fine` is given. It takes one gradient, which also probes the Hessian.
     pub fn new(problem: &Problem, data: BandData, velocity: &[f32], fine: &Vector) -> Result<Self> {
         let (coarse, mut settings) = problem.coarsened(&data.band, velocity)?;
         settings.blends.clone_from(&data.blends);
-        let mut stage = Self { data, coarse, settings, corrections: Vec::new(), preconditioner: None };
-        let comparison = &stage.data.comparison;
-        let unit = stage.settings.wavelet.loudest().recip();
-        let (corrections, probe) = stage.gradient(problem, velocity, |index, coarse| {
+        let mut round = Self { data, coarse, settings, corrections: Vec::new(), preconditioner: None };
+        let comparison = &round.data.comparison;
+        let unit = round.settings.wavelet.loudest().recip();
+        let (corrections, probe) = round.gradient(problem, velocity, |index, coarse| {
             let mut random =
                 fastrand::Rng::with_seed((problem.term.own_blocks().start + index) as u64).fork();
             let noise = coarse.iter().map(|_| if random.bool() { unit } else { -unit }).collect();
             let correction = correction(&fine.block(index)?, coarse, comparison.samples_per_trace);
             Ok((fine.with_blocks(correction.map(Ok))?, comparison.weighed(Through::Half, index, noise)?))
         })?;
-        let excess = stage.coarse.excess()?;
+        let excess = round.coarse.excess()?;
         let probed = Probed { grid: problem.grid(), velocity, free: &problem.free, probe, excess };
-        let peak_frequency = stage.settings.wavelet.peak_frequency();
-        stage.preconditioner = Some(Preconditioner::new(probed, peak_frequency, problem.choices.shaping));
-        stage.corrections = corrections;
-        Ok(stage)
+        let peak_frequency = round.settings.wavelet.peak_frequency();
+        let Choices { shaping, fits_traveltimes, .. } = problem.choices;
+        round.preconditioner = Some(Preconditioner::new(probed, peak_frequency, shaping, fits_traveltimes));
+        round.corrections = corrections;
+        Ok(round)
     }
 
     /// Models each block on the coarse grid, and gives what `adjoint_source` finds in it. With them comes the derivative
@@ -132,10 +126,10 @@ fn correction(fine: &[f32], mut coarse: Vec<f32>, nt: usize) -> [Vec<f32>; 2] {
     [fine.chunks(nt).zip(coarse.chunks_mut(nt)).map(correct).collect(), coarse]
 }
 
-/// A stage's misfit over a number of about its size, which keeps the gradient in range for data in any unit.
+/// A round's misfit over a number of about its size, which keeps the gradient in range for data in any unit.
 pub(super) struct Scaled<'a> {
     pub problem: &'a Problem,
-    pub stage: &'a Stage,
+    pub round: &'a Round,
     pub scale: f64,
 }
 
@@ -143,11 +137,11 @@ impl Smooth for Scaled<'_> {
     type Detail = Measure;
 
     fn evaluate(&self, velocity: &[f32]) -> Result<(f64, Vec<f32>, Measure)> {
-        let comparison = &self.stage.data.comparison;
+        let comparison = &self.round.data.comparison;
         let nt = comparison.samples_per_trace;
-        let (sizes, mut gradient) = self.stage.gradient(self.problem, velocity, |index, mut modelled| {
-            let gains = self.stage.corrections[index].block(0)?;
-            let offsets = self.stage.corrections[index].block(1)?;
+        let (sizes, mut gradient) = self.round.gradient(self.problem, velocity, |index, mut modelled| {
+            let gains = self.round.corrections[index].block(0)?;
+            let offsets = self.round.corrections[index].block(1)?;
             for ((trace, offsets), gain) in modelled.chunks_mut(nt).zip(offsets.chunks(nt)).zip(&*gains) {
                 trace.iter_mut().zip(offsets).for_each(|(sample, offset)| *sample = gain * *sample + offset);
             }
@@ -164,6 +158,6 @@ impl Smooth for Scaled<'_> {
     }
 
     fn precondition(&self, gradient: &[f32]) -> Vec<f32> {
-        self.stage.preconditioner.as_ref().map_or_else(|| gradient.to_vec(), |it| it.apply(gradient))
+        self.round.preconditioner.as_ref().map_or_else(|| gradient.to_vec(), |it| it.apply(gradient))
     }
 }
