@@ -127,10 +127,13 @@ impl Plan {
         Ok(Self { workers, allowance, cache, passes: 1.0, incident_waves: 1.0, stores, lines })
     }
 
-    /// The same with a line on what `accuracy=` does, or would do.
+    /// The same with a line on what `accuracy=` does, or would do. A fit of waveforms chooses its own grids.
     pub(super) fn described(&self, job: &Job) -> Self {
         const USUAL: f64 = 0.03;
         let Job { earth, settings, .. } = job;
+        if settings.fits_waveforms {
+            return self.clone();
+        }
         let model = &earth.model;
         let line = if earth.resampling().is_some() {
             let cells: Vec<_> =

@@ -19,8 +19,8 @@ use comparison::Comparison;
 pub(crate) use outlook::Outlook;
 pub(crate) use preconditioner::Shaping;
 pub(crate) use problem::{Choices, Problem};
+use round::{BandData, Round, Scaled};
 use serde::{Deserialize, Serialize};
-use round::{BandData, Scaled, Round};
 
 use super::checkpoint::Checkpoint;
 use super::history::History;
