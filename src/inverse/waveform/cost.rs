@@ -1,7 +1,7 @@
 //! What the bands will cost.
 
 use super::coarse::Coarse;
-use super::problem::Problem;
+use super::problem::{MARGIN, Problem};
 use crate::Result;
 use crate::imaging::Plan;
 
@@ -21,7 +21,8 @@ impl Problem {
     pub fn costs(&self) -> Result<(Plan, Vec<BandCost>)> {
         let iterations = self.choices.iterations;
         let rounds = self.term.draw_in(iterations).unwrap_or(1) as f64;
-        let (settings, _) = self.on_fine_grid(&*self.band(self.choices.bands.len() - 1)?, &self.start);
+        let (mut settings, _) = self.on_fine_grid(&*self.band(self.choices.bands.len() - 1)?, &self.start);
+        settings.reserved += MARGIN;
         let fine = self.born(self.grid(), self.start.clone(), settings)?;
         let plan = fine.plan();
         let fine_seconds = fine.estimate_seconds()?;

@@ -16,7 +16,7 @@ use crate::{Born, Cube, Error, Header, Preconditioning, Result, Survey, Vector, 
 
 const SAMPLE: u64 = size_of::<f32>() as u64;
 /// So many bytes stay free for the propagators of other bands and velocities, whose needs differ a little.
-const MARGIN: u64 = 4 << 20;
+pub(super) const MARGIN: u64 = 4 << 20;
 /// Without bounds, the velocity stays within these shares of the start's slowest and fastest.
 const USUAL_BOUNDS: [f32; 2] = [0.7, 1.5];
 /// The fine grid carries the whole wavelet if its peak has so many cells to a wavelength.
