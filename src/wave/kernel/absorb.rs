@@ -15,16 +15,18 @@ use crate::wave::{BAND, GROUP, X, Y, Z};
 /// Adds the terms of every layer that these rows of the group at x and y lie in.
 ///
 /// # Safety
-/// As for [`leapfrog::step`](super::leapfrog::step). If `IS_COUPLED`, there must be two fields.
+/// As for [`leapfrog::step`](super::leapfrog::step). If `IS_COUPLED`, there must be two fields. `is_plain` is a constant
+/// that spares the usual layer the tests for a stretch and a lowered order.
 #[inline(always)]
 pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUPLED: bool>(
     simd: S,
     shared: &Shared,
+    is_plain: bool,
     columns: Columns,
     [x, y]: [usize; 2],
     rows: Range<usize>,
 ) {
-    let Scheme { layout, stencil, edges, .. } = shared.scheme;
+    let Scheme { layout, edges, .. } = shared.scheme;
     let memory = |axis: usize, [z, x, y]: [usize; 3]| {
         let extent = pml::extent(layout, axis);
         shared.memories[axis].wrapping_add(MEMORIES * (z + extent[Z] * (x + extent[X] * y)))
@@ -39,7 +41,8 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUP
     for (end, top) in [0, layout.size[Z] - BAND].into_iter().enumerate() {
         let Some(profile) = edges[Z][end].as_ref().filter(|_| rows.contains(&top)) else { continue };
         for slot in (0..BAND).step_by(width::<S>()) {
-            let layer = Layer::<S, RADIUS, IS_COUPLED, true>::new(simd, stencil, profile, Z, slot);
+            let layer =
+                Layer::<S, RADIUS, IS_COUPLED, true>::new(simd, shared.scheme, profile, is_plain, Z, slot);
             for column in 0..GROUP {
                 let memory = memory(Z, [end * BAND + slot, x + column, y]);
                 fetch_ahead(Z, memory);
@@ -48,14 +51,21 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUP
             }
         }
     }
-    let across = shared.scheme.rows.as_ref().map(|rows| rows.across.as_ptr());
+    let across = if is_plain { None } else { shared.scheme.rows.as_ref().map(|rows| rows.across.as_ptr()) };
     for axis in [X, Y].into_iter().take(if IS_3D { 2 } else { 1 }) {
         // A group lies wholly inside a layer or wholly outside it.
         let Some((end, first)) = pml::slot(layout, axis, [0, x, y][axis]) else { continue };
         let Some(profile) = &edges[axis][end] else { continue };
         for column in 0..GROUP {
             let slot = if axis == X { first + column } else { first };
-            let layer = Layer::<S, RADIUS, IS_COUPLED, false>::new(simd, stencil, profile, axis, slot);
+            let layer = Layer::<S, RADIUS, IS_COUPLED, false>::new(
+                simd,
+                shared.scheme,
+                profile,
+                is_plain,
+                axis,
+                slot,
+            );
             let mut place = [0, x + column, y];
             place[axis] = end * SLOTS[axis] + slot;
             let top = columns.at(column * layout.strides[X]);
@@ -76,6 +86,7 @@ struct Layer<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_
     stencil: &'a Stencil,
     lowering: Option<&'a Lowering>,
     axis: usize,
+    stride: isize,
     slot: usize,
     a: [S::f32s; MEMORIES],
     b: [S::f32s; MEMORIES],
@@ -85,11 +96,29 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_VERTICAL
     Layer<'a, S, RADIUS, IS_COUPLED, IS_VERTICAL>
 {
     #[inline(always)]
-    fn new(simd: S, stencil: &'a Stencil, profile: &'a Profile, axis: usize, slot: usize) -> Self {
+    fn new(
+        simd: S,
+        scheme: &'a Scheme,
+        profile: &'a Profile,
+        is_plain: bool,
+        axis: usize,
+        slot: usize,
+    ) -> Self {
+        let stencil = &scheme.stencil;
+        let stride = if IS_VERTICAL { 1 } else { scheme.layout.strides[axis] as isize };
         let Profile { a, b, lowering } = profile;
         let a = [Self::pick(simd, &a[0], slot), Self::pick(simd, &a[1], slot), Self::pick(simd, &a[2], slot)];
         let b = [Self::pick(simd, &b[0], slot), Self::pick(simd, &b[1], slot), Self::pick(simd, &b[2], slot)];
-        Self { simd, stencil, lowering: lowering.as_ref(), axis, slot, a, b }
+        Self {
+            simd,
+            stencil,
+            lowering: if is_plain { None } else { lowering.as_ref() },
+            axis,
+            stride,
+            slot,
+            a,
+            b,
+        }
     }
 
     #[inline(always)]
@@ -106,10 +135,9 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_VERTICAL
     /// That must lie within an arm of cells of the domain.
     #[inline(always)]
     unsafe fn pressure(&self, cells: Columns, away: isize) -> S::f32s {
-        let stride = if IS_VERTICAL { 1 } else { cells.strides[self.axis] as isize };
         // SAFETY: as the caller promises.
         unsafe {
-            let at = cells.now.offset(away * stride);
+            let at = cells.now.offset(away * self.stride);
             let across = load(self.simd, at);
             if IS_COUPLED && IS_VERTICAL { across - load(self.simd, at.add(cells.pitch)) } else { across }
         }

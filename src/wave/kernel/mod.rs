@@ -96,6 +96,8 @@ pub(super) struct Sweep<'a> {
 struct Shared<'a> {
     level: Level,
     scheme: &'a Scheme,
+    /// Whether the rows are even, and no edge lowers the order.
+    is_plain: bool,
     spans: &'a [Span],
     steps: &'a [Points<'a>],
     /// The arrays of the even steps, and of the odd ones.
@@ -161,6 +163,8 @@ pub(super) fn sweep(sweep: Sweep, field: &mut Field) -> Vec<Vec<f32>> {
         scheme,
         spans,
         steps,
+        is_plain: scheme.rows.is_none()
+            && scheme.edges.iter().flatten().flatten().all(|it| it.lowering.is_none()),
         columns: [columns(0), columns(1)],
         state: field.state.as_mut_ptr(),
         memories: [0, along_z, along_z + along_x].map(|start| memory.wrapping_add(start)),

@@ -78,7 +78,11 @@ impl<'a> Strip<'a> {
 
     /// Takes the isotropic step on the first field, with its edges.
     pub fn leapfrog(&self) {
-        specialised!(self, leapfrog_on);
+        if self.shared.is_plain {
+            specialised!(self, leapfrog_on, true);
+        } else {
+            specialised!(self, leapfrog_on, false);
+        }
     }
 
     /// Adds what the edges add to two coupled fields.
@@ -115,7 +119,7 @@ impl<'a> Strip<'a> {
     }
 
     #[inline(always)]
-    fn leapfrog_on<S: Simd, const RADIUS: usize, const IS_3D: bool>(&self, simd: S) {
+    fn leapfrog_on<S: Simd, const RADIUS: usize, const IS_3D: bool>(&self, simd: S, is_plain: bool) {
         let arrays = self.shared.columns(self.step);
         let stencil = &self.shared.scheme.stencil;
         for group in self.groups.clone() {
@@ -126,7 +130,7 @@ impl<'a> Strip<'a> {
                 // SAFETY: the group is in the strip, and the rows are whole bands of it.
                 unsafe {
                     match &self.shared.scheme.rows {
-                        Some(Rows { across, centres }) if RADIUS == MAX_RADIUS => {
+                        Some(Rows { across, centres }) if !is_plain && RADIUS == MAX_RADIUS => {
                             leapfrog::step::<S, RADIUS, IS_3D, true>(
                                 simd,
                                 stencil,
@@ -143,7 +147,7 @@ impl<'a> Strip<'a> {
                             rows.clone(),
                         ),
                     }
-                    absorb::add::<S, RADIUS, IS_3D, false>(simd, self.shared, columns, place, rows);
+                    absorb::add::<S, RADIUS, IS_3D, false>(simd, self.shared, is_plain, columns, place, rows);
                 }
             }
         }
@@ -156,7 +160,14 @@ impl<'a> Strip<'a> {
             let place = [GROUP * group, self.y];
             // SAFETY: as above, and the caller has checked that there are two fields.
             unsafe {
-                absorb::add::<S, RADIUS, IS_3D, true>(simd, self.shared, columns, place, self.rows(group))
+                absorb::add::<S, RADIUS, IS_3D, true>(
+                    simd,
+                    self.shared,
+                    false,
+                    columns,
+                    place,
+                    self.rows(group),
+                )
             }
         }
     }
