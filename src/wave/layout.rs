@@ -34,29 +34,35 @@ impl Layout {
     }
 
     /// The length of an array, halos included.
+    #[inline]
     pub fn len(&self) -> usize {
         2 * self.origin + self.size[Y] * self.strides[Y]
     }
 
     /// The distance between arrays that share one allocation. It keeps their cells in different cache sets.
+    #[inline]
     pub fn pitch(&self) -> usize {
         self.len().next_multiple_of(64 * BAND) + 11 * BAND
     }
 
+    #[inline]
     pub fn index(&self, [z, x, y]: [usize; 3]) -> usize {
         self.origin + z + x * self.strides[X] + y * self.strides[Y]
     }
 
     /// The cells of a column.
+    #[inline]
     pub fn column(&self, x: usize, y: usize) -> Range<usize> {
         self.index([0, x, y])..self.index([self.size[Z], x, y])
     }
 
     /// Groups are numbered in the order of memory, those of the halo beside each plane included.
+    #[inline]
     pub fn groups_per_plane(&self) -> usize {
         self.strides[Y] / (GROUP * self.strides[X])
     }
 
+    #[inline]
     pub fn group_of(&self, x: usize, y: usize) -> usize {
         y * self.groups_per_plane() + x / GROUP
     }
@@ -70,6 +76,7 @@ impl Layout {
         [self.size[X] / GROUP, self.size[Y].div_ceil(GROUP)]
     }
 
+    #[inline]
     pub fn block_of(&self, x: usize, y: usize) -> usize {
         y / GROUP * (self.size[X] / GROUP) + x / GROUP
     }
@@ -83,18 +90,22 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.start >= self.end
     }
 
+    #[inline]
     pub fn bands(self) -> usize {
         self.end.saturating_sub(self.start).into()
     }
 
+    #[inline]
     pub fn cells(self) -> Range<usize> {
         BAND * usize::from(self.start)..BAND * usize::from(self.end)
     }
 
+    #[inline]
     pub fn within(self, other: Self) -> Self {
         Self { start: self.start.max(other.start), end: self.end.min(other.end) }
     }

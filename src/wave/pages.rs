@@ -58,12 +58,14 @@ impl<T: Pod> Pages<T> {
 impl<T: Pod> Deref for Pages<T> {
     type Target = [T];
 
+    #[inline]
     fn deref(&self) -> &[T] {
         bytemuck::cast_slice(&self.map[self.bytes.clone()])
     }
 }
 
 impl<T: Pod> DerefMut for Pages<T> {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.map[self.bytes.clone()])
     }

@@ -12,13 +12,13 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x16};
 use ndarray::{ArrayViewMut2, s};
 use rayon::prelude::*;
 
 use super::field::SOURCE_PEAK;
-use super::kernel::LEVEL;
+use super::kernel::{LEVEL, dispatch};
 use super::{Clock, Series};
 use crate::Axis;
 use crate::cube::statistics::peak;

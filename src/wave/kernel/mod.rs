@@ -10,6 +10,7 @@ mod absorb;
 mod cells;
 mod lanes;
 mod leapfrog;
+mod level;
 mod row;
 mod strip;
 mod tiles;
@@ -17,11 +18,12 @@ mod tiles;
 mod twin;
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 pub(super) use cells::{Cells, Quad};
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use leapfrog::Columns;
+pub(super) use level::{LEVEL, dispatch};
+pub(crate) use level::{bands, instruction_set, vectorized};
 use rayon::prelude::*;
 pub(super) use strip::{Loop, Onset, Strip};
 pub(super) use tiles::deepest_sweep;
@@ -31,26 +33,6 @@ pub(super) use twin::Twin;
 use super::scheme::{Coupling, Scheme};
 use super::stencil::MAX_RADIUS;
 use super::{BAND, Field, Span, Taps, Z, pml};
-
-pub(super) static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
-
-/// The name of the widest vector instructions that this CPU has.
-pub(crate) fn instruction_set() -> String {
-    format!("{:?}", *LEVEL).split('(').next().unwrap_or_default().to_uppercase().replace("AVX512", "AVX-512")
-}
-
-/// Runs plain loops on the widest vector instructions. They must be inlined into the closure, and it into this.
-#[inline(always)]
-pub(crate) fn vectorized(work: impl FnOnce()) {
-    dispatch!(*LEVEL, _simd => work());
-}
-
-/// The bands of some samples. Within [`vectorized`], a plain loop over one band becomes one vector instruction.
-#[inline(always)]
-pub(crate) fn bands<T>(samples: &[T]) -> impl Iterator<Item = &[T; BAND]> {
-    // Without a barrier the compiler vectorises across bands instead, with gathers that are many times slower.
-    samples.as_chunks().0.iter().inspect(|_| std::hint::black_box(()))
-}
 
 /// One time step of a wave equation on one domain.
 pub(crate) trait Step: Send + Sync {

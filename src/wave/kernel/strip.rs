@@ -3,11 +3,11 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 use super::cells::Cells;
 use super::lanes::width;
-use super::{Shared, absorb, leapfrog};
+use super::{Shared, absorb, dispatch, leapfrog};
 use crate::wave::scheme::Rows;
 use crate::wave::stencil::MAX_RADIUS;
 use crate::wave::{BAND, GROUP, Layout, X, Y, Z};
@@ -48,6 +48,7 @@ pub(crate) struct Strip<'a> {
 impl<'a> Strip<'a> {
     /// # Safety
     /// The groups must come from [`tiles`](super::tiles), in its order, and `shared` must be as `sweep` checks it.
+    #[inline]
     pub(super) unsafe fn new(
         shared: &'a Shared<'a>,
         step: usize,
@@ -59,18 +60,21 @@ impl<'a> Strip<'a> {
     }
 
     /// Each group alone, so that all the terms of an equation find it in the nearest cache.
+    #[inline]
     pub fn groups(&self) -> impl Iterator<Item = Self> {
         let matters = |group: &usize| !self.rows(*group).is_empty();
         self.groups.clone().filter(matters).map(|group| Self { groups: group..group + 1, ..self.clone() })
     }
 
     /// The part above an onset.
+    #[inline]
     pub fn above(mut self, onset: &'a Onset) -> Self {
         self.limits[1] = Some(&onset.0[self.shared.scheme.layout.block_of(0, self.y)..]);
         self
     }
 
     /// The part from an onset down.
+    #[inline]
     pub fn below(mut self, onset: &'a Onset) -> Self {
         self.limits[0] = Some(&onset.0[self.shared.scheme.layout.block_of(0, self.y)..]);
         self

@@ -94,6 +94,7 @@ fn cuts(work: &[usize], parts: usize, gap: usize) -> Vec<isize> {
 }
 
 impl Slab {
+    #[inline]
     pub fn for_each_row(&self, scheme: &Scheme, steps: usize, mut visit: impl FnMut(Row)) {
         let layout = &scheme.layout;
         let groups = (layout.size[X] / GROUP) as isize;

@@ -141,7 +141,7 @@ fn levels() -> Vec<Level> {
     let best = Level::new();
     let mut levels = vec![best, Level::baseline()];
     #[cfg(target_arch = "x86_64")]
-    levels.extend(best.as_avx2().map(Level::Avx2).into_iter().chain(best.as_sse4_2().map(Level::Sse4_2)));
+    levels.extend(best.as_avx2().map(Level::Avx2));
     levels.dedup_by_key(|level| format!("{level:?}"));
     levels
 }
