@@ -1,6 +1,6 @@
 # RTM as a job array, and LSRTM on MPI ranks. With SLURM=y the scripts go to the queue; otherwise they run here.
 
-FIGURES := cluster.png correlations.txt
+FIGURES := agreement.txt lsrtm.H
 CHOICES := SLURM LAUNCH
 include ../common.mk
 
@@ -45,8 +45,6 @@ $(WORK)/lsrtm.H: $(WORK)/data.H lsrtm.sbatch
 	$(IN_WORK) LAUNCH="$(LAUNCH)" bash $(HERE)/lsrtm.sbatch
 endif
 
-$(WORK)/cluster.png: $(WORK)/rtm.H $(WORK)/lsrtm.H
-	cube-plot $^ columns=2 size=1500 scale=rtm,lsrtm titles='RTM from $(PARTS) parts,LSRTM' output=$@
-
-$(WORK)/correlations.txt: $(WORK)/rtm.H $(WORK)/lsrtm.H
-	$(call correlations,$(WORK)/true.H)
+# How far the sum of the parts is from the image of one process, as a relative L2 norm.
+$(WORK)/agreement.txt: $(WORK)/rtm.H
+	($(IN_WORK) rtm <data.H par=job.p | cube-info against=rtm.H get=difference) | tee $@

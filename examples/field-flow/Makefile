@@ -5,10 +5,9 @@
 #   make VP=path/to/marmousi2_vp.H RHO=path/to/marmousi2_rho.H
 
 NAME := field-flow$(if $(VP),-marmousi)
-FIGURES := $(NAME).png correlations.txt leakage.txt
+FIGURES := $(NAME).png
 CHOICES := VP RHO
 include ../common.mk
-.SECONDARY:
 .PHONY: delivery
 
 SPACING := $(call full-or-small,10,25)
@@ -102,34 +101,25 @@ $(WORK)/image.H: $(FLOW)/quality.html
 
 ## How good it is
 
-IMAGING = par=$(FLOW)/survey.par traces=$(FLOW)/work/located.csv vel=$(WORK)/v0.H wavelet=$(FLOW)/work/wavelet.H \
-    ghost=y verbose=n
-
-$(WORK)/up.H $(WORK)/down.H: $(WORK)/%.H: $(FLOW)/quality.html
-	cube-window <$(FLOW)/work/legs.H f3=$(if $(filter up,$*),0,1) n3=1 output=$@
-
-# Under the nodes, and clear of the sea floor.
-TARGET := min1=550 max1=1400 min2=900 max2=3100
+IMAGING := vel=$(WORK)/v0.H seabed=$(FLOOR) ghost=y verbose=n
+WINDOW := min1=450 max1=1400 min2=800 max2=3200
 $(WORK)/true.H: $(WORK)/v0.H ;
-$(WORK)/%.target: $(WORK)/%.H
-	cube-window <$< $(TARGET) out=stdout output=$@
 
-# Whatever down-going energy is left in the up-going leg images in the right place as a mirror. For comparison,
-# the hydrophone alone is an up-going leg that has kept all of it.
-$(WORK)/hydrophone.H: $(FLOW)/quality.html
-	cube-window <$(FLOW)/work/p-ready.H output=$@
+# With no flow: the hydrophone as delivered, at the listed places, with the gun's main pulse for a wavelet.
+$(WORK)/unprepared.H: $(FLOW)/quality.html
+	lsrtm <$(FLOW)/work/p-read.H traces=$(FLOW)/work/p.csv $(IMAGING) fpeak=$(FPEAK) order=8 mode=primary+mirror \
+	    water-mute=0.1 niter=$(ITERATIONS) output=$@
 
-LEAKS := down up hydrophone
-$(LEAKS:%=$(WORK)/%-as-mirror.H): $(WORK)/%-as-mirror.H: $(WORK)/%.H
-	trace-mute <$< traces=$(FLOW)/work/located.csv event=bounce after=$(call periods,12) | rtm $(IMAGING) mode=mirror output=$@
+$(WORK)/rtm.H: $(FLOW)/quality.html
+	trace-mute <$(FLOW)/work/primaries.H traces=$(FLOW)/work/located.csv after=0.15 max-offset=1600 \
+	    | $(RTM) traces=$(FLOW)/work/located.csv $(IMAGING) wavelet=$(FLOW)/work/wavelet.H mode=primary,mirror output=$@
 
-$(WORK)/correlations.txt: $(WORK)/image.target | $(WORK)/true.target
-	$(call correlations,$(WORK)/true.target)
+SHOTS = $$(($$(wc -l <$(WORK)/shots.csv) - 1))
+GATHER.delivered := p-read
+GATHER.prepared := primaries
+$(WORK)/delivered.shown $(WORK)/prepared.shown: $(WORK)/%.shown: $(FLOW)/quality.html
+	cube-window <$(FLOW)/work/$(GATHER.$*).H f2=$$((3 * $(SHOTS))) n2=$(SHOTS) n3=1 | cube-math o2=1 out=stdout output=$@
 
-$(WORK)/leakage.txt: $(WORK)/up-as-mirror.target $(WORK)/hydrophone-as-mirror.target | $(WORK)/down-as-mirror.target
-	$(call correlations,$(WORK)/down-as-mirror.target)
-
-$(WORK)/$(NAME).png: $(WORK)/true.H $(WORK)/image.H $(WORK)/down-as-mirror.H $(WORK)/up-as-mirror.H
-	cube-plot $^ columns=2 size=1300 scale=a,b,leak,leak bar=n nodes=$(WORK)/nodes.csv \
-	    titles='True image,Joint LSRTM,Down-going as mirror,Up-going as mirror: leakage' \
-	    output=$@
+$(WORK)/$(NAME).png: $(WORK)/delivered.shown $(WORK)/prepared.shown $(WORK)/true.shown $(call panels,unprepared rtm image)
+	cube-plot $(SHOWN) columns=2 size=1400 scale=each pclip=90,90,98 aspect=0.45,0.45,true bar=n output=$@ \
+	    titles="A hydrophone as delivered|Its up-going leg after the flow|True image|LSRTM as delivered: correlation $(call score,unprepared)|The flow, then RTM: $(call score,rtm)|The flow, then LSRTM: $(call score,image)"

@@ -1,6 +1,6 @@
-# RTM of over/under data under a reflecting top, of their up- and down-going parts, and LSRTM of them.
+# RTM of over/under data under a reflecting top, of their up-going part, and LSRTM of them.
 
-FIGURES := over-under.png false-reflectors.txt
+FIGURES := over-under.png
 include ../common.mk
 
 SPACING := $(call full-or-small,10,20)
@@ -8,7 +8,7 @@ BAND := $(call full-or-small,fpeak=12 nt=750 dt=0.004,fpeak=5 nt=300 dt=0.01)
 ITERATIONS := $(call full-or-small,60,2)
 WAVES = sources=$(WORK)/source.csv surface=free order=8 $(BAND)
 IMAGING = $(WAVES) receivers=$(WORK)/both.csv vel=$(WORK)/water.H seabed=550
-IMAGES := rtm-pair rtm-up rtm-down lsrtm
+IMAGES := rtm-pair rtm-up lsrtm
 
 $(WORK)/water.H: $(START)
 	cube-math n1=$$((1900 / $(SPACING) + 1)) d1=$(SPACING) n2=$$((4000 / $(SPACING) + 1)) d2=$(SPACING) \
@@ -38,34 +38,28 @@ $(WORK)/over.H $(WORK)/under.H: $(WORK)/%.H: $(WORK)/water.H $(WORK)/density.H $
 $(WORK)/pair.H: $(WORK)/over.H $(WORK)/under.H
 	cube-cat $^ axis=3 output=$@
 
-# S'(S d) with one leg set to zero: over/under data again, but of waves that go one way.
-LEG.up := 0
-LEG.down := 1
-$(WORK)/up.H $(WORK)/down.H: $(WORK)/%.H: $(WORK)/pair.H
-	up-down <$< dz=20 | cube-math expr='in * (i3 == $(LEG.$*))' | up-down dz=20 adj=y output=$@
+# S'(S d) with the down-going leg set to zero: over/under data again, but of waves that go up.
+$(WORK)/up.H: $(WORK)/pair.H
+	up-down <$< dz=20 | cube-math expr='in * (i3 == 0)' | up-down dz=20 adj=y output=$@
 
-$(WORK)/rtm-pair.H $(WORK)/rtm-up.H $(WORK)/rtm-down.H: $(WORK)/rtm-%.H: $(WORK)/%.H $(WORK)/both.csv
-	rtm <$< $(IMAGING) output=$@
+$(WORK)/rtm-pair.H $(WORK)/rtm-up.H: $(WORK)/rtm-%.H: $(WORK)/%.H $(WORK)/both.csv
+	$(RTM) <$< $(IMAGING) output=$@
 
 $(WORK)/lsrtm.H: $(WORK)/pair.H $(WORK)/both.csv
-	lsrtm <$< $(IMAGING) niter=$(ITERATIONS) precondition=none log=$(WORK)/lsrtm.csv verbose=n output=$@
+	lsrtm <$< $(IMAGING) niter=$(ITERATIONS) precondition=none verbose=n output=$@
 
-# LSRTM has a wider band than RTM. For a fair comparison, all images lose the wavenumbers that RTM lacks.
-$(IMAGES:%=$(WORK)/%.cut.H): $(WORK)/%.cut.H: $(WORK)/%.H
-	trace-bandpass <$< flo=$(call full-or-small,0.014,0.006) poles=4 output=$@
+# $(call level,CUBE,DEPTH) is the strength of a level event within 60 m of that depth.
+level = $(call peak,$(1),min1=$$(($(2) - 60)) max1=$$(($(2) + 60)) min2=1500 max2=2500)
 
-# Each image under the source, as a share of the true reflector's rms.
-rms = $$(cube-window <$(1) min1=$$(($(2) - 60)) max1=$$(($(2) + 60)) min2=1800 max2=2200 | cube-info get=rms)
-$(IMAGES:%=$(WORK)/%.scaled.H): $(WORK)/%.scaled.H: $(WORK)/%.cut.H
-	cube-math <$< expr="in / $(call rms,$<,800)" | cube-window min2=200 max2=3800 output=$@
+# All images lose the long wavelengths that only LSRTM restores, and are scaled by the true reflector.
+$(IMAGES:%=$(WORK)/%.shown): $(WORK)/%.shown: $(WORK)/%.H
+	trace-bandpass <$< flo=$(call full-or-small,0.01,0.004) poles=3 output=$(WORK)/$*-cut.H
+	cube-math <$(WORK)/$*-cut.H expr="in / $(call level,$(WORK)/$*-cut.H,800)" \
+	    | cube-window min1=650 max1=1700 min2=1300 max2=2700 out=stdout output=$@
 
-$(WORK)/over-under.png: $(IMAGES:%=$(WORK)/%.scaled.H)
-	cube-plot $^ columns=2 size=1300 clip=0.4 bar=n letters=y sources=$(WORK)/source.csv lines=500 \
-	    titles='RTM of the pair,RTM of its up-going part,RTM of its down-going part,LSRTM of the pair' output=$@
+$(IMAGES:%=$(WORK)/%.score): %.score: %.shown
+	echo "$(call decibels,$(call level,$<,1100),1) and $(call decibels,$(call level,$<,1300),1)" $(TO_TARGET)
 
-$(WORK)/false-reflectors.txt: $(IMAGES:%=$(WORK)/%.scaled.H)
-	for image in $(IMAGES); do \
-	    printf '%-9s at 1100 m %.3f  at 1300 m %.3f\n' $$image \
-	        $(call rms,$(WORK)/$$image.scaled.H,1100) $(call rms,$(WORK)/$$image.scaled.H,1300); \
-	done $(TO_TARGET)
-	@cat $@
+$(WORK)/over-under.png: $(call panels,$(IMAGES))
+	cube-plot $(SHOWN) columns=3 size=1600 clip=0.15 bar=n title='False reflectors at 1100 and 1300 m' output=$@ \
+	    titles="RTM: $(call score,rtm-pair)|Up-going RTM: $(call score,rtm-up)|LSRTM: $(call score,lsrtm)"

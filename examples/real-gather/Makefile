@@ -2,14 +2,9 @@
 #
 #   make SEGY=path/to/obs_vertical.segy
 
-FIGURES := $(if $(SEGY),real-gather.png sea-floor.txt)
-CHOICES := SEGY
+FIGURES := real-gather.png
+NEEDS := SEGY
 include ../common.mk
-
-ifndef SEGY
-all:
-	$(call skip,give SEGY= the path of obs_vertical.segy)
-endif
 
 FILE := $(call located,$(SEGY))
 SPACING := $(call full-or-small,10,20)
@@ -40,18 +35,32 @@ $(WORK)/water.H: $(START)
 	cube-math n1=$$((2000 / $(SPACING) + 1)) d1=$(SPACING) n2=$$((5200 / $(SPACING) + 1)) o2=-2600 d2=$(SPACING) \
 	    label1=z unit1=m label2=x unit2=m expr=$(WATER) output=$@
 
-$(WORK)/image.H: $(WORK)/muted.H $(WORK)/water.H
-	rtm <$< vel=$(WORK)/water.H $(SURVEY) mode=mirror seabed=700 order=8 fpeak=$(call full-or-small,12,7) \
-	    | cube-window min1=700 min2=-2200 max2=2200 output=$@
+$(WORK)/extended.H: $(WORK)/muted.H $(WORK)/water.H
+	rtm <$< vel=$(WORK)/water.H $(SURVEY) mode=mirror seabed=700 order=8 $(call full-or-small,fpeak=12 nh=61,fpeak=7 nh=11) output=$@
 
-$(WORK)/real-gather.png: $(WORK)/filtered.H $(WORK)/image.H
-	cube-plot $^ columns=1 size=1100 scale=each aspect=0.4,true bar=n nodes=$(WORK)/node.csv \
-	    titles='Vertical geophone, deconvolved and filtered|Mirror image' output=$@
+$(WORK)/plain.H: $(WORK)/extended.H
+	cube-window <$< min3=0 max3=0 squeeze=y output=$@
 
-# The depth at which the image is strongest, over 600 m on each side of the instrument.
-$(WORK)/sea-floor.txt: $(WORK)/image.H
-	for x in -1400 1400; do \
-	    cube-window <$< min2=$$((x - 300)) max2=$$((x + 300)) | cube-math reduce=rms along=2 output=$(WORK)/strength.H; \
-	    echo "x = $$x m: $$(cube-math <$(WORK)/strength.H expr='x1 * (in == max(in))' | cube-info get=max) m"; \
-	done $(TO_TARGET)
-	@cat $@
+# The up-going waves that are left image far from the angle at which the mirror lights level beds.
+$(WORK)/signal.H: $(WORK)/extended.H
+	angle-filter <$< nodes=$(WORK)/node.csv mode=mirror width=15 stack=y output=$@
+
+WINDOW := min1=800 max1=1800 min2=-2000 max2=2000
+
+# The rms within 50 m of the sea floor, over that of the water above.
+rms = $$(cube-window <$< $(1) | cube-info get=rms)
+$(WORK)/plain.score $(WORK)/signal.score: %.score: %.shown
+	echo "$(call decibels,$(call rms,min1=1150 max1=1250),$(call rms,max1=1100))" $(TO_TARGET)
+
+$(WORK)/mean.shown: $(WORK)/plain.shown
+	cube-math <$< reduce=mean along=2 | cube-math expr='in / maxabs(in)' label=Amplitude out=stdout output=$@
+
+$(WORK)/mean.score: $(WORK)/mean.shown
+	cube-math <$< expr='x1 * (abs(in) == maxabs(in))' | cube-info get=max $(TO_TARGET)
+
+$(WORK)/gather.shown: $(WORK)/filtered.H
+	cube-window <$< min1=0.5 max1=3.5 | trace-gain tpow=2 out=stdout output=$@
+
+$(WORK)/real-gather.png: $(WORK)/gather.shown $(call panels,plain mean signal)
+	cube-plot $(SHOWN) columns=2 size=1500 scale=t,m,mean,m aspect=0.5 bar=n nodes=$(WORK)/node.csv output=$@ \
+	    titles="The gather, with its water bounce at 2.4 s|Mirror RTM: the floor stands out by $(call score,plain)|The RTM's mean trace peaks at $(call score,mean) m|After angle-filter: by $(call score,signal)"

@@ -1,6 +1,6 @@
 # The same data, from tilted, lossy rock with a light lens, imaged with more and more of what is known of it.
 
-FIGURES := rock.png scores.txt
+FIGURES := rock.png
 include ../common.mk
 
 SPACING := $(call full-or-small,10,25)
@@ -36,7 +36,7 @@ $(WORK)/background.H: $(WORK)/survey.p
 
 $(WORK)/data.H: $(WORK)/background.H
 	wave-model <$(WORK)/velocity.H $(SURVEY) $(KNOWN.lossy) rho=$(WORK)/density.H \
-	    | cube-math $< expr='in - background' | cube-math expr='in + 0.1 * rms(in) * randn()' output=$@
+	    | cube-math $< expr='in - background' | $(call noisy,0.1,1) output=$@
 
 $(IMAGES) $(WORK)/both.H: $(WORK)/%.H: $(WORK)/data.H
 	lsrtm <$< $(SURVEY) $(KNOWN.$*) niter=$(ITERATIONS) output=$@
@@ -53,9 +53,6 @@ $(WORK)/sum.H: $(WORK)/both.H
 $(WORK)/%-density.H: $(WORK)/%.H
 	cube-window <$< f3=1 n3=1 output=$@
 
-$(WORK)/rock.png: $(WORK)/true.H $(IMAGES) $(WORK)/sum.H $(WORK)/parts-density.H $(WORK)/both-density.H
-	cube-plot $^ columns=2 size=1400 scale=m,m,m,m,m,m,m,m output=$@ \
-	    titles='True image,Isotropic,With epsilon and delta,With the tilt too,With Q too,Velocity plus density,True density,Density'
-
-$(WORK)/scores.txt: $(IMAGES) $(WORK)/sum.H | $(WORK)/true.H
-	$(call correlations,$(WORK)/true.H)
+$(WORK)/rock.png: $(WORK)/true.shown $(call panels,isotropic vti tti lossy sum) $(WORK)/parts-density.shown $(WORK)/both-density.shown
+	cube-plot $(SHOWN) columns=2 size=1400 scale=all output=$@ \
+	    titles="True image|Isotropic: correlation $(call score,isotropic)|With epsilon and delta: $(call score,vti)|With the tilt too: $(call score,tti)|With Q too: $(call score,lossy)|Velocity plus density: $(call score,sum)|True density|Density"

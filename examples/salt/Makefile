@@ -4,15 +4,17 @@
 #   make SALT=path/to/segsalt2d_vp.H     a section of the SEG/EAGE salt model, under 450 m of water
 
 NAME := $(if $(SALT),remedies-seg-salt,remedies-salt)
-FIGURES := $(NAME).png $(NAME).txt
+FIGURES := $(NAME).png
 CHOICES := SALT
 include ../common.mk
 
 SPACING := $(call full-or-small,15,75)
-BAND := $(call full-or-small,fpeak=8 nt=$(if $(SALT),520,420) dt=0.008,fpeak=1.6 nt=84 dt=0.04)
+BAND := $(call full-or-small,fpeak=8 nt=$(if $(SALT),580,480) dt=0.008,fpeak=1.6 nt=84 dt=0.04)
 ITERATIONS := $(call full-or-small,10,2)
 SURVEY := par=$(WORK)/survey.p
-# Windows of sediment, in which images are compared with the truth.
+IMAGING := $(SURVEY) accuracy=0.03
+WINDOW := $(if $(SALT),min1=400 min2=1500 max2=6000,min1=400 min2=2000 max2=6000)
+# The sediment in which images are compared with the truth.
 ABOVE := $(if $(SALT),min1=600 max1=1500 min2=2300 max2=5200,min1=480 max1=780 min2=2750 max2=4750)
 BELOW := $(if $(SALT),min1=2620 max1=3100 min2=2500 max2=5800,min1=1680 max1=2300 min2=3300 max2=5200)
 
@@ -39,14 +41,14 @@ $(WORK)/true.H: $(WORK)/v0.H $(WORK)/v.H
 	cube-math $^ expr='1/v0^2 - 1/v^2' label=m unit=s^2/m^2 output=$@
 
 $(WORK)/survey.p: $(WORK)/v0.H $(WORK)/nodes.csv $(WORK)/shots.csv
-	echo vel=$< nodes=$(WORK)/nodes.csv shots=$(WORK)/shots.csv seabed=450 $(BAND) $(TO_TARGET)
+	echo vel=$< nodes=$(WORK)/nodes.csv shots=$(WORK)/shots.csv seabed=450 mode=primary,mirror $(BAND) $(TO_TARGET)
 
-# Full-wave data without their direct arrival, and the same less the waves of the migration velocity.
-$(WORK)/data.H $(WORK)/background.H: $(WORK)/survey.p
-	wave-model <$(WORK)/$(if $(filter %data.H,$@),v,v0).H $(SURVEY) | trace-mute $(SURVEY) after=0.15 max-offset=3000 output=$@
+$(WORK)/data.H: $(WORK)/v.H $(WORK)/survey.p
+	wave-model <$< $(SURVEY) | $(call noisy,0.03,1) output=$@
 
-$(WORK)/rest.H: $(WORK)/data.H $(WORK)/background.H
-	cube-math $^ expr='data - background' output=$@
+# The data less the waves of the migration velocity.
+$(WORK)/rest.H: $(WORK)/data.H
+	wave-model <$(WORK)/v0.H $(SURVEY) | cube-math $< expr='data - in' output=$@
 
 $(WORK)/mute.H: $(WORK)/data.H
 	trace-mute <$< $(SURVEY) after=0.15 max-offset=3000 as-weight=y output=$@
@@ -55,33 +57,31 @@ $(WORK)/dim.H: $(WORK)/mute.H
 	salt-dim $(SURVEY) | cube-math $< expr='in * mute' output=$@
 
 $(WORK)/target.H: $(if $(SALT),seg-picks.csv,picks.csv) $(WORK)/survey.p
-	target-weight $(SURVEY) picks=$< low=0.3 output=$@
+	target-weight $(IMAGING) picks=$< low=0.3 output=$@
+
+$(WORK)/rtm.H: $(WORK)/data.H $(WORK)/mute.H
+	cube-math $^ expr='data * mute' | $(RTM) $(IMAGING) output=$@
 
 # Each step keeps the keys of the one before it.
-KEYS.plain := weight=$(WORK)/mute.H precondition=none
-KEYS.preconditioned := weight=$(WORK)/mute.H
+KEYS.plain := weight=$(WORK)/mute.H
 KEYS.dimmed := weight=$(WORK)/dim.H
 KEYS.subtracted := $(KEYS.dimmed) input=$(WORK)/rest.H
 KEYS.targeted := $(KEYS.subtracted) reweight=$(WORK)/target.H@$(call full-or-small,6,2)
-KEYS.huber := $(KEYS.targeted) norm=huber
-KEYS.damped := $(KEYS.huber) damp=0.002
-STEPS := plain preconditioned dimmed subtracted targeted huber damped
+STEPS := plain dimmed subtracted targeted
 
 $(STEPS:%=$(WORK)/%.H): $(WORK)/%.H: $(addprefix $(WORK)/,data.H rest.H dim.H target.H)
-	lsrtm input=$< $(SURVEY) niter=$(ITERATIONS) $(KEYS.$*) log=$(WORK)/$*.csv verbose=n output=$@
+	lsrtm input=$< $(IMAGING) niter=$(ITERATIONS) $(KEYS.$*) verbose=n output=$@
 
-$(WORK)/rtm.H: $(WORK)/data.H
-	rtm <$< $(SURVEY) output=$@
+$(WORK)/above.H: $(WORK)/true.H
+	cube-window <$< $(ABOVE) output=$@
 
-$(WORK)/$(NAME).png: $(addprefix $(WORK)/,true.H rtm.H $(STEPS:=.H))
-	cube-plot $^ $(STEPS:%=$(WORK)/%.csv) columns=2 size=1250 scale=m,rtm,m,m,m,m,m,m,m,log clip=2e-8,,2e-8 bar=n \
-	    titles='True image|RTM|Plain LSRTM|+ preconditioning|+ salt dimming|+ background subtracted|+ target weight|+ Huber norm|+ damping|Misfit' \
-	    curves=misfit legend="$$(echo $(STEPS) | tr ' ' ,)" output=$@
+$(WORK)/below.H: $(WORK)/true.H
+	cube-window <$< $(BELOW) output=$@
 
-$(WORK)/$(NAME).txt: $(addprefix $(WORK)/,rtm.H $(STEPS:=.H))
-	cube-window <$(WORK)/true.H $(ABOVE) output=$(WORK)/above.H
-	cube-window <$(WORK)/true.H $(BELOW) output=$(WORK)/below.H
-	for image in $^; do echo $$image \
-	    above $$(cube-window <$$image $(ABOVE) | cube-info against=$(WORK)/above.H get=correlation) \
-	    below $$(cube-window <$$image $(BELOW) | cube-info against=$(WORK)/below.H get=correlation); \
-	done $(TO_TARGET) && cat $@
+$(WORK)/rtm.score $(STEPS:%=$(WORK)/%.score): %.score: %.H $(WORK)/above.H $(WORK)/below.H
+	echo $$(cube-window <$< $(ABOVE) | $(call correlation,$(WORK)/above.H)) above, \
+	    $$(cube-window <$< $(BELOW) | $(call correlation,$(WORK)/below.H)) below $(TO_TARGET)
+
+$(WORK)/$(NAME).png: $(WORK)/true.shown $(call panels,rtm $(STEPS))
+	cube-plot $(SHOWN) columns=2 size=1400 scale=m,rtm,m clip=1.5e-8,,1.5e-8 pclip=,90 bar=n output=$@ \
+	    titles="True image|RTM: $(call score,rtm)|LSRTM: $(call score,plain)|+ salt-dim: $(call score,dimmed)|+ background subtracted: $(call score,subtracted)|+ target-weight: $(call score,targeted)"

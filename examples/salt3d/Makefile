@@ -1,14 +1,13 @@
-# Joint mirror + double inversion of full-wave data over a salt dome in 3D, with salt dimming and a target weight.
+# Joint mirror + double inversion of full-wave data over a salt dome in 3D.
 
-FIGURES := salt3d.png correlations.txt
+FIGURES := salt3d.png
 include ../common.mk
-.SECONDARY:
 
 SPACING := $(call full-or-small,25,100)
-BAND := $(call full-or-small,fpeak=5.3 nt=250 dt=0.012,fpeak=3.5 order=8 nt=130 dt=0.03)
+BAND := $(call full-or-small,fpeak=7 order=8 nt=260 dt=0.01,fpeak=3.5 order=8 nt=130 dt=0.03)
 ITERATIONS := $(call full-or-small,10,2)
 SURVEY := par=$(WORK)/survey.p
-DOWN := $(SURVEY) mode=mirror+double areal=$(WORK)/down.H ghost=y
+IMAGING := $(SURVEY) ghost=y
 
 # The earth of data/salt3d.toml, under this survey.
 $(WORK)/earth.toml: $(DATA)/salt3d.toml $(call full-or-small,survey.toml,small-survey.toml) $(START)
@@ -33,12 +32,11 @@ $(WORK)/survey.p: $(WORK)/v0.H $(WORK)/nodes.csv $(WORK)/shots.csv
 	echo vel=$< nodes=$(WORK)/nodes.csv shots=$(WORK)/shots.csv seabed=$(WORK)/floor.H $(BAND) $(TO_TARGET)
 
 # What goes down at the nodes under a free surface: in the earth, and in the migration velocity.
-$(WORK)/down.H: $(WORK)/v.H
-$(WORK)/background.H: $(WORK)/v0.H
-$(WORK)/down.H $(WORK)/background.H: $(WORK)/%.H: $(WORK)/survey.p
-	wave-model <$(filter %.H,$^) $(SURVEY) surface=free vz=$(WORK)/$*-vz.H output=$(WORK)/$*-p.H
-	cube-math <$(WORK)/$*-vz.H expr='-1000 * 1500 * in' output=$(WORK)/$*-z.H
-	pz-sum <$(WORK)/$*-p.H z=$(WORK)/$*-z.H obliquity=y $(SURVEY) | cube-window f4=1 output=$@
+$(WORK)/down.H: $(WORK)/v.H $(WORK)/survey.p
+	$(call record,$(SURVEY),0.03) | cube-window f4=1 output=$@
+
+$(WORK)/background.H: $(WORK)/v0.H $(WORK)/survey.p
+	$(call record,$(SURVEY),0) | cube-window f4=1 output=$@
 
 # The salt is in the migration velocity and not in the image, so its reflection is taken from the data.
 $(WORK)/rest.H: $(WORK)/down.H $(WORK)/background.H
@@ -48,29 +46,19 @@ $(WORK)/rest.H: $(WORK)/down.H $(WORK)/background.H
 $(WORK)/mute.H: $(WORK)/down.H
 	trace-mute <$< $(SURVEY) event=bounce after=0 taper=0.1 as-weight=y output=$@
 
-$(WORK)/salt.H: $(WORK)/down.H
-	salt-dim <$< $(SURVEY) mode=mirror ghost=y low=0.2 output=$@
-
-$(WORK)/weight.H: $(WORK)/mute.H $(WORK)/salt.H
-	cube-math $^ expr='mute * salt' output=$@
-
-$(WORK)/target.H: $(WORK)/down.H picks.csv
-	target-weight <$< picks=picks.csv $(SURVEY) mode=mirror ghost=y low=0.4 output=$@
-
 $(WORK)/rtm.H: $(WORK)/rest.H $(WORK)/mute.H
-	cube-math $^ expr='rest * mute' | rtm $(SURVEY) mode=mirror ghost=y output=$@
+	cube-math $^ expr='rest * mute' | $(RTM) $(IMAGING) mode=mirror output=$@
 
-$(WORK)/joint.H: $(WORK)/rest.H $(WORK)/weight.H $(WORK)/target.H
-	lsrtm <$< $(DOWN) weight=$(WORK)/weight.H reweight=$(WORK)/target.H@$(call full-or-small,7,2) \
-	    niter=$(ITERATIONS) log=$(WORK)/log.csv output=$@
+$(WORK)/joint.H: $(WORK)/rest.H $(WORK)/mute.H
+	lsrtm <$< $(IMAGING) mode=mirror+double areal=$(WORK)/down.H weight=$(WORK)/mute.H niter=$(ITERATIONS) \
+	    log=$(WORK)/log.csv output=$@
 
-$(WORK)/salt3d.png: $(addprefix $(WORK)/,v.H true.H rtm.H joint.H)
-	cube-plot $^ columns=2 size=1400 at=700,1100,1500 scale=v,m,rtm,m nodes=$(WORK)/nodes.csv marks=y,n output=$@ \
-	    titles='Velocity|True image|Mirror RTM|LSRTM of mirror + double, $(ITERATIONS) iterations'
+WINDOW := min1=400 max1=1500 min2=500 max2=2500 min3=500 max3=2500
 
-# Under the nodes, and clear of the sea floor.
-$(WORK)/%.inner: $(WORK)/%.H
-	cube-window <$< min1=500 max1=1500 min2=700 max2=2300 min3=700 max3=2300 out=stdout output=$@
+# Two sections: beside the salt, and across it.
+$(WORK)/%.sections: $(WORK)/%.shown
+	cube-window <$< min3=900 max3=1500 j3=$$((600 / $(SPACING))) out=stdout output=$@
 
-$(WORK)/correlations.txt: $(WORK)/rtm.inner $(WORK)/joint.inner | $(WORK)/true.inner
-	$(call correlations,$(WORK)/true.inner)
+$(WORK)/salt3d.png: $(addprefix $(WORK)/,true.sections rtm.sections joint.sections rtm.score joint.score)
+	cube-plot $(filter %.sections,$^) view=panels columns=2 size=1300 scale=m,m,rtm,rtm,m,m pclip=98 bar=n output=$@ \
+	    titles="True image beside the salt, at y = 900 m|Across it, at y = 1500 m|Mirror RTM: correlation $(call score,rtm) in 3D|Mirror RTM|LSRTM of mirror + double: $(call score,joint)|LSRTM of mirror + double"
