@@ -6,7 +6,8 @@
 //! line / point = √(2π σ / iω),   σ = ∫ v ds = v_rms² t
 //! ```
 //!
-//! along each ray. Each sample is taken for a primary reflection from level beds, or for the direct wave.
+//! along each ray. Each sample is taken for the direct wave, or for reflections from level beds: in equal parts a
+//! primary and its mirror, which has crossed the water between the trace's ends twice more.
 
 use std::f64::consts::TAU;
 
@@ -60,21 +61,27 @@ impl PointToLine {
 }
 
 impl Path<'_> {
-    /// `v_rms²` of the vertical reflection that arrives at each multiple of `dt`, up to `last`.
+    /// The mean `v_rms²` of the vertical primary and mirror that arrive at each multiple of `dt`, up to `last`.
     fn mean_square_speeds(&self, dt: f64, last: f64) -> Vec<f64> {
         let speed = |depth: f64| {
             f64::from(self.speeds[((self.depths.position(depth) + 0.5) as usize).min(self.depths.n - 1)])
         };
         let floor = self.ends[0].max(self.ends[1]);
         let mut depth = self.ends[0].min(self.ends[1]);
+        let water = speed(depth);
+        let delay = (2.0 * (floor - depth) / water / dt).round() as usize;
         let mut sum = 0.0;
-        let step = |count: usize| {
+        let step = |_| {
             let speed = speed(depth);
             // Under the deeper end the wave goes both down and up.
             depth += speed * dt * if depth < floor { 1.0 } else { 0.5 };
             sum += speed * speed;
-            sum / count as f64
+            sum
         };
-        (1..=((last / dt) as usize).min(1 << 20) + 1).map(step).collect()
+        let sums: Vec<f64> = (0..=((last / dt) as usize).min(1 << 20)).map(step).collect();
+        let mirror = |at: usize| {
+            at.checked_sub(delay).map_or(0.0, |it| sums[it]) + water * water * delay.min(at + 1) as f64
+        };
+        (0..sums.len()).map(|at| 0.5 * (sums[at] + mirror(at)) / (at + 1) as f64).collect()
     }
 }
