@@ -42,9 +42,23 @@ pub(crate) struct Step {
     pub energy: f64,
 }
 
+/// The way downhill, `A' Q r`. Its samples are kept at a length of 1, so that f32 serves data in any unit.
+#[derive(Clone)]
+pub(crate) struct Gradient {
+    pub unit: Vector,
+    pub length: f64,
+}
+
 impl Descent {
     /// One iteration, for one adjoint and one forward. `weighted` is `Q r`, which gave the caller its misfit.
-    pub fn advance(self, fit: &impl Operator, metric: &impl Metric, weighted: Vector) -> Result<Self> {
+    /// `steer` turns the gradient into the direction to try.
+    pub fn advance(
+        self,
+        fit: &impl Operator,
+        metric: &impl Metric,
+        weighted: Vector,
+        steer: impl FnOnce(Gradient, &Step) -> Result<Vector>,
+    ) -> Result<Self> {
         let Self { model, residual, last } = self;
 
         // The operator sees only vectors of length 1, so that f32 serves data in any unit.
@@ -52,8 +66,9 @@ impl Descent {
         let pull = weighted.scaled(inverse(length))?;
         let gradient = fit.adjoint(&pull)?;
         let gradient_length = gradient.dot(&gradient)?.sqrt();
-        let gradient = gradient.scaled(inverse(gradient_length))?;
-        let modelled = fit.forward(&gradient)?;
+        let unit = gradient.scaled(inverse(gradient_length))?;
+        let direction = steer(Gradient { unit, length: length * gradient_length }, &last)?;
+        let modelled = fit.forward(&direction)?;
 
         let along = [length * metric.dot(&modelled, &pull)?, length * metric.dot(&last.data, &pull)?];
         drop(pull);
@@ -62,7 +77,7 @@ impl Descent {
         let [alpha, beta] = best_in_plane(products, along)?;
 
         let step = Step {
-            model: gradient.combined(alpha, beta, &last.model)?,
+            model: direction.combined(alpha, beta, &last.model)?,
             data: modelled.combined(alpha, beta, &last.data)?,
             energy: alpha * along[0] + beta * along[1],
         };
@@ -148,7 +163,7 @@ impl<A: Operator> ConjugateDirections<A> {
         let mut descent = Descent { residual: self.data, ..Descent::default() };
         for iteration in 1.. {
             let residual = descent.residual.clone();
-            descent = descent.advance(&self.fit, &Plain, residual)?;
+            descent = descent.advance(&self.fit, &Plain, residual, |gradient, _| Ok(gradient.unit))?;
             if stop(iteration, scale * descent.residual.dot(&descent.residual)?) {
                 break;
             }
@@ -215,7 +230,7 @@ mod tests {
         for metric in [FirstCounts(1.0), FirstCounts(3.0)] {
             descent.remeasure(&metric).unwrap();
             let weighted = metric.weigh(&descent.residual).unwrap();
-            descent = descent.advance(&fit, &metric, weighted).unwrap();
+            descent = descent.advance(&fit, &metric, weighted, |gradient, _| Ok(gradient.unit)).unwrap();
         }
         assert_close(&descent.model, &[3.0, 1.0]);
     }

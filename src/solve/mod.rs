@@ -9,7 +9,7 @@ pub(crate) mod testing;
 mod vector;
 
 pub use conjugate::ConjugateDirections;
-pub(crate) use conjugate::{Descent, Metric, Step};
+pub(crate) use conjugate::{Descent, Gradient, Metric, Step};
 pub(crate) use lbfgs::{Lbfgs, MEMORY, Smooth};
 pub use operator::Operator;
 pub(crate) use store::Store;

@@ -125,6 +125,12 @@ impl Vector {
         })
     }
 
+    /// The same with a length of 1, unless it is zero.
+    pub(crate) fn normalised(self) -> Result<Self> {
+        let length = self.dot(&self)?.sqrt();
+        if length > 0.0 { self.scaled(length.recip()) } else { Ok(self) }
+    }
+
     /// `self + factor * other`.
     pub(crate) fn plus(self, factor: f64, other: &Self) -> Result<Self> {
         self.combined(1.0, factor, other)

@@ -49,7 +49,7 @@ struct ImageKeys {
     /// The image to start from [default: zero]
     #[arg(long, value_name = "CUBE")]
     initial: Option<PathBuf>,
-    /// Any of illumination, balance, whiten and laplacian, with commas; none is plain conjugate gradients
+    /// Any of illumination, balance, whiten, laplacian and deblur, with commas; none is plain conjugate gradients
     #[arg(long, value_name = "LIST", default_value_t = Preconditioning::USUAL)]
     precondition: Preconditioning,
     /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;

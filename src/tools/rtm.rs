@@ -55,8 +55,9 @@ rtm <data.H par=survey.p >image.H";
         settings.reuse = false;
         settings.filters_gathers = !self.stack;
         let velocity = self.imaging.velocity(console)?;
-        if self.precondition != Preconditioning::NONE {
-            settings.reserved += least_memory(&velocity.header, data.survey(), &settings, self.precondition)?;
+        let chosen = self.precondition.fixed();
+        if chosen != Preconditioning::NONE {
+            settings.reserved += least_memory(&velocity.header, data.survey(), &settings, chosen)?;
         }
         let born = imaging::born(console, velocity, data.survey(), settings)?;
         if self.job.plan {
@@ -79,7 +80,7 @@ impl Rtm {
         let header = self.header(born, data, &gathers);
         let mut output = ranks.is_first().then(|| console.create_output(&header)).transpose()?;
         let mut write = |image: &[f32]| output.iter_mut().try_for_each(|output| output.write(image));
-        let conditioning = Conditioning::new(born, data, self.precondition, ranks)?;
+        let conditioning = Conditioning::new(born, data, self.precondition.fixed(), ranks)?;
         let progress = console.progress(born.gathers().len() as u64, "gathers");
         let blocks =
             |gather| conditioning.weigh(data.read(gather)?).map(Arc::new).inspect(|_| progress.advance(1));

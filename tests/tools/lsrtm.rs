@@ -88,6 +88,15 @@ fn the_image_beats_migration_and_the_default_beats_plain_iterations() {
 }
 
 #[test]
+fn deblurring_does_in_four_iterations_what_takes_the_others_six() {
+    let shell = survey();
+    let truth = shell.read("m.H").samples;
+    let slow = invert(&shell, "niter=6 precondition=illumination,balance,whiten,laplacian");
+    let [slow, fast] = [slow, invert(&shell, "")].map(|image| correlation(&image, &truth));
+    assert!(fast > slow, "{fast} {slow}");
+}
+
+#[test]
 fn the_residual_and_the_log_agree_with_modelling_the_image() {
     let shell = survey();
     let data = shell.read("d.H").samples;

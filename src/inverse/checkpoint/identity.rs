@@ -113,7 +113,7 @@ impl Identity {
         let grid = objective.born.grid().clone();
         let angles = objective.angles.as_ref();
         self.add_cube("initial=", objective.initial.as_ref())?;
-        self.add("precondition=", unless(chosen, Preconditioning::USUAL));
+        self.add("precondition=", unless(chosen.fixed(), Preconditioning::USUAL.fixed()));
         self.add("angle-width=", angles.map(|angles| angles.width_in_degrees));
         self.add("horizon=", angles.and_then(|angles| angles.horizon.as_ref()).map(|it| horizon(it, &grid)));
         for penalty in &objective.penalties {

@@ -20,7 +20,8 @@ pub(crate) fn least_memory(
     let traces = survey.gathers().iter().map(|gather| gather.receivers.len()).max().unwrap_or(0);
     let block = (settings.legs.len() * traces * settings.time.n) as u64 * SAMPLE;
     let spectra = if chosen.laplacian { 3 } else { 0 };
-    Ok(image.saturating_mul(2).saturating_add((1 + spectra) * grid + BLOCKS_IN_HAND * block))
+    let images = if chosen.deblur { 4 } else { 2 };
+    Ok(image.saturating_mul(images).saturating_add((1 + spectra) * grid + BLOCKS_IN_HAND * block))
 }
 
 /// A store with as much memory as the vectors can use and the operator can spare.
@@ -28,7 +29,7 @@ pub(super) fn store(
     born: &mut Born,
     observed: &Observed,
     penalties: usize,
-    has_initial: bool,
+    more_images: usize,
 ) -> Result<Store> {
     // The residual, the last step, the new direction, and the weighted copy of one of them.
     const VECTORS: usize = 4;
@@ -36,7 +37,7 @@ pub(super) fn store(
     let count = |flags: &[bool]| flags.iter().filter(|flag| **flag).count();
     let is_weighted = term.weight.is_some() || !term.reweights.is_empty();
     let data = VECTORS + count(&[is_weighted, !term.norm.is_quadratic()]) + 2 * usize::from(term.is_matched);
-    let images = VECTORS * (1 + penalties) + count(&[has_initial, term.holdout.is_some()]);
+    let images = VECTORS * (1 + penalties) + usize::from(term.holdout.is_some()) + more_images;
     let own: usize = observed.lengths().sum();
     let onsets = own / born.settings().time.n;
     let samples = data * own + onsets + images * born.image_header().count()?;

@@ -12,6 +12,7 @@ mod conditioning;
 mod operator;
 mod restart;
 mod results;
+mod stall;
 mod step;
 
 pub(crate) use budget::least_memory;
@@ -26,7 +27,7 @@ use super::objective::Objective;
 use super::penalty::Penalties;
 use super::preconditioner::{Preconditioner, Preconditioning};
 use super::solver::Solver;
-use crate::solve::Descent;
+use crate::solve::{Descent, Gradient};
 use crate::{Born, Cube, Error, Operator, Result, Vector};
 
 /// Lowers an [`Objective`] by preconditioned conjugate directions, as `lsrtm` does.
@@ -49,13 +50,15 @@ pub struct Inversion {
     penalties: Penalties,
     chosen: Preconditioning,
     preconditioner: Option<Preconditioner>,
-    /// The iteration from which the illumination is no longer evened out.
+    /// The iteration from which the fit is held back, since it has left mostly noise.
     stalled_from: Option<usize>,
     /// The draw of codes by which the operator blends its gathers.
     draw: Option<usize>,
     /// `m0`, without blocks if it is zero.
     initial: Vector,
     descent: Descent,
+    /// The gradient before the last step, for as long as deblurring can compare the next with it.
+    last_gradient: Option<Gradient>,
     /// The size of the data's residual, and half its derivative, which gives the next gradient.
     measure: Measure,
     derivative: Vector,
@@ -75,7 +78,8 @@ impl Inversion {
         let Objective { mut born, data, penalties, initial, angles } = objective;
         let penalties = Penalties::new(penalties)?;
         let mut observed = Observed::new(data, born.survey(), born.settings());
-        observed.settle_in(&budget::store(&mut born, &observed, penalties.len(), initial.is_some())?)?;
+        let more_images = usize::from(initial.is_some()) + usize::from(chosen.deblur);
+        observed.settle_in(&budget::store(&mut born, &observed, penalties.len(), more_images)?)?;
         Ok(Self {
             initial: observed.empty().with_blocks(initial.map(|image| on_grid_of(&born, image)))?,
             misfit: Misfit::new(observed, born.settings())?,
@@ -86,6 +90,7 @@ impl Inversion {
             stalled_from: None,
             draw: None,
             descent: Descent::default(),
+            last_gradient: None,
             measure: Measure::default(),
             derivative: Vector::default(),
             best_image: Vector::default(),
@@ -110,7 +115,7 @@ impl Inversion {
 
     /// Finds the weights and the preconditioner, and the residual: that of a checkpoint, or of the initial image.
     pub(crate) fn start(&mut self, saved: Option<Saved>) -> Result<()> {
-        saved.iter().try_for_each(|saved| self.weigh_as(saved))?;
+        saved.iter().try_for_each(|saved| self.condition_as(saved))?;
         self.blend_for(0)?;
         let born = &self.modelling.born;
         let grid = born.grid().clone();

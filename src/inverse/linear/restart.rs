@@ -1,13 +1,14 @@
 //! What a least-squares migration saves.
 //!
 //! Its blocks are the variable and its last step; the residual and its last step, each with every rank's gathers
-//! in order and then the penalties; any matching filters; and any image of the least held-out misfit.
+//! in order and then the penalties; any matching filters; any image of the least held-out misfit; and any
+//! gradient that deblurring keeps.
 
 use serde::{Deserialize, Serialize};
 
 use super::Inversion;
 use crate::inverse::checkpoint::{Checkpoint, Saved};
-use crate::solve::{Descent, Step};
+use crate::solve::{Descent, Gradient, Step};
 use crate::{Result, Vector};
 
 #[derive(Deserialize, Serialize)]
@@ -20,6 +21,10 @@ struct State {
     /// A job that began under version 1 goes on with the whitening of that.
     #[serde(default)]
     whitening_follows_wavelet: bool,
+    /// One that began without deblurring goes on without.
+    #[serde(default)]
+    deblurs: bool,
+    gradient_length: Option<f64>,
 }
 
 /// Files of version 1 have a strength and a block for each of these penalties, and the block of one that is off
@@ -37,6 +42,8 @@ impl Inversion {
             stalled_from: self.stalled_from,
             mean_gain: matching.map(|matching| matching.mean_gain),
             whitening_follows_wavelet: self.misfit.weights.wavelet.is_some(),
+            deblurs: self.chosen.deblur,
+            gradient_length: self.last_gradient.as_ref().map(|gradient| gradient.length),
         };
         let mut file = checkpoint.create(&state, &self.history, self.misfit.term().ranks);
         file.write_shared(model)?;
@@ -48,12 +55,19 @@ impl Inversion {
         }
         matching.iter().try_for_each(|matching| file.write_gathers(&matching.filters))?;
         file.write_shared(&self.best_image)?;
+        self.last_gradient.iter().try_for_each(|gradient| file.write_shared(&gradient.unit))?;
         file.finish()
     }
 
-    /// Makes ready to find the weights that a saved job had.
-    pub(super) fn weigh_as(&mut self, saved: &Saved) -> Result<()> {
+    /// Makes ready to find the weights and the preconditioner that a saved job had.
+    pub(super) fn condition_as(&mut self, saved: &Saved) -> Result<()> {
         let state: State = saved.state()?;
+        if state.deblurs && !self.chosen.deblur {
+            return Err(saved
+                .blocks
+                .refuse("it is the checkpoint of a job that differs in its precondition="));
+        }
+        self.chosen.deblur = state.deblurs;
         self.misfit.weights.wavelet.take_if(|_| !state.whitening_follows_wavelet);
         Ok(())
     }
@@ -93,6 +107,9 @@ impl Inversion {
         }
         if observed.term.holdout.is_some() {
             self.best_image = saved.read_shared(observed, &image)?;
+        }
+        if let Some(length) = state.gradient_length {
+            self.last_gradient = Some(Gradient { unit: saved.read_shared(observed, &image)?, length });
         }
         saved.blocks.finish()?;
 

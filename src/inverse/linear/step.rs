@@ -6,12 +6,10 @@ use super::Inversion;
 use super::operator::{Broadcast, Stacked};
 use crate::inverse::checkpoint::Checkpoint;
 use crate::inverse::history::History;
+use crate::inverse::preconditioner::Remigration;
 use crate::inverse::solver::{PATIENCE, Solver, Stop};
-use crate::solve::Step;
+use crate::solve::{Gradient, Step};
 use crate::{Cube, Operator, Result, Vector};
-
-/// An iteration that explains less than this share of the misfit has left mostly noise.
-const STALL: f64 = 0.02;
 
 impl Solver for Inversion {
     fn step(&mut self) -> Result<()> {
@@ -23,8 +21,15 @@ impl Solver for Inversion {
         let derivative = take(&mut self.derivative).stacked_on(below);
         let operator = self.penalties.under(&self.modelling, &self.preconditioner).after(Broadcast(ranks));
         let metric = Stacked { misfit: &self.misfit, penalties: &self.penalties };
-        self.descent = take(&mut self.descent).advance(&operator, &metric, derivative)?;
+        let before = self.last_gradient.take();
+        let mut kept = None;
+        let descent = take(&mut self.descent).advance(&operator, &metric, derivative, |gradient, step| {
+            kept = (self.chosen.deblur && self.stalled_from.is_none()).then(|| gradient.clone());
+            self.direction(gradient, before, step)
+        });
         drop(operator);
+        self.descent = descent?;
+        self.last_gradient = kept;
 
         self.misfit.match_gathers(&self.residuals().0)?;
         self.measure()?;
@@ -78,6 +83,9 @@ impl Inversion {
         let is_redrawn = term.draw_in(iteration) != term.draw_in(iteration - 1);
         let is_reweighted = term.is_reweighted_in(iteration);
         self.watch_for_stall(iteration)?;
+        if is_redrawn || is_reweighted || self.is_slow() {
+            self.last_gradient = None;
+        }
         self.blend_for(iteration)?;
         if is_redrawn {
             self.restart_on_new_codes(iteration)?;
@@ -93,6 +101,22 @@ impl Inversion {
             self.remeasure_last_step()?;
         }
         Ok(())
+    }
+
+    /// The gradient, deblurred if there is one from before the last step.
+    fn direction(&self, gradient: Gradient, before: Option<Gradient>, step: &Step) -> Result<Vector> {
+        let Some((preconditioner, before)) =
+            self.preconditioner.as_ref().zip(before.filter(|it| it.length > 0.0))
+        else {
+            return Ok(gradient.unit);
+        };
+        let change = before.unit.plus(-gradient.length / before.length, &gradient.unit)?;
+        let remigration = Remigration {
+            step: &step.model.clone().normalised()?.block(0)?,
+            change: &change.normalised()?.block(0)?,
+            unexplained: self.history.latest().misfit,
+        };
+        preconditioner.deblurred(&gradient.unit, &remigration)?.normalised()
     }
 
     /// A reweighted step falls short of the least robust norm along it. The penalties take their strength from the
@@ -134,26 +158,6 @@ impl Inversion {
         self.measure()
     }
 
-    /// Once the fit has stalled, evening out the illumination would only fill the shadows with noise, so it ends.
-    /// A penalty holds noise back by itself, and new weights or codes bring new signal.
-    fn watch_for_stall(&mut self, iteration: usize) -> Result<()> {
-        let [.., before, last] = self.history.records() else { return Ok(()) };
-        let term = self.misfit.term();
-        let has_new_weights = (2..=iteration).any(|iteration| term.is_reweighted_in(iteration));
-        let is_steady = term.encoding.is_none() && self.penalties.is_empty() && !has_new_weights;
-        let is_slow = last.misfit > (1.0 - STALL) * before.misfit;
-        let is_stalled = self.chosen.illumination && is_steady && (is_slow || self.stalled_from.is_some());
-        if let Some(preconditioner) = &mut self.preconditioner
-            && is_stalled != self.stalled_from.is_some()
-        {
-            self.descent.model = preconditioner.converted(&self.descent.model)?;
-            self.descent.last.model = preconditioner.converted(&self.descent.last.model)?;
-            preconditioner.set_scaled(!is_stalled);
-            self.stalled_from = is_stalled.then_some(iteration);
-        }
-        Ok(())
-    }
-
     pub(super) fn measure(&mut self) -> Result<()> {
         self.derivative = Vector::default();
         (self.measure, self.derivative) = self.misfit.measure(&self.residuals().0)?;
@@ -171,8 +175,9 @@ impl Inversion {
     pub(super) fn record(&mut self) -> Result<()> {
         let iteration = self.history.records().len();
         let term = self.misfit.term();
+        let dropped = if self.chosen.illumination { "illumination" } else { "deblur" };
         let notes = [
-            (self.stalled_from == Some(iteration)).then(|| "stalled: illumination dropped".to_string()),
+            (self.stalled_from == Some(iteration)).then(|| format!("stalled: {dropped} dropped")),
             term.is_reweighted_in(iteration).then(|| "reweighted".to_string()),
             term.draw_in(iteration).map(|draw| format!("misfit of the supergathers of draw {draw}")),
         ];

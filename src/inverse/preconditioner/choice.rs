@@ -3,14 +3,14 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-/// The ways of speeding convergence that are in use, parsed from any of `illumination`, `balance`, `whiten` and
-/// `laplacian` with commas, or from `none`.
+/// The ways of speeding convergence that are in use, parsed from any of `illumination`, `balance`, `whiten`,
+/// `laplacian` and `deblur` with commas, or from `none`.
 ///
 /// ```
 /// use seamirror::Preconditioning;
 ///
 /// assert_eq!("none".parse(), Ok(Preconditioning::NONE));
-/// assert_eq!("whiten,laplacian,balance,illumination".parse(), Ok(Preconditioning::USUAL));
+/// assert_eq!("whiten,deblur,laplacian,balance,illumination".parse(), Ok(Preconditioning::USUAL));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Preconditioning {
@@ -18,22 +18,36 @@ pub struct Preconditioning {
     pub(crate) balance: bool,
     pub(crate) whiten: bool,
     pub(crate) laplacian: bool,
+    pub(crate) deblur: bool,
 }
 
 impl Preconditioning {
     /// Plain conjugate gradients.
-    pub const NONE: Self = Self { illumination: false, balance: false, whiten: false, laplacian: false };
-    /// All four ways.
-    pub const USUAL: Self = Self { illumination: true, balance: true, whiten: true, laplacian: true };
+    pub const NONE: Self =
+        Self { illumination: false, balance: false, whiten: false, laplacian: false, deblur: false };
+    /// All five ways.
+    pub const USUAL: Self =
+        Self { illumination: true, balance: true, whiten: true, laplacian: true, deblur: true };
 
     /// Whether any acts on the image.
     pub(crate) fn changes_variable(self) -> bool {
-        self.illumination || self.laplacian
+        self.illumination || self.laplacian || self.deblur
     }
 
-    fn switches(&mut self) -> [(&'static str, &mut bool); 4] {
-        let Self { illumination, balance, whiten, laplacian } = self;
-        [("illumination", illumination), ("balance", balance), ("whiten", whiten), ("laplacian", laplacian)]
+    /// Those that are settled before the first iteration.
+    pub(crate) fn fixed(self) -> Self {
+        Self { deblur: false, ..self }
+    }
+
+    fn switches(&mut self) -> [(&'static str, &mut bool); 5] {
+        let Self { illumination, balance, whiten, laplacian, deblur } = self;
+        [
+            ("illumination", illumination),
+            ("balance", balance),
+            ("whiten", whiten),
+            ("laplacian", laplacian),
+            ("deblur", deblur),
+        ]
     }
 }
 
@@ -48,7 +62,7 @@ impl FromStr for Preconditioning {
         for word in text.split(',') {
             let known =
                 chosen.switches().into_iter().find(|(name, _)| word.trim().eq_ignore_ascii_case(name));
-            *known.ok_or("expected none, or any of illumination,balance,whiten,laplacian")?.1 = true;
+            *known.ok_or("expected none, or any of illumination,balance,whiten,laplacian,deblur")?.1 = true;
         }
         Ok(chosen)
     }
@@ -80,8 +94,8 @@ mod tests {
     proptest! {
         #![proptest_config(crate::seeded(64))]
         #[test]
-        fn preconditioners_read_as_they_print([illumination, balance, whiten, laplacian]: [bool; 4]) {
-            let chosen = Preconditioning { illumination, balance, whiten, laplacian };
+        fn preconditioners_read_as_they_print([illumination, balance, whiten, laplacian, deblur]: [bool; 5]) {
+            let chosen = Preconditioning { illumination, balance, whiten, laplacian, deblur };
             prop_assert_eq!(chosen.to_string().parse(), Ok(chosen));
         }
     }

@@ -2,11 +2,17 @@
 //!
 //! The scale `S` evens out the illumination, so that deep reflectors converge with shallow ones. `K` filters
 //! out low wavenumbers. The mask `M` keeps any filter from leaking into the water or the air.
+//!
+//! `deblur` is no part of `P`. It turns each gradient in `p` into a better direction, and is new in each iteration.
 
 mod choice;
+mod deblur;
 mod laplacian;
+mod tiles;
 
 pub use choice::Preconditioning;
+use deblur::Deblur;
+pub(super) use deblur::Remigration;
 use laplacian::RootLaplacian;
 use rayon::prelude::*;
 
@@ -25,6 +31,7 @@ pub(super) struct Preconditioner {
     /// Without it `S` is only a mask.
     is_scaled: bool,
     filter: Option<RootLaplacian>,
+    deblur: Option<Deblur>,
 }
 
 impl Preconditioner {
@@ -37,17 +44,28 @@ impl Preconditioner {
             energy.iter_mut().zip(leg).for_each(|(sum, energy)| *sum += gain * gain * energy);
         }
         ranks.sum_samples(&mut energy);
-        let filter = chosen.laplacian.then(|| {
-            let speed = 1.0 / mean_where_lit(&energy[..cells], |cell| born.velocity()[cell].recip());
+        let speed = 1.0 / mean_where_lit(&energy[..cells], |cell| born.velocity()[cell].recip());
+        let wavelength = f64::from(speed) / born.settings().wavelet.peak_frequency();
+        let axes = [0, 1, 2].map(|axis| grid.axis(axis));
+        Ok(Self {
+            scale: scale_for(energy),
+            is_scaled: chosen.illumination,
             // The corner lies at half the wavenumber that the peak frequency images at normal incidence.
-            let wavelength = f64::from(speed) / born.settings().wavelet.peak_frequency();
-            RootLaplacian::new([0, 1, 2].map(|axis| grid.axis(axis)), wavelength)
-        });
-        Ok(Self { scale: scale_for(energy), is_scaled: chosen.illumination, filter })
+            filter: chosen.laplacian.then(|| RootLaplacian::new(axes, wavelength)),
+            deblur: chosen.deblur.then(|| Deblur::new(axes, wavelength, ranks)),
+        })
     }
 
     pub fn set_scaled(&mut self, is_scaled: bool) {
         self.is_scaled = is_scaled;
+    }
+
+    /// A gradient in `p`, times what a remigration shows of the inverse Hessian.
+    pub fn deblurred(&self, gradient: &Vector, remigration: &Remigration) -> Result<Vector> {
+        let Some(deblur) = &self.deblur else { return Ok(gradient.clone()) };
+        let mut direction = deblur.apply(&gradient.block(0)?, remigration)?;
+        direction.chunks_mut(self.scale.len()).for_each(|image| self.mask(image));
+        gradient.with_blocks([Ok(direction)])
     }
 
     /// The variable that will give the same image once the scale has been dropped, or taken up again.
@@ -131,6 +149,7 @@ mod tests {
             scale,
             is_scaled: true,
             filter: Some(RootLaplacian::new(axes.each_ref(), 90.0)),
+            deblur: None,
         };
         assert!(adjoint_gap(&preconditioner, &[3 * 315]) < 1e-5);
         let image = samples(&preconditioner.forward(&noise(&[315], 1)).unwrap());

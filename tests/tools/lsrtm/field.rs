@@ -94,6 +94,8 @@ fn matching_takes_up_each_gathers_gain_and_delay_and_keeps_the_amplitude() {
 #[test]
 fn damping_keeps_its_strength_under_a_reweight_and_under_the_huber_norm() {
     let shell = survey();
+    // A reweight would interrupt deblurring, and so take another path to the same image.
+    shell.run("echo ' precondition=illumination,balance,whiten,laplacian' >>survey.p");
     like_data(&shell, "w.H", |_, _| 0.1);
     let damped = invert(&shell, "damp=0.2 niter=8");
     assert!(error(&invert(&shell, "damp=0.2 niter=8 reweight=w.H@3"), &damped) < 1e-3);

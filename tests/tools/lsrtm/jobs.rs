@@ -5,7 +5,7 @@ use super::*;
 /// Keys that use everything that can be used together, on the files of `weights`.
 const EVERYTHING: [&str; 3] = [
     "weight=w.H reweight=w.H@3 initial=start.H damp=0.2 nh=3 dso=0.05 norm=huber angle-width=60 \
-     precondition=illumination,balance,whiten,laplacian",
+     precondition=illumination,balance,whiten,laplacian,deblur",
     "weight=w.H reweight=w.H@2 damp=0.2 norm=huber encode=2 redraw=2 mode=primary,mirror+double",
     "damp=0.02 norm=huber match=y holdout=0.2 water-mute=-0.05",
 ];
@@ -51,6 +51,7 @@ fn a_damaged_or_foreign_checkpoint_is_refused_and_left_as_it_was() {
         ("reweight=w.H@2", "reweight="),
         ("vel=feet.H", "units of vel="),
         ("holdout=0.1", "holdout="),
+        ("precondition=illumination,balance,whiten,laplacian", "precondition="),
         ("niter=1", "more than niter=1"),
     ] {
         let said = shell.fail(&line(&format!("checkpoint=state {keys}")));
