@@ -15,58 +15,105 @@ pub(super) struct Lattice {
 }
 
 impl Lattice {
-    pub fn index(&self, [z, x, y]: [usize; 3]) -> usize {
-        z + self.size[Z] * (x + self.size[X] * y)
-    }
-
     /// The earliest time at each node, given some nodes' own times, none of them negative. Times past `limit`
     /// may be left infinite.
     pub fn arrivals(&self, seeds: impl Iterator<Item = ([usize; 3], f32)>, limit: f32) -> Vec<f32> {
-        let mut times = vec![f32::INFINITY; self.slowness.len()];
-        let mut trials = times.clone();
+        let mut march = March::on(self);
         // The bits of times are ordered as the times are.
-        let entry = |node: [usize; 3], time: f32| Reverse((time.to_bits(), node.map(|at| at as u32)));
-        let mut front: BinaryHeap<_> = seeds.map(|(node, time)| entry(node, time)).collect();
-        while let Some(Reverse((bits, node))) = front.pop() {
-            let time = f32::from_bits(bits);
-            let node = node.map(|at| at as usize);
+        let entry = |place: usize, time: f32| Reverse(u64::from(time.to_bits()) << 32 | place as u64);
+        let mut front: BinaryHeap<_> = seeds.map(|(node, time)| entry(march.place(node), time)).collect();
+        while let Some(Reverse(bits)) = front.pop() {
+            let time = f32::from_bits((bits >> 32) as u32);
+            let place = bits as u32 as usize;
             if time > limit {
                 break;
-            } else if times[self.index(node)].is_finite() {
+            } else if march.nodes[place].trial == CLOSED {
                 continue;
             }
-            times[self.index(node)] = time;
-            for next in [Z, X, Y].into_iter().flat_map(|axis| self.neighbours(node, axis)) {
-                let index = self.index(next);
-                if times[index].is_infinite() {
-                    let time = self.upwind(&times, next);
-                    if time < trials[index] {
-                        trials[index] = time;
+            march.nodes[place] = Node { time, trial: CLOSED, ..march.nodes[place] };
+            for next in march.strides.into_iter().flat_map(|stride| [place - stride, place + stride]) {
+                if march.nodes[next].trial != CLOSED {
+                    let time = march.upwind(next);
+                    if time < march.nodes[next].trial {
+                        march.nodes[next].trial = time;
                         front.push(entry(next, time));
                     }
                 }
             }
         }
-        times
+        let column = |(x, y)| &march.nodes[march.place([0, x, y])..][..self.size[Z]];
+        self.columns().flat_map(column).map(|node| node.time).collect()
     }
 
-    fn neighbours(&self, node: [usize; 3], axis: usize) -> impl Iterator<Item = [usize; 3]> {
-        let places = [node[axis].wrapping_sub(1), node[axis] + 1].into_iter();
-        places.filter(move |&place| place < self.size[axis]).map(move |place| {
-            let mut next = node;
-            next[axis] = place;
-            next
-        })
+    fn columns(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.size[Y]).flat_map(|y| (0..self.size[X]).map(move |x| (x, y)))
+    }
+}
+
+/// The trial of a node whose time is known, or which lies outside.
+const CLOSED: f32 = -1.0;
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// Infinite until it is known.
+    time: f32,
+    /// The earliest that has been proposed.
+    trial: f32,
+    slowness: f32,
+    /// One over the squared spacing of its row.
+    row_weight: f32,
+}
+
+/// The nodes within a closed border, so that each has all its neighbours.
+struct March {
+    nodes: Vec<Node>,
+    /// 0 along an axis of one node, which is then its own neighbour.
+    strides: [usize; 3],
+    /// One over the squared spacings.
+    weights: [f32; 3],
+}
+
+impl March {
+    fn on(lattice: &Lattice) -> Self {
+        let mut strides = [0; 3];
+        let mut count = 1;
+        for (stride, size) in strides.iter_mut().zip(lattice.size).filter(|(_, size)| *size > 1) {
+            *stride = count;
+            count *= size + 2;
+        }
+        let border = Node { time: f32::INFINITY, trial: CLOSED, slowness: 0.0, row_weight: 0.0 };
+        let mut march =
+            Self { nodes: vec![border; count], strides, weights: lattice.spacing.map(|it| it.powi(-2)) };
+        for ((x, y), column) in lattice.columns().zip(lattice.slowness.chunks(lattice.size[Z])) {
+            let top = march.place([0, x, y]);
+            for ((node, &slowness), ratio) in
+                march.nodes[top..].iter_mut().zip(column).zip(&lattice.row_ratios)
+            {
+                let row_weight = (lattice.spacing[Z] * ratio).powi(-2);
+                *node = Node { trial: f32::INFINITY, slowness, row_weight, ..border };
+            }
+        }
+        march
+    }
+
+    fn place(&self, node: [usize; 3]) -> usize {
+        node.iter().zip(self.strides).map(|(at, stride)| (at + 1) * stride).sum()
     }
 
     /// Solves `Σ ((t - t_axis) / d_axis)² = slowness²` over the axes whose neighbour is earlier than t.
-    fn upwind(&self, times: &[f32], node: [usize; 3]) -> f32 {
-        let earliest =
-            |axis| self.neighbours(node, axis).map(|it| times[self.index(it)]).fold(f32::INFINITY, f32::min);
-        let spacing = |axis| self.spacing[axis] * if axis == Z { self.row_ratios[node[Z]] } else { 1.0 };
-        let mut known = [Z, X, Y].map(|axis| (earliest(axis), spacing(axis).powi(-2)));
-        known.sort_unstable_by_key(|(time, _)| time.to_bits());
-        let (mut a, mut b, mut c) = (0.0, 0.0, -self.slowness[self.index(node)].powi(2));
+    fn upwind(&self, place: usize) -> f32 {
+        let Node { slowness, row_weight, .. } = self.nodes[place];
+        let earliest = |axis: usize| {
+            self.nodes[place - self.strides[axis]].time.min(self.nodes[place + self.strides[axis]].time)
+        };
+        let mut known =
+            [(earliest(Z), row_weight), (earliest(X), self.weights[X]), (earliest(Y), self.weights[Y])];
+        for (first, second) in [(0, 1), (1, 2), (0, 1)] {
+            if known[second].0 < known[first].0 {
+                known.swap(first, second);
+            }
+        }
+        let (mut a, mut b, mut c) = (0.0, 0.0, -slowness.powi(2));
         let mut delay = f32::INFINITY;
         for (time, weight) in known {
             let lag = time - known[0].0;
@@ -95,7 +142,7 @@ mod tests {
         let times = lattice.arrivals([([0, 0, 0], 3.0)].into_iter(), f32::MAX);
         for node in [[19, 0, 0], [10, 29, 0], [19, 13, 19], [3, 2, 24]] {
             let distance = (node[Z] as f32).hypot(1.5 * node[X] as f32).hypot(node[Y] as f32);
-            let late = times[lattice.index(node)] - 3.0 - 2.0 * distance;
+            let late = times[node[Z] + 20 * (node[X] + 30 * node[Y])] - 3.0 - 2.0 * distance;
             assert!((-1e-3..4.0).contains(&late), "{node:?}: {late}");
         }
     }

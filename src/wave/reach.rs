@@ -43,13 +43,13 @@ impl Reach {
         let onsets = sources
             .iter()
             .map(|(transducer, step)| (node(transducer), *step as f32 / clock.steps_per_frame as f32));
-        let there = lattice.arrivals(onsets, end + margin);
-        let back = match receivers {
+        let back = || match receivers {
             Some(transducers) => {
                 lattice.arrivals(transducers.iter().map(|transducer| (node(transducer), 0.0)), end + margin)
             }
-            None => vec![0.0; there.len()],
+            None => vec![0.0; lattice.slowness.len()],
         };
+        let (there, back) = rayon::join(|| lattice.arrivals(onsets, end + margin), back);
 
         let blocks = lattice.size[X] * lattice.size[Y];
         let mut spans = vec![Span::default(); blocks * clock.intervals];
