@@ -37,8 +37,8 @@ use crate::survey::{Point, Survey};
 use crate::wave::{Pages, Warp};
 use crate::{Axis, Cube, Error, Header, Result};
 
-/// Changes the image of one leg of one gather before it is summed.
-pub(crate) type LegFilter<'a> = dyn Fn(usize, &Leg, &mut [f32]) -> Result<()> + Sync + 'a;
+/// Changes the image of one leg of one gather before it is summed. The image holds only the listed columns.
+pub(crate) type LegFilter<'a> = dyn Fn(usize, &Leg, &[usize], &mut [f32]) -> Result<()> + Sync + 'a;
 
 /// Models data from an image, and migrates data to an image.
 ///
@@ -160,6 +160,11 @@ impl Born {
         self.first_block..self.first_block + self.blends.len()
     }
 
+    /// Does something for each block, on as many at once as the plan has room for.
+    pub(crate) fn for_each_block(&self, visit: impl Fn(usize) -> Result<()> + Sync) -> Result<()> {
+        in_order(self.gathers(), self.cache.plan.workers, |block, _: Share| visit(block), |_, ()| Ok(()))
+    }
+
     /// Sets aside up to so many more bytes for the caller, and says how many there were.
     pub(crate) fn reserve(&mut self, wanted: u64) -> u64 {
         let granted = self.cache.give_up(wanted);
@@ -232,11 +237,21 @@ impl Born {
         let whole = Window::whole(self.job.earth.image_model());
         self.sum_on(&whole, slices, |block, threads| {
             let data = blocks(block)?;
-            let mut sum = Patch::zeros(whole.clone(), slices)?;
+            let experiments: Vec<_> = (0..legs.len()).map(|leg| self.experiment(block, leg)).collect();
+            // Strengths that are not the image itself become it only on the whole grid.
+            let is_local = self.scatterers.is_local();
+            let window = if is_local {
+                Window::around(experiments.iter().map(Experiment::whole))
+            } else {
+                whole.clone()
+            };
+            let columns = window.columns_in(&whole);
+            let mut sum = Patch::zeros(window, slices)?;
             for (number, leg) in legs.iter().enumerate() {
-                let mut image =
-                    self.image_of(&self.migrate_legs(block, number..number + 1, &data, threads)?);
-                filter(block, leg, &mut image)?;
+                let strengths = self.migrate_legs(block, number..number + 1, &data, threads)?;
+                let mut image = if is_local { strengths.on(&sum.window) } else { self.image_of(&strengths) };
+                drop(strengths);
+                filter(block, leg, &columns, &mut image)?;
                 sum.samples.iter_mut().zip(image).for_each(|(sum, part)| *sum += part);
             }
             Ok(sum)

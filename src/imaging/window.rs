@@ -33,6 +33,12 @@ impl Window {
         self.rows * self.xs.len() * self.ys.len()
     }
 
+    /// The numbers of its columns in a window that holds it.
+    pub fn columns_in(&self, outer: &Self) -> Vec<usize> {
+        let column = |x: usize, y: usize| outer.column([x, y], 0).start / outer.rows;
+        self.ys.clone().flat_map(|y| self.xs.clone().map(move |x| column(x, y))).collect()
+    }
+
     /// Where the model's column at x and y lies in a stack of images on this window.
     pub fn column(&self, [x, y]: [usize; 2], slice: usize) -> Range<usize> {
         let start =
@@ -54,20 +60,18 @@ impl Patch {
 
     /// Adds it to the same stack on a window that holds its own.
     pub fn add_to<T: From<f32> + std::ops::AddAssign + Send>(&self, outer: &Window, sums: &mut [T]) {
-        const PIECE: usize = 1 << 16;
+        const PIECE: usize = 1 << 15;
         let Window { rows, xs, ys } = &self.window;
-        let plane = outer.rows * outer.xs.len();
-        let slices = sums.chunks_mut(outer.cells()).zip(self.samples.chunks(self.window.cells()));
-        for (sums, own) in slices {
-            let planes = sums
-                .par_chunks_mut(plane)
-                .skip(ys.start - outer.ys.start)
-                .zip(own.par_chunks(rows * xs.len()));
-            planes.with_min_len(PIECE.div_ceil(rows * xs.len())).for_each(|(sums, own)| {
-                let sums = &mut sums[rows * (xs.start - outer.xs.start)..];
-                sums.iter_mut().zip(own).for_each(|(sum, sample)| *sum += T::from(*sample));
-            });
-        }
+        let planes = sums.chunks_mut(outer.cells()).flat_map(|slice| {
+            slice.chunks_mut(outer.rows * outer.xs.len()).skip(ys.start - outer.ys.start).take(ys.len())
+        });
+        let pieces = planes.zip(self.samples.chunks(rows * xs.len())).flat_map(|(sums, own)| {
+            sums[rows * (xs.start - outer.xs.start)..].chunks_mut(PIECE).zip(own.chunks(PIECE))
+        });
+        let pieces = pieces.collect::<Vec<_>>().into_par_iter().with_min_len(PIECE.div_ceil(rows * xs.len()));
+        pieces.for_each(|(sums, own)| {
+            sums.iter_mut().zip(own).for_each(|(sum, sample)| *sum += T::from(*sample))
+        });
     }
 
     pub fn on(&self, outer: &Window) -> Vec<f32> {

@@ -199,6 +199,17 @@ fn the_first_filtered_step_follows_the_filtered_migration() {
 }
 
 #[test]
+fn angles_are_filtered_alike_within_an_aperture() {
+    let shell = survey();
+    shell.run("(echo x,z; seq -f %g,10 300 20 400) >shots.csv; printf 'x,z\\n350,95\\n450,95\\n' >nodes.csv");
+    shell.run(&format!("echo ' mode=primary aperture=100' >>survey.p; {MODEL} <m.H >d.H"));
+    let filter = "rtm <d.H par=survey.p nh=5 stack=n | angle-filter nodes=nodes.csv width=30";
+    let want = shell.cube(&format!("{filter} | cube-math 'expr=in*(x1>100)' reduce=sum along=4")).samples;
+    let image = invert(&shell, "nh=5 precondition=none niter=1 angle-width=30");
+    assert!(correlation(&image, &want) > 0.999 && image[..10 * NZ].iter().all(|cell| *cell == 0.0));
+}
+
+#[test]
 fn illumination_lifts_the_deep_reflector_and_whitening_sharpens_both() {
     let shell = survey();
     let [plain, lit, white] = ["none", "illumination", "whiten"]

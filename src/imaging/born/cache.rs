@@ -60,7 +60,7 @@ impl IncidentCache {
                 Pages::<f32>::bytes_for(LocalImage::length(&target, settings.half_offsets) as f64)
                     + scattering::bytes_for(&target, settings.half_offsets);
             let local_images = components * earth.physics.arrays().fields as f64 * local_image;
-            let window = if settings.filters_gathers {
+            let window = if settings.filters_gathers && !scatterers.is_local() {
                 Window::whole(earth.image_model())
             } else {
                 Window::around([experiment.whole()].into_iter())

@@ -62,6 +62,7 @@ pub(super) struct Scatterers {
     first_rows: Vec<usize>,
     /// For each part, the row at which its strengths begin everywhere, if they reach beyond its scatterers.
     tops: Vec<Option<usize>>,
+    highest: usize,
 }
 
 impl Scatterers {
@@ -88,8 +89,9 @@ impl Scatterers {
             Some(resampling) => Some(resampling.first_row(highest).saturating_sub(reach)),
             None => (reach > 0).then(|| highest.saturating_sub(reach)),
         };
-        let tops = parts.iter().map(|part| top(part.reach(earth))).collect();
-        Self { parts, components, strengths, first_rows, tops }
+        let tops: Vec<_> = parts.iter().map(|part| top(part.reach(earth))).collect();
+        let highest = tops.iter().map(|top| top.unwrap_or(highest)).min().unwrap_or(0);
+        Self { parts, components, strengths, first_rows, tops, highest }
     }
 
     pub fn strength_count(&self) -> usize {
@@ -103,8 +105,7 @@ impl Scatterers {
 
     /// The first row at which any has.
     pub fn highest(&self) -> usize {
-        let highest = || self.first_rows.iter().copied().min().unwrap_or(0);
-        self.tops.iter().map(|top| top.unwrap_or_else(highest)).min().unwrap_or(0)
+        self.highest
     }
 
     /// Whether the image is its own strength.

@@ -37,8 +37,8 @@ impl Operator for Filtered {
         let first = self.born.gathers().start;
         let gathers = self.born.survey().gathers();
         let filter = self.filter.as_ref().map(|filter| {
-            move |gather: usize, leg: &Leg, image: &mut [f32]| {
-                filter.apply(gathers[gather].source, leg.paths(), image);
+            move |gather: usize, leg: &Leg, columns: &[usize], image: &mut [f32]| {
+                filter.apply_to_columns(gathers[gather].source, leg.paths(), columns, image);
                 Ok(())
             }
         });

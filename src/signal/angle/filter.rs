@@ -123,14 +123,20 @@ impl AngleFilter {
 
     /// Leaves the signal in the extended image of one gather.
     pub(crate) fn apply(&self, node: Point, paths: Paths, image: &mut [f32]) {
+        self.apply_to_columns(node, paths, &Vec::from_iter(0..self.image.space().traces()), image);
+    }
+
+    /// The same for an image that holds only these columns.
+    pub(crate) fn apply_to_columns(&self, node: Point, paths: Paths, held: &[usize], image: &mut [f32]) {
         let z = self.image.depth();
         let space = self.image.space();
-        let columns = panels(image, self.image.section_len(), z.n).into_par_iter().enumerate();
+        let section_len = self.image.section_len() / space.traces() * held.len();
+        let columns = panels(image, section_len, z.n).into_par_iter().enumerate();
         let lit = columns.filter(|(_, panel)| panel.iter().any(|trace| trace.iter().any(|it| *it != 0.0)));
         lit.for_each_init(
             || self.buffers(),
             |buffers, (column, mut panel)| {
-                let column = column % space.traces();
+                let column = held[column % held.len()];
                 let x = space.axis(1).at(column % space.axis(1).n);
                 let angles = |row: usize| {
                     let (low, high) = paths.angles(node, x, z.at(row));
