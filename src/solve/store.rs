@@ -65,6 +65,12 @@ impl Store {
         Ok(block(Place::Disk { file, offset }))
     }
 
+    /// Whether all blocks have so far been in memory, where so many more bytes would fit too.
+    pub(super) fn has_room_for(&self, bytes: usize) -> bool {
+        let ledger = self.ledger();
+        ledger.file.is_none() && ledger.allowance >= bytes as u64
+    }
+
     fn ledger(&self) -> MutexGuard<'_, Ledger> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -1,6 +1,6 @@
 //! The vectors that operators act on.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -64,6 +64,28 @@ impl Vector {
         Ok(vector)
     }
 
+    /// The same for blocks of these lengths, which `make` gives by their indices. Threads make several at once if
+    /// all fit in memory.
+    pub(crate) fn with_blocks_from(
+        &self,
+        lengths: &[usize],
+        make: &(dyn Fn(usize) -> Result<Vec<f32>> + Sync),
+    ) -> Result<Self> {
+        self.made(lengths.len(), lengths.iter().sum(), make)
+    }
+
+    /// So many blocks, which take so many samples more than are held now.
+    fn made(
+        &self,
+        count: usize,
+        more: usize,
+        make: &(dyn Fn(usize) -> Result<Vec<f32>> + Sync),
+    ) -> Result<Self> {
+        let keep = |index| self.store.keep(make(index)?).map(Arc::new);
+        let blocks = each(count, self.store.has_room_for(more * size_of::<f32>()), &keep)?;
+        Ok(Self { blocks, store: self.store.clone() })
+    }
+
     /// Appends a block.
     pub(crate) fn push(&mut self, samples: Vec<f32>) -> Result<()> {
         self.blocks.push(Arc::new(self.store.keep(samples)?));
@@ -116,10 +138,35 @@ impl Vector {
         }))
     }
 
+    /// As [`Self::map`], on several blocks at once if memory allows.
+    pub(crate) fn par_map(self, change: &(dyn Fn(usize, &mut [f32]) -> Result<()> + Sync)) -> Result<Self> {
+        let empty = self.empty_like();
+        let copied =
+            self.blocks.iter().filter(|block| Arc::strong_count(block) > 1).map(|block| block.len()).sum();
+        let blocks: Vec<_> = self.blocks.into_iter().map(|block| Mutex::new(Some(block))).collect();
+        empty.made(blocks.len(), copied, &|index| {
+            let block = blocks[index].lock().unwrap_or_else(PoisonError::into_inner).take();
+            let mut samples = block.expect("each block is changed once").into_samples()?;
+            change(index, &mut samples).map(|()| samples)
+        })
+    }
+
+    /// What `measure` makes of each block and its like in another vector, in order.
+    pub(crate) fn measures<T: Send>(
+        &self,
+        other: &Self,
+        measure: impl Fn(&[f32], &[f32]) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        self.require_shape_of(other)?;
+        let is_in_memory = self.store.has_room_for(0) && other.store.has_room_for(0);
+        let count = self.blocks.len().min(other.blocks.len());
+        each(count, is_in_memory, &|index| Ok(measure(&self.block(index)?, &other.block(index)?)))
+    }
+
     /// `factor * self`.
     pub(crate) fn scaled(self, factor: f64) -> Result<Self> {
         let scale = |piece: &mut [f32]| piece.iter_mut().for_each(|x| *x = (factor * f64::from(*x)) as f32);
-        self.map(|_, block| {
+        self.par_map(&|_, block| {
             block.par_chunks_mut(PIECE).for_each(scale);
             Ok(())
         })
@@ -144,7 +191,7 @@ impl Vector {
         } else if other.blocks.is_empty() {
             return self.scaled(a);
         }
-        self.map(|index, block| {
+        self.par_map(&|index, block| {
             block.par_chunks_mut(PIECE).zip(other.block(index)?.par_chunks(PIECE)).for_each(|(xs, ys)| {
                 xs.iter_mut().zip(ys).for_each(|(x, y)| *x = (a * f64::from(*x) + b * f64::from(*y)) as f32);
             });
@@ -158,8 +205,7 @@ impl Vector {
     ///
     /// If the lengths of the two vectors' blocks differ, or a block on disk cannot be read.
     pub fn dot(&self, other: &Self) -> Result<f64> {
-        self.require_shape_of(other)?;
-        self.blocks().zip(other.blocks()).map(|(a, b)| Ok(dot(&a?, &b?))).sum()
+        Ok(self.measures(other, dot)?.iter().sum())
     }
 
     fn require_shape_of(&self, other: &Self) -> Result<()> {
@@ -171,6 +217,14 @@ impl Vector {
         let cause = format!("{} do not match {}", shape(self), shape(other));
         Err(Error::input("vector", cause, "give the blocks that the operator makes"))
     }
+}
+
+/// The results of so many jobs, or the failure of the first that fails.
+fn each<T: Send>(count: usize, at_once: bool, job: &(dyn Fn(usize) -> Result<T> + Sync)) -> Result<Vec<T>> {
+    if !at_once {
+        return (0..count).map(job).collect();
+    }
+    (0..count).into_par_iter().map(job).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// The inner product of two runs of samples, summed in f64 and in a fixed order.

@@ -49,7 +49,7 @@ impl Matching {
 
     /// Convolves each gather with its filter, or with a `direction` of -1 does the transpose of that.
     pub(super) fn filter(&self, data: Vector, direction: isize) -> Result<Vector> {
-        data.map(|index, block| {
+        data.par_map(&|index, block| {
             self.lags.convolve(block, &self.filters.block(index)?, direction);
             Ok(())
         })

@@ -14,6 +14,8 @@ mod water;
 mod weights;
 mod whitening;
 
+use std::sync::OnceLock;
+
 pub(crate) use encoding::{CommonSpread, Encoding};
 pub(super) use filter::Lags;
 pub(crate) use gathers::Gathers;
@@ -126,11 +128,12 @@ impl Misfit {
         }
         let weighted = self.weights.apply(Through::Whole(self.robust.as_ref()), &residual)?;
         if self.term().norm.is_quadratic() {
-            measure.legs = vec![0.0; self.weights.gains().len()];
-            for (residual, weighted) in residual.blocks().zip(weighted.blocks()) {
-                add_by_leg(&mut measure.legs, &residual?, &weighted?);
-            }
-            self.term().ranks.sum(&mut measure.legs);
+            let by_leg = |residual: &[f32], weighted: &[f32]| {
+                let mut legs = vec![0.0; self.weights.gains().len()];
+                add_by_leg(&mut legs, residual, weighted);
+                legs
+            };
+            measure.legs = self.sum_by_leg(residual.measures(&weighted, by_leg)?);
         }
         self.require_finite(&measure)?;
         if self.term().holdout.is_some() {
@@ -201,15 +204,26 @@ impl Misfit {
     fn norms(&self, weighted: Vector, threshold: f32) -> Result<(Vec<f64>, Vector)> {
         let of_trace =
             |work: &mut Vec<f32>, trace: &mut [f32]| self.to_robust_weights(trace, threshold, work);
-        let mut sums = vec![0.0; self.weights.gains().len()];
-        let robust = weighted.map(|_, block| {
-            for (leg, sum) in block.chunks_mut((block.len() / sums.len()).max(1)).zip(&mut sums) {
-                let traces = leg.par_chunks_mut(self.weights.time.n).with_min_len(32);
-                *sum += traces.map_init(Vec::new, of_trace).collect::<Vec<_>>().iter().sum::<f64>();
-            }
+        let of_leg = |leg: &mut [f32]| {
+            let traces = leg.par_chunks_mut(self.weights.time.n).with_min_len(32);
+            traces.map_init(Vec::new, of_trace).collect::<Vec<_>>().iter().sum::<f64>()
+        };
+        let sizes: Vec<OnceLock<Vec<f64>>> = weighted.lengths().map(|_| OnceLock::new()).collect();
+        let robust = weighted.par_map(&|index, block| {
+            let legs = block.chunks_mut((block.len() / self.weights.gains().len()).max(1));
+            sizes[index].get_or_init(|| legs.map(of_leg).collect());
             Ok(())
         })?;
+        Ok((self.sum_by_leg(sizes.into_iter().filter_map(OnceLock::into_inner)), robust))
+    }
+
+    /// Adds each block's numbers for the legs, in order and over all ranks.
+    fn sum_by_leg(&self, blocks: impl IntoIterator<Item = Vec<f64>>) -> Vec<f64> {
+        let mut sums = vec![0.0; self.weights.gains().len()];
+        for legs in blocks {
+            sums.iter_mut().zip(legs).for_each(|(sum, leg)| *sum += leg);
+        }
         self.term().ranks.sum(&mut sums);
-        Ok((sums, robust))
+        sums
     }
 }

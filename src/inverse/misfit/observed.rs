@@ -104,7 +104,8 @@ impl Observed {
 
     /// The data of these gathers, unblended.
     pub fn read(&self, gathers: impl Iterator<Item = usize>) -> Result<Vector> {
-        self.empty.with_blocks(gathers.map(|gather| self.read_from(&self.term.data, gather)))
+        let (gathers, lengths): (Vec<_>, Vec<_>) = gathers.map(|it| (it, self.layout.block_len(it))).unzip();
+        self.empty.with_blocks_from(&lengths, &|index| self.read_from(&self.term.data, gathers[index]))
     }
 
     fn read_from(&self, source: &Gathers, gather: usize) -> Result<Vec<f32>> {

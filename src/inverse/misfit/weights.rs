@@ -106,7 +106,7 @@ impl Weights {
     }
 
     pub fn apply(&self, through: Through, data: &Vector) -> Result<Vector> {
-        data.clone().map(|index, block| self.weigh(through, index, block))
+        data.clone().par_map(&|index, block| self.weigh(through, index, block))
     }
 
     /// One of this rank's blocks, counted from 0, under the weights.
