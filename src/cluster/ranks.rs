@@ -13,8 +13,9 @@ mod link;
 use std::ffi::OsStr;
 use std::ops::Range;
 
+use super::division;
 use super::launcher::Launch;
-use crate::Result;
+use crate::{Error, Result};
 use link::Link;
 
 /// This process's place among those of its job.
@@ -65,14 +66,50 @@ impl Ranks {
         Some((cores.get() / (self.rivals + 1)).max(1))
     }
 
-    /// The first rank is the one that writes and speaks.
-    pub fn is_first(self) -> bool {
-        self.link.is_none_or(|link| link.rank() == 0)
+    /// This rank's number, counted from 0.
+    pub fn own(self) -> usize {
+        self.link.map_or(0, Link::rank)
     }
 
-    /// This rank's gathers. Shares follow each other in the order of the ranks, and the last may be empty.
-    pub fn share(self, gathers: usize) -> Range<usize> {
-        share(gathers, self.link.map_or(0, Link::rank), self.count())
+    /// The first rank is the one that writes and speaks.
+    pub fn is_first(self) -> bool {
+        self.own() == 0
+    }
+
+    /// This rank's share of so many equal jobs. Shares follow each other in the order of the ranks, and the last
+    /// may be empty.
+    pub fn share(self, jobs: usize) -> Range<usize> {
+        share(jobs, self.own(), self.count())
+    }
+
+    /// The same for jobs of these costs. Those of the first rank count, so that no machine's rounding can make the
+    /// shares overlap.
+    pub fn share_by_cost(self, mut costs: Vec<f64>) -> Range<usize> {
+        if !self.is_first() {
+            costs.fill(0.0);
+        }
+        self.sum(&mut costs);
+        division::runs(&costs, self.count()).swap_remove(self.own())
+    }
+
+    /// Every rank's number, in their order. It must be under 2⁵³.
+    pub fn each(self, number: usize) -> Vec<usize> {
+        let mut numbers = vec![0.0; self.count()];
+        numbers[self.own()] = number as f64;
+        self.sum(&mut numbers);
+        numbers.into_iter().map(|number| number as usize).collect()
+    }
+
+    /// Gives the first rank the failure of the lowest that has one. The others are relieved of theirs.
+    pub fn report_to_first(self, outcome: Result<()>) -> Result<()> {
+        let mut failure = None;
+        let message =
+            outcome.err().map(|error| Ok(error.to_string().bytes().map(f32::from).collect::<Vec<_>>()));
+        self.deliver(message.into_iter(), |bytes| {
+            failure.get_or_insert_with(|| bytes.iter().map(|byte| *byte as u8).collect::<Vec<_>>());
+            Ok(())
+        })?;
+        failure.map_or(Ok(()), |bytes| Err(Error::Input(String::from_utf8_lossy(&bytes).into())))
     }
 
     /// Replaces each value by its sum over the ranks, taken in their order. All get the same bits.

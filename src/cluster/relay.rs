@@ -1,6 +1,5 @@
 //! Blocks of samples on their way from every rank to the first, which writes them.
 
-use std::ops::Range;
 use std::path::Path;
 
 use super::ranks::Ranks;
@@ -10,20 +9,23 @@ use crate::formats::spool::Spool;
 /// Takes each gather's block, in the order of the gathers.
 pub(crate) type Sink<'a> = dyn FnMut(usize, Vec<f32>) -> Result<()> + Send + 'a;
 
-/// Runs `work` on each rank, and hands the blocks of all `gathers` to the first rank's `write`, in order.
+/// Runs `work` on each rank, and hands the blocks of all gathers to the first rank's `write`, in order.
 ///
 /// The other ranks keep theirs in a file under `scratch` until their turn, so that they neither wait nor
 /// outgrow their memory.
 pub(crate) fn relay(
     ranks: Ranks,
-    gathers: Range<usize>,
     scratch: Option<&Path>,
     work: impl FnOnce(&mut Sink) -> Result<()>,
     mut write: impl FnMut(usize, &[f32]) -> Result<()> + Send,
 ) -> Result<()> {
     if ranks.is_first() {
-        work(&mut |gather, block| write(gather, &block))?;
-        let mut next = gathers.start + ranks.share(gathers.len()).end;
+        // The first rank's share is never empty, and the others' follow it.
+        let mut next = 0;
+        work(&mut |gather, block| {
+            next = gather + 1;
+            write(gather, &block)
+        })?;
         return ranks.deliver(std::iter::empty::<Result<Vec<f32>>>(), |block| {
             next += 1;
             write(next - 1, block)

@@ -25,6 +25,7 @@ mod stepping;
 #[cfg(test)]
 mod tests;
 mod window;
+mod workload;
 
 pub use born::Born;
 pub(crate) use born::LegFilter;
@@ -37,6 +38,7 @@ pub use rock::Rock;
 pub use scatter::Scatter;
 pub(crate) use settings::{Areal, Blend};
 pub use settings::{Settings, Surface};
+pub(crate) use workload::workloads;
 
 pub use crate::earth::Property;
 pub use crate::signal::wavelet::Wavelet;

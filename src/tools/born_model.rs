@@ -42,7 +42,7 @@ born-model <m.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 mode=primary,
         let mut settings = self.imaging.settings(console, &survey, time)?;
         settings.half_offsets =
             half_offsets(&input.header().in_si()?, &velocity.header.in_si()?, settings.scatter.parts())?;
-        settings.gathers = Some(job::share(console, &gathers));
+        settings.gathers = Some(job::share(console, &gathers, &velocity, &survey, &settings)?);
         settings.reserved = (input.header().count()? * size_of::<f32>()) as u64;
         settings.reuse = false;
         let born = imaging::born(console, velocity, &survey, settings)?;
@@ -53,7 +53,7 @@ born-model <m.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 mode=primary,
         image.require_finite()?;
         let header = image.header.measuring("Pressure", "");
         let mut data = Recorder::new(console, None, &header, &survey, born.settings())?;
-        data.record(gathers, |sink| born.model(&image.samples, sink))?;
+        data.record(born.gathers(), |sink| born.model(&image.samples, sink))?;
         data.finish()
     }
 }

@@ -92,7 +92,7 @@ fwi <p.H par=survey.p vel=v0.H seabed=150 bands=6,10 niter=5 log=log.csv >v1.H";
         let velocity = self.imaging.velocity(console)?;
         let mut settings = self.imaging.settings(console, &survey, data.time().clone())?;
         for_whole_records(console, &mut settings);
-        let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &mut settings)?;
+        let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
             term.norm = Arc::new(Huber);
         }

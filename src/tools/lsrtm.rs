@@ -86,7 +86,7 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         let gathers = self.job.selected(data.survey())?;
         let velocity = self.imaging.velocity(console)?;
         let mut settings = self.imaging.settings_for(console, &data)?;
-        let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &mut settings)?;
+        let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
             term.norm = Arc::new(Huber);
         }

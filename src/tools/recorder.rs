@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::keys::job;
 use crate::cli::Console;
 use crate::cluster::relay::{Sink, relay};
 use crate::imaging::Settings;
@@ -35,17 +34,13 @@ impl<'a> Recorder<'a> {
         Ok(Self { console, scratch: settings.scratch.as_deref(), writer })
     }
 
-    /// Takes the job's `gathers`, of which `model` makes this rank's share.
-    pub fn record(
-        &mut self,
-        gathers: Range<usize>,
-        model: impl FnOnce(&mut Sink) -> Result<()>,
-    ) -> Result<()> {
-        let progress = self.console.progress(job::share(self.console, &gathers).len() as u64, "gathers");
+    /// Takes the job's gathers, of which `model` makes this rank's `own`.
+    pub fn record(&mut self, own: Range<usize>, model: impl FnOnce(&mut Sink) -> Result<()>) -> Result<()> {
+        let progress = self.console.progress(own.len() as u64, "gathers");
         let work =
             |sink: &mut Sink| model(&mut |gather, block| sink(gather, block).map(|()| progress.advance(1)));
         let write = |gather, block: &[f32]| self.writer.iter_mut().try_for_each(|it| it.write(gather, block));
-        relay(self.console.ranks(), gathers, self.scratch, work, write)
+        relay(self.console.ranks(), self.scratch, work, write)
     }
 
     pub fn finish(self) -> Result<()> {

@@ -51,10 +51,10 @@ rtm <data.H par=survey.p >image.H";
         let gathers = self.job.selected(data.survey())?;
         let mut settings = self.imaging.settings_for(console, &data)?;
         settings.half_offsets = self.offsets.nh;
-        settings.gathers = Some(job::share(console, &gathers));
         settings.reuse = false;
         settings.filters_gathers = !self.stack;
         let velocity = self.imaging.velocity(console)?;
+        settings.gathers = Some(job::share(console, &gathers, &velocity, data.survey(), &settings)?);
         let chosen = self.precondition.fixed();
         if chosen != Preconditioning::NONE {
             settings.reserved += least_memory(&velocity.header, data.survey(), &settings, chosen)?;
@@ -63,7 +63,7 @@ rtm <data.H par=survey.p >image.H";
         if self.job.plan {
             return job::print_plan(console, &born, 0);
         }
-        data.check(born.gathers())?;
+        born.for_each_block(|gather| data.check([gather]))?;
         self.migrate(console, &born, &data, gathers)
     }
 }
@@ -91,7 +91,7 @@ impl Rtm {
         } else {
             let scratch = self.imaging.wave.scratch.as_deref();
             let write = |_, image: &[f32]| write(&conditioning.filter(image.to_vec())?);
-            relay(ranks, gathers, scratch, |sink| born.migrate_each(blocks, sink), write)?;
+            relay(ranks, scratch, |sink| born.migrate_each(blocks, sink), write)?;
         }
         output.map_or(Ok(()), |output| output.finish())
     }

@@ -58,8 +58,9 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
         let survey = self.imaging.wave.survey.load()?;
         let gathers = self.job.selected(&survey)?;
         let mut settings = self.imaging.wave_settings(console, &survey, time)?;
-        settings.gathers = Some(job::share(console, &gathers));
-        let modelling = Modelling::new(console.read_input()?, survey.clone(), settings)?;
+        let velocity = console.read_input()?;
+        settings.gathers = Some(job::share(console, &gathers, &velocity, &survey, &settings)?);
+        let modelling = Modelling::new(velocity, survey.clone(), settings)?;
         modelling.warnings().iter().for_each(|warning| console.warn(warning));
         if self.job.plan {
             let passes = if self.vz.is_some() { 2.0 } else { 1.0 };
@@ -80,7 +81,7 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
         let movie =
             movie.map(|path| self.write_movie(console, path, &modelling, &header, &gathers)).transpose()?;
         for (quantity, output) in &mut outputs {
-            output.record(gathers.clone(), |sink| modelling.record(*quantity, sink))?;
+            output.record(modelling.gathers(), |sink| modelling.record(*quantity, sink))?;
         }
         movie.map_or(Ok(()), CubeWriter::finish)?;
         outputs.into_iter().try_for_each(|(_, output)| output.finish())

@@ -2,14 +2,17 @@
 //!
 //! A checkpoint holds only what iterations change: the job's identity, its history, the solver's own numbers,
 //! and the solver's vectors. Weights and preconditioners follow from the inputs, and are made again.
+//! Of several ranks, each writes its own gathers to a part, and the first writes the rest.
 
 mod checksum;
 mod identity;
+mod parts;
 mod version_1;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(crate) use identity::Identity;
+use parts::{Part, Parts};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use version_1::OldIdentity;
@@ -33,6 +36,12 @@ struct Summary<'a, S> {
     #[serde(flatten)]
     history: &'a History,
     identity: &'a Identity,
+    parts: Option<&'a Parts>,
+}
+
+#[derive(Deserialize)]
+struct Parted {
+    parts: Option<Parts>,
 }
 
 #[derive(Deserialize)]
@@ -45,12 +54,19 @@ pub(crate) struct Saved {
     pub(super) history: History,
     summary: toml::Table,
     pub(super) blocks: CheckpointReader,
+    path: PathBuf,
+    /// Those that hold this rank's gathers, once any have been read.
+    parts: Option<Vec<Part>>,
 }
 
-/// A new state. A failure is kept for the end, since other ranks go on sending their blocks.
-pub(super) struct Saving {
+/// A new state. A failure is kept for the end, where the ranks meet.
+pub(super) struct Saving<'a> {
+    path: &'a Path,
     /// The first rank's.
     file: Option<Result<CheckpointWriter>>,
+    /// That of the parts, if there are any, and this rank's.
+    stamp: Option<u32>,
+    part: Option<Result<CheckpointWriter>>,
     ranks: Ranks,
 }
 
@@ -77,13 +93,28 @@ impl Checkpoint {
                 blocks.refuse(&format!("it has done {done} iterations, more than niter={iterations}"))
             );
         }
-        Ok(Some(Saved { history, summary, blocks }))
+        Ok(Some(Saved { history, summary, blocks, path: self.path.clone(), parts: None }))
     }
 
-    /// Starts a state with a solver's own numbers. All ranks take part, and the first writes.
-    pub(super) fn create(&self, state: &impl Serialize, history: &History, ranks: Ranks) -> Saving {
-        let summary = Summary { state, history, identity: &self.identity };
-        Saving { file: ranks.is_first().then(|| CheckpointWriter::create(&self.path, &summary)), ranks }
+    /// Starts a state with a solver's own numbers. All ranks take part, each with so many blocks of its own in a vector.
+    pub(super) fn create(
+        &self,
+        state: &impl Serialize,
+        history: &History,
+        ranks: Ranks,
+        own_blocks: usize,
+    ) -> Saving<'_> {
+        let parts =
+            Parts { stamp: ranks.each(fastrand::u32(..) as usize)[0] as u32, blocks: ranks.each(own_blocks) };
+        let parts = Some(&parts).filter(|parts| parts.blocks[1..].iter().any(|blocks| *blocks > 0));
+        let summary = Summary { state, history, identity: &self.identity, parts };
+        Saving {
+            path: &self.path,
+            file: ranks.is_first().then(|| CheckpointWriter::create(&self.path, &summary)),
+            stamp: parts.map(|parts| parts.stamp),
+            part: parts.filter(|_| own_blocks > 0).map(|parts| parts.create(&self.path, ranks.own())),
+            ranks,
+        }
     }
 }
 
@@ -91,7 +122,11 @@ fn parse<T: DeserializeOwned>(summary: &toml::Table, blocks: &CheckpointReader) 
     summary.clone().try_into().map_err(|_| blocks.damaged())
 }
 
-impl Saving {
+fn append(file: &mut Option<Result<CheckpointWriter>>, block: &[f32]) {
+    *file = file.take().map(|file| file.and_then(|mut file| file.write(block).map(|()| file)));
+}
+
+impl Saving<'_> {
     /// Writes a vector that every rank has whole.
     pub fn write_shared(&mut self, vector: &Vector) -> Result<()> {
         vector.blocks().try_for_each(|block| self.write(&block?))
@@ -99,18 +134,24 @@ impl Saving {
 
     /// Writes a vector of which every rank has its own gathers' blocks.
     pub fn write_gathers(&mut self, vector: &Vector) -> Result<()> {
-        self.ranks.deliver(vector.blocks(), |block| self.write(block))
+        let file = if self.stamp.is_some() { &mut self.part } else { &mut self.file };
+        vector.blocks().try_for_each(|block| block.map(|block| append(file, &block)))
     }
 
     /// Writes a block that every rank has whole.
     pub fn write(&mut self, block: &[f32]) -> Result<()> {
-        self.file = self.file.take().map(|file| file.and_then(|mut file| file.write(block).map(|()| file)));
+        append(&mut self.file, block);
         Ok(())
     }
 
-    /// Replaces the old state.
+    /// Replaces the old state, if all ranks have saved theirs. Only the first is told of a failure.
     pub fn finish(self) -> Result<()> {
-        self.file.map_or(Ok(()), |file| file?.finish())
+        let own = self.part.map_or(Ok(()), |part| parts::finish(self.path, part?));
+        let all = self.ranks.report_to_first(own);
+        let Some(file) = self.file else { return all };
+        let outcome = all.and_then(|()| file?.finish());
+        parts::remove(self.path, |stamp| (Some(stamp) == self.stamp) == outcome.is_err());
+        outcome
     }
 }
 
@@ -128,9 +169,29 @@ impl Saved {
     /// Reads this rank's blocks, of these lengths, and passes over those of the others.
     pub(super) fn read_gathers(&mut self, observed: &Observed, lengths: &[usize]) -> Result<Vector> {
         let own = observed.term.own_blocks();
-        self.blocks.skip(own.start)?;
-        let vector = self.read_shared(observed, lengths)?;
-        self.blocks.skip(observed.term.block_count() - own.end)?;
+        let count = observed.term.block_count();
+        let Parted { parts: Some(listed) } = self.state()? else {
+            self.blocks.skip(own.start)?;
+            let vector = self.read_shared(observed, lengths)?;
+            return self.blocks.skip(count - own.end).map(|()| vector);
+        };
+        if listed.blocks.iter().copied().try_fold(0, usize::checked_add) != Some(count) {
+            return Err(self.blocks.damaged());
+        }
+        let parts = self.parts.take().map_or_else(|| listed.open(&self.path, own), Ok)?;
+        let mut vector = observed.empty().clone();
+        let mut lengths = lengths.iter();
+        for Part { file, counts: [before, wanted, after] } in self.parts.insert(parts) {
+            file.skip(*before)?;
+            lengths.by_ref().take(*wanted).try_for_each(|length| vector.push(file.read(*length)?))?;
+            file.skip(*after)?;
+        }
         Ok(vector)
+    }
+
+    /// Refuses files that go on past their last blocks, and gives the history.
+    pub(super) fn finish(self) -> Result<History> {
+        self.parts.into_iter().flatten().try_for_each(|part| part.file.finish())?;
+        self.blocks.finish().map(|()| self.history)
     }
 }

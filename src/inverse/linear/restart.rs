@@ -45,7 +45,8 @@ impl Inversion {
             deblurs: self.chosen.deblur,
             gradient_length: self.last_gradient.as_ref().map(|gradient| gradient.length),
         };
-        let mut file = checkpoint.create(&state, &self.history, self.misfit.term().ranks);
+        let term = self.misfit.term();
+        let mut file = checkpoint.create(&state, &self.history, term.ranks, term.own_blocks().len());
         file.write_shared(model)?;
         file.write_shared(&last.model)?;
         for vector in [residual, &last.data] {
@@ -111,9 +112,7 @@ impl Inversion {
         if let Some(length) = state.gradient_length {
             self.last_gradient = Some(Gradient { unit: saved.read_shared(observed, &image)?, length });
         }
-        saved.blocks.finish()?;
-
-        self.history = saved.history;
+        self.history = saved.finish()?;
         self.penalties.strengths =
             state.strengths.into_iter().zip(slots).filter(|it| it.1).map(|it| it.0).collect();
         self.stalled_from = state.stalled_from;

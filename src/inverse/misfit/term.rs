@@ -15,6 +15,8 @@ pub(crate) struct DataTerm {
     pub data: Gathers,
     /// The gathers of the whole job, over all ranks.
     pub gathers: Range<usize>,
+    /// This rank's share of them, when they are not blended.
+    pub own: Range<usize>,
     pub ranks: Ranks,
     pub weight: Option<Gathers>,
     pub reweights: Vec<Reweight>,
@@ -40,6 +42,7 @@ impl DataTerm {
     pub fn new(data: Gathers, gathers: Range<usize>) -> Self {
         Self {
             data,
+            own: gathers.clone(),
             gathers,
             ranks: Ranks::alone(),
             weight: None,
@@ -57,15 +60,16 @@ impl DataTerm {
         self.encoding.map_or(self.gathers.len(), |encoding| encoding.supergathers)
     }
 
-    /// Those of them that are this rank's.
+    /// Those of them that are this rank's. Supergathers all cost the same.
     pub fn own_blocks(&self) -> Range<usize> {
-        self.ranks.share(self.block_count())
+        match self.encoding {
+            Some(encoding) => self.ranks.share(encoding.supergathers),
+            None => self.own.start - self.gathers.start..self.own.end - self.gathers.start,
+        }
     }
 
-    /// This rank's share of the gathers, when they are not blended.
     pub fn own_gathers(&self) -> Range<usize> {
-        let share = self.ranks.share(self.gathers.len());
-        self.gathers.start + share.start..self.gathers.start + share.end
+        self.own.clone()
     }
 
     /// The gathers that make up a block. They lie as far apart as they can.

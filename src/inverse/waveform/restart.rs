@@ -29,7 +29,7 @@ impl WaveformInversion {
             value: self.descent.value,
             pairs: self.descent.pairs.len(),
         };
-        let mut file = checkpoint.create(&state, &self.history, self.problem.term.ranks);
+        let mut file = checkpoint.create(&state, &self.history, self.problem.term.ranks, 0);
         for block in [&self.anchor, &self.descent.model, &self.descent.gradient, &self.best] {
             file.write(block)?;
         }
@@ -69,9 +69,8 @@ impl WaveformInversion {
                 inversion.problem.empty().with_blocks([cells; 2].map(|cells| saved.blocks.read(cells)))?;
             inversion.descent.pairs.push_back(pair);
         }
-        saved.blocks.finish()?;
         inversion.descent.value = value;
-        inversion.history = saved.history;
+        inversion.history = saved.finish()?;
         Ok(inversion)
     }
 }

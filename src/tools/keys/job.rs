@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use crate::cli::{self, Console};
 use crate::cluster::ranks;
-use crate::imaging::{Born, Plan};
+use crate::imaging::{Born, Plan, Settings, workloads};
 use crate::survey::Survey;
-use crate::{Error, Result};
+use crate::{Cube, Error, Result};
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = super::wave::COST)]
@@ -58,10 +58,19 @@ impl JobKeys {
     }
 }
 
-/// This rank's part of the job's gathers. With more ranks than gathers it may be empty.
-pub(crate) fn share(console: &Console, gathers: &Range<usize>) -> Range<usize> {
-    let share = console.ranks().share(gathers.len());
-    gathers.start + share.start..gathers.start + share.end
+/// This rank's part of the job's gathers, which costs as much as the others'. With more ranks than gathers it may be empty.
+pub(crate) fn share(
+    console: &Console,
+    gathers: &Range<usize>,
+    velocity: &Cube,
+    survey: &Survey,
+    settings: &Settings,
+) -> Result<Range<usize>> {
+    if console.ranks().count() == 1 {
+        return Ok(gathers.clone());
+    }
+    let share = console.ranks().share_by_cost(workloads(velocity, survey, settings, gathers.clone())?);
+    Ok(gathers.start + share.start..gathers.start + share.end)
 }
 
 /// What `plan=y` prints for so many iterations; 0 for one pass of modelling or migration.
@@ -70,7 +79,7 @@ pub(crate) fn print_plan(console: &Console, born: &Born, iterations: usize) -> R
     print_cost(console, &plan, plan.propagations(iterations), || born.estimate_seconds())
 }
 
-/// `seconds` measures one propagation of every gather and leg. The first rank has the largest share.
+/// `seconds` measures one propagation of every gather and leg. The first rank's share stands for all.
 pub(crate) fn print_cost(
     console: &Console,
     plan: &Plan,

@@ -151,19 +151,41 @@ fn a_3d_survey_is_fitted_with_every_option() {
 }
 
 #[cfg(feature = "mpi")]
+const LAUNCH: &str = "timeout 120 mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n";
+
+#[cfg(feature = "mpi")]
+#[test]
+fn a_part_that_cannot_be_written_keeps_the_old_state_and_a_lost_one_is_named() {
+    let shell = survey();
+    let keys = "checkpoint=state output=image.H threads=1";
+    shell.run(&format!("{} niter=1; cp state before; touch state.parts; rm image.H", line(keys)));
+    let said = shell.fail(&format!("{LAUNCH} 2 {} niter=2", line(keys)));
+    assert!(said.contains("state.parts") && shell.path("image.H").exists(), "{said}");
+    shell.run(&format!(
+        "cmp state before && rm state.parts && {LAUNCH} 2 {} niter=2 && rm state.parts/*-1",
+        line(keys)
+    ));
+    assert!(shell.fail(&line(keys)).contains("-1 is missing"));
+}
+
+#[cfg(feature = "mpi")]
 #[test]
 fn ranks_give_one_process_s_result_and_can_take_over_its_checkpoint() {
     let shell = survey();
     weights(&shell);
-    let launch = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe --mca btl self,vader -n 3";
     for keys in EVERYTHING {
         let (image, misfits) =
             (invert(&shell, &format!("{keys} residual=alone.H")), logged(&shell, "misfit"));
         invert(&shell, &format!("{keys} checkpoint=state niter=1"));
-        for niter in [3, 4] {
-            let keys = format!("{keys} niter={niter} checkpoint=state residual=r.H output=image.H threads=1");
-            assert_eq!(shell.messages(&format!("{launch} {}", line(&keys))).matches("3 ranks").count(), 1);
+        let keys = format!("{keys} checkpoint=state residual=r.H output=image.H threads=1");
+        for (ranks, niter) in [(3, 2), (2, 3)] {
+            let said = shell.messages(&format!("{LAUNCH} {ranks} {} niter={niter}", line(&keys)));
+            assert_eq!(said.matches(&format!("{ranks} ranks")).count(), 1);
         }
+        assert_eq!(std::fs::read_dir(shell.path("state.parts")).unwrap().count(), 2, "a part for each rank");
+        assert!(
+            shell.messages(&line(&keys)).contains("from iteration 3") && !shell.path("state.parts").exists()
+        );
         assert!(error(&shell.read("image.H").samples, &image) < 1e-3, "{keys}");
         assert!(error(&shell.read("r.H").samples, &shell.read("alone.H").samples) < 1e-3, "{keys}");
         assert_near(logged(&shell, "misfit")[4], misfits[4]);

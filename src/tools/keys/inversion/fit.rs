@@ -10,7 +10,8 @@ use crate::formats::digits::quantity;
 use crate::imaging::Settings;
 use crate::inverse::{CommonSpread, DataTerm, Encoding, Gathers, Reweight};
 use crate::survey::{GatherFile, GatherWriter};
-use crate::{Axis, Error, Result, Survey, Vector};
+use crate::tools::keys::job;
+use crate::{Axis, Cube, Error, Result, Survey, Vector};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = FIT)]
@@ -60,6 +61,7 @@ impl FitKeys {
         console: &Console,
         data: &Arc<GatherFile>,
         gathers: Range<usize>,
+        velocity: &Cube,
         settings: &mut Settings,
     ) -> Result<(DataTerm, Layout)> {
         let encoding = self.encoding(gathers.len())?;
@@ -69,6 +71,7 @@ impl FitKeys {
 
         let mut term = DataTerm::new(layout.fill(Gathers::in_file(data.clone()), data.time()), gathers);
         term.ranks = console.ranks();
+        term.own = job::share(console, &term.gathers, velocity, layout.survey(), settings)?;
         term.weight = self.weight.as_deref().map(|path| layout.weight(console, path)).transpose()?;
         for (path, from) in self.schedule() {
             term.reweights.push(Reweight { from: *from, weight: layout.weight(console, path)? });
