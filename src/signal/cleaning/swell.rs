@@ -1,7 +1,8 @@
 //! Swell, as noise that lasts through the record and stands out below the signal's band.
 //!
 //! Signal comes and goes, so the quietest frame shows what lasts. Each trace is taken to have the same spectrum of
-//! swell, at a strength of its own.
+//! swell, at a strength of its own. Where that is weaker than the reflections at their peak it is left in, since
+//! migration averages noise out but cannot bring back the signal that would go with it.
 
 use ndarray::{Array1, ArrayView3, ArrayViewMut3, Axis, s};
 
@@ -26,18 +27,21 @@ pub(super) struct Levels {
     quiet: Vec<f64>,
     /// In each trace's loudest frame.
     loud: Vec<f64>,
+    /// In a typical frame of a typical trace.
+    usual: Vec<f32>,
 }
 
 impl Levels {
     pub fn of(power: ArrayView3<f32>) -> Self {
         // The frames at the ends are partly mirrored.
         let power = power.slice(s![.., 1..power.len_of(Axis(1)) - 2, ..]);
-        let mut levels = Self { quiet: Vec::new(), loud: Vec::new() };
+        let mut levels = Self { quiet: Vec::new(), loud: Vec::new(), usual: Vec::new() };
         for cells in power.axis_iter(Axis(2)) {
             let frames = cells.columns().into_iter().filter_map(|frame| trimmed_mean(frame.iter().copied()));
             levels.quiet.push(frames.reduce(f64::min).unwrap_or(0.0));
             let loudest = cells.outer_iter().map(|trace| trace.fold(0.0, |most, power| power.max(most)));
             levels.loud.push(trimmed_mean(loudest).unwrap_or(0.0));
+            levels.usual.push(MEAN_OVER_MEDIAN * median(cells.iter().copied().filter(|power| *power > 0.0)));
         }
         levels
     }
@@ -67,6 +71,8 @@ pub(super) struct Swell {
     spectrum: Array1<f32>,
     /// The frequencies at which it drowns the signal.
     telling: Vec<usize>,
+    /// The most power that is left in.
+    bearable: f32,
 }
 
 impl Swell {
@@ -76,9 +82,12 @@ impl Swell {
         let stands_out =
             |bin: &usize| levels.quiet[*bin] > PROMINENCE * background && levels.contrast(*bin) < STEADY;
         let telling: Vec<usize> = (0..=signal / 2).filter(stands_out).collect();
-        let end = (*telling.last()?..signal).find(|bin| levels.quiet[*bin] <= background).unwrap_or(signal);
+        // Swell only fades from there up. What rises again is something else, such as a geophone's ringing.
+        let has_sunk =
+            |bin: &usize| levels.quiet[*bin] <= background || levels.quiet[*bin] > levels.quiet[bin - 1];
+        let end = (telling.last()? + 1..signal).find(has_sunk).unwrap_or(signal);
         let spectrum = levels.quiet[..end].iter().map(|power| (power - background).max(0.0) as f32).collect();
-        Some(Self { spectrum, telling })
+        Some(Self { spectrum, telling, bearable: levels.usual[signal] })
     }
 
     /// The number of frequencies that it reaches.
@@ -95,7 +104,9 @@ impl Swell {
             });
             let strengths: Vec<f32> = strengths.collect();
             let usual = median(strengths.iter().copied().filter(|strength| *strength > 0.0));
-            noise.slice_mut(s![.., ..self.bins()]).assign(&(&self.spectrum * (MEAN_OVER_MEDIAN * usual)));
+            let swell = &self.spectrum * (MEAN_OVER_MEDIAN * usual);
+            let unbearable = swell.mapv(|power| if power > self.bearable { power } else { 0.0 });
+            noise.slice_mut(s![.., ..self.bins()]).assign(&unbearable);
             for frame in [0, noise.nrows() - 2, noise.nrows() - 1] {
                 noise.row_mut(frame).mapv_inplace(|power| MIRRORED * power);
             }
