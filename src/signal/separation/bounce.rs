@@ -25,6 +25,8 @@ const LAG_PERIODS: f64 = 0.75;
 const SLOPE_PERIODS: f64 = 0.5;
 /// The error of R even where the bounce is a perfect copy: this much, and this share of R.
 const LEAST_ERROR: (f64, f64) = (0.005, 0.02);
+/// The error that a node's depth adds to the lag, in radians.
+const DEPTH_ERROR: f64 = 0.35;
 
 /// Nearer to the ghost's notch than this, in radians of the shot's depth, its effect is not known well enough.
 const DEEPEST_SHOT: f64 = 1.2;
@@ -36,8 +38,9 @@ const CREDIBLE_SPREADING: std::ops::Range<f64> = 0.3..1.5;
 pub(super) struct Bounce {
     pub reflectivity: f64,
     pub error: f64,
-    /// How late it comes, in radians of the dominant frequency.
+    /// How late it comes for a node on the floor, and the error of that, in radians of the dominant frequency.
     pub lag: f64,
+    pub lag_error: f64,
 }
 
 /// `P - (P + X) / (1 + κ)`, which holds nothing of what comes from below the floor.
@@ -123,7 +126,11 @@ impl Bounce {
         let error = LEAST_ERROR.0
             + (LEAST_ERROR.1 + 0.3 * misfit) * size.abs()
             + scatter / (0.25 * count).max(1.0).sqrt();
-        Some(Self { reflectivity: -size, error, lag: TAU * lags.at_node / period })
+        // A floor that dips by α tilts the bounce by 4 sin α / 3, and shortens its path by 4 sin² α / 9.
+        let tilt = lags.steepest_slope(&echoes) * gather.time.d * gather.water_speed / reach;
+        let shortcut = 0.25 * tilt * tilt * gather.arrival(0, 1) / gather.time.d;
+        let lag = TAU * (lags.at_node + shortcut) / period;
+        Some(Self { reflectivity: -size, error, lag, lag_error: DEPTH_ERROR })
     }
 }
 
@@ -143,6 +150,16 @@ impl Lags {
         let slopes =
             values(SLOPE_PERIODS, 8).flat_map(move |x| values(SLOPE_PERIODS, 8).map(move |y| [x, y]));
         slopes.flat_map(move |slopes| values(LAG_PERIODS, 36).map(move |at_node| Self { at_node, slopes }))
+    }
+
+    /// Between the shots of these echoes. One line of them says nothing of the slope across it.
+    fn steepest_slope(self, echoes: &[Echo]) -> f64 {
+        let pairs = echoes.iter().flat_map(|one| echoes.iter().map(move |other| [one.away, other.away]));
+        let steps = pairs.map(|[from, to]| [to[0] - from[0], to[1] - from[1]]);
+        let [change, length] = steps.fold([0.0, f64::MIN_POSITIVE], |[change, length], step| {
+            [dot(&self.slopes, &step).max(change), step[0].hypot(step[1]).max(length)]
+        });
+        change / length
     }
 }
 
@@ -177,5 +194,28 @@ impl Echo {
         let [before, at, after] = [nearest - 1, nearest, nearest + 1].map(|index| self.sizes[index]);
         let shift = self.position(lags) - nearest as f64;
         at + 0.5 * shift * (after - before + shift * (after - 2.0 * at + before))
+    }
+}
+
+#[test]
+fn a_dipping_floor_does_not_make_the_bounce_seem_early() {
+    use crate::cube::curves::ricker;
+    use crate::{Axis, Point};
+
+    let time = Axis::new(400, 0.0, 0.004);
+    let node = Point::new(0.0, 0.0, 500.0);
+    let mut shots: Vec<Point> = (-12..=12).map(|step| Point::new(20.0 * f64::from(step), 0.0, 0.0)).collect();
+    shots.sort_by(|a, b| a.x.abs().total_cmp(&b.x.abs()));
+    let gather = NodeGather { node, shots: &shots, time: &time, water_speed: 1500.0 };
+    for degrees in [0.0f64, 6.0] {
+        // The node's image in the surface, and that one's in the floor.
+        let (sine, cosine) = degrees.to_radians().sin_cos();
+        let image = Point::new(2000.0 * cosine * sine, 0.0, 2000.0 * cosine * cosine - 500.0);
+        let wave = |metres: f64, at: usize| ricker(time.at(at) - metres / 1500.0, 15.0) / metres;
+        let sample =
+            |shot: &Point, at| (wave(shot.distance(node), at) - 0.3 * wave(shot.distance(image), at)) as f32;
+        let down: Vec<f32> = shots.iter().flat_map(|shot| (0..time.n).map(|at| sample(shot, at))).collect();
+        let bounce = Bounce::of(gather, Pulse { period: 1.0 / 15.0, delay: 0.0 }, &down, 3).unwrap();
+        assert!(bounce.lag.abs() < 0.15 && (bounce.reflectivity - 0.3).abs() < 0.02, "{degrees}: {bounce:?}");
     }
 }

@@ -8,17 +8,16 @@ use rustfft::num_complex::Complex64;
 use super::bounce::Bounce;
 use super::rules::Impedance;
 
-/// The values that are tried, as first, step and count: of r, and of ωτ at the dominant frequency.
+/// The values that are tried, as first, step and count: of r, and of ωτ at the dominant frequency. No floor lies
+/// above its node, so ωτ goes below zero only to leave room for errors.
 const SIZES: (f64, f64, usize) = (-0.7, 0.005, 311);
-const PHASES: (f64, f64, usize) = (-0.5, 0.05, 39);
+const PHASES: (f64, f64, usize) = (-0.1, 0.05, 31);
 /// What floors are like, before any data.
 const ANY_FLOOR: Belief = Belief { size: Guess::new(0.25, 0.3), phase: Guess::new(0.0, 0.5) };
 /// How much r and ωτ differ between neighbours.
 const VARIATION: (f64, f64) = (0.04, 0.2);
 /// The errors that dips add to the size and the phase of an impedance.
 const DIPS: (f64, f64) = (0.15, 0.02);
-/// The error that a node's depth adds to the lag of the bounce, in radians.
-const DEPTH_ERROR: f64 = 0.35;
 
 /// A value and its standard error.
 #[derive(Clone, Copy, Debug)]
@@ -52,8 +51,8 @@ impl Evidence {
             Guess::new(logarithm.re, error.hypot(DIPS.0)).cost(impedance.re)
                 + Guess::new(logarithm.im, error.hypot(DIPS.1)).cost(impedance.im)
         });
-        let of_bounce = self.bounce.map_or(0.0, |Bounce { reflectivity, error, lag }| {
-            Guess::new(reflectivity, error).cost(size) + Guess::new(lag, DEPTH_ERROR).cost(phase)
+        let of_bounce = self.bounce.map_or(0.0, |Bounce { reflectivity, error, lag, lag_error }| {
+            Guess::new(reflectivity, error).cost(size) + Guess::new(lag, lag_error).cost(phase)
         });
         of_reflections + of_bounce
     }
@@ -83,9 +82,14 @@ impl Floors {
         if neighbours.is_empty() {
             return self.updated(ANY_FLOOR, &[node]);
         }
-        // However sure a neighbour is of its own floor, it is less sure of the region's.
+        // However sure a neighbour is of its own floor, it is less sure of the region's. And all depths were found in
+        // the same way, so their errors do not average out.
         let loosened = |node: &Evidence| Evidence {
-            bounce: node.bounce.map(|bounce| Bounce { error: bounce.error.hypot(VARIATION.0), ..bounce }),
+            bounce: node.bounce.map(|bounce| Bounce {
+                error: bounce.error.hypot(VARIATION.0),
+                lag_error: bounce.lag_error * (neighbours.len() as f64).sqrt(),
+                ..bounce
+            }),
             ..*node
         };
         let Belief { size, phase } =
