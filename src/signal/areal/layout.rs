@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rustfft::num_complex::Complex64;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
+use crate::signal::quantile::quantile;
 use crate::survey::Point;
 
 /// A position along the shot lines, and across them, in metres.
@@ -85,7 +86,7 @@ fn triangulate(places: &[Place]) -> Option<Mesh> {
 fn spacing_along_line(places: &[Place]) -> f64 {
     let mut along: Vec<f64> = places.iter().map(|place| place[0]).collect();
     along.sort_by(f64::total_cmp);
-    quantile(along.windows(2).map(|pair| pair[1] - pair[0]).collect(), 0.9)
+    quantile(along.windows(2).map(|pair| pair[1] - pair[0]), 0.9)
 }
 
 /// In a grid of any proportions, the middle side of each triangle is the coarser step.
@@ -97,7 +98,7 @@ fn spacing_over_area(mesh: &Mesh) -> f64 {
         (long * long <= short * short + short * middle + middle * middle).then_some(middle)
     };
     let sides = mesh.inner_faces().map(|face| face.adjacent_edges().map(|edge| edge.length_2().sqrt()));
-    quantile(sides.filter_map(middle_side).collect(), 0.75)
+    quantile(sides.filter_map(middle_side), 0.75)
 }
 
 /// The mean direction to the nearest neighbour, in radians, up to a quarter turn.
@@ -108,9 +109,4 @@ fn line_direction(mesh: &Mesh) -> f64 {
         Some(Complex64::cis(4.0 * (to.y - from.y).atan2(to.x - from.x)))
     });
     nearest.sum::<Complex64>().arg() / 4.0
-}
-
-fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((share * last as f64) as usize, f64::total_cmp).1
 }
