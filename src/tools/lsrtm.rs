@@ -49,9 +49,10 @@ struct ImageKeys {
     /// The image to start from [default: zero]
     #[arg(long, value_name = "CUBE")]
     initial: Option<PathBuf>,
-    /// Any of illumination, balance, whiten, laplacian and deblur, with commas; none is plain conjugate gradients
-    #[arg(long, value_name = "LIST", default_value_t = Preconditioning::USUAL)]
-    precondition: Preconditioning,
+    /// Any of illumination, balance, whiten, laplacian, deblur and steer, with commas; none is plain conjugate
+    /// gradients. steer holds noise back by smoothing along the reflectors [default: all, but steer only with holdout=]
+    #[arg(long, value_name = "LIST")]
+    precondition: Option<Preconditioning>,
     /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;
     /// 0.2 is strong, and dims the deep reflectors
     #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
@@ -81,7 +82,6 @@ born-model <m.H par=survey.p nt=250 dt=0.004 >d.H
 lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let chosen = self.image.precondition;
         let data = self.imaging.open_data(console)?;
         let gathers = self.job.selected(data.survey())?;
         let velocity = self.imaging.velocity(console)?;
@@ -92,6 +92,8 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         }
         settings.half_offsets = self.offsets.nh;
         settings.filters_gathers = self.image.angle_width.is_some();
+        let usual = Preconditioning { steer: term.holdout.is_some(), ..Preconditioning::USUAL };
+        let chosen = self.image.precondition.unwrap_or(usual);
         settings.reserved += least_memory(&velocity.header, layout.survey(), &settings, chosen)?;
         let mut checkpoint = match self.run.checkpoint.clone().filter(|_| !self.job.plan) {
             Some(path) => Some(Checkpoint {

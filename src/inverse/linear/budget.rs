@@ -19,8 +19,9 @@ pub(crate) fn least_memory(
     let image = grid.saturating_mul(settings.half_offsets as u64);
     let traces = survey.gathers().iter().map(|gather| gather.receivers.len()).max().unwrap_or(0);
     let block = (settings.legs.len() * traces * settings.time.n) as u64 * SAMPLE;
-    let spectra = if chosen.laplacian { 3 } else { 0 };
-    let images = if chosen.deblur { 4 } else { 2 };
+    // The Laplacian's spectra, or the slopes of steering.
+    let spectra = if chosen.laplacian || chosen.steer { 3 } else { 0 };
+    let images = if chosen.deblur || chosen.steer { 4 } else { 2 };
     Ok(image.saturating_mul(images).saturating_add((1 + spectra) * grid + BLOCKS_IN_HAND * block))
 }
 

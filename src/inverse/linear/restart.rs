@@ -21,9 +21,11 @@ struct State {
     /// A job that began under version 1 goes on with the whitening of that.
     #[serde(default)]
     whitening_follows_wavelet: bool,
-    /// One that began without deblurring goes on without.
+    /// One that began without deblurring or steering goes on without.
     #[serde(default)]
     deblurs: bool,
+    #[serde(default)]
+    steers: bool,
     gradient_length: Option<f64>,
 }
 
@@ -43,6 +45,7 @@ impl Inversion {
             mean_gain: matching.map(|matching| matching.mean_gain),
             whitening_follows_wavelet: self.misfit.weights.wavelet.is_some(),
             deblurs: self.chosen.deblur,
+            steers: self.chosen.steer,
             gradient_length: self.last_gradient.as_ref().map(|gradient| gradient.length),
         };
         let term = self.misfit.term();
@@ -63,12 +66,13 @@ impl Inversion {
     /// Makes ready to find the weights and the preconditioner that a saved job had.
     pub(super) fn condition_as(&mut self, saved: &Saved) -> Result<()> {
         let state: State = saved.state()?;
-        if state.deblurs && !self.chosen.deblur {
+        if (state.deblurs && !self.chosen.deblur) || (state.steers && !self.chosen.steer) {
             return Err(saved
                 .blocks
                 .refuse("it is the checkpoint of a job that differs in its precondition="));
         }
         self.chosen.deblur = state.deblurs;
+        self.chosen.steer = state.steers;
         self.misfit.weights.wavelet.take_if(|_| !state.whitening_follows_wavelet);
         Ok(())
     }

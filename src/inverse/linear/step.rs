@@ -22,10 +22,13 @@ impl Solver for Inversion {
         let operator = self.penalties.under(&self.modelling, &self.preconditioner).after(Broadcast(ranks));
         let metric = Stacked { misfit: &self.misfit, penalties: &self.penalties };
         let before = self.last_gradient.take();
+        let variable = self.descent.model.clone();
         let mut kept = None;
         let descent = take(&mut self.descent).advance(&operator, &metric, derivative, |gradient, step| {
             kept = (self.chosen.deblur && self.stalled_from.is_none()).then(|| gradient.clone());
-            self.direction(gradient, before, step)
+            let direction = self.deblurred(gradient, before, step)?;
+            let Some(preconditioner) = &self.preconditioner else { return Ok(direction) };
+            preconditioner.steered(direction, variable, self.history.latest().misfit)
         });
         drop(operator);
         self.descent = descent?;
@@ -104,7 +107,7 @@ impl Inversion {
     }
 
     /// The gradient, deblurred if there is one from before the last step.
-    fn direction(&self, gradient: Gradient, before: Option<Gradient>, step: &Step) -> Result<Vector> {
+    fn deblurred(&self, gradient: Gradient, before: Option<Gradient>, step: &Step) -> Result<Vector> {
         let Some((preconditioner, before)) =
             self.preconditioner.as_ref().zip(before.filter(|it| it.length > 0.0))
         else {

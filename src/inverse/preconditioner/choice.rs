@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::str::FromStr;
 
 /// The ways of speeding convergence that are in use, parsed from any of `illumination`, `balance`, `whiten`,
-/// `laplacian` and `deblur` with commas, or from `none`.
+/// `laplacian`, `deblur` and `steer` with commas, or from `none`.
 ///
 /// ```
 /// use seamirror::Preconditioning;
@@ -19,34 +19,42 @@ pub struct Preconditioning {
     pub(crate) whiten: bool,
     pub(crate) laplacian: bool,
     pub(crate) deblur: bool,
+    pub(crate) steer: bool,
 }
 
 impl Preconditioning {
     /// Plain conjugate gradients.
-    pub const NONE: Self =
-        Self { illumination: false, balance: false, whiten: false, laplacian: false, deblur: false };
-    /// All five ways.
+    pub const NONE: Self = Self {
+        illumination: false,
+        balance: false,
+        whiten: false,
+        laplacian: false,
+        deblur: false,
+        steer: false,
+    };
+    /// All but `steer`.
     pub const USUAL: Self =
-        Self { illumination: true, balance: true, whiten: true, laplacian: true, deblur: true };
+        Self { illumination: true, balance: true, whiten: true, laplacian: true, deblur: true, steer: false };
 
     /// Whether any acts on the image.
     pub(crate) fn changes_variable(self) -> bool {
-        self.illumination || self.laplacian || self.deblur
+        self.illumination || self.laplacian || self.deblur || self.steer
     }
 
     /// Those that are settled before the first iteration.
     pub(crate) fn fixed(self) -> Self {
-        Self { deblur: false, ..self }
+        Self { deblur: false, steer: false, ..self }
     }
 
-    fn switches(&mut self) -> [(&'static str, &mut bool); 5] {
-        let Self { illumination, balance, whiten, laplacian, deblur } = self;
+    fn switches(&mut self) -> [(&'static str, &mut bool); 6] {
+        let Self { illumination, balance, whiten, laplacian, deblur, steer } = self;
         [
             ("illumination", illumination),
             ("balance", balance),
             ("whiten", whiten),
             ("laplacian", laplacian),
             ("deblur", deblur),
+            ("steer", steer),
         ]
     }
 }
@@ -62,7 +70,8 @@ impl FromStr for Preconditioning {
         for word in text.split(',') {
             let known =
                 chosen.switches().into_iter().find(|(name, _)| word.trim().eq_ignore_ascii_case(name));
-            *known.ok_or("expected none, or any of illumination,balance,whiten,laplacian,deblur")?.1 = true;
+            *known.ok_or("expected none, or any of illumination,balance,whiten,laplacian,deblur,steer")?.1 =
+                true;
         }
         Ok(chosen)
     }
@@ -94,8 +103,8 @@ mod tests {
     proptest! {
         #![proptest_config(crate::seeded(64))]
         #[test]
-        fn preconditioners_read_as_they_print([illumination, balance, whiten, laplacian, deblur]: [bool; 5]) {
-            let chosen = Preconditioning { illumination, balance, whiten, laplacian, deblur };
+        fn preconditioners_read_as_they_print([illumination, balance, whiten, laplacian, deblur, steer]: [bool; 6]) {
+            let chosen = Preconditioning { illumination, balance, whiten, laplacian, deblur, steer };
             prop_assert_eq!(chosen.to_string().parse(), Ok(chosen));
         }
     }

@@ -3,11 +3,13 @@
 //! The scale `S` evens out the illumination, so that deep reflectors converge with shallow ones. `K` filters
 //! out low wavenumbers. The mask `M` keeps any filter from leaking into the water or the air.
 //!
-//! `deblur` is no part of `P`. It turns each gradient in `p` into a better direction, and is new in each iteration.
+//! `deblur` and `steer` are no part of `P`. They turn each gradient in `p` into a better direction, and are new in
+//! each iteration.
 
 mod choice;
 mod deblur;
 mod laplacian;
+mod steering;
 mod tiles;
 
 pub use choice::Preconditioning;
@@ -15,6 +17,7 @@ use deblur::Deblur;
 pub(super) use deblur::Remigration;
 use laplacian::RootLaplacian;
 use rayon::prelude::*;
+use steering::Steering;
 
 use crate::Result;
 use crate::cluster::ranks::Ranks;
@@ -32,6 +35,7 @@ pub(super) struct Preconditioner {
     is_scaled: bool,
     filter: Option<RootLaplacian>,
     deblur: Option<Deblur>,
+    steering: Option<Steering>,
 }
 
 impl Preconditioner {
@@ -53,6 +57,7 @@ impl Preconditioner {
             // The corner lies at half the wavenumber that the peak frequency images at normal incidence.
             filter: chosen.laplacian.then(|| RootLaplacian::new(axes, wavelength)),
             deblur: chosen.deblur.then(|| Deblur::new(axes, wavelength, ranks)),
+            steering: chosen.steer.then(|| Steering::new(axes, wavelength)),
         })
     }
 
@@ -66,6 +71,19 @@ impl Preconditioner {
         let mut direction = deblur.apply(&gradient.block(0)?, remigration)?;
         direction.chunks_mut(self.scale.len()).for_each(|image| self.mask(image));
         gradient.with_blocks([Ok(direction)])
+    }
+
+    /// A direction in `p`, smoothed along the beds of the variable so far. The more of the data is unexplained, the
+    /// more of the direction is noise.
+    pub fn steered(&self, direction: Vector, variable: Vector, unexplained: f64) -> Result<Vector> {
+        let Some(steering) = &self.steering else { return Ok(direction) };
+        let guide = if variable.dot(&variable)? > 0.0 { variable.normalised()? } else { direction.clone() };
+        let smoothed = direction.map(|_, images| {
+            steering.apply(images, &guide.block(0)?, unexplained.min(1.0).powi(2));
+            images.chunks_mut(self.scale.len()).for_each(|image| self.mask(image));
+            Ok(())
+        });
+        smoothed?.normalised()
     }
 
     /// The variable that will give the same image once the scale has been dropped, or taken up again.
@@ -150,6 +168,7 @@ mod tests {
             is_scaled: true,
             filter: Some(RootLaplacian::new(axes.each_ref(), 90.0)),
             deblur: None,
+            steering: None,
         };
         assert!(adjoint_gap(&preconditioner, &[3 * 315]) < 1e-5);
         let image = samples(&preconditioner.forward(&noise(&[315], 1)).unwrap());

@@ -72,6 +72,20 @@ fn held_out_traces_stop_the_fit_of_noise_at_the_best_image() {
 }
 
 #[test]
+fn steering_holds_noise_back_and_comes_with_held_out_traces() {
+    let shell = survey();
+    with_noise(&shell, "noisy.H", 6.0);
+    let keys = "input=noisy.H holdout=0.2";
+    let usual = "precondition=illumination,balance,whiten,laplacian,deblur";
+    let steered = invert(&shell, keys);
+    assert_eq!(invert(&shell, &format!("{keys} {usual},steer threads=1")), steered);
+    let truth = shell.read("m.H").samples;
+    let [with, without] =
+        [steered, invert(&shell, &format!("{keys} {usual}"))].map(|it| correlation(&it, &truth));
+    assert!(with > without + 0.02, "{with} {without}");
+}
+
+#[test]
 fn matching_takes_up_each_gathers_gain_and_delay_and_keeps_the_amplitude() {
     let shell = survey();
     let data = shell.read("d.H").samples;
