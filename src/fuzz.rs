@@ -4,6 +4,9 @@ use std::fs::File;
 use std::io::{Seek, Write};
 use std::sync::Arc;
 
+use tempfile::NamedTempFile;
+
+use crate::cube::memory::Bytes;
 use crate::earth::Description;
 use crate::formats::expression::Expression;
 use crate::formats::segy::{self, Hints, SegyFile};
@@ -11,8 +14,10 @@ use crate::formats::sep::{CubeReader, CubeWriter, Placement};
 use crate::formats::staged::Staged;
 use crate::formats::table::Table;
 use crate::formats::text;
-use crate::survey::{GatherAt, Horizon, MapFrame, Survey};
-use crate::{Axis, Header, Result};
+use crate::inverse::Shaping;
+use crate::plot::{Exhibit, Outline, Sheet};
+use crate::survey::{GatherAt, Horizon, MapFrame, Role, Survey, read_points_in};
+use crate::{Axis, Header, Legs, Preconditioning, Result, Scatter};
 
 /// A packed cube. Whatever can be read must be readable again once written.
 pub fn cube(bytes: &[u8]) -> Result<()> {
@@ -48,6 +53,38 @@ pub fn table(bytes: &[u8]) -> Result<()> {
     horizon.require_cover(&model)
 }
 
+/// A list of points: SPS, P1/90 or a table.
+pub fn navigation(bytes: &[u8]) {
+    let file = named_file(bytes);
+    for role in [Role::Source, Role::Receiver, Role::Either, Role::Surface] {
+        let Ok(points) = read_points_in(&MapFrame::default(), file.path(), role) else { continue };
+        assert!(points.iter().all(|point| [point.x, point.y, point.z].iter().all(|it| it.is_finite())));
+    }
+}
+
+/// The outline of a quality sheet, and a file of each kind to show. Nothing in them may become markup.
+pub fn sheet(bytes: &[u8]) -> Result<()> {
+    let text = text::read_from(bytes, "sheet")?;
+    let exhibits = ["a.csv", "a.log", "a.txt"].map(|name| Exhibit::parse(name.as_ref(), bytes.into()));
+    let exhibits = exhibits.into_iter().flatten().collect();
+    let sheet = Sheet { outline: Outline::parse(&text), title: text, exhibits };
+    assert!(!sheet.html().contains("<script"));
+    Ok(())
+}
+
+/// The values of keys that have a grammar of their own.
+pub fn words(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    text.parse::<Bytes>().ok();
+    text.parse::<Legs>().ok();
+    text.parse::<Preconditioning>().ok();
+    text.parse::<Scatter>().ok();
+    text.parse::<Shaping>().ok();
+    text.parse::<segy::Field>().ok();
+    text.parse::<segy::Moves>().ok();
+    text.parse::<segy::Selection>().ok();
+}
+
 /// A parameter file, in SEP's form and as TOML.
 pub fn par(bytes: &[u8]) -> Result<()> {
     let text = text::read_from(bytes, "par")?;
@@ -73,6 +110,12 @@ pub fn segy(bytes: &[u8]) -> Result<()> {
     let hints = Hints { su: kind % 2 == 1, ..Hints::default() };
     let text_header = if hints.su { &[][..] } else { &[b' '; 3200] };
     segy::try_every_reading(SegyFile::open(file(&[text_header, bytes].concat()), "segy", &hints)?)
+}
+
+fn named_file(bytes: &[u8]) -> NamedTempFile {
+    let mut file = NamedTempFile::new().unwrap();
+    file.write_all(bytes).unwrap();
+    file
 }
 
 fn file(bytes: &[u8]) -> File {

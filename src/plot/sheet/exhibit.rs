@@ -35,6 +35,11 @@ impl Exhibit {
             let cause = format!("it is over {} MiB, too much for a page", MOST_BYTES >> 20);
             return Err(Error::input(name, cause, "draw it with cube-plot, or give a part of it"));
         }
+        Self::parse(path, bytes)
+    }
+
+    pub fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        let name = path.display();
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let content = match extension.as_str() {
             _ if bytes.starts_with(PNG) => Content::Figure(bytes),
