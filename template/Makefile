@@ -17,7 +17,7 @@ all: work/v0.H image.segy quality.html
 
 # These keys come before survey.par, which may overrule them.
 SEPARATION := calibrate=y denoise=y below-floor=y
-INVERSION := mode=primary,mirror ghost=y water-mute=0.1 holdout=0.1
+INVERSION := mode=primary,mirror ghost=y water-mute=0 holdout=0.1
 
 # The keys that survey.par gives. The check also keeps a file in work/facts for each fact and each tool,
 # which changes only when that fact, or one of that tool's keys, does.
@@ -76,11 +76,23 @@ work/paired.log: $(SENSORS:%=work/%-read.H)
 work/%-clean.H: work/%-read.H $(call facts,trace-clean) | work/paired.log
 	trace-clean <$< par=survey.par report=work/$*-clean.csv output=$@ $(LOGGED)
 
-work/located.csv: work/p-clean.H work/grid.par $(call facts,node-locate)
-	node-locate <$< par=work/grid.par par=survey.par traces=work/p.csv report=work/nodes.csv output=$@ $(LOGGED)
+LOCATE := node-locate par=work/grid.par par=survey.par traces=work/p.csv
+water-of = awk -F, 'NR == 1 { for (i = 1; i <= NF; i++) at[$$i] = i } NR == 2 { print "vwater=" $$at["vwater"] }' $(1)
+
+work/located.csv: work/$(if $(call given,hard-floor),down,p-clean).H work/grid.par $(call facts,node-locate hard-floor)
+	$(LOCATE) <$< report=work/nodes.csv output=$@ $(LOGGED)
 
 work/water.par: work/located.csv
-	@awk -F, 'NR == 1 { for (i = 1; i <= NF; i++) at[$$i] = i } NR == 2 { print "vwater=" $$at["vwater"] }' work/nodes.csv >$@
+	@$(call water-of,work/nodes.csv) >$@
+
+# A hard floor's reflection comes with the direct wave, and makes the nodes seem deeper. The down-going leg lacks it.
+work/down.H: work/p-clean.H work/z-clean.H work/grid.par $(call facts,node-locate pz-sum)
+	$(LOCATE) <$< report=work/rough-nodes.csv output=work/rough.csv verbose=n
+	trace-shift <work/z-clean.H statics=work/rough.csv verbose=n output=work/z-rough.H
+	trace-shift <$< statics=work/rough.csv verbose=n \
+	    | pz-sum z=work/z-rough.H calibrate=y $$($(call water-of,work/rough-nodes.csv)) par=work/grid.par par=survey.par \
+	        traces=work/rough.csv verbose=n \
+	    | cube-window f3=1 n3=1 | trace-shift statics=work/rough.csv undo=y verbose=n output=$@
 
 # Every sensor gets the same filters.
 FILTERS := $(if $(call given,spreading),| trace-gain $(SURVEY) vel=work/v0.H) \

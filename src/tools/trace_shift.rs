@@ -21,6 +21,9 @@ pub(crate) struct TraceShift {
     /// What each row of that table shifts [default: what there are as many of]
     #[arg(long, value_name = "WHAT", value_enum, ignore_case = true)]
     per: Option<Per>,
+    /// Take these shifts back
+    #[arg(long, default_value = "n")]
+    undo: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -61,8 +64,9 @@ trace-shift <data.H statics=statics.csv shift=-0.1 >shifted.H";
             let cause = format!("a shift of {shift} leaves nothing of a trace {length} long");
             return Err(Error::input(&header.name, cause, "give seconds, or title the column static (ms)"));
         }
+        let sign = if self.undo { -1.0 } else { 1.0 };
         let change = |number: usize, trace: &mut [f32], (): &mut ()| {
-            sinc::delay(trace, shifts[number / run % shifts.len()] / axis.d)
+            sinc::delay(trace, sign * shifts[number / run % shifts.len()] / axis.d)
         };
         traces::filter(console, input, &header, || (), change)
     }

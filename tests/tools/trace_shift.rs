@@ -36,6 +36,14 @@ fn statics_go_to_shots_gathers_or_traces_by_their_number() {
 }
 
 #[test]
+fn undo_takes_the_shift_and_the_statics_back() {
+    let shell = shell();
+    shell.text("s.csv", "shift\n0.003\n-0.007\n");
+    let got = shell.cube("trace-shift <d.H statics=s.csv shift=0.01 undo=y");
+    assert!(error(&got.samples, &pulses(|_, node| [-0.013, -0.003][node]).samples) < 1e-3);
+}
+
+#[test]
 fn doubtful_statics_are_refused() {
     let shell = shell();
     shell.text("s.csv", "shift\n0\n12\n");
