@@ -219,19 +219,23 @@ mod tests {
     }
 
     #[test]
-    fn the_guides_beds_pass_and_neither_noise_nor_other_dips_do() {
-        for ny in [1, 20] {
-            let guide = beds(ny, [0.3, -0.2]);
-            let smoothed = |image: &[f32], strength| {
-                let mut image = image.to_vec();
-                steering(ny).apply(&mut image, &guide, strength);
-                image
-            };
-            let gain = |image: &[f32]| dot(&smoothed(image, 1.0), image) / dot(image, image);
-            let noise = samples(&noise(&[guide.len()], 1));
-            assert_eq!(smoothed(&noise, 0.0), noise);
-            let gains = [gain(&guide), gain(&noise), gain(&beds(ny, [-0.3, 0.2]))];
-            assert!(gains[0] > 8.0 * gains[1] && gains[0] > 50.0 * gains[2], "{gains:?}");
+    fn a_spike_fades_exponentially_along_the_beds_and_across_them() {
+        for ny in [1, 9] {
+            let guide = beds(ny, [0.5, 0.0]);
+            let spike = 25 + 50 * 30 + 3000 * (ny / 2);
+            let mut image = vec![0.0; guide.len()];
+            image[spike] = 1.0;
+            let untouched = image.clone();
+            steering(ny).apply(&mut image, &guide, 0.0);
+            assert_eq!(image, untouched);
+            steering(ny).apply(&mut image, &guide, 1.0);
+            // The beds sink by a row for each column.
+            for (columns, rows) in [(0, 0), (5, 0), (-5, 0), (0, 3), (8, -2)] {
+                let along = f64::from(columns).abs() * 20f64.hypot(10.0) / (ALONG * 120.0);
+                let across = f64::from(rows).abs() * 10.0 / (ACROSS * 120.0);
+                let got = image[spike.wrapping_add_signed((51 * columns + rows) as isize)] / image[spike];
+                assert!((f64::from(got) - (-along - across).exp()).abs() < 0.01, "{columns} {rows}: {got}");
+            }
         }
     }
 }
