@@ -10,10 +10,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::experiment::SourceTerm;
 use super::footprint::{Footprint, Target};
 use super::scatterers::Component;
-use super::snapshots::{Snapshot, SnapshotStore, take_snapshot};
+use super::snapshots::{Snapshot, SnapshotStore, SpareStores, take_snapshot};
 use crate::Result;
 use crate::cluster::threads::Share;
-use crate::wave::{Channel, Clock, Direction, Field, Medium, Pages, Propagator, Reach};
+use crate::wave::{Channel, Clock, Direction, Field, Medium, Pages, Propagator, Reach, share_out};
 
 pub(super) struct Incident {
     pub target: Target,
@@ -23,6 +23,8 @@ pub(super) struct Incident {
     /// Where each frame begins in a store of them all, and last its length.
     starts: Vec<usize>,
     supply: Supply,
+    /// Where a wave that is not stored finds room for its snapshots.
+    pub spares: SpareStores,
 }
 
 enum Supply {
@@ -76,14 +78,14 @@ type Visit<'a> = &'a mut dyn FnMut(&Snapshot) -> Result<()>;
 
 impl Incident {
     pub fn new(target: Target, reach: Reach, waves: Waves, clock: &Clock) -> Self {
-        let mut starts = vec![0];
-        for frame in 0..clock.intervals {
-            starts.push(
-                starts[frame] + waves.components.len() * Footprint::new(&target, &reach, frame).samples(),
-            );
-        }
+        let mut starts = vec![0; clock.intervals + 1];
+        share_out(rayon::current_num_threads(), starts[1..].iter_mut().enumerate(), |(frame, samples)| {
+            *samples = Footprint::new(&target, &reach, frame).samples();
+        });
+        (1..starts.len())
+            .for_each(|next| starts[next] = starts[next - 1] + waves.components.len() * starts[next]);
         let units = waves.components.iter().map(|it| waves.source_terms[it.part].unit).collect();
-        Self { target, reach, units, starts, supply: Supply::Live(waves) }
+        Self { target, reach, units, starts, supply: Supply::Live(waves), spares: SpareStores::default() }
     }
 
     /// The samples of all its snapshots.
@@ -117,15 +119,17 @@ impl Incident {
         };
         let longest =
             segments.iter().map(|segment| self.starts[segment.end] - self.starts[segment.start]).max();
-        let mut store = SnapshotStore::Memory(Pages::zeros(longest.unwrap_or(0))?);
-        if let Direction::Backward = direction {
-            return stepper.unwind(None, &segments, states, &mut store, visit);
-        }
-        let mut state = stepper.at_rest()?;
-        segments.into_iter().try_for_each(|segment| {
-            stepper.store(&mut state, segment.clone(), &mut store)?;
-            self.replay(&store, segment, direction, visit)
-        })
+        let most = room(resources.allowance, states as f64 * state_bytes) as usize;
+        self.spares.lend(longest.unwrap_or(0), most, |store| {
+            if let Direction::Backward = direction {
+                return stepper.unwind(None, &segments, states, store, visit);
+            }
+            let mut state = stepper.at_rest()?;
+            segments.into_iter().try_for_each(|segment| {
+                stepper.store(&mut state, segment.clone(), store)?;
+                self.replay(store, segment, direction, visit)
+            })
+        })?
     }
 
     /// Visits the snapshots of a store that holds these frames.
@@ -166,7 +170,7 @@ impl Incident {
     /// The number of saved states, and the segments, that take the fewest steps within an allowance.
     fn schedule(&self, allowance: f64, state: f64) -> (usize, Vec<Range<usize>>) {
         let largest = self.starts.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0);
-        let room = |states: usize| (allowance - states as f64 * state - Pages::<u16>::bytes_for(0.0)) / 2.0;
+        let room = |states: usize| room(allowance, states as f64 * state);
         let choices =
             (0..=self.frames().end).take_while(|&states| states == 0 || room(states) >= largest as f64);
         let cost = |(states, segments): &(usize, Vec<_>)| passes(segments.len(), *states);
@@ -179,6 +183,11 @@ impl Incident {
         let (states, segments) = self.schedule(allowance, state);
         passes(segments.len(), states)
     }
+}
+
+/// The samples of snapshots that fit in an allowance, beside saved states of so many bytes.
+fn room(allowance: f64, states: f64) -> f64 {
+    (allowance - states - Pages::<u16>::bytes_for(0.0)) / 2.0
 }
 
 /// `(states + repeats) choose states`: the most segments that so many states serve, the state of rest included,

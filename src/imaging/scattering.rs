@@ -12,14 +12,13 @@ use std::ops::Range;
 
 use batch::Batch;
 pub(super) use batch::bytes_for;
-use rayon::prelude::*;
 
 use super::footprint::{Footprint, pieces};
 use super::incident::{Incident, Resources};
 use super::local_image::LocalImage;
 use super::snapshots::{Snapshot, accumulate, unpack};
 use crate::Result;
-use crate::wave::{BAND, Direction, Field, GROUP, bands};
+use crate::wave::{BAND, Direction, Field, GROUP, bands, share_out};
 
 /// Drives the scattered wave through all frames. `cross` steps it from a frame to the next.
 pub(super) fn scatter(
@@ -54,7 +53,7 @@ pub(super) fn scatter(
     }
     let mut batches: Vec<_> = images.iter().map(Batch::new).collect::<Result<_>>()?;
     incident.play(Direction::Forward, resources, &mut |snapshot| {
-        batches.iter_mut().for_each(|batch| batch.push(snapshot));
+        batches.iter_mut().for_each(|batch| batch.push(snapshot, threads()));
         if batches[0].is_full() || snapshot.frame + 1 == resources.clock.intervals {
             batches.iter_mut().zip(images).for_each(|(batch, image)| batch.scatter(image, threads()));
             for (slot, frame) in batches[0].frames().enumerate() {
@@ -118,7 +117,7 @@ pub(super) fn correlate(
     incident.play(Direction::Backward, resources, &mut |snapshot| {
         cross(snapshot.frame, adjoint)?;
         for (batch, image) in batches.iter_mut().zip(&mut *images) {
-            batch.push(snapshot);
+            batch.push(snapshot, threads());
             batch.hold(&adjoint.now(image.field)[top..], stride, threads());
             if batch.is_full() || snapshot.frame == 0 {
                 batch.correlate(image, threads());
@@ -159,7 +158,7 @@ fn drive(
     let top = image.shape.target.top_in(&image.shape.target.domain);
     let parts =
         pieces(footprint.parts(threads), scattered.before(image.field), |group| GROUP * group * stride);
-    parts.into_par_iter().for_each(|(groups, before)| {
+    share_out(threads, parts, |(groups, before)| {
         let first = GROUP * groups.start;
         footprint.for_each_column(
             groups,
@@ -181,7 +180,7 @@ fn add_to(
     let depth = image.shape.target.rows();
     let incident = snapshot.component(image.shape.component);
     let parts = pieces(snapshot.footprint.parts(threads), &mut image.samples, |group| GROUP * group * depth);
-    parts.into_par_iter().for_each(|(groups, sums)| {
+    share_out(threads, parts, |(groups, sums)| {
         let first = GROUP * groups.start;
         snapshot.footprint.for_each_column(
             groups,

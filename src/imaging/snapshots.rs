@@ -7,13 +7,11 @@ use std::fs::File;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
-use std::sync::Arc;
-
-use rayon::prelude::*;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::footprint::{Footprint, pieces};
 use crate::wave::physics::Port;
-use crate::wave::{BAND, Field, Medium, Pages, bands};
+use crate::wave::{BAND, Field, Medium, Pages, bands, share_out};
 use crate::{Error, Result};
 
 #[inline(always)]
@@ -57,7 +55,7 @@ pub(super) fn copy_out<T: Send>(
     convert: impl Fn(f32) -> T + Sync,
 ) {
     let parts = pieces(footprint.parts(threads), samples, |group| footprint.start(group));
-    parts.into_par_iter().for_each(|(groups, piece)| {
+    share_out(threads, parts, |(groups, piece)| {
         let first = footprint.start(groups.start);
         footprint.for_each_column(
             groups,
@@ -82,7 +80,7 @@ pub(super) fn take_snapshot(
         return copy_out((&field.now(0)[top..], stride), footprint, samples, threads, pack);
     }
     let parts = pieces(footprint.parts(threads), samples, |group| footprint.start(group));
-    parts.into_par_iter().for_each(|(groups, piece)| {
+    share_out(threads, parts, |(groups, piece)| {
         let first = footprint.start(groups.start);
         let mut buffers = Default::default();
         footprint.for_each_column(
@@ -127,6 +125,36 @@ impl ScratchFile {
 
     fn error(folder: &std::path::Path, error: std::io::Error) -> Error {
         Error::io(format!("scratch={}", folder.display()), error)
+    }
+}
+
+/// The stores of waves that have been played, for the next ones. The system takes longer to clear new pages than a wave
+/// takes to fill them. There are never more than have been in use at once.
+#[derive(Clone, Default)]
+pub(super) struct SpareStores(Arc<Mutex<Vec<Pages<u16>>>>);
+
+impl SpareStores {
+    /// Lends `play` a store of at least so many samples, and of no more than `most` unless it needs them.
+    pub fn lend<T>(
+        &self,
+        samples: usize,
+        most: usize,
+        play: impl FnOnce(&mut SnapshotStore) -> T,
+    ) -> Result<T> {
+        let most = most.max(samples);
+        let spare = self.stores().pop().filter(|pages| (samples..=most).contains(&pages.len()));
+        // The next wave may need a little more, and pages that are never touched cost nothing.
+        let pages = spare.map_or_else(|| Pages::zeros(most.min(samples + samples / 4)), Ok)?;
+        let mut store = SnapshotStore::Memory(pages);
+        let outcome = play(&mut store);
+        if let SnapshotStore::Memory(pages) = store {
+            self.stores().push(pages);
+        }
+        Ok(outcome)
+    }
+
+    fn stores(&self) -> MutexGuard<'_, Vec<Pages<u16>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

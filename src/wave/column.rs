@@ -1,8 +1,6 @@
 //! One column of a domain, and how the model's properties lie along it.
 
-use rayon::prelude::*;
-
-use super::{Domain, Model, Pages, X, Y, Z};
+use super::{Domain, Model, Pages, X, Y, Z, share_out};
 use crate::Result;
 
 #[derive(Clone, Copy)]
@@ -83,8 +81,8 @@ pub(super) fn fill(
 ) -> Result<Pages<f32>> {
     let layout = domain.layout();
     let mut array = Pages::zeros(layout.len())?;
-    let planes = array[layout.origin..].par_chunks_mut(layout.strides[Y]).take(layout.size[Y]);
-    planes.enumerate().for_each(|(y, plane)| {
+    let planes = array[layout.origin..].chunks_mut(layout.strides[Y]).take(layout.size[Y]);
+    share_out(rayon::current_num_threads(), planes.enumerate(), |(y, plane)| {
         for (x, values) in plane.chunks_mut(layout.strides[X]).take(layout.size[X]).enumerate() {
             make(Column::of(model, domain, [x, y]), &mut values[..layout.size[Z]]);
         }

@@ -5,8 +5,6 @@
 //! a field at rest is a small constant, which the wave equation keeps, and rounding swallows whatever is
 //! far below it. Sources are scaled to lie 2⁶² times higher, so the constant shows in no result.
 
-use rayon::prelude::*;
-
 use super::scheme::Arrays;
 use super::{Domain, Layout, Model, Pages, X, Y, Z, pml};
 use crate::Result;
@@ -27,14 +25,15 @@ pub(crate) struct Field {
     pub(super) state: Pages<f32>,
     /// The PML's memory along z, then x, then y.
     pub(super) absorbed: Pages<f32>,
+    /// What listeners have read in a sweep. It is all zeros between sweeps.
+    pub(super) readings: Vec<f32>,
 }
 
 impl Field {
     pub(super) fn at_rest(layout: Layout, arrays: Arrays) -> Result<Self> {
         let [current, previous, state, absorbed] = lengths(&layout, arrays).map(Pages::zeros);
         let level = |mut level: Pages<f32>| {
-            // The threads that will step the cells touch their pages first, and so have them near.
-            level[..layout.len()].par_chunks_mut(1 << 19).for_each(|piece| piece.fill(REST));
+            level.for_each_piece(layout.len(), |_, piece| piece.fill(REST));
             level
         };
         Ok(Self {
@@ -44,6 +43,7 @@ impl Field {
             previous: level(previous?),
             state: state?,
             absorbed: absorbed?,
+            readings: Vec::new(),
         })
     }
 
@@ -57,6 +57,7 @@ impl Field {
             previous: self.previous.duplicate()?,
             state: self.state.duplicate()?,
             absorbed: self.absorbed.duplicate()?,
+            readings: Vec::new(),
             ..*self
         })
     }

@@ -118,20 +118,30 @@ pub(super) struct ByGroup<T> {
     starts: Vec<usize>,
 }
 
-impl<T> ByGroup<T> {
-    /// `index` gives the cell of an item.
-    pub fn new(layout: &Layout, mut items: Vec<T>, index: impl Fn(&T) -> usize) -> Self {
+impl<T: Copy> ByGroup<T> {
+    /// `index` gives the cell of an item. Those of a group keep their order.
+    pub fn new(layout: &Layout, given: Vec<T>, index: impl Fn(&T) -> usize) -> Self {
         let group = |item: &T| (index(item) - layout.origin) / (GROUP * layout.strides[X]);
-        items.sort_by_key(&index);
         let mut starts = vec![0; layout.group_count() + 1];
-        items.iter().for_each(|item| starts[group(item) + 1] += 1);
+        given.iter().for_each(|item| starts[group(item)] += 1);
         (1..starts.len()).for_each(|next| starts[next] += starts[next - 1]);
+        let mut items = given.clone();
+        for item in given.iter().rev() {
+            let start = &mut starts[group(item)];
+            *start -= 1;
+            items[*start] = *item;
+        }
         Self { items, starts }
     }
 
-    /// Which items belong to a run of groups.
+    /// Whether any item belongs to a run of groups.
     #[inline(always)]
-    pub fn range(&self, groups: Range<usize>) -> Range<usize> {
-        self.starts[groups.start]..self.starts[groups.end]
+    pub fn meets(&self, groups: Range<usize>) -> bool {
+        self.starts[groups.start] < self.starts[groups.end]
+    }
+
+    #[inline(always)]
+    pub fn of(&self, group: usize) -> &[T] {
+        &self.items[self.starts[group]..self.starts[group + 1]]
     }
 }

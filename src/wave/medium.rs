@@ -1,6 +1,7 @@
 //! A wave equation laid out on one domain, ready for the kernel.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::column::{Column, fill};
 use super::free_surface::moved;
@@ -10,7 +11,7 @@ use super::physics::{Physics, Port, Site};
 use super::pml::{Edge, Profile, THICKNESS};
 use super::scheme::{Coupling, Link, Rows, Scheme};
 use super::stencil::{MAX_RADIUS, Stencil};
-use super::{Clock, Domain, Field, FreeSurface, Layout, Model, Pages, X, Y, Z};
+use super::{Clock, Domain, Field, FreeSurface, Layout, Model, Pages, X, Y, Z, share_out};
 use crate::Result;
 
 pub(crate) struct Medium {
@@ -144,8 +145,13 @@ fn rows(model: &Model, domain: &Domain, stencil: &Stencil) -> Option<Rows> {
 }
 
 fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]; 3] {
-    let courants = scheme.courant.iter().copied().filter(|it| *it > 0.0);
-    let least = f64::from(courants.fold(f32::MAX, f32::min));
+    // The bits of positive numbers are ordered as they are. Less one, those of the air and the halos come last.
+    let least = AtomicU32::new(u32::MAX);
+    share_out(rayon::current_num_threads(), scheme.courant.chunks(1 << 19), |courants| {
+        let bits = courants.iter().fold(u32::MAX, |bits, it| bits.min(it.to_bits().wrapping_sub(1)));
+        least.fetch_min(bits, Ordering::Relaxed);
+    });
+    let least = f64::from(f32::from_bits(least.into_inner().wrapping_add(1)));
     let edge = |axis: usize, is_far: bool| {
         let absorbs = axis < model.dimensions() && (is_far || axis != Z || model.free_surface.is_none());
         absorbs.then(|| {

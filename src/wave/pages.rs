@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+use super::share_out;
 use crate::cube::memory::Bytes;
 use crate::{Error, Result};
 
@@ -21,7 +22,7 @@ pub(crate) struct Pages<T> {
     samples: PhantomData<T>,
 }
 
-impl<T: Pod> Pages<T> {
+impl<T: Pod + Send + Sync> Pages<T> {
     pub fn zeros(count: usize) -> Result<Self> {
         // Arrays start at different offsets into a page, so that they do not compete for cache sets.
         static MADE: AtomicUsize = AtomicUsize::new(0);
@@ -50,8 +51,16 @@ impl<T: Pod> Pages<T> {
 
     pub fn duplicate(&self) -> Result<Self> {
         let mut copy = Self::zeros(self.len())?;
-        copy.copy_from_slice(self);
+        copy.for_each_piece(self.len(), |start, piece| piece.copy_from_slice(&self[start..][..piece.len()]));
         Ok(copy)
+    }
+
+    /// Gives `write` the first so many samples, a huge page at a time and with the index of its first. A page lies near
+    /// the thread that first writes to it. The threads that help here are the idle ones, which will also help to step it.
+    pub fn for_each_piece(&mut self, count: usize, write: impl Fn(usize, &mut [T]) + Sync) {
+        let length = HUGE_PAGE / size_of::<T>();
+        let pieces = self[..count].chunks_mut(length).enumerate();
+        share_out(rayon::current_num_threads(), pieces, |(number, piece)| write(number * length, piece));
     }
 }
 

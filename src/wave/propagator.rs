@@ -57,18 +57,19 @@ impl Propagator<'_> {
                 listeners: receivers.as_ref().filter(|it| it.series.at(number).is_some()).map(|it| &*it.taps),
             };
             let steps: Vec<Points> = numbers.clone().map(step).collect();
-            let readings = kernel::sweep(
+            kernel::sweep(
                 Sweep { level: *LEVEL, scheme, equation: &**equation, spans: &spans, steps: &steps, threads },
                 field,
             );
             let Some(Channel { taps, series }) = &mut receivers else { continue };
-            for (number, readings) in numbers.zip(readings) {
+            let mut unread = &mut field.readings[..];
+            for number in numbers {
                 if let Some(values) = series.at_mut(number) {
-                    taps.runs
-                        .items
-                        .iter()
-                        .zip(readings)
-                        .for_each(|(run, reading)| values[run.point] += reading);
+                    taps.collect(
+                        unread.split_off_mut(..taps.runs.items.len()).unwrap_or_default(),
+                        values,
+                        threads,
+                    );
                 }
             }
         }

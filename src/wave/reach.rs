@@ -3,14 +3,16 @@
 //! Both times come from the eikonal equation on cubes of `GROUP` cells, each at its greatest velocity. A
 //! scattered wave is never ahead of the incident one, so the same cells serve both, and the adjoint.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::eikonal::Lattice;
-use super::{BAND, Clock, GROUP, Medium, Model, Span, Transducer, X, Y, Z};
+use super::{BAND, Clock, GROUP, Medium, Model, Span, Transducer, X, Y, Z, share_out};
 
 /// Cells wake early and sleep late by the time that the slowest wave takes to cross this many cubes. It
 /// covers the cubes' size, the width of points and stencils, and the error of fast marching.
 const MARGIN: f64 = 2.0;
+/// A thread finds the spans of so many intervals at a time.
+const SPELL: usize = 8;
 
 pub(crate) struct Reach {
     /// The row, in the model, at which bands are counted from.
@@ -54,19 +56,23 @@ impl Reach {
         let blocks = lattice.size[X] * lattice.size[Y];
         let mut spans = vec![Span::default(); blocks * clock.intervals];
         let earliest = |times: &[f32]| times.iter().copied().fold(f32::INFINITY, f32::min) - margin;
-        let columns = there.chunks(lattice.size[Z]).zip(back.chunks(lattice.size[Z]));
-        let mut history = vec![Span::default(); clock.intervals];
-        for (block, (there, back)) in columns.enumerate() {
-            history.fill(Span::default());
-            for (band, (there, back)) in (0..).zip(there.chunks(BAND / GROUP).zip(back.chunks(BAND / GROUP)))
-            {
-                let [wakes, sleeps] = [earliest(there), (end - earliest(back)).ceil()].map(|at| at as usize);
-                for span in history.iter_mut().take(sleeps).skip(wakes) {
-                    *span = Span { start: if span.is_empty() { band } else { span.start }, end: band + 1 };
+        // The intervals in which each band of each block is awake.
+        let bands = there.chunks(BAND / GROUP).zip(back.chunks(BAND / GROUP));
+        let awake: Vec<Range<u32>> =
+            bands.map(|(there, back)| earliest(there) as u32..(end - earliest(back)).ceil() as u32).collect();
+        let pieces = spans.chunks_mut(SPELL * blocks).zip((0..).step_by(SPELL));
+        share_out(rayon::current_num_threads(), pieces, |(spans, first): (_, u32)| {
+            let count = (spans.len() / blocks) as u32;
+            for (block, bands) in awake.chunks(awake.len() / blocks).enumerate() {
+                for (band, awake) in (0..).zip(bands) {
+                    for interval in awake.start.max(first)..awake.end.min(first + count) {
+                        let span = &mut spans[(interval - first) as usize * blocks + block];
+                        *span =
+                            Span { start: if span.is_empty() { band } else { span.start }, end: band + 1 };
+                    }
                 }
             }
-            spans[block..].iter_mut().step_by(blocks).zip(&history).for_each(|(span, found)| *span = *found);
-        }
+        });
         Self { top: medium.domain.corner[Z], blocks, spans }
     }
 
@@ -103,7 +109,8 @@ fn lattice(model: &Model, medium: &Medium, clock: &Clock) -> Lattice {
     let size = [layout.size[Z] / GROUP, layout.blocks()[0], layout.blocks()[1]];
     let scale = (clock.traveltime_share() / (model.spacing[Z] * clock.steps_per_frame as f64)) as f32;
     let mut slowness = vec![0.0; size.iter().product()];
-    slowness.par_chunks_mut(size[Z] * size[X]).enumerate().for_each(|(block_y, plane)| {
+    let planes = slowness.chunks_mut(size[Z] * size[X]).enumerate();
+    share_out(rayon::current_num_threads(), planes, |(block_y, plane)| {
         let mut greatest = vec![0.0f32; layout.size[Z]];
         for (block_x, cubes) in plane.chunks_mut(size[Z]).enumerate() {
             greatest.fill(0.0);

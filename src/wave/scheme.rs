@@ -81,7 +81,7 @@ impl Coupling<f32> {
 }
 
 /// Each step adds `weight` times the cell `from` to the cell `to`. They lie within one arm of the stencil.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
     pub to: usize,
     pub from: usize,

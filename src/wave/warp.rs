@@ -19,7 +19,7 @@ use rayon::prelude::*;
 
 use super::field::SOURCE_PEAK;
 use super::kernel::{LEVEL, dispatch};
-use super::{Clock, Series};
+use super::{Clock, Series, share_out};
 use crate::Axis;
 use crate::cube::statistics::peak;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
@@ -28,8 +28,6 @@ use crate::signal::sinc::kaiser_sinc;
 const BETA: f64 = 7.0;
 /// This many traces are warped side by side.
 const LANES: usize = 16;
-/// A thread takes at least so many batches of them.
-const BATCHES: usize = 8;
 /// Rows lengthen with time, so all of them take memory as the square of the record. Beyond this many bytes they
 /// are made anew at each use, so many at a time.
 const MOST_KEPT: f64 = 16e6;
@@ -145,7 +143,9 @@ impl Warp {
         let stride = series.width / LANES;
         let lanes = series.samples.as_chunks::<LANES>().0;
         self.for_each_block(|first_time, rows| {
-            traces.par_chunks_mut(LANES * length).enumerate().with_min_len(BATCHES).for_each(
+            share_out(
+                rayon::current_num_threads(),
+                traces.chunks_mut(LANES * length).enumerate(),
                 |(batch, traces)| {
                     dispatch!(*LEVEL, simd => for ((first, weights), time) in rows.iter().zip(first_time..) {
                         let mut sums = f32x16::splat(simd, 0.0);
@@ -171,11 +171,9 @@ impl Warp {
         self.for_each_block(|first_time, rows| {
             let met = self.support(first_time).start..self.support(first_time + rows.len() - 1).end;
             let mut part = all.slice_mut(s![met.clone(), ..]);
-            let batches: Vec<_> = part
-                .axis_chunks_iter_mut(ndarray::Axis(1), LANES)
-                .zip(traces.chunks(LANES * length))
-                .collect();
-            batches.into_par_iter().with_min_len(BATCHES).for_each(|(mut own, traces)| {
+            let batches =
+                part.axis_chunks_iter_mut(ndarray::Axis(1), LANES).zip(traces.chunks(LANES * length));
+            share_out(rayon::current_num_threads(), batches, |(mut own, traces)| {
                 let mut copy = own.to_owned();
                 let lanes = copy.as_slice_mut().unwrap_or_default().as_chunks_mut::<LANES>().0;
                 dispatch!(*LEVEL, simd => for ((first, weights), time) in rows.iter().zip(first_time..) {
@@ -200,7 +198,8 @@ impl Warp {
         // The rows that lie nearest to t = 0 are the sharpest.
         let gain =
             self.kept.as_deref().map_or_else(|| greatest(&self.rows(0..BLOCK.min(self.time.n))), greatest);
-        f64::from(gain) * f64::from(peak(traces)) / SOURCE_PEAK
+        let loudest = traces.par_chunks(1 << 18).map(peak).reduce(|| 0.0, f32::max);
+        f64::from(gain) * f64::from(loudest) / SOURCE_PEAK
     }
 }
 

@@ -10,7 +10,7 @@ use crate::imaging::job::Job;
 use crate::imaging::local_image::LocalImage;
 use crate::imaging::plan::Needs;
 use crate::imaging::scatterers::Scatterers;
-use crate::imaging::snapshots::{ScratchFile, SnapshotStore};
+use crate::imaging::snapshots::{ScratchFile, SnapshotStore, SpareStores};
 use crate::imaging::window::Window;
 use crate::imaging::{Blend, Plan, Quantity, scattering};
 use crate::wave::{Medium, Pages, Reach};
@@ -25,6 +25,7 @@ pub(super) struct IncidentCache {
     /// What keeping a wave takes besides its store.
     overhead: f64,
     room: Mutex<Room>,
+    spares: SpareStores,
 }
 
 struct Room {
@@ -41,9 +42,9 @@ impl IncidentCache {
         let waves = scatterers.parts.len() as f64;
         let highest = scatterers.highest();
         // The sum of the strengths in f64, and then in f32; and what turns them into an image.
-        let copies = if scatterers.is_local() { 3.0 } else { 6.0 };
-        let shared =
-            copies * per_cell * earth.model.velocity.len().max(earth.image_model().velocity.len()) as f64;
+        let stepped = earth.model.velocity.len();
+        let turned = if scatterers.is_local() { 0 } else { stepped.max(earth.image_model().velocity.len()) };
+        let shared = 3.0 * per_cell * (stepped + turned) as f64;
         let mut needs = Needs { shared, gathers: blends.len(), ..Needs::default() };
         let mut overhead = 0.0f64;
         let mut state = 0.0f64;
@@ -95,11 +96,12 @@ impl IncidentCache {
         let room =
             Room { bytes: plan.cache, scratch: settings.scratch.clone().map(ScratchFile::new).transpose()? };
         let kept = (0..blends.len() * settings.legs.len()).map(|_| OnceLock::new()).collect();
-        Ok(Self { plan, kept, overhead, room: Mutex::new(room) })
+        Ok(Self { plan, kept, overhead, room: Mutex::new(room), spares: SpareStores::default() })
     }
 
     pub fn clear(&mut self) {
         self.kept.clear();
+        self.spares = SpareStores::default();
     }
 
     /// Gives up as many of these bytes as are meant for keeping waves, and says how many those were.
@@ -120,7 +122,7 @@ impl IncidentCache {
         if let Some(incident) = self.kept[number].get() {
             return Ok(incident.clone());
         }
-        let incident = set_up()?;
+        let mut incident = set_up()?;
         let samples = incident.samples();
         let mut room = self.room();
         let bytes = Pages::<u16>::bytes_for(samples as f64);
@@ -135,6 +137,7 @@ impl IncidentCache {
         } else if let Some(file) = room.scratch.as_ref().filter(|_| bytes > resources.allowance) {
             (SnapshotStore::Disk(ScratchFile::new(file.folder.clone())?), false)
         } else {
+            incident.spares = self.spares.clone();
             return Ok(Arc::new(incident));
         };
         drop(room);

@@ -5,13 +5,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::Result;
 use crate::imaging::footprint::{Footprint, Target, pieces};
 use crate::imaging::local_image::{LocalImage, Shape};
 use crate::imaging::snapshots::{Snapshot, accumulate, copy_out};
-use crate::wave::{GROUP, Pages, vectorized};
+use crate::wave::{GROUP, Pages, share_out, vectorized};
 
 const MOST_FRAMES: usize = 12;
 
@@ -57,10 +55,13 @@ impl Batch {
         Ok(Self { component, incident, waves })
     }
 
-    pub fn push(&mut self, snapshot: &Snapshot) {
+    pub fn push(&mut self, snapshot: &Snapshot, threads: usize) {
         let Frames { held, samples, slot, .. } = &mut self.incident;
         let incident = snapshot.component(self.component);
-        samples[held.len() * *slot..][..incident.len()].copy_from_slice(incident);
+        let length = incident.len().div_ceil(threads).max(1);
+        let pieces =
+            samples[held.len() * *slot..][..incident.len()].chunks_mut(length).zip(incident.chunks(length));
+        share_out(threads, pieces, |(to, from)| to.copy_from_slice(from));
         held.push((snapshot.frame, snapshot.footprint.clone()));
     }
 
@@ -95,13 +96,13 @@ impl Batch {
         let mut parts: Vec<_> =
             incident.parts(threads).into_iter().map(|groups| (groups, Vec::new())).collect();
         for ((_, footprint), forces) in incident.held.iter().zip(self.waves.chunks_mut(incident.slot)) {
-            forces[..footprint.samples()].fill(0.0);
             let cut = pieces(incident.parts(threads), forces, |group| footprint.start(group));
             for ((_, own), (groups, piece)) in parts.iter_mut().zip(cut) {
                 own.push((footprint.start(groups.start), piece));
             }
         }
-        parts.into_par_iter().for_each(|(groups, mut forces)| {
+        share_out(threads, parts, |(groups, mut forces)| {
+            forces.iter_mut().for_each(|(_, forces)| forces.fill(0.0));
             incident.for_each_meeting(
                 groups,
                 #[inline(always)]
@@ -123,7 +124,7 @@ impl Batch {
         let waves = &self.waves[..];
         let per_group = GROUP * frames.half_offsets * frames.depth;
         let parts = pieces(frames.parts(threads), &mut local_image.samples, |group| group * per_group);
-        parts.into_par_iter().for_each(|(groups, image)| {
+        share_out(threads, parts, |(groups, image)| {
             let first = groups.start * per_group;
             frames.for_each_meeting(
                 groups,

@@ -15,13 +15,13 @@ use crate::wave::{BAND, GROUP, X, Y, Z};
 /// Adds the terms of every layer that these rows of the group at x and y lie in.
 ///
 /// # Safety
-/// As for [`leapfrog::step`](super::leapfrog::step). If `IS_COUPLED`, there must be two fields. `is_plain` is a constant
+/// As for [`leapfrog::step`](super::leapfrog::step). If `IS_COUPLED`, there must be two fields. `is_regular` is a constant
 /// that spares the usual layer the tests for a stretch and a lowered order.
 #[inline(always)]
 pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUPLED: bool>(
     simd: S,
     shared: &Shared,
-    is_plain: bool,
+    is_regular: bool,
     columns: Columns,
     [x, y]: [usize; 2],
     rows: Range<usize>,
@@ -42,7 +42,7 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUP
         let Some(profile) = edges[Z][end].as_ref().filter(|_| rows.contains(&top)) else { continue };
         for slot in (0..BAND).step_by(width::<S>()) {
             let layer =
-                Layer::<S, RADIUS, IS_COUPLED, true>::new(simd, shared.scheme, profile, is_plain, Z, slot);
+                Layer::<S, RADIUS, IS_COUPLED, true>::new(simd, shared.scheme, profile, is_regular, Z, slot);
             for column in 0..GROUP {
                 let memory = memory(Z, [end * BAND + slot, x + column, y]);
                 fetch_ahead(Z, memory);
@@ -51,7 +51,7 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUP
             }
         }
     }
-    let across = if is_plain { None } else { shared.scheme.rows.as_ref().map(|rows| rows.across.as_ptr()) };
+    let across = if is_regular { None } else { shared.scheme.rows.as_ref().map(|rows| rows.across.as_ptr()) };
     for axis in [X, Y].into_iter().take(if IS_3D { 2 } else { 1 }) {
         // A group lies wholly inside a layer or wholly outside it.
         let Some((end, first)) = pml::slot(layout, axis, [0, x, y][axis]) else { continue };
@@ -62,7 +62,7 @@ pub unsafe fn add<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_COUP
                 simd,
                 shared.scheme,
                 profile,
-                is_plain,
+                is_regular,
                 axis,
                 slot,
             );
@@ -100,7 +100,7 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_VERTICAL
         simd: S,
         scheme: &'a Scheme,
         profile: &'a Profile,
-        is_plain: bool,
+        is_regular: bool,
         axis: usize,
         slot: usize,
     ) -> Self {
@@ -112,7 +112,7 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_COUPLED: bool, const IS_VERTICAL
         Self {
             simd,
             stencil,
-            lowering: if is_plain { None } else { lowering.as_ref() },
+            lowering: if is_regular { None } else { lowering.as_ref() },
             axis,
             stride,
             slot,

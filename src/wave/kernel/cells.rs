@@ -8,7 +8,7 @@ use std::ops::{Add, Mul, Sub};
 use fearless_simd::prelude::*;
 
 use super::Shared;
-use super::lanes::{each, load, opaque, prefetch, store, width};
+use super::lanes::{each, load, opaque, prefetch, slide, store, width};
 use super::leapfrog::Columns;
 use crate::wave::scheme::{Arrays, Coupling};
 use crate::wave::stencil::Stencil;
@@ -208,7 +208,7 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Cells<'a, S, RADIUS, I
     #[inline(always)]
     fn read_at(self, first: *const f32, shift: isize) -> Quad<S> {
         let stride = self.columns.strides[X] as isize;
-        // SAFETY: only arrays of the field's layout come here, at cells within an arm of the group's.
+        // SAFETY: only arrays of the field's layout come here, at cells within an arm, or a band along z, of the group's.
         Quad(each!(|c| unsafe { load(self.simd, first.offset((c as isize + shift) * stride)) }))
     }
 
@@ -246,10 +246,12 @@ impl<S: Simd, const RADIUS: usize, const IS_3D: bool, const COUNT: usize>
     pub fn first(self, axis: usize) -> Quad<S> {
         let weights = &self.cells.stencil.slopes[axis];
         let mut sum = (self.beside(axis, 1) - self.beside(axis, -1)) * self.cells.splat(weights[0]);
-        for away in 2..RADIUS as isize + 1 {
+        // The arms are unrolled by hand, so that each shuffle along z is a constant one.
+        each!(|arm| if (1..RADIUS).contains(&arm) {
+            let away = arm as isize + 1;
             let difference = self.beside(axis, away) - self.beside(axis, -away);
-            sum = difference.mul_add(self.cells.splat(weights[away as usize - 1]), sum);
-        }
+            sum = difference.mul_add(self.cells.splat(weights[arm]), sum);
+        });
         sum
     }
 
@@ -258,16 +260,29 @@ impl<S: Simd, const RADIUS: usize, const IS_3D: bool, const COUNT: usize>
     pub fn second(self, axis: usize) -> Quad<S> {
         let stencil = self.cells.stencil;
         let mut sum = self.here() * self.cells.splat(stencil.centres[axis]);
-        for away in 1..RADIUS as isize + 1 {
+        each!(|arm| if arm < RADIUS {
+            let away = arm as isize + 1;
             let pair = self.beside(axis, away) + self.beside(axis, -away);
-            sum = pair.mul_add(self.cells.splat(stencil.arms[axis][away as usize - 1]), sum);
-        }
+            sum = pair.mul_add(self.cells.splat(stencil.arms[axis][arm]), sum);
+        });
         sum
     }
 
     #[inline(always)]
     fn beside(self, axis: usize, away: isize) -> Quad<S> {
         assert!(axis < 2 + usize::from(IS_3D));
+        // A vector that fills a cache line would cross two at every load along z, so it is shuffled instead.
+        if axis == Z && width::<S>() == BAND {
+            let start = if away < 0 { -(BAND as isize) } else { 0 };
+            let upper = self.load(Z, start).0;
+            let lower = self.load(Z, start + BAND as isize).0;
+            return Quad(each!(|c| slide::<S>(upper[c], lower[c], (away - start) as usize)));
+        }
+        self.load(axis, away)
+    }
+
+    #[inline(always)]
+    fn load(self, axis: usize, away: isize) -> Quad<S> {
         let mut values = self.cells.beside(self.arrays[0], axis, away);
         for array in 1..COUNT {
             values = values - self.cells.beside(self.arrays[array], axis, away);

@@ -24,15 +24,14 @@ use fearless_simd::Level;
 use leapfrog::Columns;
 pub(super) use level::{LEVEL, dispatch};
 pub(crate) use level::{bands, instruction_set, vectorized};
-use rayon::prelude::*;
 pub(super) use strip::{Loop, Onset, Strip};
-pub(super) use tiles::deepest_sweep;
+use tiles::Tiling;
 #[cfg(test)]
 pub(super) use twin::Twin;
 
 use super::scheme::{Coupling, Scheme};
 use super::stencil::MAX_RADIUS;
-use super::{BAND, Field, Span, Taps, Z, pml};
+use super::{BAND, Field, Span, Taps, Z, pml, share_out};
 
 /// One time step of a wave equation on one domain.
 pub(crate) trait Step: Send + Sync {
@@ -79,7 +78,7 @@ struct Shared<'a> {
     level: Level,
     scheme: &'a Scheme,
     /// Whether the rows are even, and no edge lowers the order.
-    is_plain: bool,
+    is_regular: bool,
     spans: &'a [Span],
     steps: &'a [Points<'a>],
     /// The arrays of the even steps, and of the odd ones.
@@ -102,8 +101,17 @@ impl Shared<'_> {
     }
 }
 
-/// Takes the steps, and gives what their listeners' runs read.
-pub(super) fn sweep(sweep: Sweep, field: &mut Field) -> Vec<Vec<f32>> {
+fn passes_per_step(scheme: &Scheme) -> usize {
+    1 + usize::from(scheme.arrays.fluxes > 0)
+}
+
+/// The most steps that a sweep should take.
+pub(super) fn deepest_sweep(scheme: &Scheme, threads: usize) -> usize {
+    Tiling::new(scheme.layout, scheme.stencil.radius).most_passes(threads) / passes_per_step(scheme)
+}
+
+/// Takes the steps. What the runs of their listeners read is left in [`Field::readings`], one step after another.
+pub(super) fn sweep(sweep: Sweep, field: &mut Field) {
     let Sweep { level, scheme, equation, spans, steps, threads } = sweep;
     let layout = scheme.layout;
     let mut taps =
@@ -124,7 +132,9 @@ pub(super) fn sweep(sweep: Sweep, field: &mut Field) -> Vec<Vec<f32>> {
     assert!(spans.iter().all(|span| usize::from(span.end) * BAND <= layout.size[Z]));
 
     let runs = |step: &Points| step.listeners.map_or(0, |taps| taps.runs.items.len());
-    let mut readings: Vec<Vec<f32>> = steps.iter().map(|step| vec![0.0; runs(step)]).collect();
+    field.readings.resize(field.readings.len().max(steps.iter().map(runs).sum()), 0.0);
+    let take = |next: &mut *mut f32, step| Some(std::mem::replace(next, next.wrapping_add(runs(step))));
+    let readings = steps.iter().scan(field.readings.as_mut_ptr(), take).collect();
     let [along_z, along_x, _] = pml::lengths(&layout);
     let memory = field.absorbed.as_mut_ptr();
     let levels = [field.current.as_mut_ptr(), field.previous.as_mut_ptr()];
@@ -145,17 +155,18 @@ pub(super) fn sweep(sweep: Sweep, field: &mut Field) -> Vec<Vec<f32>> {
         scheme,
         spans,
         steps,
-        is_plain: scheme.rows.is_none()
+        is_regular: scheme.rows.is_none()
             && scheme.edges.iter().flatten().flatten().all(|it| it.lowering.is_none()),
         columns: [columns(0), columns(1)],
         state: field.state.as_mut_ptr(),
         memories: [0, along_z, along_z + along_x].map(|start| memory.wrapping_add(start)),
-        readings: readings.iter_mut().map(Vec::as_mut_ptr).collect(),
+        readings,
     };
-    let passes = tiles::passes_per_step(scheme);
-    for shares in tiles::phases(scheme, spans, passes * steps.len(), threads) {
-        shares.into_par_iter().flatten_iter().for_each(|slab| {
-            slab.for_each_row(scheme, passes * steps.len(), |tiles::Row { pass, y, groups }| {
+    let passes = passes_per_step(scheme);
+    let tiling = Tiling::new(layout, scheme.stencil.radius);
+    for tiles in tiling.phases(spans, passes * steps.len(), threads) {
+        share_out(threads, tiles, |tile| {
+            tiling.for_each_row(&tile, passes * steps.len(), |tiles::Row { pass, y, groups }| {
                 let step = pass / passes;
                 let writes_fluxes = pass % passes + 1 < passes;
                 // SAFETY: the layouts and spans were checked above, and `tiles` orders the rows.
@@ -172,5 +183,4 @@ pub(super) fn sweep(sweep: Sweep, field: &mut Field) -> Vec<Vec<f32>> {
     if steps.len() % 2 == 1 {
         std::mem::swap(&mut field.current, &mut field.previous);
     }
-    readings
 }

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 
 use super::Shared;
 use crate::wave::scheme::Coupling;
-use crate::wave::taps::RUN;
+use crate::wave::taps::{RUN, Taps};
 
 /// # Safety
 /// The groups must be this thread's to step, and `shared` must be as `sweep` checks it.
@@ -21,7 +21,7 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, y: usize, g
     for (surface, group) in scheme.surface.iter().flat_map(|it| groups.clone().map(move |group| (it, group)))
     {
         let rows = shared.spans[scheme.layout.block_of(0, y) + group].cells();
-        let links = &surface.items[surface.range(first_group + group..first_group + group + 1)];
+        let links = surface.of(first_group + group);
         for link in links.iter().filter(|link| rows.contains(&(link.row as usize))) {
             let (from, to) = (arrays.at(link.from), arrays.at(link.to));
             // SAFETY: a link leads to a cell of its group, from within an arm of it.
@@ -44,7 +44,13 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, y: usize, g
     }
 
     let points = &shared.steps[step];
-    let groups = first_group + groups.start..first_group + groups.end;
+    let meets = |taps: &Taps| taps.runs.meets(first_group + groups.start..first_group + groups.end);
+    if !points.forces.iter().map(|force| force.0).chain(points.listeners).any(meets) {
+        return;
+    }
+    let spans = &shared.spans[scheme.layout.block_of(0, y)..];
+    // Points in a group that is not stepped are passed over.
+    let stepped = groups.filter(|&group| !spans[group].is_empty()).map(|group| first_group + group);
     // These are macros, since a closure that the compiler did not inline would lose the vector instructions.
     macro_rules! load {
         ($from:expr) => {
@@ -59,34 +65,35 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, y: usize, g
             unsafe { *$to.cast::<[f32; RUN]>() = sum }
         }};
     }
-    for (taps, forces) in &points.forces {
-        for run in &taps.runs.items[taps.runs.range(groups.clone())] {
-            let cells = arrays.at(run.start);
-            let force = f32x8::load_array(simd, run.weights) * forces[run.point];
-            add!(cells.next, force, load!(cells.courant));
-            if is_coupled {
-                let mut excess = load!(cells.coupling.alpha);
-                if taps.are_across {
-                    excess += load!(cells.coupling.anellipticity) / (excess + 1.0);
+    for group in stepped {
+        for (taps, forces) in &points.forces {
+            for run in taps.runs.of(group) {
+                let cells = arrays.at(run.start);
+                let force = f32x8::load_array(simd, run.weights) * forces[run.point as usize];
+                add!(cells.next, force, load!(cells.courant));
+                if is_coupled {
+                    let mut excess = load!(cells.coupling.alpha);
+                    if taps.are_across {
+                        excess += load!(cells.coupling.anellipticity) / (excess + 1.0);
+                    }
+                    excess *= load!(cells.courant);
+                    add!(cells.next, force, excess);
+                    add!(cells.next.wrapping_add(cells.pitch), force, excess);
                 }
-                excess *= load!(cells.courant);
-                add!(cells.next, force, excess);
-                add!(cells.next.wrapping_add(cells.pitch), force, excess);
             }
         }
-    }
-    if let Some(taps) = points.listeners {
-        for index in taps.runs.range(groups) {
-            let run = &taps.runs.items[index];
-            let cells = arrays.at(run.start);
-            let pressure = match (is_coupled, taps.are_across) {
-                (false, _) => load!(cells.now),
-                (true, true) => load!(cells.now) / (load!(cells.coupling.alpha) + 1.0),
-                (true, false) => load!(cells.now) - load!(cells.now.wrapping_add(cells.pitch)),
-            };
-            let reading = (f32x8::load_array(simd, run.weights) * pressure).reduce_sum();
-            // SAFETY: each run has its own place at each step.
-            unsafe { *shared.readings[step].add(index) = reading }
+        if let Some(taps) = points.listeners {
+            for run in taps.runs.of(group) {
+                let cells = arrays.at(run.start);
+                let pressure = match (is_coupled, taps.are_across) {
+                    (false, _) => load!(cells.now),
+                    (true, true) => load!(cells.now) / (load!(cells.coupling.alpha) + 1.0),
+                    (true, false) => load!(cells.now) - load!(cells.now.wrapping_add(cells.pitch)),
+                };
+                let reading = (f32x8::load_array(simd, run.weights) * pressure).reduce_sum();
+                // SAFETY: each run has its own place at each step.
+                unsafe { *shared.readings[step].add(run.number as usize) = reading }
+            }
         }
     }
 }

@@ -82,7 +82,7 @@ impl<'a> Strip<'a> {
 
     /// Takes the isotropic step on the first field, with its edges.
     pub fn leapfrog(&self) {
-        if self.shared.is_plain {
+        if self.shared.is_regular {
             specialised!(self, leapfrog_on, true);
         } else {
             specialised!(self, leapfrog_on, false);
@@ -123,7 +123,7 @@ impl<'a> Strip<'a> {
     }
 
     #[inline(always)]
-    fn leapfrog_on<S: Simd, const RADIUS: usize, const IS_3D: bool>(&self, simd: S, is_plain: bool) {
+    fn leapfrog_on<S: Simd, const RADIUS: usize, const IS_3D: bool>(&self, simd: S, is_regular: bool) {
         let arrays = self.shared.columns(self.step);
         let stencil = &self.shared.scheme.stencil;
         for group in self.groups.clone() {
@@ -134,7 +134,7 @@ impl<'a> Strip<'a> {
                 // SAFETY: the group is in the strip, and the rows are whole bands of it.
                 unsafe {
                     match &self.shared.scheme.rows {
-                        Some(Rows { across, centres }) if !is_plain && RADIUS == MAX_RADIUS => {
+                        Some(Rows { across, centres }) if !is_regular && RADIUS == MAX_RADIUS => {
                             leapfrog::step::<S, RADIUS, IS_3D, true>(
                                 simd,
                                 stencil,
@@ -151,7 +151,14 @@ impl<'a> Strip<'a> {
                             rows.clone(),
                         ),
                     }
-                    absorb::add::<S, RADIUS, IS_3D, false>(simd, self.shared, is_plain, columns, place, rows);
+                    absorb::add::<S, RADIUS, IS_3D, false>(
+                        simd,
+                        self.shared,
+                        is_regular,
+                        columns,
+                        place,
+                        rows,
+                    );
                 }
             }
         }

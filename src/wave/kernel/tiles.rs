@@ -3,18 +3,21 @@
 //! A cell may take a step once its neighbours have taken the one before. So each step trails the last by
 //! one group along x, and by an arm of the stencil along y.
 //!
-//! Threads cut the slowest axis into slabs, which shrink by that lag at each step and so never meet. A second
-//! phase fills the wedges between them. Every cell sees the same arithmetic however the grid is cut.
+//! Threads cut an axis into slabs, which shrink by that lag at each step and so never meet. A second phase
+//! fills the wedges between them. They cut y so, and then each slab and each wedge along x, which makes four
+//! phases. Every cell sees the same arithmetic however the grid is cut.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
-use crate::wave::scheme::Scheme;
 use crate::wave::{GROUP, Layout, Span, X, Y};
 
 /// With these a tile works within the second-level cache in 2D, and the third in 3D.
-const MOST_STEPS: usize = 10;
+const MOST_PASSES: usize = 10;
 /// In groups along x.
-const TILE: isize = 16;
+const WINDOW: usize = 16;
+/// Cuts along both axes make tiles of unequal work, so there are about this many for each thread.
+const TILES_EACH: usize = 2;
 
 /// One pass on neighbouring groups in one plane.
 pub struct Row {
@@ -23,109 +26,231 @@ pub struct Row {
     pub groups: Range<usize>,
 }
 
-/// Planes in 3D and groups in 2D, between ends that move by so many at each step.
-pub struct Slab {
+/// Planes or groups, between ends that move by so many at each pass.
+#[derive(Clone, Copy)]
+struct Slab {
     ends: [isize; 2],
     slopes: [isize; 2],
 }
 
-/// The length of the axis that threads cut, and the lag along it.
-fn cut_axis(scheme: &Scheme) -> (usize, usize) {
-    match scheme.layout.size {
-        [_, columns, 1] => (columns / GROUP, 1),
-        [_, _, planes] => (planes, scheme.stencil.radius),
+/// What one thread takes through all the passes of a sweep.
+pub struct Tile {
+    groups: Slab,
+    planes: Slab,
+    /// In bands. It is counted only where threads share the grid.
+    work: usize,
+}
+
+/// The order of one grid. An equation with fluxes passes over each cell twice in a step.
+#[derive(Clone, Copy)]
+pub struct Tiling {
+    layout: Layout,
+    /// Along y, in planes.
+    lag: usize,
+}
+
+impl Tiling {
+    pub fn new(layout: Layout, radius: usize) -> Self {
+        Self { layout, lag: if layout.size[Y] > 1 { radius } else { 0 } }
     }
-}
 
-/// An equation with fluxes visits each cell twice in a step. Here each of those passes counts as a step.
-pub fn passes_per_step(scheme: &Scheme) -> usize {
-    1 + usize::from(scheme.arrays.fluxes > 0)
-}
+    /// The most passes that a sweep should make: few enough that they work in cache, and leave each thread a tile.
+    pub fn most_passes(&self, threads: usize) -> usize {
+        let [_, columns, planes] = self.layout.size;
+        let passes = match self.lag {
+            0 => columns / (4 * GROUP * threads),
+            lag => (columns / (4 * GROUP) * planes / (4 * lag) / threads).isqrt(),
+        };
+        passes.clamp(2, MOST_PASSES)
+    }
 
-/// The most steps that a sweep should take: few enough that they work in cache, and leave each thread a slab.
-pub fn deepest_sweep(scheme: &Scheme, threads: usize) -> usize {
-    let (length, lag) = cut_axis(scheme);
-    (length / (4 * lag * threads)).clamp(2, MOST_STEPS) / passes_per_step(scheme)
-}
-
-/// Each thread's slabs, and then each thread's wedge. The two outer slabs hold half a share each, so that
-/// there are as many wedges as threads.
-pub fn phases(scheme: &Scheme, spans: &[Span], steps: usize, threads: usize) -> [Vec<Vec<Slab>>; 2] {
-    let (length, lag) = cut_axis(scheme);
-    let cuts =
-        if threads > 1 { cuts(&work(&scheme.layout, spans), threads, 2 * lag * steps) } else { Vec::new() };
-    let [length, lag] = [length, lag].map(|it| it as isize);
-    let outer = match cuts[..] {
-        [] => vec![Slab { ends: [0, length], slopes: [0, 0] }],
-        [first @ last] | [first, .., last] => {
-            vec![
-                Slab { ends: [0, first], slopes: [0, -lag] },
-                Slab { ends: [last, length], slopes: [lag, 0] },
-            ]
+    /// The tiles of each phase, the largest first. Those of one phase may be taken in any order, or all at once.
+    pub fn phases(&self, spans: &[Span], passes: usize, threads: usize) -> Vec<Vec<Tile>> {
+        let &Self { layout, lag } = self;
+        let groups = layout.size[X] / GROUP;
+        let planes = layout.size[Y];
+        if threads == 1 {
+            return vec![vec![Tile { groups: Slab::whole(groups), planes: Slab::whole(planes), work: 0 }]];
         }
-    };
-    let inner = cuts.windows(2).map(|pair| vec![Slab { ends: [pair[0], pair[1]], slopes: [lag, -lag] }]);
-    let wedges = cuts.iter().map(|&cut| vec![Slab { ends: [cut, cut], slopes: [-lag, lag] }]);
-    [inner.chain([outer]).collect(), wedges.collect()]
-}
-
-/// The bands to be stepped at each place along the axis that is cut.
-fn work(layout: &Layout, spans: &[Span]) -> Vec<usize> {
-    if layout.size[Y] == 1 {
-        return spans.iter().map(|span| span.bands()).collect();
+        let blocks = spans.chunks(groups).map(|spans| spans.iter().map(|span| span.bands()).sum());
+        let along_y: Vec<usize> = blocks.flat_map(|bands| [bands; GROUP]).take(planes).collect();
+        // Slabs stay twice as thick as their wedges grow.
+        let parts = if lag > 0 { threads.min(planes / (4 * lag * passes)) } else { 1 };
+        let tiles = if lag > 0 && parts < threads { TILES_EACH * threads } else { threads };
+        let mut phases = Vec::new();
+        for slabs in cut(&along_y, parts, lag, passes) {
+            let profiles: Vec<_> = slabs.iter().map(|slab| along_x(&layout, spans, slab, passes)).collect();
+            let total: usize = profiles.iter().flatten().sum();
+            let mut pair = [Vec::new(), Vec::new()];
+            for (&planes, profile) in slabs.iter().zip(&profiles) {
+                let share = profile.iter().sum::<usize>() as f64 / total.max(1) as f64;
+                let tile = |slab: Slab| {
+                    let work = (0..passes).flat_map(|pass| &profile[slab.at(pass, groups)]).sum();
+                    Tile { groups: slab, planes, work }
+                };
+                let parts = (share * tiles as f64).round() as usize;
+                for (tiles, slabs) in pair.iter_mut().zip(cut(profile, parts, 1, passes)) {
+                    tiles.extend(slabs.into_iter().map(tile));
+                }
+            }
+            phases.extend(pair);
+        }
+        phases.iter_mut().for_each(|tiles| tiles.sort_unstable_by_key(|tile| Reverse(tile.work)));
+        phases
     }
-    let blocks = spans.chunks(layout.blocks()[0]).map(|spans| spans.iter().map(|span| span.bands()).sum());
-    blocks.flat_map(|bands| [bands; GROUP]).take(layout.size[Y]).collect()
+
+    #[inline]
+    pub fn for_each_row(&self, tile: &Tile, passes: usize, mut visit: impl FnMut(Row)) {
+        let groups = self.layout.size[X] / GROUP;
+        let planes = self.layout.size[Y];
+        for left in tile.groups.fronts(passes, groups, 1).step_by(WINDOW) {
+            for front in tile.planes.fronts(passes, planes, self.lag) {
+                for pass in 0..passes {
+                    let y = front.wrapping_sub(self.lag * pass);
+                    let Range { start, end } = tile.groups.at(pass, groups);
+                    let groups =
+                        start.max(left.saturating_sub(pass))..end.min((left + WINDOW).saturating_sub(pass));
+                    if tile.planes.at(pass, planes).contains(&y) && !groups.is_empty() {
+                        visit(Row { pass, y, groups });
+                    }
+                }
+            }
+        }
+    }
 }
 
-/// The middles of so many equal parts of the work, moved to be at least `gap` apart.
-fn cuts(work: &[usize], parts: usize, gap: usize) -> Vec<isize> {
+/// The bands that all passes step in some planes, for each group along x.
+fn along_x(layout: &Layout, spans: &[Span], planes: &Slab, passes: usize) -> Vec<usize> {
+    let [groups, blocks] = layout.blocks();
+    let mut visits = vec![0; blocks];
+    (0..passes).flat_map(|pass| planes.at(pass, layout.size[Y])).for_each(|y| visits[y / GROUP] += 1);
+    let mut work = vec![0; groups];
+    for (spans, visits) in spans.chunks(groups).zip(visits).filter(|(_, visits)| *visits > 0) {
+        work.iter_mut().zip(spans).for_each(|(work, span)| *work += visits * span.bands());
+    }
+    work
+}
+
+/// Slabs, and the wedges between them. The cuts lie in the middles of so many equal parts of the work, as far as the
+/// wedges leave room. So the two outer slabs hold half a part each, and there are as many wedges as parts.
+fn cut(work: &[usize], parts: usize, lag: usize, passes: usize) -> [Vec<Slab>; 2] {
+    if parts < 2 {
+        return [vec![Slab::whole(work.len())], Vec::new()];
+    }
     let total: usize = work.iter().sum();
     let mut done = 0;
     let mut cuts = Vec::<isize>::new();
     for (place, bands) in (0..).zip(work) {
         let is_due = 2 * done * parts >= total * (2 * cuts.len() + 1) && done < total;
-        if is_due && cuts.last().is_none_or(|last| place - last >= gap as isize) {
+        if is_due && cuts.last().is_none_or(|last| place - last >= (2 * lag * passes) as isize) {
             cuts.push(place);
         }
         done += bands;
     }
-    cuts
+    let lag = lag as isize;
+    let starts = [(0, 0)].into_iter().chain(cuts.iter().map(|&cut| (cut, lag)));
+    let ends = cuts.iter().map(|&cut| (cut, -lag)).chain([(work.len() as isize, 0)]);
+    let slabs =
+        starts.zip(ends).map(|(start, end)| Slab { ends: [start.0, end.0], slopes: [start.1, end.1] });
+    [slabs.collect(), cuts.iter().map(|&cut| Slab { ends: [cut, cut], slopes: [-lag, lag] }).collect()]
 }
 
 impl Slab {
+    fn whole(length: usize) -> Self {
+        Self { ends: [0, length as isize], slopes: [0, 0] }
+    }
+
+    /// What it covers in a pass, on an axis of this length.
     #[inline]
-    pub fn for_each_row(&self, scheme: &Scheme, steps: usize, mut visit: impl FnMut(Row)) {
-        let layout = &scheme.layout;
-        let groups = (layout.size[X] / GROUP) as isize;
-        let planes = layout.size[Y] as isize;
-        let steps = steps as isize;
-        let lag = if planes > 1 { scheme.stencil.radius as isize } else { 0 };
-        // The groups and the planes that a step covers.
-        let covered = |step: isize| {
-            let [start, end] = [0, 1].map(|end| self.ends[end] + step * self.slopes[end]);
-            if planes > 1 {
-                (0..groups, start.max(0)..end.min(planes))
-            } else {
-                (start.max(0)..end.min(groups), 0..1)
-            }
+    fn at(&self, pass: usize, length: usize) -> Range<usize> {
+        let end = |end: usize| (self.ends[end] + pass as isize * self.slopes[end]).clamp(0, length as isize);
+        end(0) as usize..end(1).max(end(0)) as usize
+    }
+
+    /// The places that the first pass goes through, so that all cover it if each trails the last by `lag`.
+    fn fronts(&self, passes: usize, length: usize, lag: usize) -> Range<usize> {
+        self.at(0, length).start..self.at(passes - 1, length).end + lag * (passes - 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wave::{BAND, Z};
+
+    /// A wave that has spread so many cells from the middle of the top.
+    fn hemisphere(layout: &Layout, radius: f64) -> Vec<Span> {
+        let [groups, blocks] = layout.blocks();
+        let span = |block: usize| {
+            let aside = |at: usize, count: usize| GROUP as f64 * (at as f64 - count as f64 / 2.0);
+            let away = aside(block % groups, groups).hypot(aside(block / groups, blocks));
+            let depth = (radius * radius - away * away).max(0.0).sqrt() as usize;
+            Span { start: 0, end: depth.min(layout.size[Z]).div_ceil(BAND) as u16 }
         };
-        let (first, last) = (covered(0), covered(steps - 1));
-        for left in (first.0.start..last.0.end + steps - 1).step_by(TILE as usize) {
-            for front in first.1.start..last.1.end + lag * (steps - 1) {
-                for step in 0..steps {
-                    let (groups, planes) = covered(step);
-                    let y = front - lag * step;
-                    let (start, end) = (groups.start.max(left - step), groups.end.min(left - step + TILE));
-                    if planes.contains(&y) && start < end {
-                        visit(Row {
-                            pass: step as usize,
-                            y: y as usize,
-                            groups: start as usize..end as usize,
-                        });
+        (0..groups * blocks).map(span).collect()
+    }
+
+    #[test]
+    fn each_row_comes_once_and_never_before_or_beside_what_it_reads() {
+        for (size, radius, threads) in [([32, 200, 90], 2, 7), ([32, 160, 150], 4, 24), ([32, 400, 1], 4, 5)]
+        {
+            let layout = Layout::new(size);
+            let tiling = Tiling::new(layout, radius);
+            let passes = tiling.most_passes(threads);
+            let groups = size[X] / GROUP;
+            // The phase, the tile and the turn at which each group takes each pass.
+            let mut taken = vec![vec![vec![None; groups]; size[Y]]; passes];
+            let mut turn = 0;
+            for (phase, tiles) in
+                tiling.phases(&hemisphere(&layout, 70.0), passes, threads).iter().enumerate()
+            {
+                for (number, tile) in tiles.iter().enumerate() {
+                    tiling.for_each_row(tile, passes, |Row { pass, y, groups }| {
+                        turn += 1;
+                        let places = &mut taken[pass][y][groups];
+                        assert!(places.iter_mut().all(|it| it.replace((phase, number, turn)).is_none()));
+                    });
+                }
+            }
+            for (pass, y) in (1..passes).flat_map(|pass| (0..size[Y]).map(move |y| (pass, y))) {
+                for group in 0..groups {
+                    let (phase, tile, turn) = taken[pass][y][group].unwrap();
+                    let near =
+                        |at: usize, arm: usize, count: usize| at.saturating_sub(arm)..count.min(at + arm + 1);
+                    let along_x = near(group, 1, groups).map(|group| (y, group));
+                    for (y, group) in along_x.chain(near(y, radius, size[Y]).map(|y| (y, group))) {
+                        let read = taken[pass - 1][y][group].unwrap();
+                        assert!(read.0 < phase || (read.0, read.1) == (phase, tile) && read.2 < turn);
                     }
                 }
             }
+        }
+    }
+
+    /// The share of their time that threads work, if each takes the next tile as it comes free.
+    fn balance(size: [usize; 3], radius: usize, threads: usize) -> f64 {
+        let tiling = Tiling::new(Layout::new(size), radius);
+        let passes = tiling.most_passes(threads);
+        let mut work = 0;
+        let mut time = 0;
+        for tenths in 1..=10 {
+            let spans = hemisphere(&tiling.layout, 0.1 * f64::from(tenths) * size[X] as f64);
+            for tiles in tiling.phases(&spans, passes, threads) {
+                let mut loads = vec![0; threads];
+                tiles.iter().for_each(|tile| *loads.iter_mut().min().unwrap() += tile.work);
+                work += loads.iter().sum::<usize>();
+                time += loads.iter().max().unwrap();
+            }
+        }
+        work as f64 / (threads * time) as f64
+    }
+
+    #[test]
+    fn a_large_grid_keeps_many_threads_at_work() {
+        for (radius, threads) in [(2, 2), (2, 32), (2, 64), (4, 64), (4, 128)] {
+            let balance = balance([320, 576, 573], radius, threads);
+            println!("radius {radius}, {threads} threads: {balance:.3}");
+            assert!(balance > 0.8, "radius {radius}, {threads} threads: {balance}");
         }
     }
 }

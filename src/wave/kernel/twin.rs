@@ -130,7 +130,7 @@ impl<'a> Twin<'a> {
         }
         for run in &taps.runs.items {
             for (cell, weight) in (run.start..).zip(run.weights) {
-                self.push(cell, 0.0, self.courant(cell) * weight * forces[run.point]);
+                self.push(cell, 0.0, self.courant(cell) * weight * forces[run.point as usize]);
             }
         }
         std::mem::swap(&mut self.now, &mut self.next);
@@ -174,7 +174,7 @@ fn every_equation_instruction_set_and_thread_count_agrees_with_the_plain_step() 
                 let mut field = medium.at_rest().unwrap();
                 let job =
                     Sweep { level, scheme: &medium.scheme, equation: &*medium.step, spans, steps, threads };
-                (0..SWEEPS).for_each(|_| drop(sweep(job, &mut field)));
+                (0..SWEEPS).for_each(|_| sweep(job, &mut field));
                 field.current.to_vec()
             });
             let fields = alone.chunks(layout.pitch()).zip(&twin.now);
