@@ -1,18 +1,19 @@
 //! The velocity, the rock and the surface, checked and put on the propagator's grid.
 
-use super::resampling::{Kernel, Resampling};
+use super::resampling::Resampling;
 use super::stepping::{SteppingGrid, Traits};
 use super::{Settings, Surface};
 use crate::cube::memory;
 use crate::earth::{Background, Property};
 use crate::formats::digits::quantity;
+use crate::signal::sinc::Kernel;
 use crate::signal::wavelet::{RICKER_BAND, Wavelet};
 use crate::survey::{Horizon, Point};
 use crate::wave::physics::Physics;
 use crate::wave::{Clock, Domain, Field, FreeSurface, Layout, Medium, Model, Position};
 use crate::{Cube, Error, Header, Result, earth};
 
-pub(crate) const WATER_DENSITY: f64 = 1000.0;
+pub(super) const WATER_DENSITY: f64 = 1000.0;
 /// Across a sharper contrast in density, the stencil's negative weights could outweigh its positive ones.
 const SHARPEST_CONTRAST: f32 = 8.0;
 /// The most rows that a model may have, or lie from the sea surface.
@@ -80,34 +81,8 @@ impl Earth {
         model.mirrored_water = settings.has_mirror_images().then(|| model.water_profile());
         let band = band(&model, &settings.wavelet)?;
         let mut given = None;
-        // The gradient of a waveform misfit must not see the grid change with the velocity.
-        if let Some(accuracy) = settings.accuracy.filter(|_| !settings.fits_waveforms) {
-            if !(0.005..=0.3).contains(&accuracy) {
-                return Err(Error::usage(
-                    format!("accuracy={accuracy}"),
-                    "it is out of reach",
-                    "give a share from 0.005 to 0.3",
-                ));
-            }
-            let rock = &settings.rock;
-            let traits = Traits {
-                is_anisotropic: rock.epsilon.is_some() || rock.delta.is_some(),
-                is_tilted: rock.tilt.is_some(),
-            };
-            let grid = SteppingGrid::choose(&model, settings, traits, band[1], accuracy);
-            memory::check(
-                grid.size.iter().fold(16.0, |bytes, size| bytes * *size as f64),
-                "the grid for accuracy=",
-            )?;
-            if grid.size[0] as f64 + (model.sea_level * model.spacing[0] / grid.spacing[0]).abs() > MOST_ROWS
-            {
-                return Err(Error::input(
-                    "accuracy=",
-                    format!("it needs over {MOST_ROWS} rows"),
-                    "check the wavelet's band",
-                ));
-            }
-            let resampling = Resampling::new(&model, &grid);
+        if let Some(grid) = stepping_grid(&model, &header, settings, band[1])? {
+            let resampling = Resampling::new(&header, &grid);
             let stepped = resampled(&model, grid, &resampling, &header, surface.as_ref())?;
             given = Some((std::mem::replace(&mut model, stepped), resampling));
         }
@@ -151,6 +126,14 @@ impl Earth {
         self.resampling().map(|it| it.interpolate(&values, kernel)).unwrap_or(values)
     }
 
+    /// Empties a derivative on the stepping grid wherever the velocity there is held at its limit.
+    pub fn hold_at_limit(&self, derivative: &mut [f32]) {
+        let Some((given, _)) = &self.given else { return };
+        let limit = speed_limit(given);
+        let held = derivative.iter_mut().zip(&self.model.velocity).filter(|(_, speed)| **speed == limit);
+        held.for_each(|(slope, _)| *slope = 0.0);
+    }
+
     pub fn medium(&self, domain: &Domain, clock: &Clock) -> Result<Medium> {
         Medium::new(&self.model, &*self.physics, domain, clock)
     }
@@ -169,7 +152,7 @@ impl Earth {
         let columns = self.model.size[1] * self.model.size[2];
         (4 * self.model.velocity.len() * (arrays.coefficients + usize::from(arrays.memories > 0))
             + 32 * columns
-            + self.given.as_ref().map_or(0, |(model, _)| 16 * model.velocity.len())) as f64
+            + self.given.as_ref().map_or(0, |(model, _)| 8 * model.velocity.len())) as f64
     }
 
     pub fn position(&self, point: Point) -> Position {
@@ -206,6 +189,35 @@ impl Earth {
     }
 }
 
+/// The grid that waves are stepped on, unless it is the velocity's.
+fn stepping_grid(
+    model: &Model,
+    header: &Header,
+    settings: &Settings,
+    highest: f64,
+) -> Result<Option<SteppingGrid>> {
+    if let Some(size) = settings.cells {
+        return Ok((size != model.size).then(|| SteppingGrid::even(header, size)));
+    }
+    let Some(accuracy) = settings.accuracy else { return Ok(None) };
+    if !(0.005..=0.3).contains(&accuracy) {
+        let remedy = "give a share from 0.005 to 0.3";
+        return Err(Error::usage(format!("accuracy={accuracy}"), "it is out of reach", remedy));
+    }
+    let rock = &settings.rock;
+    let traits = Traits {
+        is_anisotropic: rock.epsilon.is_some() || rock.delta.is_some(),
+        is_tilted: rock.tilt.is_some(),
+    };
+    let grid = SteppingGrid::choose(model, settings, traits, highest, accuracy);
+    memory::check(grid.size.iter().fold(16.0, |bytes, size| bytes * *size as f64), "the grid for accuracy=")?;
+    if grid.size[0] as f64 + (model.sea_level * model.spacing[0] / grid.spacing[0]).abs() > MOST_ROWS {
+        let cause = format!("it needs over {MOST_ROWS} rows");
+        return Err(Error::input("accuracy=", cause, "check the wavelet's band"));
+    }
+    Ok(Some(grid))
+}
+
 /// The model on another grid. A filtered squared slowness scatters as the given one does, up to that grid's Nyquist.
 fn resampled(
     model: &Model,
@@ -220,11 +232,11 @@ fn resampled(
         axis.n = size[index];
         axis.d = spacing[index];
     }
-    // The filter's overshoot at a sharp contrast must not set the time step.
-    let least = (1.1 * model.speeds()[1] as f32).powi(-2);
+    let fastest = speed_limit(model);
+    let least = fastest.powi(-2);
+    let averaging = resampling.averaging(Kernel::SteepSinc);
     let filtered = |values: &[f32], there: fn(f32) -> f32, back: &dyn Fn(f32) -> f32| {
-        let mut values =
-            resampling.average(&values.iter().copied().map(there).collect::<Vec<_>>(), Kernel::Sinc);
+        let mut values = averaging.apply(values.iter().copied().map(there).collect::<Vec<_>>());
         values.iter_mut().for_each(|value| *value = back(*value));
         values
     };
@@ -235,7 +247,9 @@ fn resampled(
         rows.map(|row| water[row.min(water.len() - 1)]).collect()
     };
     Ok(Model {
-        velocity: filtered(&model.velocity, |speed| speed.powi(-2), &|it| it.max(least).sqrt().recip()),
+        velocity: filtered(&model.velocity, |speed| speed.powi(-2), &|it| {
+            if it > least { it.sqrt().recip() } else { fastest }
+        }),
         root_density: model.root_density.as_ref().map(|roots| filtered(roots, f32::ln, &f32::exp)),
         free_surface: surface.map(|surface| free_surface(surface, &header)).transpose()?,
         mirrored_water: model.mirrored_water.as_ref().map(water),
@@ -245,6 +259,11 @@ fn resampled(
         stretch,
         differences,
     })
+}
+
+/// The filter's overshoot at a sharp contrast must not set the time step.
+fn speed_limit(given: &Model) -> f32 {
+    1.1 * given.speeds()[1] as f32
 }
 
 fn free_surface(surface: &Horizon, header: &Header) -> Result<FreeSurface> {

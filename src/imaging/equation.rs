@@ -1,11 +1,12 @@
 //! The wave equation that a rock's properties call for.
 
 use super::Rock;
-use super::resampling::{Kernel, Resampling};
+use super::resampling::Resampling;
 use crate::Result;
 use crate::earth::{Background, Property};
 use crate::formats::digits::figure;
 use crate::signal::angle::Fabric;
+use crate::signal::sinc::Kernel;
 use crate::signal::wavelet::RICKER_BAND;
 use crate::wave::Model;
 use crate::wave::physics::{Acoustic, Attenuation, LOSSLESS, Physics, Tti, VariableDensity, Vti};
@@ -37,11 +38,12 @@ impl Rock {
         warnings: &mut Vec<String>,
     ) -> Result<Box<dyn Physics>> {
         let has_density = model.root_density.is_some();
-        let stepped =
-            |values: Vec<f32>, kernel| resampling.map(|it| it.average(&values, kernel)).unwrap_or(values);
+        let stepped = |values: Vec<f32>, kernel| {
+            resampling.map(|it| it.averaging(kernel).apply(&values)).unwrap_or(values)
+        };
         let thomsen = anisotropy(background, self.epsilon, self.delta, warnings)?;
         let upright = thomsen.map(|[epsilon, delta]| {
-            Vti::new(stepped(epsilon, Kernel::Linear), stepped(delta, Kernel::Linear))
+            Vti::new(stepped(epsilon, Kernel::Average), stepped(delta, Kernel::Average))
         });
         let axis = background.symmetry_axis(self.tilt, self.tilt_azimuth, warnings)?;
         let axis = axis.map(|parts| parts.map(|part| stepped(part, Kernel::Nearest)));
@@ -71,7 +73,7 @@ impl Rock {
             let centre = (peak * highest / RICKER_BAND).sqrt();
             let losses = quality.iter().map(|&it| if it < LOSSLESS { it.recip() } else { 0.0 }).collect();
             physics =
-                Box::new(Attenuation::new(physics, &stepped(losses, Kernel::Linear), reference, centre));
+                Box::new(Attenuation::new(physics, &stepped(losses, Kernel::Average), reference, centre));
         }
         Ok(physics)
     }

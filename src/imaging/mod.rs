@@ -29,15 +29,16 @@ mod workload;
 
 pub use born::Born;
 pub(crate) use born::LegFilter;
-pub(crate) use earth::WATER_DENSITY;
 pub(crate) use experiment::Quantity;
 pub use legs::{Leg, Legs, Path};
 pub(crate) use modelling::Modelling;
 pub(crate) use plan::Plan;
+pub(crate) use resampling::Resampling;
 pub use rock::Rock;
 pub use scatter::Scatter;
 pub(crate) use settings::{Areal, Blend};
 pub use settings::{Settings, Surface};
+pub(crate) use stepping::SteppingGrid;
 pub(crate) use workload::workloads;
 
 pub use crate::earth::Property;

@@ -6,10 +6,10 @@ use std::time::Instant;
 use super::experiment::{Experiment, SourceWarps};
 use super::job::{Job, covering};
 use super::plan::Needs;
-use super::resampling::Kernel;
 use super::spread::{LastSpread, Spread};
 use super::{Leg, Plan, Quantity, Settings};
 use crate::cluster::threads::{Share, in_order};
+use crate::signal::sinc::Kernel;
 use crate::survey::Survey;
 use crate::wave::{BAND, Channel, Clock, Direction, Propagator, Reach, Warp};
 use crate::{Axis, Cube, Header, Result};
@@ -136,7 +136,7 @@ impl Modelling {
             (crossed..due).for_each(|interval| wave.cross(interval, &mut field, None));
             crossed = due;
             field.copy_pressure(&job.earth.model, &medium.domain, source_term.unit, &mut frame);
-            show(&job.earth.on_image_grid(frame.clone(), Kernel::Sinc))?;
+            show(&job.earth.on_image_grid(frame.clone(), Kernel::SteepSinc))?;
         }
         Ok(())
     }

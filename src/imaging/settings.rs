@@ -85,6 +85,8 @@ pub struct Settings {
     pub(crate) reuse: bool,
     /// Whether the job is to give the gradient of a misfit of whole records, and not Born data.
     pub(crate) fits_waveforms: bool,
+    /// The cells along z, x and y that waves are stepped on, if the caller chooses them in place of `accuracy`.
+    pub(crate) cells: Option<[usize; 3]>,
     /// Whether each gather's image is wanted on the whole grid, to be filtered or kept.
     pub(crate) filters_gathers: bool,
     /// Those that this process works on, if not all.
@@ -107,6 +109,7 @@ impl Settings {
             rock: Rock::default(),
             scatter: Scatter::default(),
             fits_waveforms: false,
+            cells: None,
             filters_gathers: false,
             ghost: false,
             seabed: None,

@@ -7,7 +7,8 @@
 use std::f64::consts::TAU;
 
 use super::{Scatter, Settings, Surface};
-use crate::wave::{Differences, Model, Stretch};
+use crate::Header;
+use crate::wave::{Differences, Model, Order, Stretch};
 
 /// The share of the error that each of the two may take. They add as squares.
 const SHARE: f64 = 0.7;
@@ -28,7 +29,7 @@ pub(super) struct Traits {
     pub is_tilted: bool,
 }
 
-pub(super) struct SteppingGrid {
+pub(crate) struct SteppingGrid {
     pub size: [usize; 3],
     /// Along z, that of the first row.
     pub spacing: [f64; 3],
@@ -37,8 +38,23 @@ pub(super) struct SteppingGrid {
 }
 
 impl SteppingGrid {
+    /// So many cells over the same box as the image's, at eighth order.
+    pub fn even(image: &Header, size: [usize; 3]) -> Self {
+        let spacing = [0, 1, 2].map(|axis| {
+            let own = image.axis(axis);
+            if own.n > 1 { own.d * (own.n - 1) as f64 / (size[axis] - 1) as f64 } else { own.d }
+        });
+        Self { size, spacing, stretch: None, differences: Order::Eighth.into() }
+    }
+
     /// It spans the same box as the model. `highest` is where the wavelet's band ends, in hertz.
-    pub fn choose(model: &Model, settings: &Settings, traits: Traits, highest: f64, accuracy: f64) -> Self {
+    pub(super) fn choose(
+        model: &Model,
+        settings: &Settings,
+        traits: Traits,
+        highest: f64,
+        accuracy: f64,
+    ) -> Self {
         let spectrum = Spectrum::of(settings, traits, highest);
         let wave = spectrum.longest_cell(|cell| spectrum.dispersion(cell), SHARE * accuracy);
         let reflector = spectrum.longest_cell(|cell| spectrum.aliasing(cell), SHARE * accuracy);
@@ -73,9 +89,9 @@ impl SteppingGrid {
             grid.spacing[axis] = extent / intervals;
         }
         // Only the isotropic step knows a stretch, and density's term does not.
-        let is_plain =
+        let can_stretch =
             model.root_density.is_none() && !traits.is_anisotropic && settings.scatter == Scatter::Velocity;
-        if is_level && is_plain && (2 * FEWEST_CELLS..1 << 20).contains(&grid.size[0]) {
+        if is_level && can_stretch && (2 * FEWEST_CELLS..1 << 20).contains(&grid.size[0]) {
             grid.stretch_rows(model, slowest.iter().map(|speed| (speed / least).min(WIDEST)).collect());
         }
         grid

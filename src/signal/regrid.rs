@@ -1,5 +1,7 @@
 //! Carries a cube onto another grid, one axis after another.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::sinc::{Kernel, Resampler};
@@ -13,70 +15,75 @@ pub(crate) struct Regrid {
     pub slab: usize,
     /// The most samples that a slab has at any stage.
     pub largest_slab: usize,
-    name: String,
 }
 
-/// The resampling of one axis, from `before` to `after` rows.
+/// The resampling of one axis, whose samples are rows of this length.
 struct Pass {
     resampler: Resampler,
     row_length: usize,
-    before: usize,
-    after: usize,
 }
 
 impl Regrid {
     /// Both grids must be in the same units.
     pub(crate) fn new(from: &Header, to: &Header, kernel: Kernel, fill: Option<f32>) -> Result<Self> {
         let samples = |axis: &Axis| (axis.n, axis.o, axis.d);
-        let mut changed: Vec<usize> =
+        let changed: Vec<usize> =
             (0..to.axes.len()).filter(|&axis| samples(from.axis(axis)) != samples(to.axis(axis))).collect();
-        let mut shape: Vec<usize> =
-            (0..=*changed.last().unwrap_or(&0)).map(|axis| from.axis(axis).n).collect();
-        let slab = shape.iter().product();
-        let largest_slab = (0..shape.len()).map(|axis| to.axis(axis).n).product::<usize>().max(slab);
-        memory::check(8.0 * largest_slab as f64, format!("{} resampled to {}", to.name, to.shape()))?;
+        let axes = 0..=*changed.last().unwrap_or(&0);
+        let [slab, result] =
+            [from, to].map(|it| axes.clone().map(|axis| it.axis(axis).n as f64).product::<f64>());
+        memory::check(8.0 * slab.max(result), format!("{} resampled to {}", to.name, to.shape()))?;
+        let resampler = |axis| Ok((axis, Resampler::new(from.axis(axis), to.axis(axis), kernel, fill)?));
+        let resamplers = changed.into_iter().map(resampler).collect::<Result<_>>()?;
+        Ok(Self::of(axes.map(|axis| from.axis(axis).n).collect(), resamplers))
+    }
+
+    /// With a resampler for each of three axes.
+    pub(crate) fn along(resamplers: [Resampler; 3]) -> Self {
+        let shape = resamplers.iter().map(|it| it.lengths()[0]).collect();
+        Self::of(shape, resamplers.into_iter().enumerate().filter(|(_, it)| it.lengths() != [1, 1]).collect())
+    }
+
+    /// From a slab of this shape, with a resampler for each axis that changes.
+    fn of(mut shape: Vec<usize>, resamplers: Vec<(usize, Resampler)>) -> Self {
+        let slab: usize = shape.iter().product();
         // Axes that shrink go first, so that no stage is larger than both ends.
-        changed.sort_by_key(|&axis| to.axis(axis).n > from.axis(axis).n);
+        let (growing, shrinking): (Vec<_>, Vec<_>) =
+            resamplers.into_iter().partition(|(axis, it)| it.lengths()[1] > shape[*axis]);
         let mut passes = Vec::new();
-        for axis in changed {
-            let (from, to) = (from.axis(axis), to.axis(axis));
-            let (resampler, row_length) =
-                (Resampler::new(from, to, kernel, fill)?, shape[..axis].iter().product());
-            passes.push(Pass { resampler, row_length, before: from.n, after: to.n });
-            shape[axis] = to.n;
+        for (axis, resampler) in shrinking.into_iter().chain(growing) {
+            shape[axis] = resampler.lengths()[1];
+            passes.push(Pass { resampler, row_length: shape[..axis].iter().product() });
         }
-        Ok(Self { passes, slab, largest_slab, name: to.name.clone() })
+        Self { passes, slab, largest_slab: slab.max(shape.iter().product()) }
     }
 
     /// Its transpose, if its kernel is linear and it has no fill.
     pub(crate) fn transposed(&self) -> Self {
-        let transposed = |pass: &Pass| Pass {
-            resampler: pass.resampler.transposed(pass.before),
-            row_length: pass.row_length,
-            before: pass.after,
-            after: pass.before,
-        };
+        let transposed = |pass: &Pass| Pass { resampler: pass.resampler.transposed(), ..*pass };
         Self {
             passes: self.passes.iter().rev().map(transposed).collect(),
-            slab: self.passes.iter().fold(self.slab, |slab, pass| slab / pass.before * pass.after),
+            slab: self.passes.iter().fold(self.slab, |slab, pass| pass.length_after(slab)),
             largest_slab: self.largest_slab,
-            name: self.name.clone(),
         }
     }
 
     /// Resamples any number of whole slabs.
-    pub(crate) fn apply(&self, slabs: Vec<f32>) -> Result<Vec<f32>> {
-        self.passes.iter().try_fold(slabs, |input, pass| {
-            let mut output = memory::zeros(input.len() / pass.before * pass.after, &self.name)?;
-            pass.apply(&input, &mut output);
-            Ok(output)
-        })
+    pub(crate) fn apply<'a>(&self, slabs: impl Into<Cow<'a, [f32]>>) -> Vec<f32> {
+        self.passes.iter().fold(slabs.into(), |input, pass| pass.apply(&input).into()).into_owned()
     }
 }
 
 impl Pass {
-    fn apply(&self, input: &[f32], output: &mut [f32]) {
-        let Self { resampler, row_length, before, after } = self;
+    fn length_after(&self, length: usize) -> usize {
+        let [before, after] = self.resampler.lengths();
+        length / before * after
+    }
+
+    fn apply(&self, input: &[f32]) -> Vec<f32> {
+        let Self { resampler, row_length } = self;
+        let [before, after] = resampler.lengths();
+        let mut output = vec![0.0; self.length_after(input.len())];
         let pairs = input.par_chunks(row_length * before).zip(output.par_chunks_mut(row_length * after));
         pairs.for_each(|(input, output)| match row_length {
             1 => resampler.apply(input, output),
@@ -85,5 +92,6 @@ impl Pass {
                 .enumerate()
                 .for_each(|(index, row)| resampler.apply_across(input, index, row)),
         });
+        output
     }
 }

@@ -1,4 +1,4 @@
-//! Interpolation between regular axes, by a windowed sinc or by kernels that never overshoot.
+//! Interpolation between axes, by a windowed sinc or by kernels that never overshoot.
 
 use std::f64::consts::PI;
 
@@ -8,6 +8,8 @@ use crate::cube::{Axis, memory};
 /// With these the resampler errs by under 0.1% up to 70% of the Nyquist frequency.
 const HALF_WIDTH: f64 = 8.0;
 const BETA: f64 = 7.0;
+/// With this it errs by 0.3%, but up to 80%.
+const STEEP_BETA: f64 = 5.0;
 /// A position this close to a sample, in samples, is on it.
 const ROUNDING: f64 = 1e-6;
 
@@ -52,6 +54,9 @@ pub(crate) fn delay(trace: &mut [f32], samples: f64) {
 pub(crate) enum Kernel {
     /// Band-limited and anti-aliased, for data and images
     Sinc,
+    /// The same with more ripple and a wider band, for grids that waves fill
+    #[value(skip)]
+    SteepSinc,
     /// A triangle as wide as the coarser spacing, which never overshoots
     Average,
     /// That average of reciprocals, which keeps traveltimes through a velocity
@@ -63,18 +68,20 @@ pub(crate) enum Kernel {
 }
 
 impl Kernel {
-    /// How far the kernel reaches, and by what factor it is stretched, in input samples.
-    fn reach_and_stretch(self, coarsening: f64) -> (f64, f64) {
-        match self {
-            Self::Sinc => (HALF_WIDTH * coarsening, coarsening),
-            Self::Average | Self::Slowness => (coarsening, coarsening),
-            Self::Linear | Self::Nearest => (1.0, 1.0),
-        }
+    /// How far it reaches before it is stretched, in input samples.
+    pub(crate) fn reach(self) -> f64 {
+        if matches!(self, Self::Sinc | Self::SteepSinc) { HALF_WIDTH } else { 1.0 }
+    }
+
+    /// The factor by which it is stretched, where the output's samples are so many of the input's apart.
+    fn stretch(self, coarsening: f64) -> f64 {
+        if matches!(self, Self::Linear | Self::Nearest) { 1.0 } else { coarsening.max(1.0) }
     }
 
     fn weight(self, x: f64) -> f64 {
         match self {
             Self::Sinc => kaiser_sinc(x, HALF_WIDTH, BETA),
+            Self::SteepSinc => kaiser_sinc(x, HALF_WIDTH, STEEP_BETA),
             Self::Average | Self::Slowness | Self::Linear => (1.0 - x.abs()).max(0.0),
             Self::Nearest => f64::from(-0.5 < x && x <= 0.5),
         }
@@ -86,16 +93,25 @@ impl Kernel {
     }
 }
 
+/// What the input is taken to be beyond its ends.
+#[derive(Clone, Copy)]
+pub(crate) enum Ends {
+    Repeated,
+    /// Turned about the last sample, so that it goes on with the same slope.
+    Turned,
+}
+
 /// One output sample: a weighted sum of the input samples from `first` on.
 struct Taps {
     first: usize,
     weights: Vec<f64>,
 }
 
-/// Carries samples from one regular axis to another. A constant stays constant.
+/// Carries samples from a regular axis to another axis. A constant stays constant.
 pub(crate) struct Resampler {
     /// `None` where the output takes the fill value.
     taps: Vec<Option<Taps>>,
+    inputs: usize,
     fill: f32,
     kernel: Kernel,
 }
@@ -106,23 +122,52 @@ impl Resampler {
         let last = (from.n - 1) as f64;
         let ratio = (to.d / from.d).abs();
         let coarsening = if ratio > 1.0 + ROUNDING { ratio.min(from.n as f64) } else { 1.0 };
-        let bytes_each = size_of::<Taps>() as f64 + 16.0 * kernel.reach_and_stretch(1.0).0;
+        let bytes_each = size_of::<Taps>() as f64 + 16.0 * kernel.reach();
         memory::check(to.n as f64 * bytes_each, format!("an axis of {} samples", to.n))?;
         let taps = (0..to.n).map(|index| {
             let position = from.position(to.at(index));
             // Headers round their spacings, so an end may be missed by a hair.
             if (-0.01..=last + 0.01).contains(&position) {
-                return Some(Taps::around(position.clamp(0.0, last), from.n, kernel, coarsening));
+                return Some(Taps::around(
+                    [position.clamp(0.0, last), coarsening],
+                    from.n,
+                    kernel,
+                    Ends::Repeated,
+                ));
             }
             let end = if position > 0.0 { from.n - 1 } else { 0 };
             fill.is_none().then(|| Taps { first: end, weights: vec![1.0] })
         });
-        Ok(Self { taps: taps.collect(), fill: fill.unwrap_or(0.0), kernel })
+        Ok(Self { taps: taps.collect(), inputs: from.n, fill: fill.unwrap_or(0.0), kernel })
     }
 
-    /// Its transpose, if its kernel is linear and it has no fill. The input had so many samples.
-    pub(crate) fn transposed(&self, inputs: usize) -> Self {
-        let mut columns: Vec<Option<Taps>> = (0..inputs).map(|_| None).collect();
+    /// From so many inputs to outputs that each have their own position and spacing, both counted in inputs.
+    pub(crate) fn uneven(
+        inputs: usize,
+        outputs: impl Iterator<Item = [f64; 2]>,
+        kernel: Kernel,
+        ends: Ends,
+    ) -> Self {
+        let taps = outputs.map(|output| Some(Taps::around(output, inputs, kernel, ends))).collect();
+        Self { taps, inputs, fill: 0.0, kernel }
+    }
+
+    /// The same after each input has been multiplied by a factor.
+    pub(crate) fn scaled(mut self, factor: impl Fn(usize) -> f64) -> Self {
+        for Taps { first, weights } in self.taps.iter_mut().flatten() {
+            weights.iter_mut().zip(*first..).for_each(|(weight, input)| *weight *= factor(input));
+        }
+        self
+    }
+
+    /// The counts of its inputs and its outputs.
+    pub(crate) fn lengths(&self) -> [usize; 2] {
+        [self.inputs, self.taps.len()]
+    }
+
+    /// Its transpose, if its kernel is linear and it has no fill.
+    pub(crate) fn transposed(&self) -> Self {
+        let mut columns: Vec<Option<Taps>> = (0..self.inputs).map(|_| None).collect();
         for (row, taps) in self.taps.iter().enumerate() {
             let Some(Taps { first, weights }) = taps else { continue };
             for (column, weight) in columns[*first..].iter_mut().zip(weights) {
@@ -131,7 +176,7 @@ impl Resampler {
                 column.weights.push(*weight);
             }
         }
-        Self { taps: columns, fill: 0.0, kernel: self.kernel }
+        Self { taps: columns, inputs: self.taps.len(), fill: 0.0, kernel: self.kernel }
     }
 
     /// Resamples one trace.
@@ -162,21 +207,30 @@ impl Resampler {
 }
 
 impl Taps {
-    /// Taps that reach past an end of the `n` samples read that end.
-    fn around(position: f64, n: usize, kernel: Kernel, coarsening: f64) -> Self {
+    /// Around a position among `n` samples, for an output whose samples are `coarsening` of them apart.
+    fn around([position, coarsening]: [f64; 2], n: usize, kernel: Kernel, ends: Ends) -> Self {
         let position =
             if (position - position.round()).abs() < ROUNDING { position.round() } else { position };
-        let (reach, stretch) = kernel.reach_and_stretch(coarsening);
-        let (low, high) = ((position - reach).floor() as i64 + 1, (position + reach).ceil() as i64 - 1);
-        let inside = |index: i64| index.clamp(0, n as i64 - 1) as usize;
-        let first = inside(low);
-        let mut weights = vec![0.0; inside(high) - first + 1];
-        for index in low..=high {
-            weights[inside(index) - first] += kernel.weight((index as f64 - position) / stretch);
+        let stretch = kernel.stretch(coarsening);
+        let reach = kernel.reach() * stretch;
+        let indices = (position - reach).floor() as i64 + 1..(position + reach).ceil() as i64;
+        let inside = |index: i64| index.clamp(0, n as i64 - 1);
+        // Each index stands for twice the nearest sample less one more, which is that sample again unless it is turned.
+        let image = |index: i64| match ends {
+            Ends::Repeated => inside(index),
+            Ends::Turned => inside(2 * inside(index) - index),
+        };
+        let read = || indices.clone().flat_map(|index| [inside(index), image(index)]);
+        let first = read().min().unwrap_or(0);
+        let mut weights = vec![0.0; (read().max().unwrap_or(0) - first + 1) as usize];
+        for index in indices.clone() {
+            let weight = kernel.weight((index as f64 - position) / stretch);
+            weights[(inside(index) - first) as usize] += 2.0 * weight;
+            weights[(image(index) - first) as usize] -= weight;
         }
         let sum: f64 = weights.iter().sum();
         weights.iter_mut().for_each(|weight| *weight /= sum);
-        Self { first, weights }
+        Self { first: first as usize, weights }
     }
 }
 

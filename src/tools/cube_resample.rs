@@ -67,7 +67,7 @@ cube-resample <coarse.H o1=-500 fill=1500 >flooded.H";
             let mut samples = memory::zeros(batch.min(count - first), &from.name)?;
             input.read(&mut samples)?;
             self.check(&from, first, &samples)?;
-            output.write(&regrid.apply(samples)?)?;
+            output.write(&regrid.apply(samples))?;
         }
         output.finish()
     }

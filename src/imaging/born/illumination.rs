@@ -6,9 +6,9 @@ use super::Born;
 use crate::Result;
 use crate::cluster::threads::Share;
 use crate::imaging::local_image::LocalImage;
-use crate::imaging::resampling::Kernel;
 use crate::imaging::scattering;
 use crate::imaging::window::{Patch, Window};
+use crate::signal::sinc::Kernel;
 
 impl Born {
     /// For each leg, the squared incident wave summed over time and blocks, for a wavelet whose peak is 1. It is

@@ -14,7 +14,7 @@ use crate::imaging::window::{Patch, Window};
 use crate::wave::{Channel, Direction, Warp};
 
 impl Born {
-    /// The derivative of a misfit with respect to m, summed over the blocks. The job must have been set up with
+    /// The derivative of a misfit with respect to m on the stepping grid, summed over the blocks. The job must have been set up with
     /// `fits_waveforms`, and with one leg.
     ///
     /// `adjoint_source` is given a block's number and what `wave-model` would write for it, perhaps on several
@@ -27,7 +27,7 @@ impl Born {
         assert!(job.settings.fits_waveforms && !job.settings.reuse && job.settings.legs.len() == 1);
         let curving =
             Warp::recording(&job.clock, job.steps_per_sample, &job.settings.time, second_derivative);
-        self.sum(1, |block, threads: Share| {
+        let mut gradient = self.sum(1, |block, threads: Share| {
             let experiment = self.experiment(block, 0);
             let listener = self.listener(&experiment)?;
             let resources = Resources { listener: Some(&listener), ..self.resources(threads) };
@@ -36,7 +36,9 @@ impl Born {
             let mut gradient = Patch::zeros(Window::around([experiment.whole()].into_iter()), 1)?;
             propagation.migrate(&curving, traces, &mut gradient)?;
             Ok(gradient)
-        })
+        })?;
+        job.earth.hold_at_limit(&mut gradient);
+        Ok(gradient)
     }
 
     /// Gives `sink` those same modelled data alone, block after block.

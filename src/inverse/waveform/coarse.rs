@@ -1,27 +1,25 @@
-//! The coarsest grid that carries a band, and the earth on it.
+//! The coarsest grid that carries a band.
 //!
-//! It spans the same box as the velocity's, so every point and surface stays where it is. The logarithms of velocity
-//! and density are band-limited onto it, since their slopes are what reflects, and no overshoot makes them negative.
+//! It spans the same box as the velocity's, so every point and surface stays where it is. The earth comes onto it as it
+//! does under `accuracy=`, but the grid stays as it is through a round, so that the misfit is smooth in the velocity.
 
-use crate::earth::{Background, Property};
-use crate::imaging::{Order, Settings, Surface, WATER_DENSITY};
+use crate::imaging::{Resampling, SteppingGrid};
 use crate::signal::regrid::Regrid;
 use crate::signal::sinc::Kernel;
-use crate::{Axis, Cube, Header, Horizon, Result};
+use crate::{Axis, Header, Result};
 
 /// The shortest wave spans so many cells, at eighth order.
 const CELLS_PER_WAVE: f64 = 3.2;
 /// No axis is cut to fewer cells, and a grid that keeps more than this share of them is not worth its longer stencil.
 const FEWEST_CELLS: usize = 12;
-const MOST_KEPT: f64 = 0.7;
-/// A cell's value reaches so many coarse cells away.
-const SINC_REACH: f64 = 8.0;
+const MOST_KEPT: f64 = 0.6;
 
 pub(super) struct Coarse {
-    fine: Header,
     pub grid: Header,
-    coarsening: Regrid,
-    transpose: Regrid,
+    /// A cell's volume, in fine ones.
+    volume: f64,
+    /// The transpose of what puts the squared slowness on it, unless it is the fine grid.
+    transpose: Option<Regrid>,
 }
 
 impl Coarse {
@@ -36,79 +34,30 @@ impl Coarse {
                 _ => axis.clone(),
             }
         };
-        let mut grid = Header { axes: fine.axes.iter().map(coarsened).collect(), ..fine.clone() };
+        let grid = Header { axes: fine.axes.iter().map(coarsened).collect(), ..fine.clone() };
         if grid.count()? as f64 > MOST_KEPT * fine.count()? as f64 {
-            grid = fine.clone();
+            return Ok(Self { grid: fine.clone(), volume: 1.0, transpose: None });
         }
-        let coarsening = Regrid::new(fine, &grid, Kernel::Sinc, None)?;
-        Ok(Self { fine: fine.clone(), transpose: coarsening.transposed(), coarsening, grid })
+        let volume = grid.axes.iter().zip(&fine.axes).map(|(own, fine)| own.d / fine.d).product();
+        let resampling = Resampling::new(fine, &SteppingGrid::even(fine, cells(&grid)));
+        Ok(Self { grid, volume, transpose: Some(resampling.averaging(Kernel::SteepSinc).transposed()) })
     }
 
-    fn is_fine(&self) -> bool {
-        self.grid.shape() == self.fine.shape()
-    }
-
-    /// A velocity or a density on it.
-    pub fn of_positive(&self, samples: &[f32]) -> Result<Vec<f32>> {
-        if self.is_fine() {
-            return Ok(samples.to_vec());
-        }
-        let logarithms = self.coarsening.apply(samples.iter().map(|sample| sample.ln()).collect())?;
-        Ok(logarithms.into_iter().map(f32::exp).collect())
-    }
-
-    /// From a derivative with respect to the logarithm on this grid, that on the fine one.
-    pub fn transposed(&self, derivative: Vec<f32>) -> Result<Vec<f32>> {
-        self.transpose.apply(derivative)
+    /// From a derivative with respect to the squared slowness on this grid, that on the fine one.
+    pub fn transposed(&self, derivative: Vec<f32>) -> Vec<f32> {
+        self.transpose.as_ref().map(|it| it.apply(&derivative)).unwrap_or(derivative)
     }
 
     /// How much more than an inner cell each fine one counts. Those on an edge also stand for what lies beyond it.
     pub fn excess(&self) -> Result<Vec<f32>> {
-        let cells = self.grid.count()?;
-        let ratio: f64 =
-            self.grid.axes.iter().zip(&self.fine.axes).map(|(own, fine)| own.d / fine.d).product();
-        Ok(self.transposed(vec![ratio as f32; cells])?.into_iter().map(|share| share.max(1.0)).collect())
+        let shares = self.transposed(vec![self.volume as f32; self.grid.count()?]);
+        Ok(shares.into_iter().map(|share| share.max(1.0)).collect())
     }
+}
 
-    /// Puts the rock of these settings on it. They then give a derivative wherever the fine grid needs one.
-    pub fn adapt(&self, settings: &mut Settings) -> Result<()> {
-        if self.is_fine() {
-            return Ok(());
-        }
-        let surface = match &settings.surface {
-            Surface::Absorbing => None,
-            Surface::Free => Some(Horizon::flat(0.0)),
-            Surface::Topography(horizon) => Some(horizon.seen_by(&self.fine)),
-        };
-        let seabed = settings.seabed.take();
-        let background = Background { grid: &self.fine, seabed: seabed.as_ref(), surface: surface.as_ref() };
-        let on_grid = |fine: &Cube, samples| {
-            Cube::new(Header { axes: self.grid.axes.clone(), ..fine.header.clone() }, samples)
-        };
-        let rock = &mut settings.rock;
-        if let Some(density) =
-            settings.density.take().map(Property::Cube).or(rock.density.take().map(Property::Number))
-        {
-            let fine = background.cube("rho", density, WATER_DENSITY as f32)?;
-            settings.density = Some(on_grid(&fine, self.of_positive(&fine.samples)?)?);
-        }
-        for (key, property, in_water, kernel) in [
-            ("epsilon", &mut rock.epsilon, 0.0, Kernel::Average),
-            ("delta", &mut rock.delta, 0.0, Kernel::Average),
-            ("tilt", &mut rock.tilt, 0.0, Kernel::Nearest),
-            ("tilt-azimuth", &mut rock.tilt_azimuth, 0.0, Kernel::Nearest),
-            ("q", &mut rock.quality, f32::INFINITY, Kernel::Slowness),
-        ] {
-            let Some(given) = property.take() else { continue };
-            let fine = background.cube(key, given, in_water)?;
-            let samples = Regrid::new(&self.fine, &self.grid, kernel, None)?.apply(fine.samples.clone())?;
-            *property = Some(Property::Cube(on_grid(&fine, samples)?));
-        }
-        let shallowest = seabed.map(|seabed| seabed.on_grid(&self.fine).into_iter().fold(f64::MAX, f64::min));
-        settings.seabed = shallowest.map(|depth| Horizon::flat(depth - SINC_REACH * self.grid.axis(0).d));
-        settings.order = Order::Eighth;
-        Ok(())
-    }
+/// Those of a grid along z, x and y.
+pub(super) fn cells(grid: &Header) -> [usize; 3] {
+    [0, 1, 2].map(|axis| grid.axis(axis).n)
 }
 
 #[cfg(test)]
@@ -126,8 +75,9 @@ mod tests {
         assert!(coarse.grid.axes.iter().zip(&fine.axes).all(|(a, b)| (a.last() - b.last()).abs() < 1e-9));
         let model = samples(&noise(&[fine.count()?], 1));
         let data = samples(&noise(&[coarse.grid.count()?], 2));
-        let forward = dot(&coarse.coarsening.apply(model.clone())?, &data);
-        assert!((forward - dot(&model, &coarse.transposed(data)?)).abs() < 1e-3);
+        let resampling = Resampling::new(&fine, &SteppingGrid::even(&fine, cells(&coarse.grid)));
+        let forward = dot(&resampling.averaging(Kernel::SteepSinc).apply(&model), &data);
+        assert!((forward - dot(&model, &coarse.transposed(data))).abs() < 1e-3);
         Ok(())
     }
 }

@@ -23,13 +23,13 @@ impl Problem {
         let rounds = self.term.draw_in(iterations).unwrap_or(1) as f64;
         let (mut settings, _) = self.on_fine_grid(&*self.band(self.choices.bands.len() - 1)?, &self.start);
         settings.reserved += MARGIN;
-        let fine = self.born(self.grid(), self.start.clone(), settings)?;
+        let fine = self.born(&self.start, settings)?;
         let plan = fine.plan();
         let fine_seconds = fine.estimate_seconds()?;
         drop(fine);
         let cost = |number: usize| {
             let (coarse, settings) = self.coarsened(&*self.band(number)?, &self.start)?;
-            let born = self.born(&coarse.grid, coarse.of_positive(&self.start)?, settings)?;
+            let born = self.born(&self.start, settings)?;
             // A round begins with a fine propagation, a probe and an evaluation.
             let on_coarse = born.plan().propagations(0) * (iterations as f64 + 2.0 * rounds);
             Ok(BandCost {

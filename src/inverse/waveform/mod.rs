@@ -122,9 +122,7 @@ impl WaveformInversion {
         let problem = &self.problem;
         let settings = Settings { blends: None, ..problem.settings.clone() };
         let mut modelled = problem.empty();
-        problem
-            .born(problem.grid(), self.result().to_vec(), settings)?
-            .record(|block| modelled.push(block))?;
+        problem.born(self.result(), settings)?.record(|block| modelled.push(block))?;
         let mut gain = self.place.gain;
         if problem.is_matched(gain) && problem.term.encoding.is_none() {
             gain = 1.0;

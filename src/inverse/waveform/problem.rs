@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::band::Band;
-use super::coarse::Coarse;
+use super::coarse::{Coarse, cells};
 use super::preconditioner::Shaping;
 use crate::formats::digits::quantity;
 use crate::imaging::{Property, Settings};
@@ -64,6 +64,7 @@ impl Problem {
         choices: Choices,
     ) -> Result<Self> {
         settings.fits_waveforms = true;
+        settings.cells = Some(cells(&velocity.header));
         settings.rock.reference_frequency.get_or_insert(settings.wavelet.peak_frequency());
         settings.reserved += in_hand(&velocity.header, &survey, &settings)?;
         let band = |high_cut: f64| Band::new(high_cut, &settings, 1.0);
@@ -152,14 +153,17 @@ impl Problem {
     /// The grid on which a band is modelled near this velocity, and the settings for that.
     pub(super) fn coarsened(&self, band: &Band, velocity: &[f32]) -> Result<(Coarse, Settings)> {
         let coarse = Coarse::new(self.grid(), velocity, band.wavelet.highest_frequency())?;
-        let mut settings =
-            Settings { wavelet: band.wavelet.clone(), time: band.time.clone(), ..self.settings.clone() };
-        coarse.adapt(&mut settings)?;
+        let settings = Settings {
+            wavelet: band.wavelet.clone(),
+            time: band.time.clone(),
+            cells: Some(cells(&coarse.grid)),
+            ..self.settings.clone()
+        };
         Ok((coarse, settings))
     }
 
-    pub(super) fn born(&self, grid: &Header, velocity: Vec<f32>, settings: Settings) -> Result<Born> {
-        Born::new(Cube::new(grid.clone(), velocity)?, self.survey.clone(), settings)
+    pub(super) fn born(&self, velocity: &[f32], settings: Settings) -> Result<Born> {
+        Born::new(Cube::new(self.grid().clone(), velocity.to_vec())?, self.survey.clone(), settings)
     }
 
     /// A result, which is the start as it was given wherever that may not change.

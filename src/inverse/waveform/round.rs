@@ -48,7 +48,7 @@ impl BandData {
         let (mut settings, is_whole) = problem.on_fine_grid(&self.band, velocity);
         settings.blends.clone_from(&self.blends);
         let mut modelled = problem.empty();
-        problem.born(problem.grid(), velocity.to_vec(), settings)?.record(|block| {
+        problem.born(velocity, settings)?.record(|block| {
             modelled.push(if is_whole { self.band.pass(block) } else { self.band.thinned(block) })
         })?;
         Ok(modelled)
@@ -96,8 +96,7 @@ impl Round {
         velocity: &[f32],
         adjoint_source: impl Fn(usize, Vec<f32>) -> Result<(T, Vec<f32>)> + Sync,
     ) -> Result<(Vec<T>, Vec<f32>)> {
-        let born =
-            problem.born(&self.coarse.grid, self.coarse.of_positive(velocity)?, self.settings.clone())?;
+        let born = problem.born(velocity, self.settings.clone())?;
         let found: Vec<OnceLock<T>> = born.gathers().map(|_| OnceLock::new()).collect();
         let mut gradient = born.gradient(|block, modelled| {
             let index = block - born.gathers().start;
@@ -106,10 +105,10 @@ impl Round {
             Ok(source)
         })?;
         problem.term.ranks.sum_samples(&mut gradient);
-        // m = 1/v₀² - 1/v², so dm = 2 d(ln v) / v².
-        gradient.iter_mut().zip(born.velocity()).for_each(|(slope, speed)| *slope *= 2.0 / (speed * speed));
         drop(born);
-        let mut gradient = self.coarse.transposed(gradient)?;
+        let mut gradient = self.coarse.transposed(gradient);
+        // m = 1/v₀² - 1/v², so dm = 2 d(ln v) / v².
+        gradient.iter_mut().zip(velocity).for_each(|(slope, speed)| *slope *= 2.0 / (speed * speed));
         multiply(&mut gradient, &problem.free);
         Ok((found.into_iter().filter_map(OnceLock::into_inner).collect(), gradient))
     }
