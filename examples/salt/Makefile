@@ -50,11 +50,18 @@ $(WORK)/data.H: $(WORK)/v.H $(WORK)/survey.p
 $(WORK)/rest.H: $(WORK)/data.H
 	wave-model <$(WORK)/v0.H $(SURVEY) | cube-math $< expr='data - in' output=$@
 
-$(WORK)/mute.H: $(WORK)/data.H
-	trace-mute <$< $(SURVEY) after=0.15 max-offset=3000 as-weight=y output=$@
+# Each leg counts from just after its arrival through the water. Without the background, the mirror may count sooner.
+$(WORK)/direct.H $(WORK)/bounce.H: $(WORK)/%.H: $(WORK)/data.H
+	trace-mute <$< $(SURVEY) event=$* after=0.15 max-offset=3000 as-weight=y output=$@
 
-$(WORK)/dim.H: $(WORK)/mute.H
-	salt-dim $(SURVEY) | cube-math $< expr='in * mute' output=$@
+$(WORK)/mute.H: $(WORK)/direct.H $(WORK)/bounce.H
+	cube-math $^ expr='if(i4 == 0, direct, bounce)' output=$@
+
+$(WORK)/salt.H: $(WORK)/survey.p
+	salt-dim $(SURVEY) output=$@
+
+$(WORK)/dim-mute.H $(WORK)/dim-direct.H: $(WORK)/dim-%.H: $(WORK)/salt.H $(WORK)/%.H
+	cube-math $^ expr='a * b' output=$@
 
 $(WORK)/target.H: $(if $(SALT),seg-picks.csv,picks.csv) $(WORK)/survey.p
 	target-weight $(IMAGING) picks=$< low=0.3 output=$@
@@ -62,15 +69,16 @@ $(WORK)/target.H: $(if $(SALT),seg-picks.csv,picks.csv) $(WORK)/survey.p
 $(WORK)/rtm.H: $(WORK)/data.H $(WORK)/mute.H
 	cube-math $^ expr='data * mute' | $(RTM) $(IMAGING) output=$@
 
-# Each step keeps the keys of the one before it.
+# The default's deblur fits the salt in spite of the dimming, so it is left out.
+LSRTM := lsrtm precondition=illumination,balance,whiten,laplacian
 KEYS.plain := weight=$(WORK)/mute.H
-KEYS.dimmed := weight=$(WORK)/dim.H
-KEYS.subtracted := $(KEYS.dimmed) input=$(WORK)/rest.H
+KEYS.dimmed := weight=$(WORK)/dim-mute.H
+KEYS.subtracted := weight=$(WORK)/dim-direct.H input=$(WORK)/rest.H
 KEYS.targeted := $(KEYS.subtracted) reweight=$(WORK)/target.H@$(call full-or-small,6,2)
 STEPS := plain dimmed subtracted targeted
 
-$(STEPS:%=$(WORK)/%.H): $(WORK)/%.H: $(addprefix $(WORK)/,data.H rest.H dim.H target.H)
-	lsrtm input=$< $(IMAGING) niter=$(ITERATIONS) $(KEYS.$*) verbose=n output=$@
+$(STEPS:%=$(WORK)/%.H): $(WORK)/%.H: $(addprefix $(WORK)/,data.H rest.H dim-mute.H dim-direct.H target.H)
+	$(LSRTM) input=$< $(IMAGING) niter=$(ITERATIONS) $(KEYS.$*) verbose=n output=$@
 
 $(WORK)/above.H: $(WORK)/true.H
 	cube-window <$< $(ABOVE) output=$@

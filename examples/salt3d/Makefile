@@ -5,7 +5,7 @@ include ../common.mk
 
 SPACING := $(call full-or-small,25,100)
 BAND := $(call full-or-small,fpeak=7 order=8 nt=260 dt=0.01,fpeak=3.5 order=8 nt=130 dt=0.03)
-ITERATIONS := $(call full-or-small,10,2)
+ITERATIONS := $(call full-or-small,6,2)
 SURVEY := par=$(WORK)/survey.p
 IMAGING := $(SURVEY) ghost=y
 
