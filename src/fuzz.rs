@@ -8,13 +8,14 @@ use tempfile::NamedTempFile;
 
 use crate::cube::memory::Bytes;
 use crate::earth::Description;
+use crate::formats::checkpoint::CheckpointReader;
 use crate::formats::expression::Expression;
 use crate::formats::segy::{self, Hints, SegyFile};
 use crate::formats::sep::{CubeReader, CubeWriter, Placement};
 use crate::formats::staged::Staged;
 use crate::formats::table::Table;
 use crate::formats::text;
-use crate::inverse::Shaping;
+use crate::inverse::{Checkpoint, Identity, Shaping};
 use crate::plot::{Exhibit, Outline, Sheet};
 use crate::survey::{GatherAt, Horizon, MapFrame, Role, Survey, read_points_in};
 use crate::{Axis, Header, Legs, Preconditioning, Result, Scatter};
@@ -70,6 +71,22 @@ pub fn sheet(bytes: &[u8]) -> Result<()> {
     let sheet = Sheet { outline: Outline::parse(&text), title: text, exhibits };
     assert!(!sheet.html().contains("<script"));
     Ok(())
+}
+
+/// A checkpoint's summary. Then the same bytes as a whole file, whose checksums are zeros.
+pub fn checkpoint(bytes: &[u8]) -> Result<()> {
+    for version in [1u32, 3] {
+        let length = (bytes.len() as u64).to_le_bytes();
+        let file = named_file(
+            &[&b"seamirror checkpoint\n"[..], &version.to_le_bytes(), &length, bytes, &[0; 4]].concat(),
+        );
+        Checkpoint { path: file.path().into(), identity: Identity::default() }.open(10).ok();
+    }
+    let file = named_file(bytes);
+    let Some((_, mut blocks)) = CheckpointReader::open::<toml::Table>(file.path())? else { return Ok(()) };
+    blocks.skip(1)?;
+    blocks.read(2)?;
+    blocks.finish()
 }
 
 /// The values of keys that have a grammar of their own.

@@ -30,6 +30,10 @@ const LONGEST_SUMMARY: u64 = 1 << 26;
 const REMEDY: &str = "name another file in checkpoint=, or remove this one to start afresh";
 
 fn checksum(record: u64, bytes: &[u8]) -> [u8; 4] {
+    // A fuzzer could never guess one, and so would reach nothing behind it.
+    if cfg!(fuzzing) {
+        return [0; 4];
+    }
     let mut hasher = crc32fast::Hasher::new();
     hasher.update(&record.to_le_bytes());
     hasher.update(bytes);
