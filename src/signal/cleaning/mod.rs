@@ -78,8 +78,8 @@ impl Cleaning {
         let spectra = swell::Levels::of(power.view());
         let mut noise = Array3::zeros(power.raw_dim());
         if let Some(swell) = Swell::find(&spectra).filter(|_| self.swell) {
-            swell.measure(power.view(), noise.view_mut());
-            found.iter_mut().for_each(|found| found.swell_hertz = frames.hertz(swell.bins()));
+            let reaches = swell.measure(power.view(), noise.view_mut());
+            found.iter_mut().zip(reaches).for_each(|(found, bins)| found.swell_hertz = frames.hertz(bins));
         }
         let usual = bursts::usual_power(power.view());
         if self.bursts {

@@ -90,13 +90,9 @@ impl Swell {
         Some(Self { spectrum, telling, bearable: levels.usual[signal] })
     }
 
-    /// The number of frequencies that it reaches.
-    pub fn bins(&self) -> usize {
-        self.spectrum.len()
-    }
-
-    /// Sets the power of the noise in each cell that it reaches.
-    pub fn measure(&self, power: ArrayView3<f32>, mut noise: ArrayViewMut3<f32>) {
+    /// Sets the power of the noise in each cell that it reaches. Gives the number of frequencies, for each trace.
+    pub fn measure(&self, power: ArrayView3<f32>, mut noise: ArrayViewMut3<f32>) -> Vec<usize> {
+        let mut reaches = Vec::new();
         for (power, mut noise) in power.outer_iter().zip(noise.outer_iter_mut()) {
             let strengths = power.outer_iter().map(|frame| {
                 let ratios = self.telling.iter().map(|&bin| frame[bin] / self.spectrum[bin]);
@@ -106,10 +102,12 @@ impl Swell {
             let usual = median(strengths.iter().copied().filter(|strength| *strength > 0.0));
             let swell = &self.spectrum * (MEAN_OVER_MEDIAN * usual);
             let unbearable = swell.mapv(|power| if power > self.bearable { power } else { 0.0 });
-            noise.slice_mut(s![.., ..self.bins()]).assign(&unbearable);
+            noise.slice_mut(s![.., ..unbearable.len()]).assign(&unbearable);
+            reaches.push(unbearable.iter().rposition(|power| *power > 0.0).map_or(0, |bin| bin + 1));
             for frame in [0, noise.nrows() - 2, noise.nrows() - 1] {
                 noise.row_mut(frame).mapv_inplace(|power| MIRRORED * power);
             }
         }
+        reaches
     }
 }
