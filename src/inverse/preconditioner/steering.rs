@@ -1,4 +1,4 @@
-//! Smoothing along the reflectors, as with the steering filters of Clapp and others (2004).
+//! Steering filters, which smooth along the reflectors.
 //!
 //! Beds go on for many wavelengths, and noise does not. Each recursion below carries a share ρ of one column to the
 //! next along the local slope, and the whole filter is the covariance of an earth that is made that way:
