@@ -150,7 +150,8 @@ impl Limits {
 /// A sample on the surface counts as air, since a model's maker may have taken it for either.
 pub(super) fn fill_air(cube: &mut Cube, surface: &Horizon) -> Result<()> {
     surface.require_cover(&cube.header)?;
-    let (z, depths) = (cube.header.axis(0), surface.on_grid(&cube.header));
+    let z = cube.header.axis(0);
+    let depths = surface.on_grid(&cube.header);
     for (column, depth) in cube.samples.chunks_mut(z.n).zip(depths) {
         let first = (z.position(depth) + 1.01).floor() as usize;
         let Some(&ground) = column.get(first) else {

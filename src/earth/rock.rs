@@ -143,7 +143,8 @@ impl Background<'_> {
         };
         let Some(axis) = (0..cube.header.rank().max(3)).find(differs) else { return Ok(cube) };
         let [own, wanted] = [&cube.header, self.grid].map(|header| {
-            let (along, number) = (header.axis(axis), axis + 1);
+            let along = header.axis(axis);
+            let number = axis + 1;
             format!("n{number}={} o{number}={} d{number}={}", along.n, figure(along.o), figure(along.d))
         });
         let cause = format!("its grid ({own}) is not that of {} ({wanted})", self.grid.name);

@@ -9,7 +9,8 @@ const STEEPEST_SEDIMENT: f32 = 3.0;
 
 /// The velocity, in m/s, with sediment carried down through all that is at least as fast as `salt`.
 pub(crate) fn without_salt(velocity: &Cube, salt: Option<f64>) -> Result<Cube> {
-    let (depth, fastest) = (velocity.header.axis(0), velocity.samples.iter().copied().fold(0.0, f32::max));
+    let depth = velocity.header.axis(0);
+    let fastest = velocity.samples.iter().copied().fold(0.0, f32::max);
     let salt = salt.map_or(SALT_SPEED.0.min(SALT_SPEED.1 * fastest), |speed| speed as f32);
     let mut sediment = velocity.clone();
     for column in sediment.samples.chunks_mut(depth.n) {

@@ -80,7 +80,8 @@ impl Lettering {
     /// A glyph per character, along a baseline from the origin, and their whole width.
     fn typeset(&self, text: &str) -> (Vec<Glyph>, f32) {
         let font = self.font.as_scaled(1.1 * self.em);
-        let (mut glyphs, mut x) = (Vec::<Glyph>::new(), 0.0);
+        let mut glyphs = Vec::<Glyph>::new();
+        let mut x = 0.0;
         for character in text.chars() {
             let mut glyph = font.scaled_glyph(if character.is_control() { ' ' } else { character });
             x += glyphs.last().map_or(0.0, |before| font.kern(before.id, glyph.id));
@@ -186,7 +187,8 @@ impl Canvas {
         let dash = StrokeDash::new(vec![4.0 * pen.width, 3.0 * pen.width], 0.0).filter(|_| pen.dashed);
         let stroke = Stroke { width: pen.width, line_join: LineJoin::Round, dash, ..Stroke::default() };
         layer.stroke_path(&path, &paint(pen.color), &stroke, Transform::identity(), None);
-        let (x, y) = (within.x as i32, within.y as i32);
+        let x = within.x as i32;
+        let y = within.y as i32;
         self.pixmap.draw_pixmap(x, y, layer.as_ref(), &Default::default(), Transform::identity(), None);
     }
 
@@ -208,7 +210,8 @@ impl Canvas {
 
     /// The number of a tick, unless it would run into one that is there, as where two plots nearly touch.
     pub fn number(&mut self, lettering: &Lettering, text: &str, (x, y): (f32, f32), anchor: Anchor) {
-        let (width, em) = (lettering.width(text), lettering.em);
+        let width = lettering.width(text);
+        let em = lettering.em;
         let area = Area::new(x + anchor.start(width) - 0.2 * em, y - 0.45 * em, width + 0.4 * em, 0.9 * em);
         if !text.is_empty() && !self.numbers.iter().any(|number| number.overlaps(&area)) {
             self.numbers.push(area);
@@ -219,7 +222,9 @@ impl Canvas {
     pub fn text(&mut self, lettering: &Lettering, text: &str, (x, y): (f32, f32), anchor: Anchor) {
         let (glyphs, width) = lettering.typeset(text);
         let start = anchor.start(width).round() as i32;
-        let (x, y, baseline) = (x.round() as i32, y.round() as i32, (0.35 * lettering.em).round() as i32);
+        let x = x.round() as i32;
+        let y = y.round() as i32;
+        let baseline = (0.35 * lettering.em).round() as i32;
         for outline in glyphs.into_iter().filter_map(|glyph| lettering.font.outline_glyph(glyph)) {
             let corner = outline.px_bounds().min;
             outline.draw(|column, row, cover| {
@@ -234,14 +239,16 @@ impl Canvas {
     }
 
     fn blend(&mut self, x: i32, y: i32, color: Rgb, cover: f32) {
-        let (width, height) = (self.pixmap.width() as i32, self.pixmap.height() as i32);
+        let width = self.pixmap.width() as i32;
+        let height = self.pixmap.height() as i32;
         if !(0..width).contains(&x) || !(0..height).contains(&y) {
             return;
         }
         let pixel = &mut self.pixmap.pixels_mut()[y as usize * width as usize + x as usize];
         let mix = |old: u8, new: u8| (old as f32 + cover.min(1.0) * (new as f32 - old as f32) + 0.5) as u8;
-        let (red, green, blue) =
-            (mix(pixel.red(), color[0]), mix(pixel.green(), color[1]), mix(pixel.blue(), color[2]));
+        let red = mix(pixel.red(), color[0]);
+        let green = mix(pixel.green(), color[1]);
+        let blue = mix(pixel.blue(), color[2]);
         *pixel = PremultipliedColorU8::from_rgba(red, green, blue, 255).unwrap_or(*pixel);
     }
 }

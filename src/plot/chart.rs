@@ -130,10 +130,12 @@ impl Chart {
     }
 
     pub fn draw(&self, canvas: &mut Canvas, lettering: &Lettering, area: Area, numbered: Numbered) {
-        let (frame, em) = (Frame { area, across: &self.across, down: &self.down }, lettering.em);
+        let frame = Frame { area, across: &self.across, down: &self.down };
+        let em = lettering.em;
         self.draw_grid(canvas, lettering, area);
         frame.draw(canvas, lettering, numbered);
-        let (mut entries, mut inked) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut inked = Vec::new();
         for (index, curve) in self.curves.iter().enumerate() {
             let pen = Pen {
                 color: INKS[index % INKS.len()],

@@ -13,7 +13,8 @@ pub(super) struct Face {
 
 impl Face {
     pub fn new(plane: Plane, upward: bool, cut: Option<(Dimension, f64)>) -> Self {
-        let (across, mut down) = (plane.across.ruler(), plane.down.ruler());
+        let across = plane.across.ruler();
+        let mut down = plane.down.ruler();
         if upward {
             down.ends = (down.ends.1, down.ends.0);
         }

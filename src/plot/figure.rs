@@ -78,7 +78,8 @@ impl Figure {
     }
 
     fn draw(&self, grid: &Grid, layout: &Layout) -> Result<Canvas> {
-        let (lettering, em) = (grid.lettering, grid.lettering.em);
+        let lettering = grid.lettering;
+        let em = grid.lettering.em;
         let overlaid = self.panels.iter().filter(|panel| !panel.style.without_overlay);
         let faces: Vec<_> = overlaid.filter_map(Panel::section).flat_map(|section| &section.faces).collect();
         let entries = self.overlay.legend(&faces);

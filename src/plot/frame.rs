@@ -44,7 +44,9 @@ impl Frame<'_> {
         numbered: Numbered,
         room: Range<f32>,
     ) {
-        let (area, em, thickness) = (self.area, lettering.em, thickness(lettering));
+        let area = self.area;
+        let em = lettering.em;
+        let thickness = thickness(lettering);
         canvas.outline(area, thickness, BLACK);
         for tick in self.across.ticks_across(area.width, lettering) {
             let x = area.x + tick.fraction * area.width;
@@ -85,13 +87,15 @@ pub(super) fn draw_side(
     side: Side,
     room: Option<f32>,
 ) {
-    let (em, thickness) = (lettering.em, thickness(lettering));
+    let em = lettering.em;
+    let thickness = thickness(lettering);
     let (edge, outward, anchor) = match side {
         Side::Left => (area.x, -1.0, Anchor::Right),
         Side::Right => (area.right(), 1.0, Anchor::Left),
     };
     for tick in ruler.ticks_down(area.height, lettering) {
-        let (y, length) = (area.y + tick.fraction * area.height, length(&tick, em));
+        let y = area.y + tick.fraction * area.height;
+        let length = length(&tick, em);
         canvas.fill(
             Area::new(edge.min(edge + outward * length), y - thickness / 2.0, length, thickness),
             BLACK,

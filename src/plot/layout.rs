@@ -155,6 +155,7 @@ pub(super) fn block(
     let bottom_row = last - (last - first) % columns..=last;
     let filled = bottom_row.filter(|&place| panels.get(place).is_some_and(|panel| !panel.is_blank()));
     let bottom = filled.map(|place| places[place].0.bottom()).fold(0.0, f32::max);
-    let (first, last) = (places[first].0, places[last].0);
+    let first = places[first].0;
+    let last = places[last].0;
     Area::new(first.x, first.y, last.right() - first.x, bottom - first.y)
 }

@@ -57,14 +57,18 @@ pub(super) fn draw_box(
 ) {
     let height = |rows: usize| LINE * rows as f32 + 2.0 * MARGIN;
     let lettering = lettering.scaled((0.85 * plot.height / (height(entries.len()) * lettering.em)).min(0.9));
-    let (em, margin) = (lettering.em, MARGIN * lettering.em);
+    let em = lettering.em;
+    let margin = MARGIN * lettering.em;
     let widest = entries.iter().map(|entry| entry.width(&lettering) + 1.0).fold(0.0, f32::max);
     let room = widest.min(0.6 * plot.width);
     let boxes = [1, 2].into_iter().flat_map(|columns| {
         let rows = entries.len().div_ceil(columns);
-        let (width, height) = (columns as f32 * (room + margin) + margin, height(rows) * em);
-        let (left, right) = (plot.x + margin, plot.right() - margin - width);
-        let (top, bottom) = (plot.y + margin, plot.bottom() - margin - height);
+        let width = columns as f32 * (room + margin) + margin;
+        let height = height(rows) * em;
+        let left = plot.x + margin;
+        let right = plot.right() - margin - width;
+        let top = plot.y + margin;
+        let bottom = plot.bottom() - margin - height;
         let corners = [(right, top), (left, top), (left, bottom), (right, bottom)];
         corners.map(|(x, y)| (Area::new(x, y, width, height), rows))
     });

@@ -18,7 +18,9 @@ pub(crate) struct Columns {
 
 /// One chart of some logs, each with the name that the legend gives it.
 pub(super) fn chart(logs: &[(String, Table)], columns: &Columns) -> Result<Chart> {
-    let (mut curves, mut titles, mut against) = (Vec::new(), Vec::new(), String::new());
+    let mut curves = Vec::new();
+    let mut titles = Vec::new();
+    let mut against = String::new();
     for (name, table) in logs {
         let abscissa = match &columns.versus {
             Some(name) => named(table, name, "versus")?,

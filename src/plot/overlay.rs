@@ -87,7 +87,9 @@ impl Overlay {
             let pixels = points.on(face).map(|(across, down)| frame.pixel(across, down));
             let pixels: Vec<_> = pixels.filter(|&(x, y)| taken.insert((x as i32, y as i32))).collect();
             // Markers shrink as they crowd, so that they hide little of the picture.
-            let (count, area, em) = (pixels.len() as f32, frame.area, lettering.em);
+            let count = pixels.len() as f32;
+            let area = frame.area;
+            let em = lettering.em;
             let on_map = face.plane.down.direction != Some(Direction::Z);
             let radius = if on_map {
                 0.16 * (area.width * area.height / count).sqrt()
@@ -106,7 +108,8 @@ impl Overlay {
 
 /// A horizon's pixels, from the left of an upright face to its right.
 fn trace(horizon: &Horizon, frame: &Frame, face: &Face) -> Option<Vec<(f32, f32)>> {
-    let (down, across) = (&face.plane.down, &face.plane.across);
+    let down = &face.plane.down;
+    let across = &face.plane.across;
     let depth_unit = down.metres.filter(|_| down.direction == Some(Direction::Z))?;
     let (direction, unit) = across.direction.zip(across.metres)?;
     let other = face.cut.as_ref().and_then(|(cut, at)| Some(at * cut.metres?)).unwrap_or(0.0);

@@ -188,7 +188,8 @@ impl Gallery {
 
     /// The first sample and the name of one of the pictures that the other axes count.
     fn locate(&self, header: &Header, others: &[Dimension], mut index: usize) -> (usize, String) {
-        let (mut first, mut words) = (0, Vec::from_iter(self.choices.several.then(|| stem(&header.name))));
+        let mut first = 0;
+        let mut words = Vec::from_iter(self.choices.several.then(|| stem(&header.name)));
         for other in others {
             first += index % other.axis.n * other.stride;
             words.push(other.caption_at(index % other.axis.n));
@@ -199,7 +200,9 @@ impl Gallery {
 
     fn add_traces(&mut self, file: &CubeFile, along: &Dimension, traces: Vec<(usize, String)>) -> Result<()> {
         let curves = traces.into_iter().map(|(first, name)| Curve::of_trace(file, first, along, name));
-        let (curves, across, header) = (curves.collect::<Result<Vec<_>>>()?, along.ruler(), file.header());
+        let curves = curves.collect::<Result<Vec<_>>>()?;
+        let across = along.ruler();
+        let header = file.header();
         match self.panels.last_mut().map(|panel| &mut panel.content) {
             Some(Content::Chart(chart))
                 if self.choices.together

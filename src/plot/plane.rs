@@ -35,9 +35,11 @@ impl Dimension {
         let si = header.in_si().unwrap_or_else(|_| header.clone());
         let first = header.axis(0);
         let in_depth = matches!(&*si.axis(0).unit, "m" | "") && direction(&first.label, Some(0)).is_some();
-        let (mut dimensions, mut stride) = (Vec::new(), 1);
+        let mut dimensions = Vec::new();
+        let mut stride = 1;
         for index in 0..header.rank() {
-            let (axis, in_si) = (header.axis(index), si.axis(index));
+            let axis = header.axis(index);
+            let in_si = si.axis(index);
             let direction = direction(&axis.label, Some(index).filter(|_| in_depth));
             let length = in_si.unit == "m" || (in_si.unit.is_empty() && direction.is_some());
             let metres = Some(in_si.d / axis.d).filter(|metres| length && metres.is_finite());
@@ -53,7 +55,8 @@ impl Dimension {
     /// Coordinates grow along it, whatever the sign of `d`, to the outer edges of the end cells.
     pub fn ruler(&self) -> Ruler {
         let Axis { o, d, label, unit, .. } = &self.axis;
-        let (first, last) = (o - d / 2.0, self.axis.last() + d / 2.0);
+        let first = o - d / 2.0;
+        let last = self.axis.last() + d / 2.0;
         let counts = unit.is_empty() && o.fract() == 0.0 && d.fract() == 0.0;
         let spacing = if counts { Spacing::Count } else { Spacing::Position };
         Ruler::new((first.min(last), first.max(last)), label, unit, spacing)
@@ -72,7 +75,9 @@ impl Dimension {
     /// The axis whose cells are each `factor` of these.
     fn coarsened(&self, factor: usize) -> Self {
         let Axis { n, o, d, .. } = self.axis;
-        let (n, o, d) = (n.div_ceil(factor), o + d * (factor - 1) as f64 / 2.0, d * factor as f64);
+        let n = n.div_ceil(factor);
+        let o = o + d * (factor - 1) as f64 / 2.0;
+        let d = d * factor as f64;
         Self { axis: Axis { n, o, d, ..self.axis.clone() }, ..*self }
     }
 }
@@ -137,7 +142,8 @@ pub(super) fn scan(
     mut visit: impl FnMut(usize, f32),
 ) -> Result<()> {
     // Samples that are close together come faster in one read than in one each.
-    let (n, stride) = (along.axis.n, along.stride);
+    let n = along.axis.n;
+    let stride = along.stride;
     let batch = if stride <= 512 { (PIECE / stride).min(n) } else { 1 };
     let mut buffer = vec![0.0; (batch - 1) * stride + 1];
     for start in (0..n).step_by(batch) {

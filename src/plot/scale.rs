@@ -65,7 +65,8 @@ pub(super) struct Spread {
 impl Spread {
     pub fn of<'a>(planes: impl Iterator<Item = &'a [f32]> + Clone) -> Self {
         let mut random = fastrand::Rng::with_seed(0);
-        let (mut sorted, mut mostly_zero) = (Vec::new(), true);
+        let mut sorted = Vec::new();
+        let mut mostly_zero = true;
         for plane in planes.clone() {
             let live: Vec<f32> =
                 plane.iter().copied().filter(|value| value.is_finite() && *value != 0.0).collect();
@@ -81,7 +82,8 @@ impl Spread {
     /// Whether the values swing about zero, or rest there as between reflectors. Slight ringing below
     /// a positive quantity does not count.
     pub fn is_signed(&self) -> bool {
-        let (low, high) = (quantile(&self.sorted, 0.002), quantile(&self.sorted, 0.998));
+        let low = quantile(&self.sorted, 0.002);
+        let high = quantile(&self.sorted, 0.998);
         self.mostly_zero || (-low).min(high) >= 0.02 * (-low).max(high)
     }
 
@@ -158,7 +160,8 @@ impl Scale {
     }
 
     pub fn draw_bar(&self, canvas: &mut Canvas, lettering: &Lettering, beside: Area) {
-        let (em, length) = (lettering.em, bar_length(beside.height, lettering));
+        let em = lettering.em;
+        let length = bar_length(beside.height, lettering);
         let bar =
             Area::new(beside.right() + GAP * em, beside.y + (beside.height - length) / 2.0, BAR * em, length);
         canvas.shade(bar, |_, row| self.color(1.0 - (row as f32 + 0.5) / bar.height));

@@ -26,7 +26,8 @@ struct Member<'a> {
 impl Member<'_> {
     /// Unless groups are named, panels share a scale if they hold the same kind of values in the same style.
     fn belongs_with(&self, other: &Self) -> bool {
-        let (mine, theirs) = (self.style, other.style);
+        let mine = self.style;
+        let theirs = other.style;
         if mine.group.is_some() || theirs.group.is_some() {
             return mine.group == theirs.group;
         }
@@ -75,7 +76,8 @@ impl Group {
 fn blocks(places: &[usize], panels: &[Panel], columns: usize) -> Vec<(usize, usize)> {
     let left = places.iter().map(|place| place % columns).min().unwrap_or(0);
     let right = places.iter().map(|place| place % columns).max().unwrap_or(0);
-    let (top, bottom) = (places[0] / columns, places[places.len() - 1] / columns);
+    let top = places[0] / columns;
+    let bottom = places[places.len() - 1] / columns;
     let mut inside = (top..=bottom).flat_map(|row| row * columns + left..=row * columns + right);
     if inside.all(|place| places.contains(&place) || panels.get(place).is_none_or(Panel::is_blank)) {
         return vec![(top * columns + left, bottom * columns + right)];

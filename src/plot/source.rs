@@ -38,7 +38,8 @@ fn look_into(mut file: File) -> io::Result<(File, Vec<u8>)> {
         file = copy;
         file.rewind()?;
     }
-    let (start, mut opening) = (file.stream_position()?, Vec::new());
+    let start = file.stream_position()?;
+    let mut opening = Vec::new();
     (&file).take(OPENING).read_to_end(&mut opening)?;
     file.seek(SeekFrom::Start(start))?;
     Ok((file, opening))

@@ -71,7 +71,8 @@ impl DirectArrival {
 
     /// The sums over these shots of a gather.
     pub(crate) fn measure(&self, gather: NodeGather, samples: &[f32], shots: &[usize]) -> Sums {
-        let (fft, mut sums) = (self.fft(), Sums::default());
+        let fft = self.fft();
+        let mut sums = Sums::default();
         // A batch at a time and in order, so that the sums do not depend on the threads.
         for batch in shots.chunks(256) {
             let terms = batch.par_iter().map(|&shot| self.measure_trace(&fft, gather, samples, shot));
@@ -82,7 +83,9 @@ impl DirectArrival {
 
     fn measure_trace(&self, fft: &TraceFft, gather: NodeGather, samples: &[f32], shot: usize) -> Sums {
         // The window is flat over the whole wavelet, and falls to zero over a margin to each side.
-        let (time, trace, margin) = (gather.time, gather.trace(samples, shot), self.time.n / 8 + 1);
+        let time = gather.time;
+        let trace = gather.trace(samples, shot);
+        let margin = self.time.n / 8 + 1;
         let first = time.position(gather.arrival(shot, 0) + self.time.o).round() - margin as f64;
         let length = self.time.n + 2 * margin;
         let windowed = |index: usize| {
@@ -95,7 +98,8 @@ impl DirectArrival {
         if window.iter().all(|sample| *sample == 0.0) {
             return sums;
         }
-        let (point, start) = (gather.shots[shot], time.o + first * time.d - self.time.o);
+        let point = gather.shots[shot];
+        let start = time.o + first * time.d - self.time.o;
         let mut work = fft.workspace();
         for (data, hertz) in fft.forward(&window, &mut work).iter().zip(fft.frequencies(time.d)) {
             let from = |point| self.green(TAU * hertz / gather.water_speed, gather.node.distance(point));
@@ -124,7 +128,8 @@ impl DirectArrival {
 
     /// The wavelet on its axis. It is zero if nothing was measured.
     pub(crate) fn wavelet(&self, sums: &Sums) -> Vec<f32> {
-        let (fft, mut wavelet) = (self.fft(), vec![0.0; self.time.n]);
+        let fft = self.fft();
+        let mut wavelet = vec![0.0; self.time.n];
         let mut work = fft.workspace();
         for (value, estimate) in work.spectrum.iter_mut().zip(sums.spectrum()) {
             *value = Complex32::new(estimate.re as f32, estimate.im as f32);

@@ -32,7 +32,8 @@ pub(crate) struct Workspace {
 impl TraceFft {
     /// Traces are padded with zeros to at least this length. Twice their own keeps a filter from wrapping.
     pub(crate) fn new(padded_length: usize) -> Self {
-        let (size, mut planner) = (good_size(padded_length), RealFftPlanner::new());
+        let size = good_size(padded_length);
+        let mut planner = RealFftPlanner::new();
         Self { forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size) }
     }
 
@@ -104,7 +105,8 @@ mod tests {
 
     #[test]
     fn a_linear_phase_delays_without_wrapping() {
-        let (fft, dt) = (TraceFft::new(14), 0.004);
+        let fft = TraceFft::new(14);
+        let dt = 0.004;
         let delay = |frequency: f64| Complex32::cis((-std::f64::consts::TAU * frequency * 2.0 * dt) as f32);
         let response: Vec<_> = fft.frequencies(dt).map(delay).collect();
         let mut trace = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];

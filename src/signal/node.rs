@@ -99,7 +99,8 @@ impl NodeGather<'_> {
 
     /// The time of the direct arrival, after so many round trips through water as deep as the deeper end.
     pub(crate) fn arrival(&self, shot: usize, bounces: u32) -> f64 {
-        let (one, other) = (self.node.z, self.shots[shot].z);
+        let one = self.node.z;
+        let other = self.shots[shot].z;
         let height = f64::from(2 * bounces + 1) * one.max(other) - one.min(other);
         self.offset(shot).hypot(height) / self.water_speed
     }

@@ -85,7 +85,8 @@ impl Bell {
     }
 
     fn smooth_panel(&self, panel: &mut [[f32; LANES]]) {
-        let (mut least, mut most) = (panel[0], panel[0]);
+        let mut least = panel[0];
+        let mut most = panel[0];
         for row in panel.iter() {
             for lane in 0..LANES {
                 least[lane] = least[lane].min(row[lane]);
@@ -120,7 +121,8 @@ fn recurse<'a, const N: usize>(
 ) {
     /// Too small to show in an f32, and keeps a decaying state clear of slow subnormal numbers.
     const FLOOR: f64 = 1e-200;
-    let (mut real, mut imaginary) = ([0.0; N], [0.0; N]);
+    let mut real = [0.0; N];
+    let mut imaginary = [0.0; N];
     for (row, sum) in rows {
         for lane in 0..N {
             let state = pole * Complex64::new(real[lane], imaginary[lane]) + (f64::from(row[lane]) + FLOOR);
@@ -136,7 +138,8 @@ mod tests {
 
     #[test]
     fn a_spike_becomes_a_gaussian_on_every_axis() {
-        let (shape, sigmas) = ([21, 301, 41], [1.0, 17.0, 2.5]);
+        let shape = [21, 301, 41];
+        let sigmas = [1.0, 17.0, 2.5];
         let mut samples = vec![0.0; shape.iter().product()];
         let centre = samples.len() / 2;
         samples[centre] = 1.0;

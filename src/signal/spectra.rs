@@ -77,7 +77,8 @@ pub(crate) struct PlaneFft {
 impl PlaneFft {
     /// A grid of at least these sizes. An axis of one sample stays so.
     pub(crate) fn new(least: [usize; 2]) -> Self {
-        let (sizes, mut planner) = (least.map(|n| if n > 1 { good_size(n) } else { 1 }), FftPlanner::new());
+        let sizes = least.map(|n| if n > 1 { good_size(n) } else { 1 });
+        let mut planner = FftPlanner::new();
         let forward = sizes.map(|n| planner.plan_fft_forward(n));
         Self { sizes, forward, inverse: sizes.map(|n| planner.plan_fft_inverse(n)) }
     }

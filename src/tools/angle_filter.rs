@@ -58,7 +58,8 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
         let header = input.header().clone();
         let extended = Extended::of(&header)?;
         if extended.gathers() != nodes.len() {
-            let (found, listed) = (extended.gathers(), nodes.len());
+            let found = extended.gathers();
+            let listed = nodes.len();
             let cause = format!("the number of its gathers is {found}, and that in {table} is {listed}");
             return Err(Error::input(&header.name, cause, "migrate the same survey with stack=n"));
         }

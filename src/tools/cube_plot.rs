@@ -119,7 +119,8 @@ cube-plot v.H log.csv titles=Velocity,Convergence letters=y >both.png";
         let columns =
             self.columns.map_or_else(|| Figure::usual_columns(&panels), usize::from).min(panels.len());
         self.group(&mut panels, columns)?;
-        let (title, lettered) = (self.title.unwrap_or(own_title), self.letters);
+        let title = self.title.unwrap_or(own_title);
+        let lettered = self.letters;
         let picture = Figure { title, panels, columns, size: self.size, lettered, overlay }.render()?;
         picture.warnings.iter().for_each(|warning| console.warn(warning));
         output.finish_with(&picture.png)

@@ -45,7 +45,8 @@ salt-dim vel=v.H nodes=nodes.csv shots=shots.csv mode=primary,mirror fpeak=8 nt=
         let salty = Modelling::new(velocity, survey.clone(), settings.clone())?;
         salty.warnings().iter().for_each(|warning| console.warn(warning));
         // A flaw of the velocity itself is told first.
-        let (sediment, header) = (sediment?, WeightKeys::header(salty.header()));
+        let sediment = sediment?;
+        let header = WeightKeys::header(salty.header());
         let mut output = Recorder::new(console, None, &header, &survey, &settings)?;
 
         // The first earth's data wait on disk, since a survey's data may not fit in memory.

@@ -219,7 +219,8 @@ struct Reading<'a> {
 impl Reading<'_> {
     /// One block is written while the next is decoded.
     fn stream(&mut self, files: &Delivery, mut write: impl FnMut(&[f32]) -> Result<()> + Send) -> Result<()> {
-        let (mut ready, mut next) = (Vec::new(), Vec::new());
+        let mut ready = Vec::new();
+        let mut next = Vec::new();
         files.each_file(|file, before| {
             let mut blocks = file.blocks_for(files.samples());
             loop {

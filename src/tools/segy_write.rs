@@ -74,12 +74,16 @@ segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";
         let writer = SegyWriter::new(self.plan(&header, is_depth, &labels)?)?;
         writer.warnings().iter().for_each(|warning| console.warn(format!("{}: {warning}", header.name)));
 
-        let (n, traces, fold) = (header.axis(0).n, header.traces(), labels.fold());
+        let n = header.axis(0).n;
+        let traces = header.traces();
+        let fold = labels.fold();
         let mut fetch = fetcher(input, fold == 1)?;
-        let (mut samples, stride) = (memory::zeros(n, &header.name)?, writer.stride());
-        let (per_block, progress) =
-            ((1usize << 20).div_ceil(stride), console.progress(traces as u64, "traces"));
-        let (mut ready, mut next) = (writer.file_header(), Vec::new());
+        let mut samples = memory::zeros(n, &header.name)?;
+        let stride = writer.stride();
+        let per_block = (1usize << 20).div_ceil(stride);
+        let progress = console.progress(traces as u64, "traces");
+        let mut ready = writer.file_header();
+        let mut next = Vec::new();
         for first in (0..traces).step_by(per_block) {
             next.resize(per_block.min(traces - first) * stride, 0);
             let encode = |(place, bytes): (usize, &mut [u8])| {

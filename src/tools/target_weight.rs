@@ -54,8 +54,10 @@ target-weight picks=picks.csv vel=v.H nodes=nodes.csv shots=shots.csv fpeak=8 nt
         // Either kind of scatterer would put the events at the same times.
         settings.scatter = crate::Scatter::Velocity;
         let born = imaging::born(console, velocity, &survey, settings)?;
-        let (header, settings) = (WeightKeys::header(&image.header), born.settings());
-        let (mut output, mut is_silent) = (Recorder::new(console, None, &header, &survey, settings)?, true);
+        let header = WeightKeys::header(&image.header);
+        let settings = born.settings();
+        let mut output = Recorder::new(console, None, &header, &survey, settings)?;
+        let mut is_silent = true;
         output.record(born.gathers(), |sink| {
             born.model(&image.samples, |gather, block| {
                 is_silent &= block.iter().all(|sample| *sample == 0.0);

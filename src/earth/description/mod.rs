@@ -108,7 +108,8 @@ impl Description {
             if axis.n > 1 { f64::from(sixteenths) / 16.0 * axis.d } else { 0.0 }
         };
         cube.samples.par_chunks_mut(z.n).enumerate().for_each(|(column, samples)| {
-            let (at_x, at_y) = (x.at(column % x.n), y.at(column / x.n));
+            let at_x = x.at(column % x.n);
+            let at_y = y.at(column / x.n);
             let ground = self.land.as_ref().map_or(f64::MIN, |land| land.depth_at(at_x, at_y));
             let probe = |&[dz, dx, dy]: &[i8; 3]| {
                 let point = Point::new(at_x + shift(dx, x), at_y + shift(dy, y), shift(dz, z));
@@ -137,7 +138,8 @@ impl Description {
         let surface = self.top().ok_or_else(|| self.lacks("[seafloor] or [land]"))?;
         let header = self.header();
         let mut cube = Cube::zeros(header.with_axes(header.axes[1..].to_vec()).measuring("Depth", "m"))?;
-        let (x, y) = (header.axis(1), header.axis(2));
+        let x = header.axis(1);
+        let y = header.axis(2);
         for (column, depth) in cube.samples.iter_mut().enumerate() {
             *depth = surface.depth_at(x.at(column % x.n), y.at(column / x.n)) as f32;
         }

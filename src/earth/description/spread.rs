@@ -65,7 +65,8 @@ impl Description {
         if spread.z.is_some() && spread.buried.is_some() {
             return refuse("z and buried both set its depth", "give one");
         }
-        let (xs, ys) = (&spread.x, spread.y.as_ref().unwrap_or(&Row { from: 0.0, step: 0.0, count: 1 }));
+        let xs = &spread.x;
+        let ys = spread.y.as_ref().unwrap_or(&Row { from: 0.0, step: 0.0, count: 1 });
         memory::check(xs.count as f64 * ys.count as f64 * size_of::<Point>() as f64, &subject)?;
         let mut random = fastrand::Rng::with_seed(spread.seed.into());
         let mut place = |row: &Row, index: usize, span: Span| {

@@ -24,7 +24,8 @@ pub(super) struct Fault {
 impl Fault {
     /// Where the rock at a point lay before the fault moved.
     pub fn undo(&self, point: Point) -> Point {
-        let (through, run) = (self.through.point(), (90.0 - self.dip.0).to_radians().tan());
+        let through = self.through.point();
+        let run = (90.0 - self.dip.0).to_radians().tan();
         if self.direction.along(point) - self.direction.along(through) <= run * (point.z - through.z) {
             return point;
         }

@@ -150,7 +150,8 @@ impl TryFrom<List<Number, 2, 2>> for Span {
     type Error = String;
 
     fn try_from(ends: List<Number, 2, 2>) -> Result<Self, String> {
-        let (from, to) = (ends.0[0].0, ends.0[1].0);
+        let from = ends.0[0].0;
+        let to = ends.0[1].0;
         if from < to { Ok(Self { from, to }) } else { Err(format!("the range from {from} to {to} is empty")) }
     }
 }

@@ -55,7 +55,9 @@ impl Choice {
         mut visit: impl FnMut(Trace) -> Result<()>,
     ) -> Result<(usize, Option<&'static str>)> {
         let by_kind = self.selection.as_ref().filter(|selection| selection.goes_by(Name::Kind));
-        let (mut components, mut candidates, mut count) = (Components::default(), Vec::new(), 0);
+        let mut components = Components::default();
+        let mut candidates = Vec::new();
+        let mut count = 0;
         files.each_trace(|index, trace| {
             let chosen = self.take(index, trace);
             if let Some(selection) = by_kind {

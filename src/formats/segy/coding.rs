@@ -72,7 +72,8 @@ fn samples_show_their_format_under_any_label() {
     let formats = [Format::Ibm, Format::F32, Format::I32];
     for truth in formats {
         let word = |index: i32| {
-            let (time, mut word) = (0.002 * f64::from(index), [0; 4]);
+            let time = 0.002 * f64::from(index);
+            let mut word = [0; 4];
             truth.write(3e4 * (53.0 * time).sin() * (-time).exp(), Endian::Big, &mut word);
             word
         };

@@ -98,7 +98,9 @@ impl Components {
         };
         // Where the sensors take turns, dead traces at the start hide which of them comes first.
         let first = if follower(0) == 0 { 0 } else { (sensors - self.leading % sensors) % sensors };
-        let (mut totals, mut latest, mut kinds) = (self.live, None, Vec::new());
+        let mut totals = self.live;
+        let mut latest = None;
+        let mut kinds = Vec::new();
         for dead in &self.dead {
             let guess = dead.after.or(latest).map_or(first, follower);
             let tally = stations.entry(dead.station).or_default();

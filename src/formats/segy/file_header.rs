@@ -78,7 +78,8 @@ impl FileHeader {
         let orders = [Endian::Big, Endian::Little];
         let coded = orders.into_iter().find(|endian| (1.0..=16.0).contains(&FORMAT.read(bytes, *endian)));
         let is_marked = |endian: &Endian| ORDER_MARK.read(bytes, *endian) == f64::from(IN_ORDER);
-        let (paired, marked) = (Some(Endian::Pairs).filter(is_marked), orders.into_iter().find(is_marked));
+        let paired = Some(Endian::Pairs).filter(is_marked);
+        let marked = orders.into_iter().find(is_marked);
         let endian = hints.endian.or(paired).or(coded).or(marked).unwrap_or(Endian::Big);
         let code = FORMAT.read(bytes, endian);
         match hints.format.or(Format::of_code(code)) {

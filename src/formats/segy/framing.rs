@@ -81,7 +81,9 @@ impl Framing {
         let more = [binary::MORE_TRACE_HEADERS, binary::MORE_TRACE_HEADERS_NARROW]
             .map(|word| header.since_2(word) as usize);
         let trailers = header.since_2(binary::TRAILERS);
-        let (endian, size, mut found) = (header.endian, header.format.size(), Vec::new());
+        let endian = header.endian;
+        let size = header.format.size();
+        let mut found = Vec::new();
         for start in starts {
             let Some(first) = source.peek::<TRACE_HEADER>(start) else { continue };
             let own = count.map_or(0.0, |count| count.read(&first, endian));
@@ -148,7 +150,8 @@ impl Framing {
         if framing.fills() {
             return Ok(*framing);
         }
-        let (stride, rest) = (framing.stride(), (framing.end - framing.start) % framing.stride() as u64);
+        let stride = framing.stride();
+        let rest = (framing.end - framing.start) % framing.stride() as u64;
         let cause =
             format!("it ends inside trace {}, after {rest} of its {stride} bytes", framing.traces + 1);
         let remedy =
@@ -203,7 +206,8 @@ impl Framing {
 
     /// Up to so many traces, evenly from the first to the last.
     fn spread(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
-        let (count, last) = (count.min(self.traces), self.traces.saturating_sub(1));
+        let count = count.min(self.traces);
+        let last = self.traces.saturating_sub(1);
         (0..count).map(move |index| index * last / (count - 1).max(1))
     }
 

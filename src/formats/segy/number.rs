@@ -159,7 +159,8 @@ fn convert<const N: usize, T>(bytes: &[u8], endian: Endian, values: &mut [T], nu
 /// The power is applied in two halves, each of which fits an f32, so the loop runs on vector instructions.
 #[inline(always)]
 fn from_ibm(bits: u32) -> f32 {
-    let (fraction, exponent) = ((bits & 0xff_ffff) as i32 as f32, (bits >> 24 & 0x7f) as i32);
+    let fraction = (bits & 0xff_ffff) as i32 as f32;
+    let exponent = (bits >> 24 & 0x7f) as i32;
     let half = f32::from_bits(((2 * (exponent - 70) + 127).max(0) as u32) << 23);
     f32::from_bits((fraction * half * half).to_bits() | bits & 1 << 31)
 }
@@ -176,7 +177,8 @@ fn to_ibm(value: f32) -> u32 {
     let bits = value.to_bits();
     let binary = bits >> 23 & 0xff;
     // value = fraction · 2^(binary - 150), and the hexadecimal exponent rounds that power up.
-    let (exponent, shift) = ((binary + 133) / 4, 3 - (binary + 133) % 4);
+    let exponent = (binary + 133) / 4;
+    let shift = 3 - (binary + 133) % 4;
     let fraction = ((bits & 0x7f_ffff | 1 << 23) + (1 << shift >> 1)) >> shift;
     if binary == 0 { 0 } else { bits & 1 << 31 | exponent << 24 | fraction }
 }
@@ -229,7 +231,8 @@ mod tests {
         fn every_format_reads_what_it_wrote(value in 0..128u8, big: bool) {
             let endian = if big { Endian::Big } else { Endian::Little };
             for format in Format::value_variants() {
-                let (mut bytes, mut sample) = ([0; 8], [0.0]);
+                let mut bytes = [0; 8];
+                let mut sample = [0.0];
                 prop_assert!(format.write(value.into(), endian, &mut bytes));
                 format.decode(&bytes, endian, &mut sample);
                 prop_assert_eq!(sample[0], f32::from(value));

@@ -69,7 +69,8 @@ impl Leader {
 impl Outline {
     /// Takes a pass over the files, unless they are data and all is chosen.
     pub fn of(files: &Delivery, choice: &mut Choice, sampling: &Sampling) -> Result<Self> {
-        let (mut columns, mut doubts) = (Columns::default(), Vec::new());
+        let mut columns = Columns::default();
+        let mut doubts = Vec::new();
         let mut count = files.traces();
         if sampling.is_model || !choice.takes_all() {
             let visit = |trace: Trace| if sampling.is_model { columns.push(trace) } else { Ok(()) };
@@ -154,9 +155,14 @@ pub(crate) enum Look {
 
 impl SegyFile {
     pub fn look(&self) -> Result<Look> {
-        let (mut has_source, mut has_receiver, mut are_apart) = (false, false, false);
-        let (mut has_sensor, mut has_place, mut swings) = (false, false, false);
-        let (mut blocks, mut samples) = (self.blocks(), vec![0.0; self.samples()]);
+        let mut has_source = false;
+        let mut has_receiver = false;
+        let mut are_apart = false;
+        let mut has_sensor = false;
+        let mut has_place = false;
+        let mut swings = false;
+        let mut blocks = self.blocks();
+        let mut samples = vec![0.0; self.samples()];
         for trace in blocks.next()?.into_iter().flatten() {
             let [sx, sy, gx, gy] = trace.ends();
             has_source |= [sx, sy, trace.get(Name::Sdepth)] != [0.0; 3];

@@ -72,7 +72,8 @@ impl TraceTable {
             0.0 if !is_angular && [sx, sy] != [0.0; 2] && [gx, gy] != [0.0; 2] => (gx - sx).hypot(gy - sy),
             stated => stated,
         };
-        let (sz, gz) = (self.source_depth(trace), self.receiver_depth(trace));
+        let sz = self.source_depth(trace);
+        let gz = self.receiver_depth(trace);
         let shift = (trace.get(Name::Delay) - self.reference.delay) / 1e3;
         if !trace.is_dead() {
             let this = Some((trace.kind(), [sx, sy, gx, gy]));
@@ -106,7 +107,8 @@ impl TraceTable {
         if trace.file.places.of(Name::Gz).is_some() {
             return trace.get(Name::Gz);
         }
-        let (elevation, water) = (trace.get(Name::Gelev), trace.get(Name::Gwater));
+        let elevation = trace.get(Name::Gelev);
+        let water = trace.get(Name::Gwater);
         self.has_depth_for_elevation |= elevation > 0.0 && (water - elevation).abs() < 0.1 * water;
         if elevation == 0.0
             && let Some(depth) = trace.extended(extension::RECEIVER_DEPTH)

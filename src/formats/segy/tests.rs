@@ -30,7 +30,8 @@ fn open(parts: &[Vec<u8>], hints: &Hints) -> Result<SegyFile> {
 }
 
 fn read(parts: &[Vec<u8>]) -> Result<Vec<Vec<u8>>> {
-    let (file, mut traces) = (open(parts, &Hints::default())?, Vec::new());
+    let file = open(parts, &Hints::default())?;
+    let mut traces = Vec::new();
     file.each_trace(|trace| {
         let mut samples = vec![0.0; file.samples()];
         trace.decode(&mut samples);
@@ -45,7 +46,8 @@ fn table(parts: &[Vec<u8>], moves: &str) -> (String, String) {
     let files = Delivery::new(open(parts, &hints).unwrap(), &[], hints.clone()).unwrap();
     let mut choice = Choice::new(None, Fate::Zero, &files).unwrap();
     let outline = Outline::of(&files, &mut choice, &Sampling::default()).unwrap();
-    let (mut table, mut text) = (TraceTable::new(outline.reference, &[]), Vec::new());
+    let mut table = TraceTable::new(outline.reference, &[]);
+    let mut text = Vec::new();
     let write =
         |trace: Trace| table.write_row(trace, &mut text).map_err(|error| crate::Error::io("table", error));
     open(parts, &hints).unwrap().each_trace(write).unwrap();
@@ -79,7 +81,8 @@ fn integers_take_their_weighting_factor() {
 fn the_first_extension_overrides_what_it_sets() {
     let opening = || file(1, &[(3501, &[2]), (3510, &[2])]);
     let extension = |name: &[u8], samples: u8, count: u8| {
-        let (east, elevation) = (500_100.125f64.to_be_bytes(), (-90.5f64).to_be_bytes());
+        let east = 500_100.125f64.to_be_bytes();
+        let elevation = (-90.5f64).to_be_bytes();
         header(
             TRACE_HEADER,
             &[(33, &elevation), (97, &east), (140, &[samples]), (158, &[count]), (233, name)],
@@ -106,7 +109,8 @@ fn depths_hang_from_the_headers_datum() {
 #[test]
 fn su_may_have_its_headers_and_samples_in_opposite_orders() {
     let one = trace(2, &[], &[1.5f32.to_le_bytes(), 3f32.to_le_bytes()].concat());
-    let (file, mut samples) = (open(&[one], &Hints { su: true, ..Hints::default() }).unwrap(), [0.0; 2]);
+    let file = open(&[one], &Hints { su: true, ..Hints::default() }).unwrap();
+    let mut samples = [0.0; 2];
     file.blocks().next().unwrap().unwrap().for_each(|trace| assert!(trace.decode(&mut samples)));
     assert_eq!(samples, [1.5, 3.0]);
 }
@@ -138,7 +142,8 @@ fn seg_2_is_named() {
 
 #[test]
 fn extended_headers_and_trailers_are_passed_over() {
-    let (text, last) = (vec![b' '; TEXT_HEADER], header(TEXT_HEADER, &[(1, b"((SEG: EndText))")]));
+    let text = vec![b' '; TEXT_HEADER];
+    let last = header(TEXT_HEADER, &[(1, b"((SEG: EndText))")]);
     let one = || trace(2, &[], &[1, 2]);
     for parts in [
         vec![file(2, &[(3506, &[1])]), text.clone(), one()],
@@ -241,7 +246,8 @@ proptest! {
             is_depth: false, traces_per_gather: 1, reach: [east.abs(), 0.0], text: Vec::new(),
         };
         let writer = SegyWriter::new(plan).unwrap();
-        let (samples, mut bytes) = ((1..=n).map(|i| (i as f32).sin()).collect::<Vec<_>>(), vec![0; writer.stride()]);
+        let samples = (1..=n).map(|i| (i as f32).sin()).collect::<Vec<_>>();
+        let mut bytes = vec![0; writer.stride()];
         writer.encode([(Name::Sx, east)], &samples, &mut bytes).unwrap();
         let file = open(&[writer.file_header(), bytes.repeat(2)], &Hints { su, ..Hints::default() }).unwrap();
         prop_assert_eq!(file.traces(), 2);

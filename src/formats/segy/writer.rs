@@ -40,7 +40,8 @@ pub(crate) struct SegyWriter {
 impl SegyWriter {
     pub fn new(plan: Plan) -> Result<Self> {
         let per_unit = if plan.is_depth { 1e3 } else { 1e6 };
-        let (interval, delay) = (plan.axis.d * per_unit, plan.axis.o * per_unit / 1e3);
+        let interval = plan.axis.d * per_unit;
+        let delay = plan.axis.o * per_unit / 1e3;
         let longest = if plan.su { u16::MAX.into() } else { LONGEST_TRACE };
         if plan.axis.n > longest || interval <= 0.0 {
             let cause = format!("its traces have n1={} and d1={}", plan.axis.n, plan.axis.d);
@@ -101,7 +102,8 @@ impl SegyWriter {
     /// What is true to the standard, but misread by programs that many use.
     fn pitfalls(&self) -> Vec<String> {
         let Plan { su, is_depth, axis, .. } = &self.plan;
-        let (mut pitfalls, signed) = (Vec::new(), f64::from(i16::MAX));
+        let mut pitfalls = Vec::new();
+        let signed = f64::from(i16::MAX);
         let [d1, o1] = [axis.d, axis.o].map(|value| shown(value, 9));
         if !su && (self.interval.round() > signed || !self.interval_is_narrow()) {
             let stored = if *is_depth { "millimetres" } else { "microseconds" };

@@ -82,7 +82,8 @@ impl AngleFilter {
     /// The filter has half its gain at half the `width`, in degrees, to each side of a ray.
     pub(crate) fn new(image: &Header, width: f64, horizon: Option<&Horizon>) -> Result<Self> {
         let image = Extended::of(image)?;
-        let (z, h) = (image.depth(), image.offsets());
+        let z = image.depth();
+        let h = image.offsets();
         // Steep bands reach far along z, and flat ones far along h.
         let depth_size = good_size(z.n + z.n.min(16 + (2.0 * h.last() / z.d).min(z.n as f64) as usize));
         let across = TraceFft::new(3 * h.n / 2);

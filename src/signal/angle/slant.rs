@@ -42,9 +42,11 @@ struct Slope {
 impl SlantStack {
     /// The angles are in degrees, and lie between -90 and 90.
     pub(crate) fn new(image: &Extended, angles: &Axis) -> Result<Self> {
-        let (z, h) = (image.depth(), image.offsets());
+        let z = image.depth();
+        let h = image.offsets();
         memory::check(32.0 * angles.n as f64 * z.n as f64, format!("na={}", angles.n))?;
-        let (middle, height) = (h.n / 2, z.n as f64 * z.d);
+        let middle = h.n / 2;
+        let height = z.n as f64 * z.d;
         let steepest = angles.o.abs().max(angles.last().abs()).to_radians().tan();
         let fft = TraceFft::new(z.n + 8 + ((h.last() * steepest).min(height) / z.d) as usize);
         let slope = |index: usize| {

@@ -11,7 +11,8 @@ fn column() -> Header {
 /// A short wave train through z = 600 m at h = 0.
 fn event(degrees: f64) -> Vec<f32> {
     let sample = |index: usize| {
-        let (z, h) = (10.0 * (index % 121) as f64, 10.0 * (index / 121) as f64 - 200.0);
+        let z = 10.0 * (index % 121) as f64;
+        let h = 10.0 * (index / 121) as f64 - 200.0;
         let lag = z - 600.0 - h * degrees.to_radians().tan();
         ((lag / 12.0).cos() * (-(lag / 60.0).powi(2)).exp()) as f32
     };
@@ -39,7 +40,8 @@ fn an_event_stacks_at_its_own_angle_and_depth() -> Result<()> {
 
 #[test]
 fn the_filter_is_half_open_at_half_its_width() -> Result<()> {
-    let (filter, node) = (AngleFilter::new(&column(), 60.0, None)?, Point::new(-100.0, 0.0, 50.0));
+    let filter = AngleFilter::new(&column(), 60.0, None)?;
+    let node = Point::new(-100.0, 0.0, 50.0);
     let ray = (100.0f64 / 550.0).atan().to_degrees();
     for (off_ray, want) in [(0.0, 1.0), (-10.0, 1.0), (-30.0, 0.5), (30.0, 0.5), (-55.0, 0.0), (50.0, 0.0)] {
         let got = gain(&filter, node, PRIMARY, ray + off_ray);
@@ -51,7 +53,8 @@ fn the_filter_is_half_open_at_half_its_width() -> Result<()> {
 #[test]
 fn each_path_has_its_own_angles() -> Result<()> {
     // The primary's ray comes in at 66 degrees, and the mirror's at 37.
-    let (filter, node) = (AngleFilter::new(&column(), 30.0, None)?, Point::new(-680.0, 0.0, 300.0));
+    let filter = AngleFilter::new(&column(), 30.0, None)?;
+    let node = Point::new(-680.0, 0.0, 300.0);
     let passed = |primary, mirror, double| {
         [-30.0, 5.0, 37.0, 64.0]
             .map(|angle| gain(&filter, node, Paths { primary, mirror, double }, angle) > 0.5)
@@ -65,8 +68,10 @@ fn each_path_has_its_own_angles() -> Result<()> {
 
 #[test]
 fn all_passes_below_the_horizon_and_through_a_filter_that_is_wide_open() -> Result<()> {
-    let (node, noise) = (Point::new(-500.0, 0.0, 100.0), event(-40.0));
-    let (mut open, mut deep) = (noise.clone(), noise.clone());
+    let node = Point::new(-500.0, 0.0, 100.0);
+    let noise = event(-40.0);
+    let mut open = noise.clone();
+    let mut deep = noise.clone();
     AngleFilter::new(&column(), 400.0, None)?.apply(node, PRIMARY, &mut open);
     assert!(open.iter().zip(&noise).all(|(got, want)| (got - want).abs() < 1e-5));
     AngleFilter::new(&column(), 60.0, Some(&Horizon::flat(600.0)))?.apply(node, PRIMARY, &mut deep);

@@ -10,7 +10,8 @@ use super::layout::{Mesh, Place};
 /// The lengths of the cells of sorted positions with no gap among them.
 pub(super) fn lengths(run: &[f64], spacing: f64) -> impl Iterator<Item = f64> {
     (0..run.len()).map(move |index| {
-        let (before, after) = (index.saturating_sub(1), (index + 1).min(run.len() - 1));
+        let before = index.saturating_sub(1);
+        let after = (index + 1).min(run.len() - 1);
         if before == after { spacing } else { (run[after] - run[before]) / (after - before) as f64 }
     })
 }
@@ -47,7 +48,8 @@ fn nearer_half(polygon: Vec<Place>, neighbour: Place) -> Vec<Place> {
         |at: Place| (0..2).map(|axis| (at[axis] - 0.5 * neighbour[axis]) * neighbour[axis]).sum::<f64>();
     let mut kept = Vec::with_capacity(polygon.len() + 1);
     for (from, to) in sides(&polygon) {
-        let (start, end) = (beyond(from), beyond(to));
+        let start = beyond(from);
+        let end = beyond(to);
         kept.extend((start <= 0.0).then_some(from));
         if (start <= 0.0) != (end <= 0.0) {
             kept.push([0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * start / (start - end)));

@@ -30,7 +30,8 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn of(shots: &[Point]) -> Self {
-        let (mut numbers, mut spots) = (HashMap::new(), Vec::new());
+        let mut numbers = HashMap::new();
+        let mut spots = Vec::new();
         let number = |shot: &Point| {
             let millimetres = [shot.x, shot.y].map(|metres| (1000.0 * metres).round() as i64);
             *numbers.entry(millimetres).or_insert_with(|| {

@@ -95,7 +95,8 @@ fn runs(layout: &Layout, mut members: Vec<usize>, axis: usize) -> Vec<Run> {
 
 /// Falls to zero half a spacing beyond each end of a run.
 fn taper(run: &[f64], spacing: f64) -> impl Iterator<Item = f64> {
-    let (first, last) = (run[0], run[run.len() - 1]);
+    let first = run[0];
+    let last = run[run.len() - 1];
     let length = (TAPER_SPACINGS * spacing).min(TAPER_SHARE * (last - first));
     run.iter().map(move |at| rise(((at - first).min(last - at) + 0.5 * spacing) / (length + 0.5 * spacing)))
 }

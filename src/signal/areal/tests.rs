@@ -8,7 +8,8 @@ fn line(positions: impl IntoIterator<Item = f64>) -> Vec<Point> {
 fn sail_lines(count: usize, apart: f64, mut jitter: impl FnMut() -> f64) -> Vec<Point> {
     let (sin, cos) = 30f64.to_radians().sin_cos();
     let shot = |index: usize| {
-        let (along, across) = (25.0 * (index % 81) as f64 + jitter(), apart * (index / 81) as f64 + jitter());
+        let along = 25.0 * (index % 81) as f64 + jitter();
+        let across = apart * (index / 81) as f64 + jitter();
         Point::new(6e5 + cos * along - sin * across, 6e6 + sin * along + cos * across, 10.0)
     };
     (0..81 * count).map(shot).collect()
@@ -52,7 +53,8 @@ fn a_missing_shot_is_bridged_and_a_gap_is_not() {
 fn sail_lines_stand_for_the_water_between_them() {
     for (count, apart) in [(2, 100.0), (11, 25.0), (11, 300.0), (81, 25.0)] {
         let Spread { shares, spacing } = spread_of(&sail_lines(count, apart, || 0.0), true);
-        let (middle, cell) = (81 * (count / 2) + 40, 25.0 * apart);
+        let middle = 81 * (count / 2) + 40;
+        let cell = 25.0 * apart;
         assert!(close(spacing, apart), "{count} lines: {spacing}");
         assert!(count == 2 || close(shares[middle], cell), "{count} lines: {}", shares[middle]);
         assert!(shares[middle] > 0.9 * cell && shares[middle - 40] < 0.5 * cell);
@@ -72,7 +74,8 @@ fn a_hole_in_a_jittered_carpet_is_left_out() {
         let ring = std::f64::consts::PI * (radii.end.powi(2) - radii.start.powi(2));
         inside.map(|(_, share)| share).sum::<f64>() / ring
     };
-    let (rim, beyond) = (within(300.0..350.0), within(550.0..750.0));
+    let rim = within(300.0..350.0);
+    let beyond = within(550.0..750.0);
     assert!(rim < 0.7 && (beyond - 1.0).abs() < 0.03, "{rim} {beyond}");
 }
 
@@ -87,7 +90,9 @@ fn one_line_in_3d_is_a_strip_and_one_shot_is_nothing() {
 
 #[test]
 fn the_mute_ends_in_a_raised_cosine() {
-    let (mut soft, mut hard, time) = ([2.0; 6], [2.0; 6], Axis::new(6, -1.0, 1.0));
+    let mut soft = [2.0; 6];
+    let mut hard = [2.0; 6];
+    let time = Axis::new(6, -1.0, 1.0);
     mute_until(&mut soft, &time, 1.0, 2.0);
     mute_until(&mut hard, &time, 1.0, 0.0);
     assert_eq!((soft, hard), ([0.0, 0.0, 0.0, 1.0, 2.0, 2.0], [0.0, 0.0, 0.0, 2.0, 2.0, 2.0]));

@@ -49,10 +49,12 @@ impl<'a> Obliquity<'a> {
         let NodeGather { node, time, water_speed, .. } = self.gather;
         // One line of shots cannot see the part of the angle that lies across it. Rays supply that.
         let aside = if self.layout.is_areal() { 0.0 } else { self.layout.place(node)[1] };
-        let (mut in_plane, mut corrected) = (vertical.to_vec(), vertical.to_vec());
+        let mut in_plane = vertical.to_vec();
+        let mut corrected = vertical.to_vec();
         let traces = in_plane.par_chunks_mut(time.n).zip(corrected.par_chunks_mut(time.n));
         traces.enumerate().for_each(|(shot, (in_plane, corrected))| {
-            let (offset, first) = (self.gather.offset(shot), self.gather.arrival(shot, 0));
+            let offset = self.gather.offset(shot);
+            let first = self.gather.arrival(shot, 0);
             for (index, (in_plane, corrected)) in in_plane.iter_mut().zip(corrected).enumerate() {
                 let path = (water_speed * time.at(index).max(first)).max(f64::EPSILON);
                 let squared_cosine = 1.0 - (offset / path).powi(2);
@@ -76,7 +78,8 @@ impl<'a> Obliquity<'a> {
         let spreading = if self.layout.is_areal() { 1.0 } else { 0.5 };
         let mut delayed = vec![0.0; traces.len()];
         delayed.par_chunks_mut(time.n).enumerate().for_each(|(shot, delayed)| {
-            let (trace, sideways) = (self.gather.trace(traces, shot), self.gather.offset(shot) / water_speed);
+            let trace = self.gather.trace(traces, shot);
+            let sideways = self.gather.offset(shot) / water_speed;
             for (index, sample) in delayed.iter_mut().enumerate() {
                 let vertical =
                     (time.at(index).max(sideways).powi(2) - sideways.powi(2)).sqrt() - vertical_trip;

@@ -57,7 +57,8 @@ impl OverUnder {
 
     /// Multiplies each plane wave by `gain(φ) / i`, and drops what is evanescent. The transpose is the negative.
     fn filtered(&self, gather: &[f32], gain: impl Fn(f64) -> f64 + Sync) -> Vec<f32> {
-        let (mut spectra, nx) = (Spectra::of(gather, &self.time), self.counts[0]);
+        let mut spectra = Spectra::of(gather, &self.time);
+        let nx = self.counts[0];
         let plane = PlaneFft::new(self.counts.map(|n| 2 * n - 1));
         spectra.slices().for_each(|(hertz, slice)| {
             let mut grid = plane.zeros();

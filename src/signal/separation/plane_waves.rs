@@ -82,7 +82,8 @@ impl<'a> PlaneWaves<'a> {
         response: impl Fn(f64, f64) -> Complex32 + Sync,
         filtered: &mut [f32],
     ) {
-        let (mut input, mut output) = (Spectra::of(traces, time), Spectra::of(filtered, time));
+        let mut input = Spectra::of(traces, time);
+        let mut output = Spectra::of(filtered, time);
         let loudest = input.power().into_iter().fold(0.0, f64::max) * input.traces as f64;
         input.slices().zip(output.slices()).skip(1).for_each(|((hertz, input), (_, output))| {
             let trust = self.trust(hertz);
@@ -116,7 +117,8 @@ pub(super) struct Grid {
 
 impl Grid {
     fn new(waves: &PlaneWaves, hertz: f64) -> Self {
-        let (wavelength, dimensions) = (waves.water_speed / hertz, waves.dimensions());
+        let wavelength = waves.water_speed / hertz;
+        let dimensions = waves.dimensions();
         let cell = wavelength / CELLS_PER_WAVELENGTH;
         let cells = |axis: usize| ((PADDING.0 * waves.extent[axis] + PADDING.1 * wavelength) / cell) as usize;
         let fft = PlaneFft::new([cells(0), if dimensions > 1 { cells(1) } else { 1 }]);
@@ -140,7 +142,8 @@ impl Grid {
     /// What the wavefield does not explain is taken for vertical waves.
     fn filter(&self, traces: &[Complex32], response: impl Fn(f64) -> Complex32) -> Vec<Complex32> {
         // Data come in any unit, and their squares must fit in f32.
-        let (size, vertical) = (energy(traces).sqrt() as f32, response(1.0));
+        let size = energy(traces).sqrt() as f32;
+        let vertical = response(1.0);
         let strengths = self.solve(traces.iter().map(|value| value / size).collect());
         let change = self.convolve(&strengths, |at| match self.band[at] {
             0.0 => Complex32::ZERO,
@@ -151,7 +154,8 @@ impl Grid {
 
     /// Conjugate gradients for a.
     fn solve(&self, mut residual: Vec<Complex32>) -> Vec<Complex32> {
-        let (mut solution, mut direction) = (vec![Complex32::ZERO; residual.len()], residual.clone());
+        let mut solution = vec![Complex32::ZERO; residual.len()];
+        let mut direction = residual.clone();
         let mut misfit = energy(&residual);
         let goal = TOLERANCE.powi(2) * misfit;
         for _ in 0..MOST_ITERATIONS {
@@ -209,7 +213,8 @@ impl Grid {
 
 /// A cubic B-spline. Its droop within the band is in both the fit and the result, and cancels.
 fn spline(position: f64) -> [(usize, f32); 4] {
-    let (first, after) = (position as usize, position.fract() as f32);
+    let first = position as usize;
+    let after = position.fract() as f32;
     let outer = |near: f32| near.powi(3) / 6.0;
     let inner = |far: f32| 2.0 / 3.0 - far * far * (1.0 - 0.5 * far);
     let weights = [outer(1.0 - after), inner(after), inner(1.0 - after), outer(after)];

@@ -65,7 +65,8 @@ fn interpolate(knots: &[f64], at: f64, value: impl Fn(usize) -> f64) -> f64 {
         0 => value(0),
         next if next == knots.len() => value(next - 1),
         next => {
-            let (before, share) = (value(next - 1), (at - knots[next - 1]) / (knots[next] - knots[next - 1]));
+            let before = value(next - 1);
+            let share = (at - knots[next - 1]) / (knots[next] - knots[next - 1]);
             before + share * (value(next) - before)
         }
     }
