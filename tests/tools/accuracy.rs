@@ -1,25 +1,85 @@
 //! `accuracy=`, against closed forms and against a fine grid.
 
+use std::f64::consts::{PI, TAU};
+
 use crate::shell::{Shell, cube, dot, error};
-use crate::waves::{JOB, SECTION, SPEED, VOLUME, green, job, ricker, table, traces, white};
+use crate::waves::{FPEAK, JOB, SECTION, SPEED, VOLUME, green, job, ricker, table, traces, white};
+
+const SOURCE: [f64; 2] = [203.0, 410.0];
+const RECEIVERS: [&[f64]; 2] = [&[1900.0, 500.0], &[3500.0, 300.0]];
+const SAMPLES: u32 = 650;
+
+/// The error of traces that have crossed up to 18 peak wavelengths. In `rho.H` the density doubles at 595 m.
+fn error_on_a_long_path(spacing: f64, keys: &str, want: &[f32]) -> f64 {
+    let shell = Shell::new();
+    shell.text("s.csv", table(&[&SOURCE]));
+    shell.text("r.csv", table(&RECEIVERS));
+    // A tilt ends at the edges, which then reflect waves that graze them. So they lie too far off to be heard.
+    let margin = if keys.contains("tilt") { 1800.0 } else { 0.0 };
+    let axes = [800.0, 3700.0]
+        .map(|extent: f64| (((extent + 2.0 * margin) / spacing) as usize + 1, -margin, spacing));
+    shell.put("v.H", &cube(&axes, |_| SPEED));
+    shell.put("rho.H", &cube(&axes, |x| if x[0] < 595.0 { 1000.0 } else { 2000.0 }));
+    let line =
+        format!("wave-model <v.H sources=s.csv receivers=r.csv fpeak=8 nt={SAMPLES} dt=0.004 {keys} >d.H");
+    assert_eq!(shell.messages(&line), "", "{keys}");
+    error(&shell.read("d.H").samples, want)
+}
 
 #[test]
 fn a_long_path_keeps_its_promise_on_any_grid() {
-    let shell = Shell::new();
-    let source = [203.0, 410.0];
-    let receivers: [&[f64]; 2] = [&[1900.0, 500.0], &[3500.0, 300.0]];
-    shell.text("s.csv", table(&[&source]));
-    shell.text("r.csv", table(&receivers));
-    let want = traces(650, &receivers, |at, t| green(&source, at, ricker, t));
+    let want = traces(SAMPLES, &RECEIVERS, |at, t| green(&SOURCE, at, ricker, t));
     for (spacing, accuracy) in [(5.0, 0.03), (50.0, 0.03), (10.0, 0.01), (10.0, 0.1)] {
-        let axes = [800.0, 3700.0].map(|extent: f64| ((extent / spacing) as usize + 1, 0.0, spacing));
-        shell.put("v.H", &cube(&axes, |_| SPEED));
-        let line = format!(
-            "wave-model <v.H sources=s.csv receivers=r.csv fpeak=8 nt=650 dt=0.004 accuracy={accuracy}"
-        );
-        let error = error(&shell.cube(&line).samples, &want);
-        assert!(error < accuracy && shell.messages(&line).is_empty(), "{spacing} m, {accuracy}: {error}");
+        let error = error_on_a_long_path(spacing, &format!("accuracy={accuracy}"), &want);
+        assert!(error < accuracy, "{spacing} m, {accuracy}: {error}");
     }
+}
+
+/// Elliptical rock is isotropic rock stretched across its axis.
+#[test]
+fn a_long_path_keeps_its_promise_in_anisotropic_rock() {
+    for (epsilon, tilt) in [(0.2, 0.0f64), (-0.1, 0.0), (0.2, 35.0), (0.2, 90.0)] {
+        let (sin, cos) = tilt.to_radians().sin_cos();
+        let stretch = f64::sqrt(1.0 + 2.0 * epsilon);
+        let shrunk = |at: &[f64]| [(at[0] * cos - at[1] * sin) / stretch, at[0] * sin + at[1] * cos];
+        let want =
+            traces(SAMPLES, &RECEIVERS, |at, t| green(&shrunk(&SOURCE), &shrunk(at), ricker, t) / stretch);
+        let tilt = if tilt == 0.0 { String::new() } else { format!("tilt={tilt}") };
+        let keys = format!("accuracy=0.03 epsilon={epsilon} delta={epsilon} {tilt}");
+        let error = error_on_a_long_path(10.0, &keys, &want);
+        assert!(error < 0.03, "{keys}: {error}");
+    }
+}
+
+/// Where only the density changes, the reflection is the same at every angle.
+#[test]
+fn a_long_path_keeps_its_promise_over_a_step_in_density() {
+    let image = [SOURCE[0], 2.0 * 595.0 - SOURCE[1]];
+    let want = traces(SAMPLES, &RECEIVERS, |at, t| {
+        green(&SOURCE, at, ricker, t) + green(&image, at, ricker, t) / 3.0
+    });
+    let error = error_on_a_long_path(10.0, "accuracy=0.03 rho=rho.H", &want);
+    assert!(error < 0.03, "{error}");
+}
+
+/// Far from the source, each frequency is `exp(i (k r + π/4)) / √(8π k r)`, where a constant Q makes k complex.
+#[test]
+fn a_long_path_keeps_its_promise_under_a_constant_q() {
+    const HERTZ: f64 = 0.1;
+    let half_angle = 0.5 * f64::atan(1.0 / 80.0);
+    let want = traces(SAMPLES, &RECEIVERS, |at, t| {
+        let r = (at[0] - SOURCE[0]).hypot(at[1] - SOURCE[1]);
+        let wave = |hertz: f64| {
+            let ratio = hertz / FPEAK;
+            let spectrum = 2.0 / (PI.sqrt() * FPEAK) * ratio * ratio * (-ratio * ratio).exp();
+            let turn = TAU * hertz * r / SPEED * ratio.powf(-2.0 * half_angle / PI);
+            let size = (-turn * half_angle.tan()).exp() / (8.0 * PI * turn / half_angle.cos()).sqrt();
+            2.0 * HERTZ * spectrum * size * (turn + 0.25 * PI - 0.5 * half_angle - TAU * hertz * t).cos()
+        };
+        (1..320).map(|step| wave(HERTZ * f64::from(step))).sum()
+    });
+    let error = error_on_a_long_path(10.0, "accuracy=0.03 q=80", &want);
+    assert!(error < 0.03, "{error}");
 }
 
 #[test]
@@ -27,6 +87,7 @@ fn data_and_images_are_those_of_a_fine_grid() {
     let shell = Shell::new();
     let grid = [(161, 0.0, 7.5), (161, 0.0, 7.5)];
     shell.put("v.H", &cube(&grid, |x| SPEED + (x[0] - 200.0).max(0.0) * (1.8 + 0.2 * (x[1] / 300.0).sin())));
+    shell.run("cube-math <v.H expr='if(x1 > 240, 1300 + x1, 1000)' >rho.H");
     let bell = |x: f64, width: f64| (-(x / width).powi(2)).exp();
     shell.put(
         "m.H",
@@ -34,7 +95,7 @@ fn data_and_images_are_those_of_a_fine_grid() {
     );
     shell.text("n.csv", "610,192\n");
     shell.run("seq -f %g,10 100 50 1100 >s.csv");
-    for more in ["mode=primary,mirror ghost=y", "surface=free q=50", "epsilon=0.15 delta=0.1"] {
+    for more in ["mode=primary,mirror ghost=y", "surface=free q=50", "epsilon=0.15 delta=0.1", "rho=rho.H"] {
         let keys = format!("vel=v.H nodes=n.csv shots=s.csv seabed=240 fpeak=8 nt=350 dt=0.004 {more}");
         shell.run(&format!("born-model <m.H {keys} order=8 >d.H"));
         let data = error(
@@ -56,6 +117,7 @@ fn the_pair_stays_an_exact_adjoint() {
     for (grid, more) in [
         (&SECTION[..], "fpeak=6 mode=primary,mirror"),
         (&SECTION, "fpeak=20 rho=rho.H scatter=density"),
+        (&SECTION, "fpeak=6 epsilon=0.2 delta=0.1 tilt=30 q=40 rho=rho.H"),
         (&VOLUME, "fpeak=5"),
     ] {
         let shell = job(grid);

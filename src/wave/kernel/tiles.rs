@@ -249,7 +249,6 @@ mod tests {
     fn a_large_grid_keeps_many_threads_at_work() {
         for (radius, threads) in [(2, 2), (2, 32), (2, 64), (4, 64), (4, 128)] {
             let balance = balance([320, 576, 573], radius, threads);
-            println!("radius {radius}, {threads} threads: {balance:.3}");
             assert!(balance > 0.8, "radius {radius}, {threads} threads: {balance}");
         }
     }
