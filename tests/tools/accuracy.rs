@@ -87,7 +87,7 @@ fn data_and_images_are_those_of_a_fine_grid() {
     let shell = Shell::new();
     let grid = [(161, 0.0, 7.5), (161, 0.0, 7.5)];
     shell.put("v.H", &cube(&grid, |x| SPEED + (x[0] - 200.0).max(0.0) * (1.8 + 0.2 * (x[1] / 300.0).sin())));
-    shell.run("cube-math <v.H expr='if(x1 > 240, 1300 + x1, 1000)' >rho.H");
+    shell.run("cube-math <v.H expr='1000 + 1.2 * max(x1 - 240, 0)' >rho.H");
     let bell = |x: f64, width: f64| (-(x / width).powi(2)).exp();
     shell.put(
         "m.H",
