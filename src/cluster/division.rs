@@ -10,7 +10,7 @@ pub(super) fn runs(costs: &[f64], count: usize) -> Vec<Range<usize>> {
     let filled_to = |limit: f64| -> Vec<Range<usize>> {
         let mut start = 0;
         let run = |later_runs: usize| {
-            let within_limit = sums.partition_point(|sum| *sum <= sums[start] + limit) - 1;
+            let within_limit = sums.partition_point(|sum| sum - sums[start] <= limit) - 1;
             let end =
                 within_limit.min(costs.len().saturating_sub(later_runs)).max(start + 1).min(costs.len());
             std::mem::replace(&mut start, end)..end

@@ -119,7 +119,10 @@ mod tests {
             };
             let [step, wanted] = [1, 2].map(|seed| unit(samples(&noise(&[cells], seed))));
             let remigration = Remigration { step: &step, change: &unit(blurred(&step)), unexplained: 0.0 };
-            let deblur = Deblur::new(sizes.map(|n| Axis::new(n, 0.0, 10.0)).each_ref(), 40.0, Ranks::alone());
+            let mut deblur =
+                Deblur::new(sizes.map(|n| Axis::new(n, 0.0, 10.0)).each_ref(), 60.0, Ranks::alone());
+            // This blur passes every wavenumber, as no wavelet does.
+            deblur.levels.fill(LEAST_LEVEL as f32);
             let gradient = unit(blurred(&wanted));
             let found = unit(deblur.apply(&gradient, &remigration)?);
             let [before, after] = [&gradient, &found].map(|image| dot(image, &wanted));
