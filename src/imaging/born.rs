@@ -29,6 +29,7 @@ use super::scatterers::Scatterers;
 use super::spread::LastSpread;
 use super::window::{Patch, Window};
 use super::{Blend, Leg, Plan, Quantity, Settings, checks};
+use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
 use crate::cube::statistics::peak;
 use crate::signal::angle::{Fabric, PARTS};
@@ -221,21 +222,23 @@ impl Born {
         in_order(self.gathers(), self.cache.plan.workers, model, sink)
     }
 
-    /// The sum of all blocks' images.
+    /// The sum of all blocks' images, over these ranks.
     pub(crate) fn migrate(
         &self,
         blocks: impl Fn(usize) -> Result<Arc<Vec<f32>>> + Sync,
         filter: Option<&LegFilter>,
+        ranks: Ranks,
     ) -> Result<Vec<f32>> {
         let legs = &self.settings().legs;
         let Some(filter) = filter else {
             let migrate =
                 |block, threads: Share| self.migrate_legs(block, 0..legs.len(), &blocks(block)?, threads);
-            return Ok(self.scatterers.image(&self.job.earth, self.sum(self.strength_slices(), migrate)?));
+            let strengths = self.sum(self.strength_slices(), ranks, migrate)?;
+            return Ok(self.scatterers.image(&self.job.earth, strengths));
         };
         let slices = self.image.count()? / self.velocity().len();
         let whole = Window::whole(self.job.earth.image_model());
-        self.sum_on(&whole, slices, |block, threads| {
+        self.sum_on(&whole, slices, ranks, |block, threads| {
             let data = blocks(block)?;
             let experiments: Vec<_> = (0..legs.len()).map(|leg| self.experiment(block, leg)).collect();
             // Strengths that are not the image itself become it only on the whole grid.
@@ -294,15 +297,22 @@ impl Born {
         self.scatterers.image(&self.job.earth, strengths.on(&self.whole()))
     }
 
-    /// Adds a stack of so many slices from each block, in f64 and in order.
-    fn sum(&self, slices: usize, patch: impl Fn(usize, Share) -> Result<Patch> + Sync) -> Result<Vec<f32>> {
-        self.sum_on(&self.whole(), slices, patch)
+    /// Adds a stack of so many slices from each block, in f64 and in order. The ranks' sums are added before
+    /// any is rounded, since an inversion would amplify a rounding that depends on their number.
+    fn sum(
+        &self,
+        slices: usize,
+        ranks: Ranks,
+        patch: impl Fn(usize, Share) -> Result<Patch> + Sync,
+    ) -> Result<Vec<f32>> {
+        self.sum_on(&self.whole(), slices, ranks, patch)
     }
 
     fn sum_on(
         &self,
         whole: &Window,
         slices: usize,
+        ranks: Ranks,
         patch: impl Fn(usize, Share) -> Result<Patch> + Sync,
     ) -> Result<Vec<f32>> {
         let mut sums = Pages::<f64>::zeros(slices * whole.cells())?;
@@ -310,6 +320,7 @@ impl Born {
             patch.add_to(whole, &mut sums);
             Ok(())
         })?;
+        ranks.sum(&mut sums);
         Ok(sums.par_iter().with_min_len(1 << 16).map(|&sum| sum as f32).collect())
     }
 
@@ -358,7 +369,7 @@ impl Operator for Born {
     }
 
     fn adjoint(&self, data: &Vector) -> Result<Vector> {
-        data.with_blocks([self.migrate(|block| data.block(block - self.first_block), None)])
+        data.with_blocks([self.migrate(|block| data.block(block - self.first_block), None, Ranks::alone())])
     }
 }
 

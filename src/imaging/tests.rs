@@ -45,7 +45,8 @@ fn model(born: &Born, image: &[f32]) -> Vec<Vec<f32>> {
 }
 
 fn migrate(born: &Born, blocks: &[Vec<f32>]) -> Vec<f32> {
-    born.migrate(|gather| Ok(Arc::new(blocks[gather].clone())), None).unwrap()
+    born.migrate(|gather| Ok(Arc::new(blocks[gather].clone())), None, crate::cluster::ranks::Ranks::alone())
+        .unwrap()
 }
 
 fn assert_adjoint(born: &Born, case: &str) {

@@ -85,8 +85,7 @@ impl Rtm {
         let blocks =
             |gather| conditioning.weigh(data.read(gather)?).map(Arc::new).inspect(|_| progress.advance(1));
         if self.stack {
-            let mut image = born.migrate(blocks, None)?;
-            ranks.sum_samples(&mut image);
+            let image = born.migrate(blocks, None, ranks)?;
             write(&conditioning.filter(image)?)?;
         } else {
             let scratch = self.imaging.wave.scratch.as_deref();

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::Born;
 use crate::Result;
+use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::Share;
 use crate::imaging::local_image::LocalImage;
 use crate::imaging::scattering;
@@ -11,11 +12,12 @@ use crate::imaging::window::{Patch, Window};
 use crate::signal::sinc::Kernel;
 
 impl Born {
-    /// For each leg, the squared incident wave summed over time and blocks, for a wavelet whose peak is 1. It is
+    /// For each leg, the squared incident wave summed over time, blocks and ranks, for a wavelet whose peak is 1. It is
     /// `[part][y][x][z]`, and allows for how brightly each part reflects and for the loss on the way back up.
-    pub(crate) fn illumination(&self) -> Result<Vec<Vec<f32>>> {
+    pub(crate) fn illumination(&self, ranks: Ranks) -> Result<Vec<Vec<f32>>> {
         let leg = |leg: usize| {
-            let mut energy = self.sum(1, |block, threads| self.incident_energy(block, leg, threads))?;
+            let mut energy =
+                self.sum(1, ranks, |block, threads| self.incident_energy(block, leg, threads))?;
             self.lose_upward(&mut energy);
             // Under a stretch the field is the pressure over √r.
             let model = &self.job.earth.model;

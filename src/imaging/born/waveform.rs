@@ -6,6 +6,7 @@
 use super::Born;
 use super::propagation::Propagation;
 use crate::Result;
+use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
 use crate::imaging::experiment::Experiment;
 use crate::imaging::incident::{Listener, Resources};
@@ -27,7 +28,7 @@ impl Born {
         assert!(job.settings.fits_waveforms && !job.settings.reuse && job.settings.legs.len() == 1);
         let curving =
             Warp::recording(&job.clock, job.steps_per_sample, &job.settings.time, second_derivative);
-        let mut gradient = self.sum(1, |block, threads: Share| {
+        let mut gradient = self.sum(1, Ranks::alone(), |block, threads: Share| {
             let experiment = self.experiment(block, 0);
             let listener = self.listener(&experiment)?;
             let resources = Resources { listener: Some(&listener), ..self.resources(threads) };

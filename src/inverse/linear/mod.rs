@@ -77,13 +77,14 @@ impl Inversion {
     pub fn new(objective: Objective, chosen: Preconditioning) -> Result<Self> {
         let Objective { mut born, data, penalties, initial, angles } = objective;
         let penalties = Penalties::new(penalties)?;
+        let ranks = data.ranks;
         let mut observed = Observed::new(data, born.survey(), born.settings());
         let more_images = usize::from(initial.is_some()) + usize::from(chosen.deblur);
         observed.settle_in(&budget::store(&mut born, &observed, penalties.len(), more_images)?)?;
         Ok(Self {
             initial: observed.empty().with_blocks(initial.map(|image| on_grid_of(&born, image)))?,
             misfit: Misfit::new(observed, born.settings())?,
-            modelling: Filtered::new(born, angles.as_ref())?,
+            modelling: Filtered::new(born, angles.as_ref(), ranks)?,
             penalties,
             chosen,
             preconditioner: None,

@@ -14,13 +14,15 @@ use crate::solve::{Metric, Operator, Vector};
 pub(super) struct Filtered {
     pub born: Born,
     filter: Option<AngleFilter>,
+    /// Each has the whole image, and its own gathers. So the adjoint is the sum of theirs.
+    ranks: Ranks,
 }
 
 impl Filtered {
-    pub fn new(born: Born, angles: Option<&Angles>) -> Result<Self> {
+    pub fn new(born: Born, angles: Option<&Angles>, ranks: Ranks) -> Result<Self> {
         let filter =
             |it: &Angles| AngleFilter::new(born.image_header(), it.width_in_degrees, it.horizon.as_ref());
-        Ok(Self { filter: angles.map(filter).transpose()?.map(|it| it.in_rock(born.fabric())), born })
+        Ok(Self { filter: angles.map(filter).transpose()?.map(|it| it.in_rock(born.fabric())), born, ranks })
     }
 
     pub fn is_filtered(&self) -> bool {
@@ -43,23 +45,7 @@ impl Operator for Filtered {
             }
         });
         let filter = filter.as_ref().map(|filter| filter as &LegFilter);
-        data.with_blocks([self.born.migrate(|gather| data.block(gather - first), filter)])
-    }
-}
-
-/// Gives every rank the same image. The transpose of that is the sum of their gradients.
-pub(super) struct Broadcast(pub Ranks);
-
-impl Operator for Broadcast {
-    fn forward(&self, image: &Vector) -> Result<Vector> {
-        Ok(image.clone())
-    }
-
-    fn adjoint(&self, gradient: &Vector) -> Result<Vector> {
-        gradient.clone().map(|_, image| {
-            self.0.sum_samples(image);
-            Ok(())
-        })
+        data.with_blocks([self.born.migrate(|gather| data.block(gather - first), filter, self.ranks)])
     }
 }
 
@@ -72,13 +58,16 @@ pub(super) struct Stacked<'a> {
 impl Metric for Stacked<'_> {
     fn weigh(&self, change: &Vector) -> Result<Vector> {
         let (data, below) = change.unstack(self.penalties.len());
-        let below = self.penalties.weigh(below, self.misfit.term().ranks.count())?;
+        let below = self.penalties.weigh(below)?;
         Ok(self.misfit.weigh(data)?.stacked_on(below))
     }
 
     fn dot(&self, a: &Vector, b: &Vector) -> Result<f64> {
-        let mut sum = [a.dot(b)?];
-        self.misfit.term().ranks.sum(&mut sum);
+        // Every rank has the penalties' blocks whole, so only the first counts them.
+        let ranks = self.misfit.term().ranks;
+        let left_out = if ranks.is_first() { 0 } else { self.penalties.len() };
+        let mut sum = [a.unstack(left_out).0.dot(&b.unstack(left_out).0)?];
+        ranks.sum(&mut sum);
         Ok(sum[0])
     }
 }

@@ -3,23 +3,22 @@
 use std::mem::take;
 
 use super::Inversion;
-use super::operator::{Broadcast, Stacked};
+use super::operator::Stacked;
 use crate::inverse::checkpoint::Checkpoint;
 use crate::inverse::history::History;
 use crate::inverse::preconditioner::Remigration;
 use crate::inverse::solver::{PATIENCE, Solver, Stop};
 use crate::solve::{Gradient, Step};
-use crate::{Cube, Operator, Result, Vector};
+use crate::{Cube, Result, Vector};
 
 impl Solver for Inversion {
     fn step(&mut self) -> Result<()> {
         let iteration = self.history.records().len();
         self.prepare(iteration)?;
 
-        let ranks = self.misfit.term().ranks;
-        let below = self.penalties.weigh(self.residuals().1, ranks.count())?;
+        let below = self.penalties.weigh(self.residuals().1)?;
         let derivative = take(&mut self.derivative).stacked_on(below);
-        let operator = self.penalties.under(&self.modelling, &self.preconditioner).after(Broadcast(ranks));
+        let operator = self.penalties.under(&self.modelling, &self.preconditioner);
         let metric = Stacked { misfit: &self.misfit, penalties: &self.penalties };
         let before = self.last_gradient.take();
         let variable = self.descent.model.clone();
@@ -130,7 +129,7 @@ impl Inversion {
         let rounds = if self.misfit.term().norm.is_quadratic() { 0 } else { MOST_ROUNDS };
         let mut length = 1.0;
         for _ in 0..rounds {
-            let below = self.penalties.weigh(self.residuals().1, self.misfit.term().ranks.count())?;
+            let below = self.penalties.weigh(self.residuals().1)?;
             let metric = Stacked { misfit: &self.misfit, penalties: &self.penalties };
             let further = self.descent.extend(&metric, &take(&mut self.derivative).stacked_on(below))?;
             self.measure()?;

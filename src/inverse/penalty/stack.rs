@@ -75,10 +75,10 @@ impl Penalties {
         Ok(energies(blocks)?.iter().zip(&self.strengths).map(|(energy, strength)| energy * strength).sum())
     }
 
-    /// Each block times its ε². Every one of so many ranks has them whole, and answers for an equal part.
-    pub fn weigh(&self, blocks: Vector, ranks: usize) -> Result<Vector> {
+    /// Each block times its ε².
+    pub fn weigh(&self, blocks: Vector) -> Result<Vector> {
         blocks.map(|penalty, block| {
-            let strength = self.strengths[penalty] / ranks as f64;
+            let strength = self.strengths[penalty];
             block.iter_mut().for_each(|sample| *sample = (strength * f64::from(*sample)) as f32);
             Ok(())
         })

@@ -71,8 +71,8 @@ impl Deblur {
             cells.iter().for_each(|cells| self.tiles.add(tile, cells, &mut filtered));
             Ok(())
         })?;
-        self.ranks.sum_samples(&mut filtered);
-        Ok(filtered)
+        self.ranks.sum(&mut filtered);
+        Ok(filtered.iter().map(|sum| *sum as f32).collect())
     }
 
     fn gains(

@@ -44,10 +44,9 @@ impl Preconditioner {
         let grid = born.grid();
         let cells = grid.count()?;
         let mut energy = vec![0.0; cells * born.settings().scatter.parts()];
-        for (leg, gain) in born.illumination()?.into_iter().zip(gains) {
+        for (leg, gain) in born.illumination(ranks)?.into_iter().zip(gains) {
             energy.iter_mut().zip(leg).for_each(|(sum, energy)| *sum += gain * gain * energy);
         }
-        ranks.sum_samples(&mut energy);
         let speed = 1.0 / mean_where_lit(&energy[..cells], |cell| born.velocity()[cell].recip());
         let wavelength = f64::from(speed) / born.settings().wavelet.peak_frequency();
         let axes = [0, 1, 2].map(|axis| grid.axis(axis));

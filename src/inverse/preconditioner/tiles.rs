@@ -90,8 +90,8 @@ impl Tiles {
         self.transform(spectrum, FftDirection::Inverse).iter().map(|cell| scale * cell.re).collect()
     }
 
-    pub fn add(&self, tile: usize, cells: &[f32], images: &mut [f32]) {
-        self.for_each_cell(tile, |cell, own, taper| images[cell] += taper * cells[own]);
+    pub fn add(&self, tile: usize, cells: &[f32], images: &mut [f64]) {
+        self.for_each_cell(tile, |cell, own, taper| images[cell] += f64::from(taper * cells[own]));
     }
 
     /// For each bin, that of the opposite wavenumber.
@@ -197,7 +197,10 @@ mod tests {
                 assert!(pairs.all(|(bin, opposite)| (bin - bins[opposite].conj()).norm() < 1e-4));
                 tiles.add(tile, &tiles.cells(bins), &mut sum);
             }
-            assert!(sum.iter().zip(&images).all(|(sum, sample)| (sum - sample).abs() < 1e-5), "{sizes:?}");
+            assert!(
+                sum.iter().zip(&images).all(|(sum, sample)| (sum - f64::from(*sample)).abs() < 1e-5),
+                "{sizes:?}"
+            );
         }
     }
 }
