@@ -5,6 +5,7 @@ pub(crate) mod broadcast;
 pub(crate) mod curves;
 mod header;
 pub(crate) mod memory;
+pub(crate) mod parallel;
 pub(crate) mod statistics;
 pub(crate) mod transpose;
 

@@ -18,7 +18,6 @@ use std::sync::Arc;
 
 use cache::IncidentCache;
 use propagation::Propagation;
-use rayon::prelude::*;
 
 use super::earth::Earth;
 use super::experiment::{Experiment, SourceWarps};
@@ -31,6 +30,7 @@ use super::window::{Patch, Window};
 use super::{Blend, Leg, Plan, Quantity, Settings, checks};
 use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
+use crate::cube::parallel;
 use crate::cube::statistics::peak;
 use crate::signal::angle::{Fabric, PARTS};
 use crate::solve::{Operator, Vector};
@@ -321,7 +321,9 @@ impl Born {
             Ok(())
         })?;
         ranks.sum(&mut sums);
-        Ok(sums.par_iter().with_min_len(1 << 16).map(|&sum| sum as f32).collect())
+        let mut image = vec![0.0; sums.len()];
+        parallel::update(&mut image, |cell, _| sums[cell] as f32);
+        Ok(image)
     }
 
     fn whole(&self) -> Window {

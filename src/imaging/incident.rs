@@ -13,7 +13,8 @@ use super::scatterers::Component;
 use super::snapshots::{Snapshot, SnapshotStore, SpareStores, take_snapshot};
 use crate::Result;
 use crate::cluster::threads::Share;
-use crate::wave::{Channel, Clock, Direction, Field, Medium, Pages, Propagator, Reach, share_out};
+use crate::cube::parallel::share_out;
+use crate::wave::{Channel, Clock, Direction, Field, Medium, Pages, Propagator, Reach};
 
 pub(super) struct Incident {
     pub target: Target,

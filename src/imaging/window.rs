@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::Result;
+use crate::cube::parallel::share_out;
 use crate::wave::{Domain, Model, Pages};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -68,10 +67,11 @@ impl Patch {
         let pieces = planes.zip(self.samples.chunks(rows * xs.len())).flat_map(|(sums, own)| {
             sums[rows * (xs.start - outer.xs.start)..].chunks_mut(PIECE).zip(own.chunks(PIECE))
         });
-        let pieces = pieces.collect::<Vec<_>>().into_par_iter().with_min_len(PIECE.div_ceil(rows * xs.len()));
-        pieces.for_each(|(sums, own)| {
-            sums.iter_mut().zip(own).for_each(|(sum, sample)| *sum += T::from(*sample))
-        });
+        share_out(
+            rayon::current_num_threads().min(self.samples.len().div_ceil(PIECE)),
+            pieces,
+            |(sums, own)| sums.iter_mut().zip(own).for_each(|(sum, sample)| *sum += T::from(*sample)),
+        );
     }
 
     pub fn on(&self, outer: &Window) -> Vec<f32> {

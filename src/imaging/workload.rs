@@ -5,9 +5,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::Settings;
+use crate::cube::parallel;
 use crate::survey::{Gather, Point, Survey};
 use crate::{Axis, Cube, Header, Result};
 
@@ -30,8 +29,8 @@ pub(crate) fn workloads(
     let grid = velocity.header.in_si()?;
     let longest_path = mean_speed(velocity)? * settings.time.last();
     let workload = |gather| workload(gather, &grid, settings.aperture.unwrap_or(f64::INFINITY), longest_path);
-    let workloads = survey.gathers()[gathers].par_iter().map(workload);
-    Ok(workloads.map(|cells| if (1.0..1e30).contains(&cells) { cells } else { 1.0 }).collect())
+    let workloads = parallel::map(survey.gathers()[gathers].iter(), workload);
+    Ok(workloads.into_iter().map(|cells| if (1.0..1e30).contains(&cells) { cells } else { 1.0 }).collect())
 }
 
 fn mean_speed(velocity: &Cube) -> Result<f64> {

@@ -1,7 +1,8 @@
 //! One column of a domain, and how the model's properties lie along it.
 
-use super::{Domain, Model, Pages, X, Y, Z, share_out};
+use super::{Domain, Model, Pages, X, Y, Z};
 use crate::Result;
+use crate::cube::parallel::share_out;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Column<'a> {

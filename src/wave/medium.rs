@@ -11,8 +11,9 @@ use super::physics::{Physics, Port, Site};
 use super::pml::{Edge, Profile, THICKNESS};
 use super::scheme::{Coupling, Link, Rows, Scheme};
 use super::stencil::{MAX_RADIUS, Stencil};
-use super::{Clock, Domain, Field, FreeSurface, Layout, Model, Pages, X, Y, Z, share_out};
+use super::{Clock, Domain, Field, FreeSurface, Layout, Model, Pages, X, Y, Z};
 use crate::Result;
+use crate::cube::parallel::share_out;
 
 pub(crate) struct Medium {
     pub domain: Domain,

@@ -1,8 +1,7 @@
 //! The earth on its grid.
 
-use rayon::prelude::*;
-
 use super::{Differences, FreeSurface, Position, Stretch, X, Y, Z};
+use crate::cube::parallel;
 
 pub(crate) struct Model {
     pub size: [usize; 3],
@@ -55,8 +54,8 @@ impl Model {
     pub fn speeds(&self) -> [f64; 2] {
         let extremes = |[low, high]: [f32; 2], &speed: &f32| [low.min(speed), high.max(speed)];
         let pieces =
-            self.velocity.par_chunks(1 << 16).flat_map_iter(|it| it.iter().fold([f32::MAX, 0.0], extremes));
-        pieces.collect::<Vec<_>>().iter().fold([f32::MAX, 0.0], extremes).map(f64::from)
+            parallel::map(self.velocity.chunks(1 << 16), |it| it.iter().fold([f32::MAX, 0.0], extremes));
+        pieces.iter().flatten().fold([f32::MAX, 0.0], extremes).map(f64::from)
     }
 
     pub fn speed_at(&self, position: Position) -> f64 {

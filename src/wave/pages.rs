@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use super::share_out;
 use crate::cube::memory::Bytes;
+use crate::cube::parallel::share_out;
 use crate::{Error, Result};
 
 const HUGE_PAGE: usize = 2 << 20;

@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use super::eikonal::Lattice;
-use super::{BAND, Clock, GROUP, Medium, Model, Span, Transducer, X, Y, Z, share_out};
+use super::{BAND, Clock, GROUP, Medium, Model, Span, Transducer, X, Y, Z};
+use crate::cube::parallel::share_out;
 
 /// Cells wake early and sleep late by the time that the slowest wave takes to cross this many cubes. It
 /// covers the cubes' size, the width of points and stencils, and the error of fast marching.

@@ -1,7 +1,8 @@
 //! The weights of many points, cut into short runs down columns for the kernel.
 
 use super::layout::ByGroup;
-use super::{Domain, Layout, Model, Transducer, X, Y, Z, share_out};
+use super::{Domain, Layout, Model, Transducer, X, Y, Z};
+use crate::cube::parallel::share_out;
 
 /// The cells in a run.
 pub(super) const RUN: usize = 8;

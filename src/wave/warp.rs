@@ -15,12 +15,12 @@ use std::ops::Range;
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use ndarray::{ArrayViewMut2, s};
-use rayon::prelude::*;
 
 use super::field::SOURCE_PEAK;
 use super::kernel::{LEVEL, dispatch};
-use super::{Clock, Series, share_out};
+use super::{Clock, Series};
 use crate::Axis;
+use crate::cube::parallel::{self, share_out};
 use crate::cube::statistics::peak;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
 use crate::signal::sinc::kaiser_sinc;
@@ -118,7 +118,7 @@ impl Warp {
             self.fft.inverse(work, &mut weights);
             (support.start, weights)
         };
-        indices.into_par_iter().with_min_len(64).map_init(|| self.fft.workspace(), row).collect()
+        parallel::map_with(indices, &|| self.fft.workspace(), row)
     }
 
     /// Visits runs of rows in order, each with the number of its first.
@@ -198,7 +198,7 @@ impl Warp {
         // The rows that lie nearest to t = 0 are the sharpest.
         let gain =
             self.kept.as_deref().map_or_else(|| greatest(&self.rows(0..BLOCK.min(self.time.n))), greatest);
-        let loudest = traces.par_chunks(1 << 18).map(peak).reduce(|| 0.0, f32::max);
+        let loudest = peak(&parallel::map(traces.chunks(1 << 18), peak));
         f64::from(gain) * f64::from(loudest) / SOURCE_PEAK
     }
 }

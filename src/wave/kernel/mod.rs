@@ -31,7 +31,8 @@ pub(super) use twin::Twin;
 
 use super::scheme::{Coupling, Scheme};
 use super::stencil::MAX_RADIUS;
-use super::{BAND, Field, Span, Taps, Z, pml, share_out};
+use super::{BAND, Field, Span, Taps, Z, pml};
+use crate::cube::parallel::share_out;
 
 /// One time step of a wave equation on one domain.
 pub(crate) trait Step: Send + Sync {

@@ -14,10 +14,10 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use fearless_simd::Simd;
-use rayon::prelude::*;
 
 use super::{Moduli, Physics, Site};
 use crate::Result;
+use crate::cube::parallel;
 use crate::wave::column::{Column, fill};
 use crate::wave::kernel::{Cells, Loop, Onset, Step, Strip};
 use crate::wave::scheme::{Arrays, Scheme};
@@ -50,7 +50,9 @@ impl Attenuation {
             let real = dispersion * 2.0 / (1.0 + loss.hypot(1.0));
             [loss, 1.0 / (real * (1.0 + OFFSET * loss * 2.0 / PI))].map(|it| it as f32)
         };
-        Self { inner, centre, rock: losses.par_iter().with_min_len(1 << 12).map(rock).collect() }
+        let mut cells = vec![[0.0; 2]; losses.len()];
+        parallel::update(&mut cells, |cell, _| rock(&losses[cell]));
+        Self { inner, centre, rock: cells }
     }
 }
 

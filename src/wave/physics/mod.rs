@@ -16,7 +16,6 @@ mod vti;
 pub(crate) use acoustic::Acoustic;
 pub(crate) use attenuation::{Attenuation, LOSSLESS};
 pub(crate) use density::{DensityChange, VariableDensity};
-use rayon::prelude::*;
 pub(crate) use tti::Tti;
 pub(crate) use vti::Vti;
 
@@ -25,6 +24,7 @@ use super::kernel::Step;
 use super::scheme::{Arrays, Coupling, Scheme};
 use super::{Clock, Domain, Model, X, Y, Z};
 use crate::Result;
+use crate::cube::parallel;
 
 /// A wave equation, with its constants on the model's grid. One may wrap another, and add a term to it.
 pub(crate) trait Physics: Send + Sync {
@@ -175,6 +175,6 @@ pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
         };
         sums.into_iter().zip(speeds).zip(column.cells()).map(row).fold(0.0, f64::max)
     };
-    let top = (0..model.size[X] * model.size[Y]).into_par_iter().map(stiffest).reduce(|| 0.0, f64::max);
+    let top = parallel::map(0..model.size[X] * model.size[Y], stiffest).into_iter().fold(0.0, f64::max);
     SAFETY * 2.0 * model.spacing[Z] / top.sqrt()
 }
