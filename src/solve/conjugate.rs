@@ -51,13 +51,13 @@ pub(crate) struct Gradient {
 
 impl Descent {
     /// One iteration, for one adjoint and one forward. `weighted` is `Q r`, which gave the caller its misfit.
-    /// `steer` turns the gradient into the direction to try.
+    /// `steer` turns the gradient into the direction to try, and is shown the model and the last step.
     pub fn advance(
         self,
         fit: &impl Operator,
         metric: &impl Metric,
         weighted: Vector,
-        steer: impl FnOnce(Gradient, &Step) -> Result<Vector>,
+        steer: impl FnOnce(Gradient, &Vector, &Step) -> Result<Vector>,
     ) -> Result<Self> {
         let Self { model, residual, last } = self;
 
@@ -67,7 +67,7 @@ impl Descent {
         let gradient = fit.adjoint(&pull)?;
         let gradient_length = gradient.dot(&gradient)?.sqrt();
         let unit = gradient.scaled(inverse(gradient_length))?;
-        let direction = steer(Gradient { unit, length: length * gradient_length }, &last)?;
+        let direction = steer(Gradient { unit, length: length * gradient_length }, &model, &last)?;
         let modelled = fit.forward(&direction)?;
 
         let along = [length * metric.dot(&modelled, &pull)?, length * metric.dot(&last.data, &pull)?];
@@ -163,7 +163,7 @@ impl<A: Operator> ConjugateDirections<A> {
         let mut descent = Descent { residual: self.data, ..Descent::default() };
         for iteration in 1.. {
             let residual = descent.residual.clone();
-            descent = descent.advance(&self.fit, &Plain, residual, |gradient, _| Ok(gradient.unit))?;
+            descent = descent.advance(&self.fit, &Plain, residual, |gradient, _, _| Ok(gradient.unit))?;
             if stop(iteration, scale * descent.residual.dot(&descent.residual)?) {
                 break;
             }
@@ -230,7 +230,7 @@ mod tests {
         for metric in [FirstCounts(1.0), FirstCounts(3.0)] {
             descent.remeasure(&metric).unwrap();
             let weighted = metric.weigh(&descent.residual).unwrap();
-            descent = descent.advance(&fit, &metric, weighted, |gradient, _| Ok(gradient.unit)).unwrap();
+            descent = descent.advance(&fit, &metric, weighted, |gradient, _, _| Ok(gradient.unit)).unwrap();
         }
         assert_close(&descent.model, &[3.0, 1.0]);
     }

@@ -21,9 +21,9 @@ impl Solver for Inversion {
         let operator = self.penalties.under(&self.modelling, &self.preconditioner);
         let metric = Stacked { misfit: &self.misfit, penalties: &self.penalties };
         let before = self.last_gradient.take();
-        let variable = self.descent.model.clone();
         let mut kept = None;
-        let descent = take(&mut self.descent).advance(&operator, &metric, derivative, |gradient, step| {
+        let descent = take(&mut self.descent);
+        let descent = descent.advance(&operator, &metric, derivative, |gradient, variable, step| {
             kept = (self.chosen.deblur && self.stalled_from.is_none()).then(|| gradient.clone());
             let direction = self.deblurred(gradient, before, step)?;
             let Some(preconditioner) = &self.preconditioner else { return Ok(direction) };
