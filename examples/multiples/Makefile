@@ -13,8 +13,6 @@ BAND := $(call full-or-small,fpeak=9 nt=450 dt=0.006,fpeak=3 nt=135 dt=0.02)
 ITERATIONS := $(call full-or-small,15,2)
 SURVEY = par=$(@D)/survey.p
 IMAGING = $(SURVEY) ghost=y accuracy=0.03
-# Under salt the default's deblur lifts what the operator cannot fit, so it is left out.
-$(S)/mirror.H $(S)/joint.H: FILTERS := precondition=illumination,balance,whiten,laplacian
 IMAGES := rtm mirror joint
 
 ## The earths
@@ -51,10 +49,10 @@ $(call both,rtm.H): %/rtm.H: %/down.H %/weight.H
 	cube-math $^ expr='down * weight' | $(RTM) $(IMAGING) mode=mirror output=$@
 
 $(call both,mirror.H): %/mirror.H: %/down.H %/weight.H
-	lsrtm <$< $(IMAGING) $(FILTERS) weight=$*/weight.H niter=$(ITERATIONS) mode=mirror output=$@
+	lsrtm <$< $(IMAGING) weight=$*/weight.H niter=$(ITERATIONS) mode=mirror output=$@
 
 $(call both,joint.H): %/joint.H: %/down.H %/weight.H
-	lsrtm <$< $(IMAGING) $(FILTERS) weight=$*/weight.H niter=$(ITERATIONS) mode=mirror+double output=$@
+	lsrtm <$< $(IMAGING) weight=$*/weight.H niter=$(ITERATIONS) mode=mirror+double output=$@
 
 ## The figures
 

@@ -69,8 +69,6 @@ $(WORK)/target.H: $(if $(SALT),seg-picks.csv,picks.csv) $(WORK)/survey.p
 $(WORK)/rtm.H: $(WORK)/data.H $(WORK)/mute.H
 	cube-math $^ expr='data * mute' | $(RTM) $(IMAGING) output=$@
 
-# The default's deblur fits the salt in spite of the dimming, so it is left out.
-LSRTM := lsrtm precondition=illumination,balance,whiten,laplacian
 KEYS.plain := weight=$(WORK)/mute.H
 KEYS.dimmed := weight=$(WORK)/dim-mute.H
 KEYS.subtracted := weight=$(WORK)/dim-direct.H input=$(WORK)/rest.H
@@ -78,7 +76,7 @@ KEYS.targeted := $(KEYS.subtracted) reweight=$(WORK)/target.H@$(call full-or-sma
 STEPS := plain dimmed subtracted targeted
 
 $(STEPS:%=$(WORK)/%.H): $(WORK)/%.H: $(addprefix $(WORK)/,data.H rest.H dim-mute.H dim-direct.H target.H)
-	$(LSRTM) input=$< $(IMAGING) niter=$(ITERATIONS) $(KEYS.$*) verbose=n output=$@
+	lsrtm input=$< $(IMAGING) niter=$(ITERATIONS) $(KEYS.$*) verbose=n output=$@
 
 $(WORK)/above.H: $(WORK)/true.H
 	cube-window <$< $(ABOVE) output=$@

@@ -11,6 +11,7 @@
 mod cache;
 mod illumination;
 mod propagation;
+mod reflection;
 mod waveform;
 
 use std::ops::Range;

@@ -50,7 +50,8 @@ struct ImageKeys {
     #[arg(long, value_name = "CUBE")]
     initial: Option<PathBuf>,
     /// Any of illumination, balance, whiten, laplacian, deblur and steer, with commas; none is plain conjugate
-    /// gradients. steer holds noise back by smoothing along the reflectors [default: all, but steer only with holdout=]
+    /// gradients. steer holds noise back by smoothing along the reflectors [default: all, but steer only with holdout=,
+    /// and deblur only if vel= is smooth]
     #[arg(long, value_name = "LIST")]
     precondition: Option<Preconditioning>,
     /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;
@@ -93,7 +94,7 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         settings.half_offsets = self.offsets.nh;
         settings.filters_gathers = self.image.angle_width.is_some();
         let usual = Preconditioning { steer: term.holdout.is_some(), ..Preconditioning::USUAL };
-        let chosen = self.image.precondition.unwrap_or(usual);
+        let mut chosen = self.image.precondition.unwrap_or(usual);
         settings.reserved += least_memory(&velocity.header, layout.survey(), &settings, chosen)?;
         let mut checkpoint = match self.run.checkpoint.clone().filter(|_| !self.job.plan) {
             Some(path) => Some(Checkpoint {
@@ -104,6 +105,9 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         };
 
         let born = imaging::born(console, velocity, layout.survey(), settings)?;
+        if self.image.precondition.is_none() {
+            chosen.deblur = may_deblur(console, &born);
+        }
         let objective = self.objective(console, born, term)?;
         checkpoint.iter_mut().try_for_each(|it| it.identity.add_objective(&objective, chosen))?;
         let mut inversion = Inversion::new(objective, chosen)?;
@@ -166,6 +170,19 @@ impl Lsrtm {
         let horizon = horizon.map(|value| Horizon::load(value, &frame)).transpose()?;
         Ok(Some(Angles { width_in_degrees, horizon }))
     }
+}
+
+/// Where the velocity reflects strongly, the data hold that reflection and its multiples, which no image should make.
+/// Deblurring would fit them three times as soon, and so spoil the image within the usual count of iterations.
+fn may_deblur(console: &Console, born: &Born) -> bool {
+    const STRONG: f64 = 0.1;
+    let reflection = born.strongest_reflection();
+    if reflection >= STRONG {
+        console.note(format_args!(
+            "vel= reflects up to {reflection:.2} of a wave, as salt does, so deblur is left out of precondition="
+        ));
+    }
+    reflection < STRONG
 }
 
 fn report_best(console: &Console, inversion: &Inversion) {

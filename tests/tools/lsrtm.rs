@@ -97,6 +97,16 @@ fn deblurring_does_in_four_iterations_what_takes_the_others_six() {
 }
 
 #[test]
+fn the_default_does_not_deblur_where_the_velocity_holds_salt() {
+    let shell = survey();
+    shell.run("cube-math <v.H expr='if(x1 > 280 && x2 > 400, 3000, in)' >salt.H");
+    let image = |keys: &str| invert(&shell, &format!("vel=salt.H {keys}"));
+    let others = "precondition=illumination,balance,whiten,laplacian";
+    assert!(image("") == image(others) && image("") != image(&format!("{others},deblur")));
+    assert!(shell.messages(&line("vel=salt.H verbose=y >image.H")).contains("reflects up to 0.33"));
+}
+
+#[test]
 fn the_residual_and_the_log_agree_with_modelling_the_image() {
     let shell = survey();
     let data = shell.read("d.H").samples;

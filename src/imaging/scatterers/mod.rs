@@ -58,7 +58,6 @@ pub(super) struct Scatterers {
     pub components: Vec<Component>,
     /// Each strength's part, and its number within that part.
     strengths: Vec<(usize, usize)>,
-    /// For each column of the image, the first row that scatters.
     first_rows: Vec<usize>,
     /// For each part, the row at which its strengths begin everywhere, if they reach beyond its scatterers.
     tops: Vec<Option<usize>>,
@@ -96,6 +95,11 @@ impl Scatterers {
 
     pub fn strength_count(&self) -> usize {
         self.strengths.len()
+    }
+
+    /// For each column of the image, the first row that scatters.
+    pub fn first_rows(&self) -> &[usize] {
+        &self.first_rows
     }
 
     /// The first row of a column at which a part may have any strength.

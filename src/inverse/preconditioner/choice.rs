@@ -32,7 +32,7 @@ impl Preconditioning {
         deblur: false,
         steer: false,
     };
-    /// All but `steer`.
+    /// All but `steer`. Where the velocity holds salt, leave `deblur` out too, as `lsrtm` does.
     pub const USUAL: Self =
         Self { illumination: true, balance: true, whiten: true, laplacian: true, deblur: true, steer: false };
 
