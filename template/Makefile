@@ -6,13 +6,13 @@
 #   make LAUNCH='mpirun -n 4'   shares the inversion among ranks
 #   make clean                  removes work/, which holds all else
 #
-# A change to survey.par, or to a file that it names, repeats the steps that it bears on.
+# A change to survey.par, or to a file that it names, repeats the steps that it bears on. A cube or table that is
+# removed from work/ is made again, and so is all that follows from it.
 
 SHELL := /usr/bin/env bash -e -o pipefail
 .DELETE_ON_ERROR:
-.SECONDARY:
 .SUFFIXES:
-.PHONY: all plan clean
+.PHONY: all plan clean again
 all: work/v0.H image.segy quality.html
 
 # These keys come before survey.par, which may overrule them.
@@ -26,6 +26,8 @@ GIVEN := $(or $(shell seamirror check . par=survey.par),$(error Put that right, 
 endif
 given = $(filter $(1),$(GIVEN))
 facts = $(addprefix work/facts/,$(1))
+# $(call leaves,FILES) repeats a step if one of the other files that it writes has gone.
+leaves = $(if $(filter-out $(wildcard $(1)),$(1)),again)
 
 # Messages go to the terminal, and to a log for the sheet.
 LOGGED = 2>&1 | tee work/$(basename $(@F)).log
@@ -60,6 +62,7 @@ endif
 ADVICE := check hydrophone=, geophone= and components= in survey.par
 stop = { echo "make: $(1); $(ADVICE)"; false; }
 
+$(foreach it,$(SENSORS),$(eval work/$(it)-read.H: $(call leaves,work/$(it).csv)))
 work/%-read.H: $(call facts,% segy-read)
 	$(call words-of,$*); segy-read par=survey.par unit= traces=work/$*.csv "$${words[@]}" output=$@ $(LOGGED) \
 	    || $(call stop,the sensor $* could not be read)
@@ -73,13 +76,14 @@ work/paired.log: $(SENSORS:%=work/%-read.H)
 
 ## Clean them, find the nodes, and put the clocks right
 
-work/%-clean.H: work/%-read.H $(call facts,trace-clean) | work/paired.log
+$(SENSORS:%=work/%-clean.H): work/%-clean.H: work/%-read.H $(call facts,trace-clean) | work/paired.log
 	trace-clean <$< par=survey.par report=work/$*-clean.csv output=$@ $(LOGGED)
 
 LOCATE := node-locate par=work/grid.par par=survey.par traces=work/p.csv
 water-of = awk -F, 'NR == 1 { for (i = 1; i <= NF; i++) at[$$i] = i } NR == 2 { print "vwater=" $$at["vwater"] }' $(1)
 
-work/located.csv: work/$(if $(call given,hard-floor),down,p-clean).H work/grid.par $(call facts,node-locate hard-floor)
+work/located.csv: work/$(if $(call given,hard-floor),down,p-clean).H work/grid.par $(call facts,node-locate hard-floor) \
+        $(call leaves,work/nodes.csv)
 	$(LOCATE) <$< report=work/nodes.csv output=$@ $(LOGGED)
 
 work/water.par: work/located.csv
@@ -105,7 +109,12 @@ work/%-ready.H: work/%-clean.H work/water.par $(if $(call given,spreading),work/
 
 ## Part the waves that go up from those that go down, and find the wavelet
 
-work/legs.H: $(SENSORS:%=work/%-ready.H) $(call facts,pz-sum)
+# Dropping the horizontals changes no other file, so this one records how many sensors there are.
+work/%.sensors:
+	@rm -f work/*.sensors; touch $@
+
+work/legs.H: $(SENSORS:%=work/%-ready.H) work/$(words $(SENSORS)).sensors $(call facts,pz-sum) \
+        $(call leaves,work/geophones.csv)
 	pz-sum <$< $(SEPARATION) $(SURVEY) $(foreach it,$(filter-out p,$(SENSORS)),$(it)=work/$(it)-ready.H) \
 	    report=work/geophones.csv output=$@ $(LOGGED)
 
@@ -129,7 +138,7 @@ work/lsrtm.job: $(LEGS) work/wavelet.H $(VELOCITY) $(call facts,lsrtm bands hard
 work/fwi.job work/lsrtm.job:
 	@rm -f $(@:.job=.state); touch $@
 
-work/fwi.H: work/fwi.job
+work/fwi.H: work/fwi.job $(call leaves,work/fwi.csv)
 	$(LAUNCH) fwi input=work/p-ready.H $(SURVEY) vel=work/v0.H wavelet=work/wavelet.H surface=free niter=15 \
 	    log=work/fwi.csv checkpoint=work/fwi.state output=$@ $(LOGGED)
 
@@ -144,7 +153,7 @@ LSRTM := lsrtm input=$(LEGS) $(INVERSION) $(SURVEY) vel=$(VELOCITY) wavelet=work
 plan: $(LEGS) work/wavelet.H work/v0.H
 	$(LAUNCH) $(LSRTM) vel=work/v0.H plan=y
 
-work/image.H: work/lsrtm.job $(call facts,niter)
+work/image.H: work/lsrtm.job $(call facts,niter) $(call leaves,work/misfit.csv work/residual.H)
 	$(LAUNCH) $(LSRTM) log=work/misfit.csv residual=work/residual.H checkpoint=work/lsrtm.state output=$@ $(LOGGED)
 
 work/residual.H: work/image.H ;
