@@ -93,10 +93,11 @@ work/water.par: work/located.csv
 work/down.H: work/p-clean.H work/z-clean.H work/grid.par $(call facts,node-locate pz-sum)
 	$(LOCATE) <$< report=work/rough-nodes.csv output=work/rough.csv verbose=n
 	trace-shift <work/z-clean.H statics=work/rough.csv verbose=n output=work/z-rough.H
-	trace-shift <$< statics=work/rough.csv verbose=n \
+	(trace-shift <$< statics=work/rough.csv verbose=n \
 	    | pz-sum z=work/z-rough.H calibrate=y $$($(call water-of,work/rough-nodes.csv)) par=work/grid.par par=survey.par \
 	        traces=work/rough.csv verbose=n \
-	    | cube-window f3=1 n3=1 | trace-shift statics=work/rough.csv undo=y verbose=n output=$@
+	    | cube-window f3=1 n3=1 | trace-shift statics=work/rough.csv undo=y verbose=n output=$@) 2>&1 \
+	    | sed 's/warning:/in a first, rough pass:/'
 
 # Every sensor gets the same filters.
 FILTERS := $(if $(call given,spreading),| trace-gain $(SURVEY) vel=work/v0.H) \
