@@ -115,14 +115,7 @@ impl Ranks {
     /// Replaces each value by its sum over the ranks, taken in their order. All get the same bits.
     pub fn sum(self, values: &mut [f64]) {
         if let Some(link) = self.link {
-            link.sum(values, |sum| sum);
-        }
-    }
-
-    /// As [`Self::sum`], for an image. Samples are added in f64.
-    pub fn sum_samples(self, samples: &mut [f32]) {
-        if let Some(link) = self.link {
-            link.sum(samples, |sum| sum as f32);
+            link.sum(values);
         }
     }
 

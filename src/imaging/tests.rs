@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use super::*;
+use crate::cluster::ranks::Ranks;
 use crate::survey::{Horizon, Point, Survey};
 use crate::{Axis, Cube, Header};
 
@@ -218,8 +219,8 @@ fn a_waveform_gradient_is_the_migration_of_its_adjoint_source() {
         assert!(modelled == blocks[block]);
         Ok(modelled)
     };
-    let gradient =
-        born(Settings { fits_waveforms: true, reuse: false, ..settings.clone() }).gradient(adjoint_source);
+    let gradient = born(Settings { fits_waveforms: true, reuse: false, ..settings.clone() })
+        .gradient(Ranks::alone(), &adjoint_source);
     let deep =
         |image: Vec<f32>| image.chunks(40).flat_map(|column| column[16..].to_vec()).collect::<Vec<_>>();
     assert!(error(&deep(gradient.unwrap()), &deep(migrate(&born(settings), &blocks))) < 0.01);

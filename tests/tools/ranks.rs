@@ -66,6 +66,17 @@ mod launched {
     }
 
     #[test]
+    fn ranks_find_the_velocity_of_one_process() {
+        let shell = job(&SECTION);
+        shell.run(&format!("cube-math <v.H expr='1.02 * in' | wave-model {JOB} >p.H"));
+        let line = format!("fwi input=p.H {JOB} bands=8 niter=2 threads=1");
+        shell.run(&format!("{MPIRUN} 2 {line} output=shared.H"));
+        let alone = shell.cube(&line).samples;
+        assert!(error(&alone, &shell.read("v.H").samples) > 1e-3);
+        assert!(error(&shell.read("shared.H").samples, &alone) < 1e-8);
+    }
+
+    #[test]
     fn ranks_with_gathers_of_their_own_work_alone() {
         let shell = job(&SECTION);
         let line = format!("wave-model input=v.H {JOB}");

@@ -31,7 +31,7 @@ impl Link {
         match self {}
     }
 
-    pub fn sum<T>(self, _: &mut [T], _: impl Fn(f64) -> T) {}
+    pub fn sum(self, _: &mut [f64]) {}
 
     pub fn send(self, _: Option<&[f32]>) {}
 

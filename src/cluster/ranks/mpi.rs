@@ -9,7 +9,7 @@ use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::request::{StaticScope, scope};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
 use crate::{Error, Result};
 
@@ -109,25 +109,23 @@ impl Link {
     /// MPI's own reduction promises no order of addition, nor the same bits on every rank. So each rank
     /// is sent one slice of a piece by all, adds them in their order, and sends all the sum. The next
     /// piece travels meanwhile.
-    pub fn sum<T: Equivalence + Copy + Into<f64>>(self, values: &mut [T], narrow: impl Fn(f64) -> T) {
+    pub fn sum(self, values: &mut [f64]) {
         let world = world();
-        let zero = narrow(0.0);
         // Pieces divide evenly among the ranks, so the last few values go in a padded piece of their own.
         let (even, rest) = values.split_at_mut(values.len() / self.count * self.count);
         let mut padded = rest.to_vec();
-        padded.resize(rest.len().next_multiple_of(self.count), zero);
+        padded.resize(rest.len().next_multiple_of(self.count), 0.0);
         let length = (PIECE / self.count).max(SLICE) * self.count;
-        let finish = |slices: &[T], piece: &mut [T]| {
+        let finish = |slices: &[f64], piece: &mut [f64]| {
             let mut sums = vec![0.0; slices.len() / self.count];
             for slice in slices.chunks(sums.len()) {
-                sums.iter_mut().zip(slice).for_each(|(sum, value)| *sum += (*value).into());
+                sums.iter_mut().zip(slice).for_each(|(sum, value)| *sum += value);
             }
-            let sums: Vec<T> = sums.into_iter().map(&narrow).collect();
             world.all_gather_into(&sums[..], piece);
         };
-        let mut arrived: Option<(Vec<T>, &mut [T])> = None;
+        let mut arrived: Option<(Vec<f64>, &mut [f64])> = None;
         for piece in even.chunks_mut(length).chain(padded.chunks_mut(length)) {
-            let mut slices = vec![zero; piece.len()];
+            let mut slices = vec![0.0; piece.len()];
             scope(|scope| {
                 let travelling = world.immediate_all_to_all_into(scope, &*piece, &mut slices[..]);
                 arrived.take().into_iter().for_each(|(slices, piece)| finish(&slices, piece));

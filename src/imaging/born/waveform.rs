@@ -15,20 +15,21 @@ use crate::imaging::window::{Patch, Window};
 use crate::wave::{Channel, Direction, Warp};
 
 impl Born {
-    /// The derivative of a misfit with respect to m on the stepping grid, summed over the blocks. The job must have been set up with
-    /// `fits_waveforms`, and with one leg.
+    /// The derivative of a misfit with respect to m on the stepping grid, summed over all ranks' blocks. The job must
+    /// have been set up with `fits_waveforms`, and with one leg.
     ///
     /// `adjoint_source` is given a block's number and what `wave-model` would write for it, perhaps on several
     /// threads at once. It gives the misfit's derivative with respect to those samples.
     pub(crate) fn gradient(
         &self,
-        adjoint_source: impl Fn(usize, Vec<f32>) -> Result<Vec<f32>> + Sync,
+        ranks: Ranks,
+        adjoint_source: &(dyn Fn(usize, Vec<f32>) -> Result<Vec<f32>> + Sync),
     ) -> Result<Vec<f32>> {
         let job = &self.job;
         assert!(job.settings.fits_waveforms && !job.settings.reuse && job.settings.legs.len() == 1);
         let curving =
             Warp::recording(&job.clock, job.steps_per_sample, &job.settings.time, second_derivative);
-        let mut gradient = self.sum(1, Ranks::alone(), |block, threads: Share| {
+        let mut gradient = self.sum(1, ranks, |block, threads: Share| {
             let experiment = self.experiment(block, 0);
             let listener = self.listener(&experiment)?;
             let resources = Resources { listener: Some(&listener), ..self.resources(threads) };

@@ -98,13 +98,12 @@ impl Round {
     ) -> Result<(Vec<T>, Vec<f32>)> {
         let born = problem.born(velocity, self.settings.clone())?;
         let found: Vec<OnceLock<T>> = born.gathers().map(|_| OnceLock::new()).collect();
-        let mut gradient = born.gradient(|block, modelled| {
+        let gradient = born.gradient(problem.term.ranks, &|block, modelled| {
             let index = block - born.gathers().start;
             let (finding, source) = adjoint_source(index, modelled)?;
             found[index].get_or_init(|| finding);
             Ok(source)
         })?;
-        problem.term.ranks.sum_samples(&mut gradient);
         drop(born);
         let mut gradient = self.coarse.transposed(gradient);
         // m = 1/v₀² - 1/v², so dm = 2 d(ln v) / v².
