@@ -36,7 +36,12 @@ impl Semblance {
 impl Operator for Semblance {
     fn forward(&self, image: &Vector) -> Result<Vector> {
         image.clone().map(|_, block| {
-            for (index, plane) in block.chunks_mut(block.len() / self.half_offsets.n).enumerate() {
+            let count = self.half_offsets.n;
+            if block.is_empty() || !block.len().is_multiple_of(count) {
+                let cause = format!("{} samples do not make {count} half-offsets", block.len());
+                return Err(Error::input(self.name(), cause, "make it from the header of this image"));
+            }
+            for (index, plane) in block.chunks_mut(block.len() / count).enumerate() {
                 let half_offset = self.half_offsets.at(index) as f32;
                 plane.iter_mut().for_each(|sample| *sample *= half_offset);
             }
@@ -61,4 +66,15 @@ impl Penalty for Semblance {
     fn acts_on_variable(&self) -> bool {
         true
     }
+}
+
+#[test]
+fn an_image_with_other_offsets_is_refused() -> Result<()> {
+    let image = Header::new(vec![Axis::new(2, 0.0, 10.0), Axis::new(3, -10.0, 10.0).labelled("h", "m")]);
+    let semblance = Semblance::share(0.05, &image)?;
+    for length in [0, 2, 7] {
+        let error = semblance.forward(&Vector::new([vec![1.0; length]])?).unwrap_err();
+        assert!(error.to_string().contains("3 half-offsets"), "{error}");
+    }
+    Ok(())
 }
