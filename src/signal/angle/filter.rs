@@ -9,12 +9,13 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
 use super::{Extended, Fabric, panels};
 use crate::cube::curves::rise;
+use crate::cube::{memory, parallel};
 use crate::signal::fft::{Complex32, TraceFft, Workspace, good_size};
+use crate::signal::node::is_live;
 use crate::survey::{Horizon, Point};
 use crate::{Header, Result};
 
@@ -86,7 +87,14 @@ impl AngleFilter {
         let h = image.offsets();
         // Steep bands reach far along z, and flat ones far along h.
         let depth_size = good_size(z.n + z.n.min(16 + (2.0 * h.last() / z.d).min(z.n as f64) as usize));
-        let across = TraceFft::new(3 * h.n / 2);
+        let offset_size = good_size(3 * h.n / 2);
+        let steps =
+            (180.0 / (width / BANDS_PER_WIDTH).clamp(BAND_LIMITS.0, BAND_LIMITS.1) / 2.0).ceil() * 2.0;
+        let spacing = 180.0 / steps;
+        // Each wavenumber has its angle, and a share in each band.
+        let bytes = (8.0 + 4.0 * (steps + 1.0)) * (offset_size / 2 + 1) as f64 * depth_size as f64;
+        memory::check(bytes, format!("{}: the filter of its angles", image.header.name))?;
+        let across = TraceFft::new(offset_size);
         let mut planner = FftPlanner::new();
         let angle = |k_h: f64, row: usize| {
             let k_z = (row as f64 / depth_size as f64 - f64::from(2 * row > depth_size)) / z.d;
@@ -95,9 +103,6 @@ impl AngleFilter {
         let angles: Vec<f64> =
             across.frequencies(h.d).flat_map(|k_h| (0..depth_size).map(move |row| angle(k_h, row))).collect();
 
-        let steps =
-            (180.0 / (width / BANDS_PER_WIDTH).clamp(BAND_LIMITS.0, BAND_LIMITS.1) / 2.0).ceil() * 2.0;
-        let spacing = 180.0 / steps;
         let band = |index: usize| {
             let degrees = index as f64 * spacing - 90.0;
             let share = |angle: &f64| rise(1.0 - (angle - degrees).abs() / spacing) / depth_size as f64;
@@ -132,25 +137,22 @@ impl AngleFilter {
         let z = self.image.depth();
         let space = self.image.space();
         let section_len = self.image.section_len() / space.traces() * held.len();
-        let columns = panels(image, section_len, z.n).into_par_iter().enumerate();
-        let lit = columns.filter(|(_, panel)| panel.iter().any(|trace| trace.iter().any(|it| *it != 0.0)));
-        lit.for_each_init(
-            || self.buffers(),
-            |buffers, (column, mut panel)| {
-                let column = held[column % held.len()];
-                let x = space.axis(1).at(column % space.axis(1).n);
-                let angles = |row: usize| {
-                    let (low, high) = paths.angles(node, x, z.at(row));
-                    let fabric =
-                        self.fabric.as_ref().map_or_else(Fabric::default, |cells| cells[column * z.n + row]);
-                    (fabric.phase_angle(low), fabric.phase_angle(high))
-                };
-                let rays: Vec<_> = (0..z.n).map(angles).collect();
-                self.transform(&panel, buffers);
-                self.bands.iter().for_each(|band| self.add_band(band, &rays, buffers));
-                self.restore(&mut panel, self.horizon.as_ref().map(|depths| depths[column]), buffers);
-            },
-        );
+        let mut lit: Vec<_> = panels(image, section_len, z.n).into_iter().enumerate().collect();
+        lit.retain(|(_, panel)| panel.iter().any(|trace| is_live(trace)));
+        parallel::for_each_with(lit.into_iter(), &|| self.buffers(), |buffers, (column, mut panel)| {
+            let column = held[column % held.len()];
+            let x = space.axis(1).at(column % space.axis(1).n);
+            let angles = |row: usize| {
+                let (low, high) = paths.angles(node, x, z.at(row));
+                let fabric =
+                    self.fabric.as_ref().map_or_else(Fabric::default, |cells| cells[column * z.n + row]);
+                (fabric.phase_angle(low), fabric.phase_angle(high))
+            };
+            let rays: Vec<_> = (0..z.n).map(angles).collect();
+            self.transform(&panel, buffers);
+            self.bands.iter().for_each(|band| self.add_band(band, &rays, buffers));
+            self.restore(&mut panel, self.horizon.as_ref().map(|depths| depths[column]), buffers);
+        });
     }
 
     fn buffers(&self) -> Buffers {

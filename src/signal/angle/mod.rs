@@ -13,6 +13,7 @@ pub(crate) use filter::{AngleFilter, Paths};
 pub(crate) use rays::Fabric;
 pub(crate) use slant::SlantStack;
 
+use crate::cube::memory;
 use crate::{Axis, Error, Header, Result};
 
 /// The label of the axis that holds an image of velocity and one of density.
@@ -44,6 +45,8 @@ impl Extended {
             let cause = format!("it has d{}={}", at + 1, header.axis(at).d);
             return Err(refuse(cause, "give depth and offset a spacing above 0"));
         }
+        let samples: f64 = header.axes[..=offset_axis].iter().map(|axis| axis.n as f64).product();
+        memory::check(samples * size_of::<f32>() as f64, format!("{}: one gather's image", header.name))?;
         Ok(Self { header, offset_axis })
     }
 

@@ -96,3 +96,14 @@ fn the_offset_axis_is_found_or_missed_for_a_reason() {
     assert!(found(&[(4, -2.0, "")]).unwrap_err().contains("odd"));
     assert!(found(&[(5, 0.0, "h")]).unwrap_err().contains("centred"));
 }
+
+#[test]
+fn an_image_beyond_any_memory_is_refused_before_its_filter_is_made() {
+    for axis in 0..3 {
+        let mut header = column();
+        header.axes[axis] = Axis::new(2 * 10usize.pow(13) + 1, -1e14, 10.0);
+        header.axes[2].label = "h".into();
+        let error = AngleFilter::new(&header, 60.0, None).err().unwrap();
+        assert!(error.to_string().contains("of memory"), "{error}");
+    }
+}
