@@ -16,7 +16,7 @@ pub(crate) type Sink<'a> = dyn FnMut(usize, Vec<f32>) -> Result<()> + Send + 'a;
 pub(crate) fn relay(
     ranks: Ranks,
     scratch: Option<&Path>,
-    work: impl FnOnce(&mut Sink) -> Result<()>,
+    work: &mut dyn FnMut(&mut Sink) -> Result<()>,
     mut write: impl FnMut(usize, &[f32]) -> Result<()> + Send,
 ) -> Result<()> {
     if ranks.is_first() {

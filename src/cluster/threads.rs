@@ -1,6 +1,5 @@
 //! Gathers side by side on threads, with their results taken in order.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -18,44 +17,51 @@ pub(crate) fn in_order<T: Send>(
     jobs: Range<usize>,
     workers: usize,
     work: impl Fn(usize, Share) -> Result<T> + Sync,
-    take: impl FnMut(usize, T) -> Result<()> + Send,
+    mut take: impl FnMut(usize, T) -> Result<()> + Send,
 ) -> Result<()> {
-    let state =
-        State { due: jobs.start, jobs, running: 0, done: BTreeMap::new(), take: Some(take), error: None };
+    run(jobs, workers, &work, &mut take)
+}
+
+type Work<'a, T> = &'a (dyn Fn(usize, Share) -> Result<T> + Sync);
+type Consumer<'a, T> = &'a mut (dyn FnMut(usize, T) -> Result<()> + Send);
+
+/// It is compiled once for each type of result, and not for each caller.
+fn run<'a, T: Send>(
+    jobs: Range<usize>,
+    workers: usize,
+    work: Work<'a, T>,
+    take: Consumer<'a, T>,
+) -> Result<()> {
+    let state = State { due: jobs.start, jobs, running: 0, done: Vec::new(), take: Some(take), error: None };
     let queue = Queue { workers, work, state: Mutex::new(state) };
     rayon::scope(|scope| queue.work_on(scope, None));
     queue.state().error.take().map_or(Ok(()), Err)
 }
 
-struct Queue<T, W, F> {
+struct Queue<'a, T> {
     workers: usize,
-    work: W,
-    state: Mutex<State<T, F>>,
+    work: Work<'a, T>,
+    state: Mutex<State<'a, T>>,
 }
 
-struct State<T, F> {
+struct State<'a, T> {
     /// Those not yet begun.
     jobs: Range<usize>,
     running: usize,
     /// The job whose result is to be taken next.
     due: usize,
-    done: BTreeMap<usize, Result<T>>,
+    done: Vec<(usize, Result<T>)>,
     /// Absent while a thread is using it.
-    take: Option<F>,
+    take: Option<Consumer<'a, T>>,
     error: Option<Error>,
 }
 
-impl<T, W, F> Queue<T, W, F>
-where
-    T: Send,
-    W: Fn(usize, Share) -> Result<T> + Sync,
-    F: FnMut(usize, T) -> Result<()> + Send,
-{
-    fn state(&self) -> MutexGuard<'_, State<T, F>> {
+impl<'a, T: Send> Queue<'a, T> {
+    fn state(&self) -> MutexGuard<'_, State<'a, T>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn work_on<'a>(&'a self, scope: &rayon::Scope<'a>, first: Option<usize>) {
+    fn work_on<'s>(&'s self, scope: &rayon::Scope<'s>, first: Option<usize>) {
         let mut next = first.or_else(|| self.claim());
         while let Some(job) = next {
             while let Some(other) = self.claim() {
@@ -79,15 +85,17 @@ where
     /// The lock is not held while a result is taken, since that may itself wait for the thread pool.
     fn hand_in(&self, job: usize, result: Result<T>) {
         let mut state = self.state();
-        state.done.insert(job, result);
-        if let Some(mut take) = state.take.take() {
-            while let (due, None) = (state.due, &state.error)
-                && let Some(result) = state.done.remove(&due)
+        state.done.push((job, result));
+        if let Some(take) = state.take.take() {
+            while state.error.is_none()
+                && let Some(at) = state.done.iter().position(|(job, _)| *job == state.due)
             {
+                let (due, result) = state.done.swap_remove(at);
                 drop(state);
                 let outcome = result.and_then(|result| take(due, result));
                 state = self.state();
-                (state.due, state.error) = (due + 1, outcome.err());
+                state.due += 1;
+                state.error = outcome.err();
             }
             state.take = Some(take);
         }

@@ -10,13 +10,13 @@
 
 use std::f64::consts::{PI, TAU};
 
-use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
-use super::fft::{Complex32, TraceFft};
-use super::node::NodeGather;
+use super::fft::{TraceFft, narrowed, widened};
+use super::node::{NodeGather, is_live};
 use crate::Axis;
 use crate::cube::curves::rise;
+use crate::cube::parallel;
 
 /// The share of the wavelet's length, before and after time zero, over which it is tapered.
 const TAPERED: f64 = 0.25;
@@ -75,8 +75,8 @@ impl DirectArrival {
         let mut sums = Sums::default();
         // A batch at a time and in order, so that the sums do not depend on the threads.
         for batch in shots.chunks(256) {
-            let terms = batch.par_iter().map(|&shot| self.measure_trace(&fft, gather, samples, shot));
-            terms.collect::<Vec<_>>().iter().for_each(|term| sums.add(term));
+            let terms = parallel::map(batch.iter(), |&shot| self.measure_trace(&fft, gather, samples, shot));
+            terms.iter().for_each(|term| sums.add(term));
         }
         sums
     }
@@ -95,7 +95,7 @@ impl DirectArrival {
         };
         let window: Vec<f32> = (0..length).map(windowed).collect();
         let mut sums = Sums::default();
-        if window.iter().all(|sample| *sample == 0.0) {
+        if !is_live(&window) {
             return sums;
         }
         let point = gather.shots[shot];
@@ -105,7 +105,7 @@ impl DirectArrival {
             let from = |point| self.green(TAU * hertz / gather.water_speed, gather.node.distance(point));
             let ghost = if self.ghost { from(point.mirrored()) } else { Complex64::ZERO };
             let green = (from(point) - ghost) * Complex64::cis(TAU * hertz * start);
-            let data = Complex64::new(data.re.into(), data.im.into());
+            let data = widened(*data);
             sums.cross.push(green.conj() * data);
             sums.power.push(green.norm_sqr());
             sums.energy += data.norm_sqr();
@@ -132,7 +132,7 @@ impl DirectArrival {
         let mut wavelet = vec![0.0; self.time.n];
         let mut work = fft.workspace();
         for (value, estimate) in work.spectrum.iter_mut().zip(sums.spectrum()) {
-            *value = Complex32::new(estimate.re as f32, estimate.im as f32);
+            *value = narrowed(estimate);
         }
         fft.inverse(&mut work, &mut wavelet);
         let ends = [self.time.o - self.time.d, self.time.last() + self.time.d];

@@ -4,6 +4,17 @@ use std::sync::Arc;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 pub(crate) use rustfft::num_complex::Complex32;
+use rustfft::num_complex::Complex64;
+
+use crate::cube::parallel;
+
+pub(crate) fn widened(value: Complex32) -> Complex64 {
+    Complex64::new(value.re.into(), value.im.into())
+}
+
+pub(crate) fn narrowed(value: Complex64) -> Complex32 {
+    Complex32::new(value.re as f32, value.im as f32)
+}
 
 /// The least even number, from `n` on, with no prime factor above 5.
 pub(crate) fn good_size(n: usize) -> usize {
@@ -88,6 +99,23 @@ impl TraceFft {
     {
         self.forward(trace, work).iter_mut().zip(response).for_each(|(value, gain)| *value *= *gain);
         self.inverse(work, trace);
+    }
+
+    /// The same for each trace of `nt` samples, on all threads.
+    pub(crate) fn filter_each<R: Copy + Sync>(&self, traces: &mut [f32], nt: usize, response: &[R])
+    where
+        Complex32: std::ops::MulAssign<R>,
+    {
+        let filter = |work: &mut Workspace, trace: &mut [f32]| self.filter(trace, response, work);
+        parallel::for_each_with(traces.chunks_mut(nt), &|| self.workspace(), filter);
+    }
+
+    /// The Hilbert transform, which is the imaginary part of the analytic signal.
+    pub(crate) fn quadrature(&self, trace: &[f32], work: &mut Workspace) -> Vec<f32> {
+        let mut quadrature = vec![0.0; trace.len()];
+        self.forward(trace, work).iter_mut().for_each(|value| *value *= -Complex32::I);
+        self.inverse(work, &mut quadrature);
+        quadrature
     }
 }
 

@@ -12,6 +12,7 @@ pub(crate) mod linear;
 pub(crate) mod location;
 pub(crate) mod multiples;
 pub(crate) mod node;
+pub(crate) mod order;
 pub(crate) mod prediction;
 pub(crate) mod quantile;
 pub(crate) mod regrid;

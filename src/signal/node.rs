@@ -5,6 +5,7 @@ mod pulse;
 
 pub(crate) use pulse::Pulse;
 
+use super::order::sorted_by;
 use super::sinc;
 use crate::Axis;
 use crate::survey::Point;
@@ -60,9 +61,7 @@ impl NodeGather<'_> {
     /// The shots that are live on every sensor, nearest first.
     pub(crate) fn live(&self, sensors: &[&[f32]]) -> Vec<usize> {
         let on_all = |shot: &usize| sensors.iter().all(|samples| is_live(self.trace(samples, *shot)));
-        let mut shots: Vec<usize> = (0..self.shots.len()).filter(on_all).collect();
-        shots.sort_by(|a, b| self.offset(*a).total_cmp(&self.offset(*b)));
-        shots
+        sorted_by((0..self.shots.len()).filter(on_all), |shot| self.offset(shot))
     }
 
     /// Of shots that come nearest first, those up to `reach` beyond the first, and `fewest` in any case.
@@ -94,7 +93,7 @@ impl NodeGather<'_> {
 
     /// The horizontal distance to a shot.
     pub(crate) fn offset(&self, shot: usize) -> f64 {
-        (self.shots[shot].x - self.node.x).hypot(self.shots[shot].y - self.node.y)
+        self.shots[shot].offset(self.node)
     }
 
     /// The time of the direct arrival, after so many round trips through water as deep as the deeper end.

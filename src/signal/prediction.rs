@@ -56,6 +56,11 @@ impl Deconvolution {
     pub fn apply(&self, filter: &[Complex32], trace: &mut [f32], work: &mut Workspace) {
         self.fft.filter(trace, filter, work);
     }
+
+    /// The same for each trace of `nt` samples, on all threads.
+    pub fn apply_to_each(&self, filter: &[Complex32], traces: &mut [f32], nt: usize) {
+        self.fft.filter_each(traces, nt, filter);
+    }
 }
 
 /// Solves the symmetric Toeplitz system with the first row `r`, one order after another. Where the matrix turns

@@ -2,7 +2,11 @@
 
 /// The value under which this share of the values lie, or the default if there are none.
 pub(crate) fn quantile<T: Copy + Default + Into<f64>>(values: impl IntoIterator<Item = T>, share: f64) -> T {
-    let mut values: Vec<T> = values.into_iter().collect();
+    select(&mut Vec::from_iter(values), share)
+}
+
+/// It is compiled once for each type of number, and not for each caller's iterator.
+fn select<T: Copy + Default + Into<f64>>(values: &mut [T], share: f64) -> T {
     let Some(last) = values.len().checked_sub(1) else { return T::default() };
     let rank = (share * last as f64).round() as usize;
     *values.select_nth_unstable_by(rank, |a, b| (*a).into().total_cmp(&(*b).into())).1

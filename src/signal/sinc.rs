@@ -27,7 +27,9 @@ pub(crate) fn kaiser_sinc(x: f64, half_width: f64, beta: f64) -> f64 {
 
 /// `I0(x) = Σ ((x/2)^k / k!)²`
 fn bessel_i0(x: f64) -> f64 {
-    let (mut sum, mut term, mut k) = (1.0, 1.0, 1.0);
+    let mut sum = 1.0;
+    let mut term = 1.0;
+    let mut k = 1.0;
     while term > sum * f64::EPSILON {
         term *= (0.5 * x / k).powi(2);
         sum += term;
@@ -36,11 +38,23 @@ fn bessel_i0(x: f64) -> f64 {
     sum
 }
 
+/// The weights of the samples at -1, 0, 1 and 2 in the cubic through them, at `x`.
+pub(crate) fn cubic_weights(x: f32) -> [f32; 4] {
+    [
+        -x * (x - 1.0) * (x - 2.0) / 6.0,
+        (x + 1.0) * (x - 1.0) * (x - 2.0) / 2.0,
+        -(x + 1.0) * x * (x - 2.0) / 2.0,
+        (x + 1.0) * x * (x - 1.0) / 6.0,
+    ]
+}
+
 /// Delays a trace by any number of samples. Zeros move in at its ends.
 pub(crate) fn delay(trace: &mut [f32], samples: f64) {
     let samples = samples.clamp(-1e12, 1e12);
     let samples = if (samples - samples.round()).abs() < ROUNDING { samples.round() } else { samples };
-    let (input, length, reach) = (trace.to_vec(), trace.len() as i64, HALF_WIDTH as i64);
+    let input = trace.to_vec();
+    let length = trace.len() as i64;
+    let reach = HALF_WIDTH as i64;
     trace.fill(0.0);
     for lag in (1 - reach..=reach).map(|tap| samples.floor() as i64 + tap).filter(|lag| lag.abs() < length) {
         let weight = kaiser_sinc(lag as f64 - samples, HALF_WIDTH, BETA) as f32;
@@ -258,6 +272,13 @@ mod tests {
     }
 
     #[test]
+    fn four_samples_give_a_cubic_exactly() {
+        let cubic = |x: f32| x.powi(3) - 2.0 * x * x + 0.5 * x + 3.0;
+        let terms = [-1.0, 0.0, 1.0, 2.0].into_iter().zip(cubic_weights(0.25));
+        assert_eq!(terms.map(|(x, weight)| weight * cubic(x)).sum::<f32>(), cubic(0.25));
+    }
+
+    #[test]
     fn a_wave_below_both_nyquists_is_kept() {
         for (to, frequency) in [(Axis::new(300, 50.1, 0.37), 0.35), (Axis::new(90, 50.1, 2.5), 0.14)] {
             let got = resample(&wave(frequency, &Axis::new(400, 0.0, 1.0)), to.clone(), Kernel::Sinc, None);
@@ -274,7 +295,8 @@ mod tests {
 
     #[test]
     fn beyond_the_ends_lies_the_edge_or_the_fill() {
-        let (input, to) = ([2.0, 4.0, 8.0], Axis::new(7, -0.5, 0.5));
+        let input = [2.0, 4.0, 8.0];
+        let to = Axis::new(7, -0.5, 0.5);
         assert_eq!(resample(&input, to.clone(), Kernel::Linear, None), [2., 2., 3., 4., 6., 8., 8.]);
         assert_eq!(resample(&input, to, Kernel::Nearest, Some(0.0)), [0., 2., 4., 4., 8., 8., 0.]);
     }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
-use super::fft::{Complex32, TraceFft, good_size};
+use super::fft::{Complex32, TraceFft, good_size, widened};
 use crate::Axis;
+use crate::cube::parallel;
 
 /// The spectra of some traces, as `[frequency][trace]`.
 pub(crate) struct Spectra {
@@ -33,8 +33,8 @@ impl Spectra {
     }
 
     /// Each frequency, with its value at every trace.
-    pub(crate) fn slices(&mut self) -> impl IndexedParallelIterator<Item = (f64, &mut [Complex32])> {
-        self.hertz.par_iter().copied().zip(self.values.par_chunks_mut(self.traces))
+    pub(crate) fn slices(&mut self) -> impl ExactSizeIterator<Item = (f64, &mut [Complex32])> {
+        self.hertz.iter().copied().zip(self.values.chunks_mut(self.traces))
     }
 
     /// The mean power of the traces at each frequency.
@@ -52,8 +52,9 @@ impl Spectra {
     }
 
     pub(crate) fn write_to(&self, samples: &mut [f32]) {
-        samples.par_chunks_mut(self.nt).enumerate().for_each_init(
-            || self.fft.workspace(),
+        parallel::for_each_with(
+            samples.chunks_mut(self.nt).enumerate(),
+            &|| self.fft.workspace(),
             |work, (index, trace)| {
                 let values = self.values[index..].iter().step_by(self.traces);
                 work.spectrum.iter_mut().zip(values).for_each(|(place, value)| *place = *value);
@@ -64,7 +65,7 @@ impl Spectra {
 }
 
 pub(crate) fn energy(values: &[Complex32]) -> f64 {
-    values.iter().map(|value| f64::from(value.re).powi(2) + f64::from(value.im).powi(2)).sum()
+    values.iter().map(|value| widened(*value).norm_sqr()).sum()
 }
 
 /// The Fourier transform over a regular grid, `[y][x]`. A line is a grid with one y.

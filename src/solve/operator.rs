@@ -131,7 +131,8 @@ mod tests {
 
     #[test]
     fn chains_and_stacks_act_in_the_order_written() {
-        let (row, column) = (Matrix(vec![vec![1.0, 2.0]]), Matrix(vec![vec![3.0], vec![4.0]]));
+        let row = Matrix(vec![vec![1.0, 2.0]]);
+        let column = Matrix(vec![vec![3.0], vec![4.0]]);
         let fit = row.stacked_on(Identity).after(column).after(None::<Identity>).stacked_on(Identity);
         assert_eq!(samples(&fit.forward(&Vector::new([vec![1.0]]).unwrap()).unwrap()), [11.0, 3.0, 4.0, 1.0]);
     }

@@ -2,9 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::store::{Block, Store};
+use crate::cube::parallel;
 use crate::{Error, Result};
 
 /// Threads share a block in pieces of this many samples, so no sum depends on their number.
@@ -167,7 +166,7 @@ impl Vector {
     pub(crate) fn scaled(self, factor: f64) -> Result<Self> {
         let scale = |piece: &mut [f32]| piece.iter_mut().for_each(|x| *x = (factor * f64::from(*x)) as f32);
         self.par_map(&|_, block| {
-            block.par_chunks_mut(PIECE).for_each(scale);
+            parallel::for_each(block.chunks_mut(PIECE), scale);
             Ok(())
         })
     }
@@ -192,7 +191,7 @@ impl Vector {
             return self.scaled(a);
         }
         self.par_map(&|index, block| {
-            block.par_chunks_mut(PIECE).zip(other.block(index)?.par_chunks(PIECE)).for_each(|(xs, ys)| {
+            parallel::for_each(block.chunks_mut(PIECE).zip(other.block(index)?.chunks(PIECE)), |(xs, ys)| {
                 xs.iter_mut().zip(ys).for_each(|(x, y)| *x = (a * f64::from(*x) + b * f64::from(*y)) as f32);
             });
             Ok(())
@@ -224,13 +223,15 @@ fn each<T: Send>(count: usize, at_once: bool, job: &(dyn Fn(usize) -> Result<T> 
     if !at_once {
         return (0..count).map(job).collect();
     }
-    (0..count).into_par_iter().map(job).collect::<Vec<_>>().into_iter().collect()
+    parallel::map(0..count, job).into_iter().collect()
 }
 
 /// The inner product of two runs of samples, summed in f64 and in a fixed order.
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
-    let pieces = a.par_chunks(PIECE).zip(b.par_chunks(PIECE)).map(|(a, b)| dot_in_lanes(a, b));
-    pieces.collect::<Vec<_>>().iter().sum()
+    if a.len() <= PIECE {
+        return dot_in_lanes(a, b);
+    }
+    parallel::map(a.chunks(PIECE).zip(b.chunks(PIECE)), |(a, b)| dot_in_lanes(a, b)).iter().sum()
 }
 
 /// Multiplies each sample by its factor.
@@ -244,7 +245,8 @@ fn dot_in_lanes(a: &[f32], b: &[f32]) -> f64 {
     let mut add = |a: &[f32], b: &[f32]| {
         sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += f64::from(*a) * f64::from(*b));
     };
-    let ((a, rest_of_a), (b, rest_of_b)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let (a, rest_of_a) = a.as_chunks::<16>();
+    let (b, rest_of_b) = b.as_chunks::<16>();
     a.iter().zip(b).for_each(|(a, b)| add(a, b));
     add(rest_of_a, rest_of_b);
     sums.iter().sum()
@@ -274,7 +276,7 @@ mod tests {
     #[test]
     fn blocks_on_disk_give_the_same_bits() {
         let folder = tempfile::tempdir().unwrap();
-        let (a, b) = (noise(&[70_000, 5, 300], 1), noise(&[70_000, 5, 300], 2));
+        let [a, b] = [1, 2].map(|seed| noise(&[70_000, 5, 300], seed));
         let copies = a.blocks().map(|block| Ok(block?.to_vec()));
         let spilled = Vector::empty_in(&Store::new(100, folder.path().into())).with_blocks(copies).unwrap();
         assert_eq!(spilled.dot(&b).unwrap(), a.dot(&b).unwrap());

@@ -46,7 +46,12 @@ impl Point {
     /// assert_eq!(Point::new(0.0, 0.0, 0.0).distance(Point::new(400.0, 0.0, 300.0)), 500.0);
     /// ```
     pub fn distance(self, other: Self) -> f64 {
-        (self.x - other.x).hypot(self.y - other.y).hypot(self.z - other.z)
+        self.offset(other).hypot(self.z - other.z)
+    }
+
+    /// The horizontal distance to another point.
+    pub(crate) fn offset(self, other: Self) -> f64 {
+        (self.x - other.x).hypot(self.y - other.y)
     }
 }
 

@@ -53,7 +53,7 @@ born-model <m.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 mode=primary,
         image.require_finite()?;
         let header = image.header.measuring("Pressure", "");
         let mut data = Recorder::new(console, None, &header, &survey, born.settings())?;
-        data.record(born.gathers(), |sink| born.model(&image.samples, sink))?;
+        data.record(born.gathers(), &mut |sink| born.model(&image.samples, sink))?;
         data.finish()
     }
 }
@@ -89,14 +89,15 @@ fn half_offsets(image: &Header, velocity: &Header, parts: usize) -> Result<usize
         [] => return Ok(1),
         [index] if matches!(&*image.axis(index).label.to_lowercase(), "" | "h") => index,
         _ => {
-            let (shape, grid) = (image.shape(), velocity.shape());
+            let [shape, grid] = [image, velocity].map(Header::shape);
             let cause =
                 format!("it is {shape}, which is not {grid} as {} is, by half-offsets", velocity.name);
             return refuse(cause, "give one image, and label any offset axis h");
         }
     };
-    let (nh, dx) = (image.axis(index).n, velocity.axis(1).d);
-    if nh % 2 == 0 || !Axis::new(nh, -dx * (nh / 2) as f64, dx).coincides_with(image.axis(index)) {
+    let nh = image.axis(index).n;
+    let dx = velocity.axis(1).d;
+    if nh.is_multiple_of(2) || !Axis::new(nh, -dx * (nh / 2) as f64, dx).coincides_with(image.axis(index)) {
         let remedy = format!("give an odd number of them, {dx} m apart and centred on 0");
         return refuse(format!("its half-offsets have {}", keys_of(image, index)), &remedy);
     }
@@ -104,6 +105,7 @@ fn half_offsets(image: &Header, velocity: &Header, parts: usize) -> Result<usize
 }
 
 fn keys_of(cube: &Header, index: usize) -> String {
-    let (axis, number) = (cube.axis(index), index + 1);
+    let axis = cube.axis(index);
+    let number = index + 1;
     format!("n{number}={} o{number}={} d{number}={}", axis.n, axis.o, axis.d)
 }

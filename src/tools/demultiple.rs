@@ -8,6 +8,7 @@ use crate::formats::digits::quantity;
 use crate::signal::linear::Normal;
 use crate::signal::multiples::{self, Ends};
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::order::sorted_by;
 use crate::signal::separation;
 use crate::survey::{GatherFile, GatherWriter, Horizon, Point, Survey};
 use crate::{Error, Result};
@@ -166,8 +167,7 @@ impl Demultiple {
 
 /// How the depth of the nodes changes with x and with y. It is level in a direction in which none lie.
 fn slopes_at(survey: &Survey, node: Point) -> Vec<f64> {
-    let mut nodes: Vec<Point> = survey.gathers().iter().map(|gather| gather.source).collect();
-    nodes.sort_by(|a, b| a.distance(node).total_cmp(&b.distance(node)));
+    let nodes = sorted_by(survey.gathers().iter().map(|gather| gather.source), |other| other.distance(node));
     let mut normal = Normal::new(2);
     for other in nodes.iter().take(NEIGHBOURS + 1) {
         normal.add(&[other.x - node.x, other.y - node.y], other.z - node.z, 1.0);

@@ -3,11 +3,10 @@ mod table;
 
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-
 use super::keys::survey::SurveyKeys;
 use super::traces;
 use crate::cli::{self, Console, Task, Tool};
+use crate::cube::parallel;
 use crate::formats::sep::CubeFile;
 use crate::signal::location::{self, Located, Locator, Node, Shot, USUAL_SPEED};
 use crate::signal::quantile::median;
@@ -70,7 +69,7 @@ trace-shift <p.H statics=located.csv >timed.H";
         let mut nodes: Vec<Option<Located>> = Vec::new();
         for batch in gathers.chunks(4 * rayon::current_num_threads()) {
             let locate = |gather| locator.locate(&node(gather, &columns, &data), period);
-            for located in batch.par_iter().map(locate).collect::<Vec<_>>() {
+            for located in parallel::map(batch.iter(), locate) {
                 nodes.push(located?);
             }
             progress.advance(batch.len() as u64);

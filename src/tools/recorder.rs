@@ -35,12 +35,16 @@ impl<'a> Recorder<'a> {
     }
 
     /// Takes the job's gathers, of which `model` makes this rank's `own`.
-    pub fn record(&mut self, own: Range<usize>, model: impl FnOnce(&mut Sink) -> Result<()>) -> Result<()> {
+    pub fn record(
+        &mut self,
+        own: Range<usize>,
+        model: &mut dyn FnMut(&mut Sink) -> Result<()>,
+    ) -> Result<()> {
         let progress = self.console.progress(own.len() as u64, "gathers");
-        let work =
+        let mut work =
             |sink: &mut Sink| model(&mut |gather, block| sink(gather, block).map(|()| progress.advance(1)));
         let write = |gather, block: &[f32]| self.writer.iter_mut().try_for_each(|it| it.write(gather, block));
-        relay(self.console.ranks(), self.scratch, work, write)
+        relay(self.console.ranks(), self.scratch, &mut work, write)
     }
 
     pub fn finish(self) -> Result<()> {

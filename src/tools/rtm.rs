@@ -90,7 +90,7 @@ impl Rtm {
         } else {
             let scratch = self.imaging.wave.scratch.as_deref();
             let write = |_, image: &[f32]| write(&conditioning.filter(image.to_vec())?);
-            relay(ranks, scratch, |sink| born.migrate_each(blocks, sink), write)?;
+            relay(ranks, scratch, &mut |sink| born.migrate_each(blocks, sink), write)?;
         }
         output.map_or(Ok(()), |output| output.finish())
     }

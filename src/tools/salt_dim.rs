@@ -59,7 +59,7 @@ salt-dim vel=v.H nodes=nodes.csv shots=shots.csv mode=primary,mirror fpeak=8 nt=
         drop((salty, progress));
 
         let plain = Modelling::new(sediment, survey.clone(), settings.clone())?;
-        output.record(plain.gathers(), |sink| {
+        output.record(plain.gathers(), &mut |sink| {
             plain.record(Quantity::Pressure, |gather, direct| {
                 let mut block = spool.next().expect("both earths have the same gathers")?;
                 block.iter_mut().zip(direct).for_each(|(all, direct)| *all -= direct);

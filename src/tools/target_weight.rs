@@ -7,6 +7,7 @@ use super::keys::weight::{self, Events, WeightKeys};
 use super::recorder::Recorder;
 use crate::Result;
 use crate::cli::{Console, Task, Tool};
+use crate::signal::node::is_live;
 use crate::survey::Picks;
 
 /// The m of a picked reflector, in s²/m². The weight does not depend on it.
@@ -50,7 +51,8 @@ target-weight picks=picks.csv vel=v.H nodes=nodes.csv shots=shots.csv fpeak=8 nt
         let velocity = self.imaging.velocity(console)?;
         let (survey, mut settings) = weight::job(console, &self.imaging, &self.time)?;
         let image = picks.image(&velocity.header.in_si()?, STRENGTH)?;
-        (settings.reserved, settings.reuse) = (size_of_val(&image.samples[..]) as u64, false);
+        settings.reserved = size_of_val(&image.samples[..]) as u64;
+        settings.reuse = false;
         // Either kind of scatterer would put the events at the same times.
         settings.scatter = crate::Scatter::Velocity;
         let born = imaging::born(console, velocity, &survey, settings)?;
@@ -58,9 +60,9 @@ target-weight picks=picks.csv vel=v.H nodes=nodes.csv shots=shots.csv fpeak=8 nt
         let settings = born.settings();
         let mut output = Recorder::new(console, None, &header, &survey, settings)?;
         let mut is_silent = true;
-        output.record(born.gathers(), |sink| {
+        output.record(born.gathers(), &mut |sink| {
             born.model(&image.samples, |gather, block| {
-                is_silent &= block.iter().all(|sample| *sample == 0.0);
+                is_silent &= !is_live(&block);
                 sink(gather, self.weight.weigh_legs(Events::Stressed, settings, block))
             })
         })?;

@@ -47,13 +47,9 @@ trace-bandpass <noise.H flo=5 fhi=30 >band.H";
         let padding = band.ringing().clamp(time.n as f64, 16.0 * time.n as f64);
         let fft = TraceFft::new(time.n + padding as usize);
         let response: Vec<_> = fft.frequencies(1.0).map(|frequency| band.response(frequency)).collect();
-        traces::filter(
-            console,
-            input,
-            &header,
-            || fft.workspace(),
-            |_, trace, work| fft.filter(trace, &response, work),
-        )
+        traces::filter(console, input, &header, &|| fft.workspace(), |_, trace, work| {
+            fft.filter(trace, &response, work)
+        })
     }
 }
 

@@ -3,11 +3,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use ndarray::{Array2, ArrayView2, s};
-use rayon::prelude::*;
 
 use super::traces;
 use crate::cli::{Console, RawOutput, Task, Tool};
-use crate::cube::memory;
+use crate::cube::{memory, parallel};
 use crate::formats::digits::shown;
 use crate::signal::cleaning::{Cleaning, FEWEST_TRACES, Findings, NEIGHBOURS};
 use crate::{Error, Header, Result};
@@ -81,9 +80,7 @@ trace-clean <raw.H report=cleaned.csv >clean.H";
             let clean = |block: &Block| {
                 block.clean(cleaning, raw.slice(s![block.seen.start - held.start.., ..]), time.d)
             };
-            for (block, (cleaned, findings)) in
-                batch.iter().zip(batch.par_iter().map(clean).collect::<Vec<_>>())
-            {
+            for (block, (cleaned, findings)) in batch.iter().zip(parallel::map(batch.iter(), clean)) {
                 let cleaned = cleaned.as_slice().expect("a new array is in order");
                 traces::require_no_overflow(&header, &block.own, cleaned)?;
                 output.write(cleaned)?;
@@ -129,7 +126,7 @@ struct Tally {
     isolated: usize,
     spikes: usize,
     bursts: usize,
-    swollen: usize,
+    with_swell: usize,
     swell_hertz: f64,
 }
 
@@ -151,7 +148,7 @@ impl Tally {
         self.isolated += usize::from(found.is_isolated && !found.is_dead);
         self.spikes += found.spikes;
         self.bursts += found.bursts;
-        self.swollen += usize::from(found.swell_hertz > 0.0);
+        self.with_swell += usize::from(found.swell_hertz > 0.0);
         self.swell_hertz = self.swell_hertz.max(found.swell_hertz);
         let number = self.traces;
         self.write(|| {
@@ -166,11 +163,11 @@ impl Tally {
     }
 
     fn finish(self, console: &Console) -> Result<()> {
-        let Self { traces, dead, isolated, spikes, bursts, swollen, .. } = self;
+        let Self { traces, dead, isolated, spikes, bursts, with_swell, .. } = self;
         let band =
-            if swollen > 0 { format!(", under {} Hz", shown(self.swell_hertz, 2)) } else { String::new() };
+            if with_swell > 0 { format!(", under {} Hz", shown(self.swell_hertz, 2)) } else { String::new() };
         console.note(format_args!(
-            "traces: {traces}; dead: {dead}; spikes: {spikes}; bursts: {bursts}; traces with swell: {swollen}{band}"
+            "traces: {traces}; dead: {dead}; spikes: {spikes}; bursts: {bursts}; traces with swell: {with_swell}{band}"
         ));
         if isolated > 0 {
             console.note(format_args!(

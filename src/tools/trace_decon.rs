@@ -1,7 +1,5 @@
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-
 use super::traces::{self, Group};
 use crate::cli::{self, Console, Task, Tool};
 use crate::formats::digits::figure;
@@ -57,7 +55,7 @@ trace-decon <bubble.H gap=0.06 length=0.4 >clean.H";
                 let filter = decon.design(decon.autocorrelation(trace, work), work);
                 decon.apply(&filter, trace, work);
             };
-            return traces::filter(console, input, &header, || decon.workspace(), change);
+            return traces::filter(console, input, &header, &|| decon.workspace(), change);
         }
         let other = other.map(|other| other.into_random_access()).transpose()?;
         let input = input.into_random_access()?;
@@ -119,19 +117,14 @@ impl TraceDecon {
             let mut sum = vec![0.0; decon.lags()];
             for batch in traces::batches(model.header(), designing) {
                 let samples = load(model, &batch)?;
-                let each = samples.par_chunks(model.header().axis(0).n);
-                traces::accumulate(
-                    &mut sum,
-                    each,
-                    || decon.workspace(),
-                    |work, trace| decon.autocorrelation(trace, work),
-                );
+                let traces = samples.chunks(model.header().axis(0).n);
+                let measure = |work: &mut Workspace, trace: &[f32]| decon.autocorrelation(trace, work);
+                traces::accumulate(&mut sum, traces, &|| decon.workspace(), &measure);
             }
             let filter = decon.design(sum, &mut decon.workspace());
             for batch in traces::batches(data, group) {
                 let mut samples = load(input, &batch)?;
-                let each = samples.par_chunks_mut(data.axis(0).n);
-                each.for_each_init(|| decon.workspace(), |work, trace| decon.apply(&filter, trace, work));
+                decon.apply_to_each(&filter, &mut samples, data.axis(0).n);
                 traces::require_no_overflow(data, &batch, &samples)?;
                 output.write(&samples)?;
                 progress.advance(batch.len() as u64);

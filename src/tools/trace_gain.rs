@@ -99,7 +99,7 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
             }
         };
         let gained = Header { unit: String::new(), ..header };
-        traces::filter(console, input, &gained, workspace, change)
+        traces::filter(console, input, &gained, &workspace, change)
     }
 }
 
@@ -144,7 +144,7 @@ impl LineSource {
             speeds: cube.slice_move(s![nearest(y, middle.y), nearest(x, middle.x), ..]),
             depths: z,
             ends: [source.z, receiver.z],
-            offset: (source.x - receiver.x).hypot(source.y - receiver.y),
+            offset: source.offset(receiver),
         }
     }
 }

@@ -114,7 +114,7 @@ trace-mute <data.H nodes=nodes.csv shots=shots.csv event=bounce mute=inside as-w
                     [0.0, offsets[number % offsets.len()]].map(|x| Point::new(x, 0.0, 0.0))
                 }
             };
-            let offset = (receiver.x - source.x).hypot(receiver.y - source.y);
+            let offset = source.offset(receiver);
             if self.min_offset.is_some_and(|least| offset < least)
                 || self.max_offset.is_some_and(|most| offset > most)
             {
@@ -128,7 +128,7 @@ trace-mute <data.H nodes=nodes.csv shots=shots.csv event=bounce mute=inside as-w
             }
         };
         let output = if self.as_weight { header.clone().measuring("Weight", "") } else { header.clone() };
-        traces::filter(console, input, &output, || (), change)
+        traces::filter(console, input, &output, &|| (), change)
     }
 }
 

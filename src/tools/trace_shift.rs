@@ -68,7 +68,7 @@ trace-shift <data.H statics=statics.csv shift=-0.1 >shifted.H";
         let change = |number: usize, trace: &mut [f32], (): &mut ()| {
             sinc::delay(trace, sign * shifts[number / run % shifts.len()] / axis.d)
         };
-        traces::filter(console, input, &header, || (), change)
+        traces::filter(console, input, &header, &|| (), change)
     }
 }
 

@@ -1,9 +1,7 @@
-use rayon::prelude::*;
-
 use super::traces::{self, Group};
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::curves;
-use crate::signal::fft::{TraceFft, Workspace};
+use crate::signal::fft::{TraceFft, Workspace, widened};
 use crate::{Axis, Result};
 
 /// Give the amplitude spectrum of data, or of an image along depth
@@ -50,17 +48,14 @@ trace-spectrum <data.H db=y | cube-window max1=50 | cube-plot >spectrum.png";
         let window: Vec<f32> = (0..axis.n).map(fade).collect();
         let power = |work: &mut Workspace, trace: &[f32]| {
             let faded: Vec<f32> = trace.iter().zip(&window).map(|(sample, weight)| sample * weight).collect();
-            fft.forward(&faded, work)
-                .iter()
-                .map(|value| f64::from(value.re).powi(2) + f64::from(value.im).powi(2))
-                .collect()
+            fft.forward(&faded, work).iter().map(|value| widened(*value).norm_sqr()).collect()
         };
         let size = self.average.traces(&header);
         for first in (0..header.traces()).step_by(size) {
             let mut sum = vec![0.0; spectra.axis(0).n];
             for batch in traces::batches(&header, first..first + size) {
                 let samples = traces::load(&header, &batch, |_, samples| input.read(samples))?;
-                traces::accumulate(&mut sum, samples.par_chunks(axis.n), || fft.workspace(), power);
+                traces::accumulate(&mut sum, samples.chunks(axis.n), &|| fft.workspace(), &power);
             }
             let spectrum = self.amplitudes(&sum, axis.d / (size as f64).sqrt());
             traces::require_no_overflow(&header, &(first..first + size), &spectrum)?;

@@ -1,12 +1,13 @@
 //! What the trace tools share: traces that stream through in batches, each on any thread.
 
 use std::ops::Range;
-
-use rayon::prelude::*;
+use std::slice::Chunks;
 
 use crate::cli::Console;
-use crate::cube::memory;
+use crate::cube::{memory, parallel};
 use crate::formats::sep::CubeReader;
+use crate::signal::fft::Workspace;
+use crate::signal::linear::add;
 use crate::{Axis, Error, Header, Result};
 
 /// Samples in a batch: enough to share among threads.
@@ -71,7 +72,7 @@ pub(super) fn filter<W>(
     console: &Console,
     mut input: CubeReader,
     output: &Header,
-    workspace: impl Fn() -> W + Sync,
+    workspace: &(dyn Fn() -> W + Sync),
     change: impl Fn(usize, &mut [f32], &mut W) + Sync,
 ) -> Result<()> {
     let header = input.header().clone();
@@ -80,8 +81,8 @@ pub(super) fn filter<W>(
     let progress = console.progress(header.traces() as u64, "traces");
     for batch in batches(&header, 0..header.traces()) {
         let mut samples = load(&header, &batch, |_, samples| input.read(samples))?;
-        let traces = samples.par_chunks_mut(n).zip(batch.clone());
-        traces.for_each_init(&workspace, |work, (trace, number)| change(number, trace, work));
+        let traces = samples.chunks_mut(n).zip(batch.clone());
+        parallel::for_each_with(traces, workspace, |work, (trace, number)| change(number, trace, work));
         require_no_overflow(&header, &batch, &samples)?;
         output.write(&samples)?;
         progress.advance(batch.len() as u64);
@@ -97,13 +98,11 @@ pub(super) fn require_no_overflow(cube: &Header, batch: &Range<usize>, result: &
 }
 
 /// Adds to `sum` what `measure` gives for each trace of a batch, in the traces' order.
-pub(super) fn accumulate<W>(
+pub(super) fn accumulate(
     sum: &mut [f64],
-    traces: rayon::slice::Chunks<f32>,
-    workspace: impl Fn() -> W + Sync + Send,
-    measure: impl Fn(&mut W, &[f32]) -> Vec<f64> + Sync + Send,
+    traces: Chunks<f32>,
+    workspace: &(dyn Fn() -> Workspace + Sync),
+    measure: &(dyn Fn(&mut Workspace, &[f32]) -> Vec<f64> + Sync),
 ) {
-    for values in traces.map_init(workspace, measure).collect::<Vec<_>>() {
-        sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
-    }
+    parallel::map_with(traces, workspace, measure).iter().for_each(|values| add(sum, 1.0, values));
 }

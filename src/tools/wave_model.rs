@@ -81,7 +81,7 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
         let movie =
             movie.map(|path| self.write_movie(console, path, &modelling, &header, &gathers)).transpose()?;
         for (quantity, output) in &mut outputs {
-            output.record(modelling.gathers(), |sink| modelling.record(*quantity, sink))?;
+            output.record(modelling.gathers(), &mut |sink| modelling.record(*quantity, sink))?;
         }
         movie.map_or(Ok(()), CubeWriter::finish)?;
         outputs.into_iter().try_for_each(|(_, output)| output.finish())
@@ -97,11 +97,12 @@ impl WaveModel {
         grid: &Header,
         gathers: &Range<usize>,
     ) -> Result<CubeWriter> {
-        let (survey, time) = (modelling.survey(), &modelling.settings().time);
+        let survey = modelling.survey();
+        let time = &modelling.settings().time;
         let gather = self.movie_gather.map_or(gathers.start, |number| number - 1);
         if gather >= survey.gathers().len() {
-            let (key, cause) =
-                (format!("movie-gather={}", gather + 1), format!("the survey is {}", survey.describe()));
+            let key = format!("movie-gather={}", gather + 1);
+            let cause = format!("the survey is {}", survey.describe());
             return Err(Error::input(key, cause, format!("count from 1 to {}", survey.gathers().len())));
         }
         let every =

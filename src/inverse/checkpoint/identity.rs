@@ -3,7 +3,7 @@
 //! It is a list of named parts, each a key's value or a checksum. A part at its default is left out, so a new
 //! key orphans no old file. Files count by their contents: they may move, and threads, ranks and memory may change.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
@@ -124,7 +124,9 @@ impl Identity {
 
     /// Adds a part, unless it is None for being at its default.
     pub fn add(&mut self, name: &str, value: Option<impl Display>) {
-        self.parts.extend(value.map(|value| (name.into(), value.to_string())));
+        if let Some(value) = value {
+            self.parts.insert(name.into(), value.to_string());
+        }
     }
 
     /// Adds a cube as it stands, and the sizes of any of its units that are not SI.
@@ -142,12 +144,17 @@ impl Identity {
 
     /// The parts in which two jobs differ up to an iteration. Later reweights may still be changed.
     pub(super) fn differences(&self, other: &Self, iteration: usize) -> Vec<String> {
-        let names: BTreeSet<_> = self.parts.keys().chain(other.parts.keys()).collect();
-        let parts = names.into_iter().filter(|name| self.parts.get(*name) != other.parts.get(*name));
-        let begun = |job: &Self| -> BTreeMap<_, _> {
-            job.reweights.iter().copied().filter(|(from, _)| *from <= iteration).collect()
+        let mut all = self.parts.clone();
+        all.extend(other.parts.clone());
+        let parts = all.into_keys().filter(|name| self.parts.get(name) != other.parts.get(name));
+        let lacks_one_of = |job: &Self, other: &Self| {
+            other
+                .reweights
+                .iter()
+                .any(|reweight| reweight.0 <= iteration && !job.reweights.contains(reweight))
         };
-        parts.cloned().chain((begun(self) != begun(other)).then(|| "reweight=".into())).collect()
+        let reweights_differ = lacks_one_of(self, other) || lacks_one_of(other, self);
+        parts.chain(reweights_differ.then(|| "reweight=".into())).collect()
     }
 }
 

@@ -129,7 +129,7 @@ fn append(file: &mut Option<Result<CheckpointWriter>>, block: &[f32]) {
 impl Saving<'_> {
     /// Writes a vector that every rank has whole.
     pub fn write_shared(&mut self, vector: &Vector) -> Result<()> {
-        vector.blocks().try_for_each(|block| self.write(&block?))
+        vector.blocks().try_for_each(|block| block.map(|block| self.write(&block)))
     }
 
     /// Writes a vector of which every rank has its own gathers' blocks.
@@ -139,9 +139,8 @@ impl Saving<'_> {
     }
 
     /// Writes a block that every rank has whole.
-    pub fn write(&mut self, block: &[f32]) -> Result<()> {
+    pub fn write(&mut self, block: &[f32]) {
         append(&mut self.file, block);
-        Ok(())
     }
 
     /// Replaces the old state, if all ranks have saved theirs. Only the first is told of a failure.

@@ -22,8 +22,9 @@ pub(super) struct OldIdentity {
 impl OldIdentity {
     /// The parts in which a job of today differs from this one, up to an iteration.
     pub fn differences(self, job: &Identity, iteration: usize) -> Vec<String> {
-        let parts = self.parts.into_iter().map(|(name, sum)| (name, sum.to_string())).collect();
-        translated(job).differences(&Identity { parts, reweights: self.reweights }, iteration)
+        let mut saved = Identity { reweights: self.reweights, ..Identity::default() };
+        self.parts.iter().for_each(|(name, sum)| saved.add(name, Some(sum)));
+        translated(job).differences(&saved, iteration)
     }
 }
 

@@ -1,7 +1,6 @@
 //! A short filter of a gather's traces, and the normal equations that fit it.
 
-use rayon::prelude::*;
-
+use crate::cube::parallel;
 use crate::imaging::Settings;
 use crate::signal::linear::{self, solve_positive};
 use crate::solve::{dot, multiply};
@@ -42,8 +41,7 @@ impl Lags {
 
     /// Convolves each trace with these taps, or with a `direction` of -1 does the transpose of that.
     pub fn convolve(&self, block: &mut [f32], taps: &[f32], direction: isize) {
-        let traces = block.par_chunks_mut(self.samples_per_trace).with_min_len(32);
-        traces.for_each_init(Vec::new, |input, trace| {
+        parallel::for_each_with(block.chunks_mut(self.samples_per_trace), &Vec::new, |input, trace| {
             trace.as_ref().clone_into(input);
             trace.fill(0.0);
             self.lags
@@ -78,9 +76,9 @@ impl Lags {
             }
             equations
         };
-        let runs = data.par_chunks(RUN * nt).zip(modelled.par_chunks(RUN * nt)).enumerate();
+        let runs = data.chunks(RUN * nt).zip(modelled.chunks(RUN * nt)).enumerate();
         let mut sum = Equations::zeros(self.lags.len());
-        runs.map(of_run).collect::<Vec<_>>().iter().for_each(|run| sum.add(run));
+        parallel::map(runs, of_run).iter().for_each(|run| sum.add(run));
         sum
     }
 }

@@ -21,13 +21,13 @@ pub(super) use filter::Lags;
 pub(crate) use gathers::Gathers;
 use matching::Matching;
 pub(super) use observed::Observed;
-use rayon::prelude::*;
 pub(crate) use term::{DataTerm, Reweight};
 pub(super) use water::WaterMute;
 use weights::add_by_leg;
 pub(super) use weights::{Through, Weights};
 
 use super::preconditioner::Preconditioning;
+use crate::cube::parallel;
 use crate::imaging::Settings;
 use crate::{Error, Result, Vector};
 
@@ -205,8 +205,7 @@ impl Misfit {
         let of_trace =
             |work: &mut Vec<f32>, trace: &mut [f32]| self.to_robust_weights(trace, threshold, work);
         let of_leg = |leg: &mut [f32]| {
-            let traces = leg.par_chunks_mut(self.weights.time.n).with_min_len(32);
-            traces.map_init(Vec::new, of_trace).collect::<Vec<_>>().iter().sum::<f64>()
+            parallel::map_with(leg.chunks_mut(self.weights.time.n), &Vec::new, of_trace).iter().sum::<f64>()
         };
         let sizes: Vec<OnceLock<Vec<f64>>> = weighted.lengths().map(|_| OnceLock::new()).collect();
         let robust = weighted.par_map(&|index, block| {

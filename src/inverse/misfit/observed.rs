@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::gathers::Gathers;
 use super::term::DataTerm;
 use super::water::WaterMute;
+use crate::cube::parallel;
 use crate::imaging::{Blend, Settings};
+use crate::signal::node::is_live;
 use crate::solve::{Store, Vector, multiply};
 use crate::survey::DataLayout;
 use crate::{Error, Result, Survey};
@@ -18,8 +18,8 @@ pub(crate) struct Observed {
     samples_per_trace: usize,
     /// For each supergather, its members' data, which every draw needs.
     members: Vec<Vector>,
-    /// Those of the members that hold only zeros, in order. They are not fired.
-    silent: Vec<usize>,
+    /// For each gather, whether it is a member that holds only zeros. Those are not fired.
+    is_silent: Vec<bool>,
     empty: Vector,
 }
 
@@ -31,7 +31,7 @@ impl Observed {
             layout: DataLayout::new(survey, &settings.time, settings.legs.len()),
             samples_per_trace: settings.time.n,
             members: Vec::new(),
-            silent: Vec::new(),
+            is_silent: vec![false; survey.gathers().len()],
             empty: Vector::default(),
         }
     }
@@ -43,15 +43,14 @@ impl Observed {
             let members = self.read(self.term.members(block))?;
             let mut silent = Vec::new();
             for (gather, data) in self.term.members(block).zip(members.blocks()) {
-                silent.extend(is_dead(&data?).then_some(gather));
+                silent.extend((!is_live(&data?)).then_some(gather));
             }
             // A supergather of silent members alone is dead as a whole, and still needs something to fire.
             if silent.len() < members.lengths().len() {
-                self.silent.extend(silent);
+                silent.into_iter().for_each(|gather| self.is_silent[gather] = true);
             }
             self.members.push(members);
         }
-        self.silent.sort_unstable();
         Ok(())
     }
 
@@ -77,13 +76,9 @@ impl Observed {
         blends
             .iter_mut()
             .flatten()
-            .filter(|member| self.is_silent(member.0))
+            .filter(|member| self.is_silent[member.0])
             .for_each(|member| member.1 = 0.0);
         Some(blends)
-    }
-
-    fn is_silent(&self, gather: usize) -> bool {
-        self.silent.binary_search(&gather).is_ok()
     }
 
     /// The data that an iteration fits.
@@ -93,10 +88,12 @@ impl Observed {
         self.empty.with_blocks(blends.map(|((blend, members), length)| {
             let mut sum = vec![0.0; length];
             for ((_, code), member) in blend.into_iter().zip(members.blocks()) {
-                let pieces = sum.par_chunks_mut(1 << 15);
-                pieces.zip(member?.par_chunks(1 << 15)).for_each(|(sums, samples)| {
-                    sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += code * sample);
-                });
+                parallel::for_each(
+                    sum.chunks_mut(1 << 15).zip(member?.chunks(1 << 15)),
+                    |(sums, samples)| {
+                        sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += code * sample);
+                    },
+                );
             }
             Ok(sum)
         }))
@@ -125,7 +122,7 @@ impl Observed {
     pub fn onsets(&self, data: &Vector, mute: Option<&WaterMute>) -> Result<Vector> {
         let onsets = |(index, block): (usize, usize)| {
             let mut onsets = Vec::new();
-            for (member, gather) in self.term.members(block).enumerate().filter(|it| !self.is_silent(it.1)) {
+            for (member, gather) in self.term.members(block).enumerate().filter(|it| !self.is_silent[it.1]) {
                 let samples: Arc<Vec<f32>> =
                     self.members.get(index).map_or_else(|| data.block(index), |it| it.block(member))?;
                 let traces = samples.chunks(self.samples_per_trace);
@@ -133,7 +130,11 @@ impl Observed {
                 for (onset, end) in onsets.iter_mut().zip(mute.iter().flat_map(|mute| mute.ends(gather))) {
                     *onset = onset.max(end as f32);
                 }
-                onsets.iter_mut().zip(traces).filter(|it| is_dead(it.1)).for_each(|it| *it.0 = f32::INFINITY);
+                onsets
+                    .iter_mut()
+                    .zip(traces)
+                    .filter(|it| !is_live(it.1))
+                    .for_each(|it| *it.0 = f32::INFINITY);
             }
             Ok(onsets)
         };
@@ -179,7 +180,7 @@ impl Observed {
             givers.resize(own.len() / nt, None);
             let data = members.block(member)?;
             let traces = own.chunks(nt).zip(shared.chunks_mut(nt)).zip(&mut givers);
-            for (((own, shared), giver), _) in traces.zip(data.chunks(nt)).filter(|it| !is_dead(it.1)) {
+            for (((own, shared), giver), _) in traces.zip(data.chunks(nt)).filter(|it| is_live(it.1)) {
                 match giver {
                     Some(first) if own != shared => return Err(unequal(weight, *first, gather)),
                     Some(_) => continue,
@@ -190,10 +191,6 @@ impl Observed {
         }
         Ok(shared)
     }
-}
-
-fn is_dead(samples: &[f32]) -> bool {
-    samples.iter().all(|sample| *sample == 0.0)
 }
 
 fn unequal(weight: &Gathers, first: usize, second: usize) -> Error {

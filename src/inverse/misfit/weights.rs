@@ -7,11 +7,10 @@
 //! `T` leaves out dead traces, those held out, and what the water mute covers. `W` is the user's weight, `B`
 //! balances the legs, `F` whitens, and `H` holds the weights that stand in for a robust norm.
 
-use rayon::prelude::*;
-
 use super::holdout::held_out;
 use super::whitening::Whitening;
 use crate::cluster::ranks::Ranks;
+use crate::cube::parallel;
 use crate::imaging::Settings;
 use crate::inverse::preconditioner::Preconditioning;
 use crate::solve::{Vector, dot, multiply};
@@ -82,9 +81,9 @@ impl Weights {
         read: impl Fn(usize) -> Result<Vec<f32>>,
     ) -> Result<()> {
         if chosen.whiten {
-            let weighted = (0..blocks).map(|index| self.weighed(Through::Half, index, read(index)?));
+            let mut weighted = (0..blocks).map(|index| self.weighed(Through::Half, index, read(index)?));
             self.whitening = Some(Whitening::of(
-                weighted,
+                &mut weighted,
                 &self.time,
                 self.peak_frequency,
                 self.wavelet.as_ref(),
@@ -125,8 +124,7 @@ impl Weights {
         let marks = self.holdout.map(|(share, first)| held_out(share, first + index, traces_per_leg));
 
         let workspace = || self.whitening.as_ref().map(Whitening::workspace);
-        let traces = block.par_chunks_mut(nt).enumerate().with_min_len(32);
-        traces.for_each_init(workspace, |work, (number, trace)| {
+        parallel::for_each_with(block.chunks_mut(nt).enumerate(), &workspace, |work, (number, trace)| {
             let onset = onsets.as_ref().map_or(f32::NEG_INFINITY, |onsets| onsets[number]);
             let is_held_out = marks.as_ref().is_some_and(|marks| marks[number % traces_per_leg]);
             if onset == f32::INFINITY || is_held_out != matches!(through, Through::HalfHeldOut) {

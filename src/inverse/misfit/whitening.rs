@@ -10,10 +10,10 @@
 //! `G` is the share of `S` that can be signal. It is 1 up to the wavelet's peak. Above, the signal fades as the
 //! wavelet does, and what the data hold beyond that is noise, which migration would sharpen most of all.
 
-use rayon::prelude::*;
-
 use crate::cluster::ranks::Ranks;
-use crate::signal::fft::{TraceFft, Workspace};
+use crate::cube::parallel;
+use crate::signal::fft::{TraceFft, Workspace, widened};
+use crate::signal::order::sorted_by;
 use crate::signal::smooth;
 use crate::{Axis, Result, Wavelet};
 
@@ -38,7 +38,7 @@ pub(super) struct Whitening {
 impl Whitening {
     /// Without a wavelet all of the spectrum counts as signal.
     pub fn of(
-        gathers: impl Iterator<Item = Result<Vec<f32>>>,
+        gathers: &mut dyn Iterator<Item = Result<Vec<f32>>>,
         time: &Axis,
         peak_frequency: f64,
         wavelet: Option<&Wavelet>,
@@ -88,15 +88,14 @@ impl Whitening {
 fn add_power(power: &mut [f64], block: &[f32], nt: usize, fft: &TraceFft) {
     let spectrum = |work: &mut Workspace, trace: &[f32]| {
         let bins = fft.forward(trace, work).iter();
-        let power: Vec<f64> = bins.map(|bin| f64::from(bin.re).powi(2) + f64::from(bin.im).powi(2)).collect();
+        let power: Vec<f64> = bins.map(|bin| widened(*bin).norm_sqr()).collect();
         (power.iter().sum(), power)
     };
-    let traces = block.par_chunks(nt).step_by((block.len() / nt / SAMPLED_TRACES).max(1));
-    let mut spectra: Vec<(f64, Vec<f64>)> = traces.map_init(|| fft.workspace(), spectrum).collect();
-    spectra.retain(|(energy, _)| *energy > 0.0);
-    spectra.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let traces = block.chunks(nt).step_by((block.len() / nt / SAMPLED_TRACES).max(1));
+    let spectra: Vec<(f64, Vec<f64>)> = parallel::map_with(traces, &|| fft.workspace(), spectrum);
+    let spectra = sorted_by(spectra.iter().filter(|(energy, _)| *energy > 0.0), |(energy, _)| *energy);
     let Some(&(usual, _)) = spectra.get(3 * spectra.len() / 4) else { return };
-    for (energy, spectrum) in &spectra {
+    for (energy, spectrum) in spectra {
         let share = (usual / energy).min(1.0);
         power.iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += share * bin);
     }
@@ -153,10 +152,12 @@ mod tests {
     fn a_weak_band_is_raised_and_one_loud_trace_does_not_hide_it() {
         let mut traces = vec![tone(10.0, 1.0); 200];
         traces[0] = tone(60.0, 1e3);
-        let data = [Ok(traces.concat())].into_iter();
-        let whitening = Whitening::of(data, &Axis::new(250, 0.0, 0.004), 10.0, None, Ranks::alone()).unwrap();
+        let mut data = [Ok(traces.concat())].into_iter();
+        let whitening =
+            Whitening::of(&mut data, &Axis::new(250, 0.0, 0.004), 10.0, None, Ranks::alone()).unwrap();
         let gain = |hertz| {
-            let (before, mut after) = (tone(hertz, 1.0), tone(hertz, 1.0));
+            let before = tone(hertz, 1.0);
+            let mut after = before.clone();
             whitening.apply(1, &mut after, &mut whitening.workspace());
             dot(&after, &before) / dot(&before, &before)
         };
@@ -172,8 +173,8 @@ mod tests {
         let pulse: Vec<f32> =
             (0..250).map(|at| crate::cube::curves::ricker(time.at(at) - 0.5, 10.0) as f32).collect();
         let [clean, noisy] = [0.0, 0.3].map(|noise| {
-            let data = [Ok(pulse.clone()), Ok(tone(22.0, noise))].into_iter();
-            let whitening = Whitening::of(data, &time, 10.0, Some(&wavelet), Ranks::alone()).unwrap();
+            let mut data = [Ok(pulse.clone()), Ok(tone(22.0, noise))].into_iter();
+            let whitening = Whitening::of(&mut data, &time, 10.0, Some(&wavelet), Ranks::alone()).unwrap();
             let mut probe = tone(22.0, 1.0);
             whitening.apply(1, &mut probe, &mut whitening.workspace());
             dot(&probe, &tone(22.0, 1.0)) / dot(&tone(22.0, 1.0), &tone(22.0, 1.0))

@@ -22,7 +22,8 @@ impl Penalties {
             return Err(Error::input(penalty.name(), cause, "give 0 or more"));
         }
         list.retain(|penalty| penalty.share() > 0.0);
-        list.sort_by_key(|penalty| penalty.acts_on_variable());
+        let on_variable: Vec<_> = list.extract_if(.., |penalty| penalty.acts_on_variable()).collect();
+        list.extend(on_variable);
         Ok(Self { strengths: vec![0.0; list.len()], list })
     }
 

@@ -11,6 +11,7 @@
 
 use crate::Axis;
 use crate::cube::parallel;
+use crate::signal::sinc::cubic_weights;
 use crate::signal::smooth::gaussian;
 
 /// The distances over which the earth stays alike, along its beds and across them, in wavelengths.
@@ -165,13 +166,7 @@ impl Sweep {
     fn taps(&self, z: usize, slope: f32) -> ([(usize, f32); 4], f32) {
         let kept = (-(self.cell[1].powi(2) + (slope * self.cell[0]).powi(2)).sqrt()).exp();
         let from = z as f32 - slope;
-        let x = from - from.floor();
-        let weights = [
-            -x * (x - 1.0) * (x - 2.0) / 6.0,
-            (x + 1.0) * (x - 1.0) * (x - 2.0) / 2.0,
-            -(x + 1.0) * x * (x - 2.0) / 2.0,
-            (x + 1.0) * x * (x - 1.0) / 6.0,
-        ];
+        let weights = cubic_weights(from - from.floor());
         let tap = |tap: usize| {
             let row = from.floor() + tap as f32 - 1.0;
             if (0.0..self.nz as f32).contains(&row) { (row as usize, kept * weights[tap]) } else { (z, 0.0) }

@@ -5,8 +5,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use crate::cube::curves::rise;
 use crate::formats::digits::{figure, quantity};
 use crate::imaging::Settings;
@@ -54,9 +52,7 @@ impl Band {
 
     /// What it keeps of traces on the data's axis.
     pub fn pass(&self, mut block: Vec<f32>) -> Vec<f32> {
-        let traces = block.par_chunks_mut(self.recorded.n).with_min_len(32);
-        traces
-            .for_each_init(|| self.fft.workspace(), |work, trace| self.fft.filter(trace, &self.gains, work));
+        self.fft.filter_each(&mut block, self.recorded.n, &self.gains);
         self.thinned(block)
     }
 

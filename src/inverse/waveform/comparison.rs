@@ -7,9 +7,8 @@
 //! The filter `f` is fitted anew to each `u`. The misfit is then stationary in `f`, so the derivative need not follow
 //! it. Delays are not stationary in it, so they keep the filter that they began with.
 
-use rayon::prelude::*;
-
 use super::problem::Problem;
+use crate::cube::parallel;
 use crate::imaging::{Blend, Settings};
 use crate::inverse::misfit::{DataTerm, Lags, Measure, Misfit, Observed, Through, WaterMute};
 use crate::inverse::norm::Traveltime;
@@ -167,16 +166,16 @@ impl Comparison {
             let [data, modelled] = self.pair(SETS[set], index, filtered)?;
             let windows = self.windows[set].block(index)?;
             derivative = modelled;
-            let traces = data.par_chunks(nt).zip(derivative.par_chunks_mut(nt));
-            let traces = traces.zip(windows.par_chunks(self.traveltime.selection_length(nt)));
-            sizes = traces
-                .map(|((data, trace), windows)| self.traveltime.measure(data, trace, windows))
-                .collect();
+            let traces = data.chunks(nt).zip(derivative.chunks_mut(nt));
+            let traces = traces.zip(windows.chunks(self.traveltime.selection_length(nt)));
+            sizes = parallel::map(traces, |((data, trace), windows)| {
+                self.traveltime.measure(data, trace, windows)
+            });
         } else {
             derivative = self.residual(SETS[set], index, filtered)?;
-            let traces = derivative.par_chunks_mut(nt).with_min_len(32);
+            let norm = &self.misfit.term().norm;
             sizes =
-                traces.map(|trace| self.misfit.term().norm.measure(trace, self.misfit.threshold)).collect();
+                parallel::map(derivative.chunks_mut(nt), |trace| norm.measure(trace, self.misfit.threshold));
             derivative.iter_mut().for_each(|half| *half *= -2.0);
         }
         Ok((sizes.iter().sum(), derivative))
@@ -195,8 +194,10 @@ impl Comparison {
         let length = self.traveltime.selection_length(nt);
         let [data, modelled] = self.pair(through, index, self.filtered(index, modelled)?)?;
         let mut windows = vec![0.0; data.len() / nt * length];
-        let traces = data.par_chunks(nt).zip(modelled.par_chunks(nt)).zip(windows.par_chunks_mut(length));
-        traces.for_each(|((data, modelled), windows)| self.traveltime.select(data, modelled, windows));
+        let traces = data.chunks(nt).zip(modelled.chunks(nt)).zip(windows.chunks_mut(length));
+        parallel::for_each(traces, |((data, modelled), windows)| {
+            self.traveltime.select(data, modelled, windows)
+        });
         Ok(windows)
     }
 

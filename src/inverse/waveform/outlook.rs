@@ -1,10 +1,10 @@
 //! What the start's own data tell before any iteration: whether the wavelet suits, and whether cycles are skipped.
 
-use rayon::prelude::*;
-
 use super::comparison::Comparison;
+use crate::cube::parallel;
 use crate::formats::digits::shown;
 use crate::inverse::misfit::Through;
+use crate::signal::order::sorted_by;
 use crate::signal::quantile::median;
 use crate::solve::dot;
 use crate::{Result, Vector};
@@ -71,14 +71,13 @@ fn loudest_traces(comparison: &Comparison, index: usize, modelled: &[f32]) -> Re
     let [data, weighted] = comparison.pair(Through::Half, index, modelled.to_vec())?;
     let energy = |trace: &[f32]| dot(trace, trace);
     let traces = modelled.chunks(nt).map(energy).zip(data.chunks(nt).zip(weighted.chunks(nt)));
-    let mut traces: Vec<_> = traces.filter(|(_, (data, _))| energy(data) > 0.0).collect();
-    traces.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut traces = sorted_by(traces.filter(|(_, (data, _))| energy(data) > 0.0), |(energy, _)| -energy);
     traces.truncate((LOUDEST * traces.len() as f64).ceil() as usize);
-    let judged = traces.into_par_iter().filter_map(|(_, (data, modelled))| {
+    let judged = parallel::map(traces.into_iter(), |(_, (data, modelled))| {
         let [least, most] = comparison.traveltime.likeness(data, modelled)?.map(f64::from);
         Some([-least, most, 0.5 * (energy(data) / energy(modelled)).ln()])
     });
-    Ok(judged.collect())
+    Ok(judged.into_iter().flatten().collect())
 }
 
 /// The share of all live traces that are over half a period off.
@@ -87,11 +86,12 @@ pub(super) fn skipped_share(comparison: &Comparison, modelled: &Vector) -> Resul
     let mut counts = [0.0; 2];
     for (index, block) in modelled.blocks().enumerate() {
         let [data, modelled] = comparison.pair(Through::Half, index, comparison.filtered(index, &block?)?)?;
-        let traces = data.par_chunks(nt).zip(modelled.par_chunks(nt));
-        let skips: Vec<bool> =
-            traces.filter_map(|(data, trace)| comparison.traveltime.skips_a_cycle(data, trace)).collect();
-        counts[0] += skips.iter().filter(|skips| **skips).count() as f64;
-        counts[1] += skips.len() as f64;
+        let traces = data.chunks(nt).zip(modelled.chunks(nt));
+        let skips = parallel::map(traces, |(data, trace)| comparison.traveltime.skips_a_cycle(data, trace));
+        for skips in skips.into_iter().flatten() {
+            counts[0] += f64::from(skips);
+            counts[1] += 1.0;
+        }
     }
     comparison.misfit.term().ranks.sum(&mut counts);
     Ok(counts[0] / counts[1].max(1.0))

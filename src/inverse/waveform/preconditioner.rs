@@ -12,6 +12,7 @@ use std::str::FromStr;
 
 use ndarray::{ArrayViewMut3, Axis};
 
+use super::coarse::cells;
 use crate::cube::statistics::peak;
 use crate::signal::smooth::gaussian;
 use crate::solve::{dot, multiply};
@@ -86,7 +87,7 @@ pub(super) struct Probed<'a> {
 impl Preconditioner {
     pub fn new(probed: Probed, peak_frequency: f64, shaping: Shaping, fits_traveltimes: bool) -> Self {
         let Probed { grid, velocity, free, mut probe, excess } = probed;
-        let shape = [0, 1, 2].map(|axis| grid.axis(axis).n);
+        let shape = cells(grid);
         let mean_speed = dot(velocity, free) / dot(free, free).max(1.0);
         let in_cells = |wavelengths: [f64; 2]| {
             [0, 1, 2].map(|axis| wavelengths[axis.min(1)] * mean_speed / peak_frequency / grid.axis(axis).d)
@@ -94,7 +95,7 @@ impl Preconditioner {
         let mut scale = free.to_vec();
         if shaping.illumination {
             probe.iter_mut().zip(&excess).for_each(|(probe, excess)| *probe /= excess);
-            multiply(&mut scale, &evening(probe, free, shape, in_cells(AVERAGING)));
+            multiply(&mut scale, &equaliser(probe, free, shape, in_cells(AVERAGING)));
         }
         for ((scale, speed), excess) in scale.iter_mut().zip(velocity).zip(excess) {
             *scale *= speed / excess.sqrt();
@@ -144,7 +145,7 @@ impl Preconditioner {
 }
 
 /// `sqrt(h) / (h + ε)`, for an `h` that is 1 in a typical lit cell.
-fn evening(mut probe: Vec<f32>, free: &[f32], shape: [usize; 3], deviations: [f64; 3]) -> Vec<f32> {
+fn equaliser(mut probe: Vec<f32>, free: &[f32], shape: [usize; 3], deviations: [f64; 3]) -> Vec<f32> {
     multiply(&mut probe, free);
     let loudest = peak(&probe).max(f32::MIN_POSITIVE);
     let mut diagonal: Vec<f32> = probe.into_iter().map(|probe| (probe / loudest).powi(2)).collect();

@@ -31,7 +31,7 @@ impl WaveformInversion {
         };
         let mut file = checkpoint.create(&state, &self.history, self.problem.term.ranks, 0);
         for block in [&self.anchor, &self.descent.model, &self.descent.gradient, &self.best] {
-            file.write(block)?;
+            file.write(block);
         }
         self.descent.pairs.iter().try_for_each(|pair| file.write_shared(pair))?;
         file.finish()

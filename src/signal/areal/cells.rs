@@ -4,8 +4,10 @@
 
 use spade::Triangulation;
 
-use super::WIDEST_BRIDGE;
 use super::layout::{Mesh, Place};
+
+/// Shots more than this many spacings apart have a gap between them, which neither stands for.
+pub(super) const WIDEST_BRIDGE: f64 = 4.5;
 
 /// The lengths of the cells of sorted positions with no gap among them.
 pub(super) fn lengths(run: &[f64], spacing: f64) -> impl Iterator<Item = f64> {

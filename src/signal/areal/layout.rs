@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rustfft::num_complex::Complex64;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
+use crate::signal::order::sorted_by;
 use crate::signal::quantile::quantile;
 use crate::survey::Point;
 
@@ -71,8 +72,7 @@ impl Layout {
 
 /// Followed from end to end, one line advances more than it wanders. Several lines are a zigzag.
 fn is_line(places: &[Place]) -> bool {
-    let mut sorted = places.to_vec();
-    sorted.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let sorted = sorted_by(places, |place| place[0]);
     let travel =
         |axis: usize| sorted.windows(2).map(|pair| (pair[1][axis] - pair[0][axis]).abs()).sum::<f64>();
     travel(1) <= 0.7 * travel(0)
@@ -85,16 +85,16 @@ fn triangulate(places: &[Place]) -> Option<Mesh> {
 
 /// High enough among the steps to pass over shots that nearly repeat, and low enough to leave out gaps.
 fn spacing_along_line(places: &[Place]) -> f64 {
-    let mut along: Vec<f64> = places.iter().map(|place| place[0]).collect();
-    along.sort_by(f64::total_cmp);
-    quantile(along.windows(2).map(|pair| pair[1] - pair[0]), 0.9)
+    let sorted = sorted_by(places, |place| place[0]);
+    quantile(sorted.windows(2).map(|pair| pair[1][0] - pair[0][0]), 0.9)
 }
 
 /// In a grid of any proportions, the middle side of each triangle is the coarser step.
 fn spacing_over_area(mesh: &Mesh) -> f64 {
-    let middle_side = |mut sides: [f64; 3]| {
-        sides.sort_by(f64::total_cmp);
-        let [short, middle, long] = sides;
+    let middle_side = |[a, b, c]: [f64; 3]| {
+        let short = a.min(b).min(c);
+        let middle = c.clamp(a.min(b), a.max(b));
+        let long = a.max(b).max(c);
         // An angle of over 120 degrees marks a sliver along the outline.
         (long * long <= short * short + short * middle + middle * middle).then_some(middle)
     };

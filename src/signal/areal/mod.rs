@@ -5,16 +5,14 @@ mod layout;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
-
+use cells::WIDEST_BRIDGE;
 pub(crate) use layout::{Layout, Place};
 
 use crate::Axis;
 use crate::cube::curves::rise;
+use crate::signal::order::sorted_by;
 use crate::survey::Point;
 
-/// Shots more than this many spacings apart have a gap between them, which neither stands for.
-const WIDEST_BRIDGE: f64 = 4.5;
 /// The taper at an end is this many spacings long, or this share of the spread if that is less.
 const TAPER_SPACINGS: f64 = 4.0;
 const TAPER_SHARE: f64 = 0.1;
@@ -49,7 +47,7 @@ pub(crate) fn spread_of(shots: &[Point], is_3d: bool) -> Spread {
 
 fn tapered_lengths(layout: &Layout, width: f64) -> Vec<f64> {
     let mut shares = vec![0.0; layout.places.len()];
-    for Run { members, positions } in runs(layout, (0..shares.len()).collect(), 0) {
+    for Run { members, positions } in runs(layout, &Vec::from_iter(0..shares.len()), 0) {
         let weights = cells::lengths(&positions, layout.spacing).zip(taper(&positions, layout.spacing));
         members
             .iter()
@@ -62,15 +60,11 @@ fn tapered_lengths(layout: &Layout, width: f64) -> Vec<f64> {
 /// Tapers strips along the lines, then strips across them, which follows any outline and any hole.
 fn tapered_areas(mut areas: Vec<f64>, layout: &Layout) -> Vec<f64> {
     for axis in 0..2 {
-        let mut strips: BTreeMap<i64, Vec<usize>> = BTreeMap::new();
-        for (number, place) in layout.places.iter().enumerate() {
-            // Wide enough that each strip holds at least one whole line.
-            strips
-                .entry((place[1 - axis] / (2.0 * layout.spacing) + 0.125).floor() as i64)
-                .or_default()
-                .push(number);
-        }
-        for Run { members, positions } in strips.into_values().flat_map(|strip| runs(layout, strip, axis)) {
+        // Wide enough that each strip holds at least one whole line.
+        let strip = |place: usize| (layout.places[place][1 - axis] / (2.0 * layout.spacing) + 0.125).floor();
+        let by_strip = sorted_by(0..areas.len(), strip);
+        let strips = by_strip.chunk_by(|a, b| strip(*a) == strip(*b));
+        for Run { members, positions } in strips.flat_map(|strip| runs(layout, strip, axis)) {
             members
                 .iter()
                 .zip(taper(&positions, layout.spacing))
@@ -86,9 +80,9 @@ struct Run {
     positions: Vec<f64>,
 }
 
-fn runs(layout: &Layout, mut members: Vec<usize>, axis: usize) -> Vec<Run> {
+fn runs(layout: &Layout, members: &[usize], axis: usize) -> Vec<Run> {
     let position = |place: &usize| layout.places[*place][axis];
-    members.sort_by(|a, b| position(a).total_cmp(&position(b)));
+    let members = sorted_by(members.iter().copied(), |place| position(&place));
     let runs = members.chunk_by(|a, b| position(b) - position(a) <= WIDEST_BRIDGE * layout.spacing);
     runs.map(|run| Run { members: run.to_vec(), positions: run.iter().map(position).collect() }).collect()
 }

@@ -13,10 +13,9 @@ use ndarray::{Array3, ArrayView1, ArrayViewMut1, ArrayViewMut2, Axis, s};
 
 use crate::cube::statistics::peak;
 use frames::Frames;
+pub(crate) use restoration::NEIGHBOURS;
 use swell::Swell;
 
-/// The traces to each side that bear on the cleaning of one.
-pub(crate) const NEIGHBOURS: usize = 8;
 /// Among fewer live traces, none can be called the odd one.
 pub(crate) const FEWEST_TRACES: usize = 5;
 
@@ -75,15 +74,15 @@ impl Cleaning {
         let unit = traces.as_slice().map_or(1.0, peak).max(f32::MIN_POSITIVE);
         let cells = frames.analyse(traces.view(), unit);
         let power = cells.mapv(|cell| cell.norm_sqr());
-        let spectra = swell::Levels::of(power.view());
+        let levels = swell::Levels::of(power.view());
         let mut noise = Array3::zeros(power.raw_dim());
-        if let Some(swell) = Swell::find(&spectra).filter(|_| self.swell) {
+        if let Some(swell) = Swell::find(&levels).filter(|_| self.swell) {
             let reaches = swell.measure(power.view(), noise.view_mut());
             found.iter_mut().zip(reaches).for_each(|(found, bins)| found.swell_hertz = frames.hertz(bins));
         }
         let usual = bursts::usual_power(power.view());
         if self.bursts {
-            let counts = bursts::measure(power.view(), usual.view(), spectra.signal_bin(), noise.view_mut());
+            let counts = bursts::measure(power.view(), usual.view(), levels.signal_bin(), noise.view_mut());
             for (trace, found) in found.iter_mut().enumerate() {
                 found.is_isolated = counts.is_none();
                 found.bursts = counts.as_ref().map_or(0, |counts| counts[trace]);

@@ -13,9 +13,10 @@
 use ndarray::{Array3, ArrayView3, s};
 use rustfft::num_complex::Complex64;
 
-use super::NEIGHBOURS;
-use crate::signal::fft::Complex32;
+use crate::signal::fft::{Complex32, narrowed, widened};
 
+/// The traces to each side that bear on the cleaning of one.
+pub(crate) const NEIGHBOURS: usize = 8;
 /// The most that |ρ| is taken to be.
 const COHERENCE: f64 = 0.98;
 /// Power counts as signal where it exceeds the noise's so many times, which chance alone seldom does.
@@ -48,13 +49,11 @@ pub(super) fn noise_in(
             let at = [trace, frame, bin];
             let [noise, usual] = [noise[at], usual[at]].map(f64::from);
             let trust = if noise > 0.0 { (usual / (usual + noise)).powi(2) } else { 1.0 };
-            row[place] =
-                Cell { value: Complex64::new(cells[at].re.into(), cells[at].im.into()), noise, trust };
+            row[place] = Cell { value: widened(cells[at]), noise, trust };
         }
         let signal = likeliest_signal(&row);
         for (trace, &place) in places.iter().enumerate().filter(|(_, place)| row[**place].noise > 0.0) {
-            let part = row[place].value - signal[place];
-            estimate[[trace, frame, bin]] = Complex32::new(part.re as f32, part.im as f32);
+            estimate[[trace, frame, bin]] = narrowed(row[place].value - signal[place]);
         }
     }
     estimate

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
-use super::NEIGHBOURS;
+use super::restoration::NEIGHBOURS;
 use crate::cube::curves::rise;
 use crate::cube::statistics::peak;
 use crate::signal::fft::TraceFft;

@@ -5,17 +5,21 @@
 
 mod equations;
 mod onset;
+mod trace;
 mod traveltime;
 mod waveform;
 
-use rayon::prelude::*;
-
+use super::node::is_live;
+use super::order::sorted_by;
 use super::quantile::median;
+use crate::cube::parallel;
 use crate::survey::Point;
 use crate::{Axis, Result};
+pub(crate) use trace::Shot;
+use trace::Trace;
 pub(crate) use traveltime::Fit;
 use traveltime::{Pick, Place, Prior, UNLIKE_A_MOVE, Water};
-use waveform::{Stack, Timer};
+use waveform::Stack;
 
 /// So many of the nearest live shots count, whatever their angle,
 const FEWEST_SHOTS: usize = 12;
@@ -37,27 +41,11 @@ const INDEPENDENT_NODES: f64 = 16.0;
 /// The speed of sound in the sea and its spread, in m/s, before the data are seen.
 pub(crate) const USUAL_SPEED: (f64, f64) = (1500.0, 60.0);
 
-/// One trace of a node.
-#[derive(Clone, Copy)]
-pub(crate) struct Shot {
-    pub at: Point,
-    /// Its time or its number in the survey, in any unit, or 0 for all.
-    pub epoch: f64,
-    /// What the table already says to add to the trace's times, in seconds.
-    pub shift: f64,
-}
-
 /// A node as its table gives it. `read` gives the samples of one of its shots.
 pub(crate) struct Node<'a> {
     pub listed: Point,
     pub shots: Vec<Shot>,
     pub read: Box<dyn Fn(usize) -> Result<Vec<f32>> + 'a>,
-}
-
-struct Trace {
-    shot: Shot,
-    time: Axis,
-    samples: Vec<f32>,
 }
 
 /// How arrivals are found.
@@ -93,13 +81,12 @@ impl Located {
 impl Locator {
     /// The live traces within so many degrees of the vertical over a point, steepest first.
     fn traces_over(&self, node: &Node, centre: Point, cone: f64) -> Result<Vec<Trace>> {
-        let slope = |shot: &usize| {
-            let at = node.shots[*shot].at;
-            (at.x - centre.x).hypot(at.y - centre.y) / (centre.z - at.z).abs().max(1.0)
+        let slope = |shot: usize| {
+            let at = node.shots[shot].at;
+            at.offset(centre) / (centre.z - at.z).abs().max(1.0)
         };
-        let mut steepest_first: Vec<usize> = (0..node.shots.len()).collect();
-        steepest_first.sort_by(|a, b| slope(a).total_cmp(&slope(b)));
-        let within = steepest_first.partition_point(|shot| slope(shot) <= cone.to_radians().tan());
+        let steepest_first = sorted_by(0..node.shots.len(), slope);
+        let within = steepest_first.partition_point(|shot| slope(*shot) <= cone.to_radians().tan());
         let mut traces = Vec::new();
         let spread = steepest_first.iter().enumerate().step_by(within.div_ceil(MOST_SHOTS).max(1));
         for (rank, &number) in spread.take(MOST_SHOTS) {
@@ -107,7 +94,7 @@ impl Locator {
                 break;
             }
             let samples = (node.read)(number)?;
-            if samples.iter().any(|sample| *sample != 0.0) {
+            if is_live(&samples) {
                 let shot = node.shots[number];
                 let time = Axis::new(self.time.n, self.time.o + shot.shift, self.time.d);
                 traces.push(Trace { shot, time, samples });
@@ -165,8 +152,7 @@ impl Locator {
             // All nodes share the floor's effect, so each is given more of it for their sum to have the right amount.
             let mut water = self.water(period);
             water.systematic *= UNLIKE_A_MOVE * independent.sqrt();
-            let fits: Vec<Fit> =
-                nodes.par_iter().map(|node| Fit::of(&node.picks, node.prior, water)).collect();
+            let fits = parallel::map(nodes.iter(), |node| Fit::of(&node.picks, node.prior, water));
             let weight = share * fits.iter().map(|fit| fit.speed_weight).sum::<f64>() + spread.powi(-2);
             let pull = share * fits.iter().map(|fit| fit.speed_pull).sum::<f64>();
             let step = (pull + (usual - self.water_speed) / spread.powi(2)) / weight;
@@ -174,7 +160,7 @@ impl Locator {
             uncertainty = weight.powf(-0.5);
         }
         let water = self.water(period);
-        nodes.par_iter_mut().for_each(|node| node.fit = Fit::of(&node.picks, node.prior, water));
+        parallel::for_each(nodes.iter_mut(), |node| node.fit = Fit::of(&node.picks, node.prior, water));
         uncertainty
     }
 }
@@ -183,7 +169,7 @@ impl Locator {
 fn refine(traces: &[Trace], mut place: Place, prior: Prior, water: Water) -> Option<Located> {
     let mut located = None;
     for _ in 0..ROUNDS {
-        let (picks, stack) = Timer { water }.time(traces, &place);
+        let (picks, stack) = waveform::time_arrivals(traces, &place, water);
         if picks.len() < FEWEST_PICKS {
             return None;
         }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::Trace;
+use super::trace::Trace;
 use super::traveltime::Pick;
 use crate::cube::statistics::peak;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
@@ -54,8 +54,6 @@ fn analytic(samples: &[f32], fft: &TraceFft, work: &mut Workspace) -> Option<Vec
     let unit = Some(peak(samples)).filter(|peak| *peak > 0.0)?;
     let mean = samples.iter().map(|sample| sample / unit).sum::<f32>() / samples.len() as f32;
     let real: Vec<f32> = samples.iter().map(|sample| sample / unit - mean).collect();
-    let mut imaginary = real.clone();
-    fft.forward(&real, work).iter_mut().for_each(|value| *value *= -Complex32::I);
-    fft.inverse(work, &mut imaginary);
+    let imaginary = fft.quadrature(&real, work);
     Some(real.into_iter().zip(imaginary).map(|(real, imaginary)| Complex32::new(real, imaginary)).collect())
 }

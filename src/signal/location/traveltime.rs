@@ -8,8 +8,8 @@
 
 use rustfft::num_complex::Complex64;
 
-use super::Shot;
 use super::equations::{Equations, Unknowns, only};
+use super::trace::Shot;
 use crate::signal::linear::{add, dot};
 use crate::signal::quantile::median;
 use crate::survey::Point;

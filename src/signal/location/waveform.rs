@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
-use super::Trace;
+use super::trace::Trace;
 use super::traveltime::{Pick, Place, Water};
 use crate::cube::curves::rise;
 use crate::signal::quantile::median;
@@ -32,10 +32,6 @@ pub(super) struct Stack {
     pub likeness: f64,
 }
 
-pub(super) struct Timer {
-    pub water: Water,
-}
-
 /// One trace around its arrival.
 struct Arrival<'a> {
     trace: &'a Trace,
@@ -45,70 +41,68 @@ struct Arrival<'a> {
     ghost: Spectrum,
 }
 
-impl Timer {
-    /// The times of the arrivals, which are within half a period of those at this place, and their stack.
-    pub fn time(&self, traces: &[Trace], place: &Place) -> (Vec<Pick>, Stack) {
-        let arrivals: Vec<Arrival> = traces.iter().filter_map(|trace| self.cut(trace, place)).collect();
-        let mut wavelet = [Complex64::ZERO; FREQUENCIES];
-        for (bin, value) in wavelet.iter_mut().enumerate() {
-            let cross: Complex64 = arrivals.iter().map(|it| it.ghost[bin].conj() * it.data[bin]).sum();
-            let power: f64 = arrivals.iter().map(|it| it.ghost[bin].norm_sqr()).sum();
-            // The water level acts in a notch that all the ghosts share.
-            *value = cross / (power + 1e-4 * arrivals.len() as f64 + f64::MIN_POSITIVE);
-        }
-        let matches: Vec<Match> = arrivals
-            .iter()
-            .map(|it| {
-                Match::of(&it.data, &normalised(std::array::from_fn(|bin| it.ghost[bin] * wavelet[bin])), 0.5)
-            })
-            .collect();
-        let likeness = median(matches.iter().map(Match::likeness));
-        // A time's variance goes as the noise over the signal. No trace is trusted for its luck.
-        let pick = |(arrival, found): (&Arrival, &Match)| Pick {
-            shot: arrival.trace.shot,
-            time: arrival.expected + found.delay * self.water.period,
-            weight: (found.likeness() + 1e-3) / (1.0 - found.likeness().min(likeness) + 1e-3),
-        };
-        (arrivals.iter().zip(&matches).map(pick).collect(), Stack { wavelet: normalised(wavelet), likeness })
+/// The times of the arrivals, which are within half a period of those at this place, and their stack.
+pub(super) fn time_arrivals(traces: &[Trace], place: &Place, water: Water) -> (Vec<Pick>, Stack) {
+    let arrivals: Vec<Arrival> = traces.iter().filter_map(|trace| cut(trace, place, water)).collect();
+    let mut wavelet = [Complex64::ZERO; FREQUENCIES];
+    for (bin, value) in wavelet.iter_mut().enumerate() {
+        let cross: Complex64 = arrivals.iter().map(|it| it.ghost[bin].conj() * it.data[bin]).sum();
+        let power: f64 = arrivals.iter().map(|it| it.ghost[bin].norm_sqr()).sum();
+        // The water level acts in a notch that all the ghosts share.
+        *value = cross / (power + 1e-4 * arrivals.len() as f64 + f64::MIN_POSITIVE);
     }
-
-    fn cut<'a>(&self, trace: &'a Trace, place: &Place) -> Option<Arrival<'a>> {
-        let period = self.water.period;
-        let expected = place.arrival(&trace.shot, self.water);
-        let [first, end] =
-            [WINDOW.0, WINDOW.1].map(|edge| trace.time.position(expected + edge * period).ceil() as usize);
-        let mut data = [Complex64::ZERO; FREQUENCIES];
-        for (at, sample) in trace.samples.iter().enumerate().take(end).skip(first) {
-            let periods = (trace.time.at(at) - expected) / period;
-            let taper = rise((periods - WINDOW.0).min(WINDOW.1 - periods) / TAPER);
-            data.iter_mut()
-                .zip(delay(periods))
-                .for_each(|(sum, phase)| *sum += taper * f64::from(*sample) * phase);
-        }
-        // Beyond Nyquist the sums only repeat what lies under it.
-        data.iter_mut()
-            .skip((0.5 * period / trace.time.d / SPACING) as usize)
-            .for_each(|it| *it = Complex64::ZERO);
-        let ghost = normalised(self.ghost(trace.shot.at, place.node));
-        data.iter().any(|it| *it != Complex64::ZERO).then(|| Arrival {
-            trace,
-            expected,
-            data: normalised(data),
-            ghost,
+    let matches: Vec<Match> = arrivals
+        .iter()
+        .map(|it| {
+            Match::of(&it.data, &normalised(std::array::from_fn(|bin| it.ghost[bin] * wavelet[bin])), 0.5)
         })
-    }
+        .collect();
+    let likeness = median(matches.iter().map(Match::likeness));
+    // A time's variance goes as the noise over the signal. No trace is trusted for its luck.
+    let pick = |(arrival, found): (&Arrival, &Match)| Pick {
+        shot: arrival.trace.shot,
+        time: arrival.expected + found.delay * water.period,
+        weight: (found.likeness() + 1e-3) / (1.0 - found.likeness().min(likeness) + 1e-3),
+    };
+    (arrivals.iter().zip(&matches).map(pick).collect(), Stack { wavelet: normalised(wavelet), likeness })
+}
 
-    /// The waves of a shot and of its image, timed from midway between them.
-    fn ghost(&self, shot: Point, node: Point) -> Spectrum {
-        if !self.water.ghost {
-            return [Complex64::ONE; FREQUENCIES];
-        }
-        // A shot that is listed at the surface was just under it.
-        let shot = Point { z: shot.z.max(0.1), ..shot };
-        let [near, far] = [shot, shot.mirrored()].map(|source| source.distance(node).max(0.1));
-        let late = delay(0.5 * (far - near) / (self.water.speed * self.water.period));
-        late.map(|late| late.conj() / near - late / far)
+fn cut<'a>(trace: &'a Trace, place: &Place, water: Water) -> Option<Arrival<'a>> {
+    let period = water.period;
+    let expected = place.arrival(&trace.shot, water);
+    let [first, end] =
+        [WINDOW.0, WINDOW.1].map(|edge| trace.time.position(expected + edge * period).ceil() as usize);
+    let mut data = [Complex64::ZERO; FREQUENCIES];
+    for (at, sample) in trace.samples.iter().enumerate().take(end).skip(first) {
+        let periods = (trace.time.at(at) - expected) / period;
+        let taper = rise((periods - WINDOW.0).min(WINDOW.1 - periods) / TAPER);
+        data.iter_mut()
+            .zip(delay(periods))
+            .for_each(|(sum, phase)| *sum += taper * f64::from(*sample) * phase);
     }
+    // Beyond Nyquist the sums only repeat what lies under it.
+    data.iter_mut()
+        .skip((0.5 * period / trace.time.d / SPACING) as usize)
+        .for_each(|it| *it = Complex64::ZERO);
+    let ghost = normalised(ghost(trace.shot.at, place.node, water));
+    data.iter().any(|it| *it != Complex64::ZERO).then(|| Arrival {
+        trace,
+        expected,
+        data: normalised(data),
+        ghost,
+    })
+}
+
+/// The waves of a shot and of its image, timed from midway between them.
+fn ghost(shot: Point, node: Point, water: Water) -> Spectrum {
+    if !water.ghost {
+        return [Complex64::ONE; FREQUENCIES];
+    }
+    // A shot that is listed at the surface was just under it.
+    let shot = Point { z: shot.z.max(0.1), ..shot };
+    let [near, far] = [shot, shot.mirrored()].map(|source| source.distance(node).max(0.1));
+    let late = delay(0.5 * (far - near) / (water.speed * water.period));
+    late.map(|late| late.conj() / near - late / far)
 }
 
 /// `exp(-iωτ)` for a delay in periods.

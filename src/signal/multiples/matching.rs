@@ -3,11 +3,10 @@
 //! Multiples and primaries have much the same moveout, so a filter with much freedom takes out primaries too. The
 //! change is therefore held back wherever the prediction is a small part of the data.
 
-use std::collections::BTreeMap;
-
-use rayon::prelude::*;
+use std::collections::HashMap;
 
 use crate::cube::curves::rise;
+use crate::cube::parallel;
 use crate::signal::areal::Layout;
 use crate::signal::linear::{Normal, dot};
 use crate::signal::node::{NodeGather, Pulse};
@@ -28,17 +27,15 @@ const CAUTION: f64 = 0.1;
 /// Nothing is fitted or subtracted until so many dominant periods after the direct arrival.
 const START_PERIODS: f64 = 1.5;
 
-/// A knot's number along the shot lines and across them.
-type Knot = [i64; 2];
-
 pub(super) struct Matching<'a> {
     gather: NodeGather<'a>,
     pulse: Pulse,
     /// Samples between taps, and between knots.
     stride: usize,
     span: usize,
-    /// For each shot, the knots around it and their weights.
-    knots: Vec<[(Knot, f64); 4]>,
+    /// For each shot, the knots around it and their weights; and for each knot, those shots and their weights.
+    knots: Vec<Vec<(usize, f64)>>,
+    members: Vec<Vec<(usize, f64)>>,
 }
 
 /// The fit of the change at one knot.
@@ -54,7 +51,7 @@ impl<'a> Matching<'a> {
     pub fn new(gather: NodeGather<'a>, pulse: Pulse) -> Self {
         let layout = Layout::of(gather.shots);
         let spacing = KNOT_WAVELENGTHS * pulse.period * gather.water_speed;
-        let knots = |&shot| {
+        let corners = |shot| {
             let [along, across] = layout.place(shot).map(|metres| metres / spacing);
             let across = if layout.is_areal() { across } else { 0.0 };
             [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|[i, j]| {
@@ -63,12 +60,24 @@ impl<'a> Matching<'a> {
                 (knot.map(|number| number as i64), weight)
             })
         };
+        let mut numbers = HashMap::new();
+        let mut knots = vec![Vec::new(); gather.shots.len()];
+        let mut members: Vec<Vec<(usize, f64)>> = Vec::new();
+        for (shot, &point) in gather.shots.iter().enumerate() {
+            for (corner, weight) in corners(point).into_iter().filter(|(_, weight)| *weight > 0.0) {
+                let knot = *numbers.entry(corner).or_insert(members.len());
+                members.resize_with(numbers.len(), Vec::new);
+                members[knot].push((shot, weight));
+                knots[shot].push((knot, weight));
+            }
+        }
         Self {
             gather,
             pulse,
             stride: pulse.samples(gather.time, TAP_PERIODS).max(1),
             span: pulse.samples(gather.time, KNOT_PERIODS).max(1),
-            knots: gather.shots.iter().map(knots).collect(),
+            knots,
+            members,
         }
     }
 
@@ -88,61 +97,48 @@ impl<'a> Matching<'a> {
 
     pub fn subtract(&self, data: &mut [f32], filter: &[f64], predicted: &[f32]) {
         let nt = self.gather.time.n;
-        let filtered = |(shot, trace): (usize, &[f32])| -> Vec<f32> {
-            (0..nt)
-                .map(|at| (self.weight(shot, at) * dot(filter, &self.row::<TAPS>(trace, at))) as f32)
-                .collect()
-        };
-        let matched: Vec<f32> = predicted.par_chunks(nt).enumerate().flat_map_iter(filtered).collect();
+        let mut matched = vec![0.0; predicted.len()];
+        parallel::for_each(matched.chunks_mut(nt).enumerate(), |(shot, matched)| {
+            let predicted = self.gather.trace(predicted, shot);
+            for (at, sample) in matched.iter_mut().enumerate() {
+                *sample = (self.weight(shot, at) * dot(filter, &self.row::<TAPS>(predicted, at))) as f32;
+            }
+        });
         data.iter_mut().zip(&matched).for_each(|(sample, matched)| *sample -= matched);
 
-        let changes = self.changes(data, &matched);
-        data.par_chunks_mut(nt).zip(matched.par_chunks(nt)).zip(&self.knots).for_each(
-            |((trace, matched), knots)| {
-                for (knot, weight) in knots.iter().filter(|(_, weight)| *weight > 0.0) {
-                    let changes = &changes[knot];
-                    for (at, sample) in trace.iter_mut().enumerate() {
-                        let row = self.row::<LOCAL_TAPS>(matched, at);
-                        let change: f64 =
-                            self.in_time(at).iter().map(|(it, share)| share * dot(&changes[*it], &row)).sum();
-                        *sample -= (weight * change) as f32;
-                    }
+        let changes = parallel::map(self.members.iter(), |members| self.changes(members, data, &matched));
+        parallel::for_each(data.chunks_mut(nt).enumerate(), |(shot, trace)| {
+            for &(knot, weight) in &self.knots[shot] {
+                let changes = &changes[knot];
+                for (at, sample) in trace.iter_mut().enumerate() {
+                    let row = self.row::<LOCAL_TAPS>(self.gather.trace(&matched, shot), at);
+                    let change: f64 =
+                        self.in_time(at).iter().map(|(it, share)| share * dot(&changes[*it], &row)).sum();
+                    *sample -= (weight * change) as f32;
                 }
-            },
-        );
+            }
+        });
     }
 
-    /// For each knot in place and then in time, the filter that turns the matched prediction into what it left.
-    fn changes(&self, left: &[f32], matched: &[f32]) -> BTreeMap<Knot, Vec<Vec<f64>>> {
-        let nt = self.gather.time.n;
-        let blank =
-            vec![Fit { normal: Normal::new(LOCAL_TAPS), predicted: 0.0, left: 0.0 }; nt / self.span + 2];
-        let mut members: BTreeMap<Knot, Vec<(usize, f64)>> = BTreeMap::new();
-        for (shot, knots) in self.knots.iter().enumerate() {
-            for &(knot, weight) in knots.iter().filter(|(_, weight)| *weight > 0.0) {
-                members.entry(knot).or_default().push((shot, weight));
-            }
-        }
-        let solve = |(knot, members): (Knot, Vec<(usize, f64)>)| {
-            let mut fits = blank.clone();
-            for (shot, weight) in members {
-                for (at, sample) in self.gather.trace(left, shot).iter().map(|it| f64::from(*it)).enumerate()
-                {
-                    let row = self.row::<LOCAL_TAPS>(self.gather.trace(matched, shot), at);
-                    for (index, share) in self.in_time(at) {
-                        let weight = weight * share * self.weight(shot, at);
-                        fits[index].normal.add(&row, sample, weight);
-                        fits[index].predicted += weight * row[LOCAL_TAPS / 2].powi(2);
-                        fits[index].left += weight * sample * sample;
-                    }
+    /// For each knot in time at one place, the filter that turns the matched prediction into what it left.
+    fn changes(&self, members: &[(usize, f64)], left: &[f32], matched: &[f32]) -> Vec<Vec<f64>> {
+        let blank = Fit { normal: Normal::new(LOCAL_TAPS), predicted: 0.0, left: 0.0 };
+        let mut fits = vec![blank; self.gather.time.n / self.span + 2];
+        for &(shot, weight) in members {
+            for (at, sample) in self.gather.trace(left, shot).iter().map(|it| f64::from(*it)).enumerate() {
+                let row = self.row::<LOCAL_TAPS>(self.gather.trace(matched, shot), at);
+                for (index, share) in self.in_time(at) {
+                    let weight = weight * share * self.weight(shot, at);
+                    fits[index].normal.add(&row, sample, weight);
+                    fits[index].predicted += weight * row[LOCAL_TAPS / 2].powi(2);
+                    fits[index].left += weight * sample * sample;
                 }
             }
-            let solve = |Fit { normal, predicted, left }| {
-                normal.solve(|_| PREWHITENING + CAUTION * (left / predicted).min(1e12))
-            };
-            (knot, fits.into_iter().map(solve).collect())
+        }
+        let solve = |Fit { normal, predicted, left }| {
+            normal.solve(|_| PREWHITENING + CAUTION * (left / predicted).min(1e12))
         };
-        members.into_par_iter().map(solve).collect()
+        fits.into_iter().map(solve).collect()
     }
 
     /// The knots before and after a sample, and their weights.

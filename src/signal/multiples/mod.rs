@@ -26,7 +26,7 @@ pub(crate) enum Ends {
 pub(crate) fn subtract_water_layer(
     gather: NodeGather,
     pulse: Pulse,
-    floor: &(impl Fn(f64, f64) -> f64 + Sync),
+    floor: &dyn Fn(f64, f64) -> f64,
     ends: Ends,
     [up, down]: [&mut [f32]; 2],
 ) {

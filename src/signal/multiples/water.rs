@@ -7,9 +7,8 @@
 //!
 //! r is the path from one shot to another by way of the floor, which is taken for a plane between them.
 
-use rayon::prelude::*;
-
 use crate::cube::curves::rise;
+use crate::cube::parallel;
 use crate::signal::areal::{Layout, spread_of};
 use crate::signal::fft::{Complex32, TraceFft};
 use crate::signal::node::{NodeGather, Pulse};
@@ -43,7 +42,7 @@ struct Plane {
 }
 
 impl Plane {
-    fn under(floor: &impl Fn(f64, f64) -> f64, Point { x, y, .. }: Point) -> Self {
+    fn under(floor: &dyn Fn(f64, f64) -> f64, Point { x, y, .. }: Point) -> Self {
         let depth = floor(x, y).max(f64::EPSILON);
         let reach = 0.25 * depth;
         let slopes = [floor(x + reach, y) - floor(x - reach, y), floor(x, y + reach) - floor(x, y - reach)];
@@ -54,7 +53,7 @@ impl Plane {
 }
 
 impl<'a> Trip<'a> {
-    pub fn new(gather: NodeGather<'a>, pulse: Pulse, floor: &impl Fn(f64, f64) -> f64) -> Self {
+    pub fn new(gather: NodeGather<'a>, pulse: Pulse, floor: &dyn Fn(f64, f64) -> f64) -> Self {
         let layout = Layout::of(gather.shots);
         let is_areal = layout.is_areal();
         let places = gather.shots.iter().map(|&shot| layout.place(shot));
@@ -99,8 +98,9 @@ impl<'a> Trip<'a> {
             .map(|hertz| Complex32::new(0.0, hertz as f32).powf(power as f32))
             .collect();
         let mut sums = vec![0.0; traces.len()];
-        sums.par_chunks_mut(time.n).enumerate().for_each_init(
-            || fft.workspace(),
+        parallel::for_each_with(
+            sums.chunks_mut(time.n).enumerate(),
+            &|| fft.workspace(),
             |work, (to, sum)| {
                 for (from, trace) in traces.chunks(time.n).enumerate() {
                     let step = [shots[to].x - shots[from].x, shots[to].y - shots[from].y];

@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use rustfft::num_complex::Complex64;
 
 use crate::cube::curves::rise;
-use crate::signal::fft::{Complex32, TraceFft};
+use crate::signal::fft::{TraceFft, narrowed};
 use crate::signal::linear::{add, dot};
 use crate::signal::node::{NodeGather, Pulse};
 use crate::signal::quantile::middle;
@@ -25,9 +25,6 @@ const LAG_PERIODS: f64 = 0.75;
 const SLOPE_PERIODS: f64 = 0.5;
 /// The error of R even where the bounce is a perfect copy: this much, and this share of R.
 const LEAST_ERROR: (f64, f64) = (0.005, 0.02);
-/// The error that a node's depth adds to the lag, in radians.
-const DEPTH_ERROR: f64 = 0.35;
-
 /// Nearer to the ghost's notch than this, in radians of the shot's depth, its effect is not known well enough.
 const DEEPEST_SHOT: f64 = 1.2;
 /// Any other power shows that the shots are not points with a ghost.
@@ -38,9 +35,8 @@ const CREDIBLE_SPREADING: std::ops::Range<f64> = 0.3..1.5;
 pub(super) struct Bounce {
     pub reflectivity: f64,
     pub error: f64,
-    /// How late it comes for a node on the floor, and the error of that, in radians of the dominant frequency.
+    /// How late it comes for a node on the floor, in radians of the dominant frequency.
     pub lag: f64,
-    pub lag_error: f64,
 }
 
 /// `P - (P + X) / (1 + κ)`, which holds nothing of what comes from below the floor.
@@ -51,11 +47,10 @@ pub(super) fn down_going(
 ) -> Vec<f32> {
     let share = (1.0 + impedance).inv();
     let fft = TraceFft::new(2 * gather.time.n);
-    let response = vec![Complex32::new(share.re as f32, share.im as f32); fft.size() / 2 + 1];
-    let mut work = fft.workspace();
+    let response = vec![narrowed(share); fft.size() / 2 + 1];
     let traces = pressure.iter().zip(vertical).take(MOST_TRACES * gather.time.n);
     let mut from_below: Vec<f32> = traces.map(|(p, x)| p + x).collect();
-    from_below.chunks_mut(gather.time.n).for_each(|trace| fft.filter(trace, &response, &mut work));
+    fft.filter_each(&mut from_below, gather.time.n, &response);
     // What was muted stays so: silence is no sign of a floor that reflects nothing.
     pressure.iter().zip(from_below).map(|(p, below)| if *p == 0.0 { 0.0 } else { p - below }).collect()
 }
@@ -130,7 +125,7 @@ impl Bounce {
         let tilt = lags.steepest_slope(&echoes) * gather.time.d * gather.water_speed / reach;
         let shortcut = 0.25 * tilt * tilt * gather.arrival(0, 1) / gather.time.d;
         let lag = TAU * (lags.at_node + shortcut) / period;
-        Some(Self { reflectivity: -size, error, lag, lag_error: DEPTH_ERROR })
+        Some(Self { reflectivity: -size, error, lag })
     }
 }
 

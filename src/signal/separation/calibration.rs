@@ -3,7 +3,6 @@
 //! A geophone's response is `g = s κ`. The direct arrival gives s, node by node. κ belongs to the sea floor: the
 //! reflections, the first water bounce and the neighbouring nodes all have a say in it.
 
-use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::bounce::{self, Bounce};
@@ -11,8 +10,10 @@ use super::floor::{self, Belief, Evidence, Floors, Guess};
 use super::obliquity::Obliquity;
 use super::response::Response;
 use super::rules::{Impedance, Method, Rules};
+use crate::cube::parallel;
 use crate::signal::linear::dot;
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::order::sorted_by;
 use crate::signal::quantile::middle;
 use crate::survey::Point;
 
@@ -170,17 +171,17 @@ pub(crate) fn calibrate(measurements: &[Option<Measurement>]) -> Vec<Option<Cali
     let floors = Floors::new();
     let healthy: Vec<&Measurement> = measurements.iter().flatten().filter(|it| it.is_healthy()).collect();
     let surprise = |dimensions: u8| -> f64 {
-        let each = healthy.par_iter().map(|node| {
+        let each = parallel::map(healthy.iter(), |node| {
             let power = Guess::new(0.5 * f64::from(dimensions - 1), SPREADING_ERROR);
             floors.surprise(node.evidence(dimensions)) + node.spreading.map_or(0.0, |found| power.cost(found))
         });
-        each.collect::<Vec<_>>().iter().sum()
+        each.iter().sum()
     };
     let is_open = healthy.iter().any(|node| node.bounces.len() > 1);
     let dimensions = if is_open && surprise(2) < surprise(3) { 2 } else { 3 };
     let calibrate = |node: &Measurement| {
-        let mut others: Vec<_> = healthy.iter().filter(|other| !std::ptr::eq(**other, node)).collect();
-        others.sort_by(|a, b| a.node.distance(node.node).total_cmp(&b.node.distance(node.node)));
+        let others = healthy.iter().filter(|other| !std::ptr::eq(**other, node));
+        let others = sorted_by(others, |other| other.node.distance(node.node));
         let neighbours: Vec<_> = others.iter().take(NEIGHBOURS).map(|it| it.evidence(dimensions)).collect();
         let own = node.evidence(dimensions);
         Calibration {
@@ -190,5 +191,5 @@ pub(crate) fn calibrate(measurements: &[Option<Measurement>]) -> Vec<Option<Cali
             has_bounce: own.bounce.is_some(),
         }
     };
-    measurements.par_iter().map(|node| node.as_ref().map(calibrate)).collect()
+    parallel::map(measurements.iter(), |node| node.as_ref().map(calibrate))
 }

@@ -9,10 +9,9 @@
 //! turns what D gave rise to into what its direct arrival D0 alone would: it takes out every multiple of the sea
 //! surface. Both legs, less D0, are filtered by it.
 
-use rayon::prelude::*;
-
 use super::plane_waves::PlaneWaves;
 use crate::cube::curves::rise;
+use crate::cube::parallel;
 use crate::signal::areal::{Layout, mute_until};
 use crate::signal::fft::Complex32;
 use crate::signal::node::{NodeGather, Pulse};
@@ -41,7 +40,8 @@ pub(crate) fn deconvolve(gather: NodeGather, pulse: Pulse, [up, down]: [&mut [f3
         [&*up, &*down, &later].map(|it| Spectra::of(it, time));
     let loudest = down_spectra.power().into_iter().fold(0.0, f64::max) * down_spectra.traces as f64;
     let slices = up_spectra.slices().zip(down_spectra.slices()).zip(later.slices()).skip(1);
-    slices.for_each(|(((hertz, up), (_, down)), (_, later))| {
+    // The few low frequencies are all the work, so threads take them one by one.
+    parallel::share_out(rayon::current_num_threads(), slices, |(((hertz, up), (_, down)), (_, later))| {
         let trust = waves.trust(hertz) * rise(energy(down) / (FAINT * loudest)) as f32;
         if trust < 0.01 {
             return;

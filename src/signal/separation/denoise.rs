@@ -13,12 +13,14 @@
 use std::f64::consts::PI;
 
 use ndarray::{Array2, Array4, ArrayView2, ArrayViewMut2, Axis, Zip, s};
-use rayon::prelude::*;
 
 use crate::cube::curves::rise;
+use crate::cube::parallel;
+use crate::cube::statistics::peak;
 use crate::signal::areal::Layout;
 use crate::signal::fft::{Complex32, good_size};
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::order::sorted_by;
 use crate::signal::quantile::middle;
 use crate::signal::spectra::PlaneFft;
 
@@ -49,7 +51,7 @@ const AFTER_BOUNCE: Expected = Expected { share: 0.0, variance: 0.3 };
 
 /// Cleans B, a line of shots at a time. The direct arrival stays as it is.
 pub(super) fn denoise(gather: NodeGather, pulse: Pulse, pressure: &[f32], below: &mut [f32]) {
-    let loudest = pressure.iter().fold(f32::MIN_POSITIVE, |most, sample| most.max(sample.abs()));
+    let loudest = peak(pressure).max(f32::MIN_POSITIVE);
     let lines = lines(&Layout::of(gather.shots));
     let cleaned = |line: &Line| {
         let windows = Windows::new(gather, pulse, line.step);
@@ -62,7 +64,7 @@ pub(super) fn denoise(gather: NodeGather, pulse: Pulse, pressure: &[f32], below:
         }
         noise * (0.5 * loudest)
     };
-    let noises: Vec<Array2<f32>> = lines.par_iter().map(cleaned).collect();
+    let noises = parallel::map(lines.iter(), cleaned);
     for (line, noise) in lines.iter().zip(noises) {
         for (shot, noise) in line.slots.iter().zip(noise.rows()) {
             let Some(shot) = shot else { continue };
@@ -94,16 +96,14 @@ struct Line {
 
 fn lines(layout: &Layout) -> Vec<Line> {
     let place = |shot: usize| layout.places[layout.place_of_shot[shot]];
-    let mut shots: Vec<usize> = (0..layout.place_of_shot.len()).collect();
-    shots.sort_by(|a, b| place(*a)[1].total_cmp(&place(*b)[1]));
+    let shots = sorted_by(0..layout.place_of_shot.len(), |shot| place(shot)[1]);
     let width = if layout.is_areal() { LINE_WIDTH * layout.spacing } else { f64::INFINITY };
     let mut lines = Vec::new();
     let mut rest = &shots[..];
     while let Some(&first) = rest.first() {
         let count = rest.partition_point(|shot| place(*shot)[1] <= place(first)[1] + width);
-        let mut members = rest[..count].to_vec();
+        let members = sorted_by(rest[..count].iter().copied(), |shot| place(shot)[0]);
         rest = &rest[count..];
-        members.sort_by(|a, b| place(*a)[0].total_cmp(&place(*b)[0]));
         let steps: Vec<f64> = members.windows(2).map(|pair| place(pair[1])[0] - place(pair[0])[0]).collect();
         let step = middle(steps.iter().copied().filter(|step| *step > 0.0)).unwrap_or(1.0);
         let mut slots = vec![Some(members[0])];

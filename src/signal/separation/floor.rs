@@ -18,6 +18,8 @@ const ANY_FLOOR: Belief = Belief { size: Guess::new(0.25, 0.3), phase: Guess::ne
 const VARIATION: (f64, f64) = (0.04, 0.2);
 /// The errors that dips add to the size and the phase of an impedance.
 const DIPS: (f64, f64) = (0.15, 0.02);
+/// The error that a node's depth adds to the lag of its bounce, in radians.
+const DEPTH_ERROR: f64 = 0.35;
 
 /// A value and its standard error.
 #[derive(Clone, Copy, Debug)]
@@ -46,12 +48,12 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    fn cost(&self, size: f64, phase: f64, impedance: Complex64) -> f64 {
+    fn cost(&self, &Floor { size, phase, log_impedance }: &Floor, lag_error: f64) -> f64 {
         let of_reflections = self.impedance.map_or(0.0, |Impedance { logarithm, error, .. }| {
-            Guess::new(logarithm.re, error.hypot(DIPS.0)).cost(impedance.re)
-                + Guess::new(logarithm.im, error.hypot(DIPS.1)).cost(impedance.im)
+            Guess::new(logarithm.re, error.hypot(DIPS.0)).cost(log_impedance.re)
+                + Guess::new(logarithm.im, error.hypot(DIPS.1)).cost(log_impedance.im)
         });
-        let of_bounce = self.bounce.map_or(0.0, |Bounce { reflectivity, error, lag, lag_error }| {
+        let of_bounce = self.bounce.map_or(0.0, |Bounce { reflectivity, error, lag }| {
             Guess::new(reflectivity, error).cost(size) + Guess::new(lag, lag_error).cost(phase)
         });
         of_reflections + of_bounce
@@ -65,15 +67,25 @@ pub(super) struct Belief {
     pub phase: Guess,
 }
 
-/// Every floor that is tried: r, ωτ and `ln κ`.
-pub(super) struct Floors(Vec<(f64, f64, Complex64)>);
+/// r, ωτ and `ln κ`.
+struct Floor {
+    size: f64,
+    phase: f64,
+    log_impedance: Complex64,
+}
+
+/// Every floor that is tried.
+pub(super) struct Floors(Vec<Floor>);
 
 impl Floors {
     pub fn new() -> Self {
         let values =
             |(first, step, count): (f64, f64, usize)| (0..count).map(move |at| first + step * at as f64);
-        let floor =
-            |size: f64, phase: f64| (size, phase, impedance(Complex64::from_polar(size, -phase)).ln());
+        let floor = |size: f64, phase: f64| Floor {
+            size,
+            phase,
+            log_impedance: impedance(Complex64::from_polar(size, -phase)).ln(),
+        };
         Self(values(SIZES).flat_map(|size| values(PHASES).map(move |phase| floor(size, phase))).collect())
     }
 
@@ -82,14 +94,9 @@ impl Floors {
         if neighbours.is_empty() {
             return self.updated(ANY_FLOOR, &[node]);
         }
-        // However sure a neighbour is of its own floor, it is less sure of the region's. And all depths were found in
-        // the same way, so their errors do not average out.
+        // However sure a neighbour is of its own floor, it is less sure of the region's.
         let loosened = |node: &Evidence| Evidence {
-            bounce: node.bounce.map(|bounce| Bounce {
-                error: bounce.error.hypot(VARIATION.0),
-                lag_error: bounce.lag_error * (neighbours.len() as f64).sqrt(),
-                ..bounce
-            }),
+            bounce: node.bounce.map(|bounce| Bounce { error: bounce.error.hypot(VARIATION.0), ..bounce }),
             ..*node
         };
         let Belief { size, phase } =
@@ -105,9 +112,11 @@ impl Floors {
     }
 
     fn costs(&self, prior: Belief, evidence: &[Evidence]) -> Vec<f64> {
-        let cost = |&(size, phase, impedance): &(f64, f64, Complex64)| {
-            let of_data: f64 = evidence.iter().map(|node| node.cost(size, phase, impedance)).sum();
-            prior.size.cost(size) + prior.phase.cost(phase) + of_data
+        // All depths were found in the same way, so their errors do not average out.
+        let lag_error = DEPTH_ERROR * (evidence.len() as f64).sqrt();
+        let cost = |floor: &Floor| {
+            let of_data: f64 = evidence.iter().map(|node| node.cost(floor, lag_error)).sum();
+            prior.size.cost(floor.size) + prior.phase.cost(floor.phase) + of_data
         };
         self.0.iter().map(cost).collect()
     }
@@ -118,14 +127,14 @@ impl Floors {
         let least = costs.iter().copied().fold(f64::MAX, f64::min);
         let weights: Vec<f64> = costs.iter().map(|cost| (least - cost).exp()).collect();
         let total: f64 = weights.iter().sum();
-        let guess = |part: fn(&(f64, f64, Complex64)) -> f64| {
+        let guess = |part: fn(&Floor) -> f64| {
             let values = || self.0.iter().map(part).zip(&weights);
             let mean = values().map(|(value, weight)| value * weight).sum::<f64>() / total;
             let variance =
                 values().map(|(value, weight)| (value - mean).powi(2) * weight).sum::<f64>() / total;
             Guess::new(mean, variance.sqrt())
         };
-        Belief { size: guess(|floor| floor.0), phase: guess(|floor| floor.1) }
+        Belief { size: guess(|floor| floor.size), phase: guess(|floor| floor.phase) }
     }
 }
 

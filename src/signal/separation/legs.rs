@@ -9,7 +9,6 @@
 //!
 //! The direct arrival cancels in `P + X` whatever the error of R, so it leaves no rings under the nodes.
 
-use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::calibration::Calibration;
@@ -18,7 +17,8 @@ use super::obliquity::Obliquity;
 use super::response::Response;
 use crate::Axis;
 use crate::cube::curves::rise;
-use crate::signal::fft::{Complex32, TraceFft};
+use crate::cube::parallel;
+use crate::signal::fft::{Complex32, TraceFft, narrowed};
 use crate::signal::linear::Normal;
 use crate::signal::node::{NodeGather, Pulse, is_live};
 
@@ -92,8 +92,8 @@ fn separate_raw(
     let reflectivity = |hertz: f64| calibration.floor.reflectivity(hertz * pulse.period);
     calibration.measurement.response.undo(gather.time, p, z);
     z.iter_mut().zip(&*p).for_each(|(x, p)| *x += p);
-    filter(gather.time, z, |hertz| 0.5 * (1.0 - reflectivity(hertz)));
-    finish(gather, pulse, steps, reflectivity, p, z);
+    filter(gather.time, z, &|hertz| 0.5 * (1.0 - reflectivity(hertz)));
+    finish(gather, pulse, steps, &reflectivity, p, z);
     true
 }
 
@@ -115,9 +115,9 @@ fn separate_scaled(gather: NodeGather, steps: Steps, p: &mut [f32], z: &mut [f32
     };
     // B = U - R D
     let mut reflected: Vec<f32> = p.iter().zip(&*z).map(|(p, z)| 0.5 * (p - z)).collect();
-    filter(gather.time, &mut reflected, reflectivity);
+    filter(gather.time, &mut reflected, &reflectivity);
     z.iter_mut().zip(&*p).zip(reflected).for_each(|((z, p), reflected)| *z = 0.5 * (p + *z) - reflected);
-    finish(gather, pulse, steps, reflectivity, p, z);
+    finish(gather, pulse, steps, &reflectivity, p, z);
     true
 }
 
@@ -126,7 +126,7 @@ fn finish(
     gather: NodeGather,
     pulse: Pulse,
     steps: Steps,
-    reflectivity: impl Fn(f64) -> Complex64,
+    reflectivity: &dyn Fn(f64) -> Complex64,
     pressure: &mut [f32],
     below: &mut [f32],
 ) {
@@ -134,7 +134,7 @@ fn finish(
         denoise(gather, pulse, pressure, below);
     }
     let mut down: Vec<f32> = pressure.iter().zip(&*below).map(|(p, below)| p - below).collect();
-    filter(gather.time, &mut down, |hertz| (1.0 + reflectivity(hertz)).inv());
+    filter(gather.time, &mut down, &|hertz| (1.0 + reflectivity(hertz)).inv());
     if steps.below_floor {
         remove_rings(gather, pulse, below, &down);
         pressure.copy_from_slice(below);
@@ -150,7 +150,7 @@ fn remove_rings(gather: NodeGather, pulse: Pulse, below: &mut [f32], down: &[f32
     let time = gather.time;
     let (flat, reach) = RING_PERIODS;
     let per_radian = pulse.period / time.d / std::f64::consts::TAU;
-    below.par_chunks_mut(time.n).enumerate().for_each(|(shot, below)| {
+    parallel::for_each(below.chunks_mut(time.n).enumerate(), |(shot, below)| {
         let down = gather.trace(down, shot);
         let middle = pulse.after(gather, shot, 0, 0.0);
         let [first, end] =
@@ -168,10 +168,8 @@ fn remove_rings(gather: NodeGather, pulse: Pulse, below: &mut [f32], down: &[f32
     });
 }
 
-fn filter(time: &Axis, traces: &mut [f32], response: impl Fn(f64) -> Complex64) {
+fn filter(time: &Axis, traces: &mut [f32], response: &dyn Fn(f64) -> Complex64) {
     let fft = TraceFft::new(2 * time.n);
-    let gains = fft.frequencies(time.d).map(response);
-    let gains: Vec<Complex32> = gains.map(|gain| Complex32::new(gain.re as f32, gain.im as f32)).collect();
-    let traces = traces.par_chunks_mut(time.n);
-    traces.for_each_init(|| fft.workspace(), |work, trace| fft.filter(trace, &gains, work));
+    let gains: Vec<Complex32> = fft.frequencies(time.d).map(response).map(narrowed).collect();
+    fft.filter_each(traces, time.n, &gains);
 }

@@ -5,12 +5,12 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-
 use super::plane_waves::PlaneWaves;
+use crate::cube::parallel;
 use crate::signal::areal::Layout;
 use crate::signal::fft::Complex32;
 use crate::signal::node::NodeGather;
+use crate::signal::sinc::cubic_weights;
 
 /// 1 / cos θ levels off at one over this, towards grazing incidence.
 const LEAST_COSINE: f64 = 0.2;
@@ -51,8 +51,8 @@ impl<'a> Obliquity<'a> {
         let aside = if self.layout.is_areal() { 0.0 } else { self.layout.place(node)[1] };
         let mut in_plane = vertical.to_vec();
         let mut corrected = vertical.to_vec();
-        let traces = in_plane.par_chunks_mut(time.n).zip(corrected.par_chunks_mut(time.n));
-        traces.enumerate().for_each(|(shot, (in_plane, corrected))| {
+        let traces = in_plane.chunks_mut(time.n).zip(corrected.chunks_mut(time.n));
+        parallel::for_each(traces.enumerate(), |(shot, (in_plane, corrected))| {
             let offset = self.gather.offset(shot);
             let first = self.gather.arrival(shot, 0);
             for (index, (in_plane, corrected)) in in_plane.iter_mut().zip(corrected).enumerate() {
@@ -65,7 +65,7 @@ impl<'a> Obliquity<'a> {
         self.plane_waves().filter(
             &in_plane,
             time,
-            |_, cosine| secant(cosine * cosine).into(),
+            &|_, cosine| secant(cosine * cosine).into(),
             &mut corrected,
         );
         corrected
@@ -77,7 +77,7 @@ impl<'a> Obliquity<'a> {
         let vertical_trip = 2.0 * node.z / water_speed;
         let spreading = if self.layout.is_areal() { 1.0 } else { 0.5 };
         let mut delayed = vec![0.0; traces.len()];
-        delayed.par_chunks_mut(time.n).enumerate().for_each(|(shot, delayed)| {
+        parallel::for_each(delayed.chunks_mut(time.n).enumerate(), |(shot, delayed)| {
             let trace = self.gather.trace(traces, shot);
             let sideways = self.gather.offset(shot) / water_speed;
             for (index, sample) in delayed.iter_mut().enumerate() {
@@ -91,7 +91,7 @@ impl<'a> Obliquity<'a> {
             }
         });
         let delay = |hertz: f64, cosine: f64| Complex32::cis((-TAU * hertz * vertical_trip * cosine) as f32);
-        self.plane_waves().filter(traces, time, delay, &mut delayed);
+        self.plane_waves().filter(traces, time, &delay, &mut delayed);
         delayed
     }
 }
@@ -103,7 +103,6 @@ fn secant(squared_cosine: f64) -> f32 {
 /// The cubic through the four samples around a position.
 fn interpolate(trace: &[f32], position: f64) -> f32 {
     let first = (position >= 1.0).then(|| position as usize - 1);
-    let Some(&[a, b, c, d]) = first.and_then(|first| trace.get(first..first + 4)) else { return 0.0 };
-    let x = position.fract() as f32;
-    b + x * (c - b) + x * (x - 1.0) / 6.0 * ((2.0 - x) * (a - 2.0 * b + c) + (1.0 + x) * (b - 2.0 * c + d))
+    let Some(samples) = first.and_then(|first| trace.get(first..first + 4)) else { return 0.0 };
+    samples.iter().zip(cubic_weights(position.fract() as f32)).map(|(sample, weight)| sample * weight).sum()
 }

@@ -11,10 +11,9 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-
-use super::sum_and_difference;
+use super::legs::sum_and_difference;
 use crate::Axis;
+use crate::cube::parallel;
 use crate::signal::fft::Complex32;
 use crate::signal::spectra::{PlaneFft, Spectra};
 
@@ -34,8 +33,8 @@ pub(crate) struct OverUnder {
 impl OverUnder {
     /// Turns over into up, and under into down.
     pub(crate) fn forward(&self, over: &mut [f32], under: &mut [f32]) {
-        let mut difference = self.filtered(under, |phase| self.inverse_sine(phase) * phase.cos());
-        subtract(&mut difference, &self.filtered(over, |phase| self.inverse_sine(phase)));
+        let mut difference = self.filtered(under, &|phase| self.inverse_sine(phase) * phase.cos());
+        subtract(&mut difference, &self.filtered(over, &|phase| self.inverse_sine(phase)));
         over.copy_from_slice(under);
         under.copy_from_slice(&difference);
         sum_and_difference(over, under);
@@ -44,8 +43,8 @@ impl OverUnder {
     /// The transpose: turns up into over, and down into under.
     pub(crate) fn adjoint(&self, up: &mut [f32], down: &mut [f32]) {
         sum_and_difference(up, down);
-        let over = self.filtered(down, |phase| self.inverse_sine(phase));
-        let correction = self.filtered(down, |phase| self.inverse_sine(phase) * phase.cos());
+        let over = self.filtered(down, &|phase| self.inverse_sine(phase));
+        let correction = self.filtered(down, &|phase| self.inverse_sine(phase) * phase.cos());
         down.copy_from_slice(up);
         subtract(down, &correction);
         up.copy_from_slice(&over);
@@ -56,11 +55,11 @@ impl OverUnder {
     }
 
     /// Multiplies each plane wave by `gain(φ) / i`, and drops what is evanescent. The transpose is the negative.
-    fn filtered(&self, gather: &[f32], gain: impl Fn(f64) -> f64 + Sync) -> Vec<f32> {
+    fn filtered(&self, gather: &[f32], gain: &(dyn Fn(f64) -> f64 + Sync)) -> Vec<f32> {
         let mut spectra = Spectra::of(gather, &self.time);
         let nx = self.counts[0];
         let plane = PlaneFft::new(self.counts.map(|n| 2 * n - 1));
-        spectra.slices().for_each(|(hertz, slice)| {
+        parallel::for_each(spectra.slices(), |(hertz, slice)| {
             let mut grid = plane.zeros();
             let rows = grid.chunks_mut(plane.sizes[0]).zip(slice.chunks(nx));
             rows.for_each(|(padded, row)| padded[..nx].copy_from_slice(row));

@@ -9,12 +9,12 @@
 //!
 //! (Liu and Sacchi 2004). It bridges gaps and runs on past the ends, so a filter of it rings at neither.
 
-use rayon::prelude::*;
-
 use crate::Axis;
 use crate::cube::curves::rise;
+use crate::cube::parallel;
 use crate::signal::areal::{Layout, Place};
 use crate::signal::fft::Complex32;
+use crate::signal::order::sorted_by;
 use crate::signal::spectra::{PlaneFft, Spectra, energy};
 
 const CELLS_PER_WAVELENGTH: f64 = 3.5;
@@ -46,7 +46,7 @@ impl<'a> PlaneWaves<'a> {
         let along = |axis: usize| layout.places.iter().map(move |place| place[axis]);
         let corner = [0, 1].map(|axis| along(axis).fold(f64::MAX, f64::min));
         let extent = [0, 1].map(|axis| along(axis).fold(f64::MIN, f64::max) - corner[axis]);
-        let spacing = if layout.is_areal() { layout.spacing } else { usual_step(along(0).collect()) };
+        let spacing = if layout.is_areal() { layout.spacing } else { usual_step(&layout.places) };
         Self { layout, water_speed, corner, extent, spacing }
     }
 
@@ -79,13 +79,15 @@ impl<'a> PlaneWaves<'a> {
         &self,
         traces: &[f32],
         time: &Axis,
-        response: impl Fn(f64, f64) -> Complex32 + Sync,
+        response: &(dyn Fn(f64, f64) -> Complex32 + Sync),
         filtered: &mut [f32],
     ) {
         let mut input = Spectra::of(traces, time);
         let mut output = Spectra::of(filtered, time);
         let loudest = input.power().into_iter().fold(0.0, f64::max) * input.traces as f64;
-        input.slices().zip(output.slices()).skip(1).for_each(|((hertz, input), (_, output))| {
+        let slices = input.slices().zip(output.slices()).skip(1);
+        // The few low frequencies are all the work, so threads take them one by one.
+        parallel::share_out(rayon::current_num_threads(), slices, |((hertz, input), (_, output))| {
             let trust = self.trust(hertz);
             if trust > 0.0 && energy(input) > FAINT * loudest {
                 let exact = self.grid(hertz).filter(input, |cosine| response(hertz, cosine));
@@ -97,10 +99,9 @@ impl<'a> PlaneWaves<'a> {
 }
 
 /// The step between shots along a line, of which up to a quarter may be missing or repeat another.
-fn usual_step(mut positions: Vec<f64>) -> f64 {
-    positions.sort_by(f64::total_cmp);
-    let mut steps: Vec<f64> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    steps.sort_by(f64::total_cmp);
+fn usual_step(places: &[Place]) -> f64 {
+    let sorted = sorted_by(places, |place| place[0]);
+    let steps = sorted_by(sorted.windows(2).map(|pair| pair[1][0] - pair[0][0]), |step| step);
     steps.get(3 * steps.len() / 4).copied().unwrap_or(0.0)
 }
 

@@ -11,11 +11,11 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use crate::Axis;
-use crate::signal::fft::Complex32;
+use crate::cube::parallel;
+use crate::signal::fft::narrowed;
 use crate::signal::linear::{Normal, add, dot};
 use crate::signal::node::{NodeGather, Pulse};
 use crate::signal::quantile::middle;
@@ -96,12 +96,12 @@ impl Response {
         let mut spectra = Spectra::of(vertical, time);
         let [p, z] = [Spectra::of(pressure, time).power(), spectra.power()]
             .map(|power| smoothed(&power, 1.0 / spectra.hertz[1]));
-        spectra.slices().enumerate().for_each(|(index, (hertz, slice))| {
+        parallel::for_each(spectra.slices().enumerate(), |(index, (hertz, slice))| {
             let gain = self.at(hertz);
             let floor = z[index] / p[index] / LOUDEST_RATIO.powi(2);
             let squared = gain.norm_sqr();
             let inverse = gain.conj() * squared / (squared.powi(2) + floor.powi(2)).max(f64::MIN_POSITIVE);
-            slice.iter_mut().for_each(|value| *value *= Complex32::new(inverse.re as f32, inverse.im as f32));
+            slice.iter_mut().for_each(|value| *value *= narrowed(inverse));
         });
         spectra.write_to(vertical);
     }

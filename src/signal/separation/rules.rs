@@ -19,9 +19,10 @@ use rustfft::num_complex::Complex64;
 use super::obliquity::Obliquity;
 use crate::cube::curves::rise;
 use crate::signal::areal::mute_until;
-use crate::signal::fft::TraceFft;
+use crate::signal::fft::{TraceFft, widened};
 use crate::signal::linear::{add, dot};
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::order::sorted_by;
 
 /// The offsets of the window, in water depths. A wide range tells reflections from the direct arrival.
 const WIDEST_OFFSET: f64 = 1.3;
@@ -157,8 +158,7 @@ impl Rules<'_> {
             }
             let spectrum = fft.forward(&window, &mut work);
             for (value, &(at, far)) in row.iter_mut().zip(&band) {
-                *value = Complex64::new(spectrum[at].re.into(), spectrum[at].im.into())
-                    * (-0.25 * far * far).exp();
+                *value = widened(spectrum[at]) * (-0.25 * far * far).exp();
             }
         }
         spectra
@@ -189,10 +189,8 @@ impl Rules<'_> {
         let mut sums = Array2::zeros(spectra.dim());
         for (shot, mut sum) in sums.rows_mut().into_iter().enumerate() {
             let others = (0..spectra.nrows()).filter(|other| *other != shot);
-            let mut others: Vec<_> =
-                others.map(|other| (shots[shot].distance(shots[other]), other)).collect();
-            others.sort_by(|a, b| a.0.total_cmp(&b.0));
-            others.iter().take(NEIGHBOURS).for_each(|&(_, other)| sum += &spectra.row(other));
+            let nearest_first = sorted_by(others, |other| shots[shot].distance(shots[other]));
+            nearest_first.iter().take(NEIGHBOURS).for_each(|&other| sum += &spectra.row(other));
         }
         sums
     }

@@ -6,7 +6,7 @@
 
 use crate::signal::areal::Layout;
 use crate::signal::linear::{Normal, add, dot};
-use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::node::{NodeGather, Pulse, is_live};
 
 /// The offsets that count, in water depths.
 const WIDEST_OFFSET: f64 = 0.7;
@@ -23,10 +23,9 @@ pub(crate) struct Tilt(Vec<f64>);
 impl Tilt {
     /// The components have one gain, and the vertical one comes first. `None` if the shots are too few to tell.
     pub fn of(gather: NodeGather, pressure: &[f32], components: &[Vec<f32>]) -> Option<Self> {
-        let live = |samples: &&[f32]| !gather.live(&[samples]).is_empty();
         let sensors: Vec<&[f32]> = [pressure, &components[0]]
             .into_iter()
-            .chain(components[1..].iter().map(Vec::as_slice).filter(live))
+            .chain(components[1..].iter().map(Vec::as_slice).filter(|samples| is_live(samples)))
             .collect();
         let shots = gather.live(&sensors);
         let pulse = Pulse::of(gather, pressure, &shots)?;

@@ -12,7 +12,7 @@ use crate::{Axis, Cube, Result};
 
 const IMAGE: &str = "The image";
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct ImagingKeys {
     /// The migration velocity, in m/s, on the axes z, x and y. Its grid is the image's
     #[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
@@ -72,7 +72,8 @@ impl ImagingKeys {
 
 /// The sum of the data's down-going legs, if they have any.
 fn down_going(data: Arc<GatherFile>, legs: Legs) -> Option<Areal> {
-    let (time, any) = (data.time().clone(), legs.iter().any(|leg| leg.is_down_going()));
+    let time = data.time().clone();
+    let has_any = legs.iter().any(|leg| leg.is_down_going());
     let read = move |gather| {
         let block = data.read(gather)?;
         let mut sum = vec![0.0; block.len() / legs.len()];
@@ -81,7 +82,7 @@ fn down_going(data: Arc<GatherFile>, legs: Legs) -> Option<Areal> {
         }
         Ok(sum)
     };
-    any.then(|| Areal { time, read: Arc::new(read) })
+    has_any.then(|| Areal { time, read: Arc::new(read) })
 }
 
 /// The operator, once the user has heard its doubts.
@@ -91,7 +92,7 @@ pub(crate) fn born(console: &Console, velocity: Cube, survey: &Survey, settings:
     Ok(born)
 }
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct OffsetKeys {
     /// An odd number of subsurface half-offsets, dx apart and centred on 0; born-model takes them from its input
     #[arg(long, value_name = "N", value_parser = odd, default_value = "1", help_heading = IMAGE)]

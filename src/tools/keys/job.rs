@@ -9,7 +9,7 @@ use crate::imaging::{Born, Plan, Settings, workloads};
 use crate::survey::Survey;
 use crate::{Cube, Error, Result};
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(next_help_heading = super::wave::COST)]
 pub(crate) struct JobKeys {
     /// Work only on these gathers, counted from 1: one (7), a range (1-20), or the Kth of N equal parts
@@ -22,7 +22,7 @@ pub(crate) struct JobKeys {
 }
 
 /// Counted from 1, with both ends included.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy)]
 enum Selection {
     Span { first: usize, last: usize },
     Part { number: usize, of: usize },

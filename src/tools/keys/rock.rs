@@ -6,7 +6,7 @@ use crate::Result;
 use crate::cli::{self, Console};
 use crate::imaging::{Property, Rock, Settings};
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(
     next_help_heading = "The rock: each a cube on the velocity's grid, or a number that holds below seabed="
 )]
@@ -24,7 +24,7 @@ pub(crate) struct RockKeys {
     fref: Option<f64>,
 }
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct AnisotropyKeys {
     /// Thomsen's epsilon, as a fraction; the velocity is then that along the symmetry axis [default: 0]
     #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const SURVEY: &str = "Survey";
 const MAP: &str = "Map and units of tables";
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct SurveyKeys {
     /// Table of ocean-bottom nodes (x,z or x,y,z, in m), or their SPS or P1/90 file: a gather for each
     #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
@@ -33,7 +33,7 @@ pub(crate) struct SurveyKeys {
     map: MapKeys,
 }
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct GroupingKeys {
     /// The end at which the rows of traces= form gathers [default: receiver]
     #[arg(long, help_heading = SURVEY, value_name = "END", value_enum, ignore_case = true)]
@@ -54,7 +54,7 @@ impl GroupingKeys {
     }
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum End {
     #[value(alias = "node")]
     Receiver,
@@ -153,7 +153,7 @@ impl SurveyKeys {
     }
 }
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct MapKeys {
     /// Easting and northing of the grid's x = y = 0, in m, for tables in map coordinates
     #[arg(long, help_heading = MAP, value_name = "X,Y", value_parser = map_position, default_value = "0,0", allow_hyphen_values = true)]

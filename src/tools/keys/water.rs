@@ -4,7 +4,7 @@ use crate::signal::node::NodeGather;
 use crate::survey::Gather;
 use crate::{Axis, cli};
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct WaterKeys {
     /// The speed of sound in the water, in m/s
     #[arg(long, value_name = "M/S", value_parser = speed, default_value = "1500")]

@@ -17,7 +17,7 @@ use crate::{Axis, Error, Result};
 const LEGS: &str = "Legs and the surface";
 pub(super) const COST: &str = "Accuracy, time and memory";
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct WaveKeys {
     #[command(flatten)]
     pub survey: SurveyKeys,
@@ -65,13 +65,13 @@ pub(crate) struct WaveKeys {
     pub scratch: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum Top {
     Absorbing,
     Free,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum Stencil {
     #[value(name = "4")]
     Fourth,
@@ -142,7 +142,8 @@ impl WaveKeys {
         let Some(path) = self.areal.as_ref().filter(|_| self.mode.has(Path::Double)) else { return Ok(None) };
         let cube = console.open(path)?;
         if cube.header().traces() != survey.trace_count() {
-            let (shape, needed) = (cube.header().shape(), survey.trace_count());
+            let shape = cube.header().shape();
+            let needed = survey.trace_count();
             let cause =
                 format!("it is {shape}, and areal= needs time x {needed} traces ({})", survey.describe());
             return Err(Error::input(
@@ -156,7 +157,7 @@ impl WaveKeys {
     }
 }
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "The record")]
 pub(crate) struct TimeKeys {
     /// Samples in a trace [required when modelling; imaging reads it from the data]

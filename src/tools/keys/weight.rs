@@ -6,13 +6,14 @@ use crate::cli::{self, Console};
 use crate::cube::memory;
 use crate::imaging::Settings;
 use crate::signal::envelope::EventMask;
+use crate::signal::node::is_live;
 use crate::survey::Survey;
 use crate::{Axis, Error, Header, Result};
 
 /// Without a survey, a gather is a run along axis 2. One with more samples than this is taken in parts.
 const LARGEST_GATHER: usize = 1 << 27;
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(clap::Args)]
 pub(crate) struct WeightKeys {
     /// The least weight; the greatest is 1
     #[arg(long, value_name = "WEIGHT", value_parser = cli::within(0.0, 1.0), default_value = "0.1")]
@@ -62,20 +63,23 @@ impl WeightKeys {
     pub fn weigh_input(&self, events: Events, console: &Console) -> Result<()> {
         let mut input = console.open_input()?;
         let header = input.header().clone();
-        let (time, count) = (header.in_si()?.axis(0).clone(), header.count()?);
+        let time = header.in_si()?.axis(0).clone();
+        let count = header.count()?;
         if time.unit == "m" {
             let remedy = "give modelled data here, or the model as vel=";
             return Err(Error::input(&header.name, "its axis 1 is a length, and not time", remedy));
         }
         let panel = time.n * header.axis(1).n;
         let part = panel.min(time.n * (LARGEST_GATHER / time.n).max(1));
-        let (mut buffer, mut is_silent) = (memory::zeros(part, &header.name)?, true);
-        let (mut output, mut first) = (console.create_output(&Self::header(&header))?, 0);
+        let mut buffer = memory::zeros(part, &header.name)?;
+        let mut output = console.create_output(&Self::header(&header))?;
+        let mut is_silent = true;
+        let mut first = 0;
         while first < count {
             let gather: &mut [f32] = &mut buffer[..part.min(panel - first % panel)];
             input.read(gather)?;
             header.require_finite(first, gather)?;
-            is_silent &= gather.iter().all(|sample| *sample == 0.0);
+            is_silent &= !is_live(gather);
             self.weigh(events, &time, gather);
             output.write(gather)?;
             first += gather.len();

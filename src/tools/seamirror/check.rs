@@ -57,9 +57,10 @@ impl<'a> Flow<'a> {
     fn read(folder: &'a Path) -> Result<Self> {
         let path = folder.join(PAR_FILE);
         let name = path.strip_prefix(".").unwrap_or(&path).display().to_string();
-        let settings = par::from_sep(&text::read(&path)?, &name)?.into_iter();
-        let mut settings: BTreeMap<_, _> =
-            settings.map(|it| (it.key, it.value.display().to_string())).collect();
+        let mut settings = BTreeMap::new();
+        for setting in par::from_sep(&text::read(&path)?, &name)? {
+            settings.insert(setting.key, setting.value.display().to_string());
+        }
         settings.retain(|_, value| !value.is_empty());
         if let Some(Ok(false)) = settings.get("hard-floor").map(|value| cli::switch(value)) {
             settings.remove("hard-floor");

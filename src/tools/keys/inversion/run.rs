@@ -41,7 +41,7 @@ impl RunKeys {
     pub fn iterate(
         &self,
         console: &Console,
-        solver: &mut impl Solver,
+        solver: &mut dyn Solver,
         legs: &Legs,
         checkpoint: Option<&Checkpoint>,
     ) -> Result<()> {

@@ -11,7 +11,8 @@ pub(super) struct Schedule(pub Vec<(PathBuf, usize)>);
 /// A name may hold commas and `@`, so an entry ends only at an `@` with a number and then a comma.
 pub(super) fn schedule(text: &str) -> Result<Schedule, String> {
     let mut entries = Vec::new();
-    let (mut start, mut end) = (0, 0);
+    let mut start = 0;
+    let mut end = 0;
     for piece in text.split(',') {
         end += piece.len() + 1;
         let entry = text[start..end - 1].rsplit_once('@').filter(|(file, _)| !file.trim().is_empty());
