@@ -43,7 +43,7 @@ pub fn numpy(bytes: &[u8]) -> Result<()> {
 
 /// A table, as a trace table and as the points of a surface.
 pub fn table(bytes: &[u8]) -> Result<()> {
-    let table = Table::parse(text::read_from(bytes, "table")?, "table")?;
+    let table = Table::parse(text::read_from(&mut &*bytes, "table")?, "table")?;
     let frame = MapFrame::default();
     let model = Header::new(vec![Axis::new(3, 0.0, 100.0); 3]);
     if let Ok(survey) = Survey::of_traces(&table, GatherAt::Receiver, &frame) {
@@ -65,7 +65,7 @@ pub fn navigation(bytes: &[u8]) {
 
 /// The outline of a quality sheet, and a file of each kind to show. Nothing in them may become markup.
 pub fn sheet(bytes: &[u8]) -> Result<()> {
-    let text = text::read_from(bytes, "sheet")?;
+    let text = text::read_from(&mut &*bytes, "sheet")?;
     let exhibits = ["a.csv", "a.log", "a.txt"].map(|name| Exhibit::parse(name.as_ref(), bytes.into()));
     let exhibits = exhibits.into_iter().flatten().collect();
     let sheet = Sheet { outline: Outline::parse(&text), title: text, exhibits };
@@ -104,7 +104,7 @@ pub fn words(bytes: &[u8]) {
 
 /// A parameter file, in SEP's form and as TOML.
 pub fn par(bytes: &[u8]) -> Result<()> {
-    let text = text::read_from(bytes, "par")?;
+    let text = text::read_from(&mut &*bytes, "par")?;
     crate::cli::par::from_sep(&text, "par").ok();
     crate::cli::par::from_toml(&text, "par").map(drop)
 }
@@ -118,7 +118,7 @@ pub fn expression(bytes: &[u8]) -> Result<()> {
 
 /// The TOML of `make-model`.
 pub fn description(bytes: &[u8]) -> Result<()> {
-    Description::parse(&text::read_from(bytes, "description")?, "description").map(drop)
+    Description::parse(&text::read_from(&mut &*bytes, "description")?, "description").map(drop)
 }
 
 /// SEG-Y or SU, as the first byte says. In SEG-Y the bytes begin at the binary header.

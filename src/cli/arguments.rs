@@ -5,11 +5,12 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{ArgMatches, Command, FromArgMatches};
+use clap::Command;
 
+use super::invocation::Invocation;
+use super::mistakes::explain;
 use super::setting::Setting;
-use super::{Entry, keys, par, values};
+use super::{Entry, Task, keys, par, values};
 use crate::{Error, Result};
 
 /// Keys that cannot change a result, which a history leaves out so that equal results have equal headers.
@@ -19,17 +20,7 @@ const UNRECORDED: [&str; 7] = ["threads", "verbose", "memory", "scratch", "outpu
 pub(super) enum Request {
     Help,
     Version,
-    Run(Invocation),
-}
-
-/// A command to run.
-pub(super) struct Invocation {
-    pub matches: ArgMatches,
-    /// The command as a history should keep it.
-    pub record: String,
-    /// The keys whose value came from the command line.
-    pub typed: Vec<String>,
-    pub par_files: Vec<PathBuf>,
+    Run(Box<Invocation>),
 }
 
 pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Result<Request> {
@@ -47,18 +38,24 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
     let mut line: Vec<OsString> = settings.iter().map(|setting| for_clap(&command, setting)).collect();
     line.push("--".into());
     line.extend(operands.iter().cloned());
-    let matches = command.try_get_matches_from(line).map_err(|error| explain(&error, &settings))?;
+    let matches = command.clone().try_get_matches_from(line).map_err(|error| explain(&error, &settings))?;
 
     let recorded = settings.iter().filter(|setting| !UNRECORDED.contains(&setting.key.as_str()));
     let mut record = vec![tool.name.to_string()];
     record.extend(operands.iter().map(|operand| operand.display().to_string()));
     record.extend(recorded.map(|setting| format!("{}={}", setting.key, setting.value.display())));
     let typed = settings.into_iter().filter(|setting| setting.origin.is_none()).map(|it| it.key).collect();
-    Ok(Request::Run(Invocation { matches, record: record.join(" "), typed, par_files }))
-}
-
-pub(super) fn extract<T: FromArgMatches>(matches: &ArgMatches) -> Result<T> {
-    T::from_arg_matches(matches).map_err(|error| explain(&error, &[]))
+    Ok(Request::Run(Box::new(Invocation {
+        tool: tool.name,
+        needs_sampling: tool.task != Task::Cubes,
+        is_filter: tool.is_filter,
+        writes: tool.writes,
+        command,
+        matches,
+        record: record.join(" "),
+        typed,
+        par_files,
+    })))
 }
 
 /// Sorts words into settings, with those of parameter files in their place, and operands.
@@ -174,49 +171,4 @@ fn clap_name(command: &Command, key: &str) -> (String, String) {
     let name = keys::find(command, key).and_then(clap::Arg::get_long).unwrap_or(key);
     let number = name.find('#').map(|at| format!("{}=", &key[at..=at]));
     (name.into(), number.unwrap_or_default())
-}
-
-/// The error for a key, such as `vel=`, without which the tool cannot run.
-pub(crate) fn missing(key: &str) -> Error {
-    Error::usage(key, "required, but not given", "see --help")
-}
-
-/// Words clap's errors in terms of `key=value`.
-fn explain(error: &clap::Error, settings: &[Setting]) -> Error {
-    let context = |kind| match error.get(kind) {
-        Some(ContextValue::String(one)) => vec![one.clone()],
-        Some(ContextValue::Strings(many)) => many.clone(),
-        _ => Vec::new(),
-    };
-    let keys = |kind| context(kind).iter().map(|it| as_keys(it)).collect::<Vec<_>>().join(", ");
-    let key = keys(ContextKind::InvalidArg);
-    let value = context(ContextKind::InvalidValue).concat();
-    let given = match (key.contains('#'), value.split_once('=')) {
-        (true, Some((number, _))) => key.replace('#', number),
-        _ => key.clone(),
-    };
-    let setting = settings.iter().find(|setting| given.strip_suffix('=') == Some(&setting.key));
-    let subject =
-        setting.map_or_else(|| if value.is_empty() { key.clone() } else { value }, Setting::subject);
-    let choices = context(ContextKind::ValidValue).join(", ");
-    match (error.kind(), std::error::Error::source(error)) {
-        (ErrorKind::MissingRequiredArgument, _) if !key.is_empty() => missing(&key),
-        (ErrorKind::ArgumentConflict, _) => Error::usage(
-            subject,
-            format!("it cannot go with {}", keys(ContextKind::PriorArg)),
-            "drop one of them",
-        ),
-        (ErrorKind::InvalidValue, _) if !choices.is_empty() => {
-            Error::usage(subject, "no such choice", format!("use one of {choices}"))
-        }
-        (_, Some(cause)) => Error::Usage(format!("{subject}: {cause}")),
-        (kind, None) => Error::usage(subject, kind.as_str().unwrap_or("it cannot be used"), "see --help"),
-    }
-}
-
-/// `--nt <N>` is `nt=`, and the group `<--a <A>|--b <B>>` is `a= or b=`.
-fn as_keys(shown: &str) -> String {
-    let name = |rest: &str| format!("{}=", rest.split([' ', '=', '|', '>']).next().unwrap_or(rest));
-    let names: Vec<_> = shown.split("--").skip(1).map(name).collect();
-    if names.is_empty() { shown.into() } else { names.join(" or ") }
 }

@@ -6,12 +6,12 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::arguments::{self, Invocation};
 use super::guard::{Guard, MainFiles};
+use super::invocation::Invocation;
 use super::keys::Common;
 use super::progress::{Progress, say};
 use super::streams::{self, STDIN, STDOUT, name_of};
-use super::{Entry, RawInput, RawOutput, Task, ending};
+use super::{RawOutput, ending, mistakes};
 use crate::cluster::ranks::Ranks;
 use crate::formats::sep::{CubeReader, CubeWriter, Placement, default_datapath};
 use crate::formats::staged::Staged;
@@ -23,7 +23,6 @@ pub(crate) struct Console {
     tool: &'static str,
     files: MainFiles,
     guard: Mutex<Guard>,
-    /// Whether the tool's result depends on the sampling of its cubes.
     needs_sampling: bool,
     verbose: bool,
     ranks: Ranks,
@@ -34,8 +33,8 @@ pub(crate) struct Console {
 
 impl Console {
     /// Sets up the threads, and finds out before any work whether the outputs can and may be written.
-    pub(super) fn new(tool: &Entry, invocation: &Invocation, ranks: Ranks) -> Result<Self> {
-        let keys: Common = arguments::extract(&invocation.matches)?;
+    pub(super) fn new(invocation: &Invocation, ranks: Ranks) -> Result<Self> {
+        let keys: Common = mistakes::extract(&invocation.matches)?;
         let file = |path: Option<PathBuf>, standard: &str| path.filter(|it| it != "-" && it != standard);
         let output = file(keys.output, "/dev/stdout");
         let side_placement =
@@ -48,19 +47,19 @@ impl Console {
         ending::watch(output.is_none());
         let files = MainFiles { input: file(keys.input, "/dev/stdin"), output, placement, side_placement };
         // Only the first rank writes.
-        let guard = if ranks.is_first() { Guard::new(tool, invocation, &files)? } else { Guard::default() };
+        let guard = if ranks.is_first() { Guard::new(invocation, &files)? } else { Guard::default() };
+        let tool = invocation.tool;
         let console = Self {
-            tool: tool.name,
+            tool,
             files,
             guard: Mutex::new(guard),
-            needs_sampling: tool.task != Task::Cubes,
+            needs_sampling: invocation.needs_sampling,
             verbose: keys.verbose && ranks.is_first(),
             ranks,
             record: invocation.record.clone(),
             typed: invocation.typed.clone(),
         };
-        let name = tool.name;
-        doubts::listen(move |text| warn(name, ranks, text));
+        doubts::listen(move |text| warn(tool, ranks, &text));
         if let Some(threads) = keys.threads.or(ranks.threads()) {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
             pool.map_err(|error| Error::input(format!("threads={threads}"), error, "ask for fewer"))?;
@@ -105,11 +104,6 @@ impl Console {
     /// Reads the whole of a side cube.
     pub fn read(&self, path: &Path) -> Result<Cube> {
         self.open(path)?.read_all()
-    }
-
-    /// Opens the main input as bytes.
-    pub fn raw_input(&self) -> Result<RawInput> {
-        self.input_file().map(|(file, name)| RawInput::new(file, name))
     }
 
     /// Starts the main output as a cube. A NaN or an infinity in it is an error.
@@ -194,13 +188,13 @@ impl Console {
 
     /// Tells of something that may spoil the result.
     pub fn warn(&self, text: impl Display) {
-        warn(self.tool, self.ranks, text);
+        warn(self.tool, self.ranks, &text);
     }
 
     /// Tells what the tool has found or chosen, unless `verbose=n`.
     pub fn note(&self, text: impl Display) {
         if self.verbose {
-            say(self.tool, text);
+            say(self.tool, &text);
         }
     }
 
@@ -212,7 +206,7 @@ impl Console {
     /// Reads a cube's header from an open file, which errors will call `name`.
     pub fn reader(&self, file: File, name: &str) -> Result<CubeReader> {
         let Self { tool, ranks, .. } = *self;
-        let reader = CubeReader::new(file, name, Arc::new(move |text| warn(tool, ranks, text)))?;
+        let reader = CubeReader::new(file, name, Arc::new(move |text| warn(tool, ranks, &text)))?;
         self.guard().open_binaries(name, reader.binaries())?;
         if self.needs_sampling && !reader.has_sampling() {
             let remedy = "give them with cube-math d1= d2=, or in a header whose in= names it";
@@ -253,9 +247,9 @@ impl Console {
 }
 
 /// All ranks read the same files, so the first speaks for them.
-fn warn(tool: &str, ranks: Ranks, text: impl Display) {
+fn warn(tool: &str, ranks: Ranks, text: &dyn Display) {
     if ranks.is_first() {
-        say(tool, format_args!("warning: {text}"));
+        say(tool, &format_args!("warning: {text}"));
     }
 }
 

@@ -69,7 +69,7 @@ fn report(tool: &str, outcome: Result<()>, ranks: Ranks) -> u8 {
     let error = match outcome {
         Ok(()) if SIDE_FILE_FAILED.load(Ordering::Relaxed) => {
             target().into_iter().for_each(backdate);
-            say(tool, "the main output is whole, but a side file is not");
+            say(tool, &"the main output is whole, but a side file is not");
             return 1;
         }
         Ok(()) => {

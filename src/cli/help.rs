@@ -1,7 +1,5 @@
 //! A tool's page, for the terminal.
 
-use std::collections::BTreeMap;
-
 use clap::{Arg, Command};
 
 use super::{Entry, Task, keys};
@@ -45,10 +43,8 @@ pub(crate) fn list(tools: &[Entry]) -> String {
     format!("seamirror {version}: {purpose}\n{groups}\nTOOL --help gives a tool's keys and an example.\n")
 }
 
-pub(super) fn by_task(tools: &[Entry]) -> BTreeMap<Task, Vec<&Entry>> {
-    let mut groups = BTreeMap::<_, Vec<_>>::new();
-    tools.iter().for_each(|tool| groups.entry(tool.task).or_default().push(tool));
-    groups
+pub(super) fn by_task(tools: &[Entry]) -> [(Task, Vec<&Entry>); Task::ALL.len()] {
+    Task::ALL.map(|task| (task, tools.iter().filter(|tool| tool.task == task).collect()))
 }
 
 /// What the tool does, in a line.
@@ -74,12 +70,11 @@ pub(super) fn description(command: &Command) -> Vec<String> {
 
 /// The keys under their headings, which follow in the order of their first keys. Required keys come first.
 pub(super) fn sections(command: &Command) -> Vec<(&str, Vec<&Arg>)> {
-    let mut shown: Vec<&Arg> = command.get_arguments().filter(|key| !key.is_hide_set()).collect();
+    let shown = || command.get_arguments().filter(|key| !key.is_hide_set());
     let is_required = |key: &Arg| key.is_required_set() || key.get_help_heading() == Some(REQUIRED);
-    shown.sort_by_key(|key| !is_required(key));
-    let is_grouped = shown.iter().any(|key| key.get_help_heading().is_some_and(|it| it != keys::COMMON));
+    let is_grouped = shown().any(|key| key.get_help_heading().is_some_and(|it| it != keys::COMMON));
     let mut sections: Vec<(&str, Vec<&Arg>)> = Vec::new();
-    for key in shown {
+    for key in shown().filter(|key| is_required(key)).chain(shown().filter(|key| !is_required(key))) {
         let heading =
             if is_grouped && is_required(key) { REQUIRED } else { key.get_help_heading().unwrap_or("Keys") };
         match sections.iter_mut().find(|(known, _)| *known == heading) {

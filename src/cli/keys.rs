@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, Args, Command};
 
-use super::{Entry, values};
+use super::values;
 use crate::formats::sep::MOST_AXES;
 
 const MOST_THREADS: usize = 1024;
@@ -45,14 +45,10 @@ fn threads(text: &str) -> Result<usize, String> {
         .ok_or(format!("expected {MOST_THREADS} or fewer"))
 }
 
-impl Entry {
-    /// The one definition that parsing, help, manual pages and completions share.
-    pub(crate) fn command(&self) -> Command {
-        let own = (self.keys)(Command::new(self.name).no_binary_name(true).disable_help_flag(true));
-        let common = Common::augment_args(Command::new(""));
-        own.args(common.get_arguments().map(|key| key.clone().display_order(usize::MAX)))
-            .mut_args(with_y_or_n)
-    }
+/// A tool's own keys, and then those of every tool.
+pub(super) fn with_common(own: Command) -> Command {
+    let common = Common::augment_args(Command::new(""));
+    own.args(common.get_arguments().map(|key| key.clone().display_order(usize::MAX))).mut_args(with_y_or_n)
 }
 
 fn with_y_or_n(key: Arg) -> Arg {

@@ -116,8 +116,9 @@ pub(crate) fn from_toml(text: &str, name: &str) -> Result<Vec<Setting>> {
     let mut settings = Vec::new();
     flatten(&table, name, &mut settings)?;
     // Included files come first, so that this file's own keys win.
-    settings.sort_by_key(|setting| setting.key != "par");
-    Ok(settings)
+    let (mut ordered, own): (Vec<_>, _) = settings.into_iter().partition(|setting| setting.key == "par");
+    ordered.extend(own);
+    Ok(ordered)
 }
 
 /// Tables only group keys, so a key may have but one value in a file.

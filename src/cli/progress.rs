@@ -13,7 +13,7 @@ const QUIET: Duration = Duration::from_secs(30);
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Writes a line in the tool's name, clear of any bar, and in one piece, for a pipeline shares its log.
-pub(super) fn say(tool: &str, text: impl Display) {
+pub(super) fn say(tool: &str, text: &dyn Display) {
     // File names and values must neither break the line nor drive the terminal.
     let line = format!("{tool}: {text}").replace('\n', "\\n").replace(char::is_control, "?") + "\n";
     // With standard error gone there is no one left to tell.
@@ -56,7 +56,7 @@ impl Progress {
             && log.restart_after(QUIET.max(self.bar.elapsed() / 10))
         {
             let percent = 100.0 * self.bar.position() as f64 / self.bar.length().unwrap_or(1).max(1) as f64;
-            say(log.tool, format_args!("{}: {percent:.0}%, {} left", log.what, self.time_left()));
+            say(log.tool, &format_args!("{}: {percent:.0}%, {} left", log.what, self.time_left()));
         }
     }
 
@@ -65,8 +65,8 @@ impl Progress {
         self.bar.inc(steps);
         match &self.log {
             None => self.bar.set_message(result.to_string()),
-            Some(log) if Some(self.bar.position()) >= self.bar.length() => say(log.tool, result),
-            Some(log) => say(log.tool, format_args!("{result}, {} left", self.time_left())),
+            Some(log) if Some(self.bar.position()) >= self.bar.length() => say(log.tool, &result),
+            Some(log) => say(log.tool, &format_args!("{result}, {} left", self.time_left())),
         }
     }
 

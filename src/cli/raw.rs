@@ -1,35 +1,11 @@
-//! Inputs and outputs that are not cubes.
+//! An output that is no cube.
 
-use std::fs::File;
-use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use crate::formats::spared::Spared;
 use crate::formats::staged::{Staged, commit};
 use crate::{Error, Result};
-
-/// Buffered bytes from a file or a pipe.
-pub(crate) struct RawInput {
-    bytes: BufReader<File>,
-    name: String,
-}
-
-impl RawInput {
-    pub(super) fn new(file: File, name: String) -> Self {
-        Self { bytes: BufReader::with_capacity(1 << 16, file), name }
-    }
-
-    /// What errors call it.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-}
-
-impl Read for RawInput {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.bytes.read(buffer)
-    }
-}
 
 /// Buffered bytes on their way out. A file appears on [`RawOutput::finish`], and not at all without it.
 pub(crate) struct RawOutput {
@@ -66,7 +42,7 @@ impl RawOutput {
 
     pub fn finish(mut self) -> Result<()> {
         self.attempt(Write::flush)?;
-        self.bytes.attempt(|bytes| commit([bytes.get_ref()]))
+        self.bytes.attempt(|bytes| commit(&[bytes.get_ref()]))
     }
 
     fn attempt(&mut self, step: impl FnOnce(&mut BufWriter<Staged>) -> io::Result<()>) -> Result<()> {

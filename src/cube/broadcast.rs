@@ -65,16 +65,3 @@ pub(crate) fn require_same_shape(first: &Header, other: &Header) -> Result<()> {
     let cause = format!("is {} samples, and {} is {}", other.shape(), first.name, first.shape());
     Err(Error::input(&other.name, cause, "bring them to one grid, with cube-window or cube-resample like="))
 }
-
-/// Says so if two cubes have an axis of one length whose samples lie in different places.
-pub(crate) fn misfit(first: &Header, other: &Header) -> Option<String> {
-    let ours = first.in_si().ok()?;
-    let theirs = other.in_si().ok()?;
-    let differ = |(a, b): (&Axis, &Axis)| a.n > 1 && a.n == b.n && !a.coincides_with(b);
-    let index = ours.axes.iter().zip(&theirs.axes).position(differ)?;
-    let [ours, theirs] = [first, other].map(|header| {
-        let axis = header.axis(index);
-        format!("from {} to {} {}", axis.o as f32, axis.last() as f32, axis.unit).trim_end().to_string()
-    });
-    Some(format!("{}: axis {} runs {theirs}, and that of {} {ours}", other.name, index + 1, first.name))
-}

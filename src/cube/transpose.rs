@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::memory;
+use super::{memory, parallel};
 use crate::Result;
 
 /// A box within an array: a range of indices on each axis.
@@ -97,8 +95,8 @@ impl Transposition {
     pub(crate) fn by_tiles(
         &self,
         most: usize,
-        read: impl Fn(usize, &mut [f32]) -> Result<()>,
-        mut write: impl FnMut(usize, &[f32]) -> Result<()>,
+        read: &dyn Fn(usize, &mut [f32]) -> Result<()>,
+        write: &mut dyn FnMut(usize, &[f32]) -> Result<()>,
     ) -> Result<()> {
         let mut before = memory::zeros(most.min(self.count()), "memory=")?;
         let mut after = memory::zeros(before.len(), "memory=")?;
@@ -131,7 +129,7 @@ impl Transposition {
             trace * shape[0] / count * count
                 + within.map(|(source, index)| offset(source, index)).sum::<usize>()
         };
-        output.par_chunks_mut(TRACES * shape[0]).enumerate().for_each(|(group, traces)| {
+        parallel::for_each(output.chunks_mut(TRACES * shape[0]).enumerate(), |(group, traces)| {
             let starts: Vec<usize> =
                 (0..traces.len() / shape[0]).map(|trace| start(group * TRACES + trace)).collect();
             for first in (0..shape[0]).step_by(PIECE) {
@@ -198,11 +196,11 @@ mod tests {
                 run.copy_from_slice(&input[first..][..run.len()]);
                 Ok(())
             };
-            let write = |first: usize, run: &[f32]| {
+            let mut write = |first: usize, run: &[f32]| {
                 by_tile[first..][..run.len()].copy_from_slice(run);
                 Ok(())
             };
-            whole.by_tiles(most, read, write).unwrap();
+            whole.by_tiles(most, &read, &mut write).unwrap();
             prop_assert_eq!(&by_slab, &want);
             prop_assert_eq!(&by_tile, &want);
         }

@@ -4,9 +4,10 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 use std::ops::RangeInclusive;
 
 use super::property::fill_air;
+use crate::cube::statistics::peak;
 use crate::formats::digits::figure;
 use crate::survey::Horizon;
-use crate::{Cube, Error, Header, Result};
+use crate::{Axis, Cube, Error, Header, Result};
 
 /// No wave gets anywhere in rock of a lower Q, and two relaxations cannot stand for it.
 const LEAST_Q: f32 = 5.0;
@@ -95,7 +96,7 @@ impl Background<'_> {
             cube.samples.iter_mut().for_each(|angle| *angle = angle.to_degrees());
         }
         require(&cube, key, -360.01..=360.01, "give degrees, from -360 to 360")?;
-        let largest = crate::cube::statistics::peak(&cube.samples);
+        let largest = peak(&cube.samples);
         if unit.is_empty()
             && largest <= 1.001 * usual
             && cube.samples.iter().any(|angle| angle.fract() != 0.0)
@@ -153,7 +154,7 @@ impl Background<'_> {
 }
 
 /// How many rows lie at or above a depth.
-pub(crate) fn rows_down_to(z: &crate::Axis, depth: f64) -> usize {
+pub(crate) fn rows_down_to(z: &Axis, depth: f64) -> usize {
     (((z.position(depth) + 1e-4).floor() + 1.0) as usize).min(z.n)
 }
 

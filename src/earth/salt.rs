@@ -3,7 +3,8 @@
 use crate::{Axis, Cube, Error, Result};
 
 /// Salt is at least this fast, in m/s, or this share of the greatest velocity if that is less.
-const SALT_SPEED: (f32, f32) = (4000.0, 0.9);
+const SALT_SPEED: f32 = 4000.0;
+const SALT_SHARE: f32 = 0.9;
 /// Velocity that rises faster than this, in 1/s, is the smoothed edge of the salt and not sediment.
 const STEEPEST_SEDIMENT: f32 = 3.0;
 
@@ -11,7 +12,7 @@ const STEEPEST_SEDIMENT: f32 = 3.0;
 pub(crate) fn without_salt(velocity: &Cube, salt: Option<f64>) -> Result<Cube> {
     let depth = velocity.header.axis(0);
     let fastest = velocity.samples.iter().copied().fold(0.0, f32::max);
-    let salt = salt.map_or(SALT_SPEED.0.min(SALT_SPEED.1 * fastest), |speed| speed as f32);
+    let salt = salt.map_or(SALT_SPEED.min(SALT_SHARE * fastest), |speed| speed as f32);
     let mut sediment = velocity.clone();
     for column in sediment.samples.chunks_mut(depth.n) {
         for row in 1..depth.n {

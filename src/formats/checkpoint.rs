@@ -63,7 +63,7 @@ impl CheckpointWriter {
     pub fn finish(mut self) -> Result<()> {
         let stored = self.output.flush().and_then(|()| self.output.get_ref().file.sync_data());
         stored.map_err(|error| self.error(error))?;
-        commit([self.output.get_ref()])
+        commit(&[self.output.get_ref()])
     }
 
     fn record(&mut self, bytes: &[u8]) -> Result<()> {

@@ -73,7 +73,7 @@ pub(super) fn read_binary(
     number: Number,
     swapped: bool,
     samples: &mut [f32],
-    mut fill: impl FnMut(&mut [u8]) -> io::Result<()>,
+    fill: &mut dyn FnMut(&mut [u8]) -> io::Result<()>,
 ) -> io::Result<()> {
     match number {
         Number::F32 => {
@@ -109,7 +109,7 @@ pub(super) fn read_binary(
 fn convert<const SIZE: usize>(
     swapped: bool,
     samples: &mut [f32],
-    mut fill: impl FnMut(&mut [u8]) -> io::Result<()>,
+    fill: &mut dyn FnMut(&mut [u8]) -> io::Result<()>,
     mut value: impl FnMut([u8; SIZE]) -> f32,
 ) -> io::Result<()> {
     const BATCH: usize = 1 << 14;

@@ -30,7 +30,7 @@ pub(super) fn is_named(path: &Path) -> bool {
 }
 
 /// Reads up to the first number.
-pub(super) fn read(stream: &mut impl Read, name: &str) -> Result<Array> {
+pub(super) fn read(stream: &mut dyn Read, name: &str) -> Result<Array> {
     let damaged = |cause: &str| Error::input(name, cause, "save an array of numbers again, with numpy.save");
     let mut take = |count: usize| {
         let mut bytes = vec![0; count];

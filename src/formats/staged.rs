@@ -85,7 +85,7 @@ impl io::Write for Staged {
 }
 
 /// Puts drafts in place, in order. All that can fail for want of space is done before the first appears.
-pub(crate) fn commit<const N: usize>(outputs: [&Staged; N]) -> Result<()> {
+pub(crate) fn commit(outputs: &[&Staged]) -> Result<()> {
     let mut named = named_drafts();
     let mut ready = Vec::new();
     for output in outputs {
@@ -234,7 +234,7 @@ mod tests {
             let mut draft = Staged::create(&path).unwrap();
             draft.write_all(b"new").unwrap();
             if keep {
-                commit([&draft]).unwrap();
+                commit(&[&draft]).unwrap();
             }
             drop(draft);
             assert_eq!(fs::read_to_string(&path).unwrap(), expected);

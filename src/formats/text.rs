@@ -1,7 +1,6 @@
 //! Text as editors and spreadsheets save it: in any common encoding, with any line ends.
 
 use std::borrow::Cow;
-use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -18,19 +17,19 @@ const OPENING: usize = 4096;
 
 /// The text of a file, with `\n` line ends.
 pub(crate) fn read(path: &Path) -> Result<String> {
-    let file = File::open(path).map_err(|error| Error::io(path.display(), error))?;
-    read_from(file, path.display())
+    let name = path.display().to_string();
+    read_from(&mut File::open(path).map_err(|error| Error::io(&name, error))?, &name)
 }
 
 /// The text of a stream, with `\n` line ends. Errors call it `name`.
-pub(crate) fn read_from(mut source: impl Read, name: impl Display) -> Result<String> {
+pub(crate) fn read_from(source: &mut dyn Read, name: &str) -> Result<String> {
     let limit = LARGEST.min(memory::limit().0 / 4);
     let mut bytes = Vec::new();
     let mut append = |count, bytes: &mut Vec<u8>| {
-        source.by_ref().take(count).read_to_end(bytes).map_err(|error| Error::io(&name, error))
+        source.take(count).read_to_end(bytes).map_err(|error| Error::io(name, error))
     };
     append(OPENING as u64, &mut bytes)?;
-    refuse_binary(&bytes, &name)?;
+    refuse_binary(&bytes, name)?;
     append(limit, &mut bytes)?;
     if bytes.len() as u64 > limit {
         return Err(Error::input(name, format!("it is over {} of text", Bytes(limit)), "split it"));
@@ -38,7 +37,7 @@ pub(crate) fn read_from(mut source: impl Read, name: impl Display) -> Result<Str
     Ok(decode(&bytes))
 }
 
-fn refuse_binary(opening: &[u8], name: impl Display) -> Result<()> {
+fn refuse_binary(opening: &[u8], name: &str) -> Result<()> {
     if opening.starts_with(b"PK\x03\x04") || opening.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err(Error::input(name, "it is a workbook or an archive, not text", "save it as CSV"));
     }
@@ -174,6 +173,11 @@ pub(crate) const TOML_SYNTAX: &str =
 /// What an error calls the place of a byte in the text of the file `name`.
 pub(crate) fn place(name: &str, text: &str, offset: usize) -> String {
     format!("{name}, line {}", 1 + text.bytes().take(offset).filter(|byte| *byte == b'\n').count())
+}
+
+/// Enough of a cell to know it by, on one line.
+pub(crate) fn excerpt(cell: &str) -> String {
+    cell.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
 
 #[cfg(test)]

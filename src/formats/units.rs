@@ -1,7 +1,7 @@
 //! Conversion to SI from the units that headers and tables name.
 
 use super::digits::rounded;
-use crate::{Cube, Error, Header, Result};
+use crate::{Axis, Cube, Error, Header, Result};
 
 pub(super) const FOOT: f64 = 0.3048;
 
@@ -70,6 +70,19 @@ impl Header {
         }
         Ok(header)
     }
+
+    /// Says so if another cube has an axis of the same length whose samples lie elsewhere, whatever their units.
+    pub(crate) fn grid_doubt(&self, other: &Self) -> Option<String> {
+        let ours = self.in_si().ok()?;
+        let theirs = other.in_si().ok()?;
+        let differ = |(a, b): (&Axis, &Axis)| a.n > 1 && a.n == b.n && !a.coincides_with(b);
+        let index = ours.axes.iter().zip(&theirs.axes).position(differ)?;
+        let [ours, theirs] = [self, other].map(|header| {
+            let axis = header.axis(index);
+            format!("from {} to {} {}", axis.o as f32, axis.last() as f32, axis.unit).trim_end().to_string()
+        });
+        Some(format!("{}: axis {} runs {theirs}, and that of {} {ours}", other.name, index + 1, self.name))
+    }
 }
 
 /// Rounds to 15 digits, so that 0.007 km is 7 m and not 7.000000000000001.
@@ -94,7 +107,6 @@ impl Cube {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Axis;
 
     #[test]
     fn axes_and_samples_become_si() {

@@ -179,11 +179,8 @@ impl Canvas {
                 add(&mut builder, near(x - within.x), near(y - within.y));
             }
         }
-        let (Some(path), Some(mut layer)) =
-            (builder.finish(), Pixmap::new(within.width as u32, within.height as u32))
-        else {
-            return;
-        };
+        let Some(path) = builder.finish() else { return };
+        let Some(mut layer) = Pixmap::new(within.width as u32, within.height as u32) else { return };
         let dash = StrokeDash::new(vec![4.0 * pen.width, 3.0 * pen.width], 0.0).filter(|_| pen.dashed);
         let stroke = Stroke { width: pen.width, line_join: LineJoin::Round, dash, ..Stroke::default() };
         layer.stroke_path(&path, &paint(pen.color), &stroke, Transform::identity(), None);

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use png::{ColorType, Compression, Encoder, EncodingError, Filter};
 
 use super::canvas::{Canvas, Rgb};
+use crate::cube::parallel;
 
 /// The most by which a channel of a common colour may change, out of 255.
 const UNSEEN: u8 = 4;
@@ -14,7 +15,7 @@ const RARE: usize = 64;
 
 pub(super) fn png(canvas: &Canvas) -> Result<Vec<u8>, EncodingError> {
     let pixels: Vec<Rgb> = canvas.pixmap.pixels().iter().map(|p| [p.red(), p.green(), p.blue()]).collect();
-    let colors = census(&pixels);
+    let colors = histogram(&pixels);
     let palette = (0..=UNSEEN).find_map(|tolerance| palette(&colors, tolerance));
     let data = match &palette {
         Some(palette) => {
@@ -39,8 +40,9 @@ pub(super) fn png(canvas: &Canvas) -> Result<Vec<u8>, EncodingError> {
         Ok(bytes)
     };
     // Prediction pays on seismic images, and costs on flat colours.
-    let (plain, predicted) = rayon::join(|| compress(Filter::NoFilter), || compress(Filter::Adaptive));
-    Ok(std::cmp::min_by_key(plain?, predicted?, Vec::len))
+    let files = parallel::map([Filter::NoFilter, Filter::Adaptive].into_iter(), compress);
+    let files = files.into_iter().collect::<Result<Vec<_>, _>>()?;
+    Ok(files.into_iter().min_by_key(Vec::len).unwrap_or_default())
 }
 
 fn runs(pixels: &[Rgb]) -> impl Iterator<Item = (Rgb, usize)> {
@@ -48,11 +50,11 @@ fn runs(pixels: &[Rgb]) -> impl Iterator<Item = (Rgb, usize)> {
 }
 
 /// Each colour with its count, commonest first.
-fn census(pixels: &[Rgb]) -> Vec<(Rgb, usize)> {
+fn histogram(pixels: &[Rgb]) -> Vec<(Rgb, usize)> {
     let mut counts = HashMap::new();
     runs(pixels).for_each(|(color, count)| *counts.entry(color).or_insert(0) += count);
     let mut colors: Vec<_> = counts.into_iter().collect();
-    colors.sort_by_key(|&(color, count)| (Reverse(count), color));
+    colors.sort_unstable_by_key(|&(color, count)| (Reverse(count), color));
     colors
 }
 

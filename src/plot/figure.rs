@@ -68,7 +68,8 @@ impl Figure {
             if self.lettered {
                 panel.title = format!("({letter}) {}", panel.title);
             }
-            let (Content::Chart(chart), style) = (&mut panel.content, &panel.style) else { continue };
+            let Content::Chart(chart) = &mut panel.content else { continue };
+            let style = &panel.style;
             let range =
                 if let Some(Limits::Between(low, high)) = style.limits { Some((low, high)) } else { None };
             chart.fit(style.logarithmic, range);
@@ -104,8 +105,9 @@ impl Figure {
     }
 
     fn draw_panel(&self, canvas: &mut Canvas, grid: &Grid, layout: &Layout, place: usize) {
-        let (panel, (area, numbered), lettering) =
-            (&self.panels[place], layout.places[place], grid.lettering);
+        let panel = &self.panels[place];
+        let (area, numbered) = layout.places[place];
+        let lettering = grid.lettering;
         let group = grid.groups.iter().find(|group| group.places.contains(&place));
         match (&panel.content, group) {
             (Content::Section(section, _), Some(group)) => {

@@ -91,7 +91,8 @@ impl Grid<'_> {
 
     /// The room for the numbers to the left of a panel, unless those of its neighbour serve.
     fn left_room(&self, place: usize, width: f32) -> Option<f32> {
-        let ([rulers, _], panel) = (self.rulers(place), self.panels.get(place)?);
+        let panel = self.panels.get(place)?;
+        let [rulers, _] = self.rulers(place);
         let follows = !place.is_multiple_of(self.columns)
             && self.rulers(place - 1)[0] == rulers
             && self.shape(place - 1) == self.shape(place);

@@ -7,7 +7,7 @@ use super::ruler::{Ruler, Spacing, extremes, opened};
 /// More steps than this cannot be seen, and make a larger file. An odd number has one for zero.
 const STEPS: usize = 129;
 /// A percentile is taken from no more than this many samples of a plane.
-const POLL: usize = 200_000;
+const MOST_SAMPLES: usize = 200_000;
 /// In ems: the space before a bar, and its width.
 const GAP: f32 = 0.8;
 const BAR: f32 = 0.8;
@@ -71,7 +71,7 @@ impl Spread {
             let live: Vec<f32> =
                 plane.iter().copied().filter(|value| value.is_finite() && *value != 0.0).collect();
             mostly_zero &= live.len() <= plane.len() / 4;
-            let batches = live.chunks(plane.len().div_ceil(POLL).max(1));
+            let batches = live.chunks(plane.len().div_ceil(MOST_SAMPLES).max(1));
             sorted.extend(batches.map(|batch| batch[random.usize(..batch.len())]));
         }
         sorted.sort_unstable_by(f32::total_cmp);

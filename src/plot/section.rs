@@ -146,7 +146,8 @@ impl Section {
         let (Some(across), Some(down)) = (cut_of(&face.plane.across), cut_of(&face.plane.down)) else {
             return;
         };
-        let ((x, y), area) = (frame.pixel(across, down), frame.area);
+        let (x, y) = frame.pixel(across, down);
+        let area = frame.area;
         let pen = Pen { color: CROSS_HAIR, width: 0.07 * lettering.em, dashed: true };
         canvas.line(&[(x, area.y), (x, area.bottom())], pen, area);
         canvas.line(&[(area.x, y), (area.right(), y)], pen, area);

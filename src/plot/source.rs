@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileTypeExt;
 
-use crate::formats::sep::{CubeFile, CubeReader};
+use crate::formats::sep::{CubeFile, CubeReader, opens_a_cube};
 use crate::formats::table::Table;
-use crate::formats::{numpy, text};
+use crate::formats::text;
 use crate::{Error, Result};
 
 /// So many bytes tell a header from a table.
@@ -19,10 +19,10 @@ pub(crate) enum Source {
 
 impl Source {
     pub fn new(file: File, name: &str, read_cube: impl FnOnce(File) -> Result<CubeReader>) -> Result<Self> {
-        let (file, opening) = look_into(file).map_err(|error| Error::io(name, error))?;
-        let is_table = |text: String| !text.trim().is_empty() && !text.to_lowercase().contains("n1=");
-        if !opening.starts_with(numpy::MAGIC) && text::read_from(&opening[..], name).is_ok_and(is_table) {
-            return Table::parse(text::read_from(file, name)?, name).map(Self::Log);
+        let (mut file, opening) = look_into(file).map_err(|error| Error::io(name, error))?;
+        let is_text = text::read_from(&mut &opening[..], name).is_ok_and(|text| !text.trim().is_empty());
+        if is_text && !opens_a_cube(&opening) {
+            return Table::parse(text::read_from(&mut file, name)?, name).map(Self::Log);
         }
         read_cube(file)?.into_random_access().map(Self::Cube)
     }

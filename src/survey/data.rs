@@ -4,7 +4,7 @@
 //! receivers. In the cube, the legs follow each other and the survey gives each trace its place.
 
 use super::{Gather, Survey};
-use crate::cube::memory;
+use crate::cube::{first_non_finite, memory};
 use crate::formats::sep::{CubeFile, CubeReader, CubeWriter};
 use crate::{Axis, Error, Header, Result};
 
@@ -106,10 +106,7 @@ impl GatherFile {
     fn require_finite(&self, first_trace: usize, traces: &[f32]) -> Result<()> {
         let header = self.header();
         let time = self.time();
-        if header.require_finite(first_trace * time.n, traces).is_ok() {
-            return Ok(());
-        }
-        let index = traces.iter().take_while(|sample| sample.is_finite()).count();
+        let Some(index) = first_non_finite(traces) else { return Ok(()) };
         let trace = first_trace + index / time.n + 1;
         let seconds = time.at(index % time.n) as f32;
         let cause = format!("trace {trace} is {} at {seconds} s", traces[index]);

@@ -16,7 +16,7 @@ impl Columns {
             let usual = frame.shot_depth.filter(|_| role == Role::Source && stated.is_none());
             return match usual {
                 Some(depth) => Ok(Some(vec![frame.datum + depth; table.len()])),
-                None => self.levels(table, frame, |column| lengths(table, column, frame)),
+                None => self.levels(table, frame, &|column| lengths(table, column, frame)),
             };
         };
         let is_on_floor = self.on_floor(table, role, frame, water)?;
@@ -29,7 +29,7 @@ impl Columns {
                 })
                 .collect()
         };
-        let levels = self.levels(table, frame, or_zero)?;
+        let levels = self.levels(table, frame, &or_zero)?;
         if !is_on_floor.contains(&true) {
             return Ok(levels);
         }
@@ -76,10 +76,10 @@ impl Columns {
         &self,
         table: &Table,
         frame: &MapFrame,
-        read: impl Fn(usize) -> Result<Vec<f64>>,
+        read: &dyn Fn(usize) -> Result<Vec<f64>>,
     ) -> Result<Option<Vec<f64>>> {
-        let depths = self.depth.map(&read).transpose()?;
-        let Some(elevations) = self.elevation.map(&read).transpose()? else { return Ok(depths) };
+        let depths = self.depth.map(read).transpose()?;
+        let Some(elevations) = self.elevation.map(read).transpose()? else { return Ok(depths) };
         let from_datum: Vec<f64> = elevations.iter().map(|elevation| frame.datum - elevation).collect();
         let Some(depths) = depths else { return Ok(Some(from_datum)) };
         // Beside a depth, an elevation may be the point's own or that of the ground over it.

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::point::Grain;
+use super::point::Resolution;
 use super::rows::{Positions, TraceRows};
 use super::{GatherAt, Point};
 
@@ -45,7 +45,7 @@ pub(super) struct Grouper<'a> {
     fired: &'a Positions,
     others: &'a Positions,
     is_dead: &'a [bool],
-    pub grain: Grain,
+    pub resolution: Resolution,
     /// 0 where no positions are joined.
     step: f64,
 }
@@ -54,10 +54,10 @@ impl<'a> Grouper<'a> {
     pub fn new(rows: &'a TraceRows, grouping: Grouping) -> Self {
         let [fired, others] = rows.fired_and_others(grouping.end());
         let live = (0..rows.len()).filter(|row| !rows.is_dead[*row]);
-        let grain = Grain::of(live.flat_map(|row| [fired.at(row), others.at(row)]));
-        let may_wander = grouping.end() == GatherAt::Receiver && grain == Grain::MILLIMETRE;
+        let resolution = Resolution::of(live.flat_map(|row| [fired.at(row), others.at(row)]));
+        let may_wander = grouping.end() == GatherAt::Receiver && resolution == Resolution::MILLIMETRE;
         let step = if may_wander { grouping.wander } else { 0.0 };
-        Self { fired, others, is_dead: &rows.is_dead, grain, step }
+        Self { fired, others, is_dead: &rows.is_dead, resolution, step }
     }
 
     /// In the order of their first rows, dead or alive, so that marking a trace as dead renumbers no gather.
@@ -82,8 +82,8 @@ impl<'a> Grouper<'a> {
 
     /// The rows whose fired ends lie in cells that touch, of one step a side.
     fn clusters(&self) -> Vec<Vec<u32>> {
-        let side = self.grain.count(self.step).max(1);
-        let cell_of = |point: &Point| self.grain.key(*point).map(|key| key.div_euclid(side));
+        let side = self.resolution.count(self.step).max(1);
+        let cell_of = |point: &Point| self.resolution.key(*point).map(|key| key.div_euclid(side));
         let mut cluster_of: HashMap<[i64; 3], Option<usize>> = HashMap::new();
         for point in &self.fired.points {
             cluster_of.insert(cell_of(point), None);
@@ -126,7 +126,7 @@ impl<'a> Grouper<'a> {
     }
 
     fn by_position(&self, mut rows: Vec<u32>) -> Vec<Group> {
-        let key = |row: &u32| self.grain.key(self.fired.at(*row as usize));
+        let key = |row: &u32| self.resolution.key(self.fired.at(*row as usize));
         let group = |rows: Vec<u32>| {
             let first = self.live(&rows).next().unwrap_or(rows[0] as usize);
             Group { fired: self.fired.at(first), rows, wander: 0.0 }
@@ -155,13 +155,13 @@ impl<'a> Grouper<'a> {
         };
         let middle = Point::new(mean(|it| it.x), mean(|it| it.y), mean(|it| it.z));
         let wander = points.clone().map(|point| point.distance(middle)).fold(0.0, f64::max);
-        let on_map = |point: Point| self.grain.key(Point { z: 0.0, ..point });
+        let on_map = |point: Point| self.resolution.key(Point { z: 0.0, ..point });
         let only_heaves = points.clone().all(|point| on_map(point) == on_map(first));
         let is_still = !may_be_towed || only_heaves && wander < 0.02 * middle.z;
         if !is_still || 2.0 * wander > LONGEST_DRIFT * self.step {
             return None;
         }
-        let mut places: Vec<[i64; 3]> = points.map(|point| self.grain.key(point)).collect();
+        let mut places: Vec<[i64; 3]> = points.map(|point| self.resolution.key(point)).collect();
         places.sort_unstable();
         places.dedup();
         // Two places apart on the map are a node that was laid twice, with another clock and another coupling.
@@ -171,7 +171,7 @@ impl<'a> Grouper<'a> {
 
     /// How often a shot is recorded at a further position.
     fn shots_recorded_again(&self, rows: &[u32]) -> usize {
-        let keys = |row| [self.others, self.fired].map(|end| self.grain.key(end.at(row)));
+        let keys = |row| [self.others, self.fired].map(|end| self.resolution.key(end.at(row)));
         let mut pairs: Vec<_> = self.live(rows).map(keys).collect();
         pairs.sort_unstable();
         pairs.dedup();

@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::columns::{self, Role, lengths};
 use super::rows::dead_marks;
 use super::{MapFrame, Point};
 use crate::Result;
+use crate::cube::parallel;
 use crate::formats::segy::{Name, TraceTable};
 use crate::formats::spool::Spool;
 use crate::formats::table::Table;
@@ -35,7 +34,7 @@ impl Listing {
         let mut blocks = Spool::new(None)?;
         let mut names = Vec::new();
         let mut count = 0;
-        Table::each_piece(path, |table| {
+        Table::each_piece(path, &mut |table| {
             let block;
             (names, block) = numbers_of(table, frame)?;
             block.chunks(FIXED + names.len()).for_each(|numbers| preview(Row { names: &names, numbers }));
@@ -78,20 +77,27 @@ fn numbers_of(table: &Table, frame: &MapFrame) -> Result<(Vec<Name>, Vec<f64>)> 
     for name in TraceTable::CARRIED.into_iter().chain([Name::Offset, Name::Shotpoint]) {
         found.extend(table.find(&[name.to_string()])?.map(|column| (name, column)));
     }
-    let read = |&(name, column): &(Name, usize)| {
-        if name.is_length() { lengths(table, column, frame) } else { table.numbers(column) }
+    let read = |part: usize| match part.checked_sub(1).map(|index| found[index]) {
+        None => fixed_numbers(table, frame),
+        Some((name, column)) if name.is_length() => lengths(table, column, frame),
+        Some((_, column)) => table.numbers(column),
     };
-    let (([sources, receivers], dead), carried) = rayon::join(
-        || ([Role::Source, Role::Receiver].map(|end| columns::ends(table, end, frame)), dead_marks(table)),
-        || found.par_iter().map(read).collect::<Vec<_>>(),
-    );
-    let ends = sources?.0.into_iter().zip(receivers?.0);
-    let dead = dead?;
-    let carried = carried.into_iter().collect::<Result<Vec<_>>>()?;
+    let parts = parallel::map(0..1 + found.len(), read).into_iter().collect::<Result<Vec<_>>>()?;
     let mut numbers = Vec::new();
-    for (row, (source, receiver)) in ends.enumerate() {
-        numbers.extend([source.x, source.y, source.z, receiver.x, receiver.y, receiver.z, dead[row].into()]);
-        numbers.extend(carried.iter().map(|column| column[row]));
+    for (row, fixed) in parts[0].chunks(FIXED).enumerate() {
+        numbers.extend(fixed);
+        numbers.extend(parts[1..].iter().map(|column| column[row]));
     }
     Ok((found.into_iter().map(|(name, _)| name).collect(), numbers))
+}
+
+/// The first [`FIXED`] numbers of one row after another.
+fn fixed_numbers(table: &Table, frame: &MapFrame) -> Result<Vec<f64>> {
+    let (sources, _) = columns::ends(table, Role::Source, frame)?;
+    let (receivers, _) = columns::ends(table, Role::Receiver, frame)?;
+    let mut numbers = Vec::with_capacity(FIXED * table.len());
+    for ((source, receiver), is_dead) in sources.into_iter().zip(receivers).zip(dead_marks(table)?) {
+        numbers.extend([source.x, source.y, source.z, receiver.x, receiver.y, receiver.z, is_dead.into()]);
+    }
+    Ok(numbers)
 }

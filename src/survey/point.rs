@@ -57,11 +57,11 @@ impl Point {
 
 /// How close two points are to count as one: a millimetre, or less among points that span under 100 m.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Grain {
+pub(super) struct Resolution {
     per_metre: f64,
 }
 
-impl Grain {
+impl Resolution {
     pub const MILLIMETRE: Self = Self { per_metre: 1e3 };
 
     /// A power of ten, and no more than a hundred-thousandth of the points' extent.
@@ -78,15 +78,30 @@ impl Grain {
         Self { per_metre: 10f64.powf((5.0 - extent.log10()).ceil().clamp(3.0, 9.0)) }
     }
 
-    /// The grains in a length.
+    /// A length in steps of the resolution.
     pub fn count(self, metres: f64) -> i64 {
         (metres * self.per_metre).round() as i64
     }
 
-    /// The same for points that agree to a grain, and ordered by y, then x.
+    /// The same for points that agree within it, and ordered by y, then x.
     pub fn key(self, point: Point) -> [i64; 3] {
         [point.y, point.x, point.z].map(|metres| self.count(metres))
     }
+
+    /// The points in the order of their keys. Those that agree keep their own order.
+    pub fn ranked(self, points: impl Iterator<Item = Point>) -> Vec<Ranked> {
+        let mut ranked: Vec<_> =
+            points.zip(0..).map(|(point, index)| Ranked { key: self.key(point), index }).collect();
+        ranked.sort_unstable();
+        ranked
+    }
+}
+
+/// A point's key, and its place in its list.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ranked {
+    pub key: [i64; 3],
+    pub index: usize,
 }
 
 /// Without a y of 0.

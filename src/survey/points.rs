@@ -19,6 +19,8 @@ const LOWEST_TIDE: f64 = 3.0;
 /// If the file cannot be read, lacks a coordinate, or has a cell that is no number or could mean two.
 /// The message gives the line.
 ///
+/// # Examples
+///
 /// ```
 /// use seamirror::{Point, read_points};
 ///
@@ -49,7 +51,7 @@ impl PointFile {
     pub fn parse(text: String, name: String) -> Result<Self> {
         Ok(match Navigation::parse(&text, &name)? {
             Some(navigation) => Self::Navigation { name, navigation },
-            None => Self::Table(Table::parse(text, name)?.into()),
+            None => Self::Table(Table::parse(text, &name)?.into()),
         })
     }
 

@@ -26,7 +26,7 @@ pub(crate) fn move_receivers(
     mut write: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     let mut done = 0;
-    Table::each_piece(path, |table| {
+    Table::each_piece(path, &mut |table| {
         let shift = table.find(&["shift"])?;
         let shifts =
             shift.map_or(Ok(vec![0.0; table.len()]), |column| table.in_si(column, Quantity::Time))?;

@@ -1,6 +1,6 @@
 //! The rows of a table of traces, in about nine bytes each: a survey has far fewer positions than traces.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::columns::{self, Role};
@@ -58,14 +58,14 @@ pub(crate) struct TraceRows {
     /// Of the sources, and of the receivers.
     pub(super) origins: [Origin; 2],
     pub(super) is_dead: Vec<bool>,
-    /// The first few kinds of live trace.
-    pub(super) kinds: BTreeSet<String>,
+    /// The first few kinds of live trace, in order.
+    pub(super) kinds: Vec<String>,
 }
 
 impl TraceRows {
     pub fn read(path: &Path, frame: &MapFrame) -> Result<Self> {
         let mut rows = Self::new();
-        Table::each_piece(path, |piece| rows.append(piece, frame))?;
+        Table::each_piece(path, &mut |piece| rows.append(piece, frame))?;
         Ok(rows)
     }
 
@@ -81,7 +81,7 @@ impl TraceRows {
             receivers: Positions::default(),
             origins: ["sources", "receivers"].map(Origin::unfiled),
             is_dead: Vec::new(),
-            kinds: BTreeSet::new(),
+            kinds: Vec::new(),
         }
     }
 
@@ -101,8 +101,11 @@ impl TraceRows {
         if let Ok(Some(column)) = piece.find(KIND) {
             for (kind, _) in piece.texts(column).zip(&is_dead).filter(|(_, is_dead)| !**is_dead) {
                 // SEG-Y's 0 is a kind that nobody set.
-                if self.kinds.len() < 8 && !self.kinds.contains(kind) && !["", "0"].contains(&kind) {
-                    self.kinds.insert(kind.into());
+                if self.kinds.len() < 8
+                    && !["", "0"].contains(&kind)
+                    && let Err(place) = self.kinds.binary_search_by(|known| known.as_str().cmp(kind))
+                {
+                    self.kinds.insert(place, kind.into());
                 }
             }
         }

@@ -9,10 +9,11 @@ const REMEDY: &str = "say which with table-unit=km or table-unit=m, or in its he
 impl Survey {
     /// Refuses a survey that fills the model only if it is in km, and doubts one end of it that does.
     pub(super) fn check_scale(&self, model: &Header) -> Result<Option<String>> {
-        let points = |side| self.ends().filter(move |end| end.side == side).map(|end| end.point);
-        let fits_in_km = |side: usize| fits_if_scaled(points(side), &self.origins[side], model, 1e3);
-        let is_spread = |side| points(side).zip(points(side).skip(1)).any(|(a, b)| a.x != b.x || a.y != b.y);
-        let has_fractions = |side| points(side).any(|point| point.x.fract() != 0.0 && point.z.fract() != 0.0);
+        let fits_in_km = |side: usize| self.fits_if_scaled(side, model, 1e3);
+        let is_spread =
+            |side| self.points(side).zip(self.points(side).skip(1)).any(|(a, b)| a.x != b.x || a.y != b.y);
+        let has_fractions =
+            |side| self.points(side).any(|point| point.x.fract() != 0.0 && point.z.fract() != 0.0);
         let Some(side) = (0..2).find(|&side| fits_in_km(side) && (is_spread(side) || has_fractions(side)))
         else {
             return Ok(None);
@@ -25,8 +26,7 @@ impl Survey {
     pub(crate) fn unit_doubt(&self, model: &Header) -> Option<String> {
         let in_metres = model.in_si().ok()?;
         let size = in_metres.axis(1).d / model.axis(1).d;
-        let points = |side| self.ends().filter(move |end| end.side == side).map(|end| end.point);
-        let fits = |side: &usize| fits_if_scaled(points(*side), &self.origins[*side], &in_metres, size);
+        let fits = |side: &usize| self.fits_if_scaled(*side, &in_metres, size);
         // A thousandfold error is plain from the points alone.
         let side = (0..2).filter(|_| size != 1.0 && (0.002..500.0).contains(&size)).find(fits)?;
         let unit = &model.axis(1).unit;
@@ -36,17 +36,16 @@ impl Survey {
             self.origins[side].name, model.name,
         ))
     }
-}
 
-/// Whether points without a unit would lie in the model if that unit were so many metres.
-fn fits_if_scaled(
-    mut points: impl Iterator<Item = Point>,
-    origin: &Origin,
-    model: &Header,
-    size: f64,
-) -> bool {
-    !origin.states_unit
-        && points.all(|at| is_inside(Point::new(size * at.x, size * at.y, size * at.z), model))
+    /// Whether one end's points have no unit, and would lie in the model if that unit were so many metres.
+    fn fits_if_scaled(&self, side: usize, model: &Header, size: f64) -> bool {
+        !self.origins[side].states_unit
+            && self.points(side).all(|at| is_inside(Point::new(size * at.x, size * at.y, size * at.z), model))
+    }
+
+    fn points(&self, side: usize) -> impl Iterator<Item = Point> {
+        self.ends().filter(move |end| end.side == side).map(|end| end.point)
+    }
 }
 
 fn in_kilometres(origin: &Origin, model: &Header) -> Error {

@@ -38,7 +38,7 @@ impl Selection {
         mut write: impl FnMut(&str) -> Result<()>,
     ) -> Result<Vec<bool>> {
         let mut is_kept = Vec::new();
-        Table::each_piece(path, |table| {
+        Table::each_piece(path, &mut |table| {
             if is_kept.is_empty() {
                 write(table.preamble())?;
             }

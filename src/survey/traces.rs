@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::grouping::{Group, Grouper};
-use super::point::Grain;
+use super::point::Resolution;
 use super::rows::Positions;
 use super::{Gather, GatherAt, Grouping, Metres, Places, Point, Survey, TraceRows};
 use crate::cube::memory;
@@ -33,7 +33,7 @@ impl Survey {
         let to_rank = 96 * largest.rows.len();
         let doubts = [mixed_components(&rows, largest, others), wandering(&rows, &groups)];
         let advice = grouping.at.is_none().then(|| towed(&rows, groups.len())).flatten();
-        let is_shared = put_in_common_order(&mut groups, others, grouper.grain);
+        let is_shared = put_in_common_order(&mut groups, others, grouper.resolution);
         let mut origins = rows.origins.clone();
         if gather_at == GatherAt::Receiver {
             origins.reverse();
@@ -83,28 +83,23 @@ fn gathers(groups: Vec<Group>, others: &Positions, is_shared: bool, name: &str) 
 }
 
 /// If all gathers have the same receivers, puts their rows in the order of the first gather's and says so.
-fn put_in_common_order(groups: &mut [Group], ends: &Positions, grain: Grain) -> bool {
+fn put_in_common_order(groups: &mut [Group], ends: &Positions, resolution: Resolution) -> bool {
     let Some((first, rest)) = groups.split_first_mut() else { return true };
     if rest.iter().any(|group| group.rows.len() != first.rows.len()) {
         return false;
     }
-    let ranked = |rows: &[u32]| {
-        let mut ranked: Vec<([i64; 3], usize)> =
-            rows.iter().map(|row| grain.key(ends.at(*row as usize))).zip(0..).collect();
-        ranked.sort_unstable();
-        ranked
-    };
+    let ranked = |rows: &[u32]| resolution.ranked(rows.iter().map(|row| ends.at(*row as usize)));
     let wanted = ranked(&first.rows);
     let point = |row: &u32| ends.of_row[*row as usize];
     let is_in_order = |group: &Group| group.rows.iter().map(point).eq(first.rows.iter().map(point));
-    let has_the_same = |group: &Group| ranked(&group.rows).iter().zip(&wanted).all(|(a, b)| a.0 == b.0);
+    let has_the_same = |group: &Group| ranked(&group.rows).iter().zip(&wanted).all(|(a, b)| a.key == b.key);
     if !rest.iter().all(|group| is_in_order(group) || has_the_same(group)) {
         return false;
     }
     for group in rest.iter_mut().filter(|group| !is_in_order(group)) {
         let rows = group.rows.clone();
-        for ((_, place), (_, wanted_place)) in ranked(&rows).into_iter().zip(&wanted) {
-            group.rows[*wanted_place] = rows[place];
+        for (found, wanted) in ranked(&rows).into_iter().zip(&wanted) {
+            group.rows[wanted.index] = rows[found.index];
         }
     }
     true
@@ -114,11 +109,10 @@ fn put_in_common_order(groups: &mut [Group], ends: &Positions, grain: Grain) -> 
 fn mixed_components(rows: &TraceRows, largest: &Group, others: &Positions) -> Option<String> {
     let name = rows.name();
     if rows.kinds.len() > 1 {
-        let kinds: Vec<&str> = rows.kinds.iter().map(String::as_str).collect();
         return Some(format!(
             "{name}: its live traces are of the kinds {}, and all are taken for one component; \
              keep one with trace-select kind=, where 11 is a hydrophone",
-            kinds.join(", "),
+            rows.kinds.join(", "),
         ));
     }
     let mut points: Vec<u32> = largest.rows.iter().map(|row| others.of_row[*row as usize]).collect();

@@ -3,7 +3,6 @@ use std::path::{Path, PathBuf};
 
 use super::keys::axes;
 use crate::cli::{Console, Task, Tool};
-use crate::cube::broadcast;
 use crate::formats::sep::{CubeReader, CubeWriter, MOST_AXES};
 use crate::{Axis, Error, Header, Result};
 
@@ -142,8 +141,8 @@ fn require_fit(first: &Header, other: &Header, along: usize) -> Result<()> {
             format!("only axis {} may differ; check axis=", along + 1),
         ));
     }
-    if let Some(misfit) = broadcast::misfit(&ours, &theirs) {
-        return Err(Error::Input(format!("{misfit}; use cube-resample like=, or relabel it with cube-math")));
+    if let Some(doubt) = ours.grid_doubt(&theirs) {
+        return Err(Error::Input(format!("{doubt}; use cube-resample like=, or relabel it with cube-math")));
     }
     if first.unit != other.unit && !first.unit.is_empty() && !other.unit.is_empty() {
         let cause = format!("is in {}, and {} in {}", other.unit, first.name, first.unit);

@@ -89,7 +89,7 @@ impl CubeInfo {
         let mut reference = self.against.as_ref().map(|path| console.open(path)).transpose()?;
         if let Some(reference) = &reference {
             broadcast::require_same_shape(&header, reference.header())?;
-            broadcast::misfit(&header, reference.header()).into_iter().for_each(|doubt| console.warn(doubt));
+            header.grid_doubt(reference.header()).into_iter().for_each(|doubt| console.warn(doubt));
         }
         let mut ours = Vec::new();
         let mut theirs = Vec::new();

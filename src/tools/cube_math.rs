@@ -119,7 +119,7 @@ impl CubeMath {
         for (file, number) in self.files.iter().zip(0u64..) {
             let cube = first.take().map_or_else(|| console.open(file), Ok)?;
             broadcast::require_same_shape(&template, cube.header())?;
-            broadcast::misfit(&template, cube.header()).into_iter().for_each(|doubt| console.warn(doubt));
+            template.grid_doubt(cube.header()).into_iter().for_each(|doubt| console.warn(doubt));
             let seed = self.seed as u64 ^ number.reverse_bits();
             let mut formula = Formula::new(&expression, &grid, seed, vec![(0, cube)])?;
             for block in blocks(grid.count()?) {
@@ -153,7 +153,7 @@ impl CubeMath {
         let mut grid = cubes.next().cloned().unwrap_or_else(|| Header::new(Vec::new()));
         for cube in cubes {
             broadcast::join(&mut grid, cube)?;
-            broadcast::misfit(&grid, cube).into_iter().for_each(|doubt| console.warn(doubt));
+            grid.grid_doubt(cube).into_iter().for_each(|doubt| console.warn(doubt));
         }
         for OnAxis { axis, value } in &self.n {
             if ![1, *value].contains(&grid.axis(*axis).n) {

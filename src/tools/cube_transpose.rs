@@ -62,7 +62,7 @@ cube-transpose <xyz.H axes=3,1,2 >zxy.H";
         } else {
             let input = input.into_random_access()?;
             let read = |first, run: &mut [f32]| input.read_at(first, run);
-            whole.by_tiles(most, read, |first, run| output.write_at(first, run))?;
+            whole.by_tiles(most, &read, &mut |first, run| output.write_at(first, run))?;
         }
         output.finish()
     }

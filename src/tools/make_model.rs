@@ -71,9 +71,8 @@ make-model <earth.toml >v.H
 make-model <earth.toml part=nodes >nodes.csv";
 
     fn run(self, console: &Console) -> Result<()> {
-        let input = console.raw_input()?;
-        let name = input.name().to_string();
-        let mut earth = Description::parse(&text::read_from(input, &name)?, &name)?;
+        let (mut input, name) = console.input_file()?;
+        let mut earth = Description::parse(&text::read_from(&mut input, &name)?, &name)?;
         self.spacing.into_iter().for_each(|spacing| earth.respace(spacing));
         let table = |spread: &Option<Spread>, role: &str| {
             let spread = spread.as_ref().ok_or_else(|| earth.lacks(&format!("[{role}]")))?;

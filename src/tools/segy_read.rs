@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use crate::cli::{self, Console, RawOutput, Task, Tool};
 use crate::formats::digits::shown;
 use crate::formats::segy::{
-    Choice, Decoder, Delivery, Endian, Fate, Field, Format, Hints, Look, Moves, Outline, Rearranged,
+    Choice, Content, DeadTraces, Decoder, Delivery, Endian, Field, Format, Hints, Moves, Outline, Rearranged,
     Sampling, SegyFile, Selection, Trace, TraceTable,
 };
 use crate::{Error, Header, Result};
@@ -38,7 +38,7 @@ pub(crate) struct SegyRead {
     select: Option<Selection>,
     /// What becomes of dead and auxiliary traces
     #[arg(long, value_name = "FATE", value_enum, ignore_case = true, default_value = "zero")]
-    dead: Fate,
+    dead: DeadTraces,
     /// Values that lie elsewhere, as in sx:181,sy:185,scalco:none; sz and gz read depths directly [optional]
     #[arg(long, value_name = "PLACES", help_heading = OVERRIDES)]
     bytes: Option<Moves>,
@@ -158,7 +158,7 @@ impl SegyRead {
 
     fn summarise(&self, files: &Delivery, choice: &Choice, console: &Console) -> Result<()> {
         let mut summaries = Vec::new();
-        files.each_file(|file, before| {
+        files.each_file(&mut |file, before| {
             let is_chosen = |trace: Trace| choice.take(before + trace.number - 1, trace).is_some();
             summaries.push(file.summary(is_chosen, &self.headers)?);
             Ok(())
@@ -194,15 +194,15 @@ impl SegyRead {
             return Ok(false);
         }
         let is_typed = ["dz", "dx", "dy"].iter().any(|key| console.is_typed(key));
-        let look = file.look()?;
-        let doubt = match (look, is_typed) {
-            (Look::Data, true) => {
+        let content = file.content()?;
+        let doubt = match (content, is_typed) {
+            (Content::Data, true) => {
                 "its headers are those of data, but it is read as a model; give model=y or model=n"
             }
-            (Look::Waves, false) => {
+            (Content::Waves, false) => {
                 "it is read as data, though par= gives a spacing; give model=y or model=n"
             }
-            _ => return Ok(look != Look::Data),
+            _ => return Ok(content != Content::Data),
         };
         console.warn(format!("{}: {doubt}", file.name()));
         Ok(is_typed)
@@ -221,7 +221,7 @@ impl Reading<'_> {
     fn stream(&mut self, files: &Delivery, mut write: impl FnMut(&[f32]) -> Result<()> + Send) -> Result<()> {
         let mut ready = Vec::new();
         let mut next = Vec::new();
-        files.each_file(|file, before| {
+        files.each_file(&mut |file, before| {
             let mut blocks = file.blocks_for(files.samples());
             loop {
                 let decode = || {

@@ -204,7 +204,7 @@ impl TraceMute {
 /// A table's column of offsets, if it has one.
 fn read_offsets(path: &Path) -> Result<Option<Vec<f64>>> {
     let mut offsets = Vec::new();
-    Table::each_piece(path, |table| {
+    Table::each_piece(path, &mut |table| {
         if let Some(column) = table.find(&["offset"])? {
             offsets.extend(table.in_si(column, Quantity::Length)?);
         }

@@ -76,7 +76,7 @@ impl TraceShift {
     /// The shifts, and how many traces in a row take each.
     fn read_statics(&self, path: &Path, quantity: Quantity, data: &Header) -> Result<(Vec<f64>, usize)> {
         let mut shifts = Vec::new();
-        Table::each_piece(path, |table| {
+        Table::each_piece(path, &mut |table| {
             let column = table
                 .find(&["shift", "static", "statics", "timeshift"])?
                 .or((table.width() == 1).then_some(0));

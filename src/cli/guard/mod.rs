@@ -6,8 +6,8 @@ mod role;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::arguments::Invocation;
-use super::{Entry, streams};
+use super::invocation::Invocation;
+use super::streams;
 use crate::Result;
 use crate::formats::sep::Placement;
 use crate::formats::staged::{Staged, resolve};
@@ -39,11 +39,11 @@ pub(super) struct Guard {
 
 impl Guard {
     /// Finds out, before any work, whether each output of a command can and may be written.
-    pub fn new(tool: &Entry, invocation: &Invocation, main: &MainFiles) -> Result<Self> {
+    pub fn new(invocation: &Invocation, main: &MainFiles) -> Result<Self> {
         let mut guard = Self { output: main.output.as_deref().and_then(Identity::at), ..Self::default() };
-        let named = named::files(&tool.command(), &invocation.matches, tool.writes);
+        let named = named::files(&invocation.command, &invocation.matches, invocation.writes);
         let (side_files, inputs): (Vec<_>, Vec<_>) = named.into_iter().partition(|files| files.is_written);
-        guard.add_inputs(main, &inputs, tool.is_filter)?;
+        guard.add_inputs(main, &inputs, invocation.is_filter)?;
         for path in &invocation.par_files {
             guard.add_input(Role::of_path("par=", path))?;
         }

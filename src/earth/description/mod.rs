@@ -14,11 +14,11 @@ mod structure;
 mod tests;
 mod values;
 
-use rayon::prelude::*;
 use serde::Deserialize;
 
+use crate::cube::parallel;
 use crate::survey::Point;
-use crate::{Cube, Error, Header, Result};
+use crate::{Axis, Cube, Error, Header, Result};
 use grid::Grid;
 use relief::{Fold, Hill, Surface};
 use rock::{Layer, Rock};
@@ -91,23 +91,19 @@ impl Description {
 
     /// The model on its grid. A sharp one takes the rock at each sample, and not the mean over its cell.
     pub fn model(&self, quantity: Quantity, sharp: bool) -> Result<Cube> {
-        if self.layers.is_empty() {
-            return Err(self.lacks("[[layer]]"));
-        }
-        let header = match quantity {
-            Quantity::Velocity => self.header().measuring("Velocity", "m/s"),
-            Quantity::Density => self.header().measuring("Density", "kg/m3"),
-            Quantity::Epsilon => self.header().measuring("Epsilon", ""),
-            Quantity::Delta => self.header().measuring("Delta", ""),
-            Quantity::Quality => self.header().measuring("Q", ""),
-        };
-        let mut cube = Cube::zeros(Header { title: self.title.clone(), ..header })?;
+        let mut cube = match quantity {
+            Quantity::Velocity => self.zeros("Velocity", "m/s"),
+            Quantity::Density => self.zeros("Density", "kg/m3"),
+            Quantity::Epsilon => self.zeros("Epsilon", ""),
+            Quantity::Delta => self.zeros("Delta", ""),
+            Quantity::Quality => self.zeros("Q", ""),
+        }?;
         let [z, x, y] = [0, 1, 2].map(|axis| cube.header.axis(axis));
         let probes = if sharp { &[[0; 3]][..] } else { &PROBES };
-        let shift = |sixteenths: i8, axis: &crate::Axis| {
+        let shift = |sixteenths: i8, axis: &Axis| {
             if axis.n > 1 { f64::from(sixteenths) / 16.0 * axis.d } else { 0.0 }
         };
-        cube.samples.par_chunks_mut(z.n).enumerate().for_each(|(column, samples)| {
+        parallel::for_each(cube.samples.chunks_mut(z.n).enumerate(), |(column, samples)| {
             let at_x = x.at(column % x.n);
             let at_y = y.at(column / x.n);
             let ground = self.land.as_ref().map_or(f64::MIN, |land| land.depth_at(at_x, at_y));
@@ -146,6 +142,11 @@ impl Description {
         Ok(cube)
     }
 
+    /// The points of a spread, x fastest. Errors call it `role`.
+    pub fn points(&self, spread: &Spread, role: &str) -> Result<Vec<Point>> {
+        spread.points(&self.grid, self.top(), &format!("{}: [{role}]", self.name))
+    }
+
     pub fn is_3d(&self) -> bool {
         self.grid.is_3d()
     }
@@ -153,6 +154,14 @@ impl Description {
     /// The error for a part that is needed and not there.
     pub fn lacks(&self, part: &str) -> Error {
         Error::input(&self.name, format!("it has no {part}"), "add one, as make-model --help shows")
+    }
+
+    /// A model to be filled from the layers, of which there must be one.
+    fn zeros(&self, label: &str, unit: &str) -> Result<Cube> {
+        if self.layers.is_empty() {
+            return Err(self.lacks("[[layer]]"));
+        }
+        Cube::zeros(Header { title: self.title.clone(), ..self.header().measuring(label, unit) })
     }
 
     fn header(&self) -> Header {

@@ -2,7 +2,8 @@
 
 use serde::Deserialize;
 
-use super::Description;
+use super::grid::Grid;
+use super::relief::Surface;
 use super::values::{Number, Size, Span, fitting};
 use crate::cube::memory;
 use crate::survey::Point;
@@ -54,38 +55,37 @@ impl TryFrom<RowKeys> for Row {
     }
 }
 
-impl Description {
-    /// The points of a spread, x fastest. Errors call it `role`.
-    pub fn points(&self, spread: &Spread, role: &str) -> Result<Vec<Point>> {
-        let subject = format!("{}: [{role}]", self.name);
-        let refuse = |cause: &str, remedy: &str| Err(Error::input(&subject, cause, remedy));
-        if spread.y.is_some() != self.is_3d() {
+impl Spread {
+    /// Its points, x fastest. `top` is the sea floor or the land surface, and errors call the spread `subject`.
+    pub(super) fn points(&self, grid: &Grid, top: Option<&Surface>, subject: &str) -> Result<Vec<Point>> {
+        let refuse = |cause: &str, remedy: &str| Err(Error::input(subject, cause, remedy));
+        if self.y.is_some() != grid.is_3d() {
             return refuse("only one of it and [grid] has a y", "give both a y, or neither");
         }
-        if spread.z.is_some() && spread.buried.is_some() {
+        if self.z.is_some() && self.buried.is_some() {
             return refuse("z and buried both set its depth", "give one");
         }
-        let xs = &spread.x;
-        let ys = spread.y.as_ref().unwrap_or(&Row { from: 0.0, step: 0.0, count: 1 });
-        memory::check(xs.count as f64 * ys.count as f64 * size_of::<Point>() as f64, &subject)?;
-        let mut random = fastrand::Rng::with_seed(spread.seed.into());
+        let xs = &self.x;
+        let ys = self.y.as_ref().unwrap_or(&Row { from: 0.0, step: 0.0, count: 1 });
+        memory::check(xs.count as f64 * ys.count as f64 * size_of::<Point>() as f64, subject)?;
+        let mut random = fastrand::Rng::with_seed(self.seed.into());
         let mut place = |row: &Row, index: usize, span: Span| {
             let planned = row.from + index as f64 * row.step;
             if planned < span.from - 1e-6 || planned > span.to + 1e-6 {
                 let cause =
                     format!("a point at {planned} lies outside the grid's {} to {}", span.from, span.to);
-                return Err(Error::input(&subject, cause, "shorten the row, or widen the grid"));
+                return Err(Error::input(subject, cause, "shorten the row, or widen the grid"));
             }
-            Ok((planned + spread.jitter.0 * (2.0 * random.f64() - 1.0)).clamp(span.from, span.to))
+            Ok((planned + self.jitter.0 * (2.0 * random.f64() - 1.0)).clamp(span.from, span.to))
         };
         let point = |index: usize| {
-            let x = place(xs, index % xs.count, self.grid.x)?;
-            let y = self.grid.y.map_or(Ok(0.0), |span| place(ys, index / xs.count, span))?;
-            let z = match (spread.z, self.top()) {
+            let x = place(xs, index % xs.count, grid.x)?;
+            let y = grid.y.map_or(Ok(0.0), |span| place(ys, index / xs.count, span))?;
+            let z = match (self.z, top) {
                 (Some(z), _) => z.0,
-                (None, Some(top)) => top.depth_at(x, y) + spread.buried.unwrap_or_default().0,
+                (None, Some(top)) => top.depth_at(x, y) + self.buried.unwrap_or_default().0,
                 (None, None) => {
-                    return Err(Error::input(&subject, "it has no surface to lie on", "give it a z"));
+                    return Err(Error::input(subject, "it has no surface to lie on", "give it a z"));
                 }
             };
             Ok(Point::new(x, y, z))

@@ -6,7 +6,7 @@ use crate::Result;
 
 /// What becomes of a dead trace.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(crate) enum Fate {
+pub(crate) enum DeadTraces {
     Zero,
     Drop,
     Keep,
@@ -14,7 +14,7 @@ pub(crate) enum Fate {
 
 pub(crate) struct Choice {
     selection: Option<Selection>,
-    pub fate: Fate,
+    pub dead: DeadTraces,
     /// Auxiliary traces count as dead, unless they are asked for or the file has no others.
     sets_aside: bool,
     /// The indices, in order, of the dead traces that stand for a chosen sensor.
@@ -22,8 +22,8 @@ pub(crate) struct Choice {
 }
 
 impl Choice {
-    pub fn new(selection: Option<Selection>, fate: Fate, files: &Delivery) -> Result<Self> {
-        let mut choice = Self { selection, fate, sets_aside: false, stand_ins: Vec::new() };
+    pub fn new(selection: Option<Selection>, dead: DeadTraces, files: &Delivery) -> Result<Self> {
+        let mut choice = Self { selection, dead, sets_aside: false, stand_ins: Vec::new() };
         if !choice.goes_by(Name::Kind) {
             let mut blocks = files.first().blocks();
             choice.sets_aside = blocks.next()?.is_some_and(|mut traces| traces.any(|it| !it.is_auxiliary()));
@@ -32,7 +32,7 @@ impl Choice {
     }
 
     pub fn takes_all(&self) -> bool {
-        self.selection.is_none() && self.fate != Fate::Drop
+        self.selection.is_none() && self.dead != DeadTraces::Drop
     }
 
     pub(super) fn goes_by(&self, name: Name) -> bool {
@@ -44,7 +44,7 @@ impl Choice {
         trace.is_set_aside = self.sets_aside && trace.is_auxiliary();
         let is_selected = self.selection.as_ref().is_none_or(|selection| selection.takes(trace));
         let is_wanted = is_selected || self.stand_ins.binary_search(&index).is_ok();
-        (is_wanted && !(self.fate == Fate::Drop && trace.is_dead())).then_some(trace)
+        (is_wanted && !(self.dead == DeadTraces::Drop && trace.is_dead())).then_some(trace)
     }
 
     /// Counts the chosen traces, shows them to `visit`, and gives any doubt. A dead trace keeps its place
@@ -58,7 +58,7 @@ impl Choice {
         let mut components = Components::default();
         let mut candidates = Vec::new();
         let mut count = 0;
-        files.each_trace(|index, trace| {
+        files.each_trace(&mut |index, trace| {
             let chosen = self.take(index, trace);
             if let Some(selection) = by_kind {
                 components.see(index, trace);
@@ -69,7 +69,7 @@ impl Choice {
             chosen.map_or(Ok(()), &mut visit)
         })?;
         let Some(selection) = by_kind.filter(|_| !candidates.is_empty()) else { return Ok((count, None)) };
-        if self.fate == Fate::Drop {
+        if self.dead == DeadTraces::Drop {
             let doubt =
                 "without their dead traces, the sensors no longer pair trace by trace; dead=zero keeps them";
             return Ok((count, components.is_in_doubt().then_some(doubt)));

@@ -51,14 +51,12 @@ impl Specimen {
             |holds: &dyn Fn(u32) -> bool| words.len() >= 32 && 20 * count(holds) > 19 * words.len();
         // The first digit of an IBM fraction is seldom 0. In IEEE floats those bits are 0 about as often as 8.
         let leading = |digit: u32| count(&|word| word >> 20 & 0xf == digit && word & 0xff_ffff != 0);
-        let mut exponents: Vec<u32> = words.iter().map(|word| word >> 24 & 0x7f).collect();
-        exponents.sort_unstable();
-        exponents.dedup();
+        let exponents = words.iter().fold(0u128, |seen, word| seen | 1 << (word >> 24 & 0x7f)).count_ones();
         let are_small_integers = nearly_all(&|word| matches!(word >> 24, 0 | 0xff));
         match label {
             Format::Ibm | Format::F32 if are_small_integers => Some(Format::I32),
             Format::Ibm if 100 * leading(0) > words.len() => Some(Format::F32),
-            Format::F32 if leading(0) == 0 && leading(8) >= 24 && exponents.len() >= 3 => Some(Format::Ibm),
+            Format::F32 if leading(0) == 0 && leading(8) >= 24 && exponents >= 3 => Some(Format::Ibm),
             Format::I32 if nearly_all(&|word| (0x28..0x50).contains(&(word >> 24 & 0x7f))) => {
                 Some(if leading(0) == 0 { Format::Ibm } else { Format::F32 })
             }

@@ -1,16 +1,14 @@
 //! Turns chosen traces into samples, and notices those that are unlike the first.
 
-use std::collections::BTreeSet;
-
 use super::file_header::FIXED_LENGTH;
 use super::outline::Reference;
-use super::{Choice, Fate, Name, Trace};
+use super::{Choice, DeadTraces, Name, Trace};
 use crate::formats::digits::shown;
 use crate::{Error, Result};
 
 /// What is told once, of the first trace that has it.
 #[derive(Clone, Copy, PartialEq)]
-enum Oddity {
+enum Anomaly {
     Auxiliary,
     Interval,
     Delay,
@@ -23,30 +21,31 @@ pub(crate) struct Decoder<'a> {
     reference: Reference,
     /// The traces that have been set to zero.
     pub zeroed: usize,
-    kinds: BTreeSet<i16>,
-    oddities: Vec<(Oddity, String)>,
+    /// Those of the live traces, in order.
+    kinds: Vec<i16>,
+    anomalies: Vec<(Anomaly, String)>,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(choice: &'a Choice, reference: Reference) -> Self {
-        Self { choice, reference, zeroed: 0, kinds: BTreeSet::new(), oddities: Vec::new() }
+        Self { choice, reference, zeroed: 0, kinds: Vec::new(), anomalies: Vec::new() }
     }
 
     pub fn decode(&mut self, trace: Trace, samples: &mut [f32]) -> Result<()> {
         let number = trace.number;
         if trace.is_set_aside {
-            self.notice(Oddity::Auxiliary, trace, || {
+            self.notice(Anomaly::Auxiliary, trace, || {
                 let kind = trace.kind();
                 format!("auxiliary traces count as dead, first trace {number} of kind {kind}; select=kind:{kind} reads those")
             });
         }
-        if self.choice.fate == Fate::Zero && trace.is_dead() {
+        if self.choice.dead == DeadTraces::Zero && trace.is_dead() {
             samples.fill(0.0);
             self.zeroed += 1;
             return Ok(());
         }
         if !trace.decode(samples) {
-            self.notice(Oddity::NotFinite, trace, || {
+            self.notice(Anomaly::NotFinite, trace, || {
                 let remedy = "check format=, or clean them with cube-math expr='if(isfinite(in), in, 0)'";
                 format!("samples are NaN or infinite, first in trace {number}; {remedy}")
             });
@@ -54,15 +53,18 @@ impl<'a> Decoder<'a> {
         if trace.is_dead() {
             return Ok(());
         }
-        self.kinds.insert(trace.kind());
+        let kind = trace.kind();
+        if let Err(place) = self.kinds.binary_search(&kind) {
+            self.kinds.insert(place, kind);
+        }
         if trace.get(Name::Delay) != self.reference.delay {
-            self.notice(Oddity::Delay, trace, || {
+            self.notice(Anomaly::Delay, trace, || {
                 let remedy = "write traces=TABLE, and align them with trace-shift statics=TABLE";
                 format!("trace {number} starts at another time than the first; {remedy}")
             });
         }
         if trace.weight().is_none() {
-            self.notice(Oddity::Weight, trace, || {
+            self.notice(Anomaly::Weight, trace, || {
                 format!("trace {number} has an impossible weighting factor, which is ignored; bytes=weight:none ignores all")
             });
         }
@@ -84,15 +86,15 @@ impl<'a> Decoder<'a> {
         );
         let header = &trace.file.header;
         if header.get(FIXED_LENGTH) == 1.0 && is_like(header.interval(), first) {
-            self.notice(Oddity::Interval, trace, || format!("{cause}; {remedy}"));
+            self.notice(Anomaly::Interval, trace, || format!("{cause}; {remedy}"));
             return Ok(());
         }
         Err(Error::input(trace.file.name(), cause, remedy))
     }
 
-    fn notice(&mut self, oddity: Oddity, trace: Trace, text: impl FnOnce() -> String) {
-        if self.oddities.iter().all(|(other, _)| *other != oddity) {
-            self.oddities.push((oddity, format!("{}: {}", trace.file.name(), text())));
+    fn notice(&mut self, anomaly: Anomaly, trace: Trace, text: impl FnOnce() -> String) {
+        if self.anomalies.iter().all(|(other, _)| *other != anomaly) {
+            self.anomalies.push((anomaly, format!("{}: {}", trace.file.name(), text())));
         }
     }
 
@@ -106,6 +108,6 @@ impl<'a> Decoder<'a> {
                 kinds.join(", ")
             )
         });
-        mixed.into_iter().chain(self.oddities.into_iter().map(|(_, text)| text))
+        mixed.into_iter().chain(self.anomalies.into_iter().map(|(_, text)| text))
     }
 }

@@ -73,7 +73,7 @@ impl Delivery {
     }
 
     /// Shows each file to `visit`, in order, with the number of traces before it.
-    pub fn each_file(&self, mut visit: impl FnMut(&SegyFile, usize) -> Result<()>) -> Result<()> {
+    pub fn each_file(&self, visit: &mut dyn FnMut(&SegyFile, usize) -> Result<()>) -> Result<()> {
         visit(&self.first, 0)?;
         let mut before = self.first.traces();
         for part in &self.others {
@@ -91,8 +91,10 @@ impl Delivery {
     }
 
     /// Shows each trace to `visit`, with its index among those of all the files.
-    pub fn each_trace(&self, mut visit: impl FnMut(usize, Trace) -> Result<()>) -> Result<()> {
-        self.each_file(|file, before| file.each_trace(|trace| visit(before + trace.number - 1, trace)))
+    pub fn each_trace(&self, visit: &mut dyn FnMut(usize, Trace) -> Result<()>) -> Result<()> {
+        self.each_file(&mut |file, before| {
+            file.each_trace(&mut |trace| visit(before + trace.number - 1, trace))
+        })
     }
 }
 

@@ -151,7 +151,7 @@ impl Framing {
             return Ok(*framing);
         }
         let stride = framing.stride();
-        let rest = (framing.end - framing.start) % framing.stride() as u64;
+        let rest = (framing.end - framing.start) % stride as u64;
         let cause =
             format!("it ends inside trace {}, after {rest} of its {stride} bytes", framing.traces + 1);
         let remedy =
@@ -238,7 +238,7 @@ impl Framing {
 
     /// Follows each trace's own count to the next, if that leads to the very end.
     fn walked(mut self, source: &Source) -> Option<Self> {
-        (self.samples, self.traces, self.varies) = (0, 0, true);
+        self = Self { samples: 0, traces: 0, varies: true, ..self };
         let mut offset = self.start;
         while offset < self.end {
             let [headers, bytes] = self.own_lengths(source, offset)?;

@@ -65,7 +65,7 @@ impl Columns {
         Lattice::numbered(self.lines.iter().map(|lines| [lines[first], lines[first + 1]]))
     }
 
-    fn fit(&self, lattice: &Lattice, counts: impl Fn(Position) -> bool + Copy) -> Fit {
+    fn fit(&self, lattice: &Lattice, counts: fn(Position) -> bool) -> Fit {
         let places = lattice.cells.iter().copied().zip(self.positions.iter().copied());
         Fit::new(places.filter(move |(_, position)| counts(*position)), lattice.shape, self.precision)
     }
@@ -109,7 +109,9 @@ impl Columns {
         let mut doubts = Vec::new();
         let (mut origin, [mut dx, mut dy], mut advice) = fit.on_map();
         if self.of_su[1] > 1e-6 {
-            (origin, dx, advice) = ([self.of_su[0], 0.0], self.of_su[1], None);
+            origin = [self.of_su[0], 0.0];
+            dx = self.of_su[1];
+            advice = None;
         } else if !fit.is_even() {
             let cause = format!("its traces lie up to {} m from an evenly spaced grid", shown(fit.misfit, 3));
             if spacings[0].is_none() && !fit.is_even_along_path(&self.positions) {
@@ -121,7 +123,9 @@ impl Columns {
         }
         if spacings[0].is_some_and(|given| (given - dx.abs()).abs() > 0.01 * given) {
             // Coordinates that are wrong in their spacing say nothing of the origin.
-            (origin, dx, dy, advice) = ([0.0; 2], 0.0, 0.0, None);
+            origin = [0.0; 2];
+            [dx, dy] = [0.0; 2];
+            advice = None;
         }
         doubts.extend(advice.into_iter().chain(fit.skew()));
         if lattice.missing() > 0 {

@@ -71,10 +71,8 @@ impl Lattice {
     /// By the positions alone, with x along the usual step from one trace to the next.
     pub fn measured(positions: &[Position], precision: f64) -> Option<Self> {
         let along = usual_direction(positions)?;
-        let [columns, rows] = [along, [-along[1], along[0]]].map(|direction| {
-            let distances: Vec<_> =
-                positions.iter().map(|it| dot(difference(*it, positions[0]), direction)).collect();
-            distances
+        let [columns, rows] = [along, [-along[1], along[0]]].map(|direction| -> Vec<f64> {
+            positions.iter().map(|it| dot(difference(*it, positions[0]), direction)).collect()
         });
         let steps = columns.windows(2).map(|pair| (pair[1] - pair[0]).abs());
         let near = (0.2 * steps.filter(|step| *step > 2.0 * precision).reduce(f64::min)?).max(precision);

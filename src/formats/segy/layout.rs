@@ -97,7 +97,9 @@ fn file_headers(opening: &[u8], hints: &Hints, name: &str) -> Result<Vec<FileHea
     let mut orders = hints.endian.map_or(vec![Endian::Little, Endian::Big], |endian| vec![endian]);
     let specimen =
         Specimen::from_words(opening.as_chunks().0.iter().skip(TRACE_HEADER / 4).copied().collect());
-    orders.sort_by_key(|endian| specimen.wild(*endian));
+    if specimen.wild(Endian::Big) < specimen.wild(Endian::Little) {
+        orders.reverse();
+    }
     Ok(orders.into_iter().map(|endian| FileHeader::of_su(endian, hints)).collect())
 }
 

@@ -40,7 +40,7 @@ pub(crate) struct Reference {
     pub(super) intervals: Option<[f64; 2]>,
 }
 
-struct Leader {
+struct FirstTrace {
     axis: Axis,
     doubt: Option<String>,
     reference: Reference,
@@ -48,7 +48,7 @@ struct Leader {
     step_is_sure: bool,
 }
 
-impl Leader {
+impl FirstTrace {
     fn new(trace: Trace, choice: &Choice, sampling: &Sampling) -> Result<Self> {
         let per_unit = trace.stored_per_unit(sampling.is_model);
         let selected =
@@ -80,10 +80,12 @@ impl Outline {
         }
         if sampling.is_model && columns.len() < count {
             columns = Columns::default();
-            files
-                .each_trace(|index, trace| choice.take(index, trace).map_or(Ok(()), |it| columns.push(it)))?;
+            files.each_trace(&mut |index, trace| {
+                choice.take(index, trace).map_or(Ok(()), |it| columns.push(it))
+            })?;
         }
-        let Some(Leader { mut axis, doubt, reference, step_is_sure }) = leader(files, choice, sampling)?
+        let Some(FirstTrace { mut axis, doubt, reference, step_is_sure }) =
+            first_trace(files, choice, sampling)?
         else {
             let cause = format!("none of its {} traces is chosen", files.traces());
             return Err(Error::input(
@@ -109,15 +111,15 @@ impl Outline {
 }
 
 /// The first live trace that is chosen, or failing that the first dead one.
-fn leader(files: &Delivery, choice: &Choice, sampling: &Sampling) -> Result<Option<Leader>> {
-    let mut found: Option<Result<Leader>> = None;
+fn first_trace(files: &Delivery, choice: &Choice, sampling: &Sampling) -> Result<Option<FirstTrace>> {
+    let mut found: Option<Result<FirstTrace>> = None;
     let mut is_live = false;
     let mut search = |file: &SegyFile, before: usize| -> Result<bool> {
         let mut blocks = file.blocks();
         while !is_live && let Some(traces) = blocks.next()? {
             for trace in traces.filter_map(|trace| choice.take(before + trace.number - 1, trace)) {
                 if !is_live && (found.is_none() || !trace.is_dead()) {
-                    found = Some(Leader::new(trace, choice, sampling));
+                    found = Some(FirstTrace::new(trace, choice, sampling));
                     is_live = !trace.is_dead();
                 }
             }
@@ -125,7 +127,7 @@ fn leader(files: &Delivery, choice: &Choice, sampling: &Sampling) -> Result<Opti
         Ok(is_live)
     };
     if !search(files.first(), 0)? {
-        files.each_file(|file, before| search(file, before).map(drop))?;
+        files.each_file(&mut |file, before| search(file, before).map(drop))?;
     }
     found.transpose()
 }
@@ -145,7 +147,7 @@ fn mend_depth_step(z: &mut Axis, x: &Axis) -> Option<String> {
 
 /// What the first traces of a file seem to be.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Look {
+pub(crate) enum Content {
     /// They have sources apart from their receivers, or name their sensors.
     Data,
     /// They swing about zero, and have no positions.
@@ -154,7 +156,7 @@ pub(crate) enum Look {
 }
 
 impl SegyFile {
-    pub fn look(&self) -> Result<Look> {
+    pub fn content(&self) -> Result<Content> {
         let mut has_source = false;
         let mut has_receiver = false;
         let mut are_apart = false;
@@ -174,11 +176,11 @@ impl SegyFile {
             swings |= samples.iter().any(|sample| *sample < 0.0);
         }
         Ok(if has_sensor || (has_source && has_receiver && are_apart) {
-            Look::Data
+            Content::Data
         } else if swings && !(has_place || has_source || has_receiver) {
-            Look::Waves
+            Content::Waves
         } else {
-            Look::Model
+            Content::Model
         })
     }
 }

@@ -15,10 +15,10 @@ impl SegyFile {
     }
 
     /// Shows each trace to `visit`, in order.
-    pub fn each_trace(&self, mut visit: impl FnMut(Trace) -> Result<()>) -> Result<()> {
+    pub fn each_trace(&self, visit: &mut dyn FnMut(Trace) -> Result<()>) -> Result<()> {
         let mut blocks = self.blocks();
         while let Some(mut traces) = blocks.next()? {
-            traces.try_for_each(&mut visit)?;
+            traces.try_for_each(&mut *visit)?;
         }
         Ok(())
     }

@@ -18,12 +18,13 @@ impl SegyFile {
         let unnamed = more.iter().copied().filter(|field| matches!(field, Field::At(_)));
         let mut ranges: Vec<_> = named.chain(unnamed).map(|field| (field, f64::MAX, f64::MIN)).collect();
         let mut kinds = BTreeMap::new();
-        self.each_trace(|trace| {
+        self.each_trace(&mut |trace| {
             if chosen(trace) {
                 *kinds.entry(trace.get(Name::Kind) as i16).or_insert(0usize) += 1;
                 for (field, low, high) in &mut ranges {
                     let value = trace.value(*field);
-                    (*low, *high) = (low.min(value), high.max(value));
+                    *low = low.min(value);
+                    *high = high.max(value);
                 }
             }
             Ok(())

@@ -32,7 +32,7 @@ fn open(parts: &[Vec<u8>], hints: &Hints) -> Result<SegyFile> {
 fn read(parts: &[Vec<u8>]) -> Result<Vec<Vec<u8>>> {
     let file = open(parts, &Hints::default())?;
     let mut traces = Vec::new();
-    file.each_trace(|trace| {
+    file.each_trace(&mut |trace| {
         let mut samples = vec![0.0; file.samples()];
         trace.decode(&mut samples);
         traces.push(samples.iter().map(|sample| *sample as u8).collect());
@@ -44,13 +44,13 @@ fn read(parts: &[Vec<u8>]) -> Result<Vec<Vec<u8>>> {
 fn table(parts: &[Vec<u8>], moves: &str) -> (String, String) {
     let hints = Hints { moves: moves.parse().unwrap_or_default(), ..Hints::default() };
     let files = Delivery::new(open(parts, &hints).unwrap(), &[], hints.clone()).unwrap();
-    let mut choice = Choice::new(None, Fate::Zero, &files).unwrap();
+    let mut choice = Choice::new(None, DeadTraces::Zero, &files).unwrap();
     let outline = Outline::of(&files, &mut choice, &Sampling::default()).unwrap();
     let mut table = TraceTable::new(outline.reference, &[]);
     let mut text = Vec::new();
-    let write =
+    let mut write =
         |trace: Trace| table.write_row(trace, &mut text).map_err(|error| crate::Error::io("table", error));
-    open(parts, &hints).unwrap().each_trace(write).unwrap();
+    open(parts, &hints).unwrap().each_trace(&mut write).unwrap();
     (String::from_utf8(text).unwrap(), table.doubts().collect())
 }
 
@@ -122,7 +122,7 @@ fn a_model_keeps_to_rounded_or_blank_coordinates_and_refuses_uneven_ones() {
         let parts: Vec<_> = [file(1, &[])].into_iter().chain(traces).collect();
         let files = Delivery::new(open(&parts, &Hints::default())?, &[], Hints::default())?;
         let sampling = Sampling { is_model: true, ..Sampling::default() };
-        let outline = Outline::of(&files, &mut Choice::new(None, Fate::Zero, &files)?, &sampling)?;
+        let outline = Outline::of(&files, &mut Choice::new(None, DeadTraces::Zero, &files)?, &sampling)?;
         Ok(outline.axes.get(1).map(|x| (x.n, x.o, x.d)))
     };
     let rounded: Vec<u8> = (0..150).map(|index| (5 * index / 4) as u8).collect();
@@ -210,11 +210,11 @@ fn a_selection_wants_one_value_of_each_field() {
         ("kind:11,kind:12,record:5..", true),
         ("29/i16:12,record:..6", false),
     ] {
-        let check = |trace: Trace| {
+        let mut check = |trace: Trace| {
             assert_eq!(selection.parse::<Selection>().unwrap().takes(trace), wanted, "{selection}");
             Ok(())
         };
-        file.each_trace(check).unwrap();
+        file.each_trace(&mut check).unwrap();
     }
 }
 
@@ -251,7 +251,7 @@ proptest! {
         writer.encode([(Name::Sx, east)], &samples, &mut bytes).unwrap();
         let file = open(&[writer.file_header(), bytes.repeat(2)], &Hints { su, ..Hints::default() }).unwrap();
         prop_assert_eq!(file.traces(), 2);
-        file.each_trace(|trace| {
+        file.each_trace(&mut |trace| {
             let mut got = vec![0.0; n];
             trace.decode(&mut got);
             assert_eq!((&got, &trace.axis(false, None)?.0), (&samples, &axis));

@@ -23,10 +23,10 @@ impl Checksum {
     }
 
     pub fn of(file: &File) -> io::Result<Self> {
-        Self::of_bytes(|buffer, offset| file.read_at(buffer, offset))
+        Self::of_bytes(&|buffer, offset| file.read_at(buffer, offset))
     }
 
-    pub fn of_bytes(read_at: impl Fn(&mut [u8], u64) -> io::Result<usize>) -> io::Result<Self> {
+    pub fn of_bytes(read_at: &dyn Fn(&mut [u8], u64) -> io::Result<usize>) -> io::Result<Self> {
         let mut hasher = crc32fast::Hasher::new();
         let mut bytes = 0;
         let mut buffer = vec![0; 1 << 18];

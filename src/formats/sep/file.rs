@@ -26,12 +26,12 @@ impl CubeFile {
     pub fn read_at(&self, first_sample: usize, samples: &mut [f32]) -> Result<()> {
         require_inside(&self.header, first_sample, samples.len(), self.count)?;
         let mut offset = first_sample as u64 * self.number.size();
-        let fill = |bytes: &mut [u8]| {
+        let mut fill = |bytes: &mut [u8]| {
             self.binary.read_exact_at(bytes, offset)?;
             offset += bytes.len() as u64;
             Ok(())
         };
-        read_binary(self.number, self.swapped, samples, fill)
+        read_binary(self.number, self.swapped, samples, &mut fill)
             .map_err(|error| Error::io(&self.header.name, error))
     }
 }

@@ -59,6 +59,16 @@ pub(super) fn read(stream: &mut impl BufRead, name: &str) -> Result<Description>
     parse(&text, name, packed)
 }
 
+/// Whether the first bytes of a file are those of a cube: a NumPy file, or a header that gives a shape or names one.
+pub(crate) fn opens_a_cube(opening: &[u8]) -> bool {
+    if opening.starts_with(numpy::MAGIC) {
+        return true;
+    }
+    let text = text::decode(opening);
+    let keys = Keys::new(&text, "");
+    keys.get("n1").is_some() || keys.names_numpy()
+}
+
 fn not_a_header(name: &str, cause: &str) -> Error {
     Error::input(
         name,
@@ -72,8 +82,7 @@ fn parse(text: &str, name: &str, packed: bool) -> Result<Description> {
     let history = text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', " ");
     let keys = Keys::new(&history, name);
     let has_shape = (1..=MOST_AXES).any(|number| keys.get(&format!("n{number}")).is_some());
-    let names_numpy = keys.get("in").is_some_and(|binary| numpy::is_named(binary.as_ref()));
-    if keys.get("n1").is_none() && (has_shape || !names_numpy) {
+    if keys.get("n1").is_none() && (has_shape || !keys.names_numpy()) {
         return Err(not_a_header(name, "it has no n1="));
     }
     keys.require_regular()?;
@@ -126,6 +135,10 @@ impl<'a> Keys<'a> {
 
     fn get(&self, key: &str) -> Option<&'a str> {
         self.values.get(key).copied()
+    }
+
+    fn names_numpy(&self) -> bool {
+        self.get("in").is_some_and(|binary| numpy::is_named(binary.as_ref()))
     }
 
     fn text(&self, key: &str) -> String {

@@ -12,11 +12,10 @@ mod stored;
 mod writer;
 
 use std::path::Path;
-use std::sync::Arc;
 
 pub(crate) use datapath::default_datapath;
 pub(crate) use file::CubeFile;
-pub(crate) use header::MOST_AXES;
+pub(crate) use header::{MOST_AXES, opens_a_cube};
 pub(crate) use placement::Placement;
 pub(crate) use reader::CubeReader;
 pub(crate) use stored::binaries_of;
@@ -24,9 +23,6 @@ pub(crate) use writer::CubeWriter;
 
 use super::staged::Staged;
 use crate::{Cube, Result};
-
-/// Takes a reader's doubts about a cube that it can still read.
-pub(crate) type Warn = Arc<dyn Fn(String) + Send + Sync>;
 
 /// Reads a SEP or RSF cube in any of its forms, or a NumPy file. Units stay as the header gives them.
 ///

@@ -6,7 +6,6 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Warn;
 use super::binary::{Binary, Checksum};
 use super::file::{CubeFile, require_inside};
 use super::stored::{Store, Stored};
@@ -20,6 +19,9 @@ const ALWAYS_CHECKED: u64 = 1 << 28;
 const TILE: usize = 1 << 20;
 /// Samples in a batch that stays in the cache between being read and being summed.
 const BATCH: usize = 1 << 16;
+
+/// Takes a reader's doubts about a cube that it can still read.
+type Warn = Arc<dyn Fn(String) + Send + Sync>;
 
 /// A cube whose header has been read, and whose samples come in order.
 pub(crate) struct CubeReader {
@@ -96,14 +98,14 @@ impl CubeReader {
         let (binary, number, swapped) = self.seekable()?;
         let input = CubeFile::new(self.header.clone(), binary, number, swapped)?;
         let copy = tempfile::tempfile().map_err(failed)?;
-        let write = |first: usize, samples: &[f32]| {
+        let mut write = |first: usize, samples: &[f32]| {
             copy.write_all_at(bytemuck::cast_slice(samples), first as u64 * Number::F32.size())
                 .map_err(failed)
         };
         Transposition::from_fortran_order(shape).by_tiles(
             TILE,
-            |first, samples| input.read_at(first, samples),
-            write,
+            &|first, samples| input.read_at(first, samples),
+            &mut write,
         )?;
         let source = Source::buffered(Store::Files(Binary::within(copy, 0).map_err(failed)?));
         Ok(Self {
@@ -171,7 +173,7 @@ impl CubeReader {
         if let Some((recorded, _)) = self.check.take()
             && (recorded.bytes <= ALWAYS_CHECKED || self.is_suspect)
         {
-            let found = Checksum::of_bytes(|buffer, offset| binary.read_at(buffer, offset));
+            let found = Checksum::of_bytes(&|buffer, offset| binary.read_at(buffer, offset));
             if found.map_err(|error| self.failure(error))? != recorded {
                 self.warn_of_change();
             }
@@ -210,7 +212,7 @@ impl CubeReader {
                 Ok(())
             });
         };
-        read_binary(number, swapped, samples, |bytes| {
+        read_binary(number, swapped, samples, &mut |bytes| {
             self.source.read_exact(bytes)?;
             self.check.iter_mut().for_each(|(_, hasher)| hasher.update(bytes));
             Ok(())

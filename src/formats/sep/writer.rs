@@ -157,15 +157,15 @@ impl Draft {
         let binary = self.samples.get_ref();
         let Some((PendingHeader { mut output, text, .. }, checksum)) = self.pending.take().zip(checksum)
         else {
-            return commit([binary]);
+            return commit(&[binary]);
         };
         if output.target().is_none() {
             // A redirected header counts as soon as it is written, so its binary must be there first.
-            commit([binary])?;
+            commit(&[binary])?;
         }
         let text = format!("{text} checksum=\"{checksum}\"\n");
         output.write_all(text.as_bytes()).map_err(|error| output.error(error))?;
-        if output.target().is_some() { commit([binary, &output]) } else { Ok(()) }
+        if output.target().is_some() { commit(&[binary, &output]) } else { Ok(()) }
     }
 
     fn output(&self) -> &Staged {

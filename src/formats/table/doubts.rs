@@ -15,9 +15,8 @@ pub(crate) fn listen(listener: impl Fn(&str) + Send + Sync + 'static) {
 }
 
 /// Tells the listener once, however many pieces or readings of a table give the same doubt.
-pub(crate) fn raise(doubt: impl Into<String>) {
+pub(crate) fn raise(doubt: String) {
     let Some(listener) = LISTENER.get() else { return };
-    let doubt = doubt.into();
     let mut raised = RAISED.lock().unwrap_or_else(PoisonError::into_inner);
     if !raised.contains(&doubt) {
         listener(&doubt);

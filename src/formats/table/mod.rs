@@ -21,9 +21,10 @@ use std::sync::OnceLock;
 
 pub(crate) use super::units::Quantity;
 use layout::Layout;
-use number::Habits;
+use number::Marks;
 use split::{Record, Separator, records};
 
+use super::text::excerpt;
 use crate::{Error, Result};
 
 /// So many records show a table's form.
@@ -40,8 +41,8 @@ pub(crate) struct Table {
     /// Where each cell lies in the text of its row.
     cells: Vec<Range<u32>>,
     /// What the file showed before this piece of it, and what it shows with it.
-    earlier_habits: Habits,
-    habits: OnceLock<Habits>,
+    earlier_marks: Marks,
+    marks: OnceLock<Marks>,
 }
 
 #[derive(Debug)]
@@ -53,20 +54,19 @@ struct Row {
 
 impl Table {
     /// The table in a decoded text. Errors call it `name`.
-    pub fn parse(text: String, name: impl Display) -> Result<Self> {
-        let name = name.to_string();
+    pub fn parse(text: String, name: &str) -> Result<Self> {
         if navigation::Navigation::standard_of(&text).is_some() {
             let cause = "it is SPS or P1/90 navigation, which lists points";
             return Err(Error::input(name, cause, "give such files as nodes= and shots=, and a table here"));
         }
-        refuse_long_lines(&text, &name, 0)?;
+        refuse_long_lines(&text, name, 0)?;
         let comments = records(&text).take_while(|record| record.comment().is_some()).count();
         let opening: Vec<Record> =
             records(&text).skip(comments.saturating_sub(OPENING / 2)).take(OPENING).collect();
-        let layout = Layout::of(&opening).ok_or_else(|| no_rows(&name))?;
-        let table = Self::laid_out(text, name, layout, 0)?;
+        let layout = Layout::of(&opening).ok_or_else(|| no_rows(name))?;
+        let table = Self::laid_out(text, name.into(), layout, 0)?;
         if table.rows.is_empty() {
-            return Err(no_rows(&table.name));
+            return Err(no_rows(name));
         }
         Ok(table)
     }
@@ -89,8 +89,8 @@ impl Table {
             let text = record.start..record.start + record.text.len();
             rows.push(Row { line: lines_before + record.line, text, cells: first..cells.len() });
         }
-        let earlier_habits = Habits::default();
-        let table = Self { name, text, layout, rows, cells, earlier_habits, habits: OnceLock::new() };
+        let earlier_marks = Marks::default();
+        let table = Self { name, text, layout, rows, cells, earlier_marks, marks: OnceLock::new() };
         (0..table.len()).try_for_each(|row| table.check_width(row))?;
         table.refuse_summary()?;
         Ok(table)
@@ -249,13 +249,12 @@ fn no_rows(name: &str) -> Error {
     Error::input(name, "it holds no rows of numbers", "give a header line, then the rows")
 }
 
-fn refuse_long_lines(text: &str, name: &str, lines_before: usize) -> Result<()> {
-    let Some(index) = text.lines().position(|line| line.len() > LONGEST_LINE) else { return Ok(()) };
-    let cause = format!("line {} is over {LONGEST_LINE} bytes long", lines_before + index + 1);
-    Err(Error::input(name, cause, "give each row a line of its own"))
+fn overlong_line(text: &str) -> Option<usize> {
+    text.lines().position(|line| line.len() > LONGEST_LINE)
 }
 
-/// Enough of a cell to know it by, on one line.
-fn excerpt(cell: &str) -> String {
-    cell.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect()
+fn refuse_long_lines(text: &str, name: &str, lines_before: usize) -> Result<()> {
+    let Some(index) = overlong_line(text) else { return Ok(()) };
+    let cause = format!("line {} is over {LONGEST_LINE} bytes long", lines_before + index + 1);
+    Err(Error::input(name, cause, "give each row a line of its own"))
 }

@@ -4,8 +4,9 @@
 
 use std::ops::RangeInclusive;
 
+use super::doubts;
 use super::heading::{length_unit, words};
-use super::{doubts, excerpt};
+use crate::formats::text::excerpt;
 use crate::{Error, Result};
 
 const CARD: usize = 80;

@@ -6,7 +6,7 @@ pub(super) enum Reading {
     /// One meaning, and the decimal and thousands marks that it shows.
     Sure { value: f64, decimal: Option<char>, thousands: Option<char> },
     /// As `1,250`: this value if the mark is decimal, and a thousand times it if not.
-    Twofold { value: f64, mark: char },
+    Ambiguous { value: f64, mark: char },
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
@@ -46,7 +46,7 @@ fn plain_character(character: char) -> char {
 
 fn with_one_mark(value: f64, text: &str, mark: char) -> Reading {
     if is_grouped(text, mark) {
-        return Reading::Twofold { value, mark };
+        return Reading::Ambiguous { value, mark };
     }
     Reading::Sure { value, decimal: text.contains(mark).then_some(mark), thousands: None }
 }
@@ -63,13 +63,13 @@ fn is_grouped(text: &str, mark: char) -> bool {
 
 /// The marks that a table's unambiguous numbers use.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Habits {
+pub(super) struct Marks {
     decimal: Vec<char>,
     thousands: Vec<char>,
 }
 
-impl Habits {
-    /// These habits, and those of more cells.
+impl Marks {
+    /// These marks, and those of more cells.
     pub fn with<'a>(mut self, cells: impl Iterator<Item = &'a str>) -> Self {
         let is_marked = |cell: &&str| !cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
         for reading in cells.filter(is_marked).filter_map(read) {
@@ -83,7 +83,7 @@ impl Habits {
     }
 
     /// Whether the mark in a number such as `1,250` is decimal; `None` if that cannot be told.
-    /// `usually` says whether it would be in a table of this kind that shows no habit.
+    /// `usually` says whether it would be in a table of this kind that shows no marks.
     pub fn is_decimal(&self, mark: char, usually: bool) -> Option<bool> {
         match (self.decimal.contains(&mark), self.thousands.contains(&mark)) {
             (true, true) => None,

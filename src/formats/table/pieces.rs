@@ -4,8 +4,8 @@
 
 use std::path::Path;
 
-use super::Table;
 use super::split::{MOST_LINES, records};
+use super::{OPENING, Table, overlong_line};
 use crate::Result;
 use crate::formats::text::TextReader;
 
@@ -19,18 +19,18 @@ impl Table {
     pub const PIECE_BYTES: usize = 32 * PIECE;
 
     /// Visits tables that hold the file's rows in turn, under the same columns.
-    pub fn each_piece(path: &Path, mut visit: impl FnMut(&Self) -> Result<()>) -> Result<()> {
+    pub fn each_piece(path: &Path, visit: &mut dyn FnMut(&Self) -> Result<()>) -> Result<()> {
         let mut pieces = Pieces { reader: TextReader::open(path)?, held: String::new() };
         let mut opening = pieces.next()?;
         while !pieces.is_done() && opening.len() < LONGEST_OPENING && !Self::shows_its_form(&opening) {
             opening += &pieces.next()?;
         }
-        let first = Self::parse(opening, path.display())?;
+        let first = Self::parse(opening, &path.display().to_string())?;
         visit(&first)?;
         let mut lines = first.text.matches('\n').count();
         while !pieces.is_done() {
             let mut piece = Self::laid_out(pieces.next()?, first.name.clone(), first.layout.clone(), lines)?;
-            piece.earlier_habits = first.habits().clone();
+            piece.earlier_marks = first.marks().clone();
             lines += piece.text.matches('\n').count();
             if piece.len() > 0 {
                 visit(&piece)?;
@@ -39,8 +39,10 @@ impl Table {
         Ok(())
     }
 
+    /// A line that is too long shows that the file is no table.
     fn shows_its_form(text: &str) -> bool {
-        records(text).filter(|record| record.comment().is_none()).nth(super::OPENING).is_some()
+        let mut rows = records(text).filter(|record| record.comment().is_none());
+        overlong_line(text).is_some() || rows.nth(OPENING).is_some()
     }
 }
 
@@ -58,7 +60,8 @@ impl Pieces {
 
     fn next(&mut self) -> Result<String> {
         let mut text = std::mem::take(&mut self.held) + &self.reader.lines(PIECE)?;
-        if !self.reader.is_done() && text.contains('"') {
+        // Holding back a line that never ends would gather the whole file.
+        if !self.reader.is_done() && text.contains('"') && overlong_line(&text).is_none() {
             let lines = text.matches('\n').count();
             let unsure = records(&text).find(|record| record.line + MOST_LINES > lines);
             let cut = unsure.map_or(text.len(), |record| record.start);
@@ -79,7 +82,7 @@ mod tests {
         std::fs::write(&file, bytes).unwrap();
         let mut rows = Vec::new();
         let mut pieces = 0;
-        Table::each_piece(file.path(), |piece| {
+        Table::each_piece(file.path(), &mut |piece| {
             rows.extend((0..piece.len()).map(|row| piece.line(row)).zip(piece.numbers(1)?));
             pieces += 1;
             Ok(())
@@ -108,5 +111,15 @@ mod tests {
             assert!(found == rows.collect::<Vec<_>>() && pieces > 1);
         }
         assert!(in_pieces((plain + "1,a").as_bytes()).unwrap_err().to_string().contains("line 40006"));
+    }
+
+    #[test]
+    fn a_line_without_end_is_not_held_back_for_its_quotes() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, r#"{"sx":1},"#.repeat(PIECE)).unwrap();
+        let mut pieces = Pieces { reader: TextReader::open(file.path()).unwrap(), held: String::new() };
+        assert!(Table::shows_its_form(&pieces.next().unwrap()) && !pieces.is_done());
+        let error = Table::each_piece(file.path(), &mut |_| Ok(())).unwrap_err();
+        assert!(error.to_string().contains("line 1 is over"));
     }
 }

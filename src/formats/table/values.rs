@@ -1,8 +1,9 @@
 //! A column's cells as numbers, and its numbers in SI units.
 
-use super::number::{self, Habits, Reading};
+use super::number::{self, Marks, Reading};
 use super::split::Separator;
-use super::{Quantity, Table, doubts, excerpt};
+use super::{Quantity, Table, doubts};
+use crate::formats::text::excerpt;
 use crate::{Error, Result};
 
 impl Table {
@@ -16,9 +17,9 @@ impl Table {
             _ if cell.contains(' ') && !separator.holds_number(cell) => Ok(None),
             None => Ok(None),
             Some(Reading::Sure { value, .. }) => Ok(Some(value)),
-            Some(Reading::Twofold { value, mark }) => {
+            Some(Reading::Ambiguous { value, mark }) => {
                 let thousandfold = (value * 1000.0).round();
-                match self.habits().is_decimal(mark, if mark == '.' { point_is_usual } else { is_european }) {
+                match self.marks().is_decimal(mark, if mark == '.' { point_is_usual } else { is_european }) {
                     Some(is_decimal) => Ok(Some(if is_decimal { value } else { thousandfold })),
                     None => Err(self.fault(
                         row,
@@ -74,15 +75,15 @@ impl Table {
     /// A number as this table would write it, which cannot be taken for thousands.
     pub fn spell(&self, value: f64) -> String {
         let mut text = (value + 0.0).to_string();
-        if matches!(number::read(&text), Some(Reading::Twofold { .. })) {
+        if matches!(number::read(&text), Some(Reading::Ambiguous { .. })) {
             text.push('0');
         }
-        let has_commas = self.habits().is_decimal(',', self.layout.separator == Separator::Mark(';'));
+        let has_commas = self.marks().is_decimal(',', self.layout.separator == Separator::Mark(';'));
         if has_commas == Some(true) { text.replace('.', ",") } else { text }
     }
 
-    pub(super) fn habits(&self) -> &Habits {
+    pub(super) fn marks(&self) -> &Marks {
         let cells = || (0..self.len()).flat_map(|row| self.cells(row));
-        self.habits.get_or_init(|| self.earlier_habits.clone().with(cells()))
+        self.marks.get_or_init(|| self.earlier_marks.clone().with(cells()))
     }
 }

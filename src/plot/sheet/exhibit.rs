@@ -39,15 +39,16 @@ impl Exhibit {
     }
 
     pub fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self> {
-        let name = path.display();
+        let name = path.display().to_string();
+        let text = || text::read_from(&mut &bytes[..], &name);
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let content = match extension.as_str() {
             _ if bytes.starts_with(PNG) => Content::Figure(bytes),
             "png" => return Err(Error::input(name, "it is no PNG", "draw it again")),
             "h" | "rsf" | "npy" => return Err(Error::input(name, "it is a cube", "draw it with cube-plot")),
-            "csv" | "tsv" => Content::Table(Table::parse(text::read_from(&bytes[..], &name)?, &name)?.into()),
-            "log" => Content::Log(text::read_from(&bytes[..], &name)?),
-            _ => Content::Text(text::read_from(&bytes[..], &name)?),
+            "csv" | "tsv" => Content::Table(Table::parse(text()?, &name)?.into()),
+            "log" => Content::Log(text()?),
+            _ => Content::Text(text()?),
         };
         Ok(Self { path: path.into(), content })
     }

@@ -1,12 +1,11 @@
-//! A horizon from a cube of depths, on the axes x and y.
+//! The points of a cube of depths, on the axes x and y.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::Horizon;
-use crate::formats::{numpy, text};
-use crate::survey::{Origin, Point};
+use crate::formats::sep::opens_a_cube;
+use crate::survey::Point;
 use crate::{Cube, Error, Result};
 
 /// Whether a file opens with a cube's header. A pipe cannot be read twice, so it is taken for a table.
@@ -16,46 +15,37 @@ pub(super) fn is_cube(path: &Path) -> bool {
     let mut opening = Vec::new();
     let mut read =
         |file: File| BufReader::new(file.take(LONGEST_HEADER)).read_until(END_OF_HEADER, &mut opening);
-    if !path.is_file() || File::open(path).and_then(&mut read).is_err() {
-        return false;
-    }
-    let text = text::decode(&opening).to_lowercase();
-    let gives_shape = |keys: &str| keys.contains("n1=") || keys.contains("in=") && keys.contains(".npy");
-    opening.starts_with(numpy::MAGIC)
-        || text.lines().any(|line| line.split('#').next().is_some_and(gives_shape))
+    path.is_file() && File::open(path).and_then(&mut read).is_ok() && opens_a_cube(&opening)
 }
 
-impl Horizon {
-    pub(super) fn of_cube(cube: Cube) -> Result<Self> {
-        let Cube { header, samples } = &cube.into_si()?;
-        header.require_finite(0, samples)?;
-        // A slice of a model keeps its depth axis, with one sample.
-        let first = usize::from(header.axis(0).n == 1);
-        let [x, y] = [first, first + 1].map(|index| header.axis(index));
-        let runs_down = ["z", "depth", "t", "time"].contains(&x.label.to_lowercase().as_str());
-        if header.rank() > first + 2 || runs_down || ["m/s", "kg/m3", "s"].contains(&header.unit.as_str()) {
-            let cause = format!("this cube of {} samples is no map of depths", header.shape());
-            return Err(Error::input(&header.name, cause, "give depths in m, on the axes x and y"));
-        }
-        if let Some(index) = samples.iter().position(|depth| depth.abs() >= 1e7) {
-            let cause =
-                format!("no surface lies at the depth {:e}, at {}", samples[index], header.place(index));
-            return Err(Error::input(&header.name, cause, "fill the holes in the map"));
-        }
-        let places = ndarray::indices([y.n, x.n]).into_iter();
-        let has_y_first = x.label.eq_ignore_ascii_case("y") && y.label.eq_ignore_ascii_case("x");
-        let point = |((slow, fast), depth): (_, &f32)| match has_y_first {
-            true => Point::new(y.at(slow), x.at(fast), f64::from(*depth)),
-            false => Point::new(x.at(fast), y.at(slow), f64::from(*depth)),
-        };
-        Self::through(places.zip(samples).map(point).collect(), &Origin::unfiled(&header.name))
+pub(super) fn points(cube: Cube) -> Result<Vec<Point>> {
+    let Cube { header, samples } = &cube.into_si()?;
+    header.require_finite(0, samples)?;
+    // A slice of a model keeps its depth axis, with one sample.
+    let first = usize::from(header.axis(0).n == 1);
+    let [x, y] = [first, first + 1].map(|index| header.axis(index));
+    let runs_down = ["z", "depth", "t", "time"].contains(&x.label.to_lowercase().as_str());
+    if header.rank() > first + 2 || runs_down || ["m/s", "kg/m3", "s"].contains(&header.unit.as_str()) {
+        let cause = format!("this cube of {} samples is no map of depths", header.shape());
+        return Err(Error::input(&header.name, cause, "give depths in m, on the axes x and y"));
     }
+    if let Some(index) = samples.iter().position(|depth| depth.abs() >= 1e7) {
+        let cause = format!("no surface lies at the depth {:e}, at {}", samples[index], header.place(index));
+        return Err(Error::input(&header.name, cause, "fill the holes in the map"));
+    }
+    let places = ndarray::indices([y.n, x.n]).into_iter();
+    let has_y_first = x.label.eq_ignore_ascii_case("y") && y.label.eq_ignore_ascii_case("x");
+    let point = |((slow, fast), depth): (_, &f32)| match has_y_first {
+        true => Point::new(y.at(slow), x.at(fast), f64::from(*depth)),
+        false => Point::new(x.at(fast), y.at(slow), f64::from(*depth)),
+    };
+    Ok(places.zip(samples).map(point).collect())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::survey::MapFrame;
+    use crate::survey::{Horizon, MapFrame};
     use crate::{Axis, Header, write_cube};
 
     fn load(axes: Vec<Axis>, unit: &str, depths: &[f32]) -> Result<Horizon> {

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::survey::Point;
-use crate::survey::point::Grain;
+use crate::survey::point::Resolution;
 
 /// Along an axis with one coordinate the surface is level, so this is a profile or a plane too.
 #[derive(Debug)]
@@ -16,12 +16,13 @@ pub(super) struct Lattice {
 
 impl Lattice {
     /// The lattice of distinct points that are sorted by y, then x, if they form one.
-    pub fn of_sorted(points: &[Point], grain: Grain) -> Option<Self> {
-        let rows: Vec<&[Point]> = points.chunk_by(|a, b| grain.count(a.y) == grain.count(b.y)).collect();
+    pub fn of_sorted(points: &[Point], resolution: Resolution) -> Option<Self> {
+        let rows: Vec<&[Point]> =
+            points.chunk_by(|a, b| resolution.count(a.y) == resolution.count(b.y)).collect();
         let first = rows.first()?;
         let matches_first = |row: &&[Point]| {
             row.len() == first.len()
-                && row.iter().zip(*first).all(|(a, b)| grain.count(a.x) == grain.count(b.x))
+                && row.iter().zip(*first).all(|(a, b)| resolution.count(a.x) == resolution.count(b.x))
         };
         rows.iter().all(matches_first).then(|| Self {
             x: first.iter().map(|point| point.x).collect(),
@@ -34,11 +35,11 @@ impl Lattice {
     pub fn profile(points: impl IntoIterator<Item = Point>) -> Self {
         let mut points: Vec<Point> = points.into_iter().collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
-        let grain = Grain::of(points.iter().copied());
+        let resolution = Resolution::of(points.iter().copied());
         let mean =
             |run: &[Point]| (run[0].x, run.iter().map(|point| point.z).sum::<f64>() / run.len() as f64);
         let (x, depths): (_, Vec<f64>) =
-            points.chunk_by(|a, b| grain.count(a.x) == grain.count(b.x)).map(mean).unzip();
+            points.chunk_by(|a, b| resolution.count(a.x) == resolution.count(b.x)).map(mean).unzip();
         Self { x, y: vec![0.0], depths: ndarray::Array1::from(depths).insert_axis(ndarray::Axis(0)) }
     }
 

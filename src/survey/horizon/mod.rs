@@ -13,7 +13,7 @@ use lattice::Lattice;
 pub(crate) use picks::Picks;
 use scatter::Scatter;
 
-use super::point::Grain;
+use super::point::{Ranked, Resolution};
 use super::{MapFrame, Metres, Origin, Point, PointFile, Role};
 use crate::formats::table::doubts;
 use crate::{Error, Header, Result, read_cube};
@@ -58,7 +58,11 @@ impl Horizon {
             Some(_) => {
                 Err(Error::input(path.display(), "no surface lies at that depth", "give one in metres"))
             }
-            None if depths::is_cube(path) => Self::of_cube(read_cube(path)?),
+            None if depths::is_cube(path) => {
+                let cube = read_cube(path)?;
+                let origin = Origin::unfiled(&cube.header.name);
+                Self::through(depths::points(cube)?, &origin)
+            }
             None => {
                 let (points, origin) = PointFile::read(path)?.points(Role::Surface, frame)?;
                 Self::through(points, &origin)
@@ -73,9 +77,9 @@ impl Horizon {
     }
 
     fn through(points: Vec<Point>, origin: &Origin) -> Result<Self> {
-        let grain = Grain::of(points.iter().copied());
-        let points = sorted_and_distinct(&points, grain, origin)?;
-        let shape = match Lattice::of_sorted(&points, grain) {
+        let resolution = Resolution::of(points.iter().copied());
+        let points = sorted_and_distinct(&points, resolution, origin)?;
+        let shape = match Lattice::of_sorted(&points, resolution) {
             Some(lattice) => Shape::Lattice(lattice),
             None => Shape::Scatter(Scatter::new(&points).ok_or_else(|| {
                 Error::input(&origin.name, "its points cannot be joined into triangles", "check x and y")
@@ -175,19 +179,19 @@ fn bounds(points: &[Point]) -> [f64; 2] {
 }
 
 /// By y, then x. A position may repeat, but only with the same depth.
-fn sorted_and_distinct(points: &[Point], grain: Grain, origin: &Origin) -> Result<Vec<Point>> {
-    let position = |index: &usize| grain.key(Point { z: 0.0, ..points[*index] });
-    let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by_cached_key(position);
+fn sorted_and_distinct(points: &[Point], resolution: Resolution, origin: &Origin) -> Result<Vec<Point>> {
+    let mut order = resolution.ranked(points.iter().map(|point| Point { z: 0.0, ..*point }));
     let height = points.iter().fold(0.0, |most: f64, point| most.max(point.z.abs()));
     let is_apart = |difference: f64| difference.abs() > (0.01 * height).min(0.01);
-    let contradicts = |pair: &&[usize]| {
-        position(&pair[0]) == position(&pair[1]) && is_apart(points[pair[0]].z - points[pair[1]].z)
+    let contradicts = |pair: &&[Ranked]| {
+        pair[0].key == pair[1].key && is_apart(points[pair[0].index].z - points[pair[1].index].z)
     };
-    if let Some(&[first, second]) = order.windows(2).find(contradicts) {
+    if let Some(&[Ranked { index: first, .. }, Ranked { index: second, .. }]) =
+        order.windows(2).find(contradicts)
+    {
         let cause = format!("{} is given again with z = {}", points[first], Metres(points[second].z));
         return Err(Error::input(origin.of(second), cause, "give a surface one depth at each position"));
     }
-    order.dedup_by_key(|index| position(index));
-    Ok(order.into_iter().map(|index| points[index]).collect())
+    order.dedup_by_key(|it| it.key);
+    Ok(order.into_iter().map(|it| points[it.index]).collect())
 }

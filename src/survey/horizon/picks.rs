@@ -34,7 +34,7 @@ impl Picks {
                 names = table.texts(column).collect();
             }
             let mut rows: Vec<usize> = (0..points.len()).collect();
-            rows.sort_by_key(|row| names[*row]);
+            rows.sort_unstable_by_key(|row| (names[*row], *row));
             reflectors.extend(rows.chunk_by(|a, b| names[*a] == names[*b]).map(|rows| Reflector {
                 points: rows.iter().map(|row| points[*row]).collect(),
                 origin: Origin {

@@ -88,7 +88,7 @@ impl SurveyKeys {
     /// The survey, once the user has heard its doubts.
     pub fn load(&self) -> Result<Survey> {
         let survey = self.read()?;
-        survey.doubts().iter().for_each(doubts::raise);
+        survey.doubts().iter().cloned().for_each(doubts::raise);
         Ok(survey)
     }
 

@@ -28,7 +28,7 @@ impl Columns {
         let mut columns = Self::default();
         let Some(path) = path else { return Ok(columns) };
         let mut epochs = Vec::new();
-        Table::each_piece(path, |table| {
+        Table::each_piece(path, &mut |table| {
             if let Some(column) = table.find(&["shift"])? {
                 columns.shifts.extend(table.in_si(column, Quantity::Time)?);
             }
