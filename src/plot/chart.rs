@@ -47,8 +47,8 @@ impl Curve {
     fn draw(&self, canvas: &mut Canvas, pixels: &[(f32, f32)], pen: Pen, area: Area, em: f32) -> Symbol {
         let room = (area.width * area.height / pixels.len() as f32).sqrt();
         let (marker, radius, color) = match self.stroke {
-            Stroke::Dots => (Marker::Dot, (0.1 * room).clamp(0.5, 0.1 * em), SHOT),
-            Stroke::Triangles => (Marker::Triangle, (0.2 * room).clamp(1.0, 0.4 * em), NODE),
+            Stroke::Dots => (Marker::Dot, (0.1 * room).min(0.1 * em).max(0.5), SHOT),
+            Stroke::Triangles => (Marker::Triangle, (0.2 * room).min(0.4 * em).max(1.0), NODE),
             Stroke::Line => {
                 canvas.line(pixels, pen, area);
                 for pixel in isolated(pixels).filter(|&pixel| area.contains(pixel)) {
@@ -57,7 +57,7 @@ impl Curve {
                 return Symbol::Line(pen);
             }
             Stroke::Arrows => {
-                let pen = Pen { color: INKS[0], width: (0.06 * room).clamp(1.0, pen.width), dashed: false };
+                let pen = Pen { color: INKS[0], width: (0.06 * room).min(pen.width).max(1.0), dashed: false };
                 let arrows = pixels.chunks_exact(2).flat_map(|ends| arrow(ends[0], ends[1], 4.0 * pen.width));
                 canvas.line(&arrows.collect::<Vec<_>>(), pen, area);
                 return Symbol::Line(pen);
@@ -117,7 +117,9 @@ impl Chart {
             Some((low, high)) => {
                 let (low, high) = opened((low, high));
                 let margin = (0.05 * (high.ln() - low.ln())).exp();
-                (Spacing::Logarithmic, (low / margin, high * margin))
+                // An end of 0 or infinity would have decades without number.
+                let ends = [low / margin, high * margin].map(|end| end.clamp(1e-300, 1e300));
+                (Spacing::Logarithmic, ends.into())
             }
             None => {
                 let (low, high) = opened(extremes(points().map(|point| point.1)).unwrap_or_default());
@@ -125,7 +127,8 @@ impl Chart {
             }
         };
         let (low, high) = opened(range.unwrap_or((low, high)));
-        (self.down.spacing, self.down.ends) = (spacing, (high, low));
+        self.down.spacing = spacing;
+        self.down.ends = (high, low);
         self.across.ends = opened(extremes(points().map(|point| point.0)).unwrap_or_default());
     }
 

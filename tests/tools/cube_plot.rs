@@ -317,6 +317,33 @@ fn a_map_shows_each_move_in_plan_and_from_the_side() {
 }
 
 #[test]
+fn a_map_fits_the_smallest_picture() {
+    let shell = Shell::new();
+    shell.text("moves.csv", "x,y,z,dx,dy,dz\n0,0,100,0,0,0\n1000,300,200,0,20,30\n");
+    shell.text("shots.csv", "x,y,z\n0,0,5\n500,100,5\n");
+    assert!(
+        shell.run("cube-plot moves.csv view=map shots=shots.csv columns=3 size=400").starts_with(b"\x89PNG")
+    );
+}
+
+#[test]
+fn a_misfit_may_span_all_the_decades_of_a_double() {
+    let shell = Shell::new();
+    shell.text("log.csv", "iteration,misfit\n0,1e-320\n1,1\n2,1e308\n");
+    let picture = plot(&shell, "log.csv");
+    assert!(picture.find(picture.frames()[0], FIRST_INK).len() > 100);
+}
+
+#[test]
+fn a_header_may_leave_its_shape_to_a_numpy_file() {
+    let shell = Shell::new();
+    shell.run("cube-math n1=20 n2=30 expr=x1 output=v.npy");
+    shell.text("short.H", "in=v.npy d1=10 d2=10");
+    shell.text("whole.H", "in=v.npy d1=10 d2=10 n1=20 n2=30");
+    assert!(plot(&shell, "short.H").pixels == plot(&shell, "whole.H").pixels);
+}
+
+#[test]
 fn a_log_shows_the_misfit_of_the_traces_held_out() {
     let shell = Shell::new();
     shell.text("log.csv", "iteration,misfit,holdout\n0,1,1\n1,0.1,0.5\n");
