@@ -108,4 +108,9 @@ impl Model {
     pub(super) fn plain_stiffness(&self) -> f64 {
         self.differences.nyquist_response() * self.aspects().iter().sum::<f64>()
     }
+
+    /// The share of that which lies along x and y.
+    pub(super) fn level_share(&self) -> f64 {
+        1.0 - self.differences.nyquist_response() / self.plain_stiffness()
+    }
 }

@@ -26,6 +26,9 @@ use super::{Clock, Domain, Model, X, Y, Z};
 use crate::Result;
 use crate::cube::parallel;
 
+/// The most by which an edge may raise the v² of tilted rock.
+const STIFFENING: f64 = 1.25;
+
 /// A wave equation, with its constants on the model's grid. One may wrap another, and add a term to it.
 pub(crate) trait Physics: Send + Sync {
     fn name(&self) -> String;
@@ -143,7 +146,7 @@ pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
     }
     let domain = &Domain::whole(model, 0);
     let plain = model.plain_stiffness();
-    let across = 1.0 - model.differences.nyquist_response() / plain;
+    let across = model.level_share();
     let stretched = |row: isize| {
         let Some(stretch) = &model.stretch else { return plain };
         let vertical =
@@ -169,9 +172,11 @@ pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
             let moduli = physics.moduli(cell);
             // What lies beyond the plain stencil, or on a tilted axis, may all lie in the fastest direction.
             let fastest = moduli.fastest().powi(2);
-            let saving =
-                if moduli.axis.is_some() { 0.0 } else { plain * (fastest - moduli.stiffness(across)) };
-            (sum * fastest - saving) * f64::from(speed).powi(2)
+            let stiffness = match moduli.axis {
+                Some(_) => (sum + (STIFFENING - 1.0) * (sum - plain).max(0.0)) * fastest,
+                None => sum * fastest - plain * (fastest - moduli.stiffness(across)),
+            };
+            stiffness * f64::from(speed).powi(2)
         };
         sums.into_iter().zip(speeds).zip(column.cells()).map(row).fold(0.0, f64::max)
     };

@@ -9,6 +9,8 @@
 //! symmetric and nowhere positive, however the tilt jumps. The share s is 1 but where that would not hold: it
 //! falls to 0 before the PML and the free surface, and dips beside sharp contrasts of density.
 
+mod edges;
+
 use fearless_simd::Simd;
 
 use super::vti::{Vti, VtiStep, curvatures};
@@ -16,7 +18,6 @@ use super::{Moduli, Physics, Site};
 use crate::Result;
 use crate::wave::column::{Column, fill};
 use crate::wave::kernel::{Cells, Loop, Quad, Step, Strip};
-use crate::wave::pml::THICKNESS;
 use crate::wave::scheme::{Arrays, Scheme};
 use crate::wave::{Model, Pages, X, Y, Z};
 
@@ -64,9 +65,11 @@ impl Physics for Tti {
     fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Box<dyn Step>> {
         let Site { model, domain, .. } = site;
         let share = fill(model, domain, |column, shares| {
-            let rock = column.cells().map(|cell| f32::from(self.upright.is_anisotropic(cell)));
-            shares.iter_mut().zip(rock).for_each(|(share, rock)| *share = rock);
-            fade_at_edges(column, shares);
+            for ((share, cell), [z, x, y]) in shares.iter_mut().zip(column.cells()).zip(edges::shares(column))
+            {
+                *share = f32::from(self.upright.is_anisotropic(cell)) * z * x * y;
+            }
+            end_under_surface(column, shares);
             yield_to_density(column, shares);
         })?;
         let with_share = |value: &(dyn Fn(usize, f32) -> f32 + Sync)| {
@@ -84,30 +87,17 @@ impl Physics for Tti {
         let shifted = (0..self.dimensions).filter(|_| self.has_density);
         let shifts = shifted.map(|axis| fill(model, domain, |column, it| density_shifts(column, axis, it)));
         let shifts = shifts.collect::<Result<_>>()?;
+        edges::keep_speeds(self, site, scheme);
         Ok(Box::new(TtiStep { upright: self.upright.step_on(site, scheme)?, axis, level, shifts }))
     }
 }
 
-/// K must reach no cell of the PML, and none whose stencil the free surface changes.
-fn fade_at_edges(column: Column, shares: &mut [f32]) {
-    let Column { model, domain, place } = column;
+/// K must reach no cell whose stencil the free surface changes.
+fn end_under_surface(Column { model, domain, place }: Column, shares: &mut [f32]) {
+    let Some(surface) = &model.free_surface else { return };
     let radius = model.differences.radius() as isize;
-    let ramp = |cells: isize| {
-        (std::f32::consts::FRAC_PI_2 * (cells as f32 / FADE as f32).clamp(0.0, 1.0)).sin().powi(2)
-    };
-    let inside = |cells: usize| ramp(cells as isize + 1 - radius - THICKNESS as isize);
-    let sides = (X..model.dimensions()).zip(column.local());
-    let sideways: f32 =
-        sides.map(|(axis, cell)| inside(cell) * inside(domain.size[axis] - 1 - cell)).product();
-    let ground = model.free_surface.as_ref().map(|surface| surface.deepest_near(domain, place, radius));
-    let last = shares.len() - 1;
-    for (row, share) in shares.iter_mut().enumerate() {
-        let top = match ground {
-            Some(ground) => f32::from(domain.corner[Z] + row as isize >= ground + 2 * radius),
-            None => inside(row),
-        };
-        *share *= sideways * top * inside(last - row);
-    }
+    let rows = surface.deepest_near(domain, place, radius) + 2 * radius - domain.corner[Z];
+    shares.iter_mut().take(rows.max(0) as usize).for_each(|share| *share = 0.0);
 }
 
 /// Where density is rough, its Laplacian can be smaller than the square of its gradient.
