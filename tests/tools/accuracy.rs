@@ -14,8 +14,8 @@ fn error_on_a_long_path(spacing: f64, keys: &str, want: &[f32]) -> f64 {
     let shell = Shell::new();
     shell.text("s.csv", table(&[&SOURCE]));
     shell.text("r.csv", table(&RECEIVERS));
-    // A tilt ends at the edges, which then reflect waves that graze them. So they lie too far off to be heard.
-    let margin = if keys.contains("tilt") { 1800.0 } else { 0.0 };
+    // The edges of steeply tilted rock reflect a little of a wave that grazes them.
+    let margin = if keys.contains("tilt=90") { 1800.0 } else { 0.0 };
     let axes = [800.0, 3700.0]
         .map(|extent: f64| (((extent + 2.0 * margin) / spacing) as usize + 1, -margin, spacing));
     shell.put("v.H", &cube(&axes, |_| SPEED));
@@ -38,7 +38,7 @@ fn a_long_path_keeps_its_promise_on_any_grid() {
 /// Elliptical rock is isotropic rock stretched across its axis.
 #[test]
 fn a_long_path_keeps_its_promise_in_anisotropic_rock() {
-    for (epsilon, tilt) in [(0.2, 0.0f64), (-0.1, 0.0), (0.2, 35.0), (0.2, 90.0)] {
+    for (epsilon, tilt) in [(0.2, 0.0f64), (-0.1, 0.0), (0.2, 35.0), (-0.1, 45.0), (0.2, 90.0)] {
         let (sin, cos) = tilt.to_radians().sin_cos();
         let stretch = f64::sqrt(1.0 + 2.0 * epsilon);
         let shrunk = |at: &[f64]| [(at[0] * cos - at[1] * sin) / stretch, at[0] * sin + at[1] * cos];
@@ -82,26 +82,43 @@ fn a_long_path_keeps_its_promise_under_a_constant_q() {
     assert!(error < 0.03, "{error}");
 }
 
-#[test]
-fn data_and_images_are_those_of_a_fine_grid() {
+/// An earth of 1.2 km, with so many more cells beside and under it. In those the rock repeats, and nothing scatters.
+fn two_reflectors(margin: usize) -> Shell {
     let shell = Shell::new();
-    let grid = [(161, 0.0, 7.5), (161, 0.0, 7.5)];
-    shell.put("v.H", &cube(&grid, |x| SPEED + (x[0] - 200.0).max(0.0) * (1.8 + 0.2 * (x[1] / 300.0).sin())));
-    shell.run("cube-math <v.H expr='1000 + 1.2 * max(x1 - 240, 0)' >rho.H");
+    let grid = [(161 + margin, 0.0, 7.5), (161 + 2 * margin, -7.5 * margin as f64, 7.5)];
+    let rock = |name: &str, value: fn(f64, f64) -> f64| {
+        shell.put(name, &cube(&grid, |at| value(at[0].min(1200.0), at[1].clamp(0.0, 1200.0))));
+    };
+    rock("v.H", |z, x| SPEED + (z - 200.0).max(0.0) * (1.8 + 0.2 * (x / 300.0).sin()));
+    rock("rho.H", |z, _| if z > 240.0 { 1300.0 + z } else { 1000.0 });
+    rock("tilt.H", |z, _| 40.0 * ((z - 300.0) / 600.0).clamp(0.0, 1.0));
     let bell = |x: f64, width: f64| (-(x / width).powi(2)).exp();
+    let beds = |z: f64, x: f64| 1e-8 * (bell(z - 450.0 - 0.1 * x, 10.0) - bell(z - 950.0, 12.0));
     shell.put(
         "m.H",
-        &cube(&grid, |x| 1e-8 * (bell(x[0] - 450.0 - 0.1 * x[1], 10.0) - bell(x[0] - 950.0, 12.0))),
+        &cube(&grid, |at| if (0.0..=1200.0).contains(&at[1]) { beds(at[0], at[1]) } else { 0.0 }),
     );
     shell.text("n.csv", "610,192\n");
     shell.run("seq -f %g,10 100 50 1100 >s.csv");
-    for more in ["mode=primary,mirror ghost=y", "surface=free q=50", "epsilon=0.15 delta=0.1", "rho=rho.H"] {
+    shell
+}
+
+/// The edges of so fine a grid reflect more than the coarse one errs, so its data come from a wider earth.
+#[test]
+fn data_and_images_are_those_of_a_fine_grid() {
+    let [shell, wide] = [0, 160].map(two_reflectors);
+    for more in [
+        "mode=primary,mirror ghost=y",
+        "surface=free q=50",
+        "epsilon=0.15 delta=0.1",
+        "epsilon=0.15 delta=0.15 tilt=tilt.H",
+        "rho=rho.H",
+    ] {
         let keys = format!("vel=v.H nodes=n.csv shots=s.csv seabed=240 fpeak=8 nt=350 dt=0.004 {more}");
-        shell.run(&format!("born-model <m.H {keys} order=8 >d.H"));
-        let data = error(
-            &shell.cube(&format!("born-model <m.H {keys} accuracy=0.03")).samples,
-            &shell.read("d.H").samples,
-        );
+        let want = wide.cube(&format!("born-model <m.H {keys} order=8"));
+        let data =
+            error(&shell.cube(&format!("born-model <m.H {keys} accuracy=0.03")).samples, &want.samples);
+        shell.put("d.H", &want);
         let [coarse, fine] =
             ["accuracy=0.03", "order=8"].map(|it| shell.cube(&format!("rtm <d.H {keys} {it}")));
         let image = error(&coarse.samples, &fine.samples);
@@ -110,6 +127,15 @@ fn data_and_images_are_those_of_a_fine_grid() {
             "{more}: {data}, {image}"
         );
     }
+}
+
+/// The beds have a mean, so any net force in the source would show as a slow swell between their reflections.
+#[test]
+fn long_steps_leave_no_swell_in_born_data() {
+    let wide = two_reflectors(160);
+    let line = "born-model <m.H vel=v.H nodes=n.csv shots=s.csv seabed=240 fpeak=8 nt=350 dt=0.004";
+    let [coarse, fine] = ["0.03", "0.005"].map(|it| wide.cube(&format!("{line} accuracy={it}")).samples);
+    assert!(error(&coarse, &fine) < 0.01, "{}", error(&coarse, &fine));
 }
 
 #[test]
