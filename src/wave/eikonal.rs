@@ -1,9 +1,19 @@
 //! First-arrival times on a coarse grid, by fast marching: `|∇t| = slowness`.
+//!
+//! Threads march through blocks of columns, in rounds. After each round a block takes in the times just beyond its
+//! sides, and marches again from those that have fallen. The blocks do not depend on the threads, so nor do the times.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::{X, Y, Z};
+use crate::cube::parallel;
+
+/// The columns along a block's side. A section is marched whole, since its front would be in one block at a time.
+const SIDE: usize = 12;
+/// A time must fall by this share to be passed on, so that rounding starts no new round.
+const SETTLED: f32 = 1e-5;
 
 pub(super) struct Lattice {
     pub size: [usize; 3],
@@ -16,95 +26,150 @@ pub(super) struct Lattice {
 
 impl Lattice {
     /// The earliest time at each node, given some nodes' own times, none of them negative. Times past `limit`
-    /// may be left infinite.
+    /// may be left too late.
     pub fn arrivals(&self, seeds: impl Iterator<Item = ([usize; 3], f32)>, limit: f32) -> Vec<f32> {
-        let mut march = March::on(self);
-        // The bits of times are ordered as the times are.
-        let entry = |place: usize, time: f32| Reverse(u64::from(time.to_bits()) << 32 | place as u64);
-        let mut front: BinaryHeap<_> = seeds.map(|(node, time)| entry(march.place(node), time)).collect();
-        while let Some(Reverse(bits)) = front.pop() {
-            let time = f32::from_bits((bits >> 32) as u32);
-            let place = bits as u32 as usize;
-            if time > limit {
-                break;
-            } else if march.nodes[place].trial == CLOSED {
-                continue;
-            }
-            march.nodes[place] = Node { time, trial: CLOSED, ..march.nodes[place] };
-            for next in march.strides.into_iter().flat_map(|stride| [place - stride, place + stride]) {
-                if march.nodes[next].trial != CLOSED {
-                    let time = march.upwind(next);
-                    if time < march.nodes[next].trial {
-                        march.nodes[next].trial = time;
-                        front.push(entry(next, time));
-                    }
-                }
-            }
-        }
-        let column = |(x, y)| &march.nodes[march.place([0, x, y])..][..self.size[Z]];
-        self.columns().flat_map(column).map(|node| node.time).collect()
-    }
+        let [rows, columns, planes] = self.size;
+        let side = if planes > 1 { SIDE } else { columns };
+        let abreast = columns.div_ceil(side);
+        let holder = |[x, y]: [usize; 2]| x / side + abreast * (y / side);
+        let mut blocks = parallel::map(0..abreast * planes.div_ceil(side), |number| {
+            let part = |at: usize, count: usize| side * at..count.min(side * (at + 1));
+            Block::of(self, [0..rows, part(number % abreast, columns), part(number / abreast, planes)])
+        });
 
-    fn columns(&self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.size[Y]).flat_map(|y| (0..self.size[X]).map(move |x| (x, y)))
+        let mut news = vec![Vec::new(); blocks.len()];
+        for ([z, x, y], time) in seeds {
+            let number = holder([x, y]);
+            news[number].push((blocks[number].top([x, y]) + z, time));
+        }
+        while news.iter().any(|news| !news.is_empty()) {
+            parallel::for_each(blocks.iter_mut().zip(news), |(block, news)| block.march(news, limit));
+            let times = |column| blocks[holder(column)].column(column);
+            news = parallel::map(blocks.iter(), |block| block.news(self.size, &times, limit));
+        }
+
+        let mut times = vec![0.0; self.slowness.len()];
+        parallel::for_each(times.chunks_mut(rows).enumerate(), |(number, times)| {
+            let column = [number % columns, number / columns];
+            times
+                .iter_mut()
+                .zip(blocks[holder(column)].column(column))
+                .for_each(|(to, from)| *to = from.time);
+        });
+        times
     }
 }
 
-/// The trial of a node whose time is known, or which lies outside.
-const CLOSED: f32 = -1.0;
-
 #[derive(Clone, Copy)]
 struct Node {
-    /// Infinite until it is known.
+    /// The earliest that has been found.
     time: f32,
-    /// The earliest that has been proposed.
-    trial: f32,
+    /// 0 in the border, whose times are not the block's to find.
     slowness: f32,
     /// One over the squared spacing of its row.
     row_weight: f32,
 }
 
-/// The nodes within a closed border, so that each has all its neighbours.
-struct March {
+/// Some columns of the lattice within a border, so that each node has all its neighbours.
+struct Block {
+    ranges: [Range<usize>; 3],
     nodes: Vec<Node>,
-    /// 0 along an axis of one node, which is then its own neighbour.
+    /// 0 along an axis of one node.
     strides: [usize; 3],
     /// One over the squared spacings.
     weights: [f32; 3],
 }
 
-impl March {
-    fn on(lattice: &Lattice) -> Self {
+impl Block {
+    fn of(lattice: &Lattice, ranges: [Range<usize>; 3]) -> Self {
         let mut strides = [0; 3];
         let mut count = 1;
-        for (stride, size) in strides.iter_mut().zip(lattice.size).filter(|(_, size)| *size > 1) {
-            *stride = count;
-            count *= size + 2;
+        for axis in [Z, X, Y].into_iter().filter(|axis| lattice.size[*axis] > 1) {
+            strides[axis] = count;
+            count *= ranges[axis].len() + 2;
         }
-        let border = Node { time: f32::INFINITY, trial: CLOSED, slowness: 0.0, row_weight: 0.0 };
-        let mut march =
-            Self { nodes: vec![border; count], strides, weights: lattice.spacing.map(|it| it.powi(-2)) };
-        for ((x, y), column) in lattice.columns().zip(lattice.slowness.chunks(lattice.size[Z])) {
-            let top = march.place([0, x, y]);
-            for ((node, &slowness), ratio) in
-                march.nodes[top..].iter_mut().zip(column).zip(&lattice.row_ratios)
+        let nodes = vec![Node { time: f32::INFINITY, slowness: 0.0, row_weight: 0.0 }; count];
+        let [_, xs, ys] = ranges.clone();
+        let mut block = Self { ranges, nodes, strides, weights: lattice.spacing.map(|it| it.powi(-2)) };
+        for (x, y) in ys.flat_map(|y| xs.clone().map(move |x| (x, y))) {
+            let top = block.top([x, y]);
+            let slownesses = &lattice.slowness[lattice.size[Z] * (x + lattice.size[X] * y)..];
+            for ((node, slowness), ratio) in
+                block.nodes[top..].iter_mut().zip(slownesses).zip(&lattice.row_ratios)
             {
-                let row_weight = (lattice.spacing[Z] * ratio).powi(-2);
-                *node = Node { trial: f32::INFINITY, slowness, row_weight, ..border };
+                node.slowness = *slowness;
+                node.row_weight = (lattice.spacing[Z] * ratio).powi(-2);
             }
         }
-        march
+        block
     }
 
-    fn place(&self, node: [usize; 3]) -> usize {
-        node.iter().zip(self.strides).map(|(at, stride)| (at + 1) * stride).sum()
+    /// The place of the first node of one of the lattice's columns, which may lie in the border.
+    fn top(&self, [x, y]: [usize; 2]) -> usize {
+        let along = |axis: usize, at: usize| (at + 1 - self.ranges[axis].start) * self.strides[axis];
+        along(Z, 0) + along(X, x) + along(Y, y)
+    }
+
+    fn column(&self, column: [usize; 2]) -> &[Node] {
+        &self.nodes[self.top(column)..][..self.ranges[Z].len()]
+    }
+
+    /// The places in its border at which the neighbours have found earlier times, and those times.
+    fn news<'a>(
+        &self,
+        size: [usize; 3],
+        column: &dyn Fn([usize; 2]) -> &'a [Node],
+        limit: f32,
+    ) -> Vec<(usize, f32)> {
+        let [_, xs, ys] = &self.ranges;
+        let beyond = |own: &Range<usize>, count: usize| {
+            [own.start.wrapping_sub(1), own.end].into_iter().filter(move |at| *at < count)
+        };
+        let sides = beyond(xs, size[X]).flat_map(|x| ys.clone().map(move |y| [x, y]));
+        let ends = beyond(ys, size[Y]).flat_map(|y| xs.clone().map(move |x| [x, y]));
+        let times =
+            sides.chain(ends).flat_map(|at| (self.top(at)..).zip(column(at).iter().map(|it| it.time)));
+        times
+            .filter(|&(place, time)| time <= limit && time < (1.0 - SETTLED) * self.nodes[place].time)
+            .collect()
+    }
+
+    fn march(&mut self, news: Vec<(usize, f32)>, limit: f32) {
+        // The bits of times are ordered as the times are.
+        let entry = |place: usize, time: f32| Reverse(u64::from(time.to_bits()) << 32 | place as u64);
+        let mut front = BinaryHeap::new();
+        for (place, time) in news {
+            self.nodes[place].time = self.nodes[place].time.min(time);
+            front.push(entry(place, time));
+        }
+        while let Some(Reverse(bits)) = front.pop() {
+            let time = f32::from_bits((bits >> 32) as u32);
+            let place = bits as u32 as usize;
+            if time > limit {
+                break;
+            } else if time > self.nodes[place].time {
+                continue;
+            }
+            for next in
+                self.strides.into_iter().flat_map(|stride| [place.wrapping_sub(stride), place + stride])
+            {
+                if self.nodes.get(next).is_some_and(|node| node.slowness > 0.0 && node.time > time) {
+                    let proposed = self.upwind(next);
+                    if proposed < self.nodes[next].time {
+                        self.nodes[next].time = proposed;
+                        front.push(entry(next, proposed));
+                    }
+                }
+            }
+        }
     }
 
     /// Solves `Σ ((t - t_axis) / d_axis)² = slowness²` over the axes whose neighbour is earlier than t.
     fn upwind(&self, place: usize) -> f32 {
         let Node { slowness, row_weight, .. } = self.nodes[place];
-        let earliest = |axis: usize| {
-            self.nodes[place - self.strides[axis]].time.min(self.nodes[place + self.strides[axis]].time)
+        let earliest = |axis: usize| match self.strides[axis] {
+            0 => f32::INFINITY,
+            stride => self.nodes[place - stride].time.min(self.nodes[place + stride].time),
         };
         let mut known =
             [(earliest(Z), row_weight), (earliest(X), self.weights[X]), (earliest(Y), self.weights[Y])];
@@ -145,5 +210,15 @@ mod tests {
             let late = times[node[Z] + 20 * (node[X] + 30 * node[Y])] - 3.0 - 2.0 * distance;
             assert!((-1e-3..4.0).contains(&late), "{node:?}: {late}");
         }
+    }
+
+    #[test]
+    fn a_wave_goes_round_a_wall_and_back_into_the_blocks_that_it_left() {
+        let size = [3, 40, 30];
+        let is_wall = |node: usize| node / 3 % 40 == 5 && node / 120 < 27;
+        let slowness = (0..3600).map(|node| if is_wall(node) { 1e3 } else { 1.0 }).collect();
+        let lattice = Lattice { size, spacing: [1.0; 3], row_ratios: vec![1.0; 3], slowness };
+        let times = lattice.arrivals([([0, 4, 0], 0.0)].into_iter(), f32::MAX);
+        assert!((times[3 * 6] - (27.0 + 2.0 + 27.0)).abs() < 1.5, "{}", times[3 * 6]);
     }
 }
