@@ -14,7 +14,7 @@ use crate::{Error, Result};
 /// [grid] x, z and for 3D y, each as [from, to]; spacing.
 ///
 /// [seafloor] or [land]: depth, dip, direction, profile = [[x, z], ...], folds = [{...}], hills = [{...}].
-/// [water]: velocity, density.
+/// [water]: velocity, density, q.
 ///
 /// [[layer]], from the top down: top, dip, direction, velocity, gradient, density, epsilon, delta, q,
 /// beds = {thickness, contrast, seed}. The tilt follows the beds.

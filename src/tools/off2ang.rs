@@ -13,7 +13,7 @@ const MOST_HELD: usize = 1 << 26;
 /// gather's image at a time.
 #[derive(clap::Args)]
 pub(crate) struct Off2ang {
-    /// The number of angles [default: from oa to -oa]
+    /// The number of angles [default: from oa to -oa, or to 60 if oa is not negative]
     #[arg(long, value_name = "N", value_parser = cli::count)]
     na: Option<usize>,
     /// The first angle, in degrees [default: -60, or what centres na angles on 0]

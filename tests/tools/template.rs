@@ -37,6 +37,8 @@ fn one_make_images_a_delivery_and_a_change_repeats_only_what_it_bears_on() {
     assert!(longer.contains("lsrtm: iteration 4") && !longer.contains("lsrtm: iteration 1"), "{longer}");
     let damped = make("damp=0.02");
     assert!(damped.contains("lsrtm: iteration 1") && !damped.contains("pz-sum"), "{damped}");
+    shell.run("rm 'line <4>/work/legs.H'");
+    assert!(make("").contains("pz-sum"));
     assert!(make("hard-floor=y").contains("lsrtm input=work/primaries.H"));
     assert!(make("hard-floor=n").contains("lsrtm input=work/legs.H"));
 }
@@ -51,6 +53,17 @@ fn a_missing_or_wrong_fact_is_named() {
     assert!(fault("hydrophone=q.sgy velocity=v.sgy seabed=90").contains("q.sgy: there is no such file"));
     assert!(fault("hydrophone=p.sgy components=kind:11").contains("give two or four"));
     assert!(fault("velocty=1").contains("did you mean velocity=?"));
+}
+
+#[test]
+fn a_cube_is_watched_with_its_binary() {
+    let shell = Shell::new();
+    shell
+        .run("seamirror new . hydrophone=p.sgy velocity=v.H seabed=90; touch p.sgy; echo n1=1 in=v.bin >v.H");
+    let fact = |samples: &str| {
+        shell.run(&format!("echo {samples} >v.bin; seamirror check . >keys; cat work/facts/velocity"))
+    };
+    assert_ne!(fact("old"), fact("newer"));
 }
 
 #[test]

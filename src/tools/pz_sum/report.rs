@@ -58,7 +58,7 @@ pub(super) fn summarise(console: &Console, survey: &Survey, findings: &Findings)
     let doubtful = found().filter(|it| it.measurement.is_healthy() && it.error() > DOUBTFUL_GAIN).count();
     if doubtful > 0 {
         console.warn(format_args!(
-            "the gain of {doubtful} of them may be off by over {}%; check the nodes' depths and vwater=, and \
+            "the gain of {doubtful} of the geophones may be off by over {}%; check the nodes' depths and vwater=, and \
              that the record holds the first water bounce",
             100.0 * DOUBTFUL_GAIN
         ));

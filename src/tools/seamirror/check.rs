@@ -1,7 +1,7 @@
 //! `seamirror check`: a flow's par file, in the form that its Makefile needs.
 //!
 //! `work/facts` gets a file for each fact and each tool, which is written only when it would change. Its first line
-//! is a checksum of the sizes and times of the files that it names, and each further line is a word.
+//! is a checksum of the sizes and times of the files that it names and of their binaries, and each further line is a word.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use super::pattern;
 use super::template::PAR_FILE;
 use crate::cli::{self, Entry, par};
-use crate::formats::text;
+use crate::formats::{sep, text};
 use crate::{Error, Result};
 
 const NEEDED: [(&str, &str); 3] = [
@@ -146,11 +146,10 @@ impl<'a> Flow<'a> {
 
     fn keep(&self, fact: &str, words: Vec<PathBuf>) -> Result<()> {
         let mut checksum = crc32fast::Hasher::new();
-        for file in words.iter().filter_map(|word| self.folder.join(word).metadata().ok()) {
-            if file.is_file() {
-                checksum
-                    .update(format!("{} {}.{}\n", file.len(), file.mtime(), file.mtime_nsec()).as_bytes());
-            }
+        let named = words.iter().map(|word| self.folder.join(word));
+        let files = named.flat_map(|path| sep::binaries_of(&path).into_iter().flatten().chain([path]));
+        for file in files.filter_map(|path| path.metadata().ok()).filter(fs::Metadata::is_file) {
+            checksum.update(format!("{} {}.{}\n", file.len(), file.mtime(), file.mtime_nsec()).as_bytes());
         }
         let mut content = format!("{:08x}\n", checksum.finalize()).into_bytes();
         content.extend(
