@@ -83,7 +83,7 @@ pub fn checkpoint(bytes: &[u8]) -> Result<()> {
         Checkpoint { path: file.path().into(), identity: Identity::default() }.open(10).ok();
     }
     let file = named_file(bytes);
-    let Some((_, mut blocks)) = CheckpointReader::open::<toml::Table>(file.path())? else { return Ok(()) };
+    let Some(mut blocks) = CheckpointReader::open(file.path())? else { return Ok(()) };
     blocks.skip(1)?;
     blocks.read(2)?;
     blocks.finish()

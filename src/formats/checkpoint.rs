@@ -88,11 +88,12 @@ pub(crate) struct CheckpointReader {
     left: u64,
     records: u64,
     version: u32,
+    summary: String,
 }
 
 impl CheckpointReader {
-    /// Gives the summary and a reader of the blocks, or None if there is no such file yet.
-    pub fn open<S: DeserializeOwned>(path: &Path) -> Result<Option<(S, Self)>> {
+    /// None if there is no such file yet.
+    pub fn open(path: &Path) -> Result<Option<Self>> {
         let name = path.display().to_string();
         let left = match path.metadata() {
             Ok(file) if file.is_file() => file.len(),
@@ -101,7 +102,7 @@ impl CheckpointReader {
             Err(error) => return Err(Error::io(name, error)),
         };
         let input = BufReader::new(File::open(path).map_err(|error| Error::io(&name, error))?);
-        let mut reader = Self { input, name, left, records: 0, version: 0 };
+        let mut reader = Self { input, name, left, records: 0, version: 0, summary: String::new() };
         if left < MAGIC.len() as u64 || reader.take()? != *MAGIC {
             return Err(reader.refuse("it is no checkpoint"));
         }
@@ -116,8 +117,13 @@ impl CheckpointReader {
         }
         let mut summary = vec![0; length as usize];
         reader.content(&mut summary)?;
-        let summary = toml::from_slice(&summary).map_err(|_| reader.damaged())?;
-        Ok(Some((summary, reader)))
+        reader.summary = String::from_utf8(summary).map_err(|_| reader.damaged())?;
+        Ok(Some(reader))
+    }
+
+    /// Those keys of the summary that this type has.
+    pub fn summary<S: DeserializeOwned>(&self) -> Result<S> {
+        toml::from_str(&self.summary).map_err(|_| self.damaged())
     }
 
     /// The version of the file's format.
@@ -201,7 +207,8 @@ mod tests {
     }
 
     fn load(path: &Path) -> Result<(f64, Vec<f32>)> {
-        let (summary, mut reader) = CheckpointReader::open::<Summary>(path)?.unwrap();
+        let mut reader = CheckpointReader::open(path)?.unwrap();
+        let summary: Summary = reader.summary()?;
         let samples = [reader.read(2)?, reader.read(0)?, reader.read(1)?].concat();
         reader.finish().map(|()| (summary["energy"], samples))
     }
@@ -210,9 +217,9 @@ mod tests {
     fn blocks_can_be_passed_over_and_a_missing_file_is_no_error() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("state");
-        assert!(CheckpointReader::open::<Summary>(&path).unwrap().is_none());
+        assert!(CheckpointReader::open(&path).unwrap().is_none());
         saved(&path, 1.0);
-        let (_, mut reader) = CheckpointReader::open::<Summary>(&path).unwrap().unwrap();
+        let mut reader = CheckpointReader::open(&path).unwrap().unwrap();
         reader.skip(2).unwrap();
         assert_eq!(reader.read(1).unwrap(), [3.0]);
         assert!(reader.skip(1).is_err());

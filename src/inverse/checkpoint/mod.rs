@@ -52,7 +52,6 @@ struct Identified<I> {
 /// A saved state of this very job. Its vectors come in the order in which they were written.
 pub(crate) struct Saved {
     pub(super) history: History,
-    summary: toml::Table,
     pub(super) blocks: CheckpointReader,
     path: PathBuf,
     /// Those that hold this rank's gathers, once any have been read.
@@ -73,16 +72,14 @@ pub(super) struct Saving<'a> {
 impl Checkpoint {
     /// None if there is no such file yet. The job will end after so many iterations.
     pub fn open(&self, iterations: usize) -> Result<Option<Saved>> {
-        let Some((summary, blocks)) = CheckpointReader::open::<toml::Table>(&self.path)? else {
+        let Some(blocks) = CheckpointReader::open(&self.path)? else {
             return Ok(None);
         };
-        let history: History = parse(&summary, &blocks)?;
+        let history: History = blocks.summary()?;
         let done = history.records().len().checked_sub(1).ok_or_else(|| blocks.damaged())?;
         let differences = match blocks.version() {
-            1 => parse::<Identified<OldIdentity>>(&summary, &blocks)?
-                .identity
-                .differences(&self.identity, done),
-            _ => parse::<Identified<Identity>>(&summary, &blocks)?.identity.differences(&self.identity, done),
+            1 => blocks.summary::<Identified<OldIdentity>>()?.identity.differences(&self.identity, done),
+            _ => blocks.summary::<Identified<Identity>>()?.identity.differences(&self.identity, done),
         };
         if !differences.is_empty() {
             let parts = differences.join("; ");
@@ -93,7 +90,7 @@ impl Checkpoint {
                 blocks.refuse(&format!("it has done {done} iterations, more than niter={iterations}"))
             );
         }
-        Ok(Some(Saved { history, summary, blocks, path: self.path.clone(), parts: None }))
+        Ok(Some(Saved { history, blocks, path: self.path.clone(), parts: None }))
     }
 
     /// Starts a state with a solver's own numbers. All ranks take part, each with so many blocks of its own in a vector.
@@ -116,10 +113,6 @@ impl Checkpoint {
             ranks,
         }
     }
-}
-
-fn parse<T: DeserializeOwned>(summary: &toml::Table, blocks: &CheckpointReader) -> Result<T> {
-    summary.clone().try_into().map_err(|_| blocks.damaged())
 }
 
 fn append(file: &mut Option<Result<CheckpointWriter>>, block: &[f32]) {
@@ -157,7 +150,7 @@ impl Saving<'_> {
 impl Saved {
     /// The solver's own numbers.
     pub(super) fn state<S: DeserializeOwned>(&self) -> Result<S> {
-        parse(&self.summary, &self.blocks)
+        self.blocks.summary()
     }
 
     /// Reads a vector that every rank has whole, with blocks of these lengths.

@@ -55,7 +55,7 @@ impl Parts {
                 continue;
             }
             let path = folder.join(self.name(rank));
-            let Some((label, file)) = CheckpointReader::open::<Label>(&path)? else {
+            let Some(file) = CheckpointReader::open(&path)? else {
                 let remedy = "keep the folder of parts beside it, where all ranks see it, or remove it to start afresh";
                 return Err(Error::input(
                     main.display(),
@@ -63,6 +63,7 @@ impl Parts {
                     remedy,
                 ));
             };
+            let label: Label = file.summary()?;
             if label != (Label { stamp: self.stamp, rank }) {
                 return Err(file.refuse("it is no part of this checkpoint"));
             }
