@@ -96,6 +96,16 @@ pub(crate) fn zeros<T: bytemuck::Zeroable>(count: usize, subject: impl Display) 
     })
 }
 
+/// Writes to each page of new zeros that will be added to. A page that is read first faults twice, and the second fault
+/// interrupts every other thread.
+pub(crate) fn touch<T: bytemuck::Zeroable>(zeros: &mut [T]) {
+    const PAGE: usize = 4096;
+    zeros
+        .iter_mut()
+        .step_by(PAGE / size_of::<T>())
+        .for_each(|zero| *zero = std::hint::black_box(T::zeroed()));
+}
+
 fn installed() -> u64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();

@@ -145,7 +145,7 @@ impl SpareStores {
         let most = most.max(samples);
         let spare = self.stores().pop().filter(|pages| (samples..=most).contains(&pages.len()));
         // The next wave may need a little more, and pages that are never touched cost nothing.
-        let pages = spare.map_or_else(|| Pages::zeros(most.min(samples + samples / 4)), Ok)?;
+        let pages = spare.map_or_else(|| Pages::blank(most.min(samples + samples / 4)), Ok)?;
         let mut store = SnapshotStore::Memory(pages);
         let outcome = play(&mut store);
         if let SnapshotStore::Memory(pages) = store {

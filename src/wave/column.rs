@@ -81,7 +81,7 @@ pub(super) fn fill(
     make: impl Fn(Column, &mut [f32]) + Sync,
 ) -> Result<Pages<f32>> {
     let layout = domain.layout();
-    let mut array = Pages::zeros(layout.len())?;
+    let mut array = Pages::blank(layout.len())?;
     let planes = array[layout.origin..].chunks_mut(layout.strides[Y]).take(layout.size[Y]);
     share_out(rayon::current_num_threads(), planes.enumerate(), |(y, plane)| {
         for (x, values) in plane.chunks_mut(layout.strides[X]).take(layout.size[X]).enumerate() {

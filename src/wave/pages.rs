@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use crate::cube::memory::Bytes;
+use crate::cube::memory::{self, Bytes};
 use crate::cube::parallel::share_out;
 use crate::{Error, Result};
 
@@ -23,7 +23,15 @@ pub(crate) struct Pages<T> {
 }
 
 impl<T: Pod + Send + Sync> Pages<T> {
+    /// Zeros to be read or added to.
     pub fn zeros(count: usize) -> Result<Self> {
+        let mut zeros = Self::blank(count)?;
+        zeros.for_each_piece(count, |_, piece| memory::touch(piece));
+        Ok(zeros)
+    }
+
+    /// Zeros to be written over. They take no memory until they are.
+    pub fn blank(count: usize) -> Result<Self> {
         // Arrays start at different offsets into a page, so that they do not compete for cache sets.
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let skew = MADE.fetch_add(1, Ordering::Relaxed) % 16 * 13 * CACHE_LINE;
@@ -50,7 +58,7 @@ impl<T: Pod + Send + Sync> Pages<T> {
     }
 
     pub fn duplicate(&self) -> Result<Self> {
-        let mut copy = Self::zeros(self.len())?;
+        let mut copy = Self::blank(self.len())?;
         copy.for_each_piece(self.len(), |start, piece| piece.copy_from_slice(&self[start..][..piece.len()]));
         Ok(copy)
     }

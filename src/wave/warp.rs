@@ -20,6 +20,7 @@ use super::field::SOURCE_PEAK;
 use super::kernel::{LEVEL, dispatch};
 use super::{Clock, Series};
 use crate::Axis;
+use crate::cube::memory;
 use crate::cube::parallel::{self, share_out};
 use crate::cube::statistics::peak;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
@@ -134,7 +135,9 @@ impl Warp {
     /// Zeros, to record into.
     pub fn series(&self, points: usize) -> Series {
         let width = points.max(1).next_multiple_of(LANES);
-        Series { every: self.every, width, samples: vec![0.0; width * self.samples] }
+        let mut samples = vec![0.0; width * self.samples];
+        memory::touch(&mut samples);
+        Series { every: self.every, width, samples }
     }
 
     /// `traces = scale M series`

@@ -128,7 +128,7 @@ impl IncidentCache {
         let bytes = Pages::<u16>::bytes_for(samples as f64);
         let (store, is_kept) = if room.bytes >= bytes + self.overhead {
             room.bytes -= bytes + self.overhead;
-            (SnapshotStore::Memory(Pages::zeros(samples)?), true)
+            (SnapshotStore::Memory(Pages::blank(samples)?), true)
         } else if let Room { bytes: left, scratch: Some(file) } = &mut *room
             && *left >= self.overhead
         {

@@ -50,8 +50,8 @@ impl Batch {
         let Shape { target, half_offsets, component } = local_image.shape;
         let slot = target.samples();
         let plane = GROUP * target.layout.groups_per_plane();
-        let samples = Pages::zeros(frames_for(half_offsets) * slot)?;
-        let waves = Pages::zeros(samples.len())?;
+        let samples = Pages::blank(frames_for(half_offsets) * slot)?;
+        let waves = Pages::blank(samples.len())?;
         let incident = Frames { held: Vec::new(), samples, slot, half_offsets, depth: target.rows(), plane };
         Ok(Self { component, incident, waves })
     }
