@@ -74,7 +74,7 @@ fn unghosting(angle: f64) -> f64 {
 /// Along the straight line to the shot, or to its ghost.
 fn direct_time(job: &Job, node: Point, shot: Point) -> f64 {
     const PIECES: u32 = 8;
-    let (from, to) = (job.earth.position(node), job.earth.position(shot));
+    let [from, to] = [node, shot].map(|point| job.earth.position(point));
     let slowness = |piece: u32| {
         let along = f64::from(piece + 1) / f64::from(PIECES);
         1.0 / job.earth.model.speed_at([0, 1, 2].map(|axis| from[axis] + along * (to[axis] - from[axis])))

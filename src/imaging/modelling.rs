@@ -105,7 +105,8 @@ impl Modelling {
     /// The times of a movie's frames: those of the record that are multiples of `every`.
     pub fn movie_axis(&self, every: f64) -> Axis {
         let time = &self.job.settings.time;
-        let (first, last) = ((time.o / every - 1e-6).ceil(), (time.last() / every + 1e-6).floor());
+        let first = (time.o / every - 1e-6).ceil();
+        let last = (time.last() / every + 1e-6).floor();
         Axis::new((last - first).max(0.0) as usize + 1, first * every, every).labelled("Time", "s")
     }
 

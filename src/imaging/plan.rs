@@ -6,7 +6,7 @@ use super::job::Job;
 use super::stepping::SteppingGrid;
 use crate::cube::memory::{self, Bytes};
 use crate::formats::digits::{figure, quantity, rounded};
-use crate::wave::{Warp, instruction_set};
+use crate::wave::{Clock, Warp, instruction_set};
 use crate::{Error, Result};
 
 /// The program itself, its threads' stacks and the buffers of its files.
@@ -88,39 +88,16 @@ impl Plan {
         let cache = if settings.reuse { rest - workers as f64 * allowance } else { 0.0 };
         let peak = fixed + workers as f64 * worker + rest.min(stores.max(workers as f64) * store);
 
-        let clock = &job.clock;
-        let [rows, columns, planes] = needs.cells;
-        let padded =
-            if planes > 1 { format!("{rows} x {columns} x {planes}") } else { format!("{rows} x {columns}") };
-        let stencil = match job.earth.resampling() {
-            Some(_) => "fitted weights".to_string(),
-            None => format!("order {}", 2 * settings.order.radius()),
-        };
+        let [peak, budget, least] = [peak.max(reading), budget, least].map(|bytes| Bytes(bytes as u64));
         let lines = vec![
             ("physics", job.earth.physics.name()),
-            ("grid", format!("{} cells, up to {padded} with the edges; {stencil}", job.earth.header.shape())),
-            (
-                "time step",
-                format!(
-                    "{}; {} steps, in frames of {}",
-                    quantity(1e3 * clock.step, "ms"),
-                    clock.steps(),
-                    clock.steps_per_frame
-                ),
-            ),
+            ("grid", grid_in_words(job, needs.cells)),
+            ("time step", steps_in_words(&job.clock)),
             (
                 "threads",
                 format!("{threads} on {}; {workers} of {} gathers at once", instruction_set(), needs.gathers),
             ),
-            (
-                "memory",
-                format!(
-                    "up to {} of {}; {} would do",
-                    Bytes(peak.max(reading) as u64),
-                    Bytes(budget as u64),
-                    Bytes(least as u64)
-                ),
-            ),
+            ("memory", format!("up to {peak} of {budget}; {least} would do")),
         ];
         let is_on_disk = settings.scratch.is_some() && settings.reuse;
         let stores = (needs.store > 0.0).then_some(if is_on_disk { 0.0 } else { experiments * store });
@@ -183,6 +160,21 @@ impl Display for Plan {
         formatter
             .write_str(&lines.map(|(name, text)| format!("{name:<14}{text}")).collect::<Vec<_>>().join("\n"))
     }
+}
+
+fn grid_in_words(job: &Job, [rows, columns, planes]: [usize; 3]) -> String {
+    let padded =
+        if planes > 1 { format!("{rows} x {columns} x {planes}") } else { format!("{rows} x {columns}") };
+    let stencil = match job.earth.resampling() {
+        Some(_) => "fitted weights".to_string(),
+        None => format!("order {}", 2 * job.settings.order.radius()),
+    };
+    format!("{} cells, up to {padded} with the edges; {stencil}", job.earth.header.shape())
+}
+
+fn steps_in_words(clock: &Clock) -> String {
+    let step = quantity(1e3 * clock.step, "ms");
+    format!("{step}; {} steps, in frames of {}", clock.steps(), clock.steps_per_frame)
 }
 
 /// What the warps keep, and the most that one of them takes while a worker uses it.

@@ -54,7 +54,8 @@ fn assert_adjoint(born: &Born, case: &str) {
     let image = noise(born.image_header().count().unwrap(), 2);
     let modelled = model(born, &image);
     let data: Vec<_> = modelled.iter().zip(3..).map(|(block, seed)| noise(block.len(), seed)).collect();
-    let (flat, migrated) = (modelled.concat(), migrate(born, &data));
+    let flat = modelled.concat();
+    let migrated = migrate(born, &data);
     let spread = (dot(&flat, &flat) / 12.0).sqrt();
     let gap = (dot(&flat, &data.concat()) - dot(&image, &migrated)).abs() / spread;
     assert!(gap < 1e-4, "{case}: {gap}");
@@ -62,7 +63,8 @@ fn assert_adjoint(born: &Born, case: &str) {
 
 #[test]
 fn migration_is_the_adjoint_of_modelling() {
-    let (flat, deep) = ([40, 45, 1], [24, 41, 12]);
+    let flat = [40, 45, 1];
+    let deep = [24, 41, 12];
     let density = |size| Some(velocity(size));
     for (case, size, settings) in [
         ("all legs", flat, settings("primary,mirror+double")),

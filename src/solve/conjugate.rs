@@ -187,7 +187,8 @@ mod tests {
 
     #[test]
     fn n_unknowns_take_n_iterations_at_any_scale() {
-        let (matrix, truth) = (Matrix::random(20, 6), noise(&[6], 1));
+        let matrix = Matrix::random(20, 6);
+        let truth = noise(&[6], 1);
         for scale in [1.0, 1e-30, 1e30] {
             let data = matrix.forward(&truth).unwrap().scaled(scale).unwrap();
             let mut misfits = vec![1.0];

@@ -135,8 +135,10 @@ fn distance(a: &[f32], b: &[f32]) -> f32 {
 
 #[test]
 fn recording_undoes_the_warp_of_injection() {
-    let (clock, time) = (Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=3.3), Axis::new(600, 0.0, 0.005));
-    let (trace, mut back) = (ricker(&time, 2.6), vec![0.0; time.n]);
+    let clock = Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=3.3);
+    let time = Axis::new(600, 0.0, 0.005);
+    let trace = ricker(&time, 2.6);
+    let mut back = vec![0.0; time.n];
     let series = Warp::injecting(&clock, 1, &time, |_| 1.0).to_series(&trace, 1.0);
     Warp::recording(&clock, 1, &time, |_| 1.0).to_traces(&series, 1.0, &mut back);
     assert!(distance(&back, &trace) < 2e-3);
@@ -145,7 +147,8 @@ fn recording_undoes_the_warp_of_injection() {
 #[test]
 fn poles_under_a_slope_see_a_wave_that_vanishes_on_it() {
     let mut model = rough_model([40, 40, 1], Order::Fourth);
-    let (slope, wavenumber) = (0.7f64, 0.5);
+    let slope = 0.7f64;
+    let wavenumber = 0.5;
     model.free_surface = Some(FreeSurface::new(model.size, move |x, _| 3.2 + slope * x));
     let wave = |[z, x, _]: Position| {
         let [across, along] =
@@ -172,7 +175,8 @@ fn cells_out_of_reach_change_no_trace() {
         let is_salt = (z - 0.6 * (x - 40.0)).abs() < 4.0 && z > 30.0;
         *speed = if is_salt { 4500.0 } else { 1500.0 + 0.1 * (*speed - 1500.0) + 4.0 * z };
     }
-    let (clock, time) = (clock_for(&model, &Acoustic, 10.0), Axis::new(300, 0.0, 0.004));
+    let clock = clock_for(&model, &Acoustic, 10.0);
+    let time = Axis::new(300, 0.0, 0.004);
     let source = monopole([25.3, 80.6, 0.0]);
     let receivers: Vec<_> = (0..300).step_by(13).map(|x| vec![monopole([1.0, x as f64, 0.0])]).collect();
     let transducers: Vec<&Transducer> = receivers.iter().flatten().collect();

@@ -76,7 +76,7 @@ impl RootLaplacian {
     /// Filters the slice of one vertical wavenumber, given by column.
     fn filter_slice(&self, value: impl Fn(usize) -> Complex32, kz_squared: f32) -> Vec<Complex32> {
         let Self { x, y, .. } = self;
-        let (width, height) = (x.squares.len(), y.squares.len());
+        let [width, height] = [x, y].map(|axis| axis.squares.len());
         let place = |column: usize| column / x.n * width + column % x.n;
         let mut rows = vec![Complex32::ZERO; width * height];
         (0..x.n * y.n).for_each(|column| rows[place(column)] = value(column));
