@@ -49,9 +49,10 @@ $(WORK)/mute.H: $(WORK)/down.H
 $(WORK)/rtm.H: $(WORK)/rest.H $(WORK)/mute.H
 	cube-math $^ expr='rest * mute' | $(RTM) $(IMAGING) mode=mirror output=$@
 
+# Near salt the default leaves deblur out. It does no harm once the salt's reflection is gone.
 $(WORK)/joint.H: $(WORK)/rest.H $(WORK)/mute.H
 	lsrtm <$< $(IMAGING) mode=mirror+double areal=$(WORK)/down.H weight=$(WORK)/mute.H niter=$(ITERATIONS) \
-	    log=$(WORK)/log.csv output=$@
+	    precondition=illumination,balance,whiten,laplacian,deblur log=$(WORK)/log.csv output=$@
 
 WINDOW := min1=400 max1=1500 min2=500 max2=2500 min3=500 max3=2500
 
