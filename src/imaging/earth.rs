@@ -78,7 +78,8 @@ impl Earth {
             free_surface: surface.as_ref().map(|surface| free_surface(surface, &header)).transpose()?,
             mirrored_water: None,
         };
-        model.mirrored_water = settings.has_mirror_images().then(|| model.water_profile());
+        model.mirrored_water =
+            settings.has_mirror_images().then(|| mirrored_water(&model, &header, settings));
         let band = band(&model, &settings.wavelet)?;
         let mut given = None;
         if let Some(grid) = stepping_grid(&model, &header, settings, band[1])? {
@@ -187,6 +188,17 @@ impl Earth {
             _ => Ok(firsts),
         }
     }
+}
+
+/// Soft sediment passes for water. A fit of waveforms changes it, and its image above the sea would then change the misfit
+/// by jumps that no gradient knows. So there the water ends at the shallowest floor.
+fn mirrored_water(model: &Model, header: &Header, settings: &Settings) -> Vec<f32> {
+    let mut water = model.water_profile();
+    if let Some(seabed) = settings.seabed.as_ref().filter(|_| settings.fits_waveforms) {
+        let shallowest = seabed.on_grid(header).into_iter().fold(f64::MAX, f64::min);
+        water.truncate(earth::rows_down_to(header.axis(0), shallowest).max(1));
+    }
+    water
 }
 
 /// The grid that waves are stepped on, unless it is the velocity's.
