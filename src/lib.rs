@@ -16,6 +16,7 @@ mod formats;
 pub mod fuzz;
 mod imaging;
 mod inverse;
+mod keyword;
 mod plot;
 mod signal;
 mod solve;

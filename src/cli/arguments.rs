@@ -5,12 +5,10 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use clap::Command;
-
 use super::invocation::Invocation;
-use super::mistakes::explain;
+use super::keys::{Count, Given, Key, find};
 use super::setting::Setting;
-use super::{Entry, Task, keys, par, values};
+use super::{Entry, Kind, Task, par, switch};
 use crate::{Error, Result};
 
 /// Keys that cannot change a result, which a history leaves out so that equal results have equal headers.
@@ -31,14 +29,11 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
             _ => {}
         }
     }
-    let command = tool.command();
+    let keys = tool.keys();
     let mut par_files = Vec::new();
-    let (settings, operands) = split(&command, words, &mut par_files)?;
-    let settings = select(&command, tools, settings)?;
-    let mut line: Vec<OsString> = settings.iter().map(|setting| for_clap(&command, setting)).collect();
-    line.push("--".into());
-    line.extend(operands.iter().cloned());
-    let matches = command.clone().try_get_matches_from(line).map_err(|error| explain(&error, &settings))?;
+    let (settings, operands) = split(&keys, words, &mut par_files)?;
+    let settings = select(&keys, tools, settings)?;
+    let given = Given::new(&keys, &settings, &operands)?;
 
     let recorded = settings.iter().filter(|setting| !UNRECORDED.contains(&setting.key.as_str()));
     let mut record = vec![tool.name.to_string()];
@@ -50,8 +45,7 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
         needs_sampling: tool.task != Task::Cubes,
         is_filter: tool.is_filter,
         writes: tool.writes,
-        command,
-        matches,
+        given,
         record: record.join(" "),
         typed,
         par_files,
@@ -60,13 +54,13 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
 
 /// Sorts words into settings, with those of parameter files in their place, and operands.
 fn split(
-    command: &Command,
+    keys: &[Key],
     words: Vec<OsString>,
     par_files: &mut Vec<PathBuf>,
 ) -> Result<(Vec<Setting>, Vec<OsString>)> {
     let mut settings = Vec::new();
     let mut operands = Vec::new();
-    let takes_operands = command.get_positionals().next().is_some();
+    let takes_operands = keys.iter().any(|key| key.takes_operands);
     let mut words = words.into_iter().peekable();
     while let Some(word) = words.next() {
         let setting = match (as_setting(&word), word.to_str().and_then(|word| word.strip_prefix("--"))) {
@@ -74,13 +68,12 @@ fn split(
             (None, Some("")) => break,
             (None, Some(name)) => {
                 let mut setting = Setting::new(name, "", None);
-                setting.value = if keys::find(command, &setting.key).is_some_and(keys::is_switch) {
-                    words
-                        .next_if(|next| values::switch(&next.to_string_lossy()).is_ok())
-                        .unwrap_or("y".into())
-                } else {
-                    words.next().unwrap_or_default()
-                };
+                setting.value =
+                    if find(keys, &setting.key).is_some_and(|key| matches!(key.kind(), Kind::Switch)) {
+                        words.next_if(|next| switch(&next.to_string_lossy()).is_ok()).unwrap_or("y".into())
+                    } else {
+                        words.next().unwrap_or_default()
+                    };
                 setting
             }
             (None, None) => {
@@ -92,7 +85,7 @@ fn split(
     }
     operands.extend(words);
     match operands.first() {
-        Some(word) if !takes_operands => Err(stray(command, word)),
+        Some(word) if !takes_operands => Err(stray(keys, word)),
         _ => Ok((settings, operands)),
     }
 }
@@ -105,9 +98,9 @@ fn as_setting(word: &OsStr) -> Option<Setting> {
     Some(Setting::new(key, OsStr::from_bytes(&value[1..]), None))
 }
 
-fn stray(command: &Command, word: &OsStr) -> Error {
+fn stray(keys: &[Key], word: &OsStr) -> Error {
     let text = word.to_string_lossy();
-    let remedy = match keys::find(command, text.trim_start_matches('-')) {
+    let remedy = match find(keys, text.trim_start_matches('-')) {
         Some(_) => format!("write {}=VALUE, without spaces", text.trim_start_matches('-')),
         None if Path::new(word).is_file() => format!("to read this file, write input={text}"),
         None => "quote a value that has spaces, or see --help".into(),
@@ -116,36 +109,33 @@ fn stray(command: &Command, word: &OsStr) -> Error {
 }
 
 /// The last setting of each key that this tool knows.
-fn select(command: &Command, tools: &[Entry], settings: Vec<Setting>) -> Result<Vec<Setting>> {
-    let all = LazyCell::new(|| tools.iter().map(Entry::command).collect::<Vec<_>>());
+fn select(keys: &[Key], tools: &[Entry], settings: Vec<Setting>) -> Result<Vec<Setting>> {
+    let all = LazyCell::new(|| tools.iter().flat_map(Entry::keys).collect::<Vec<_>>());
     let mut selected: Vec<Setting> = Vec::new();
     for mut setting in settings {
-        match (keys::find(command, &setting.key), &setting.origin) {
+        match (find(keys, &setting.key), &setting.origin) {
             (Some(key), _) => {
-                if let Some(name) = key.get_long().filter(|name| !name.contains('#')) {
-                    setting.key = name.into();
+                if let Some(name) = key.title().filter(|_| key.count != Count::Family) {
+                    setting.key = name;
                 }
                 selected.retain(|earlier| earlier.key != setting.key);
                 selected.push(setting);
             }
-            (None, None) => return Err(unknown(&setting, std::slice::from_ref(command), "unknown key")),
-            (None, Some(_)) if all.iter().any(|other| keys::find(other, &setting.key).is_some()) => {}
+            (None, None) => return Err(unknown(&setting, keys, "unknown key")),
+            (None, Some(_)) if find(&all, &setting.key).is_some() => {}
             (None, Some(_)) => return Err(unknown(&setting, &all, "no tool has this key")),
         }
     }
-    let may_be_empty = |setting: &Setting| {
-        keys::find(command, &setting.key)
-            .is_some_and(|key| key.get_value_parser().type_id() == std::any::TypeId::of::<String>())
-            || setting.key.ends_with(|c: char| c.is_ascii_digit())
-    };
+    let may_be_empty =
+        |setting: &Setting| find(keys, &setting.key).is_some_and(|key| matches!(key.kind(), Kind::Text));
     match selected.iter().find(|setting| setting.value.is_empty() && !may_be_empty(setting)) {
         Some(empty) => Err(Error::usage(empty.subject(), "it has no value", "put one right after the =")),
         None => Ok(selected),
     }
 }
 
-fn unknown(setting: &Setting, commands: &[Command], cause: &str) -> Error {
-    let names = commands.iter().flat_map(Command::get_arguments).flat_map(keys::names);
+fn unknown(setting: &Setting, keys: &[Key], cause: &str) -> Error {
+    let names = keys.iter().flat_map(Key::names);
     let distance = |name: &str| {
         let unlike = 1.0 - strsim::jaro_winkler(&setting.key, name);
         unlike + 1.0 - strsim::normalized_damerau_levenshtein(&setting.key, name)
@@ -157,18 +147,4 @@ fn unknown(setting: &Setting, commands: &[Command], cause: &str) -> Error {
         format!("the nearest is {nearest}=, and --help lists them all")
     };
     Error::usage(setting.subject(), cause, remedy)
-}
-
-fn for_clap(command: &Command, setting: &Setting) -> OsString {
-    let (name, number) = clap_name(command, &setting.key);
-    let mut word = OsString::from(format!("--{name}={number}"));
-    word.push(&setting.value);
-    word
-}
-
-/// What clap calls a key, and what goes before its value: `n2` is `n#` and `2=`.
-fn clap_name(command: &Command, key: &str) -> (String, String) {
-    let name = keys::find(command, key).and_then(clap::Arg::get_long).unwrap_or(key);
-    let number = name.find('#').map(|at| format!("{}=", &key[at..=at]));
-    (name.into(), number.unwrap_or_default())
 }

@@ -1,17 +1,20 @@
 //! Scripts that make a shell complete `key=value`.
 
-use clap::Arg;
-
-use super::{Entry, help, keys};
+use super::keys::Key;
+use super::{Entry, Kind, help};
+use crate::keyword::Spelling;
+use crate::keyword::keywords;
 
 /// Families such as `n#=` are offered for so many axes.
 const AXES: usize = 4;
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-pub(crate) enum Shell {
-    Bash,
-    Zsh,
-    Fish,
+keywords! {
+    #[derive(Clone, Copy, Debug)]
+    pub(crate) enum Shell {
+        Bash: "bash",
+        Zsh: "zsh",
+        Fish: "fish",
+    }
 }
 
 /// One script for all the tools.
@@ -30,32 +33,31 @@ struct Offer {
     /// The first clause of its help.
     meaning: String,
     /// With none, the value is completed as a file's name.
-    choices: Vec<String>,
+    choices: Vec<&'static str>,
 }
 
 /// In the order of the help page.
 fn offers(tool: &Entry) -> Vec<Offer> {
-    let offer = |heading: &str, key: &Arg, name| {
+    let offer = |heading: &str, key: &Key, name| {
         let meaning = help::meaning(key);
         let clause = meaning.split([';', ':', '[', '\n']).next().unwrap_or_default();
         Offer { name, heading: heading.into(), meaning: clause.trim().into(), choices: choices(key) }
     };
-    let command = tool.command();
     let mut offers = Vec::new();
-    for (heading, section) in help::sections(&command) {
-        for key in section {
-            offers.extend(keys::names(key).into_iter().take(AXES).map(|name| offer(heading, key, name)));
+    for (heading, section) in help::sections(tool) {
+        for key in &section {
+            offers.extend(key.names().into_iter().take(AXES).map(|name| offer(heading, key, name)));
         }
     }
     offers
 }
 
-fn choices(key: &Arg) -> Vec<String> {
-    if keys::is_switch(key) {
-        return vec!["y".into(), "n".into()];
+fn choices(key: &Key) -> Vec<&'static str> {
+    match key.kind() {
+        Kind::Switch => vec!["y", "n"],
+        Kind::Choice(spellings) => spellings.iter().filter_map(Spelling::name).collect(),
+        _ => Vec::new(),
     }
-    let shown = key.get_possible_values().into_iter().filter(|choice| !choice.is_hide_set());
-    shown.map(|choice| choice.get_name().into()).collect()
 }
 
 fn names(tools: &[Entry]) -> String {

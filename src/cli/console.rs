@@ -8,10 +8,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::guard::{Guard, MainFiles};
 use super::invocation::Invocation;
-use super::keys::Common;
+use super::keys::{Common, Keys};
 use super::progress::{Progress, say};
 use super::streams::{self, STDIN, STDOUT, name_of};
-use super::{RawOutput, ending, mistakes};
+use super::{RawOutput, ending};
 use crate::cluster::ranks::Ranks;
 use crate::formats::sep::{CubeReader, CubeWriter, Placement, default_datapath};
 use crate::formats::staged::Staged;
@@ -34,7 +34,7 @@ pub(crate) struct Console {
 impl Console {
     /// Sets up the threads, and finds out before any work whether the outputs can and may be written.
     pub(super) fn new(invocation: &Invocation, ranks: Ranks) -> Result<Self> {
-        let keys: Common = mistakes::extract(&invocation.matches)?;
+        let keys = Common::of(&invocation.given);
         let file = |path: Option<PathBuf>, standard: &str| path.filter(|it| it != "-" && it != standard);
         let output = file(keys.output, "/dev/stdout");
         let side_placement =
@@ -187,11 +187,13 @@ impl Console {
     }
 
     /// Tells of something that may spoil the result.
+    #[cold]
     pub fn warn(&self, text: impl Display) {
         warn(self.tool, self.ranks, &text);
     }
 
     /// Tells what the tool has found or chosen, unless `verbose=n`.
+    #[cold]
     pub fn note(&self, text: impl Display) {
         if self.verbose {
             say(self.tool, &text);

@@ -1,8 +1,8 @@
 //! A tool's page, for the terminal.
 
-use clap::{Arg, Command};
-
-use super::{Entry, Task, keys};
+use super::keys::{COMMON, Key};
+use super::{Entry, Kind, Task};
+use crate::keyword::Spelling;
 
 const WIDTH: usize = 100;
 const KEY_WIDTH: usize = 22;
@@ -12,14 +12,13 @@ pub(crate) const REQUIRED: &str = "Required keys";
 
 /// What `--help` prints.
 pub(crate) fn page(tool: &Entry) -> String {
-    let command = tool.command();
-    let mut page = format!("{}: {}\n\nUsage: {}\n", tool.name, summary(&command), usage(&command));
-    for paragraph in description(&command) {
+    let mut page = format!("{}: {}\n\nUsage: {}\n", tool.name, summary(tool), usage(tool));
+    for paragraph in description(tool) {
         page += &format!("\n{}\n", wrap(&paragraph, 0));
     }
-    for (heading, keys) in sections(&command) {
+    for (heading, keys) in sections(tool) {
         page += &format!("\n{heading}:\n");
-        for key in keys {
+        for key in &keys {
             let form = form(key);
             let gap =
                 if form.len() < KEY_WIDTH { String::new() } else { format!("\n{:1$}", "", KEY_WIDTH + 2) };
@@ -32,8 +31,7 @@ pub(crate) fn page(tool: &Entry) -> String {
 /// The tools under the headings of their tasks, each with its summary.
 pub(crate) fn list(tools: &[Entry]) -> String {
     let width = tools.iter().map(|tool| tool.name.len() + 2).max().unwrap_or(0);
-    let line =
-        |tool: &Entry| format!("  {:width$}{}\n", tool.name, wrap(&summary(&tool.command()), width + 2));
+    let line = |tool: &Entry| format!("  {:width$}{}\n", tool.name, wrap(&summary(tool), width + 2));
     let group = |(task, tools): (Task, Vec<&Entry>)| {
         format!("\n{}:\n{}", task.heading(), tools.into_iter().map(line).collect::<String>())
     };
@@ -48,35 +46,41 @@ pub(super) fn by_task(tools: &[Entry]) -> [(Task, Vec<&Entry>); Task::ALL.len()]
 }
 
 /// What the tool does, in a line.
-pub(crate) fn summary(command: &Command) -> String {
-    command.get_about().map(ToString::to_string).unwrap_or_default()
-}
-
-pub(super) fn usage(command: &Command) -> String {
-    let needed = command.get_arguments().filter(|key| key.is_positional() || key.is_required_set());
-    let shown = |key: &Arg| {
-        if key.is_required_set() { format!(" {}", form(key)) } else { format!(" [{}]", form(key)) }
-    };
-    format!("{}{} [key=value ...]", command.get_name(), needed.map(shown).collect::<String>())
+pub(super) fn summary(tool: &Entry) -> String {
+    unbroken(tool.help.split("\n\n").next().unwrap_or_default())
 }
 
 /// The paragraphs after the summary.
-pub(super) fn description(command: &Command) -> Vec<String> {
-    let texts = [command.get_long_about(), command.get_after_long_help().or(command.get_after_help())];
-    let [about, after] = texts.map(|text| text.map(ToString::to_string).unwrap_or_default());
-    let paragraphs = about.split("\n\n").skip(1).chain(after.split("\n\n"));
-    paragraphs.filter(|paragraph| !paragraph.is_empty()).map(String::from).collect()
+pub(super) fn description(tool: &Entry) -> Vec<String> {
+    tool.help.split("\n\n").skip(1).map(unbroken).collect()
+}
+
+/// A paragraph of a doc comment, as one line.
+fn unbroken(paragraph: &str) -> String {
+    paragraph.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+}
+
+pub(super) fn usage(tool: &Entry) -> String {
+    let mut usage = tool.name.to_string();
+    for key in &tool.keys() {
+        if key.is_required() {
+            usage += &format!(" {}", form(key));
+        } else if key.takes_operands {
+            usage += &format!(" [{}]", form(key));
+        }
+    }
+    usage + " [key=value ...]"
 }
 
 /// The keys under their headings, which follow in the order of their first keys. Required keys come first.
-pub(super) fn sections(command: &Command) -> Vec<(&str, Vec<&Arg>)> {
-    let shown = || command.get_arguments().filter(|key| !key.is_hide_set());
-    let is_required = |key: &Arg| key.is_required_set() || key.get_help_heading() == Some(REQUIRED);
-    let is_grouped = shown().any(|key| key.get_help_heading().is_some_and(|it| it != keys::COMMON));
-    let mut sections: Vec<(&str, Vec<&Arg>)> = Vec::new();
-    for key in shown().filter(|key| is_required(key)).chain(shown().filter(|key| !is_required(key))) {
-        let heading =
-            if is_grouped && is_required(key) { REQUIRED } else { key.get_help_heading().unwrap_or("Keys") };
+pub(super) fn sections(tool: &Entry) -> Vec<(&'static str, Vec<Key>)> {
+    let keys = tool.keys();
+    let is_required = |key: &Key| key.is_required() || key.heading == Some(REQUIRED);
+    let is_grouped = keys.iter().any(|key| key.heading.is_some_and(|it| it != COMMON));
+    let (required, others): (Vec<Key>, _) = keys.into_iter().partition(is_required);
+    let mut sections: Vec<(&str, Vec<Key>)> = Vec::new();
+    for key in [required, others].concat() {
+        let heading = if is_grouped && is_required(&key) { REQUIRED } else { key.heading.unwrap_or("Keys") };
         match sections.iter_mut().find(|(known, _)| *known == heading) {
             Some((_, keys)) => keys.push(key),
             None => sections.push((heading, vec![key])),
@@ -86,36 +90,28 @@ pub(super) fn sections(command: &Command) -> Vec<(&str, Vec<&Arg>)> {
 }
 
 /// A key as it is typed, such as `vel=FILE`.
-pub(super) fn form(key: &Arg) -> String {
-    let named = key.get_value_names().and_then(|names| names.first()).map_or("VALUE", |name| name.as_str());
-    let unnamed = named.eq_ignore_ascii_case(key.get_id().as_str());
-    let value = if unnamed && keys::is_path(key) { "FILE" } else { named };
-    match key.get_long() {
-        Some(name) => format!("{name}={value}"),
-        None if matches!(key.get_action(), clap::ArgAction::Append) => format!("{value} ..."),
-        None => value.into(),
+pub(super) fn form(key: &Key) -> String {
+    match key.title() {
+        Some(title) => format!("{title}={}", key.placeholder),
+        None => format!("{} ...", key.placeholder),
     }
 }
 
 /// A key's help, with its choices and its default.
-pub(super) fn meaning(key: &Arg) -> String {
-    let help = key.get_long_help().or(key.get_help()).map(ToString::to_string).unwrap_or_default();
-    let mut text = help.replace("\n\n", " ");
-    let choices =
-        key.get_possible_values().into_iter().filter(|choice| !choice.is_hide_set()).map(|choice| {
-            choice
-                .get_help()
-                .map_or(choice.get_name().into(), |help| format!("{} ({help})", choice.get_name()))
-        });
-    let choices: Vec<String> = choices.collect();
-    if !choices.is_empty() && !key.is_hide_possible_values_set() {
+pub(super) fn meaning(key: &Key) -> String {
+    let mut text = key.help.trim().to_string();
+    if let Kind::Choice(spellings) = key.kind() {
+        let explained = |spelling: &Spelling| match (spelling.name()?, spelling.help.trim()) {
+            (name, "") => Some(name.to_string()),
+            (name, help) => Some(format!("{name} ({help})")),
+        };
+        let choices: Vec<String> = spellings.iter().filter_map(explained).collect();
         text += &format!(" [choices: {}]", choices.join(", "));
     }
-    let defaults: Vec<_> = key.get_default_values().iter().map(|value| value.to_string_lossy()).collect();
-    if key.is_required_set() {
+    if key.is_required() {
         text += " [required]";
-    } else if !defaults.concat().is_empty() && !key.is_hide_default_value_set() {
-        text += &format!(" [default: {}]", defaults.join(","));
+    } else if let Some(default) = key.default_text().filter(|default| !default.is_empty()) {
+        text += &format!(" [default: {default}]");
     }
     text
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgMatches, Command};
+use super::keys::Given;
 
 pub(super) struct Invocation {
     pub tool: &'static str,
@@ -12,9 +12,7 @@ pub(super) struct Invocation {
     pub is_filter: bool,
     /// The keys that name a file to write in this tool, and a file to read in others.
     pub writes: &'static [&'static str],
-    /// The tool's keys, and their values.
-    pub command: Command,
-    pub matches: ArgMatches,
+    pub given: Given,
     /// The command as a history should keep it.
     pub record: String,
     /// The keys whose value came from the command line.

@@ -6,13 +6,12 @@ use super::{Entry, Task, help};
 
 /// The page in roff. That of `seamirror` itself also lists the tools.
 pub(crate) fn page(tool: &Entry, tools: &[Entry]) -> String {
-    let command = tool.command();
     let mut page = Roff::new();
     let source = concat!("seamirror ", env!("CARGO_PKG_VERSION"));
     page.control("TH", [tool.name.to_uppercase().as_str(), "1", "\"\"", source]);
-    page.control("SH", ["NAME"]).text([roman(format!("{} - {}", tool.name, help::summary(&command)))]);
-    page.control("SH", ["SYNOPSIS"]).text([bold(help::usage(&command))]);
-    for (index, paragraph) in help::description(&command).iter().enumerate() {
+    page.control("SH", ["NAME"]).text([roman(format!("{} - {}", tool.name, help::summary(tool)))]);
+    page.control("SH", ["SYNOPSIS"]).text([bold(help::usage(tool))]);
+    for (index, paragraph) in help::description(tool).iter().enumerate() {
         if index == 0 {
             page.control("SH", ["DESCRIPTION"]);
         } else {
@@ -20,9 +19,9 @@ pub(crate) fn page(tool: &Entry, tools: &[Entry]) -> String {
         }
         prose(&mut page, paragraph);
     }
-    for (heading, keys) in help::sections(&command) {
+    for (heading, keys) in help::sections(tool) {
         page.control("SH", [heading.to_uppercase().as_str()]);
-        for key in keys {
+        for key in &keys {
             page.control("TP", []).text([bold(help::form(key))]);
             prose(&mut page, &help::meaning(key));
         }
@@ -37,7 +36,7 @@ pub(crate) fn page(tool: &Entry, tools: &[Entry]) -> String {
         page.control("SS", [task.heading()]);
         for other in group {
             page.control("TP", []).text([italic(other.name), roman("(1)")]);
-            page.text([roman(help::summary(&other.command()))]);
+            page.text([roman(help::summary(other))]);
         }
     }
     page.render()

@@ -7,16 +7,14 @@ mod ending;
 mod guard;
 pub(crate) mod help;
 mod invocation;
-mod keys;
+pub(crate) mod keys;
 pub(crate) mod manual;
-mod mistakes;
 pub(crate) mod par;
 mod progress;
 mod raw;
 mod setting;
 mod streams;
 mod tool;
-mod values;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -24,10 +22,12 @@ use std::process::ExitCode;
 
 pub(crate) use console::Console;
 pub(crate) use help::REQUIRED;
-pub(crate) use mistakes::missing;
+pub(crate) use keys::values::{
+    Kind, Parsed, Value, between, count, finite, non_negative, positive, read_by, switch, text, whole, within,
+};
+pub(crate) use keys::{Family, keys, missing};
 pub(crate) use raw::RawOutput;
 pub(crate) use tool::{Entry, Task, Tool};
-pub(crate) use values::{OnAxis, count, finite, non_negative, on_axis, positive, switch, whole, within};
 
 use crate::cluster::ranks::Ranks;
 use crate::cube::memory;
@@ -63,12 +63,11 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: &mut Ranks) -
         Request::Version => print(&format!("{} (seamirror) {}\n", tool.name, env!("CARGO_PKG_VERSION"))),
         Request::Run(invocation) => {
             let console = Console::new(&invocation, *ranks)?;
-            let matches = invocation.matches;
-            let only_plans = matches!(matches.try_get_one("plan"), Ok(Some(&true)));
+            let only_plans = invocation.given.field::<Option<bool>>("plan") == Some(true);
             if tool.task == Task::Imaging && ranks.is_first() && !only_plans {
                 console.check_output()?;
             }
-            (tool.run)(&matches, &console)
+            (tool.run)(&invocation.given, &console)
         }
     }
 }
@@ -76,10 +75,7 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: &mut Ranks) -
 /// Help needs no other rank. A mistake does, so that only one of them tells of it.
 fn meet_ranks(request: &Result<Request>) -> Result<Ranks> {
     match request {
-        Ok(Request::Run(invocation)) => {
-            let gathers = invocation.matches.try_get_raw("gathers").ok().flatten();
-            Ranks::meet(gathers.and_then(|mut values| values.next()))
-        }
+        Ok(Request::Run(invocation)) => Ranks::meet(invocation.given.words("gathers").pop()),
         Ok(Request::Help | Request::Version) => Ok(Ranks::alone()),
         Err(_) => Ok(Ranks::meet(None).unwrap_or_default()),
     }

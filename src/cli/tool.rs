@@ -1,9 +1,7 @@
 //! What a tool declares of itself.
 
-use clap::{ArgMatches, Command};
-
-use super::mistakes::extract;
-use super::{Console, keys};
+use super::Console;
+use super::keys::{Common, Given, Group, Key, Keys};
 use crate::Result;
 
 /// The heading under which `seamirror` lists a tool, in the order of a flow.
@@ -30,13 +28,10 @@ impl Task {
     }
 }
 
-/// A tool is the struct of its own keys. Its doc comment is its help page.
+/// A tool is the struct of its own keys, which [`super::keys!`] declares. Its doc comment is its help page.
 ///
-/// A field with `#[arg(long)]` is a key, and one without takes the words that are no `key=value`.
-/// A `bool` is a switch that takes `y` or `n`; it is off unless it has `default_value = "y"`.
-/// A family such as `n1=` to `n9=` is one field: see [`super::OnAxis`].
-/// `help_heading` and `next_help_heading` group the keys, and those under [`super::REQUIRED`] come first.
-pub(crate) trait Tool: clap::Args {
+/// Headings group the keys there, and those under [`super::REQUIRED`] come first.
+pub(crate) trait Tool: Keys {
     const NAME: &str;
     const TASK: Task;
     /// Shell lines that run as they stand in an empty folder.
@@ -59,13 +54,13 @@ pub(crate) struct Entry {
     pub(super) shares_gathers: bool,
     pub(super) is_filter: bool,
     pub(super) writes: &'static [&'static str],
-    keys: fn(Command) -> Command,
-    pub(super) run: fn(&ArgMatches, &Console) -> Result<()>,
+    pub(super) help: &'static str,
+    own_keys: Group,
+    pub(super) run: fn(&Given, &Console) -> Result<()>,
 }
 
 impl Entry {
     pub const fn of<T: Tool>() -> Self {
-        let run = |matches: &ArgMatches, console: &Console| extract::<T>(matches)?.run(console);
         Self {
             name: T::NAME,
             task: T::TASK,
@@ -73,13 +68,14 @@ impl Entry {
             shares_gathers: T::SHARES_GATHERS,
             is_filter: T::IS_FILTER,
             writes: T::WRITES,
-            keys: T::augment_args,
-            run,
+            help: T::HELP,
+            own_keys: T::GROUP,
+            run: |given, console| T::of(given).run(console),
         }
     }
 
-    /// The one definition that parsing, help, manual pages and completions share.
-    pub fn command(&self) -> Command {
-        keys::with_common((self.keys)(Command::new(self.name).no_binary_name(true).disable_help_flag(true)))
+    /// Its own keys, and then those of every tool.
+    pub fn keys(&self) -> Vec<Key> {
+        [self.own_keys.keys(), Common::GROUP.keys()].concat()
     }
 }

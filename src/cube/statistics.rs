@@ -2,17 +2,19 @@
 
 use super::memory;
 use crate::Result;
+use crate::keyword::keywords;
 
-/// One number for many samples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[value(rename_all = "lower")]
-pub(crate) enum Statistic {
-    Min,
-    Max,
-    MaxAbs,
-    Sum,
-    Mean,
-    Rms,
+keywords! {
+    /// One number for many samples.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(crate) enum Statistic {
+        Min: "min",
+        Max: "max",
+        MaxAbs: "maxabs",
+        Sum: "sum",
+        Mean: "mean",
+        Rms: "rms",
+    }
 }
 
 impl Statistic {

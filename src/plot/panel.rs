@@ -11,6 +11,7 @@ use super::scale::{ColorMap, Limits};
 use super::section::{Aspect, Section};
 use crate::formats::sep::CubeFile;
 use crate::formats::table::Table;
+use crate::keyword::keywords;
 use crate::survey::Point;
 use crate::{Error, Header, Result};
 
@@ -19,14 +20,16 @@ const MOST_CURVES: usize = 14;
 /// A third axis longer than this is sliced, whatever it measures.
 const LONG: usize = 24;
 
-/// How many of a cube's axes one picture spans. Each sample of the others gets a picture of its own.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub(crate) enum View {
-    Curves = 1,
-    Panels = 2,
-    Slices = 3,
-    // Of a table, and no cube.
-    Map = 0,
+keywords! {
+    /// How many of a cube's axes one picture spans. Each sample of the others gets a picture of its own.
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub(crate) enum View {
+        Curves = 1: "curves",
+        Panels = 2: "panels",
+        Slices = 3: "slices",
+        // Of a table, and no cube.
+        Map = 0: "map",
+    }
 }
 
 /// What may be chosen for each panel. `None` leaves it to the data.

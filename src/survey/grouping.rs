@@ -23,11 +23,13 @@ pub(crate) struct Grouping {
 
 impl Default for Grouping {
     fn default() -> Self {
-        Self { at: None, wander: 2.0 }
+        Self { at: None, wander: Self::WANDER }
     }
 }
 
 impl Grouping {
+    pub const WANDER: f64 = 2.0;
+
     pub(super) fn end(&self) -> GatherAt {
         self.at.unwrap_or(GatherAt::Receiver)
     }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use super::keys::rock::AnisotropyKeys;
 use super::keys::survey::SurveyKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::memory;
 use crate::earth::Background;
 use crate::formats::sep::CubeWriter;
@@ -12,35 +12,36 @@ use crate::signal::angle::{AngleFilter as Filter, Extended, Fabric};
 use crate::survey::Horizon;
 use crate::{Error, Result};
 
-/// Keep the angles at which each gather's node can light the image
-///
-/// Reads an extended image for each gather (rtm nh= stack=n). At each image point it keeps the angles around
-/// that of the straight ray from the node, or from its mirror image; the rest is noise. nodes= or sources=
-/// is enough of a survey. It holds one gather's image at a time.
-#[derive(clap::Args)]
-pub(crate) struct AngleFilter {
-    /// The range of angles that pass, in degrees in all; the tapered edges are half open there
-    #[arg(long, value_name = "DEGREES", value_parser = cli::positive, default_value = "60")]
-    width: f64,
-    /// The legs that were migrated; the angles of all of them pass
-    #[arg(long, value_name = "LEGS", default_value = "primary")]
-    mode: Legs,
-    /// All passes below this surface, such as the top of salt: a depth in m, a table or a cube of depths
-    #[arg(long, value_name = "SURFACE")]
-    horizon: Option<OsString>,
-    /// Also write what is removed, so that signal and noise add up to the input
-    #[arg(long, value_name = "CUBE")]
-    noise: Option<PathBuf>,
-    /// Write the sum of the gathers at zero offset, a plain image, as signal and as noise
-    #[arg(long)]
-    stack: bool,
-    /// A number for the anisotropy holds below this depth, in m: a number, a table or a cube [default: everywhere]
-    #[arg(long, value_name = "DEPTH")]
-    seabed: Option<OsString>,
-    #[command(flatten, next_help_heading = "Anisotropy, which turns a wavefront from its ray")]
-    anisotropy: AnisotropyKeys,
-    #[command(flatten)]
-    survey: SurveyKeys,
+keys! {
+    /// Keep the angles at which each gather's node can light the image
+    ///
+    /// Reads an extended image for each gather (rtm nh= stack=n). At each image point it keeps the angles around
+    /// that of the straight ray from the node, or from its mirror image; the rest is noise. nodes= or sources=
+    /// is enough of a survey. It holds one gather's image at a time.
+    pub(crate) struct AngleFilter {
+        /// The range of angles that pass, in degrees in all; the tapered edges are half open there
+        #[key("DEGREES": cli::positive, default = "60")]
+        width: f64,
+        /// The legs that were migrated; the angles of all of them pass
+        #[key("LEGS", default = "primary")]
+        mode: Legs,
+        /// All passes below this surface, such as the top of salt: a depth in m, a table or a cube of depths
+        #[key("SURFACE")]
+        horizon: Option<OsString>,
+        /// Also write what is removed, so that signal and noise add up to the input
+        #[key("CUBE")]
+        noise: Option<PathBuf>,
+        /// Write the sum of the gathers at zero offset, a plain image, as signal and as noise
+        #[key("y|n")]
+        stack: bool,
+        /// A number for the anisotropy holds below this depth, in m: a number, a table or a cube
+        /// [default: everywhere]
+        #[key("DEPTH")]
+        seabed: Option<OsString>,
+        #[key(heading = "Anisotropy, which turns a wavefront from its ray")]
+        anisotropy: AnisotropyKeys,
+        survey: SurveyKeys,
+    }
 }
 
 impl Tool for AngleFilter {

@@ -2,23 +2,21 @@ use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
 use super::recorder::Recorder;
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{Console, Task, Tool, keys};
 use crate::{Axis, Error, Header, Result};
 
-/// Model the data that an image scatters once
-///
-/// Reads an image m = 1/v0^2 - 1/v^2, in s^2/m^2, on the grid of vel= (z, x, y) and perhaps with a further
-/// axis of half-offsets; see scatter= for an image of density. Writes pressure (time, trace, gather, leg). Its exact transpose is rtm.
-#[derive(clap::Args)]
-pub(crate) struct BornModel {
-    #[command(flatten)]
-    time: TimeKeys,
-    #[command(flatten)]
-    imaging: ImagingKeys,
-    #[command(flatten)]
-    job: JobKeys,
-    #[command(flatten)]
-    _offsets: OffsetKeys,
+keys! {
+    /// Model the data that an image scatters once
+    ///
+    /// Reads an image m = 1/v0^2 - 1/v^2, in s^2/m^2, on the grid of vel= (z, x, y) and perhaps with a further axis
+    /// of half-offsets; see scatter= for an image of density. Writes pressure (time, trace, gather, leg). Its exact
+    /// transpose is rtm.
+    pub(crate) struct BornModel {
+        time: TimeKeys,
+        imaging: ImagingKeys,
+        job: JobKeys,
+        _offsets: OffsetKeys,
+    }
 }
 
 impl Tool for BornModel {

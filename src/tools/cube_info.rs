@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::keys::axes;
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::broadcast::{self, blocks};
 use crate::cube::memory::Bytes;
 use crate::cube::statistics::{Likeness, Statistic, Summary};
@@ -9,22 +9,23 @@ use crate::formats::digits;
 use crate::formats::sep::CubeReader;
 use crate::{Axis, Error, Header, Result};
 
-/// Report a cube's axes and statistics, or compare it with another
-///
-/// get= prints bare values, a line for each cube: n# o# d# last# label# unit# of an axis; axes, samples,
-/// label, unit and title; min, max, maxabs, sum, mean and rms of the finite samples, and the count nonfinite;
-/// and with against=, correlation (a·b / |a||b|) and difference (|a - b| / |b|).
-#[derive(clap::Args)]
-pub(crate) struct CubeInfo {
-    /// The cubes [default: the input]
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// Print just these values, as in n1,d1,rms [default: a report]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = Figure::named)]
-    get: Vec<Figure>,
-    /// A reference of the same shape, such as the true image [optional]
-    #[arg(long, value_name = "FILE")]
-    against: Option<PathBuf>,
+keys! {
+    /// Report a cube's axes and statistics, or compare it with another
+    ///
+    /// get= prints bare values, a line for each cube: n# o# d# last# label# unit# of an axis; axes, samples,
+    /// label, unit and title; min, max, maxabs, sum, mean and rms of the finite samples, and the count nonfinite;
+    /// and with against=, correlation (a·b / |a||b|) and difference (|a - b| / |b|).
+    pub(crate) struct CubeInfo {
+        /// The cubes [default: the input]
+        #[key("FILE", operands)]
+        files: Vec<PathBuf>,
+        /// Print just these values, as in n1,d1,rms [default: a report]
+        #[key("NAMES": Figure::named)]
+        get: Vec<Figure>,
+        /// A reference of the same shape, such as the true image [optional]
+        #[key("FILE")]
+        against: Option<PathBuf>,
+    }
 }
 
 /// A value that `get=` can name.
@@ -140,7 +141,7 @@ impl CubeInfo {
 }
 
 impl Figure {
-    fn named(name: &str) -> std::result::Result<Self, String> {
+    fn named(name: &str) -> cli::Parsed<Self> {
         let name = name.trim().to_lowercase();
         let stem = name.trim_end_matches(|character: char| character.is_ascii_digit());
         Ok(match (stem, axes::number(&name[stem.len()..])) {

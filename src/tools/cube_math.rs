@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::keys::axes;
-use crate::cli::{self, Console, OnAxis, Task, Tool};
+use crate::cli::{self, Console, Family, Task, Tool, keys};
 use crate::cube::broadcast::{self, blocks};
 use crate::cube::statistics::{Reduction, Statistic};
 use crate::formats::expression::{Expression, Formula};
@@ -10,58 +10,59 @@ use crate::{Axis, Error, Header, Result};
 
 const GRID: &str = "Axes and labels";
 
-/// Calculate with cubes, relabel them, stack them, or make one from nothing
-///
-/// In expr=, `in` is the input. Files are a, b, ... in order, or their own names without the extension.
-/// x1 to x9 are a sample's coordinates, and i1 to i9 its indices from 0. A cube with one sample on an axis
-/// is repeated along it.
-///
-/// The operators are + - * / % ^ < <= > >= == != && || and !. The functions are abs sign sqrt exp log log10
-/// floor ceil round isfinite sin cos tan asin acos atan sinh cosh tanh atan2 hypot pow min max,
-/// clamp(x, low, high), if(condition, yes, no), ricker(t, fpeak), and the noises rand() and randn(). Given a
-/// cube's name alone, min max maxabs sum mean and rms are figures for all of it.
-#[derive(clap::Args)]
-#[command(next_help_heading = "Calculation")]
-pub(crate) struct CubeMath {
-    /// Cubes for the expression, or to stack with reduce= [optional]
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// What each sample becomes, in quotes [default: itself]
-    #[arg(long, value_name = "FORMULA")]
-    expr: Option<String>,
-    /// Chooses the noise
-    #[arg(long, value_name = "N", value_parser = cli::whole, default_value = "1")]
-    seed: usize,
-    /// Collapse the result along an axis, or else across the files, each `in` in its turn [optional]
-    #[arg(long, value_name = "HOW", ignore_case = true)]
-    reduce: Option<Statistic>,
-    /// The axis to collapse [default: the files]
-    #[arg(long, value_name = "AXIS", value_parser = axes::number, requires = "reduce")]
-    along: Option<usize>,
-    /// The length of an axis that no cube has [default: 1]
-    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count), help_heading = GRID)]
-    n: Vec<OnAxis<usize>>,
-    /// The first coordinate of an axis, in its unit [default: the cubes', or 0]
-    #[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite), help_heading = GRID)]
-    o: Vec<OnAxis<f64>>,
-    /// The spacing of an axis, in its unit [default: the cubes', or 1]
-    #[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing), help_heading = GRID)]
-    d: Vec<OnAxis<f64>>,
-    /// What an axis measures [default: the cubes']
-    #[arg(long = "label#", value_name = "TEXT", value_parser = cli::on_axis(|text| Ok(text.to_string())), help_heading = GRID)]
-    axis_label: Vec<OnAxis<String>>,
-    /// The unit of an axis; nothing is converted [default: the cubes']
-    #[arg(long = "unit#", value_name = "TEXT", value_parser = cli::on_axis(|text| Ok(text.to_string())), help_heading = GRID)]
-    axis_unit: Vec<OnAxis<String>>,
-    /// What the samples measure [default: the first cube's]
-    #[arg(long, value_name = "TEXT", help_heading = GRID)]
-    label: Option<String>,
-    /// The unit of the samples; nothing is converted [default: the first cube's]
-    #[arg(long, value_name = "TEXT", help_heading = GRID)]
-    unit: Option<String>,
-    /// The title of the cube's pictures [default: the first cube's]
-    #[arg(long, value_name = "TEXT", help_heading = GRID)]
-    title: Option<String>,
+keys! {
+    /// Calculate with cubes, relabel them, stack them, or make one from nothing
+    ///
+    /// In expr=, `in` is the input. Files are a, b, ... in order, or their own names without the extension.
+    /// x1 to x9 are a sample's coordinates, and i1 to i9 its indices from 0. A cube with one sample on an axis
+    /// is repeated along it.
+    ///
+    /// The operators are + - * / % ^ < <= > >= == != && || and !. The functions are abs sign sqrt exp log log10
+    /// floor ceil round isfinite sin cos tan asin acos atan sinh cosh tanh atan2 hypot pow min max,
+    /// clamp(x, low, high), if(condition, yes, no), ricker(t, fpeak), and the noises rand() and randn(). Given a
+    /// cube's name alone, min max maxabs sum mean and rms are figures for all of it.
+    #[key(heading = "Calculation")]
+    pub(crate) struct CubeMath {
+        /// Cubes for the expression, or to stack with reduce= [optional]
+        #[key("FILE", operands)]
+        files: Vec<PathBuf>,
+        /// What each sample becomes, in quotes [default: itself]
+        #[key("FORMULA")]
+        expr: Option<String>,
+        /// Chooses the noise
+        #[key("N", default = "1")]
+        seed: usize,
+        /// Collapse the result along an axis, or else across the files, each `in` in its turn [optional]
+        #[key("HOW")]
+        reduce: Option<Statistic>,
+        /// The axis to collapse [default: the files]
+        #[key("AXIS": axes::number, needs = "reduce")]
+        along: Option<usize>,
+        /// The length of an axis that no cube has [default: 1]
+        #[key("N": cli::count, heading = GRID)]
+        n: Family<usize>,
+        /// The first coordinate of an axis, in its unit [default: the cubes', or 0]
+        #[key("X", heading = GRID)]
+        o: Family<f64>,
+        /// The spacing of an axis, in its unit [default: the cubes', or 1]
+        #[key("X": axes::spacing, heading = GRID)]
+        d: Family<f64>,
+        /// What an axis measures [default: the cubes']
+        #[key("TEXT", name = "label", heading = GRID)]
+        axis_label: Family<String>,
+        /// The unit of an axis; nothing is converted [default: the cubes']
+        #[key("TEXT", name = "unit", heading = GRID)]
+        axis_unit: Family<String>,
+        /// What the samples measure [default: the first cube's]
+        #[key("TEXT", heading = GRID)]
+        label: Option<String>,
+        /// The unit of the samples; nothing is converted [default: the first cube's]
+        #[key("TEXT", heading = GRID)]
+        unit: Option<String>,
+        /// The title of the cube's pictures [default: the first cube's]
+        #[key("TEXT", heading = GRID)]
+        title: Option<String>,
+    }
 }
 
 impl Tool for CubeMath {
@@ -132,7 +133,7 @@ impl CubeMath {
     /// The input is read if the expression names it, or if nothing else gives a grid.
     fn open(&self, expression: &Expression, console: &Console) -> Result<Vec<(usize, CubeReader)>> {
         let mut cubes = Vec::new();
-        if expression.names(0) || self.files.is_empty() && OnAxis::find(&self.n, 0).is_none() {
+        if expression.names(0) || self.files.is_empty() && self.n.on(0).is_none() {
             cubes.push((0, console.open_input()?));
         }
         for (file, number) in self.files.iter().zip(1..) {
@@ -155,8 +156,8 @@ impl CubeMath {
             broadcast::join(&mut grid, cube)?;
             grid.grid_doubt(cube).into_iter().for_each(|doubt| console.warn(doubt));
         }
-        for OnAxis { axis, value } in &self.n {
-            if ![1, *value].contains(&grid.axis(*axis).n) {
+        for (axis, value) in self.n.given() {
+            if ![1, value].contains(&grid.axis(axis).n) {
                 let cause = format!("{} is {} samples", grid.name, grid.shape());
                 let remedy = "change its size with cube-window or cube-resample";
                 return Err(Error::input(format!("n{}={value}", axis + 1), cause, remedy));
@@ -174,8 +175,8 @@ impl CubeMath {
     }
 }
 
-fn set<T: Clone>(grid: &mut Header, family: &[OnAxis<T>], field: fn(&mut Axis) -> &mut T) {
-    for key in family {
-        *field(grid.axis_mut(key.axis)) = key.value.clone();
+fn set<T: Clone>(grid: &mut Header, family: &Family<T>, field: fn(&mut Axis) -> &mut T) {
+    for (axis, value) in family.given() {
+        *field(grid.axis_mut(axis)) = value;
     }
 }

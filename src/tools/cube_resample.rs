@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::keys::axes;
-use crate::cli::{self, Console, OnAxis, Task, Tool};
+use crate::cli::{self, Console, Family, Task, Tool, keys};
 use crate::cube::memory;
 use crate::formats::sep::MOST_AXES;
 use crate::signal::regrid::Regrid;
@@ -11,33 +11,34 @@ use crate::{Axis, Error, Header, Result};
 /// Slabs smaller than this go through together.
 const BATCH: usize = 1 << 18;
 
-/// Interpolate a cube onto another grid, or pad it
-///
-/// In each key, # is the number of an axis. For a velocity, use interpolation=slowness: the default rings
-/// at a sharp contrast.
-#[derive(clap::Args)]
-pub(crate) struct CubeResample {
-    /// The new spacing, in the axis's own unit [default: the input's]
-    #[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing))]
-    d: Vec<OnAxis<f64>>,
-    /// The new first coordinate, in the axis's own unit [default: the input's]
-    #[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
-    o: Vec<OnAxis<f64>>,
-    /// The new number of samples [default: as many as reach the input's end]
-    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
-    n: Vec<OnAxis<usize>>,
-    /// A cube whose axes, with their units, take the place of the input's as defaults [optional]
-    #[arg(long, value_name = "FILE")]
-    like: Option<PathBuf>,
-    /// How samples are weighted
-    #[arg(long, value_name = "HOW", ignore_case = true, default_value = "sinc")]
-    interpolation: Kernel,
-    /// The value past the input's ends, in the samples' unit [default: that at the nearest end]
-    #[arg(long, value_name = "VALUE", value_parser = sample)]
-    fill: Option<f32>,
+keys! {
+    /// Interpolate a cube onto another grid, or pad it
+    ///
+    /// In each key, # is the number of an axis. For a velocity, use interpolation=slowness: the default rings
+    /// at a sharp contrast.
+    pub(crate) struct CubeResample {
+        /// The new spacing, in the axis's own unit [default: the input's]
+        #[key("X": axes::spacing)]
+        d: Family<f64>,
+        /// The new first coordinate, in the axis's own unit [default: the input's]
+        #[key("X")]
+        o: Family<f64>,
+        /// The new number of samples [default: as many as reach the input's end]
+        #[key("N": cli::count)]
+        n: Family<usize>,
+        /// A cube whose axes, with their units, take the place of the input's as defaults [optional]
+        #[key("FILE")]
+        like: Option<PathBuf>,
+        /// How samples are weighted
+        #[key("HOW", default = "sinc")]
+        interpolation: Kernel,
+        /// The value past the input's ends, in the samples' unit [default: that at the nearest end]
+        #[key("VALUE": sample)]
+        fill: Option<f32>,
+    }
 }
 
-fn sample(text: &str) -> std::result::Result<f32, String> {
+fn sample(text: &str) -> cli::Parsed<f32> {
     Some(cli::finite(text)? as f32).filter(|value| value.is_finite()).ok_or("that is too large".into())
 }
 
@@ -50,7 +51,7 @@ cube-resample <fine.H d1=10 d2=10 interpolation=slowness >coarse.H
 cube-resample <coarse.H o1=-500 fill=1500 >flooded.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        if self.like.is_none() && self.d.len() + self.o.len() + self.n.len() == 0 {
+        if self.like.is_none() && self.d.is_empty() && self.o.is_empty() && self.n.is_empty() {
             return Err(Error::usage(
                 "the new grid",
                 "none is given",
@@ -117,11 +118,11 @@ impl CubeResample {
 
     /// An axis as its keys change it.
     fn axis(&self, index: usize, old: &Axis) -> Result<Axis> {
-        let d = OnAxis::find(&self.d, index).unwrap_or(old.d);
+        let d = self.d.on(index).unwrap_or(old.d);
         let (start, end) = if d * old.d < 0.0 { (old.last(), old.o) } else { (old.o, old.last()) };
-        let o = OnAxis::find(&self.o, index).unwrap_or(start);
+        let o = self.o.on(index).unwrap_or(start);
         let fitting = if (o, d) == (old.o, old.d) { old.n as f64 } else { ((end - o) / d + 1.01).floor() };
-        match OnAxis::find(&self.n, index).unwrap_or(fitting as usize) {
+        match self.n.on(index).unwrap_or(fitting as usize) {
             0 => {
                 let cause = format!("the input ends before it, at {}", end as f32);
                 Err(Error::input(

@@ -1,5 +1,5 @@
 use super::keys::axes::{self, List};
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::memory::{self, Bytes};
 use crate::cube::transpose::{Source, Transposition};
 use crate::formats::sep::{CubeReader, CubeWriter};
@@ -8,27 +8,28 @@ use crate::{Axis, Error, Result};
 /// Slabs smaller than this go through together.
 const BATCH: usize = 1 << 18;
 
-/// Reorder or reverse the axes of a cube
-///
-/// Samples keep their coordinates, so a reversed axis has a negative spacing. A cube of any size is turned
-/// within the memory budget.
-#[derive(clap::Args)]
-pub(crate) struct CubeTranspose {
-    /// Two axes to swap [default: 12, unless axes= or reverse= is given]
-    #[arg(long, value_name = "AXES", value_parser = plane, conflicts_with = "axes")]
-    plane: Option<List>,
-    /// The input's axes in their new order, as in 3,1,2; any others follow [optional]
-    #[arg(long, value_name = "AXES", value_parser = axes::list)]
-    axes: Option<List>,
-    /// Axes of the input to run backwards [optional]
-    #[arg(long, value_name = "AXES", value_parser = axes::list)]
-    reverse: Option<List>,
-    /// The memory to work in, such as 500M [default: 1G, or half of what the job may use]
-    #[arg(long, value_name = "SIZE")]
-    memory: Option<Bytes>,
+keys! {
+    /// Reorder or reverse the axes of a cube
+    ///
+    /// Samples keep their coordinates, so a reversed axis has a negative spacing. A cube of any size is turned
+    /// within the memory budget.
+    pub(crate) struct CubeTranspose {
+        /// Two axes to swap [default: 12, unless axes= or reverse= is given]
+        #[key("AXES": plane, excludes = ["axes"])]
+        plane: Option<List>,
+        /// The input's axes in their new order, as in 3,1,2; any others follow [optional]
+        #[key("AXES": axes::list)]
+        axes: Option<List>,
+        /// Axes of the input to run backwards [optional]
+        #[key("AXES": axes::list)]
+        reverse: Option<List>,
+        /// The memory to work in, such as 500M [default: 1G, or half of what the job may use]
+        #[key("SIZE")]
+        memory: Option<Bytes>,
+    }
 }
 
-fn plane(text: &str) -> std::result::Result<List, String> {
+fn plane(text: &str) -> cli::Parsed<List> {
     Some(axes::list(text)?).filter(|list| list.0.len() == 2).ok_or("expected two axes, as in 23".into())
 }
 

@@ -1,35 +1,36 @@
-use crate::cli::{self, Console, OnAxis, Task, Tool};
+use crate::cli::{self, Console, Family, Task, Tool, keys};
 use crate::formats::digits::{figure, quantity};
 use crate::formats::sep::{CubeReader, CubeWriter, MOST_AXES};
 use crate::{Axis, Error, Result};
 
-/// Cut a window out of a cube, or copy it
-///
-/// In each key, # is the number of an axis, from 1 to 9. An axis without keys is kept whole, so with none
-/// the tool copies any SEP or RSF cube to native floats. It streams, in constant memory.
-#[derive(clap::Args)]
-pub(crate) struct CubeWindow {
-    /// The first sample, counted from 0; -1 is the last [default: 0]
-    #[arg(long = "f#", value_name = "INDEX", value_parser = cli::on_axis(index))]
-    f: Vec<OnAxis<i64>>,
-    /// How many samples to keep [default: all that fit]
-    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
-    n: Vec<OnAxis<usize>>,
-    /// Keep every so many samples [default: 1]
-    #[arg(long = "j#", value_name = "N", value_parser = cli::on_axis(cli::count))]
-    j: Vec<OnAxis<usize>>,
-    /// Start at the sample nearest this coordinate, in the axis's own unit [default: the first]
-    #[arg(long = "min#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
-    min: Vec<OnAxis<f64>>,
-    /// Go no further than the sample nearest this coordinate, in the axis's own unit [default: the last]
-    #[arg(long = "max#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
-    max: Vec<OnAxis<f64>>,
-    /// Drop the axes that are left with one sample
-    #[arg(long)]
-    squeeze: bool,
+keys! {
+    /// Cut a window out of a cube, or copy it
+    ///
+    /// In each key, # is the number of an axis, from 1 to 9. An axis without keys is kept whole, so with none
+    /// the tool copies any SEP or RSF cube to native floats. It streams, in constant memory.
+    pub(crate) struct CubeWindow {
+        /// The first sample, counted from 0; -1 is the last [default: 0]
+        #[key("INDEX": index)]
+        f: Family<i64>,
+        /// How many samples to keep [default: all that fit]
+        #[key("N": cli::count)]
+        n: Family<usize>,
+        /// Keep every so many samples [default: 1]
+        #[key("N": cli::count)]
+        j: Family<usize>,
+        /// Start at the sample nearest this coordinate, in the axis's own unit [default: the first]
+        #[key("X")]
+        min: Family<f64>,
+        /// Go no further than the sample nearest this coordinate, in the axis's own unit [default: the last]
+        #[key("X")]
+        max: Family<f64>,
+        /// Drop the axes that are left with one sample
+        #[key("y|n")]
+        squeeze: bool,
+    }
 }
 
-fn index(text: &str) -> std::result::Result<i64, String> {
+fn index(text: &str) -> cli::Parsed<i64> {
     text.trim().parse().map_err(|_| "expected a whole number".into())
 }
 
@@ -75,13 +76,12 @@ impl CubeWindow {
             let remedy = format!("axis {number} of {name} has {length} samples {extent}");
             Error::input(keys.replace('#', &number.to_string()), cause, remedy)
         };
-        let [mut start, mut end] =
-            [&self.min, &self.max].map(|key| Some(axis.position(OnAxis::find(key, at)?).round()));
+        let [mut start, mut end] = [&self.min, &self.max].map(|key| Some(axis.position(key.on(at)?).round()));
         // On an axis that runs downwards, a pair of limits means the same in either order.
         if axis.d < 0.0 && start.zip(end).is_some_and(|(start, end)| start > end) {
             (start, end) = (end, start);
         }
-        let first = match (OnAxis::find(&self.f, at), start) {
+        let first = match (self.f.on(at), start) {
             (Some(_), Some(_)) => return Err(refuse("f#= and min#=", "both set the start, so give one")),
             (Some(first), None) if first < 0 => first as f64 + length as f64,
             (Some(first), None) => first as f64,
@@ -97,9 +97,9 @@ impl CubeWindow {
             return Err(refuse("max#=", "the window ends before it starts"));
         }
         let first = first as usize;
-        let step = OnAxis::find(&self.j, at).unwrap_or(1);
+        let step = self.j.on(at).unwrap_or(1);
         let fitting = (end.map_or(length - 1, |end| (end as usize).min(length - 1)) - first) / step + 1;
-        match OnAxis::find(&self.n, at).unwrap_or(fitting) {
+        match self.n.on(at).unwrap_or(fitting) {
             count if count > fitting => {
                 Err(refuse("n#=", &format!("only {fitting} samples fit in the window")))
             }

@@ -3,8 +3,9 @@ use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{Console, Task, Tool, keys};
 use crate::formats::digits::quantity;
+use crate::keyword::keywords;
 use crate::signal::linear::Normal;
 use crate::signal::multiples::{self, Ends};
 use crate::signal::node::{NodeGather, Pulse};
@@ -18,38 +19,41 @@ const NEIGHBOURS: usize = 4;
 /// A floor whose depth differs from a node's by more than this share of it is not the one that the node lies on.
 const MOST_MISMATCH: f64 = 0.25;
 
-/// Take the multiples of a hard sea floor out of both legs
-///
-/// Reads [up, down] as pz-sum writes them with below-floor=y, before any mute. The direct arrival stays. For one
-/// line of shots in the field, apply trace-gain spreading=line first.
-#[derive(clap::Args)]
-pub(crate) struct Demultiple {
-    /// How the multiples are found
-    #[arg(long, value_name = "METHOD", value_enum, ignore_case = true, default_value = "predict")]
-    method: Method,
-    /// The sea floor, for method=predict: a depth in m, a table or a cube of depths [default: from the nodes' depths]
-    #[arg(long, value_name = "HORIZON")]
-    seabed: Option<OsString>,
-    /// The ends of the path at which method=predict takes out bounces
-    #[arg(long, value_name = "ENDS", value_enum, ignore_case = true, default_value = "both")]
-    ends: Ends,
-    /// Both legs as modelled in the background, with its floor and sea surface, for method=subtract [optional]
-    #[arg(long, value_name = "CUBE")]
-    modelled: Option<PathBuf>,
-    #[command(flatten, next_help_heading = "Survey")]
-    water: WaterKeys,
-    #[command(flatten)]
-    survey: SurveyKeys,
+keys! {
+    /// Take the multiples of a hard sea floor out of both legs
+    ///
+    /// Reads [up, down] as pz-sum writes them with below-floor=y, before any mute. The direct arrival stays. For one
+    /// line of shots in the field, apply trace-gain spreading=line first.
+    pub(crate) struct Demultiple {
+        /// How the multiples are found
+        #[key("METHOD", default = "predict")]
+        method: Method,
+        /// The sea floor, for method=predict: a depth in m, a table or a cube of depths [default: from the nodes'
+        /// depths]
+        #[key("HORIZON")]
+        seabed: Option<OsString>,
+        /// The ends of the path at which method=predict takes out bounces
+        #[key("ENDS", default = "both")]
+        ends: Ends,
+        /// Both legs as modelled in the background, with its floor and sea surface, for method=subtract [optional]
+        #[key("CUBE")]
+        modelled: Option<PathBuf>,
+        #[key(heading = "Survey")]
+        water: WaterKeys,
+        survey: SurveyKeys,
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Method {
-    /// Send the data through the water once more, match that to them, and subtract it
-    Predict,
-    /// Divide by the down-going leg, for flat layers under a flat floor
-    Deconvolve,
-    /// Match the legs of modelled= to the data, and subtract them
-    Subtract,
+keywords! {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Method {
+        /// Send the data through the water once more, match that to them, and subtract it
+        Predict: "predict",
+        /// Divide by the down-going leg, for flat layers under a flat floor
+        Deconvolve: "deconvolve",
+        /// Match the legs of modelled= to the data, and subtract them
+        Subtract: "subtract",
+    }
 }
 
 impl Tool for Demultiple {

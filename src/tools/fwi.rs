@@ -4,10 +4,11 @@ use super::keys::imaging::ImagingKeys;
 use super::keys::inversion::{FIT, FitKeys, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::digits::{quantity, rounded};
 use crate::imaging::{Legs, Scatter, Settings, Surface};
 use crate::inverse::{Checkpoint, Choices, Huber, Outlook, Problem, Shaping, WaveformInversion};
+use crate::keyword::keywords;
 use crate::survey::GatherFile;
 use crate::{Error, Result};
 
@@ -16,58 +17,58 @@ const USUAL_BANDS: [f64; 4] = [0.4, 0.65, 1.0, 1.5];
 /// With more than this share of the traces a cycle off, a norm of the residual is likely to fail.
 const TOO_MANY_SKIPPED: f64 = 1.0 / 3.0;
 
-/// Find the velocity whose whole records best fit the data, by waveform inversion
-///
-/// Reads the pressure as it was recorded (time, trace, gather), with its direct wave and its multiples, and writes
-/// the velocity on the grid of vel=, which is the start. That stays as it is at and above seabed=, and the other
-/// properties of the rock are held fixed. Each band has niter= iterations, of two propagations for each gather.
-#[derive(clap::Args)]
-pub(crate) struct Fwi {
-    #[command(flatten)]
-    imaging: ImagingKeys,
-    #[command(flatten)]
-    _time: TimeKeys,
-    #[command(flatten)]
-    job: JobKeys,
-    #[command(flatten)]
-    run: RunKeys,
-    #[command(flatten)]
-    velocity: VelocityKeys,
-    #[command(flatten)]
-    fit: FitKeys,
-    /// How the misfit is measured; huber resists spikes, and traveltime bears a start that is over half a period off
-    #[arg(long, value_name = "NORM", value_enum, ignore_case = true, default_value = "l2", help_heading = FIT)]
-    norm: NormName,
+keys! {
+    /// Find the velocity whose whole records best fit the data, by waveform inversion
+    ///
+    /// Reads the pressure as it was recorded (time, trace, gather), with its direct wave and its multiples, and
+    /// writes the velocity on the grid of vel=, which is the start. That stays as it is at and above seabed=, and
+    /// the other properties of the rock are held fixed. Each band has niter= iterations, of two propagations for
+    /// each gather.
+    pub(crate) struct Fwi {
+        imaging: ImagingKeys,
+        _time: TimeKeys,
+        job: JobKeys,
+        run: RunKeys,
+        velocity: VelocityKeys,
+        fit: FitKeys,
+        /// How the misfit is measured; huber resists spikes, and traveltime bears a start that is over half a
+        /// period off
+        #[key("NORM", default = "l2", heading = FIT)]
+        norm: NormName,
+    }
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Shaping the velocity")]
-struct VelocityKeys {
-    /// High cuts that are fitted in turn, in Hz [default: 0.4, 0.65, 1 and 1.5 times the wavelet's peak]
-    #[arg(long, value_name = "HZ,...", value_parser = high_cuts)]
-    bands: Option<HighCuts>,
-    /// The least velocity of the result, in m/s [default: 0.7 times the start's least]
-    #[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
-    vmin: Option<f64>,
-    /// The greatest, in m/s [default: 1.5 times the start's greatest]
-    #[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
-    vmax: Option<f64>,
-    /// Either or both of illumination and smoothing, with a comma, or none
-    #[arg(long, value_name = "LIST", default_value_t = Shaping::USUAL)]
-    precondition: Shaping,
+keys! {
+    #[key(heading = "Shaping the velocity")]
+    struct VelocityKeys {
+        /// High cuts that are fitted in turn, in Hz [default: 0.4, 0.65, 1 and 1.5 times the wavelet's peak]
+        #[key("HZ,...": high_cuts)]
+        bands: Option<HighCuts>,
+        /// The least velocity of the result, in m/s [default: 0.7 times the start's least]
+        #[key("M/S": cli::within(30.0, 15_000.0))]
+        vmin: Option<f64>,
+        /// The greatest, in m/s [default: 1.5 times the start's greatest]
+        #[key("M/S": cli::within(30.0, 15_000.0))]
+        vmax: Option<f64>,
+        /// Either or both of illumination and smoothing, with a comma, or none
+        #[key("LIST", default = Shaping::USUAL)]
+        precondition: Shaping,
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum NormName {
-    L2,
-    Huber,
-    Traveltime,
+keywords! {
+    #[derive(Clone, Copy, PartialEq)]
+    enum NormName {
+        L2: "l2",
+        Huber: "huber",
+        Traveltime: "traveltime",
+    }
 }
 
 #[derive(Clone)]
 struct HighCuts(Vec<f64>);
 
-fn high_cuts(text: &str) -> std::result::Result<HighCuts, String> {
+fn high_cuts(text: &str) -> cli::Parsed<HighCuts> {
     text.split(',').map(|cut| cli::positive(cut.trim())).collect::<std::result::Result<_, _>>().map(HighCuts)
 }
 

@@ -5,68 +5,66 @@ use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::inversion::{FIT, FitKeys, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::inverse::{
     Angles, Checkpoint, Damping, DataTerm, Huber, Identity, Inversion, Objective, Preconditioning, Semblance,
     Solver, least_memory,
 };
+use crate::keyword::keywords;
 use crate::{Born, Error, Horizon, Result};
 
-/// Find the image whose Born data best fit the data, by least-squares reverse-time migration
-///
-/// Reads data (time, trace, gather, leg) and writes the image m = 1/v0^2 - 1/v^2 on the grid of vel=.
-/// All the legs of mode= are fitted with one image. Each iteration migrates and models the survey once.
-#[derive(clap::Args)]
-pub(crate) struct Lsrtm {
-    #[command(flatten)]
-    imaging: ImagingKeys,
-    #[command(flatten)]
-    offsets: OffsetKeys,
-    #[command(flatten)]
-    _time: TimeKeys,
-    #[command(flatten)]
-    job: JobKeys,
-    #[command(flatten)]
-    run: RunKeys,
-    #[command(flatten)]
-    image: ImageKeys,
-    #[command(flatten)]
-    fit: FitKeys,
-    /// How the residual is measured; huber resists spikes and bad traces
-    #[arg(long, value_name = "NORM", value_enum, ignore_case = true, default_value = "l2", help_heading = FIT)]
-    norm: NormName,
+keys! {
+    /// Find the image whose Born data best fit the data, by least-squares reverse-time migration
+    ///
+    /// Reads data (time, trace, gather, leg) and writes the image m = 1/v0^2 - 1/v^2 on the grid of vel=.
+    /// All the legs of mode= are fitted with one image. Each iteration migrates and models the survey once.
+    pub(crate) struct Lsrtm {
+        imaging: ImagingKeys,
+        offsets: OffsetKeys,
+        _time: TimeKeys,
+        job: JobKeys,
+        run: RunKeys,
+        image: ImageKeys,
+        fit: FitKeys,
+        /// How the residual is measured; huber resists spikes and bad traces
+        #[key("NORM", default = "l2", heading = FIT)]
+        norm: NormName,
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum NormName {
-    L2,
-    Huber,
+keywords! {
+    #[derive(Clone, Copy, PartialEq)]
+    enum NormName {
+        L2: "l2",
+        Huber: "huber",
+    }
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Shaping the image")]
-struct ImageKeys {
-    /// The image to start from [default: zero]
-    #[arg(long, value_name = "CUBE")]
-    initial: Option<PathBuf>,
-    /// Any of illumination, balance, whiten, laplacian, deblur and steer, with commas; none is plain conjugate
-    /// gradients. steer holds noise back by smoothing along the reflectors [default: all, but steer only with holdout=,
-    /// and deblur only if vel= is smooth]
-    #[arg(long, value_name = "LIST")]
-    precondition: Option<Preconditioning>,
-    /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;
-    /// 0.2 is strong, and dims the deep reflectors
-    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
-    damp: f64,
-    /// Draw an extended image to zero offset: the penalty's share, as for damp=; 0.05 is usual
-    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
-    dso: f64,
-    /// Of each gather's gradient, keep this range of angles around the ray from its node, in degrees
-    #[arg(long, value_name = "DEGREES", value_parser = cli::positive)]
-    angle_width: Option<f64>,
-    /// Below this surface all angles are kept: a depth in m, a table or a cube of depths
-    #[arg(long, value_name = "SURFACE", allow_hyphen_values = true)]
-    horizon: Option<PathBuf>,
+keys! {
+    #[key(heading = "Shaping the image")]
+    struct ImageKeys {
+        /// The image to start from [default: zero]
+        #[key("CUBE")]
+        initial: Option<PathBuf>,
+        /// Any of illumination, balance, whiten, laplacian, deblur and steer, with commas; none is plain conjugate
+        /// gradients. steer holds noise back by smoothing along the reflectors [default: all, but steer only with
+        /// holdout=, and deblur only if vel= is smooth]
+        #[key("LIST")]
+        precondition: Option<Preconditioning>,
+        /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;
+        /// 0.2 is strong, and dims the deep reflectors
+        #[key("SHARE": cli::within(0.0, 1e6), default = "0")]
+        damp: f64,
+        /// Draw an extended image to zero offset: the penalty's share, as for damp=; 0.05 is usual
+        #[key("SHARE": cli::within(0.0, 1e6), default = "0")]
+        dso: f64,
+        /// Of each gather's gradient, keep this range of angles around the ray from its node, in degrees
+        #[key("DEGREES": cli::positive)]
+        angle_width: Option<f64>,
+        /// Below this surface all angles are kept: a depth in m, a table or a cube of depths
+        #[key("SURFACE")]
+        horizon: Option<PathBuf>,
+    }
 }
 
 impl Tool for Lsrtm {

@@ -42,7 +42,7 @@ mod wavelet_estimate;
 use crate::cli::{self, Entry};
 
 /// Every tool, in the order that `seamirror` lists them.
-const TOOLS: &[Entry] = &[
+pub(crate) const TOOLS: &[Entry] = &[
     Entry::of::<segy_read::SegyRead>(),
     Entry::of::<trace_clean::TraceClean>(),
     Entry::of::<node_locate::NodeLocate>(),

@@ -1,49 +1,56 @@
 use std::path::PathBuf;
 
 use super::keys::survey::MapKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::earth::{self, Background, Property, Split};
 use crate::signal::angle::PARTS;
 use crate::survey::Horizon;
 use crate::{Axis, Cube, Result, Scatter};
 
-/// Split a velocity into a smooth migration velocity and the image of the rest
-///
-/// Slowness is smoothed with a Gaussian, which keeps traveltimes. The image is m = 1/v0^2 - 1/v^2, as
-/// born-model takes it and lsrtm estimates it. That of a density is m = 2 (rho - rho0) / (rho v0^2). Water, air and salt can be left as they are.
-#[derive(clap::Args)]
-pub(crate) struct ModelSplit {
-    /// Also write the rest, as m in s^2/m^2 [optional]
-    #[arg(long, value_name = "FILE")]
-    image: Option<PathBuf>,
-    /// What image= is of: velocity, density, or velocity,density, which has the two along an axis after space
-    #[arg(long, value_name = "KINDS", default_value = "velocity")]
-    scatter: Scatter,
-    /// The density to split as well, in kg/m3 [required for an image of density, and for rho0=]
-    #[arg(long, value_name = "CUBE")]
-    rho: Option<PathBuf>,
-    /// Also write the smooth density, for rho= of the wave tools [optional]
-    #[arg(long, value_name = "FILE")]
-    rho0: Option<PathBuf>,
-    /// The Gaussian's standard deviation, in m; a pair is the one in depth, then the one sideways
-    #[arg(long, value_name = "METRES", value_parser = radii, default_value = "100")]
-    radius: [f64; 2],
-    /// Keep the water at and above this depth as it is: a depth in m, a table or a cube of depths [optional]
-    #[arg(long, value_name = "HORIZON", conflicts_with = "topo")]
-    seabed: Option<PathBuf>,
-    /// A land surface, as a table or a cube of depths; the air takes the velocity under it [optional]
-    #[arg(long, value_name = "HORIZON")]
-    topo: Option<PathBuf>,
-    /// Keep what is at least this fast, in m/s, and the cells beside it as they are [optional]
-    #[arg(long, value_name = "VELOCITY", value_parser = cli::positive)]
-    salt: Option<f64>,
-    #[command(flatten)]
-    map: MapKeys,
+keys! {
+    /// Split a velocity into a smooth migration velocity and the image of the rest
+    ///
+    /// Slowness is smoothed with a Gaussian, which keeps traveltimes. The image is m = 1/v0^2 - 1/v^2, as
+    /// born-model takes it and lsrtm estimates it. That of a density is m = 2 (rho - rho0) / (rho v0^2). Water, air
+    /// and salt can be left as they are.
+    pub(crate) struct ModelSplit {
+        /// Also write the rest, as m in s^2/m^2 [optional]
+        #[key("FILE")]
+        image: Option<PathBuf>,
+        /// What image= is of: velocity, density, or velocity,density, which has the two along an axis after space
+        #[key("KINDS", default = "velocity")]
+        scatter: Scatter,
+        /// The density to split as well, in kg/m3 [required for an image of density, and for rho0=]
+        #[key("CUBE")]
+        rho: Option<PathBuf>,
+        /// Also write the smooth density, for rho= of the wave tools [optional]
+        #[key("FILE")]
+        rho0: Option<PathBuf>,
+        /// The Gaussian's standard deviation, in m; a pair is the one in depth, then the one sideways
+        #[key("METRES", default = "100")]
+        radius: Radii,
+        /// Keep the water at and above this depth as it is: a depth in m, a table or a cube of depths [optional]
+        #[key("HORIZON", excludes = ["topo"])]
+        seabed: Option<PathBuf>,
+        /// A land surface, as a table or a cube of depths; the air takes the velocity under it [optional]
+        #[key("HORIZON")]
+        topo: Option<PathBuf>,
+        /// Keep what is at least this fast, in m/s, and the cells beside it as they are [optional]
+        #[key("VELOCITY": cli::positive)]
+        salt: Option<f64>,
+        map: MapKeys,
+    }
 }
 
-fn radii(text: &str) -> std::result::Result<[f64; 2], String> {
+/// Down and sideways.
+#[derive(Clone)]
+struct Radii([f64; 2]);
+
+cli::read_by!(radii => Radii);
+
+fn radii(text: &str) -> cli::Parsed<Radii> {
     let (down, sideways) = text.split_once(',').unwrap_or((text, text));
-    Ok([cli::non_negative(down)?, cli::non_negative(sideways)?])
+    Ok(Radii([cli::non_negative(down)?, cli::non_negative(sideways)?]))
 }
 
 impl Tool for ModelSplit {
@@ -63,7 +70,7 @@ model-split <v.H radius=80 seabed=300 image=m.H >v0.H";
             None => earth::velocity(cube),
         };
         let velocity = accept(console.read_input()?.into_si()?)?;
-        let split = Split { radii: self.radius, top: top.clone(), salt: self.salt };
+        let split = Split { radii: self.radius.0, top: top.clone(), salt: self.salt };
         let background = split.background(&velocity)?;
         let of_density = self.split_density(console, &split, &velocity, &background)?;
         let of_velocity = earth::perturbation(velocity, &background);

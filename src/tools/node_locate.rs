@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
 use super::traces;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::parallel;
 use crate::formats::sep::CubeFile;
 use crate::signal::location::{self, Located, Locator, Node, Shot, USUAL_SPEED};
@@ -18,28 +18,28 @@ use table::Columns;
 /// So many nodes give the dominant period.
 const SAMPLED_NODES: usize = 9;
 
-/// Find each node's position, depth and clock from its direct arrivals
-///
-/// Reads hydrophone data, before any mute, and writes the table of traces with each node's gx, gy and gz
-/// corrected. Its column shift, for trace-shift statics=, puts the clocks right. The wavelet need not be known.
-///
-/// A clock's drift is found too if the table has a column shot_time, time, shot_order, shotpoint or record.
-#[derive(clap::Args)]
-pub(crate) struct NodeLocate {
-    /// The speed of sound in the water, in m/s [default: it is estimated]
-    #[arg(long, value_name = "M/S", value_parser = cli::within(300.0, 4000.0))]
-    vwater: Option<f64>,
-    /// Use the shots within this angle of the vertical above each node, in degrees
-    #[arg(long, value_name = "DEGREES", value_parser = cli::within(5.0, 85.0), default_value = "50")]
-    cone: f64,
-    /// The shots carry their sea-surface ghost, as all do in the field. Without it they seem deeper
-    #[arg(long, default_value = "y")]
-    ghost: bool,
-    /// Write a table with a row for each node: its place, its move, its clock and their uncertainties
-    #[arg(long, value_name = "CSV")]
-    report: Option<PathBuf>,
-    #[command(flatten)]
-    survey: SurveyKeys,
+keys! {
+    /// Find each node's position, depth and clock from its direct arrivals
+    ///
+    /// Reads hydrophone data, before any mute, and writes the table of traces with each node's gx, gy and gz
+    /// corrected. Its column shift, for trace-shift statics=, puts the clocks right. The wavelet need not be known.
+    ///
+    /// A clock's drift is found too if the table has a column shot_time, time, shot_order, shotpoint or record.
+    pub(crate) struct NodeLocate {
+        /// The speed of sound in the water, in m/s [default: it is estimated]
+        #[key("M/S": cli::within(300.0, 4000.0))]
+        vwater: Option<f64>,
+        /// Use the shots within this angle of the vertical above each node, in degrees
+        #[key("DEGREES": cli::within(5.0, 85.0), default = "50")]
+        cone: f64,
+        /// The shots carry their sea-surface ghost, as all do in the field. Without it they seem deeper
+        #[key("y|n", default = "y")]
+        ghost: bool,
+        /// Write a table with a row for each node: its place, its move, its clock and their uncertainties
+        #[key("CSV")]
+        report: Option<PathBuf>,
+        survey: SurveyKeys,
+    }
 }
 
 impl Tool for NodeLocate {

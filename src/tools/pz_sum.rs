@@ -7,54 +7,54 @@ use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::signal::separation::{Choices, Method, Steps};
 use crate::survey::GatherFile;
 use crate::{Axis, Error, Header, Result};
 
-/// Split hydrophone and geophone data into up- and down-going waves
-///
-/// Reads the pressure P, and writes the legs up = (P + Z) / 2 and down = (P - Z) / 2 along a new last axis.
-/// Raw geophone data need calibrate=y and the survey: the tool then corrects them for obliquity, and finds
-/// each geophone's gain, polarity and response from the data. Do not mute them first.
-#[derive(clap::Args)]
-pub(crate) struct PzSum {
-    /// The vertical geophone's data, shaped as the pressure. Unless calibrated here, they are in pressure
-    /// units and positive up (-rho v vz)
-    #[arg(long, value_name = "CUBE")]
-    z: PathBuf,
-    /// Match each geophone to its hydrophone
-    #[arg(long, help_heading = "Steps")]
-    calibrate: bool,
-    /// Correct a geophone that is already in pressure units for the angle of each wave; calibrate=y does so too
-    #[arg(long, help_heading = "Steps")]
-    obliquity: bool,
-    /// Take out of the geophone what no sound wave left there, such as shear waves
-    #[arg(long, help_heading = "Steps")]
-    denoise: bool,
-    /// Take out of the up-going leg what the sea floor reflects of the down-going one
-    #[arg(long, help_heading = "Steps")]
-    below_floor: bool,
-    /// A horizontal geophone's data, with the gain of z=, by which a tilt is found and corrected [optional]
-    #[arg(long, value_name = "CUBE", help_heading = "Steps")]
-    h1: Option<PathBuf>,
-    /// The other horizontal geophone's data [optional]
-    #[arg(long, value_name = "CUBE", help_heading = "Steps")]
-    h2: Option<PathBuf>,
-    /// The rule by which reflections are matched [default: the one that fits better]
-    #[arg(long, value_name = "METHOD", value_enum, ignore_case = true, help_heading = "Calibration")]
-    method: Option<Method>,
-    /// In how many dimensions the waves spread: 3 in the field, 2 in a 2D model. It matters for one line of
-    /// shots [default: whichever fits better]
-    #[arg(long, value_name = "2|3", value_parser = clap::value_parser!(u8).range(2..=3), help_heading = "Calibration")]
-    dimensions: Option<u8>,
-    /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase and tilt
-    #[arg(long, value_name = "CSV", help_heading = "Calibration")]
-    report: Option<PathBuf>,
-    #[command(flatten, next_help_heading = "Survey")]
-    water: WaterKeys,
-    #[command(flatten)]
-    survey: SurveyKeys,
+keys! {
+    /// Split hydrophone and geophone data into up- and down-going waves
+    ///
+    /// Reads the pressure P, and writes the legs up = (P + Z) / 2 and down = (P - Z) / 2 along a new last axis.
+    /// Raw geophone data need calibrate=y and the survey: the tool then corrects them for obliquity, and finds
+    /// each geophone's gain, polarity and response from the data. Do not mute them first.
+    pub(crate) struct PzSum {
+        /// The vertical geophone's data, shaped as the pressure. Unless calibrated here, they are in pressure
+        /// units and positive up (-rho v vz)
+        #[key("CUBE")]
+        z: PathBuf,
+        /// Match each geophone to its hydrophone
+        #[key("y|n", heading = "Steps")]
+        calibrate: bool,
+        /// Correct a geophone that is already in pressure units for the angle of each wave; calibrate=y does so too
+        #[key("y|n", heading = "Steps")]
+        obliquity: bool,
+        /// Take out of the geophone what no sound wave left there, such as shear waves
+        #[key("y|n", heading = "Steps")]
+        denoise: bool,
+        /// Take out of the up-going leg what the sea floor reflects of the down-going one
+        #[key("y|n", heading = "Steps")]
+        below_floor: bool,
+        /// A horizontal geophone's data, with the gain of z=, by which a tilt is found and corrected [optional]
+        #[key("CUBE", heading = "Steps")]
+        h1: Option<PathBuf>,
+        /// The other horizontal geophone's data [optional]
+        #[key("CUBE", heading = "Steps")]
+        h2: Option<PathBuf>,
+        /// The rule by which reflections are matched [default: the one that fits better]
+        #[key("METHOD", heading = "Calibration")]
+        method: Option<Method>,
+        /// In how many dimensions the waves spread: 3 in the field, 2 in a 2D model. It matters for one line of
+        /// shots [default: whichever fits better]
+        #[key("2|3": cli::between(2, 3), heading = "Calibration")]
+        dimensions: Option<u8>,
+        /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase and tilt
+        #[key("CSV", heading = "Calibration")]
+        report: Option<PathBuf>,
+        #[key(heading = "Survey")]
+        water: WaterKeys,
+        survey: SurveyKeys,
+    }
 }
 
 impl Tool for PzSum {

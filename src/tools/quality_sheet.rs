@@ -1,29 +1,31 @@
 use std::path::PathBuf;
 
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{Console, Task, Tool, keys};
 use crate::formats::text;
 use crate::plot::{Exhibit, Outline, Sheet};
 use crate::{Error, Result};
 
-/// Gather figures, tables and the messages of a run on one web page
-///
-/// The page holds all that it shows, so it can be mailed or filed alone. A PNG is a figure, a .csv or .tsv is a
-/// table, and any other file is shown as text. A .log holds what tools wrote to standard error: its warnings head
-/// the page, and all of it ends the page.
-///
-/// In an outline, a line that starts with # is a heading, a line such as [a.png] [b.png] places files side by side,
-/// and other lines are paragraphs. Files that are not given are passed over, and so is a heading that loses them all.
-#[derive(clap::Args)]
-pub(crate) struct QualitySheet {
-    /// Figures, tables, logs and texts
-    #[arg(value_name = "FILE", required = true)]
-    files: Vec<PathBuf>,
-    /// The page's title
-    #[arg(long, value_name = "TEXT", default_value = "Quality sheet")]
-    title: String,
-    /// Headings and paragraphs that order and explain the files [default: each file under its name]
-    #[arg(long, value_name = "FILE")]
-    outline: Option<PathBuf>,
+keys! {
+    /// Gather figures, tables and the messages of a run on one web page
+    ///
+    /// The page holds all that it shows, so it can be mailed or filed alone. A PNG is a figure, a .csv or .tsv is a
+    /// table, and any other file is shown as text. A .log holds what tools wrote to standard error: its warnings head
+    /// the page, and all of it ends the page.
+    ///
+    /// In an outline, a line that starts with # is a heading, a line such as [a.png] [b.png] places files side by
+    /// side, and other lines are paragraphs. Files that are not given are passed over, and so is a heading that
+    /// loses them all.
+    pub(crate) struct QualitySheet {
+        /// Figures, tables, logs and texts
+        #[key("FILE", operands, required)]
+        files: Vec<PathBuf>,
+        /// The page's title
+        #[key("TEXT", default = "Quality sheet")]
+        title: String,
+        /// Headings and paragraphs that order and explain the files [default: each file under its name]
+        #[key("FILE")]
+        outline: Option<PathBuf>,
+    }
 }
 
 impl Tool for QualitySheet {

@@ -1,37 +1,34 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
+use super::keys::imaging::{self, IMAGE, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::wave::TimeKeys;
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{Console, Task, Tool, keys};
 use crate::cluster::relay::relay;
 use crate::imaging::Born;
 use crate::inverse::{Conditioning, Preconditioning, least_memory};
 use crate::survey::GatherFile;
 use crate::{Axis, Header, Result};
 
-/// Migrate data in reverse time
-///
-/// Reads data (time, trace, gather, leg) and writes their image (z, x, y, half-offset) on the grid of vel=.
-/// It is the exact transpose of born-model with the same keys, so all legs add up in one image.
-#[derive(clap::Args)]
-pub(crate) struct Rtm {
-    #[command(flatten)]
-    imaging: ImagingKeys,
-    #[command(flatten)]
-    offsets: OffsetKeys,
-    /// Sum the gathers' images; n keeps each, along a last axis
-    #[arg(long, default_value = "y")]
-    stack: bool,
-    /// For an image to look at, and no longer the transpose: any of illumination, balance, whiten and laplacian,
-    /// with commas, as in lsrtm. laplacian removes the smooth noise above sharp contrasts
-    #[arg(long, value_name = "LIST", default_value_t = Preconditioning::NONE)]
-    precondition: Preconditioning,
-    #[command(flatten)]
-    job: JobKeys,
-    #[command(flatten)]
-    _time: TimeKeys,
+keys! {
+    /// Migrate data in reverse time
+    ///
+    /// Reads data (time, trace, gather, leg) and writes their image (z, x, y, half-offset) on the grid of vel=.
+    /// It is the exact transpose of born-model with the same keys, so all legs add up in one image.
+    pub(crate) struct Rtm {
+        imaging: ImagingKeys,
+        offsets: OffsetKeys,
+        /// Sum the gathers' images; n keeps each, along a last axis
+        #[key("y|n", default = "y", heading = IMAGE)]
+        stack: bool,
+        /// For an image to look at, and no longer the transpose: any of illumination, balance, whiten and laplacian,
+        /// with commas, as in lsrtm. laplacian removes the smooth noise above sharp contrasts
+        #[key("LIST", default = Preconditioning::NONE, heading = IMAGE)]
+        precondition: Preconditioning,
+        job: JobKeys,
+        _time: TimeKeys,
+    }
 }
 
 impl Tool for Rtm {

@@ -2,28 +2,26 @@ use super::keys::imaging::ImagingKeys;
 use super::keys::wave::TimeKeys;
 use super::keys::weight::{self, Events, WeightKeys};
 use super::recorder::Recorder;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::spool::Spool;
 use crate::imaging::{Modelling, Quantity};
 use crate::{Result, earth};
 
-/// Make a data weight that dims the reflections of salt
-///
-/// Reads the modelled salt reflection, and writes a weight for lsrtm that is low on it and 1 elsewhere.
-/// Given vel= and the survey instead, it models that reflection itself for each leg: the waves in vel= less
-/// those in the same earth without salt. The weight then has the time axis of nt= and dt=, or of data that
-/// come on the input.
-#[derive(clap::Args)]
-pub(crate) struct SaltDim {
-    #[command(flatten)]
-    weight: WeightKeys,
-    /// With vel=, what is at least this fast is salt, in m/s [default: 4000, or 90% of the fastest if less]
-    #[arg(long, value_name = "VELOCITY", value_parser = cli::positive)]
-    salt: Option<f64>,
-    #[command(flatten)]
-    time: TimeKeys,
-    #[command(flatten)]
-    imaging: ImagingKeys,
+keys! {
+    /// Make a data weight that dims the reflections of salt
+    ///
+    /// Reads the modelled salt reflection, and writes a weight for lsrtm that is low on it and 1 elsewhere.
+    /// Given vel= and the survey instead, it models that reflection itself for each leg: the waves in vel= less
+    /// those in the same earth without salt. The weight then has the time axis of nt= and dt=, or of data that
+    /// come on the input.
+    pub(crate) struct SaltDim {
+        weight: WeightKeys,
+        /// With vel=, what is at least this fast is salt, in m/s [default: 4000, or 90% of the fastest if less]
+        #[key("VELOCITY": cli::positive)]
+        salt: Option<f64>,
+        time: TimeKeys,
+        imaging: ImagingKeys,
+    }
 }
 
 impl Tool for SaltDim {

@@ -7,30 +7,30 @@ use std::path::{Path, PathBuf};
 
 use super::TOOLS;
 use crate::cli::completion::{self, Shell};
-use crate::cli::{self, Console, Task, Tool, help, manual};
+use crate::cli::{self, Console, Task, Tool, help, keys, manual};
 use crate::{Error, Result};
 use facts::Facts;
 
-/// List the tools, start the flow of a new survey, and write manual pages and shell completions
-///
-/// seamirror new FOLDER writes a par file and a Makefile, with which one make goes from SEG-Y to an image and its
-/// quality sheet. It replaces no file. That Makefile runs seamirror check FOLDER, which tells of missing facts, notes
-/// the others in work/facts, and prints the keys that are given.
-///
-/// Pages and completions come from the same definitions as --help.
-#[derive(clap::Args)]
-pub(crate) struct Seamirror {
-    /// Print this tool's help page; or new FOLDER, or check FOLDER [default: list the tools by task]
-    #[arg(value_name = "TOOL", conflicts_with_all = ["man", "completions"])]
-    words: Vec<PathBuf>,
-    /// Write a manual page for each tool into this folder, such as ~/.local/share/man/man1
-    #[arg(long, value_name = "FOLDER", conflicts_with = "completions")]
-    man: Option<PathBuf>,
-    /// Print a script that completes keys and their values, for the shell's start-up file to source
-    #[arg(long, value_name = "SHELL", value_enum, ignore_case = true)]
-    completions: Option<Shell>,
-    #[command(flatten)]
-    facts: Facts,
+keys! {
+    /// List the tools, start the flow of a new survey, and write manual pages and shell completions
+    ///
+    /// seamirror new FOLDER writes a par file and a Makefile, with which one make goes from SEG-Y to an image and
+    /// its quality sheet. It replaces no file. That Makefile runs seamirror check FOLDER, which tells of missing
+    /// facts, notes the others in work/facts, and prints the keys that are given.
+    ///
+    /// Pages and completions come from the same definitions as --help.
+    pub(crate) struct Seamirror {
+        /// Print this tool's help page; or new FOLDER, or check FOLDER [default: list the tools by task]
+        #[key("TOOL", operands, excludes = ["man", "completions"])]
+        words: Vec<PathBuf>,
+        /// Write a manual page for each tool into this folder, such as ~/.local/share/man/man1
+        #[key("FOLDER", excludes = ["completions"])]
+        man: Option<PathBuf>,
+        /// Print a script that completes keys and their values, for the shell's start-up file to source
+        #[key("SHELL")]
+        completions: Option<Shell>,
+        facts: Facts,
+    }
 }
 
 impl Tool for Seamirror {

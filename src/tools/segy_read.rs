@@ -1,7 +1,7 @@
 use std::mem;
 use std::path::PathBuf;
 
-use crate::cli::{self, Console, RawOutput, Task, Tool};
+use crate::cli::{self, Console, RawOutput, Task, Tool, keys};
 use crate::formats::digits::shown;
 use crate::formats::segy::{
     Choice, Content, DeadTraces, Decoder, Delivery, Endian, Field, Format, Hints, Moves, Outline, Rearranged,
@@ -12,77 +12,78 @@ use crate::{Error, Header, Result};
 const MODELS: &str = "Models";
 const OVERRIDES: &str = "Where the headers are wrong";
 
-/// Read SEG-Y or Seismic Unix traces, with their positions, or a model
-///
-/// It finds the byte order, the sample format and the length of the traces, and streams. Start with summary=y.
-///
-/// The values of a trace's header are called sequence record channel shotpoint cdp kind offset gelev selev sdepth
-/// gdatum sdatum swater gwater scalel scalco sx sy gx gy counit delay samples interval weight cdpx cdpy inline
-/// crossline and scalti. Any other is a place: 233 for four bytes of integer, or with a format, as in 233/i16.
-#[derive(clap::Args)]
-pub(crate) struct SegyRead {
-    /// Files to read as one, in this order [default: the input]
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// Also write the table of traces: sx, sy, sz, gx, gy, gz and offset in m, and more [optional]
-    #[arg(long, value_name = "TABLE")]
-    traces: Option<PathBuf>,
-    /// Print what the headers hold, in place of the data
-    #[arg(long)]
-    summary: bool,
-    /// The input is Seismic Unix
-    #[arg(long)]
-    su: bool,
-    /// Take only these traces, as in kind:11 or record:100..200,offset:..3000 [default: all]
-    #[arg(long, value_name = "CONDITIONS")]
-    select: Option<Selection>,
-    /// What becomes of dead and auxiliary traces
-    #[arg(long, value_name = "FATE", value_enum, ignore_case = true, default_value = "zero")]
-    dead: DeadTraces,
-    /// Values that lie elsewhere, as in sx:181,sy:185,scalco:none; sz and gz read depths directly [optional]
-    #[arg(long, value_name = "PLACES", help_heading = OVERRIDES)]
-    bytes: Option<Moves>,
-    /// More values for the table or the summary, with commas [optional]
-    #[arg(long, value_name = "VALUES", value_delimiter = ',')]
-    headers: Vec<Field>,
-    /// Elevation of z = 0, in m [default: the headers' datum, which is mostly 0]
-    #[arg(long, value_name = "METRES", value_parser = cli::finite)]
-    datum: Option<f64>,
-    /// The unit of the samples, such as km/s; nothing is converted [optional]
-    #[arg(long, value_name = "TEXT")]
-    unit: Option<String>,
+keys! {
+    /// Read SEG-Y or Seismic Unix traces, with their positions, or a model
+    ///
+    /// It finds the byte order, the sample format and the length of the traces, and streams. Start with summary=y.
+    ///
+    /// The values of a trace's header are called sequence record channel shotpoint cdp kind offset gelev selev sdepth
+    /// gdatum sdatum swater gwater scalel scalco sx sy gx gy counit delay samples interval weight cdpx cdpy inline
+    /// crossline and scalti. Any other is a place: 233 for four bytes of integer, or with a format, as in 233/i16.
+    pub(crate) struct SegyRead {
+        /// Files to read as one, in this order [default: the input]
+        #[key("FILE", operands)]
+        files: Vec<PathBuf>,
+        /// Also write the table of traces: sx, sy, sz, gx, gy, gz and offset in m, and more [optional]
+        #[key("TABLE")]
+        traces: Option<PathBuf>,
+        /// Print what the headers hold, in place of the data
+        #[key("y|n")]
+        summary: bool,
+        /// The input is Seismic Unix
+        #[key("y|n")]
+        su: bool,
+        /// Take only these traces, as in kind:11 or record:100..200,offset:..3000 [default: all]
+        #[key("CONDITIONS")]
+        select: Option<Selection>,
+        /// What becomes of dead and auxiliary traces
+        #[key("FATE", default = "zero")]
+        dead: DeadTraces,
+        /// Values that lie elsewhere, as in sx:181,sy:185,scalco:none; sz and gz read depths directly [optional]
+        #[key("PLACES", heading = OVERRIDES)]
+        bytes: Option<Moves>,
+        /// More values for the table or the summary, with commas [optional]
+        #[key("VALUES")]
+        headers: Vec<Field>,
+        /// Elevation of z = 0, in m [default: the headers' datum, which is mostly 0]
+        #[key("METRES")]
+        datum: Option<f64>,
+        /// The unit of the samples, such as km/s; nothing is converted [optional]
+        #[key("TEXT")]
+        unit: Option<String>,
 
-    /// Read a model or an image, on the axes z, x and y [default: n, unless dz=, dx= or dy= is given for it]
-    #[arg(long, value_name = "y|n", value_parser = cli::switch, help_heading = MODELS)]
-    model: Option<bool>,
-    /// A model's spacing in depth, in m [default: the interval, in mm]
-    #[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
-    dz: Option<f64>,
-    /// Its spacing from trace to trace, in m [default: by the coordinates]
-    #[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
-    dx: Option<f64>,
-    /// Its spacing from line to line, in m [default: by the coordinates]
-    #[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
-    dy: Option<f64>,
+        /// Read a model or an image, on the axes z, x and y [default: n, unless dz=, dx= or dy= is given for it]
+        #[key("y|n", heading = MODELS)]
+        model: Option<bool>,
+        /// A model's spacing in depth, in m [default: the interval, in mm]
+        #[key("METRES": cli::positive, heading = MODELS)]
+        dz: Option<f64>,
+        /// Its spacing from trace to trace, in m [default: by the coordinates]
+        #[key("METRES": cli::positive, heading = MODELS)]
+        dx: Option<f64>,
+        /// Its spacing from line to line, in m [default: by the coordinates]
+        #[key("METRES": cli::positive, heading = MODELS)]
+        dy: Option<f64>,
 
-    /// The sample interval, in s [default: the headers']
-    #[arg(long, value_name = "SECONDS", value_parser = cli::positive, help_heading = OVERRIDES)]
-    dt: Option<f64>,
-    /// The samples in a trace [default: the count that fits the file]
-    #[arg(long, value_name = "N", value_parser = cli::count, help_heading = OVERRIDES)]
-    nt: Option<usize>,
-    /// Each trace has the length that its header says, even if the file seems regular
-    #[arg(long, conflicts_with = "nt", help_heading = OVERRIDES)]
-    varying: bool,
-    /// The samples' format [default: the header's]
-    #[arg(long, value_name = "FORMAT", value_enum, ignore_case = true, help_heading = OVERRIDES)]
-    format: Option<Format>,
-    /// The byte order [default: the one that makes sense of the file]
-    #[arg(long, value_name = "ORDER", value_enum, ignore_case = true, help_heading = OVERRIDES)]
-    endian: Option<Endian>,
-    /// Lengths are in feet [default: as the binary header says]
-    #[arg(long, value_name = "y|n", value_parser = cli::switch, help_heading = OVERRIDES)]
-    feet: Option<bool>,
+        /// The sample interval, in s [default: the headers']
+        #[key("SECONDS": cli::positive, heading = OVERRIDES)]
+        dt: Option<f64>,
+        /// The samples in a trace [default: the count that fits the file]
+        #[key("N": cli::count, heading = OVERRIDES)]
+        nt: Option<usize>,
+        /// Each trace has the length that its header says, even if the file seems regular
+        #[key("y|n", excludes = ["nt"], heading = OVERRIDES)]
+        varying: bool,
+        /// The samples' format [default: the header's]
+        #[key("FORMAT", heading = OVERRIDES)]
+        format: Option<Format>,
+        /// The byte order [default: the one that makes sense of the file]
+        #[key("ORDER", heading = OVERRIDES)]
+        endian: Option<Endian>,
+        /// Lengths are in feet [default: as the binary header says]
+        #[key("y|n", heading = OVERRIDES)]
+        feet: Option<bool>,
+    }
 }
 
 impl Tool for SegyRead {

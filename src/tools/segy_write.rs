@@ -2,53 +2,56 @@ use std::io::Write;
 use std::mem;
 
 use super::keys::survey::SurveyKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::memory;
 use crate::formats::segy::{Endian, Format, Moves, Name, Plan, SegyWriter};
 use crate::formats::sep::CubeReader;
+use crate::keyword::keywords;
 use crate::survey::Labels;
 use crate::{Error, Header, Result};
 
-/// Write data, a model or an image as SEG-Y or Seismic Unix
-///
-/// Data take their positions from the survey's tables. A table of traces may also have the columns that segy-read
-/// writes: offset, dead, record, channel, kind, cdp, cdpx, cdpy, inline and crossline. Without a survey, axis 2
-/// counts crosslines and axis 3 inlines, and origin= and azimuth= place the grid on the map.
-#[derive(clap::Args)]
-pub(crate) struct SegyWrite {
-    /// Write Seismic Unix
-    #[arg(long)]
-    su: bool,
-    /// The samples' format
-    #[arg(long, value_name = "FORMAT", value_enum, ignore_case = true, default_value = "f32")]
-    format: Float,
-    /// The byte order [default: big, and for Seismic Unix this computer's]
-    #[arg(long, value_name = "ORDER", value_enum, ignore_case = true)]
-    endian: Option<Endian>,
-    /// The code of the live traces' kind: 11 for a hydrophone, 12 for a vertical geophone [default: the table's, or 1]
-    #[arg(long, value_name = "CODE")]
-    kind: Option<i16>,
-    /// Values that go elsewhere, as in inline:9,crossline:21; segy-read --help has their names [optional]
-    #[arg(long, value_name = "PLACES")]
-    bytes: Option<Moves>,
-    /// Axis 1 is depth [default: by its unit, or else if d1 is 0.1 or more]
-    #[arg(long, value_name = "y|n", value_parser = cli::switch)]
-    model: Option<bool>,
-    /// The sample interval of data, in s [default: d1]
-    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-    dt: Option<f64>,
-    /// The first line of the text header [default: the cube's title]
-    #[arg(long, value_name = "TEXT")]
-    title: Option<String>,
-    #[command(flatten)]
-    survey: SurveyKeys,
+keys! {
+    /// Write data, a model or an image as SEG-Y or Seismic Unix
+    ///
+    /// Data take their positions from the survey's tables. A table of traces may also have the columns that segy-read
+    /// writes: offset, dead, record, channel, kind, cdp, cdpx, cdpy, inline and crossline. Without a survey, axis 2
+    /// counts crosslines and axis 3 inlines, and origin= and azimuth= place the grid on the map.
+    pub(crate) struct SegyWrite {
+        /// Write Seismic Unix
+        #[key("y|n")]
+        su: bool,
+        /// The samples' format
+        #[key("FORMAT", default = "f32")]
+        format: Float,
+        /// The byte order [default: big, and for Seismic Unix this computer's]
+        #[key("ORDER")]
+        endian: Option<Endian>,
+        /// The code of the live traces' kind: 11 for a hydrophone, 12 for a vertical geophone [default: the
+        /// table's, or 1]
+        #[key("CODE": cli::between(-32_768, 32_767))]
+        kind: Option<i16>,
+        /// Values that go elsewhere, as in inline:9,crossline:21; segy-read --help has their names [optional]
+        #[key("PLACES")]
+        bytes: Option<Moves>,
+        /// Axis 1 is depth [default: by its unit, or else if d1 is 0.1 or more]
+        #[key("y|n")]
+        model: Option<bool>,
+        /// The sample interval of data, in s [default: d1]
+        #[key("SECONDS": cli::positive)]
+        dt: Option<f64>,
+        /// The first line of the text header [default: the cube's title]
+        #[key("TEXT")]
+        title: Option<String>,
+        survey: SurveyKeys,
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Float {
-    #[value(alias = "ieee")]
-    F32,
-    Ibm,
+keywords! {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Float {
+        F32: "f32" | "ieee",
+        Ibm: "ibm",
+    }
 }
 
 impl Tool for SegyWrite {

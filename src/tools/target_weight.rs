@@ -6,30 +6,28 @@ use super::keys::wave::TimeKeys;
 use super::keys::weight::{self, Events, WeightKeys};
 use super::recorder::Recorder;
 use crate::Result;
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{Console, Task, Tool, keys};
 use crate::signal::node::is_live;
 use crate::survey::Picks;
 
 /// The m of a picked reflector, in s²/m². The weight does not depend on it.
 const STRENGTH: f64 = 1e-8;
 
-/// Make a data weight that stresses picked reflectors
-///
-/// Reads the Born data of the reflectors, and writes a weight for lsrtm reweight= that is 1 on them and low
-/// elsewhere. Given picks=, vel= and the survey instead, it models those data itself. The weight then has
-/// the time axis of nt= and dt=, or of data that come on the input.
-#[derive(clap::Args)]
-pub(crate) struct TargetWeight {
-    #[command(flatten)]
-    weight: WeightKeys,
-    /// Tables of picks (x,z or x,y,z, in m), with commas. Each is one reflector, unless a column reflector
-    /// names several. In 3D, surfaces are interpolated between the picked sections [optional]
-    #[arg(long, value_name = "TABLES", value_parser = lists::texts)]
-    picks: Option<Each<String>>,
-    #[command(flatten)]
-    time: TimeKeys,
-    #[command(flatten)]
-    imaging: ImagingKeys,
+keys! {
+    /// Make a data weight that stresses picked reflectors
+    ///
+    /// Reads the Born data of the reflectors, and writes a weight for lsrtm reweight= that is 1 on them and low
+    /// elsewhere. Given picks=, vel= and the survey instead, it models those data itself. The weight then has
+    /// the time axis of nt= and dt=, or of data that come on the input.
+    pub(crate) struct TargetWeight {
+        weight: WeightKeys,
+        /// Tables of picks (x,z or x,y,z, in m), with commas. Each is one reflector, unless a column reflector
+        /// names several. In 3D, surfaces are interpolated between the picked sections [optional]
+        #[key("TABLES": lists::texts)]
+        picks: Option<Each<String>>,
+        time: TimeKeys,
+        imaging: ImagingKeys,
+    }
 }
 
 impl Tool for TargetWeight {

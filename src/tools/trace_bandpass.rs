@@ -1,35 +1,38 @@
 use super::traces;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::digits::figure;
+use crate::keyword::keywords;
 use crate::signal::bandpass::Bandpass;
 use crate::signal::fft::TraceFft;
 use crate::{Error, Result};
 
-/// Keep a band of frequencies, with zero or minimum phase
-///
-/// A Butterworth filter, 3 dB down at each corner. Both phases have the same amplitude. Along depth, the corners
-/// are in cycles per metre.
-#[derive(clap::Args)]
-pub(crate) struct TraceBandpass {
-    /// The low corner, in Hz [default: none]
-    #[arg(long, value_name = "HZ", value_parser = cli::non_negative)]
-    flo: Option<f64>,
-    /// The high corner, in Hz [default: none]
-    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
-    fhi: Option<f64>,
-    /// The steepness of each edge, at 6 dB an octave for each pole
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=24), default_value = "6")]
-    poles: u8,
-    /// Zero phase keeps events in place; minimum phase puts nothing before them
-    #[arg(long, value_name = "PHASE", value_enum, ignore_case = true, default_value = "zero")]
-    phase: Phase,
+keys! {
+    /// Keep a band of frequencies, with zero or minimum phase
+    ///
+    /// A Butterworth filter, 3 dB down at each corner. Both phases have the same amplitude. Along depth, the corners
+    /// are in cycles per metre.
+    pub(crate) struct TraceBandpass {
+        /// The low corner, in Hz [default: none]
+        #[key("HZ": cli::non_negative)]
+        flo: Option<f64>,
+        /// The high corner, in Hz [default: none]
+        #[key("HZ": cli::positive)]
+        fhi: Option<f64>,
+        /// The steepness of each edge, at 6 dB an octave for each pole
+        #[key("N": cli::between(1, 24), default = "6")]
+        poles: usize,
+        /// Zero phase keeps events in place; minimum phase puts nothing before them
+        #[key("PHASE", default = "zero")]
+        phase: Phase,
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Phase {
-    Zero,
-    #[value(alias = "min")]
-    Minimum,
+keywords! {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Phase {
+        Zero: "zero",
+        Minimum: "minimum" | "min",
+    }
 }
 
 impl Tool for TraceBandpass {
@@ -75,6 +78,6 @@ impl TraceBandpass {
             }
         }
         let [low, high] = [low, high].map(|corner| Some((corner? * dt).max(1e-15)));
-        Ok(Bandpass { low, high, poles: self.poles.into(), minimum_phase: self.phase == Phase::Minimum })
+        Ok(Bandpass { low, high, poles: self.poles, minimum_phase: self.phase == Phase::Minimum })
     }
 }

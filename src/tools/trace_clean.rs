@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use ndarray::{Array2, ArrayView2, s};
 
 use super::traces;
-use crate::cli::{Console, RawOutput, Task, Tool};
+use crate::cli::{Console, RawOutput, Task, Tool, keys};
 use crate::cube::{memory, parallel};
 use crate::formats::digits::shown;
 use crate::signal::cleaning::{Cleaning, FEWEST_TRACES, Findings, NEIGHBOURS};
@@ -18,25 +18,26 @@ const WIDE_PANEL: usize = 32;
 /// The bytes that each sample of a block takes while it is cleaned.
 const BYTES_PER_SAMPLE: usize = 64;
 
-/// Take spikes, bursts of noise and swell out of field data
-///
-/// Each trace is compared with those beside it in the file, so the data should come gather by gather, with the
-/// shots in their order along the lines. What is taken out is filled in from the signal around it. Samples that
-/// hold no such noise keep their values, and dead traces and mutes stay zero.
-#[derive(clap::Args)]
-pub(crate) struct TraceClean {
-    /// Interpolate over spikes of up to five samples
-    #[arg(long, default_value = "y")]
-    spikes: bool,
-    /// Replace the frequencies at which a trace is, for a while, six times as loud as its neighbours
-    #[arg(long, default_value = "y")]
-    bursts: bool,
-    /// Take out noise that lasts through the record and stands out below the signal's band
-    #[arg(long, default_value = "y")]
-    swell: bool,
-    /// Write a table with a row for each trace: its spikes, bursts and swell, and the share of its energy removed
-    #[arg(long, value_name = "CSV")]
-    report: Option<PathBuf>,
+keys! {
+    /// Take spikes, bursts of noise and swell out of field data
+    ///
+    /// Each trace is compared with those beside it in the file, so the data should come gather by gather, with the
+    /// shots in their order along the lines. What is taken out is filled in from the signal around it. Samples that
+    /// hold no such noise keep their values, and dead traces and mutes stay zero.
+    pub(crate) struct TraceClean {
+        /// Interpolate over spikes of up to five samples
+        #[key("y|n", default = "y")]
+        spikes: bool,
+        /// Replace the frequencies at which a trace is, for a while, six times as loud as its neighbours
+        #[key("y|n", default = "y")]
+        bursts: bool,
+        /// Take out noise that lasts through the record and stands out below the signal's band
+        #[key("y|n", default = "y")]
+        swell: bool,
+        /// Write a table with a row for each trace: its spikes, bursts and swell, and the share of its energy removed
+        #[key("CSV")]
+        report: Option<PathBuf>,
+    }
 }
 
 /// Traces that are cleaned together.

@@ -1,41 +1,42 @@
 use std::path::PathBuf;
 
 use super::traces::{self, Group};
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::digits::figure;
 use crate::formats::sep::CubeFile;
 use crate::signal::fft::Workspace;
 use crate::signal::prediction::Deconvolution;
 use crate::{Axis, Error, Header, Result};
 
-/// Remove an air gun's bubble, or a reverberation, by gapped deconvolution
-///
-/// A filter predicts each sample from those that lie gap= to gap= plus length= before it, and the prediction is
-/// subtracted. The first gap= of the wavelet passes unchanged. For imaging, all traces should keep one wavelet,
-/// so one filter serves them all by default.
-#[derive(clap::Args)]
-pub(crate) struct TraceDecon {
-    /// How much of the wavelet to keep, in s; one sample spikes it
-    #[arg(long, value_name = "SECONDS", value_parser = cli::positive, default_value = "0.012")]
-    gap: f64,
-    /// The length of the predictor, in s; it should span a period of the bubble or more
-    #[arg(long, value_name = "SECONDS", value_parser = cli::positive, default_value = "0.3")]
-    length: f64,
-    /// White noise added to the design, as a fraction of the power
-    #[arg(long, value_name = "FRACTION", value_parser = cli::non_negative, default_value = "0.001")]
-    prewhiten: f64,
-    /// The traces that share a filter
-    #[arg(long, value_name = "GROUP", value_enum, ignore_case = true, default_value = "all")]
-    design: Group,
-    /// Design from these data, so that a hydrophone and its geophone get the same filter [default: the input]
-    #[arg(long, value_name = "FILE")]
-    from: Option<PathBuf>,
-    /// The start of the design window, in s [default: the first sample]
-    #[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
-    tmin: Option<f64>,
-    /// Its end, in s [default: the last sample]
-    #[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
-    tmax: Option<f64>,
+keys! {
+    /// Remove an air gun's bubble, or a reverberation, by gapped deconvolution
+    ///
+    /// A filter predicts each sample from those that lie gap= to gap= plus length= before it, and the prediction is
+    /// subtracted. The first gap= of the wavelet passes unchanged. For imaging, all traces should keep one wavelet,
+    /// so one filter serves them all by default.
+    pub(crate) struct TraceDecon {
+        /// How much of the wavelet to keep, in s; one sample spikes it
+        #[key("SECONDS": cli::positive, default = "0.012")]
+        gap: f64,
+        /// The length of the predictor, in s; it should span a period of the bubble or more
+        #[key("SECONDS": cli::positive, default = "0.3")]
+        length: f64,
+        /// White noise added to the design, as a fraction of the power
+        #[key("FRACTION": cli::non_negative, default = "0.001")]
+        prewhiten: f64,
+        /// The traces that share a filter
+        #[key("GROUP", default = "all")]
+        design: Group,
+        /// Design from these data, so that a hydrophone and its geophone get the same filter [default: the input]
+        #[key("FILE")]
+        from: Option<PathBuf>,
+        /// The start of the design window, in s [default: the first sample]
+        #[key("SECONDS")]
+        tmin: Option<f64>,
+        /// Its end, in s [default: the last sample]
+        #[key("SECONDS")]
+        tmax: Option<f64>,
+    }
 }
 
 impl Tool for TraceDecon {

@@ -4,48 +4,51 @@ use ndarray::{ArrayView3, s};
 
 use super::keys::survey::SurveyKeys;
 use super::traces;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
+use crate::keyword::keywords;
 use crate::signal::fft::{TraceFft, Workspace};
 use crate::signal::gain;
 use crate::signal::spreading::{Path, PointToLine};
 use crate::survey::{Ends, Point};
 use crate::{Axis, Cube, Error, Header, Result, earth};
 
-/// Gain traces for their spreading or by a power of time, or even out their spectra or their amplitudes
-///
-/// The gains that are asked for apply in the order of their keys here. Those from balance= on depend on the data, and
-/// so spoil amplitudes for an inversion; they are meant for pictures.
-#[derive(clap::Args)]
-pub(crate) struct TraceGain {
-    /// Change the spreading of the waves, in amplitude and in phase. It needs the survey and vel= [optional]
-    #[arg(long, value_name = "SOURCE", value_enum, ignore_case = true)]
-    spreading: Option<Spreading>,
-    /// The velocity that the waves spread through, in m/s; a smooth one will do [optional]
-    #[arg(long, value_name = "CUBE")]
-    vel: Option<PathBuf>,
-    /// Multiply by this power of time in s, or of depth in m [optional]
-    #[arg(long, alias = "zpow", value_name = "POWER", value_parser = cli::finite)]
-    tpow: Option<f64>,
-    /// Flatten each trace's spectrum, as smoothed over this width, in Hz or in cycles per metre [optional]
-    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
-    balance: Option<f64>,
-    /// The fraction of the spectrum's peak under which balancing gives up
-    #[arg(long, value_name = "FRACTION", value_parser = cli::positive, default_value = "0.01")]
-    level: f64,
-    /// Divide by the rms over a window of this length, in s or m [optional]
-    #[arg(long, value_name = "LENGTH", value_parser = cli::positive)]
-    agc: Option<f64>,
-    /// Scale each trace to an rms of 1
-    #[arg(long, alias = "normalize")]
-    normalise: bool,
-    #[command(flatten)]
-    survey: SurveyKeys,
+keys! {
+    /// Gain traces for their spreading or by a power of time, or even out their spectra or their amplitudes
+    ///
+    /// The gains that are asked for apply in the order of their keys here. Those from balance= on depend on the
+    /// data, and so spoil amplitudes for an inversion; they are meant for pictures.
+    pub(crate) struct TraceGain {
+        /// Change the spreading of the waves, in amplitude and in phase. It needs the survey and vel= [optional]
+        #[key("SOURCE")]
+        spreading: Option<Spreading>,
+        /// The velocity that the waves spread through, in m/s; a smooth one will do [optional]
+        #[key("CUBE")]
+        vel: Option<PathBuf>,
+        /// Multiply by this power of time in s, or of depth in m [optional]
+        #[key("POWER", alias = "zpow")]
+        tpow: Option<f64>,
+        /// Flatten each trace's spectrum, as smoothed over this width, in Hz or in cycles per metre [optional]
+        #[key("HZ": cli::positive)]
+        balance: Option<f64>,
+        /// The fraction of the spectrum's peak under which balancing gives up
+        #[key("FRACTION": cli::positive, default = "0.01")]
+        level: f64,
+        /// Divide by the rms over a window of this length, in s or m [optional]
+        #[key("LENGTH": cli::positive)]
+        agc: Option<f64>,
+        /// Scale each trace to an rms of 1
+        #[key("y|n", alias = "normalize")]
+        normalise: bool,
+        survey: SurveyKeys,
+    }
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Spreading {
-    /// From that of the field's point sources to that of the line sources which 2D imaging models
-    Line,
+keywords! {
+    #[derive(Clone, Copy)]
+    enum Spreading {
+        /// From that of the field's point sources to that of the line sources which 2D imaging models
+        Line: "line",
+    }
 }
 
 impl Tool for TraceGain {

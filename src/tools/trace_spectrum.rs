@@ -1,24 +1,25 @@
 use super::traces::{self, Group};
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::curves;
 use crate::signal::fft::{TraceFft, Workspace, widened};
 use crate::{Axis, Result};
 
-/// Give the amplitude spectrum of data, or of an image along depth
-///
-/// It is the rms, over the traces, of the size of their Fourier integral, so it does not depend on the sampling.
-/// Its axis is in Hz, or for an image in cycles per metre.
-#[derive(clap::Args)]
-pub(crate) struct TraceSpectrum {
-    /// The traces that share a spectrum
-    #[arg(long, value_name = "GROUP", value_enum, ignore_case = true, default_value = "all")]
-    average: Group,
-    /// Give decibels from each spectrum's peak, down to -140
-    #[arg(long)]
-    db: bool,
-    /// Fade each end of the traces over this length, in s or m
-    #[arg(long, value_name = "LENGTH", value_parser = cli::non_negative, default_value = "0")]
-    taper: f64,
+keys! {
+    /// Give the amplitude spectrum of data, or of an image along depth
+    ///
+    /// It is the rms, over the traces, of the size of their Fourier integral, so it does not depend on the sampling.
+    /// Its axis is in Hz, or for an image in cycles per metre.
+    pub(crate) struct TraceSpectrum {
+        /// The traces that share a spectrum
+        #[key("GROUP", default = "all")]
+        average: Group,
+        /// Give decibels from each spectrum's peak, down to -140
+        #[key("y|n")]
+        db: bool,
+        /// Fade each end of the traces over this length, in s or m
+        #[key("LENGTH": cli::non_negative, default = "0")]
+        taper: f64,
+    }
 }
 
 impl Tool for TraceSpectrum {

@@ -6,6 +6,7 @@ use std::slice::Chunks;
 use crate::cli::Console;
 use crate::cube::{memory, parallel};
 use crate::formats::sep::CubeReader;
+use crate::keyword::keywords;
 use crate::signal::fft::Workspace;
 use crate::signal::linear::add;
 use crate::{Axis, Error, Header, Result};
@@ -13,15 +14,17 @@ use crate::{Axis, Error, Header, Result};
 /// Samples in a batch: enough to share among threads.
 const BATCH: usize = 1 << 18;
 
-/// Which traces are taken together.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Group {
-    /// Each by itself
-    Trace,
-    /// Those along axis 2
-    Gather,
-    /// The whole cube
-    All,
+keywords! {
+    /// Which traces are taken together.
+    #[derive(Clone, Copy, PartialEq)]
+    pub(super) enum Group {
+        /// Each by itself
+        Trace: "trace",
+        /// Those along axis 2
+        Gather: "gather",
+        /// The whole cube
+        All: "all",
+    }
 }
 
 impl Group {

@@ -3,9 +3,9 @@ use std::path::{Path, PathBuf};
 
 use super::keys::imaging::{ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
-use super::keys::wave::TimeKeys;
+use super::keys::wave::{RECORD, TimeKeys};
 use super::recorder::Recorder;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::sep::CubeWriter;
 use crate::imaging::{Modelling, Quantity};
 use crate::{Error, Header, Result};
@@ -13,33 +13,30 @@ use crate::{Error, Header, Result};
 /// A movie has about so many frames, unless `movie-dt=` is given.
 const FRAMES: usize = 50;
 
-/// Model data with the full acoustic wave equation
-///
-/// Reads a velocity in m/s (z, x, y) and writes pressure (time, trace, gather, leg), with the direct wave and
-/// every multiple. It has no use for vel=, scatter= and nh=, and takes them so that one set of keys serves
-/// all the wave tools.
-#[derive(clap::Args)]
-pub(crate) struct WaveModel {
-    #[command(flatten)]
-    time: TimeKeys,
-    /// Also write the vertical particle velocity here, positive down
-    #[arg(long, value_name = "CUBE")]
-    vz: Option<PathBuf>,
-    /// Also write snapshots of the pressure here (z, x, y, time), for one gather's first leg
-    #[arg(long, value_name = "CUBE")]
-    movie: Option<PathBuf>,
-    /// The gather of the movie, counted from 1 [default: the first]
-    #[arg(long, value_name = "N", value_parser = cli::count)]
-    movie_gather: Option<usize>,
-    /// The time between snapshots, in s [default: about a fiftieth of the record]
-    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-    movie_dt: Option<f64>,
-    #[command(flatten)]
-    imaging: ImagingKeys,
-    #[command(flatten)]
-    job: JobKeys,
-    #[command(flatten)]
-    _offsets: OffsetKeys,
+keys! {
+    /// Model data with the full acoustic wave equation
+    ///
+    /// Reads a velocity in m/s (z, x, y) and writes pressure (time, trace, gather, leg), with the direct wave and
+    /// every multiple. It has no use for vel=, scatter= and nh=, and takes them so that one set of keys serves
+    /// all the wave tools.
+    pub(crate) struct WaveModel {
+        time: TimeKeys,
+        /// Also write the vertical particle velocity here, positive down
+        #[key("CUBE", heading = RECORD)]
+        vz: Option<PathBuf>,
+        /// Also write snapshots of the pressure here (z, x, y, time), for one gather's first leg
+        #[key("CUBE", heading = RECORD)]
+        movie: Option<PathBuf>,
+        /// The gather of the movie, counted from 1 [default: the first]
+        #[key("N": cli::count, heading = RECORD)]
+        movie_gather: Option<usize>,
+        /// The time between snapshots, in s [default: about a fiftieth of the record]
+        #[key("SECONDS": cli::positive, heading = RECORD)]
+        movie_dt: Option<f64>,
+        imaging: ImagingKeys,
+        job: JobKeys,
+        _offsets: OffsetKeys,
+    }
 }
 
 impl Tool for WaveModel {

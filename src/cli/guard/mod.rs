@@ -41,7 +41,7 @@ impl Guard {
     /// Finds out, before any work, whether each output of a command can and may be written.
     pub fn new(invocation: &Invocation, main: &MainFiles) -> Result<Self> {
         let mut guard = Self { output: main.output.as_deref().and_then(Identity::at), ..Self::default() };
-        let named = named::files(&invocation.command, &invocation.matches, invocation.writes);
+        let named = named::files(&invocation.given, invocation.writes);
         let (side_files, inputs): (Vec<_>, Vec<_>) = named.into_iter().partition(|files| files.is_written);
         guard.add_inputs(main, &inputs, invocation.is_filter)?;
         for path in &invocation.par_files {

@@ -3,13 +3,16 @@
 use super::components::Components;
 use super::{Delivery, Name, Selection, Trace};
 use crate::Result;
+use crate::keyword::keywords;
 
-/// What becomes of a dead trace.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(crate) enum DeadTraces {
-    Zero,
-    Drop,
-    Keep,
+keywords! {
+    /// What becomes of a dead trace.
+    #[derive(Clone, Copy, PartialEq)]
+    pub(crate) enum DeadTraces {
+        Zero: "zero",
+        Drop: "drop",
+        Keep: "keep",
+    }
 }
 
 pub(crate) struct Choice {

@@ -3,9 +3,8 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use clap::ValueEnum;
-
 use super::{Endian, Format, TRACE_HEADER};
+use crate::keyword::Keyword;
 
 /// A number at a place in a header.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +34,7 @@ impl FromStr for Word {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let (byte, format) = text.split_once('/').unwrap_or((text, "i32"));
-        let format = Format::from_str(format.trim(), true)
+        let format = Format::named(format.trim())
             .map_err(|_| format!("{format} is no format, such as i16, i32, f32 or ibm"))?;
         let fits = |byte: &usize| (1..=TRACE_HEADER + 1 - format.size()).contains(byte);
         let byte = byte.trim().parse().ok().filter(fits);
@@ -49,11 +48,12 @@ impl FromStr for Word {
 /// Declares each name, with its place in the standard and the name of its scalar.
 macro_rules! names {
     ($($name:ident $($byte:literal $format:ident)? $(/ $scalar:ident)?,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
         pub(crate) enum Name { $($name),* }
 
         impl Name {
-            pub(super) const COUNT: usize = [$(Self::$name),*].len();
+            pub(super) const ALL: &[Self] = &[$(Self::$name),*];
+            pub(super) const COUNT: usize = Self::ALL.len();
 
             fn standard(self) -> Option<Word> {
                 match self { $(Self::$name => None $(.or(Some(Word::at($byte, Format::$format))))?),* }
@@ -119,8 +119,9 @@ impl Name {
     }
 
     fn parse(text: &str) -> Result<Self, String> {
-        Self::from_str(text.trim(), true).map_err(|_| {
-            let names: Vec<String> = Self::value_variants().iter().map(Self::to_string).collect();
+        let is_named = |name: &Self| name.to_string().eq_ignore_ascii_case(text.trim());
+        Self::ALL.iter().copied().find(is_named).ok_or_else(|| {
+            let names: Vec<String> = Self::ALL.iter().map(Self::to_string).collect();
             format!("no header value is called {text}; the names are {}", names.join(" "))
         })
     }
@@ -185,7 +186,7 @@ pub(super) struct Places([Option<Word>; Name::COUNT]);
 impl Places {
     pub fn new(su: bool, moves: &Moves) -> Self {
         let usual = if su { Name::in_su } else { Name::standard };
-        let mut places = std::array::from_fn(|index| usual(Name::value_variants()[index]));
+        let mut places = std::array::from_fn(|index| usual(Name::ALL[index]));
         moves.0.iter().for_each(|(name, word)| places[*name as usize] = *word);
         Self(places)
     }

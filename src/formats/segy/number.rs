@@ -2,40 +2,44 @@
 
 use fearless_simd::{Level, dispatch};
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub(crate) enum Endian {
-    Big,
-    Little,
-    /// Big-endian with each pair of bytes swapped, which only revision 2's mark tells.
-    #[value(skip)]
-    Pairs,
+use crate::keyword::{Keyword, keywords};
+
+keywords! {
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub(crate) enum Endian {
+        Big: "big",
+        Little: "little",
+        /// Big-endian with each pair of bytes swapped, which only revision 2's mark tells.
+        Pairs,
+    }
 }
 
 impl Endian {
     pub const NATIVE: Self = if cfg!(target_endian = "big") { Self::Big } else { Self::Little };
 }
 
-/// Each has its code in the binary header, but for the two readings of code 4.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub(crate) enum Format {
-    Ibm = 1,
-    I32 = 2,
-    I16 = 3,
-    /// Format 4, as an integer times 2^gain
-    GainUp = 4,
-    /// Format 4, as an integer times 2^-gain
-    GainDown = 104,
-    #[value(alias = "ieee")]
-    F32 = 5,
-    F64 = 6,
-    I24 = 7,
-    I8 = 8,
-    I64 = 9,
-    U32 = 10,
-    U16 = 11,
-    U64 = 12,
-    U24 = 15,
-    U8 = 16,
+keywords! {
+    /// Each has its code in the binary header, but for the two readings of code 4.
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub(crate) enum Format {
+        Ibm = 1: "ibm",
+        I32 = 2: "i32",
+        I16 = 3: "i16",
+        /// Format 4, as an integer times 2^gain
+        GainUp = 4: "gain-up",
+        /// Format 4, as an integer times 2^-gain
+        GainDown = 104: "gain-down",
+        F32 = 5: "f32" | "ieee",
+        F64 = 6: "f64",
+        I24 = 7: "i24",
+        I8 = 8: "i8",
+        I64 = 9: "i64",
+        U32 = 10: "u32",
+        U16 = 11: "u16",
+        U64 = 12: "u64",
+        U24 = 15: "u24",
+        U8 = 16: "u8",
+    }
 }
 
 /// Calls `$apply!(size, |big-endian bytes| number)` for a format, so that each gets a loop of its own.
@@ -63,7 +67,7 @@ macro_rules! by_format {
 
 impl Format {
     pub(super) fn of_code(code: f64) -> Option<Self> {
-        <Self as clap::ValueEnum>::value_variants()
+        Self::ALL
             .iter()
             .copied()
             .filter(|format| !matches!(format, Self::GainUp | Self::GainDown))
@@ -99,17 +103,26 @@ impl Format {
         by_format!(self, one)
     }
 
-    /// Says whether all the samples are finite. The loops are compiled for each set of vector instructions.
+    /// Says whether all the samples are finite. The usual formats have a loop for each set of vector instructions.
     pub(super) fn decode(self, bytes: &[u8], endian: Endian, samples: &mut [f32]) -> bool {
+        dispatch!(Level::new(), _simd => {
+            match self {
+                Self::Ibm => convert(bytes, endian, samples, |bytes| from_ibm(u32::from_be_bytes(bytes))),
+                Self::F32 => convert(bytes, endian, samples, f32::from_be_bytes),
+                _ => self.decode_plainly(bytes, endian, samples),
+            }
+            samples.iter().fold(true, |finite, sample| finite & sample.is_finite())
+        })
+    }
+
+    #[inline(never)]
+    fn decode_plainly(self, bytes: &[u8], endian: Endian, samples: &mut [f32]) {
         macro_rules! all {
             ($size:literal, $number:expr) => {
                 convert::<$size, _>(bytes, endian, samples, |bytes| ($number)(bytes) as f32)
             };
         }
-        dispatch!(Level::new(), _simd => {
-            by_format!(self, all);
-            samples.iter().fold(true, |finite, sample| finite & sample.is_finite())
-        })
+        by_format!(self, all);
     }
 
     /// Starts `bytes` with the nearest number, and says whether that is within rounding of it.
@@ -185,7 +198,6 @@ fn to_ibm(value: f32) -> u32 {
 
 #[cfg(test)]
 mod tests {
-    use clap::ValueEnum;
     use proptest::prelude::*;
 
     use super::*;
@@ -230,7 +242,7 @@ mod tests {
         #[test]
         fn every_format_reads_what_it_wrote(value in 0..128u8, big: bool) {
             let endian = if big { Endian::Big } else { Endian::Little };
-            for format in Format::value_variants() {
+            for format in Format::ALL {
                 let mut bytes = [0; 8];
                 let mut sample = [0.0];
                 prop_assert!(format.write(value.into(), endian, &mut bytes));

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use clap::ValueEnum;
-
 use super::{FILE_HEADER, Field, Name, SegyFile, TEXT_HEADER, Trace, text};
 use crate::Result;
 use crate::formats::digits::shown;
@@ -14,7 +12,7 @@ const MOST_TEXTS: u64 = 8;
 impl SegyFile {
     /// The text headers, the file's form, and the range of each value, and of `more`, over the chosen traces.
     pub fn summary(&self, chosen: impl Fn(Trace) -> bool, more: &[Field]) -> Result<String> {
-        let named = Name::value_variants().iter().map(|name| Field::Named(*name));
+        let named = Name::ALL.iter().map(|name| Field::Named(*name));
         let unnamed = more.iter().copied().filter(|field| matches!(field, Field::At(_)));
         let mut ranges: Vec<_> = named.chain(unnamed).map(|field| (field, f64::MAX, f64::MIN)).collect();
         let mut kinds = BTreeMap::new();

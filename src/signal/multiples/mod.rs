@@ -8,14 +8,17 @@ use water::Trip;
 
 use super::areal::mute_until;
 use super::node::{NodeGather, Pulse};
+use crate::keyword::keywords;
 
-/// Which of the water layer's multiples are taken out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Ends {
-    /// Those that bounce in the water under the shot; mode=double models the others
-    Shot,
-    /// Also those of the down-going leg that bounce over the node
-    Both,
+keywords! {
+    /// Which of the water layer's multiples are taken out.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(crate) enum Ends {
+        /// Those that bounce in the water under the shot; mode=double models the others
+        Shot: "shot",
+        /// Also those of the down-going leg that bounce over the node
+        Both: "both",
+    }
 }
 
 /// Predicts the water layer's multiples, and subtracts them. `floor` gives the depth at any x and y.

@@ -18,6 +18,7 @@ use rustfft::num_complex::Complex64;
 
 use super::obliquity::Obliquity;
 use crate::cube::curves::rise;
+use crate::keyword::keywords;
 use crate::signal::areal::mute_until;
 use crate::signal::fft::{TraceFft, widened};
 use crate::signal::linear::{add, dot};
@@ -41,13 +42,15 @@ const BIAS: f64 = 0.3;
 /// A window with less error than this needs no second opinion.
 const SURE: f64 = 0.03;
 
-/// The rule by which a geophone is matched.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Method {
-    /// Nothing travels down before the first water bounce
-    Window,
-    /// What travels down is the ghost of what travelled up
-    Ghost,
+keywords! {
+    /// The rule by which a geophone is matched.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(crate) enum Method {
+        /// Nothing travels down before the first water bounce
+        Window: "window",
+        /// What travels down is the ghost of what travelled up
+        Ghost: "ghost",
+    }
 }
 
 /// What a rule says of κ, at the dominant frequency.

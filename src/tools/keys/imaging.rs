@@ -5,27 +5,27 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::wave::WaveKeys;
-use crate::cli::{self, Console};
+use crate::cli::{self, Console, keys};
 use crate::imaging::{Areal, Born, Legs, Path, Scatter, Settings};
 use crate::survey::{GatherFile, Horizon, Survey};
 use crate::{Axis, Cube, Result};
 
-const IMAGE: &str = "The image";
+pub(crate) const IMAGE: &str = "The image";
 
-#[derive(clap::Args)]
-pub(crate) struct ImagingKeys {
-    /// The migration velocity, in m/s, on the axes z, x and y. Its grid is the image's
-    #[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
-    pub vel: Option<PathBuf>,
-    #[command(flatten)]
-    pub wave: WaveKeys,
-    /// Nothing scatters at or above this depth, in m: a number, a table of points or a cube of depths
-    /// [default: all of the model scatters]
-    #[arg(long, value_name = "DEPTH", help_heading = IMAGE)]
-    seabed: Option<OsString>,
-    /// What the image is of: velocity, density, or velocity,density, which has the two along an axis after space
-    #[arg(long, value_name = "KINDS", default_value = "velocity", help_heading = IMAGE)]
-    pub scatter: Scatter,
+keys! {
+    pub(crate) struct ImagingKeys {
+        /// The migration velocity, in m/s, on the axes z, x and y. Its grid is the image's
+        #[key("CUBE", heading = cli::REQUIRED)]
+        pub vel: Option<PathBuf>,
+        pub wave: WaveKeys,
+        /// Nothing scatters at or above this depth, in m: a number, a table of points or a cube of depths
+        /// [default: all of the model scatters]
+        #[key("DEPTH", heading = IMAGE)]
+        seabed: Option<OsString>,
+        /// What the image is of: velocity, density, or velocity,density, which has the two along an axis after space
+        #[key("KINDS", default = "velocity", heading = IMAGE)]
+        pub scatter: Scatter,
+    }
 }
 
 impl ImagingKeys {
@@ -92,14 +92,15 @@ pub(crate) fn born(console: &Console, velocity: Cube, survey: &Survey, settings:
     Ok(born)
 }
 
-#[derive(clap::Args)]
-pub(crate) struct OffsetKeys {
-    /// An odd number of subsurface half-offsets, dx apart and centred on 0; born-model takes them from its input
-    #[arg(long, value_name = "N", value_parser = odd, default_value = "1", help_heading = IMAGE)]
-    pub nh: usize,
+keys! {
+    pub(crate) struct OffsetKeys {
+        /// An odd number of subsurface half-offsets, dx apart and centred on 0; born-model takes them from its input
+        #[key("N": odd, default = "1", heading = IMAGE)]
+        pub nh: usize,
+    }
 }
 
-fn odd(text: &str) -> std::result::Result<usize, String> {
+fn odd(text: &str) -> cli::Parsed<usize> {
     match cli::count(text)? {
         even if even % 2 == 0 => {
             Err(format!("offsets centre on 0, so give an odd number, such as {}", even + 1))

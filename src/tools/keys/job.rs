@@ -3,22 +3,23 @@
 use std::ops::Range;
 use std::str::FromStr;
 
-use crate::cli::{self, Console};
+use crate::cli::{self, Console, keys, read_by};
 use crate::cluster::ranks;
 use crate::imaging::{Born, Plan, Settings, workloads};
 use crate::survey::Survey;
 use crate::{Cube, Error, Result};
 
-#[derive(clap::Args)]
-#[command(next_help_heading = super::wave::COST)]
-pub(crate) struct JobKeys {
-    /// Work only on these gathers, counted from 1: one (7), a range (1-20), or the Kth of N equal parts
-    /// (3/8). Images and modelled data of the parts sum to the whole [default: all]
-    #[arg(long, value_name = "RANGE")]
-    gathers: Option<Selection>,
-    /// Print the grid, the time step, the memory and a measured estimate of the time, and stop
-    #[arg(long)]
-    pub plan: bool,
+keys! {
+    #[key(heading = super::wave::COST)]
+    pub(crate) struct JobKeys {
+        /// Work only on these gathers, counted from 1: one (7), a range (1-20), or the Kth of N equal parts
+        /// (3/8). Images and modelled data of the parts sum to the whole [default: all]
+        #[key("RANGE")]
+        gathers: Option<Selection>,
+        /// Print the grid, the time step, the memory and a measured estimate of the time, and stop
+        #[key("y|n")]
+        pub plan: bool,
+    }
 }
 
 /// Counted from 1, with both ends included.
@@ -27,6 +28,8 @@ enum Selection {
     Span { first: usize, last: usize },
     Part { number: usize, of: usize },
 }
+
+read_by!(str::parse => Selection);
 
 impl FromStr for Selection {
     type Err = &'static str;

@@ -1,16 +1,15 @@
 //! The lists that style a figure panel by panel, as users type them.
 
+use crate::cli::Parsed;
 use crate::plot::{Aspect, Limits};
 use crate::{Error, Result};
-
-type Parsed<T> = std::result::Result<T, String>;
 
 /// The entries of a list. An empty one keeps the default.
 #[derive(Clone, Debug)]
 pub(crate) struct Each<T>(pub Vec<Option<T>>);
 
 /// A parser of lists with commas, from one of single entries.
-pub(crate) fn each<T>(entry: fn(&str) -> Parsed<T>) -> impl Fn(&str) -> Parsed<Each<T>> + Clone {
+pub(crate) fn each<T>(entry: fn(&str) -> Parsed<T>) -> impl Fn(&str) -> Parsed<Each<T>> {
     move |text| split(text, ',', entry)
 }
 
@@ -54,14 +53,6 @@ pub(crate) fn aspect(text: &str) -> Parsed<Aspect> {
         _ if text.eq_ignore_ascii_case("true") => Ok(Aspect::True),
         _ => Err("expected height over width, from 0.05 to 10, or true".into()),
     }
-}
-
-pub(crate) fn choice<T: clap::ValueEnum>(text: &str) -> Parsed<T> {
-    T::from_str(text, true).map_err(|_| {
-        let values = T::value_variants().iter().filter_map(T::to_possible_value);
-        let names: Vec<_> = values.map(|value| value.get_name().to_string()).collect();
-        format!("expected one of {}", names.join(", "))
-    })
 }
 
 /// The entries that are not empty.

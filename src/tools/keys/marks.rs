@@ -5,32 +5,33 @@ use std::path::PathBuf;
 use super::lists::{self, Each};
 use super::survey::MapKeys;
 use crate::Result;
+use crate::cli::keys;
 use crate::plot::{Overlay, Points};
 use crate::survey::{Horizon, Role, TraceRows, read_points_in};
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Marks over sections")]
-pub(crate) struct MarkKeys {
-    /// Table of nodes to mark (x,z or x,y,z, in m) [optional]
-    #[arg(long, value_name = "TABLE")]
-    nodes: Option<PathBuf>,
-    /// Table of shots to mark [optional]
-    #[arg(long, value_name = "TABLE")]
-    shots: Option<PathBuf>,
-    /// Table of sources to mark [optional]
-    #[arg(long, value_name = "TABLE")]
-    sources: Option<PathBuf>,
-    /// Table of receivers to mark [optional]
-    #[arg(long, value_name = "TABLE")]
-    receivers: Option<PathBuf>,
-    /// Table of traces, whose sources and receivers to mark [optional]
-    #[arg(long, value_name = "TABLE")]
-    traces: Option<PathBuf>,
-    /// Horizons to draw, with commas: each a depth in m, a table or a cube of depths [optional]
-    #[arg(long, value_name = "HORIZONS", value_parser = lists::texts)]
-    lines: Option<Each<String>>,
-    #[command(flatten)]
-    map: MapKeys,
+keys! {
+    #[key(heading = "Marks over sections")]
+    pub(crate) struct MarkKeys {
+        /// Table of nodes to mark (x,z or x,y,z, in m) [optional]
+        #[key("TABLE")]
+        nodes: Option<PathBuf>,
+        /// Table of shots to mark [optional]
+        #[key("TABLE")]
+        shots: Option<PathBuf>,
+        /// Table of sources to mark [optional]
+        #[key("TABLE")]
+        sources: Option<PathBuf>,
+        /// Table of receivers to mark [optional]
+        #[key("TABLE")]
+        receivers: Option<PathBuf>,
+        /// Table of traces, whose sources and receivers to mark [optional]
+        #[key("TABLE")]
+        traces: Option<PathBuf>,
+        /// Horizons to draw, with commas: each a depth in m, a table or a cube of depths [optional]
+        #[key("HORIZONS": lists::texts)]
+        lines: Option<Each<String>>,
+        map: MapKeys,
+    }
 }
 
 impl MarkKeys {

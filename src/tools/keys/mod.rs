@@ -11,3 +11,11 @@ pub(super) mod survey;
 pub(super) mod water;
 pub(super) mod wave;
 pub(super) mod weight;
+
+use crate::cli::read_by;
+use crate::cube::memory::Bytes;
+use crate::formats::segy::{Field, Moves, Selection};
+use crate::inverse::Shaping;
+use crate::{Legs, Preconditioning, Scatter};
+
+read_by!(str::parse => Bytes, Field, Legs, Moves, Preconditioning, Scatter, Selection, Shaping);

@@ -3,42 +3,41 @@
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::cli::{self, Console};
+use crate::cli::{self, Console, keys};
 use crate::imaging::{Property, Rock, Settings};
 
-#[derive(clap::Args)]
-#[command(
-    next_help_heading = "The rock: each a cube on the velocity's grid, or a number that holds below seabed="
-)]
-pub(crate) struct RockKeys {
-    /// Density, in kg/m3 [default: constant]
-    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
-    rho: Option<PathBuf>,
-    #[command(flatten)]
-    anisotropy: AnisotropyKeys,
-    /// A Q that is constant over the band; from 10000 up nothing is lost [default: no loss]
-    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
-    q: Option<PathBuf>,
-    /// With q=, the frequency at which the velocity is the phase speed, in Hz [default: the wavelet's peak]
-    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
-    fref: Option<f64>,
+keys! {
+    #[key(heading = "The rock: each a cube on the velocity's grid, or a number that holds below seabed=")]
+    pub(crate) struct RockKeys {
+        /// Density, in kg/m3 [default: constant]
+        #[key("CUBE|N")]
+        rho: Option<PathBuf>,
+        anisotropy: AnisotropyKeys,
+        /// A Q that is constant over the band; from 10000 up nothing is lost [default: no loss]
+        #[key("CUBE|N")]
+        q: Option<PathBuf>,
+        /// With q=, the frequency at which the velocity is the phase speed, in Hz [default: the wavelet's peak]
+        #[key("HZ": cli::positive)]
+        fref: Option<f64>,
+    }
 }
 
-#[derive(clap::Args)]
-pub(crate) struct AnisotropyKeys {
-    /// Thomsen's epsilon, as a fraction; the velocity is then that along the symmetry axis [default: 0]
-    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
-    epsilon: Option<PathBuf>,
-    /// Thomsen's delta; where it exceeds epsilon it is lowered to that [default: 0]
-    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
-    delta: Option<PathBuf>,
-    /// The symmetry axis's angle from the vertical, in degrees; positive turns its lower end toward tilt-azimuth=
-    /// [default: 0]
-    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
-    tilt: Option<PathBuf>,
-    /// The direction of that tilt, in degrees from x toward y [default: 0]
-    #[arg(long, value_name = "CUBE|N", allow_hyphen_values = true)]
-    tilt_azimuth: Option<PathBuf>,
+keys! {
+    pub(crate) struct AnisotropyKeys {
+        /// Thomsen's epsilon, as a fraction; the velocity is then that along the symmetry axis [default: 0]
+        #[key("CUBE|N")]
+        epsilon: Option<PathBuf>,
+        /// Thomsen's delta; where it exceeds epsilon it is lowered to that [default: 0]
+        #[key("CUBE|N")]
+        delta: Option<PathBuf>,
+        /// The symmetry axis's angle from the vertical, in degrees; positive turns its lower end toward tilt-azimuth=
+        /// [default: 0]
+        #[key("CUBE|N")]
+        tilt: Option<PathBuf>,
+        /// The direction of that tilt, in degrees from x toward y [default: 0]
+        #[key("CUBE|N")]
+        tilt_azimuth: Option<PathBuf>,
+    }
 }
 
 impl AnisotropyKeys {

@@ -2,46 +2,47 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli;
+use crate::cli::{self, keys};
 use crate::formats::table::{self, doubts};
+use crate::keyword::keywords;
 use crate::survey::{Ends, GatherAt, Grouping, MapFrame, Point, Role, Survey, TraceRows, read_points_in};
 use crate::{Error, Result};
 
 const SURVEY: &str = "Survey";
 const MAP: &str = "Map and units of tables";
 
-#[derive(clap::Args)]
-pub(crate) struct SurveyKeys {
-    /// Table of ocean-bottom nodes (x,z or x,y,z, in m), or their SPS or P1/90 file: a gather for each
-    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
-    nodes: Option<PathBuf>,
-    /// Table of the shots that every node records: a trace for each
-    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
-    shots: Option<PathBuf>,
-    /// Table of the sources of a fixed spread (x,z or x,y,z, in m): a gather for each
-    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
-    sources: Option<PathBuf>,
-    /// Table of the receivers that record every source: a trace for each
-    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
-    receivers: Option<PathBuf>,
-    /// Table of any survey, with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
-    #[arg(long, help_heading = SURVEY, value_name = "TABLE")]
-    traces: Option<PathBuf>,
-    #[command(flatten)]
-    grouping: GroupingKeys,
-    #[command(flatten)]
-    map: MapKeys,
+keys! {
+    pub(crate) struct SurveyKeys {
+        /// Table of ocean-bottom nodes (x,z or x,y,z, in m), or their SPS or P1/90 file: a gather for each
+        #[key("TABLE", heading = SURVEY)]
+        nodes: Option<PathBuf>,
+        /// Table of the shots that every node records: a trace for each
+        #[key("TABLE", heading = SURVEY)]
+        shots: Option<PathBuf>,
+        /// Table of the sources of a fixed spread (x,z or x,y,z, in m): a gather for each
+        #[key("TABLE", heading = SURVEY)]
+        sources: Option<PathBuf>,
+        /// Table of the receivers that record every source: a trace for each
+        #[key("TABLE", heading = SURVEY)]
+        receivers: Option<PathBuf>,
+        /// Table of any survey, with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
+        #[key("TABLE", heading = SURVEY)]
+        traces: Option<PathBuf>,
+        grouping: GroupingKeys,
+        map: MapKeys,
+    }
 }
 
-#[derive(clap::Args)]
-pub(crate) struct GroupingKeys {
-    /// The end at which the rows of traces= form gathers [default: receiver]
-    #[arg(long, help_heading = SURVEY, value_name = "END", value_enum, ignore_case = true)]
-    gather: Option<End>,
-    /// Receivers of traces= that step by about this much or less, in m, and share no shot are one node, as when
-    /// its depth follows the tide; 0 keeps them apart
-    #[arg(long, help_heading = SURVEY, value_name = "METRES", value_parser = cli::within(0.0, 1e3), default_value_t = Grouping::default().wander)]
-    wander: f64,
+keys! {
+    pub(crate) struct GroupingKeys {
+        /// The end at which the rows of traces= form gathers [default: receiver]
+        #[key("END", heading = SURVEY)]
+        gather: Option<End>,
+        /// Receivers of traces= that step by about this much or less, in m, and share no shot are one node, as when
+        /// its depth follows the tide; 0 keeps them apart
+        #[key("METRES": cli::within(0.0, 1e3), default = Grouping::WANDER, heading = SURVEY)]
+        wander: f64,
+    }
 }
 
 impl GroupingKeys {
@@ -54,12 +55,12 @@ impl GroupingKeys {
     }
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum End {
-    #[value(alias = "node")]
-    Receiver,
-    #[value(alias = "shot")]
-    Source,
+keywords! {
+    #[derive(Clone, Copy)]
+    enum End {
+        Receiver: "receiver" | "node",
+        Source: "source" | "shot",
+    }
 }
 
 impl SurveyKeys {
@@ -153,38 +154,44 @@ impl SurveyKeys {
     }
 }
 
-#[derive(clap::Args)]
-pub(crate) struct MapKeys {
-    /// Easting and northing of the grid's x = y = 0, in m, for tables in map coordinates
-    #[arg(long, help_heading = MAP, value_name = "X,Y", value_parser = map_position, default_value = "0,0", allow_hyphen_values = true)]
-    origin: [f64; 2],
-    /// Direction of the grid's x axis, in degrees east of north; y is a quarter turn anticlockwise from it
-    #[arg(long, help_heading = MAP, value_name = "DEGREES", value_parser = cli::within(-360.0, 360.0), default_value = "90", allow_hyphen_values = true)]
-    azimuth: f64,
-    /// Elevation of z = 0, in m, for tables that give elevations
-    #[arg(long, help_heading = MAP, value_name = "METRES", value_parser = cli::within(-1e5, 1e5), default_value = "0", allow_hyphen_values = true)]
-    datum: f64,
-    /// The unit of lengths in tables that state none: m, km, cm, mm, ft or usft [default: m]
-    #[arg(long, help_heading = MAP, value_name = "UNIT", value_parser = length_unit)]
-    table_unit: Option<f64>,
-    /// The depth of the shots, in m, where their file gives none, as P1/90 does not [optional]
-    #[arg(long, help_heading = MAP, value_name = "METRES", value_parser = cli::within(0.0, 1e5))]
-    shot_depth: Option<f64>,
+keys! {
+    pub(crate) struct MapKeys {
+        /// Easting and northing of the grid's x = y = 0, in m, for tables in map coordinates
+        #[key("X,Y", default = "0,0", heading = MAP)]
+        origin: MapPosition,
+        /// Direction of the grid's x axis, in degrees east of north; y is a quarter turn anticlockwise from it
+        #[key("DEGREES": cli::within(-360.0, 360.0), default = "90", heading = MAP)]
+        azimuth: f64,
+        /// Elevation of z = 0, in m, for tables that give elevations
+        #[key("METRES": cli::within(-1e5, 1e5), default = "0", heading = MAP)]
+        datum: f64,
+        /// The unit of lengths in tables that state none: m, km, cm, mm, ft or usft [default: m]
+        #[key("UNIT": length_unit, heading = MAP)]
+        table_unit: Option<f64>,
+        /// The depth of the shots, in m, where their file gives none, as P1/90 does not [optional]
+        #[key("METRES": cli::within(0.0, 1e5), heading = MAP)]
+        shot_depth: Option<f64>,
+    }
 }
 
 impl MapKeys {
     pub fn frame(&self) -> MapFrame {
-        let Self { origin, azimuth, datum, table_unit, shot_depth } = *self;
+        let Self { origin: MapPosition(origin), azimuth, datum, table_unit, shot_depth } = *self;
         MapFrame { origin, azimuth, datum, unit: table_unit, shot_depth }
     }
 }
 
-fn length_unit(text: &str) -> std::result::Result<f64, &'static str> {
-    table::metres_in(text).ok_or("expected m, km, cm, mm, ft or usft")
+fn length_unit(text: &str) -> cli::Parsed<f64> {
+    table::metres_in(text).ok_or_else(|| "expected m, km, cm, mm, ft or usft".into())
 }
 
-fn map_position(text: &str) -> std::result::Result<[f64; 2], String> {
+#[derive(Clone, Copy)]
+struct MapPosition([f64; 2]);
+
+cli::read_by!(map_position => MapPosition);
+
+fn map_position(text: &str) -> cli::Parsed<MapPosition> {
     let metres = |text| cli::within(-1e9, 1e9)(text).ok();
-    let position = text.split_once(',').and_then(|(x, y)| Some([metres(x)?, metres(y)?]));
+    let position = text.split_once(',').and_then(|(x, y)| Some(MapPosition([metres(x)?, metres(y)?])));
     position.ok_or_else(|| "expected an easting and a northing, as in 620000,6074000".into())
 }

@@ -1,14 +1,16 @@
 //! The key that describes the sea.
 
+use crate::cli::keys;
 use crate::signal::node::NodeGather;
 use crate::survey::Gather;
 use crate::{Axis, cli};
 
-#[derive(clap::Args)]
-pub(crate) struct WaterKeys {
-    /// The speed of sound in the water, in m/s
-    #[arg(long, value_name = "M/S", value_parser = speed, default_value = "1500")]
-    pub vwater: f64,
+keys! {
+    pub(crate) struct WaterKeys {
+        /// The speed of sound in the water, in m/s
+        #[key("M/S": speed, default = "1500")]
+        pub vwater: f64,
+    }
 }
 
 impl WaterKeys {

@@ -6,77 +6,80 @@ use std::sync::Arc;
 
 use super::rock::RockKeys;
 use super::survey::SurveyKeys;
-use crate::cli::{self, Console};
+use crate::cli::{self, Console, keys};
 use crate::cube::memory::{self, Bytes};
 use crate::formats::digits::quantity;
 use crate::imaging::{Areal, Legs, Order, Path, Settings, Surface};
+use crate::keyword::keywords;
 use crate::signal::wavelet::Wavelet;
 use crate::survey::{GatherFile, Horizon, Survey};
 use crate::{Axis, Error, Result};
 
 const LEGS: &str = "Legs and the surface";
+pub(crate) const RECORD: &str = "The record";
 pub(super) const COST: &str = "Accuracy, time and memory";
 
-#[derive(clap::Args)]
-pub(crate) struct WaveKeys {
-    #[command(flatten)]
-    pub survey: SurveyKeys,
-    /// Peak frequency of a zero-phase Ricker wavelet centred on t = 0, in Hz [required without wavelet=]
-    #[arg(long, value_name = "HZ", value_parser = cli::positive, help_heading = cli::REQUIRED)]
-    fpeak: Option<f64>,
-    /// The source wavelet, on its own o1 and d1: one trace, or one per gather. It wins over fpeak=
-    #[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
-    wavelet: Option<PathBuf>,
-    /// The legs: primary (up-going), mirror (down-going) and double (surface multiples). A comma stacks
-    /// legs along the data's last axis and a plus sums them in one, as in primary,mirror+double
-    #[arg(long, value_name = "LEGS", default_value = "primary", help_heading = LEGS)]
-    mode: Legs,
-    /// The down-going data that double fires again, less their direct arrival
-    /// [default when imaging: the sum of the data's down-going legs]
-    #[arg(long, value_name = "CUBE", help_heading = LEGS)]
-    areal: Option<PathBuf>,
-    /// The shots carry their sea-surface ghost, although the top absorbs
-    #[arg(long, help_heading = LEGS)]
-    ghost: bool,
-    /// What the top of the model does to waves [default: absorbing]
-    #[arg(long, value_name = "KIND", value_enum, ignore_case = true, help_heading = LEGS)]
-    surface: Option<Top>,
-    /// A free surface through the points of a table (x,z or x,y,z, in m), or at the depths in a cube
-    #[arg(long, value_name = "FILE", help_heading = LEGS)]
-    topo: Option<OsString>,
-    #[command(flatten)]
-    rock: RockKeys,
-    /// The spatial order; 8 allows a coarser grid
-    #[arg(long, value_name = "N", value_enum, default_value = "4", help_heading = COST)]
-    order: Stencil,
-    /// In place of order=: step the waves on the coarsest grid that keeps them within this relative error, such as
-    /// 0.03. Images stay on the velocity's grid [default: step on that grid]
-    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.005, 0.3), help_heading = COST)]
-    accuracy: Option<f64>,
-    /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
-    #[arg(long, value_name = "METRES", value_parser = cli::non_negative, help_heading = COST)]
-    aperture: Option<f64>,
-    /// The most resident memory that a process takes, such as 8G
-    /// [default: most of what the job may use, shared among a machine's ranks]
-    #[arg(long, value_name = "SIZE", help_heading = COST)]
-    memory: Option<Bytes>,
-    /// A folder on a local disk, for what does not fit in memory [default: none; wavefields are recomputed]
-    #[arg(long, value_name = "FOLDER", help_heading = COST)]
-    pub scratch: Option<PathBuf>,
+keys! {
+    pub(crate) struct WaveKeys {
+        pub survey: SurveyKeys,
+        /// Peak frequency of a zero-phase Ricker wavelet centred on t = 0, in Hz [required without wavelet=]
+        #[key("HZ": cli::positive, heading = cli::REQUIRED)]
+        fpeak: Option<f64>,
+        /// The source wavelet, on its own o1 and d1: one trace, or one per gather. It wins over fpeak=
+        #[key("CUBE", heading = cli::REQUIRED)]
+        wavelet: Option<PathBuf>,
+        /// The legs: primary (up-going), mirror (down-going) and double (surface multiples). A comma stacks
+        /// legs along the data's last axis and a plus sums them in one, as in primary,mirror+double
+        #[key("LEGS", default = "primary", heading = LEGS)]
+        mode: Legs,
+        /// The down-going data that double fires again, less their direct arrival
+        /// [default when imaging: the sum of the data's down-going legs]
+        #[key("CUBE", heading = LEGS)]
+        areal: Option<PathBuf>,
+        /// The shots carry their sea-surface ghost, although the top absorbs
+        #[key("y|n", heading = LEGS)]
+        ghost: bool,
+        /// What the top of the model does to waves [default: absorbing]
+        #[key("KIND", heading = LEGS)]
+        surface: Option<Top>,
+        /// A free surface through the points of a table (x,z or x,y,z, in m), or at the depths in a cube
+        #[key("FILE", heading = LEGS)]
+        topo: Option<OsString>,
+        rock: RockKeys,
+        /// The spatial order; 8 allows a coarser grid
+        #[key("N", default = "4", heading = COST)]
+        order: Stencil,
+        /// In place of order=: step the waves on the coarsest grid that keeps them within this relative error, such
+        /// as 0.03. Images stay on the velocity's grid [default: step on that grid]
+        #[key("SHARE": cli::within(0.005, 0.3), heading = COST)]
+        accuracy: Option<f64>,
+        /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
+        #[key("METRES": cli::non_negative, heading = COST)]
+        aperture: Option<f64>,
+        /// The most resident memory that a process takes, such as 8G
+        /// [default: most of what the job may use, shared among a machine's ranks]
+        #[key("SIZE", heading = COST)]
+        memory: Option<Bytes>,
+        /// A folder on a local disk, for what does not fit in memory [default: none; wavefields are recomputed]
+        #[key("FOLDER", heading = COST)]
+        pub scratch: Option<PathBuf>,
+    }
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Top {
-    Absorbing,
-    Free,
+keywords! {
+    #[derive(Clone, Copy)]
+    enum Top {
+        Absorbing: "absorbing",
+        Free: "free",
+    }
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Stencil {
-    #[value(name = "4")]
-    Fourth,
-    #[value(name = "8")]
-    Eighth,
+keywords! {
+    #[derive(Clone, Copy)]
+    enum Stencil {
+        Fourth: "4",
+        Eighth: "8",
+    }
 }
 
 impl WaveKeys {
@@ -157,16 +160,17 @@ impl WaveKeys {
     }
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "The record")]
-pub(crate) struct TimeKeys {
-    /// Samples in a trace [required when modelling; imaging reads it from the data]
-    #[arg(long, value_name = "N", value_parser = cli::count)]
-    nt: Option<usize>,
-    /// Their interval, in s; the tool chooses its own time step
-    /// [required when modelling; imaging reads it from the data]
-    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-    dt: Option<f64>,
+keys! {
+    #[key(heading = RECORD)]
+    pub(crate) struct TimeKeys {
+        /// Samples in a trace [required when modelling; imaging reads it from the data]
+        #[key("N": cli::count)]
+        nt: Option<usize>,
+        /// Their interval, in s; the tool chooses its own time step
+        /// [required when modelling; imaging reads it from the data]
+        #[key("SECONDS": cli::positive)]
+        dt: Option<f64>,
+    }
 }
 
 impl TimeKeys {

@@ -2,7 +2,7 @@
 
 use super::imaging::ImagingKeys;
 use super::wave::TimeKeys;
-use crate::cli::{self, Console};
+use crate::cli::{self, Console, keys};
 use crate::cube::memory;
 use crate::imaging::Settings;
 use crate::signal::envelope::EventMask;
@@ -13,17 +13,18 @@ use crate::{Axis, Error, Header, Result};
 /// Without a survey, a gather is a run along axis 2. One with more samples than this is taken in parts.
 const LARGEST_GATHER: usize = 1 << 27;
 
-#[derive(clap::Args)]
-pub(crate) struct WeightKeys {
-    /// The least weight; the greatest is 1
-    #[arg(long, value_name = "WEIGHT", value_parser = cli::within(0.0, 1.0), default_value = "0.1")]
-    low: f64,
-    /// An event is where the envelope reaches this share of its trace's peak; less takes in weaker ones
-    #[arg(long, value_name = "SHARE", value_parser = threshold, default_value = "0.1")]
-    threshold: f64,
-    /// The length of the weight's smooth edges, in s [default: the dominant period]
-    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-    edge: Option<f64>,
+keys! {
+    pub(crate) struct WeightKeys {
+        /// The least weight; the greatest is 1
+        #[key("WEIGHT": cli::within(0.0, 1.0), default = "0.1")]
+        low: f64,
+        /// An event is where the envelope reaches this share of its trace's peak; less takes in weaker ones
+        #[key("SHARE": threshold, default = "0.1")]
+        threshold: f64,
+        /// The length of the weight's smooth edges, in s [default: the dominant period]
+        #[key("SECONDS": cli::positive)]
+        edge: Option<f64>,
+    }
 }
 
 /// What a weight does to the events.
@@ -106,6 +107,6 @@ pub(crate) fn job(console: &Console, imaging: &ImagingKeys, time: &TimeKeys) -> 
     Ok((data.survey().clone(), imaging.settings_for(console, &data)?))
 }
 
-fn threshold(text: &str) -> std::result::Result<f64, String> {
+fn threshold(text: &str) -> cli::Parsed<f64> {
     Some(cli::positive(text)?).filter(|it| *it <= 1.0).ok_or("expected a share above 0 and up to 1".into())
 }

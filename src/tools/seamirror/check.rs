@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use super::pattern;
 use super::template::PAR_FILE;
+use crate::cli::keys::Key;
 use crate::cli::{self, Entry, par};
 use crate::formats::{sep, text};
 use crate::{Error, Result};
@@ -135,12 +136,9 @@ impl<'a> Flow<'a> {
 
     /// Each key that bears on the tool's result, and then its value.
     fn settings_of(&self, tool: &Entry) -> Vec<PathBuf> {
-        let command = tool.command();
-        let names = command
-            .get_arguments()
-            .flat_map(|key| key.get_long().into_iter().chain(key.get_all_aliases().unwrap_or_default()));
-        let settings =
-            names.filter(|name| !HARMLESS.contains(name)).filter_map(|it| self.settings.get_key_value(it));
+        let names = tool.keys().iter().flat_map(Key::spellings).collect::<Vec<_>>();
+        let names = names.iter().map(String::as_str).filter(|name| !HARMLESS.contains(name));
+        let settings = names.filter_map(|name| self.settings.get_key_value(name));
         settings.flat_map(|(key, value)| [key.into(), value.into()]).collect()
     }
 
