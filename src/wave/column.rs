@@ -80,13 +80,23 @@ pub(super) fn fill(
     domain: &Domain,
     make: impl Fn(Column, &mut [f32]) + Sync,
 ) -> Result<Pages<f32>> {
+    let mut array = Pages::blank(domain.layout().len())?;
+    update(model, domain, &mut array, &make);
+    Ok(array)
+}
+
+/// Gives `change` each column of an array on a domain.
+pub(super) fn update(
+    model: &Model,
+    domain: &Domain,
+    array: &mut [f32],
+    change: &(dyn Fn(Column, &mut [f32]) + Sync),
+) {
     let layout = domain.layout();
-    let mut array = Pages::blank(layout.len())?;
     let planes = array[layout.origin..].chunks_mut(layout.strides[Y]).take(layout.size[Y]);
     share_out(rayon::current_num_threads(), planes.enumerate(), |(y, plane)| {
         for (x, values) in plane.chunks_mut(layout.strides[X]).take(layout.size[X]).enumerate() {
-            make(Column::of(model, domain, [x, y]), &mut values[..layout.size[Z]]);
+            change(Column::of(model, domain, [x, y]), &mut values[..layout.size[Z]]);
         }
     });
-    Ok(array)
 }

@@ -109,7 +109,7 @@ impl Transducer {
         let change =
             |basis: &[f64]| basis.iter().zip(&factors).map(|(value, factor)| value * factor).sum::<f64>();
         weights.extend(ground.iter().map(|(cell, near, basis)| (*cell, near * change(basis))));
-        weights.sort_by_key(|&([z, x, y], _)| [y, x, z]);
+        sort_as_stored(weights);
     }
 }
 
@@ -145,6 +145,10 @@ fn fold(weights: &mut Weights, surface: isize) {
     for (cell, weight) in weights.iter_mut().filter(|(cell, _)| cell[Z] < surface) {
         (cell[Z], *weight) = (2 * surface - cell[Z], -*weight);
     }
+    sort_as_stored(weights);
+}
+
+fn sort_as_stored(weights: &mut [([isize; 3], f64)]) {
     weights.sort_by_key(|&([z, x, y], _)| [y, x, z]);
 }
 

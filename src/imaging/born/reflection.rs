@@ -1,8 +1,7 @@
 //! How strongly the migration velocity itself reflects.
 
-use std::f64::consts::PI;
-
 use super::Born;
+use crate::cube::curves::ricker;
 
 /// About so many columns are looked at.
 const COLUMNS: usize = 2000;
@@ -30,11 +29,7 @@ fn strongest_in(speeds: &[f32], spacing: f64, peak_frequency: f64) -> f64 {
     let trace = |&(now, _): &(f64, f64)| {
         let first = reflectors.partition_point(|(time, _)| *time < now - 1.0);
         let near = reflectors[first..].iter().take_while(|(time, _)| *time < now + 1.0);
-        let echo = |(time, coefficient): &(f64, f64)| {
-            let square = (PI * (time - now)).powi(2);
-            coefficient * (1.0 - 2.0 * square) * (-square).exp()
-        };
-        near.map(echo).sum::<f64>().abs()
+        near.map(|(time, coefficient)| coefficient * ricker(time - now, 1.0)).sum::<f64>().abs()
     };
     // A sample every twentieth of a period finds the peak, however fine the cells are.
     let every = (0.05 * reflectors.len() as f64 / periods).max(1.0) as usize;

@@ -5,8 +5,7 @@
 //! rock is then the same rock in coordinates that are sheared and stretched, and reflects next to nothing.
 
 use super::{FADE, Tti};
-use crate::cube::parallel;
-use crate::wave::column::Column;
+use crate::wave::column::{self, Column};
 use crate::wave::physics::{Moduli, Physics, STIFFENING, Site};
 use crate::wave::pml::THICKNESS;
 use crate::wave::scheme::Scheme;
@@ -31,20 +30,15 @@ pub(super) fn shares(column: Column) -> impl Iterator<Item = [f32; 3]> {
 
 /// Changes the Courant number wherever the edges take from the tilt.
 pub(super) fn keep_speeds(rock: &Tti, Site { model, domain, .. }: Site, scheme: &mut Scheme) {
-    let Scheme { layout, courant, .. } = scheme;
-    let planes = courant[layout.origin..].chunks_mut(layout.strides[Y]).take(layout.size[Y]);
     let level_weights = model.level_share();
-    parallel::for_each(planes.enumerate(), |(y, plane)| {
-        for (x, courants) in plane.chunks_mut(layout.strides[X]).take(layout.size[X]).enumerate() {
-            let column = Column::of(model, domain, [x, y]);
-            let rows = courants.iter_mut().zip(column.cells()).zip(shares(column));
-            for ((courant, cell), shares) in rows.filter(|(_, shares)| *shares != [1.0; 3]) {
-                let moduli = rock.moduli(cell);
-                let Some(axis) = moduli.axis else { continue };
-                let faded = Faded { moduli, axis, share: shares.iter().product() };
-                let factor = faded.factor(&shares[..model.dimensions()]);
-                *courant *= factor.min(faded.greatest_factor(level_weights) as f32);
-            }
+    column::update(model, domain, &mut scheme.courant, &|column, courants| {
+        let rows = courants.iter_mut().zip(column.cells()).zip(shares(column));
+        for ((courant, cell), shares) in rows.filter(|(_, shares)| *shares != [1.0; 3]) {
+            let moduli = rock.moduli(cell);
+            let Some(axis) = moduli.axis else { continue };
+            let faded = Faded { moduli, axis, share: shares.iter().product() };
+            let factor = faded.factor(&shares[..model.dimensions()]);
+            *courant *= factor.min(faded.greatest_factor(level_weights) as f32);
         }
     });
 }
