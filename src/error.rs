@@ -49,8 +49,9 @@ impl Error {
     /// let error = Error::input("v.H", "it has a speed of 0", "fill the hole");
     /// assert_eq!(error.to_string(), "v.H: it has a speed of 0; fill the hole");
     /// ```
+    #[cold]
     pub fn input(subject: impl Display, cause: impl Display, remedy: impl Display) -> Self {
-        Self::Input(format!("{subject}: {cause}; {remedy}"))
+        Self::Input(sentence(&subject, &cause, &remedy))
     }
 
     /// Bad usage. The subject is the key at fault.
@@ -60,8 +61,9 @@ impl Error {
     /// let error = Error::usage("nh=4", "it is even", "give 3 or 5");
     /// assert_eq!(error.to_string(), "nh=4: it is even; give 3 or 5");
     /// ```
+    #[cold]
     pub fn usage(subject: impl Display, cause: impl Display, remedy: impl Display) -> Self {
-        Self::Usage(format!("{subject}: {cause}; {remedy}"))
+        Self::Usage(sentence(&subject, &cause, &remedy))
     }
 
     /// Failed input or output. The subject is the file or stream.
@@ -71,9 +73,15 @@ impl Error {
     /// let error = Error::io("v.H", std::io::ErrorKind::NotFound.into());
     /// assert!(error.to_string().ends_with("; check the path"));
     /// ```
+    #[cold]
     pub fn io(subject: impl Display, source: io::Error) -> Self {
         Self::Io { subject: subject.to_string(), source }
     }
+}
+
+#[inline(never)] // Hundreds of callers share it.
+fn sentence(subject: &dyn Display, cause: &dyn Display, remedy: &dyn Display) -> String {
+    format!("{subject}: {cause}; {remedy}")
 }
 
 fn remedy(error: &io::Error) -> &'static str {

@@ -13,12 +13,14 @@ pub(crate) fn shown(value: f64, digits: usize) -> String {
 }
 
 /// A number for a message: four significant digits at any scale, and all the whole part of a map coordinate.
+#[cold]
 pub(crate) fn figure(value: f64) -> String {
     let whole_digits = if (1e4..1e12).contains(&value.abs()) { value.abs().log10() as usize + 1 } else { 0 };
     shown(value, whole_digits.max(4))
 }
 
 /// A [`figure`] with its unit, as in `0.00025 m` or `4e-8 s`.
+#[cold]
 pub(crate) fn quantity(value: f64, unit: &str) -> String {
     format!("{} {unit}", figure(value)).trim_end().into()
 }

@@ -15,6 +15,7 @@ pub(crate) fn listen(listener: impl Fn(&str) + Send + Sync + 'static) {
 }
 
 /// Tells the listener once, however many pieces or readings of a table give the same doubt.
+#[cold]
 pub(crate) fn raise(doubt: String) {
     let Some(listener) = LISTENER.get() else { return };
     let mut raised = RAISED.lock().unwrap_or_else(PoisonError::into_inner);
