@@ -1,7 +1,9 @@
 //! Which columns of a table hold positions, by the names that people give them.
 
+use super::depths::{Role, Verticals};
+use super::lengths::{lengths, unit_of};
 use super::{MapFrame, Origin, Point};
-use crate::formats::table::{Quantity, Table, doubts};
+use crate::formats::table::{Table, doubts};
 use crate::{Error, Result};
 
 const X: &[&str] = &["x", "xcoord", "xcoordinate", "xpos", "xposition", "posx", "localx"];
@@ -16,16 +18,6 @@ const WATER_DEPTH: &[&str] = &["waterdepth", "wdepth", "water", "wd", "wdep", "b
 /// What may stand before or after those names, as in `sx` or `Receiver depth`.
 const SOURCE: &[&str] = &["s", "source", "shot", "src", "sou", "gun"];
 const RECEIVER: &[&str] = &["g", "r", "receiver", "rec", "rcv", "node", "group", "station"];
-
-/// What a list of points locates. That decides what a water depth says of them.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Role {
-    Source,
-    Receiver,
-    /// Sources or receivers.
-    Either,
-    Surface,
-}
 
 /// The points of a table that has one in each row.
 pub(super) fn points(table: &Table, role: Role, frame: &MapFrame) -> Result<(Vec<Point>, Origin)> {
@@ -100,6 +92,11 @@ impl Columns {
         Self { water_depth: self.water_depth.or_else(found), ..self }
     }
 
+    pub fn verticals(&self) -> Verticals {
+        let Self { z, depth, elevation, water_depth, .. } = *self;
+        Verticals { z, depth, elevation, water_depth }
+    }
+
     fn has_vertical(&self) -> bool {
         self.z.or(self.depth).or(self.elevation).is_some()
     }
@@ -154,7 +151,10 @@ impl Columns {
         let x_column = self.x.ok_or_else(|| table.lacks(format!("{prefix}x"), remedy))?;
         let x = lengths(table, x_column, frame)?;
         let y = self.y.map(|column| lengths(table, column, frame)).transpose()?;
-        let z = self.depths(table, role, frame)?.ok_or_else(|| table.lacks(format!("{prefix}z"), remedy))?;
+        let z = self
+            .verticals()
+            .depths(table, role, frame)?
+            .ok_or_else(|| table.lacks(format!("{prefix}z"), remedy))?;
         self.doubt_units(table, frame)?;
         let points = (0..table.len()).map(|row| frame.locate(x[row], y.as_ref().map(|y| y[row]), z[row]));
         let origin = Origin {
@@ -192,29 +192,4 @@ impl Columns {
         }
         Ok(())
     }
-}
-
-/// Metres in a column's unit, if its title or a key gives one.
-pub(super) fn unit_of(table: &Table, column: usize, frame: &MapFrame) -> Result<Option<f64>> {
-    Ok(table.unit(column, Quantity::Length)?.or(frame.unit))
-}
-
-/// A column in metres.
-pub(super) fn lengths(table: &Table, column: usize, frame: &MapFrame) -> Result<Vec<f64>> {
-    let values = lengths_with_gaps(table, column, frame)?.into_iter().enumerate();
-    values.map(|(row, value)| value.ok_or_else(|| table.no_number(row, column))).collect()
-}
-
-/// The same, with `None` for each cell that holds no number.
-pub(super) fn lengths_with_gaps(table: &Table, column: usize, frame: &MapFrame) -> Result<Vec<Option<f64>>> {
-    const FARTHEST: f64 = 1e9;
-    let unit = unit_of(table, column, frame)?.unwrap_or(1.0);
-    let in_metres = |(row, value): (usize, Option<f64>)| match value.map(|value| value * unit) {
-        Some(metres) if metres.abs() > FARTHEST => {
-            let cause = format!("{} is {metres:e} m, which is not on the earth", table.title(column));
-            Err(table.fault(row, cause, "give the position, or put # before the line"))
-        }
-        metres => Ok(metres),
-    };
-    table.numbers_with_gaps(column)?.into_iter().enumerate().map(in_metres).collect()
 }

@@ -1,11 +1,29 @@
 //! A point's z, from whichever of z, depth, elevation and water depth its table has.
 
 use super::MapFrame;
-use super::columns::{Columns, Role, lengths, lengths_with_gaps};
+use super::lengths::{lengths, lengths_with_gaps};
 use crate::Result;
 use crate::formats::table::{Table, doubts};
 
-impl Columns {
+/// What a list of points locates. That decides what a water depth says of them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Source,
+    Receiver,
+    /// Sources or receivers.
+    Either,
+    Surface,
+}
+
+/// The columns that may tell z.
+pub(super) struct Verticals {
+    pub z: Option<usize>,
+    pub depth: Option<usize>,
+    pub elevation: Option<usize>,
+    pub water_depth: Option<usize>,
+}
+
+impl Verticals {
     /// `None` if the table does not tell.
     pub(super) fn depths(&self, table: &Table, role: Role, frame: &MapFrame) -> Result<Option<Vec<f64>>> {
         if let Some(column) = self.z {

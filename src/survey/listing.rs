@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::columns::{self, Role, lengths};
+use super::columns;
+use super::depths::Role;
+use super::lengths::lengths;
 use super::rows::dead_marks;
 use super::{MapFrame, Point};
 use crate::Result;

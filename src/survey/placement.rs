@@ -2,24 +2,15 @@
 
 use std::sync::Arc;
 
+use super::extent::{just_overshoots, outside};
+use super::tabled::End;
 use super::{Metres, Point, Survey};
-use crate::{Axis, Error, Header, Result};
+use crate::{Error, Header, Result};
 
-/// A point this many cells beyond the model's edge is still inside it.
-const MARGIN: f64 = 0.01;
 /// A point this many cells off a 2D model's line draws a warning.
 const OFF_LINE: f64 = 3.0;
 /// A y beyond this is a northing on the map.
 const NORTHING: f64 = 1e5;
-
-/// One end of a trace.
-pub(super) struct End {
-    pub point: Point,
-    /// 0 for the fired end and 1 for the other, as in `Survey::origins`.
-    pub side: usize,
-    /// Its row in its table.
-    row: usize,
-}
 
 impl Survey {
     /// The survey as a model with these axes (z, x and perhaps y, in metres) sees it, and any warnings.
@@ -68,17 +59,6 @@ impl Survey {
         Error::input(self.origins[end.side].of(end.row), cause, remedy)
     }
 
-    /// The fired ends, then the others. Those that gathers share come once.
-    pub(super) fn ends(&self) -> impl Iterator<Item = End> + '_ {
-        let fired = self.gathers.iter().enumerate().map(|(index, gather)| {
-            let row = gather.traces().next().filter(|_| self.is_listed).unwrap_or(index);
-            End { point: gather.source, side: 0, row }
-        });
-        let sharing = self.gathers.chunk_by(|a, b| Arc::ptr_eq(&a.receivers, &b.receivers));
-        let others = sharing.flat_map(|gathers| gathers[0].receivers.iter().zip(gathers[0].traces()));
-        fired.chain(others.map(|(&point, row)| End { point, side: 1, row }))
-    }
-
     fn projected(&self) -> Self {
         let on_line = |point: &Point| Point { y: 0.0, ..*point };
         let mut survey = self.clone();
@@ -122,49 +102,4 @@ impl Survey {
         };
         (0..2).filter_map(warning).collect()
     }
-}
-
-fn holds(axis: &Axis, coordinate: f64) -> bool {
-    // The slack covers the rounding of a point that is exactly on the margin.
-    let margin = MARGIN + 1e-9;
-    (-margin..=(axis.n - 1) as f64 + margin).contains(&axis.position(coordinate))
-}
-
-/// A spread laid out to `n d`, where the model's last column is at `(n - 1) d`, ends one cell past its side.
-fn just_overshoots(point: Point, model: &Header) -> bool {
-    let [z, x, y] = [0, 1, 2].map(|index| model.axis(index));
-    let is_near = |axis: &Axis, at: f64| holds(axis, at) || holds(axis, at - axis.d);
-    holds(z, point.z) && is_near(x, point.x) && (y.n == 1 || is_near(y, point.y))
-}
-
-pub(super) fn is_inside(point: Point, model: &Header) -> bool {
-    let [z, x, y] = [0, 1, 2].map(|index| model.axis(index));
-    holds(z, point.z) && holds(x, point.x) && (y.n == 1 || holds(y, point.y))
-}
-
-/// The cause and remedy, if a point is outside the model.
-fn outside(point: Point, model: &Header) -> Option<(String, String)> {
-    let [z, x, y] = [0, 1, 2].map(|index| model.axis(index));
-    let is_over = |scale: f64| holds(x, scale * point.x) && (y.n == 1 || holds(y, scale * point.y));
-    let is_within = |scale: f64| is_over(scale) && holds(z, scale * point.z);
-    if is_within(1.0) {
-        return None;
-    }
-    let remedy = if is_over(1.0) && point.z < 0.0 && holds(z, -point.z) {
-        "z points down: name a column of heights elevation, and give datum= if z = 0 is not sea level"
-    } else if point.x.abs().max(point.y.abs()) > 1e5 && !is_over(1.0) {
-        "for map coordinates give origin= and azimuth="
-    } else if is_within(1e-3) && x.d < 0.5 {
-        "if the model's axes are in km, say so in its header with unit1=km unit2=km"
-    } else if is_within(1e3) && point.z != 0.0 {
-        "if the table is in km, give table-unit=km or say so in its header, as in x (km)"
-    } else if is_within(1e-3) && !is_within(1e-2) {
-        "if the table is in mm, give table-unit=mm; or use a larger model"
-    } else {
-        "move the point, use a larger model, or give table-unit= if it is not in m"
-    };
-    let spans = [("x", x), ("y", y), ("z", z)].into_iter().filter(|(name, axis)| *name != "y" || axis.n > 1);
-    let spans: Vec<_> =
-        spans.map(|(name, axis)| format!("{name} = {} to {}", Metres(axis.o), Metres(axis.last()))).collect();
-    Some((format!("is outside {}, which spans {} m", model.name, spans.join(", ")), remedy.into()))
 }

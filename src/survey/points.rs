@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::columns::{self, Role};
+use super::columns;
+use super::depths::Role;
 use super::{MapFrame, Origin, Point};
 use crate::Result;
 use crate::formats::table::navigation::{Fix, Navigation, Standard};

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::columns::{self, Columns, Role, unit_of};
+use super::columns::{self, Columns};
+use super::depths::Role;
+use super::lengths::unit_of;
 use super::{MapFrame, Point};
 use crate::formats::table::{Quantity, Table};
 use crate::{Error, Result};

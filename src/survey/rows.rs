@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::columns::{self, Role};
+use super::columns;
+use super::depths::Role;
 use super::{GatherAt, MapFrame, Origin, Point};
 use crate::cube::memory;
 use crate::formats::table::Table;

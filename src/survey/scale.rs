@@ -1,6 +1,6 @@
 //! Tables that state no unit, and may not be in metres.
 
-use super::placement::is_inside;
+use super::extent::is_inside;
 use super::{Origin, Point, Survey};
 use crate::{Error, Header, Result};
 

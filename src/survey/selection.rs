@@ -3,8 +3,10 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::columns::{self, Role, lengths};
+use super::columns;
+use super::depths::Role;
 use super::grouping::Grouper;
+use super::lengths::lengths;
 use super::rows::{KIND, dead_marks};
 use super::{Grouping, MapFrame, TraceRows};
 use crate::Result;
