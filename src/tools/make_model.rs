@@ -24,8 +24,8 @@ keys! {
     /// [[fold]]: amplitude, wavelength, crest, direction, grows = [from, to]. [[dome]], like a hill: x, y, height,
     /// radius, grows. [[fault]]: through, dip, direction, throw.
     ///
-    /// [[body]]: velocity, density, epsilon, delta, q; centre and radius, or outline = [[x, z], ...] and rounded; y
-    /// = [from, to].
+    /// [[body]]: velocity, density, epsilon, delta, q; centre and radius, or outline = [[x, z], ...] and rounded;
+    /// y = [from, to].
     ///
     /// [nodes], [shots], [sources], [receivers]: x and y, each as {from, to, step}; z or buried; jitter, seed.
     pub(crate) struct MakeModel {
