@@ -14,7 +14,7 @@ keys! {
     struct Window {
         #[key("SECONDS": positive, default = "0.5", alias = "twin")]
         time_window: f64,
-        #[key("y|n", excludes = ["n1"], needs = "bands", heading = "Taper")]
+        #[key("y|n", excludes = ["title"], needs = "bands", heading = "Taper")]
         taper: bool,
     }
 }
@@ -52,12 +52,12 @@ fn each_field_takes_its_values_or_its_default() {
     assert_eq!((plain.peak, plain.window.time_window, plain.window.taper), (12.0, 0.5, false));
     assert!(plain.files.is_empty() && plain.bands.is_empty() && plain.n.is_empty() && plain.title.is_none());
 
-    let full = read("a,b.H fpeak=8 bands=2,4.5 n3=7 title=up,down twin=2 taper=Y c.H").unwrap();
+    let full = read("a,b.H fpeak=8 bands=2,4.5 n3=7 twin=2 taper=Y c.H").unwrap();
     assert_eq!(full.files, ["a,b.H", "c.H"].map(PathBuf::from));
     assert_eq!(full.bands, [2.0, 4.5]);
     assert_eq!(full.n.given().collect::<Vec<_>>(), [(2, 7)]);
-    assert_eq!(full.title.unwrap(), "up,down");
     assert_eq!((full.window.time_window, full.window.taper), (2.0, true));
+    assert_eq!(read("fpeak=8 title=up,down").unwrap().title.unwrap(), "up,down");
 }
 
 #[test]
@@ -65,7 +65,7 @@ fn a_mistake_names_its_key_and_a_bad_value_comes_first() {
     assert_eq!(refusal("time-window=-1"), "time-window=-1: expected a number above 0");
     assert_eq!(refusal("n2=3 bands=2,x"), "bands=2,x: expected a finite number, without a unit");
     assert_eq!(refusal("taper=y"), "fpeak=, bands=: required, but not given; see --help");
-    assert_eq!(refusal("taper=y n1=2"), "taper=y: it cannot go with n1=; drop one of them");
+    assert_eq!(refusal("taper=y title="), "taper=y: it cannot go with title=; drop one of them");
     assert_eq!(refusal("fpeak=1 "), "FILE: the name is empty; give one");
 }
 
