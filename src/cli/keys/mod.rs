@@ -1,7 +1,7 @@
 //! The keys of a tool: how they are declared, and how their values are read.
 //!
 //! [`keys!`] makes a constant table of a struct. Parsing, help, manual pages and completions all read that table.
-//! Clap's derive would write code for each key instead, which lengthens the build by a seventh.
+//! Clap's derive would write code for each key instead, and that would be an eighth of the library's optimising.
 
 mod common;
 mod declare;
