@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
+use std::rc::Rc;
 
 use super::{Count, Field, Key, find};
 use crate::cli::setting::Setting;
@@ -20,8 +21,8 @@ struct Read {
     /// Of a family, counted from 0.
     axis: usize,
     word: OsString,
-    /// What errors call it. A default has none.
-    subject: Option<String>,
+    /// What errors call it, which the entries of a list share. A default has none.
+    subject: Option<Rc<str>>,
     value: Box<dyn Any>,
 }
 
@@ -37,14 +38,15 @@ impl Given {
         for setting in settings {
             let Some(key) = find(keys, &setting.key) else { continue };
             let axis = key.names().iter().position(|name| *name == setting.key).unwrap_or(0);
+            let subject: Rc<str> = setting.subject().into();
             let is_parted = |byte: &u8| *byte == b',' && key.count == Count::List;
             for word in setting.value.as_bytes().split(is_parted) {
-                given.read(key, axis, OsStr::from_bytes(word), Some(setting.subject()))?;
+                given.read(key, axis, OsStr::from_bytes(word), Some(subject.clone()))?;
             }
         }
         if let Some(key) = keys.iter().find(|key| key.takes_operands) {
             for word in operands {
-                given.read(key, 0, word, Some(word.display().to_string()))?;
+                given.read(key, 0, word, Some(word.to_string_lossy().into()))?;
             }
         }
         given.check_company()?;
@@ -56,7 +58,7 @@ impl Given {
         Ok(given)
     }
 
-    fn read(&mut self, key: &Key, axis: usize, word: &OsStr, subject: Option<String>) -> Result<()> {
+    fn read(&mut self, key: &Key, axis: usize, word: &OsStr, subject: Option<Rc<str>>) -> Result<()> {
         let named = subject.as_deref().filter(|it| !it.is_empty()).unwrap_or(key.placeholder);
         let value = (key.reader.read)(word).map_err(|cause| Error::Usage(format!("{named}: {cause}")))?;
         self.values.push(Read { field: key.field, axis, word: word.into(), subject, value });
