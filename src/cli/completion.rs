@@ -40,7 +40,7 @@ struct Offer {
 fn offers(tool: &Entry) -> Vec<Offer> {
     let offer = |heading: &str, key: &Key, name| {
         let meaning = help::meaning(key);
-        let clause = meaning.split([';', ':', '[', '\n']).next().unwrap_or_default();
+        let clause = meaning.split([';', ':', '[']).next().unwrap_or_default();
         Offer { name, heading: heading.into(), meaning: clause.trim().into(), choices: choices(key) }
     };
     let mut offers = Vec::new();

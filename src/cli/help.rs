@@ -116,12 +116,9 @@ pub(super) fn meaning(key: &Key) -> String {
     text
 }
 
-/// Breaks text that begins at this column. Text of several lines was laid out by its author.
+/// Breaks text that begins at this column.
 fn wrap(text: &str, indent: usize) -> String {
     let margin = format!("\n{:indent$}", "");
-    if text.contains('\n') {
-        return text.replace('\n', &margin);
-    }
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {

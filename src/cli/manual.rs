@@ -17,16 +17,16 @@ pub(crate) fn page(tool: &Entry, tools: &[Entry]) -> String {
         } else {
             page.control("PP", []);
         }
-        prose(&mut page, paragraph);
+        page.text([roman(paragraph)]);
     }
     for (heading, keys) in help::sections(tool) {
         page.control("SH", [heading.to_uppercase().as_str()]);
         for key in &keys {
             page.control("TP", []).text([bold(help::form(key))]);
-            prose(&mut page, &help::meaning(key));
+            page.text([roman(help::meaning(key))]);
         }
     }
-    verbatim(page.control("SH", ["EXAMPLE"]), tool.example.trim());
+    page.control("SH", ["EXAMPLE"]).control("nf", []).text([roman(tool.example.trim())]).control("fi", []);
     page.control("SH", ["EXIT STATUS"]).text([roman("0 done, 1 bad input or failed I/O, 2 bad usage.")]);
     page.control("SH", ["SEE ALSO"]);
     if tool.task != Task::Help {
@@ -40,17 +40,4 @@ pub(crate) fn page(tool: &Entry, tools: &[Entry]) -> String {
         }
     }
     page.render()
-}
-
-/// Text of several lines was laid out by its author.
-fn prose(page: &mut Roff, text: &str) {
-    if text.contains('\n') {
-        verbatim(page, text);
-    } else {
-        page.text([roman(text)]);
-    }
-}
-
-fn verbatim(page: &mut Roff, text: &str) {
-    page.control("nf", []).text([roman(text)]).control("fi", []);
 }
