@@ -4,6 +4,7 @@ mod description;
 mod property;
 mod rock;
 mod salt;
+pub(crate) mod sea;
 mod split;
 
 pub(crate) use description::{Description, Quantity, Spread};

@@ -20,7 +20,7 @@ const LEAST_Q: f32 = 5.0;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Property {
-    /// It holds below the sea floor if one is given, and otherwise everywhere.
+    /// It holds below the sea floor, whether that is given or found in the velocity. Without a sea it holds everywhere.
     Number(f64),
     /// On the velocity's grid.
     Cube(Cube),

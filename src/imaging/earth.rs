@@ -4,11 +4,11 @@ use super::resampling::Resampling;
 use super::stepping::{SteppingGrid, Traits};
 use super::{Settings, Surface};
 use crate::cube::memory;
-use crate::earth::{Background, Property};
+use crate::earth::{Background, Property, sea};
 use crate::formats::digits::quantity;
 use crate::signal::sinc::Kernel;
 use crate::signal::wavelet::{RICKER_BAND, Wavelet};
-use crate::survey::{Horizon, Point};
+use crate::survey::{Horizon, Point, Survey};
 use crate::wave::physics::Physics;
 use crate::wave::{Clock, Domain, Field, FreeSurface, Layout, Medium, Model, Position};
 use crate::{Cube, Error, Header, Result, earth};
@@ -37,7 +37,12 @@ pub(super) struct Earth {
 
 impl Earth {
     /// Takes the density and the rock out of the settings.
-    pub fn new(velocity: Cube, settings: &mut Settings, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn new(
+        velocity: Cube,
+        survey: &Survey,
+        settings: &mut Settings,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let velocity = velocity.into_si()?;
         let surface = match &settings.surface {
             Surface::Absorbing => None,
@@ -52,6 +57,10 @@ impl Earth {
             None => earth::velocity(velocity)?,
         };
         warnings.extend(earth::looks_transposed(&velocity));
+        let needs_floor = settings.rock.has_numbers() || settings.has_mirror_images();
+        let is_land = matches!(settings.surface, Surface::Topography(_));
+        let found = || sea::floor(&velocity, survey).filter(|_| !is_land);
+        let floor = settings.seabed.clone().or_else(|| needs_floor.then(found).flatten());
         let Cube { mut header, samples } = velocity;
         header.axes = (0..header.rank().max(2)).map(|axis| header.axis(axis).clone()).collect();
         for (axis, label) in header.axes.iter_mut().zip(["Depth", "x", "y"]) {
@@ -63,8 +72,7 @@ impl Earth {
             let cause = format!("it reaches more than {MOST_ROWS} rows from z = 0");
             return Err(Error::input(&header.name, cause, "check n1, o1 and d1"));
         }
-        let background =
-            Background { grid: &header, seabed: settings.seabed.as_ref(), surface: surface.as_ref() };
+        let background = Background { grid: &header, seabed: floor.as_ref(), surface: surface.as_ref() };
         let density =
             settings.density.take().map(Property::Cube).or(settings.rock.density.map(Property::Number));
         let mut model = Model {
@@ -79,7 +87,7 @@ impl Earth {
             mirrored_water: None,
         };
         model.mirrored_water =
-            settings.has_mirror_images().then(|| mirrored_water(&model, &header, settings));
+            settings.has_mirror_images().then(|| mirrored_water(&model, &header, floor.as_ref()));
         let band = band(&model, &settings.wavelet)?;
         let mut given = None;
         if let Some(grid) = stepping_grid(&model, &header, settings, band[1])? {
@@ -190,15 +198,12 @@ impl Earth {
     }
 }
 
-/// Soft sediment passes for water. A fit of waveforms changes it, and its image above the sea would then change the misfit
-/// by jumps that no gradient knows. So there the water ends at the shallowest floor.
-fn mirrored_water(model: &Model, header: &Header, settings: &Settings) -> Vec<f32> {
-    let mut water = model.water_profile();
-    if let Some(seabed) = settings.seabed.as_ref().filter(|_| settings.fits_waveforms) {
-        let shallowest = seabed.on_grid(header).into_iter().fold(f64::MAX, f64::min);
-        water.truncate(earth::rows_down_to(header.axis(0), shallowest).max(1));
-    }
-    water
+/// The water alone is mirrored above the sea, as it is where it is deepest.
+fn mirrored_water(model: &Model, header: &Header, floor: Option<&Horizon>) -> Vec<f32> {
+    let depth = header.axis(0);
+    let floors = floor.into_iter().flat_map(|floor| floor.on_grid(header));
+    let floor_rows = floors.map(|floor| earth::rows_down_to(depth, floor)).chain(std::iter::repeat(depth.n));
+    sea::water_profile(&model.velocity, depth.n, floor_rows).to_vec()
 }
 
 /// The grid that waves are stepped on, unless it is the velocity's.

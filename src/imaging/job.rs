@@ -33,7 +33,7 @@ impl Job {
     pub fn new(velocity: Cube, survey: Survey, mut settings: Settings) -> Result<Self> {
         let mut warnings = Vec::from_iter(survey.unit_doubt(&velocity.header));
         settings.wavelet = settings.wavelet.of_live(survey.live_gathers());
-        let earth = Earth::new(velocity, &mut settings, &mut warnings)?;
+        let earth = Earth::new(velocity, &survey, &mut settings, &mut warnings)?;
         let (survey, misplaced) = survey.placed_in(&earth.header)?;
         warnings.extend(misplaced);
         let highest = earth.band[1];

@@ -287,14 +287,14 @@ fn no_plan_changes_a_bit() {
 }
 
 #[test]
-fn a_fit_of_waveforms_mirrors_no_sediment_above_the_sea() {
+fn no_sediment_is_mirrored_above_the_sea() {
     let grid = Header::new(vec![Axis::new(40, 0.0, 20.0), Axis::new(30, 0.0, 20.0)]);
     let speeds = (0..40 * 30).map(|cell| if cell % 40 < 20 { 1500.0 } else { 1520.0 }).collect();
     let mut settings = Settings::new(Wavelet::ricker(4.0), Axis::new(100, 0.0, 0.02));
-    settings.seabed = Some(Horizon::flat(390.0));
+    settings.accuracy = None;
     settings.ghost = true;
-    settings.fits_waveforms = true;
+    let survey = Survey::ocean_bottom(vec![Point::new(300.0, 0.0, 385.0)], vec![Point::new(0.0, 0.0, 10.0)]);
     let velocity = Cube::new(grid, speeds).unwrap();
-    let earth = super::earth::Earth::new(velocity, &mut settings, &mut Vec::new()).unwrap();
+    let earth = super::earth::Earth::new(velocity, &survey, &mut settings, &mut Vec::new()).unwrap();
     assert_eq!(earth.model.mirrored_water, Some(vec![1500.0; 20]));
 }

@@ -76,23 +76,6 @@ impl Model {
         z + self.size[Z] * (x + self.size[X] * y)
     }
 
-    /// The velocity down the column that stays water deepest. It depends on no survey, so that a node's
-    /// mirror image is the same whichever other nodes there are.
-    pub fn water_profile(&self) -> Vec<f32> {
-        // The speed of sound in a sea changes by less than these shares, in all and from row to row.
-        const RANGE: f32 = 0.06;
-        const STEP: f32 = 0.02;
-        let water_rows = |column: &[f32]| {
-            let is_water = |pair: &&[f32]| {
-                (pair[1] / column[0] - 1.0).abs() < RANGE && (pair[1] / pair[0] - 1.0).abs() < STEP
-            };
-            1 + column.windows(2).take_while(is_water).count()
-        };
-        let columns = self.velocity.chunks(self.size[Z]);
-        let waters = columns.map(|column| &column[..water_rows(column)]);
-        waters.max_by_key(|water| water.len()).unwrap_or_default().to_vec()
-    }
-
     /// (dz / d)² for each axis, and 0 for one that is absent.
     pub(super) fn aspects(&self) -> [f64; 3] {
         let aspect = |axis: usize| (self.spacing[Z] / self.spacing[axis]).powi(2);

@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use crate::Axis;
 use crate::survey::Point;
 use crate::survey::point::Resolution;
 
@@ -29,6 +30,14 @@ impl Lattice {
             y: rows.iter().map(|row| row[0].y).collect(),
             depths: Array2::from_shape_fn([rows.len(), first.len()], |(row, column)| rows[row][column].z),
         })
+    }
+
+    /// Depths along two rising axes, x fastest.
+    pub fn on_axes(x: &Axis, y: &Axis, depths: &[f64]) -> Self {
+        let [x, y] = [x, y].map(|axis| (0..axis.n).map(|index| axis.at(index)).collect::<Vec<_>>());
+        let depths =
+            Array2::from_shape_fn([y.len(), x.len()], |(row, column)| depths[row * x.len() + column]);
+        Self { x, y, depths }
     }
 
     /// The profile through one or more points, whatever their y. Those at one x are averaged.

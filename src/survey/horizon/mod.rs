@@ -49,6 +49,12 @@ impl Horizon {
         Self { name: Metres(depth).to_string(), shape: Shape::Lattice(lattice).into(), unitless: None }
     }
 
+    /// The horizon with these depths at a model's columns, x fastest.
+    pub(crate) fn of_columns(name: &str, model: &Header, depths: Vec<f64>) -> Self {
+        let lattice = Lattice::on_axes(model.axis(1), model.axis(2), &depths);
+        Self { name: name.into(), shape: Shape::Lattice(lattice).into(), unitless: None }
+    }
+
     /// The horizon that a key's value names: a depth, a table of points or a cube of depths.
     /// A cube is in the grid's own coordinates.
     pub(crate) fn load(value: impl AsRef<OsStr>, frame: &MapFrame) -> Result<Self> {

@@ -7,7 +7,7 @@ use crate::cli::{self, Console, keys};
 use crate::imaging::{Property, Rock, Settings};
 
 keys! {
-    #[key(heading = "The rock: each a cube on the velocity's grid, or a number that holds below seabed=")]
+    #[key(heading = "The rock: each a cube on the velocity's grid, or a number that holds below the sea floor")]
     pub(crate) struct RockKeys {
         /// Density, in kg/m3 [default: constant]
         #[key("CUBE|N")]
