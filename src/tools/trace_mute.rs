@@ -46,7 +46,7 @@ keys! {
         /// Also mute whole traces at longer offsets, in m [optional]
         #[key("METRES": cli::non_negative)]
         max_offset: Option<f64>,
-        /// Write the mute itself, from 0 to 1, as a weight for lsrtm, which would fit the zeros of muted data
+        /// Write the mute itself, from 0 to 1, as a weight for lsrtm or fwi
         #[key("y|n")]
         as_weight: bool,
         /// The sea floor, for the bounce: a depth in m, a table or a cube of depths [default: at the node]

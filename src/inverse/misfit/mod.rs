@@ -7,6 +7,7 @@ mod filter;
 mod gathers;
 mod holdout;
 mod matching;
+mod mutes;
 mod observed;
 mod term;
 mod threshold;
@@ -80,6 +81,7 @@ impl Misfit {
     ) -> Result<Vector> {
         let data = self.observed.data_in(0)?;
         self.weights.onsets = Some(self.observed.onsets(&data, mute)?);
+        self.weights.mutes = self.observed.mutes(&data, settings)?;
         self.weights.condition(chosen, data.lengths().len(), |index| Ok(data.block(index)?.to_vec()))?;
         if self.term().is_matched {
             self.matching = Some(Matching::new(data.clone(), settings, self.term().ranks)?);

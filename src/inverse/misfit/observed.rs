@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::gathers::Gathers;
+use super::mutes::Mute;
 use super::term::DataTerm;
 use super::water::WaterMute;
 use crate::cube::parallel;
@@ -123,8 +124,7 @@ impl Observed {
         let onsets = |(index, block): (usize, usize)| {
             let mut onsets = Vec::new();
             for (member, gather) in self.term.members(block).enumerate().filter(|it| !self.is_silent[it.1]) {
-                let samples: Arc<Vec<f32>> =
-                    self.members.get(index).map_or_else(|| data.block(index), |it| it.block(member))?;
+                let samples = self.member(data, index, member)?;
                 let traces = samples.chunks(self.samples_per_trace);
                 onsets.resize(traces.len(), f32::NEG_INFINITY);
                 for (onset, end) in onsets.iter_mut().zip(mute.iter().flat_map(|mute| mute.ends(gather))) {
@@ -139,6 +139,25 @@ impl Observed {
             Ok(onsets)
         };
         self.empty.with_blocks(self.term.own_blocks().enumerate().map(onsets))
+    }
+
+    /// For each block of `data`, the mutes that its zeros show. A supergather has those of all its members.
+    pub(super) fn mutes(&self, data: &Vector, settings: &Settings) -> Result<Vec<Vec<Mute>>> {
+        let of_block = |index: usize| {
+            let mut mutes = Vec::new();
+            for member in 0..self.members.get(index).map_or(1, |members| members.lengths().len()) {
+                let samples = self.member(data, index, member)?;
+                mutes.extend(Mute::all_in(&samples, &settings.time, settings.wavelet.peak_frequency()));
+            }
+            mutes.sort_by_key(|mute| mute.trace);
+            Ok(mutes)
+        };
+        (0..data.lengths().len()).map(of_block).collect()
+    }
+
+    /// One of the gathers that make up a block of `data`.
+    fn member(&self, data: &Vector, index: usize, member: usize) -> Result<Arc<Vec<f32>>> {
+        self.members.get(index).map_or_else(|| data.block(index), |members| members.block(member))
     }
 
     /// The user's weight in an iteration, if there is any.

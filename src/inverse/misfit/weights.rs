@@ -4,10 +4,11 @@
 //! Q = T W B F H F B W T
 //! ```
 //!
-//! `T` leaves out dead traces, those held out, and what the water mute covers. `W` is the user's weight, `B`
+//! `T` leaves out dead traces, those held out, and what any mute covers. `W` is the user's weight, `B`
 //! balances the legs, `F` whitens, and `H` holds the weights that stand in for a robust norm.
 
 use super::holdout::held_out;
+use super::mutes::Mute;
 use super::whitening::Whitening;
 use crate::cluster::ranks::Ranks;
 use crate::cube::parallel;
@@ -19,12 +20,11 @@ use crate::{Axis, Result, Wavelet};
 /// A leg that is weaker still holds little but noise, and is raised by no more than this.
 const MOST_GAIN: f64 = 30.0;
 
-/// A mute opens over this many periods of the wavelet's peak.
-const RAMP: f64 = 0.5;
-
 pub(crate) struct Weights {
     /// For each trace, the time until which it has no weight.
     pub(super) onsets: Option<Vector>,
+    /// For each block, the mutes that its data show, in the order of their traces.
+    pub(super) mutes: Vec<Vec<Mute>>,
     /// The share of traces that are held out, and the number in the whole job of this rank's first block.
     pub(super) holdout: Option<(f64, usize)>,
     /// `W`.
@@ -35,9 +35,7 @@ pub(crate) struct Weights {
     gains: Vec<f32>,
     whitening: Option<Whitening>,
     pub(super) time: Axis,
-    peak_frequency: f64,
-    /// It tells whitening which bands can hold signal. Without it all do.
-    pub wavelet: Option<Wavelet>,
+    wavelet: Wavelet,
     ranks: Ranks,
 }
 
@@ -57,14 +55,14 @@ impl Weights {
     pub fn new(settings: &Settings, ranks: Ranks) -> Self {
         Self {
             onsets: None,
+            mutes: Vec::new(),
             holdout: None,
             diagonal: None,
             in_time: None,
             gains: vec![1.0; settings.legs.len()],
             whitening: None,
             time: settings.time.clone(),
-            peak_frequency: settings.wavelet.peak_frequency(),
-            wavelet: Some(settings.wavelet.clone()),
+            wavelet: settings.wavelet.clone(),
             ranks,
         }
     }
@@ -82,13 +80,7 @@ impl Weights {
     ) -> Result<()> {
         if chosen.whiten {
             let mut weighted = (0..blocks).map(|index| self.weighed(Through::Half, index, read(index)?));
-            self.whitening = Some(Whitening::of(
-                &mut weighted,
-                &self.time,
-                self.peak_frequency,
-                self.wavelet.as_ref(),
-                self.ranks,
-            )?);
+            self.whitening = Some(Whitening::of(&mut weighted, &self.time, &self.wavelet, self.ranks)?);
         }
         if chosen.balance && self.gains.len() > 1 {
             let mut energies = vec![0.0; self.gains.len()];
@@ -120,6 +112,7 @@ impl Weights {
         let onsets = block_of(self.onsets.as_ref())?;
         let diagonal = block_of(self.diagonal.as_ref())?;
         let robust = if let Through::Whole(robust) = through { block_of(robust)? } else { None };
+        let mutes = self.mutes.get(index).map_or(&[][..], Vec::as_slice);
         let traces_per_leg = block.len() / nt / self.gains.len();
         let marks = self.holdout.map(|(share, first)| held_out(share, first + index, traces_per_leg));
 
@@ -131,8 +124,11 @@ impl Weights {
                 return trace.fill(0.0);
             }
             let gain = self.gains[number / traces_per_leg];
+            let first = mutes.partition_point(|mute| (mute.trace as usize) < number);
+            let own = mutes[first..].iter().copied().take_while(|mute| mute.trace as usize == number);
+            let own = own.chain([Mute { trace: 0, from: f32::NEG_INFINITY, until: onset }]);
             let scale = |trace: &mut [f32]| {
-                self.mute(trace, onset.into());
+                own.clone().for_each(|mute| mute.apply(trace, &self.time, self.wavelet.peak_frequency()));
                 trace.iter_mut().for_each(|sample| *sample *= gain);
                 self.in_time.iter().for_each(|weights| multiply(trace, weights));
                 diagonal.iter().for_each(|weights| multiply(trace, &weights[number * nt..]));
@@ -155,14 +151,6 @@ impl Weights {
             scale(trace);
         });
         Ok(())
-    }
-
-    fn mute(&self, trace: &mut [f32], onset: f64) {
-        let opened = (0..).map(|index| (self.time.at(index) - onset) * self.peak_frequency / RAMP);
-        for (sample, share) in trace.iter_mut().zip(opened.take_while(|share| *share < 1.0)) {
-            let share = share.max(0.0) as f32;
-            *sample *= share * share * (3.0 - 2.0 * share);
-        }
     }
 }
 

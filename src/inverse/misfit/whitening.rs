@@ -36,14 +36,13 @@ pub(super) struct Whitening {
 }
 
 impl Whitening {
-    /// Without a wavelet all of the spectrum counts as signal.
     pub fn of(
         gathers: &mut dyn Iterator<Item = Result<Vec<f32>>>,
         time: &Axis,
-        peak_frequency: f64,
-        wavelet: Option<&Wavelet>,
+        wavelet: &Wavelet,
         ranks: Ranks,
     ) -> Result<Self> {
+        let peak_frequency = wavelet.peak_frequency();
         // A spectrum this smooth makes a filter a few periods long, so little padding keeps it from wrapping.
         let smoothing_in_hertz = peak_frequency / 8.0;
         let padding = 4.0 / (peak_frequency * time.d);
@@ -62,13 +61,8 @@ impl Whitening {
         };
         let power = smoothed(&power);
         let frequencies: Vec<f64> = fft.frequencies(time.d).collect();
-        let shares = match wavelet {
-            Some(wavelet) => {
-                let emitted = smoothed(&wavelet_power(wavelet, &frequencies));
-                signal_shares(&power, &emitted, &frequencies, peak_frequency)
-            }
-            None => vec![1.0; power.len()],
-        };
+        let emitted = smoothed(&wavelet_power(wavelet, &frequencies));
+        let shares = signal_shares(&power, &emitted, &frequencies, peak_frequency);
         let squared = |(power, share): (&f32, f32)| share * share / (power + WATER_LEVEL.powi(2) as f32);
         let squared: Vec<f32> = power.iter().zip(shares).map(squared).collect();
         Ok(Self { fft, responses: [squared.iter().map(|gain| gain.sqrt()).collect(), squared] })
@@ -153,8 +147,9 @@ mod tests {
         let mut traces = vec![tone(10.0, 1.0); 200];
         traces[0] = tone(60.0, 1e3);
         let mut data = [Ok(traces.concat())].into_iter();
+        let wavelet = Wavelet::ricker(60.0);
         let whitening =
-            Whitening::of(&mut data, &Axis::new(250, 0.0, 0.004), 10.0, None, Ranks::alone()).unwrap();
+            Whitening::of(&mut data, &Axis::new(250, 0.0, 0.004), &wavelet, Ranks::alone()).unwrap();
         let gain = |hertz| {
             let before = tone(hertz, 1.0);
             let mut after = before.clone();
@@ -174,7 +169,7 @@ mod tests {
             (0..250).map(|at| crate::cube::curves::ricker(time.at(at) - 0.5, 10.0) as f32).collect();
         let [clean, noisy] = [0.0, 0.3].map(|noise| {
             let mut data = [Ok(pulse.clone()), Ok(tone(22.0, noise))].into_iter();
-            let whitening = Whitening::of(&mut data, &time, 10.0, Some(&wavelet), Ranks::alone()).unwrap();
+            let whitening = Whitening::of(&mut data, &time, &wavelet, Ranks::alone()).unwrap();
             let mut probe = tone(22.0, 1.0);
             whitening.apply(1, &mut probe, &mut whitening.workspace());
             dot(&probe, &tone(22.0, 1.0)) / dot(&tone(22.0, 1.0), &tone(22.0, 1.0))
