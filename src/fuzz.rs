@@ -75,7 +75,7 @@ pub fn sheet(bytes: &[u8]) -> Result<()> {
 
 /// A checkpoint's summary. Then the same bytes as a whole file, whose checksums are zeros.
 pub fn checkpoint(bytes: &[u8]) -> Result<()> {
-    for version in [1u32, 3] {
+    for version in [1u32, 3, 4] {
         let length = (bytes.len() as u64).to_le_bytes();
         let file = named_file(
             &[&b"seamirror checkpoint\n"[..], &version.to_le_bytes(), &length, bytes, &[0; 4]].concat(),

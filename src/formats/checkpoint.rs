@@ -22,7 +22,7 @@ use crate::{Error, Result};
 const MAGIC: &[u8; 21] = b"seamirror checkpoint\n";
 
 /// Goes up with any change of the layout, or of what the saved numbers mean. Earlier versions stay readable.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// A summary takes some hundred bytes an iteration, so a longer one is damage.
 const LONGEST_SUMMARY: u64 = 1 << 26;

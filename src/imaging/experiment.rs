@@ -155,9 +155,8 @@ impl Experiment {
                     .onsets
                     .extend(transducers.iter().filter_map(|&transducer| Some((transducer, onset?))));
             }
-            // The warp leaves a slight net force, the more the longer the step, which Born data integrate twice. And the
-            // false shear wave of anisotropic rock has no stiffness along the axis, and would pile it up.
-            if warps.have_no_mean && (job.settings.accuracy.is_some() || job.earth.traits().is_anisotropic) {
+            // The warp and the trim leave a slight net force, which Born data would integrate twice.
+            if warps.have_no_mean {
                 series.balance();
             }
             if self.quantity == Quantity::VerticalVelocity {

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use super::Settings;
 use super::job::Job;
 use super::stepping::SteppingGrid;
 use crate::cube::memory::{self, Bytes};
@@ -106,7 +107,7 @@ impl Plan {
 
     /// The same with a line on what `accuracy=` does, or would do. A fit of waveforms chooses its own grids.
     pub(super) fn described(&self, job: &Job) -> Self {
-        const USUAL: f64 = 0.03;
+        const USUAL: f64 = Settings::ACCURACY;
         let Job { earth, settings, .. } = job;
         if settings.fits_waveforms {
             return self.clone();
@@ -121,7 +122,7 @@ impl Plan {
             let saving =
                 SteppingGrid::choose(model, settings, earth.traits(), earth.band[1], USUAL).saving(model);
             format!(
-                "accuracy={USUAL} would take about {} times this work",
+                "without order=, accuracy={USUAL} would take about {} times this work",
                 figure(rounded(saving.recip(), 2))
             )
         };

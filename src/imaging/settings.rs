@@ -53,9 +53,9 @@ pub struct Settings {
     pub wavelet: Wavelet,
     /// The time axis of the data, in seconds.
     pub time: Axis,
-    /// The order of accuracy in space.
+    /// The order of accuracy in space, if `accuracy` is None. Waves are then stepped on the velocity's grid.
     pub order: Order,
-    /// In place of `order`: waves are stepped on the coarsest grid that keeps them within this relative error.
+    /// Waves are stepped on the coarsest grid that keeps them within this relative error.
     pub accuracy: Option<f64>,
     /// The top of the model.
     pub surface: Surface,
@@ -97,13 +97,16 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Primaries under an absorbing top, at fourth order.
+    /// The `accuracy` that is asked of waves by default.
+    pub const ACCURACY: f64 = 0.03;
+
+    /// Primaries under an absorbing top, within [`Self::ACCURACY`].
     pub fn new(wavelet: Wavelet, time: Axis) -> Self {
         Self {
             wavelet,
             time,
-            order: Order::default(),
-            accuracy: None,
+            order: Order::Eighth,
+            accuracy: Some(Self::ACCURACY),
             surface: Surface::default(),
             density: None,
             rock: Rock::default(),

@@ -83,7 +83,13 @@ impl History {
         self.scale_by(start);
     }
 
-    fn scale_by(&mut self, start: &Measure) {
+    /// The size of the residual that misfits are relative to.
+    pub(super) fn starting_misfit(&self) -> f64 {
+        self.starting_legs.iter().sum()
+    }
+
+    /// From now on misfits are relative to this one.
+    pub(super) fn scale_by(&mut self, start: &Measure) {
         self.starting_legs.clone_from(&start.legs);
         self.starting_holdout = start.held_out;
     }
@@ -93,7 +99,7 @@ impl History {
         if self.records.is_empty() {
             self.scale_by(measure);
         }
-        let start = self.starting_legs.iter().sum();
+        let start = self.starting_misfit();
         let legs = measure.legs.iter().zip(&self.starting_legs);
         let earlier_seconds = self.records.last().map_or(0.0, |record| record.seconds);
         self.records.push(Record {

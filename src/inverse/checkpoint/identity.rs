@@ -22,6 +22,10 @@ pub(crate) struct Identity {
     pub(super) reweights: Vec<(usize, u32)>,
 }
 
+/// The parts that say how a job is solved, and not what it is.
+pub(super) const METHOD: [&str; 4] =
+    ["accuracy=", "order=", "deblur in precondition=", "steer in precondition="];
+
 impl Identity {
     /// That of a fit of these data, in this earth.
     pub fn of(velocity: &Cube, survey: &Survey, settings: &Settings, term: &DataTerm) -> Result<Self> {
@@ -52,7 +56,7 @@ impl Identity {
         self.add("fref=", rock.reference_frequency.filter(|_| rock.quality.is_some()));
         self.add("scatter=", unless(settings.scatter.name(), "velocity"));
         self.add("accuracy=", settings.accuracy);
-        self.add("order=", unless(2 * settings.order.radius(), 4));
+        self.add("order=", settings.accuracy.is_none().then(|| 2 * settings.order.radius()));
         self.add("surface= or topo=", surface);
         self.add("ghost=", unless(settings.ghost, false));
         self.add("seabed=", settings.seabed.as_ref().map(|seabed| horizon(seabed, &grid)));
@@ -114,6 +118,8 @@ impl Identity {
         let angles = objective.angles.as_ref();
         self.add_cube("initial=", objective.initial.as_ref())?;
         self.add("precondition=", unless(chosen.fixed(), Preconditioning::USUAL.fixed()));
+        self.add("deblur in precondition=", unless(chosen.deblur, false));
+        self.add("steer in precondition=", unless(chosen.steer, false));
         self.add("angle-width=", angles.map(|angles| angles.width_in_degrees));
         self.add("horizon=", angles.and_then(|angles| angles.horizon.as_ref()).map(|it| horizon(it, &grid)));
         for penalty in &objective.penalties {

@@ -12,6 +12,7 @@ mod version_1;
 use std::path::{Path, PathBuf};
 
 pub(crate) use identity::Identity;
+use identity::METHOD;
 use parts::{Part, Parts};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -22,6 +23,9 @@ use super::misfit::Observed;
 use crate::cluster::ranks::Ranks;
 use crate::formats::checkpoint::{CheckpointReader, CheckpointWriter};
 use crate::{Result, Vector};
+
+/// Files of earlier versions hold residuals and gradients of other waves and weights than today's.
+const PRESENT_METHOD: u32 = 4;
 
 /// The file in which one job keeps its state.
 pub(crate) struct Checkpoint {
@@ -77,10 +81,11 @@ impl Checkpoint {
         };
         let history: History = blocks.summary()?;
         let done = history.records().len().checked_sub(1).ok_or_else(|| blocks.damaged())?;
-        let differences = match blocks.version() {
+        let mut differences = match blocks.version() {
             1 => blocks.summary::<Identified<OldIdentity>>()?.identity.differences(&self.identity, done),
             _ => blocks.summary::<Identified<Identity>>()?.identity.differences(&self.identity, done),
         };
+        differences.retain(|part| blocks.version() >= PRESENT_METHOD || !METHOD.contains(&part.as_str()));
         if !differences.is_empty() {
             let parts = differences.join("; ");
             return Err(blocks.refuse(&format!("it is the checkpoint of a job that differs in its {parts}")));
@@ -148,6 +153,11 @@ impl Saving<'_> {
 }
 
 impl Saved {
+    /// Whether only its model and its history still hold, so that all else must be worked out from them.
+    pub(super) fn is_of_earlier_method(&self) -> bool {
+        self.blocks.version() < PRESENT_METHOD
+    }
+
     /// The solver's own numbers.
     pub(super) fn state<S: DeserializeOwned>(&self) -> Result<S> {
         self.blocks.summary()

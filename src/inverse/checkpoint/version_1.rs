@@ -43,7 +43,6 @@ fn translated(job: &Identity) -> Identity {
     }
     old.push(("data", take(&mut job, "data").into_iter().fold(new(), Checksum::u32).finish()));
     old.push(("gathers=", take(&mut job, "gathers=").into_iter().fold(new(), Checksum::u64).finish()));
-    old.push(("order=", flag(take(&mut job, "order=").contains(&8)).finish()));
     old.push(("surface= or topo=", take(&mut job, "surface= or topo=").pop().unwrap_or(0)));
     old.push(("ghost=", flag(take(&mut job, "ghost=").contains(&true)).finish()));
     old.push(("nh=", new().u64(take(&mut job, "nh=").pop().unwrap_or(1)).finish()));

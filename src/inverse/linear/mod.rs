@@ -116,7 +116,6 @@ impl Inversion {
 
     /// Finds the weights and the preconditioner, and the residual: that of a checkpoint, or of the initial image.
     pub(crate) fn start(&mut self, saved: Option<Saved>) -> Result<()> {
-        saved.iter().try_for_each(|saved| self.condition_as(saved))?;
         self.blend_for(0)?;
         let born = &self.modelling.born;
         let grid = born.grid().clone();
@@ -131,11 +130,16 @@ impl Inversion {
         let zero = self.misfit.observed.empty().with_blocks([Ok(vec![0.0; born.image_header().count()?])])?;
         let below = self.penalties.blocks(&zero.clone().plus(-1.0, &self.initial)?, &zero)?;
         if let Some(saved) = saved {
-            // A damaged checkpoint is found before any wave is propagated.
             let lengths = below.lengths().collect();
-            drop((data, zero, below));
+            let start = || {
+                let residual = self.unexplained(data, &self.initial)?;
+                Ok(self.misfit.measure(&residual)?.0)
+            };
+            let start: Option<Result<Measure>> = saved.is_of_earlier_method().then(start);
+            drop((zero, below));
             self.resume(saved, lengths)?;
-            return self.precondition();
+            self.precondition()?;
+            return start.map_or(Ok(()), |start| self.renew(&start?));
         }
         self.descent.residual = self.unexplained(data, &self.initial)?.stacked_on(below);
         self.descent.model = zero;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Inversion;
 use crate::inverse::checkpoint::{Checkpoint, Saved};
+use crate::inverse::misfit::Measure;
 use crate::solve::{Descent, Gradient, Step};
 use crate::{Result, Vector};
 
@@ -18,14 +19,6 @@ struct State {
     threshold: Option<f64>,
     stalled_from: Option<usize>,
     mean_gain: Option<f64>,
-    /// A job that began under version 1 goes on with the whitening of that.
-    #[serde(default)]
-    whitening_follows_wavelet: bool,
-    /// One that began without deblurring or steering goes on without.
-    #[serde(default)]
-    deblurs: bool,
-    #[serde(default)]
-    steers: bool,
     gradient_length: Option<f64>,
 }
 
@@ -43,9 +36,6 @@ impl Inversion {
             threshold: Some(f64::from(self.misfit.threshold)).filter(|threshold| threshold.is_finite()),
             stalled_from: self.stalled_from,
             mean_gain: matching.map(|matching| matching.mean_gain),
-            whitening_follows_wavelet: self.misfit.weights.wavelet.is_some(),
-            deblurs: self.chosen.deblur,
-            steers: self.chosen.steer,
             gradient_length: self.last_gradient.as_ref().map(|gradient| gradient.length),
         };
         let term = self.misfit.term();
@@ -61,20 +51,6 @@ impl Inversion {
         file.write_shared(&self.best_image)?;
         self.last_gradient.iter().try_for_each(|gradient| file.write_shared(&gradient.unit))?;
         file.finish()
-    }
-
-    /// Makes ready to find the weights and the preconditioner that a saved job had.
-    pub(super) fn condition_as(&mut self, saved: &Saved) -> Result<()> {
-        let state: State = saved.state()?;
-        if (state.deblurs && !self.chosen.deblur) || (state.steers && !self.chosen.steer) {
-            return Err(saved
-                .blocks
-                .refuse("it is the checkpoint of a job that differs in its precondition="));
-        }
-        self.chosen.deblur = state.deblurs;
-        self.chosen.steer = state.steers;
-        self.misfit.weights.wavelet.take_if(|_| !state.whitening_follows_wavelet);
-        Ok(())
     }
 
     /// Takes the place of a start from `m0`, whose penalties' blocks have these lengths.
@@ -122,8 +98,16 @@ impl Inversion {
         self.stalled_from = state.stalled_from;
         self.misfit.reweight(self.history.latest().iteration)?;
         self.misfit.threshold = state.threshold.map_or(f32::INFINITY, |threshold| threshold as f32);
-        self.measure()?;
-        // Version 1 gave dead traces a weight.
-        if is_version_1 && self.dead_share()? > 0.0 { self.remeasure_last_step() } else { Ok(()) }
+        self.measure()
+    }
+
+    /// Goes on from the image and the iteration of a resumed state alone. `start` measures today's starting residual.
+    pub(super) fn renew(&mut self, start: &Measure) -> Result<()> {
+        let iteration = self.history.latest().iteration;
+        self.penalties.follow(self.history.starting_misfit(), start.total());
+        self.history.scale_by(start);
+        self.last_gradient = None;
+        self.blend_for(iteration)?;
+        self.restart_directions(iteration)
     }
 }

@@ -90,7 +90,7 @@ impl Inversion {
         }
         self.blend_for(iteration)?;
         if is_redrawn {
-            self.restart_on_new_codes(iteration)?;
+            self.restart_directions(iteration)?;
         }
         if is_reweighted {
             let before = self.measure.total();
@@ -150,8 +150,8 @@ impl Inversion {
         Ok(())
     }
 
-    /// The last step's data belong to the old codes, so the directions start again.
-    fn restart_on_new_codes(&mut self, iteration: usize) -> Result<()> {
+    /// Models the image afresh, and forgets the last step, whose data belong to other codes or another operator.
+    pub(super) fn restart_directions(&mut self, iteration: usize) -> Result<()> {
         self.descent.last = Step::default();
         self.derivative = Vector::default();
         let below = take(&mut self.descent.residual).unstack(self.penalties.len()).1;

@@ -46,13 +46,13 @@ keys! {
         #[key("FILE", heading = LEGS)]
         topo: Option<OsString>,
         rock: RockKeys,
-        /// The spatial order; 8 allows a coarser grid
-        #[key("N", default = "4", heading = COST)]
-        order: Stencil,
-        /// In place of order=: step the waves on the coarsest grid that keeps them within this relative error, such
-        /// as 0.03. Images stay on the velocity's grid [default: step on that grid]
+        /// Waves are stepped on the coarsest grid that keeps them within this relative error. Images stay on the
+        /// velocity's grid [default: 0.03]
         #[key("SHARE": cli::within(0.005, 0.3), heading = COST)]
         accuracy: Option<f64>,
+        /// In place of accuracy=: step on the velocity's grid at this spatial order, whatever the error [optional]
+        #[key("N", heading = COST)]
+        order: Option<Stencil>,
         /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
         #[key("METRES": cli::non_negative, heading = COST)]
         aperture: Option<f64>,
@@ -99,10 +99,10 @@ impl WaveKeys {
             return Err(Error::input("dt= or the data's d1", cause, "give it in seconds, or add unit1=ms"));
         }
         let mut settings = Settings::new(wavelet, time);
-        settings.accuracy = self.accuracy;
-        settings.order = match (self.order, self.accuracy) {
-            (Stencil::Fourth, None) => Order::Fourth,
-            _ => Order::Eighth,
+        (settings.accuracy, settings.order) = match (self.accuracy, self.order) {
+            (None, Some(Stencil::Fourth)) => (None, Order::Fourth),
+            (None, Some(Stencil::Eighth)) => (None, Order::Eighth),
+            (given, _) => (given.or(settings.accuracy), settings.order),
         };
         settings.surface = self.surface()?;
         self.rock.add_to(console, &mut settings)?;
