@@ -13,7 +13,8 @@
 #   sbatch lsrtm.sbatch [key=value ...]
 #
 # After a cancellation or a time limit, submit it again: it goes on from its last iteration.
-# LAUNCH replaces srun, as in LAUNCH=mpirun. If it is empty, one process does the work.
+# LAUNCH replaces srun, as in LAUNCH='mpirun --bind-to none', without which a rank may get one core.
+# If it is empty, one process does the work.
 set -euo pipefail
 
 # Since Slurm 22.05, srun does not take --cpus-per-task from the job.
@@ -25,5 +26,5 @@ if [[ -n ${SLURM_MEM_PER_CPU-} ]]; then
     budget=("memory=$((SLURM_MEM_PER_CPU * ${SLURM_CPUS_PER_TASK:-1} * 9 / 10))M")
 fi
 
-exec ${launch[@]+"${launch[@]}"} lsrtm input=data.H threads="${SLURM_CPUS_PER_TASK:-1}" ${budget[@]+"${budget[@]}"} par=job.p \
+exec ${launch[@]+"${launch[@]}"} lsrtm input=data.H ${SLURM_CPUS_PER_TASK:+"threads=$SLURM_CPUS_PER_TASK"} ${budget[@]+"${budget[@]}"} par=job.p \
     checkpoint=lsrtm.state log=lsrtm.csv output=lsrtm.H "$@"

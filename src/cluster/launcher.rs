@@ -21,8 +21,16 @@ pub(super) struct Launch {
 
 impl Launch {
     /// `SLURM_NTASKS` is no sign of one: a batch script has it too, and so has every plain command in the script.
-    pub fn find(variable: impl Fn(&str) -> Option<String>) -> Option<Self> {
+    ///
+    /// `srun --pty` gives its first task a shell and ends the others, so a command typed there is alone. A launcher
+    /// typed there passes `SLURM_PTY_PORT` on: mpirun's ranks have a local size, and srun's tasks have no terminal.
+    pub fn find(variable: impl Fn(&str) -> Option<String>, is_batch_task: impl Fn() -> bool) -> Option<Self> {
         let number = |name| variable(name)?.trim().parse::<usize>().ok();
+        let is_first = RANK.into_iter().chain(["SLURM_PROCID"]).filter_map(number).all(|rank| rank == 0);
+        let has_own_launcher = LOCAL_SIZE.into_iter().any(|name| number(name).is_some());
+        if variable("SLURM_PTY_PORT").is_some() && is_first && !has_own_launcher && !is_batch_task() {
+            return None;
+        }
         // Slurm numbers its batch and interactive steps from the top of the range of a u32.
         let in_step = number("SLURM_STEP_ID").is_some_and(|step| step < 0xFFFF_FFF0);
         let rank = RANK.into_iter().find_map(number);
@@ -36,6 +44,19 @@ impl Launch {
         let launch = Self { at_least, on_this_machine: local_size.max(1), offers_mpi };
         ((at_least > 1 && (offers_mpi || in_step)) || may_be_several).then_some(launch)
     }
+}
+
+/// Whether this process descends from a task that Slurm started without a terminal.
+pub(super) fn is_batch_task() -> bool {
+    /// The name of a process, its parent, and whether it has a controlling terminal.
+    fn status(process: &str) -> Option<(String, String, bool)> {
+        let text = std::fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
+        let (name, rest) = text.split_once('(')?.1.rsplit_once(')')?;
+        let fields: Vec<&str> = rest.split_whitespace().collect();
+        Some((name.into(), fields.get(1)?.to_string(), *fields.get(4)? != "0"))
+    }
+    let ancestry = std::iter::successors(status("self"), |(_, parent, _)| status(parent));
+    ancestry.take_while(|(.., has_terminal)| !has_terminal).any(|(name, ..)| name == "slurmstepd")
 }
 
 /// Slurm writes `4(x2),1` for two nodes with four tasks each, and a third with one.
@@ -62,12 +83,18 @@ fn only_a_launcher_makes_ranks() {
         (&format!("{step} SLURM_NODEID=1"), Some((9, 4, false))),
         (&format!("{step} SLURM_NODEID=2"), Some((9, 1, false))),
         ("PMIX_RANK=0 SLURM_STEP_ID=0 SLURM_STEP_NUM_TASKS=1", None),
+        (&format!("{step} SLURM_PROCID=0 SLURM_PTY_PORT=9"), None),
+        (&format!("{step} PMI_RANK=0 PMI_SIZE=9 SLURM_PTY_PORT=9"), None),
+        (&format!("{step} SLURM_PROCID=0 SLURM_PTY_PORT=9 BATCH"), Some((9, 1, false))),
+        (&format!("{step} SLURM_PROCID=3 SLURM_PTY_PORT=9"), Some((9, 1, false))),
+        ("OMPI_COMM_WORLD_SIZE=2 OMPI_COMM_WORLD_LOCAL_SIZE=2 SLURM_PTY_PORT=9", Some((2, 2, true))),
         ("SLURM_NTASKS=8 SLURM_PROCID=0", None),
         ("SLURM_STEP_ID=4294967290 SLURM_STEP_NUM_TASKS=8 SLURM_STEP_TASKS_PER_NODE=8 SLURM_NODEID=0", None),
     ] {
         let pairs = || environment.split(' ').filter_map(|pair| pair.split_once('='));
         let variable = |name: &str| pairs().find(|pair| pair.0 == name).map(|pair| pair.1.to_string());
-        let found = Launch::find(variable).map(|it| (it.at_least, it.on_this_machine, it.offers_mpi));
+        let found = Launch::find(variable, || environment.contains("BATCH"))
+            .map(|it| (it.at_least, it.on_this_machine, it.offers_mpi));
         assert_eq!(found, wanted, "{environment}");
     }
 }

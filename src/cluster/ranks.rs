@@ -14,7 +14,7 @@ use std::ffi::OsStr;
 use std::ops::Range;
 
 use super::division;
-use super::launcher::Launch;
+use super::launcher::{self, Launch};
 use crate::{Error, Result};
 use link::Link;
 
@@ -37,7 +37,9 @@ impl Ranks {
     ///
     /// `part` is the value of `gathers=`. Processes that are given parts of their own work alone.
     pub fn meet(part: Option<&OsStr>) -> Result<Self> {
-        let Some(launch) = Launch::find(|name| std::env::var(name).ok()) else { return Ok(Self::alone()) };
+        let Some(launch) = Launch::find(|name| std::env::var(name).ok(), launcher::is_batch_task) else {
+            return Ok(Self::alone());
+        };
         let apart = Self { neighbours: launch.on_this_machine - 1, ..Self::alone() };
         if part.is_some() && !(cfg!(feature = "mpi") && launch.offers_mpi) {
             return Ok(apart);
@@ -64,6 +66,22 @@ impl Ranks {
     pub fn threads(self) -> Option<usize> {
         let cores = std::thread::available_parallelism().ok().filter(|_| self.rivals > 0)?;
         Some((cores.get() / (self.rivals + 1)).max(1))
+    }
+
+    /// How many of the launcher's cores go unused because it has bound each rank to a few of them.
+    #[cfg(target_os = "linux")]
+    pub fn idle_cores(self) -> usize {
+        let cores =
+            |process| rustix::thread::sched_getaffinity(process).map_or(0, |set| set.count() as usize);
+        // Slurm's own daemon may run anywhere, so its cores are not the job's.
+        let is_under_mpirun = self.count() > 1 && std::env::var_os("OMPI_COMM_WORLD_LOCAL_SIZE").is_some();
+        let offered = if is_under_mpirun { cores(rustix::process::getppid()) } else { 0 };
+        offered.saturating_sub(self.on_this_machine() * cores(None))
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub fn idle_cores(self) -> usize {
+        0
     }
 
     /// This rank's number, counted from 0.
