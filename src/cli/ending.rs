@@ -11,7 +11,9 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{
+    SIGALRM, SIGHUP, SIGINT, SIGPROF, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU, SIGXFSZ,
+};
 use signal_hook::iterator::Signals;
 
 use super::progress::say;
@@ -19,6 +21,10 @@ use super::streams;
 use crate::cluster::ranks::Ranks;
 use crate::formats::staged::{named_drafts, path_of, same_file};
 use crate::{Error, Result};
+
+/// The signals by which users, queues and limits end a process, and which it can catch.
+const FATAL: [i32; 10] =
+    [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU];
 
 /// The file that standard output was redirected to, if it was empty and is ours alone.
 static TARGET: OnceLock<Option<File>> = OnceLock::new();
@@ -41,7 +47,7 @@ pub(super) fn watch(to_stdout: bool) {
     if let Some(target) = TARGET.get_or_init(|| to_stdout.then(redirected_target).flatten()) {
         backdate(target);
     }
-    let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| !is_ignored(*signal));
+    let fatal = FATAL.into_iter().filter(|signal| !is_ignored(*signal));
     // With SIGXFSZ caught, a write past `ulimit -f` fails like any other.
     let Ok(mut signals) = Signals::new(fatal.chain([SIGXFSZ])) else { return };
     let wait = move || {
@@ -124,7 +130,7 @@ fn is_ignored(signal: i32) -> bool {
 /// Only Linux has `/proc`. But on any Unix a child inherits what its parent ignores, so a shell can try the signal.
 fn child_survives(signal: i32) -> bool {
     let mut shell = Command::new("/bin/sh");
-    shell.args(["-c", &format!("kill -{signal} $$")]);
+    shell.args(["-c", &format!("ulimit -c 0; kill -{signal} $$")]);
     shell.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
     !shell.status().is_ok_and(|status| status.signal() == Some(signal))
 }

@@ -61,8 +61,7 @@ impl CheckpointWriter {
 
     /// Waits for the disk first, so that a machine that loses power has one state or the other.
     pub fn finish(mut self) -> Result<()> {
-        let stored = self.output.flush().and_then(|()| self.output.get_ref().file.sync_data());
-        stored.map_err(|error| self.error(error))?;
+        self.output.flush().map_err(|error| self.error(error))?;
         commit(&[self.output.get_ref()])
     }
 

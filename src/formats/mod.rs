@@ -5,6 +5,7 @@ pub(crate) mod digits;
 mod encoding;
 pub(crate) mod expression;
 pub(crate) mod numpy;
+mod privacy;
 pub(crate) mod segy;
 pub(crate) mod sep;
 pub(crate) mod spared;

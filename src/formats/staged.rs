@@ -3,12 +3,14 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::os::fd::{AsFd, AsRawFd};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use rustix::fs::{Access, AtFlags, CWD};
+use rustix::fs::{Access, AtFlags, CWD, OFlags};
 use tempfile::{NamedTempFile, TempPath};
 
+use super::privacy;
 use crate::{Error, Result};
 
 /// The drafts that have a name, which a signal would leave behind.
@@ -25,6 +27,8 @@ pub(crate) struct Staged {
     /// What errors call it.
     pub name: String,
     draft: Option<Draft>,
+    /// False for pipes and devices.
+    is_regular: bool,
 }
 
 struct Draft {
@@ -36,7 +40,7 @@ struct Draft {
 impl Staged {
     /// Passes bytes straight to an open file.
     pub fn stream(file: File, name: &str) -> Self {
-        Self { file, name: name.into(), draft: None }
+        Self { is_regular: is_regular(&file), file, name: name.into(), draft: None }
     }
 
     /// Starts a draft of this file. Devices and named pipes are written directly.
@@ -50,7 +54,7 @@ impl Staged {
             Ok((file, Some(draft)))
         };
         let (file, draft) = open().map_err(|error| Error::io(&name, error))?;
-        Ok(Self { file, name, draft })
+        Ok(Self { is_regular: is_regular(&file), file, name, draft })
     }
 
     /// Finds out whether [`Staged::create`] would succeed, without waking the reader of a named pipe.
@@ -68,6 +72,25 @@ impl Staged {
         self.target().map(Into::into).or_else(|| path_of(&self.file))
     }
 
+    /// Lets no one read this draft who cannot read the other output, which lies at this absolute path.
+    pub fn keep_as_private_as(&self, other: &Self, path: &Path) {
+        if let (Some(target), Ok(model)) = (self.target(), other.file.metadata()) {
+            let replaced = fs::metadata(target).map_or(u32::MAX, |old| old.mode());
+            privacy::imitate(&self.file, &model, replaced & privacy::mask_of_folders(path, target));
+        }
+    }
+
+    /// Waits until the disk has all that was written. A network file system may tell of a full quota only now.
+    pub fn settle(&self) -> Result<()> {
+        match self.is_regular.then(|| self.file.sync_data()) {
+            // Some file systems cannot sync.
+            Some(Err(error)) if !matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {
+                Err(self.error(error))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Names this output in a failure of the system's.
     pub fn error(&self, error: io::Error) -> Error {
         Error::io(&self.name, error)
@@ -76,6 +99,8 @@ impl Staged {
 
 impl io::Write for Staged {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // A signal empties a redirected file, and nothing may follow that.
+        let _lock = (self.is_regular && self.draft.is_none()).then(named_drafts);
         self.file.write(bytes)
     }
 
@@ -84,8 +109,9 @@ impl io::Write for Staged {
     }
 }
 
-/// Puts drafts in place, in order. All that can fail for want of space is done before the first appears.
+/// Settles outputs, and puts drafts in place, in order. All that can fail for want of space is done before the first appears.
 pub(crate) fn commit(outputs: &[&Staged]) -> Result<()> {
+    outputs.iter().try_for_each(|output| output.settle())?;
     let mut named = named_drafts();
     let mut ready = Vec::new();
     for output in outputs {
@@ -121,8 +147,7 @@ impl Draft {
             }
         };
         if let Some(old) = old {
-            // Some file systems have no permissions to keep.
-            file.set_permissions(old.permissions()).ok();
+            privacy::imitate(&file, &old, 0o7777);
         }
         Ok((file, Self { target, path }))
     }
@@ -151,7 +176,7 @@ fn beside<T>(target: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Res
 
 #[cfg(target_os = "linux")]
 fn nameless_file(folder: &Path) -> Option<File> {
-    use rustix::fs::{Mode, OFlags};
+    use rustix::fs::Mode;
     let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
     let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
     alias(&file).exists().then_some(file)
@@ -178,7 +203,6 @@ pub(crate) fn path_of(file: &File) -> Option<PathBuf> {
 
 /// Whether these describe one file.
 pub(crate) fn same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
     (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 
@@ -189,7 +213,16 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 /// Starts a file that is read while it grows, such as a log. A stream is not emptied: a batch log may lie behind it.
 pub(crate) fn open_growing(path: &Path) -> io::Result<File> {
-    if is_stream(path) { open_stream(path) } else { File::create(path) }
+    if is_stream(path) {
+        return open_stream(path);
+    }
+    // Each write waits for the disk, so that it fails at once if the disk or the quota is full.
+    File::options()
+        .write(true)
+        .create(true)
+        .truncate(true)
+        .custom_flags(OFlags::SYNC.bits() as i32)
+        .open(path)
 }
 
 /// A standard stream is shared and not opened anew, so that the shell's next line goes after ours.
@@ -199,6 +232,10 @@ fn open_stream(path: &Path) -> io::Result<File> {
         Some("/dev/stderr" | "/dev/fd/2") => io::stderr().as_fd().try_clone_to_owned().map(File::from),
         _ => File::options().append(true).open(path),
     }
+}
+
+fn is_regular(file: &File) -> bool {
+    file.metadata().is_ok_and(|it| it.is_file())
 }
 
 fn is_stream(path: &Path) -> bool {

@@ -66,7 +66,7 @@ impl Placement {
 
     /// Starts the binary of the header at this absolute path, and gives the value of `in`.
     /// None means that the cube is to be packed, as it is when no header could spell the binary's name.
-    pub(super) fn start(&self, header: &Path) -> Result<Option<(Staged, String)>> {
+    pub(super) fn start(&self, output: &Staged, header: &Path) -> Result<Option<(Staged, String)>> {
         let path = match self {
             Self::BesideAt(path) | Self::At(path) => Some(path.clone()),
             _ => self.choose(header, |_| false),
@@ -95,6 +95,7 @@ impl Placement {
             rustix::fs::XattrFlags::empty(),
         )
         .ok();
+        binary.keep_as_private_as(output, header);
         Ok(Some((binary, name)))
     }
 }

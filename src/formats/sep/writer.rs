@@ -94,7 +94,8 @@ impl Draft {
         let text = compose(header, command)?;
         let path = output.path();
         let is_numpy = numpy::is_named(name.as_ref()) || path.as_deref().is_some_and(numpy::is_named);
-        let binary = path.filter(|_| !is_numpy).map(|path| placement.start(&path)).transpose()?.flatten();
+        let binary =
+            path.filter(|_| !is_numpy).map(|path| placement.start(&output, &path)).transpose()?.flatten();
         let (file, opening, pending) = match binary {
             Some((binary, binary_name)) => {
                 let text = format!("{text}\tin=\"{binary_name}\"");
@@ -165,7 +166,7 @@ impl Draft {
         }
         let text = format!("{text} checksum=\"{checksum}\"\n");
         output.write_all(text.as_bytes()).map_err(|error| output.error(error))?;
-        if output.target().is_some() { commit(&[binary, &output]) } else { Ok(()) }
+        if output.target().is_some() { commit(&[binary, &output]) } else { output.settle() }
     }
 
     fn output(&self) -> &Staged {
