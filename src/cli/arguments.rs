@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::invocation::Invocation;
 use super::keys::{Count, Given, Key, find};
 use super::setting::Setting;
-use super::{Entry, Kind, Task, par, switch};
+use super::{Entry, Kind, par, switch};
 use crate::{Error, Result};
 
 /// Keys that cannot change a result, which a history leaves out so that equal results have equal headers.
@@ -42,7 +42,7 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
     let typed = settings.into_iter().filter(|setting| setting.origin.is_none()).map(|it| it.key).collect();
     Ok(Request::Run(Box::new(Invocation {
         tool: tool.name,
-        needs_sampling: tool.task != Task::Cubes,
+        task: tool.task,
         is_filter: tool.is_filter,
         writes: tool.writes,
         given,

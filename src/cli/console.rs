@@ -11,9 +11,9 @@ use super::invocation::Invocation;
 use super::keys::{Common, Keys};
 use super::progress::{Progress, say};
 use super::streams::{self, STDIN, STDOUT, name_of};
-use super::{RawOutput, ending};
+use super::{RawOutput, Task, ending};
 use crate::cluster::ranks::Ranks;
-use crate::formats::sep::{CubeReader, CubeWriter, Placement, default_datapath};
+use crate::formats::sep::{CubeReader, CubeWriter, Placement, Remark, default_datapath};
 use crate::formats::staged::Staged;
 use crate::formats::table::doubts;
 use crate::{Cube, Error, Header, Result};
@@ -23,7 +23,7 @@ pub(crate) struct Console {
     tool: &'static str,
     files: MainFiles,
     guard: Mutex<Guard>,
-    needs_sampling: bool,
+    task: Task,
     verbose: bool,
     ranks: Ranks,
     /// The command, for the history of cubes.
@@ -53,7 +53,7 @@ impl Console {
             tool,
             files,
             guard: Mutex::new(guard),
-            needs_sampling: invocation.needs_sampling,
+            task: invocation.task,
             verbose: keys.verbose && ranks.is_first(),
             ranks,
             record: invocation.record.clone(),
@@ -66,6 +66,11 @@ impl Console {
         }
         if ranks.count() > 1 {
             console.note(format_args!("{} ranks share the gathers", ranks.count()));
+        }
+        if let idle @ 1.. = ranks.idle_cores() {
+            console.warn(format_args!(
+                "mpirun has bound the ranks, and leaves {idle} cores idle; give it --bind-to none"
+            ));
         }
         Ok(console)
     }
@@ -86,6 +91,11 @@ impl Console {
 
     /// Opens the main cube.
     pub fn open_input(&self) -> Result<CubeReader> {
+        self.require_sampling(self.open_input_samples()?)
+    }
+
+    /// Opens the main cube for work that does not depend on its sampling, which a NumPy file lacks.
+    pub fn open_input_samples(&self) -> Result<CubeReader> {
         let (file, name) = self.input_file()?;
         self.reader(file, &name)
     }
@@ -95,7 +105,7 @@ impl Console {
         self.open_input()?.read_all()
     }
 
-    /// Opens a side cube.
+    /// Opens a side cube. It may lack a sampling, as a weight may that takes that of its data.
     pub fn open(&self, path: &Path) -> Result<CubeReader> {
         let (file, name) = open_file(path)?;
         self.reader(file, &name)
@@ -103,7 +113,16 @@ impl Console {
 
     /// Reads the whole of a side cube.
     pub fn read(&self, path: &Path) -> Result<Cube> {
-        self.open(path)?.read_all()
+        self.require_sampling(self.open(path)?)?.read_all()
+    }
+
+    /// Refuses a bare NumPy file, except to the tools that only rearrange or calculate with samples.
+    pub fn require_sampling(&self, cube: CubeReader) -> Result<CubeReader> {
+        if cube.has_sampling() || self.task == Task::Cubes {
+            return Ok(cube);
+        }
+        let remedy = "give it with cube-math d1= d2=, or in a header whose in= names the file";
+        Err(Error::input(&cube.header().name, "a NumPy file holds no sampling", remedy))
     }
 
     /// Starts the main output as a cube. A NaN or an infinity in it is an error.
@@ -207,16 +226,20 @@ impl Console {
 
     /// Reads a cube's header from an open file, which errors will call `name`.
     pub fn reader(&self, file: File, name: &str) -> Result<CubeReader> {
-        let Self { tool, ranks, .. } = *self;
-        let reader = CubeReader::new(file, name, Arc::new(move |text| warn(tool, ranks, &text)))?;
+        let Self { tool, ranks, verbose, .. } = *self;
+        let listener = move |name: &str, remark| match remark {
+            Remark::Warning(text) => warn(tool, ranks, &format_args!("{name}: {text}")),
+            Remark::Note(text) if verbose => say(tool, &format_args!("{name}: {text}")),
+            Remark::Note(_) => {}
+        };
+        let reader = CubeReader::new(file, name, Arc::new(listener))?;
         self.guard().open_binaries(name, reader.binaries())?;
-        if self.needs_sampling && !reader.has_sampling() {
-            let remedy = "give them with cube-math d1= d2=, or in a header whose in= names it";
-            self.warn(format_args!(
-                "{name}: a NumPy file holds no sampling, so each step is taken as 1; {remedy}"
-            ));
+        // To other tools, a user may turn a cube in order to work along another axis.
+        if matches!(self.task, Task::Modelling | Task::Imaging) {
+            reader.in_usual_order()
+        } else {
+            Ok(reader)
         }
-        Ok(reader)
     }
 
     /// The main input, and what errors call it.

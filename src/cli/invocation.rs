@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use super::Task;
 use super::keys::Given;
 
 pub(super) struct Invocation {
     pub tool: &'static str,
-    /// Whether the tool's result depends on the sampling of its cubes.
-    pub needs_sampling: bool,
+    pub task: Task,
     /// Whether `output=` may replace the input cube.
     pub is_filter: bool,
     /// The keys that name a file to write in this tool, and a file to read in others.

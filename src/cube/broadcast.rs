@@ -11,8 +11,10 @@ pub(crate) fn blocks(count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(BLOCK).map(move |first| first..count.min(first + BLOCK))
 }
 
-/// Widens `grid` to hold `other` too. Each axis comes from the first cube that has more than one sample on it.
+/// Widens `grid` to hold `other` too. Each axis comes from the first cube that has more than one sample on it,
+/// and a sampling or a label.
 pub(crate) fn join(grid: &mut Header, other: &Header) -> Result<()> {
+    let is_bare = |ours: &Axis| ours.n > 1 && *ours == Axis::new(ours.n, 0.0, 1.0);
     let clash = |(ours, theirs): (&Axis, &Axis)| ours.n != theirs.n && ours.n.min(theirs.n) > 1;
     if grid.axes.iter().zip(&other.axes).any(clash) {
         let cause = format!("is {} samples, and {} is {}", other.shape(), grid.name, grid.shape());
@@ -20,7 +22,7 @@ pub(crate) fn join(grid: &mut Header, other: &Header) -> Result<()> {
     }
     for (index, axis) in other.axes.iter().enumerate() {
         match grid.axes.get_mut(index) {
-            Some(ours) if ours.n < axis.n => *ours = axis.clone(),
+            Some(ours) if ours.n < axis.n || ours.n == axis.n && is_bare(ours) => *ours = axis.clone(),
             Some(_) => {}
             None => grid.axes.push(axis.clone()),
         }

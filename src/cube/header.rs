@@ -1,6 +1,7 @@
 //! What is known of a cube apart from its samples.
 
 use super::Axis;
+use super::facts::Facts;
 use crate::{Error, Result};
 
 static SINGLE: Axis = Axis::new(1, 0.0, 1.0);
@@ -28,6 +29,7 @@ pub struct Header {
     pub name: String,
     /// The text of the header that the cube was read from, which a writer continues.
     pub(crate) history: String,
+    pub(crate) facts: Box<Facts>,
 }
 
 impl Header {
@@ -44,13 +46,18 @@ impl Header {
     /// The header of a result made from this cube: the same history and labels on other axes.
     #[must_use]
     pub(crate) fn with_axes(&self, axes: Vec<Axis>) -> Self {
-        Self { axes, ..self.clone() }
+        let mut header = Self { axes, ..self.clone() };
+        if header.leg_axis().is_none() {
+            header.set_legs(self.legs().filter(|legs| legs.len() == 1));
+        }
+        header
     }
 
-    /// The same header, for samples of another quantity.
+    /// The same header, for samples of another quantity. Of its facts, only the place on the map still holds.
     #[must_use]
     pub(crate) fn measuring(self, label: &str, unit: &str) -> Self {
-        Self { label: label.into(), unit: unit.into(), title: String::new(), ..self }
+        let facts = Box::new(Facts { place: self.facts.place, ..Facts::default() });
+        Self { label: label.into(), unit: unit.into(), title: String::new(), facts, ..self }
     }
 
     /// An axis, counted from 0. Those past the last have one sample.

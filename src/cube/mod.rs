@@ -3,8 +3,11 @@
 mod axis;
 pub(crate) mod broadcast;
 pub(crate) mod curves;
+pub(crate) mod facts;
 mod header;
+mod labels;
 pub(crate) mod memory;
+pub(crate) mod pairing;
 pub(crate) mod parallel;
 pub(crate) mod statistics;
 pub(crate) mod transpose;

@@ -16,6 +16,17 @@ pub(crate) struct Source {
     pub reversed: bool,
 }
 
+impl Source {
+    /// So many axes, each in its own place.
+    pub fn unchanged(axes: usize) -> Vec<Self> {
+        (0..axes).map(|axis| Self { axis, reversed: false }).collect()
+    }
+
+    pub fn changes_any(order: &[Self]) -> bool {
+        order.iter().enumerate().any(|(place, source)| source.axis != place || source.reversed)
+    }
+}
+
 /// A new order for the axes of an array.
 #[derive(Debug)]
 pub(crate) struct Transposition {

@@ -138,18 +138,6 @@ fn half_float(bits: u16) -> f32 {
     if bits >> 15 == 1 { -size } else { size }
 }
 
-/// Whether floats that are meant to be big-endian have usual sizes only if they are little-endian.
-pub(super) fn looks_little_endian(bytes: &[u8]) -> bool {
-    let words = bytes.as_chunks::<4>().0.iter().filter(|word| **word != [0; 4]);
-    let share = |value: fn([u8; 4]) -> f32| {
-        let usual = words.clone().filter(|word| (1e-16..1e12).contains(&value(**word).abs()));
-        usual.count() as f64 / words.clone().count().max(1) as f64
-    };
-    // Bytes in the wrong order give a random exponent, which is usual in about a third of cases.
-    let little = share(f32::from_le_bytes);
-    little > 0.6 && little > share(f32::from_be_bytes) + 0.2
-}
-
 /// The next number of a text, or none at its end. Madagascar writes a complex sample as `1 2i`.
 pub(super) fn next_ascii(text: &mut impl BufRead) -> io::Result<Option<f32>> {
     const LONGEST: usize = 400;

@@ -4,6 +4,7 @@
 //! receivers. In the cube, the legs follow each other and the survey gives each trace its place.
 
 use super::{Gather, Survey};
+use crate::cube::facts::LEG;
 use crate::cube::{first_non_finite, memory};
 use crate::formats::sep::{CubeFile, CubeReader, CubeWriter};
 use crate::{Axis, Error, Header, Result};
@@ -29,7 +30,7 @@ impl DataLayout {
 
     /// Time, trace and gather, or time and the trace table's rows; then the leg, if there are several.
     pub fn axes(&self) -> Vec<Axis> {
-        let legs = (self.legs > 1).then(|| Axis::counting(self.legs, "Leg"));
+        let legs = (self.legs > 1).then(|| Axis::counting(self.legs, LEG));
         [self.time.clone()].into_iter().chain(self.survey.data_axes()).chain(legs).collect()
     }
 
@@ -59,14 +60,16 @@ pub(crate) struct GatherFile {
 }
 
 impl GatherFile {
-    /// Refuses a cube that does not hold each of the survey's traces once for each leg.
+    /// Refuses a cube that does not hold each of the survey's traces once for each leg. One whose labels show
+    /// another order is read in the survey's.
     pub fn new(cube: CubeReader, survey: &Survey, legs: usize) -> Result<Self> {
+        let cube = survey.in_order(cube)?;
         survey.check_traces(cube.header(), legs)?;
         let layout = DataLayout::new(survey, &time_axis(cube.header())?, legs);
         Ok(Self { file: cube.into_random_access()?, layout })
     }
 
-    /// The header as it was read.
+    /// The header, with its axes in the order in which they are read.
     pub fn header(&self) -> &Header {
         self.file.header()
     }

@@ -37,6 +37,7 @@ pub(crate) use grouping::Grouping;
 pub use horizon::Horizon;
 pub(crate) use horizon::Picks;
 pub(crate) use labels::Labels;
+pub(crate) use order::counts_backwards;
 use origin::Origin;
 pub(crate) use point::Metres;
 pub use point::Point;

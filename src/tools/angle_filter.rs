@@ -10,7 +10,7 @@ use crate::formats::sep::CubeWriter;
 use crate::imaging::Legs;
 use crate::signal::angle::{AngleFilter as Filter, Extended, Fabric};
 use crate::survey::Horizon;
-use crate::{Error, Result};
+use crate::{Error, Header, Result};
 
 keys! {
     /// Keep the angles at which each gather's node can light the image
@@ -22,9 +22,9 @@ keys! {
         /// The range of angles that pass, in degrees in all; the tapered edges are half open there
         #[key("DEGREES": cli::positive, default = "60")]
         width: f64,
-        /// The legs that were migrated; the angles of all of them pass
-        #[key("LEGS", default = "primary")]
-        mode: Legs,
+        /// The legs that were migrated; the angles of all of them pass [default: as the image's header says, or primary]
+        #[key("LEGS")]
+        mode: Option<Legs>,
         /// All passes below this surface, such as the top of salt: a depth in m, a table or a cube of depths
         #[key("SURFACE")]
         horizon: Option<OsString>,
@@ -52,11 +52,12 @@ echo 0 1 0 0 0  0 0 1 0 0  0 0 0 1 0 >dip.txt; printf 'x,z\\n-20,0\\n' >nodes.cs
 echo n1=5 d1=10 n3=3 o3=-10 d3=10 label3=h data_format=ascii_float in=dip.txt >gather.H
 angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
 
-    fn run(self, console: &Console) -> Result<()> {
-        let nodes = self.survey.fired_ends()?;
-        let table = self.survey.gather_table();
+    fn run(mut self, console: &Console) -> Result<()> {
         let mut input = console.open_input()?;
         let header = input.header().clone();
+        self.survey.follow(console, &header);
+        let nodes = self.survey.fired_ends()?;
+        let table = self.survey.gather_table();
         let extended = Extended::of(&header)?;
         if extended.gathers() != nodes.len() {
             let found = extended.gathers();
@@ -67,7 +68,7 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
         let horizon = self.horizon.as_ref().map(|it| Horizon::load(it, &self.survey.frame())).transpose()?;
         let filter =
             Filter::new(&header, self.width, horizon.as_ref())?.in_rock(self.fabric(console, &extended)?);
-        let paths = self.mode.paths();
+        let paths = self.legs(console, &header).paths();
 
         let written = if self.stack { extended.section() } else { header.clone() };
         let part = |cube| Part::new(cube, self.stack.then(|| extended.section_len()));
@@ -93,6 +94,20 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
 }
 
 impl AngleFilter {
+    /// A par file's `mode=` may be meant for other images, so the header comes before it.
+    fn legs(&self, console: &Console, image: &Header) -> Legs {
+        let migrated = image.facts.migrated.as_ref().and_then(|legs| legs.parse::<Legs>().ok());
+        match migrated.filter(|_| !console.is_typed("mode")) {
+            Some(legs) => {
+                if legs != self.mode.clone().unwrap_or_default() {
+                    console.note(format_args!("the header of {} gives mode={legs}", image.name));
+                }
+                legs
+            }
+            None => self.mode.clone().unwrap_or_default(),
+        }
+    }
+
     fn fabric(&self, console: &Console, image: &Extended) -> Result<Option<Vec<Fabric>>> {
         let rock = self.anisotropy.load(console)?;
         let seabed = self.seabed.as_ref().filter(|_| rock.has_numbers());

@@ -1,5 +1,6 @@
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
+use super::keys::stated;
 use super::keys::wave::TimeKeys;
 use super::recorder::Recorder;
 use crate::cli::{Console, Task, Tool, keys};
@@ -31,7 +32,8 @@ seq -f '%g,10' 0 20 1000 >shots.csv
 born-model <m.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 mode=primary,mirror \
     fpeak=8 nt=300 dt=0.004 >data.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.imaging.follow_velocity(console);
         let time = self.time.axis()?;
         let survey = self.imaging.wave.survey.load()?;
         let gathers = self.job.selected(&survey)?;
@@ -49,7 +51,8 @@ born-model <m.H vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 mode=primary,
         }
         let image = input.read_all()?;
         image.require_finite()?;
-        let header = image.header.measuring("Pressure", "");
+        let header =
+            stated::of_modelled(image.header.measuring("Pressure", ""), born.grid(), born.settings());
         let mut data = Recorder::new(console, None, &header, &survey, born.settings())?;
         data.record(born.gathers(), &mut |sink| born.model(&image.samples, sink))?;
         data.finish()

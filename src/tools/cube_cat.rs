@@ -1,10 +1,12 @@
+mod header;
+
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use super::keys::axes;
 use crate::cli::{Console, Task, Tool, keys};
-use crate::formats::sep::{CubeReader, CubeWriter, MOST_AXES};
-use crate::{Axis, Error, Header, Result};
+use crate::formats::sep::{CubeReader, CubeWriter};
+use crate::{Error, Header, Result};
 
 /// So many files stay open. The others are opened again for each of their turns.
 const KEPT_OPEN: usize = 32;
@@ -12,8 +14,8 @@ const KEPT_OPEN: usize = 32;
 keys! {
     /// Join cubes along an axis
     ///
-    /// The joined axis keeps the origin and spacing of the first cube. All other axes must agree. It streams,
-    /// in constant memory.
+    /// The joined axis keeps the origin of the first cube. Its spacing, all other axes and the samples' unit must
+    /// agree. It streams, in constant memory.
     pub(crate) struct CubeCat {
         /// The cubes, in order. The input takes the place of -; without one it comes first, if it is a file or
         /// only one other is named
@@ -47,7 +49,8 @@ cube-cat left.H right.H axis=2 >both.H";
         let mut parts = self.open(console)?;
         let along =
             self.axis.unwrap_or_else(|| parts.iter().map(|part| part.header.rank()).fold(0, usize::max));
-        let joined = joined(&parts, along)?;
+        let joined =
+            header::joined(console, &parts.iter().map(|part| &part.header).collect::<Vec<_>>(), along)?;
         let mut output = console.create_copy(&joined)?;
         let turns = joined.axes[along + 1..].iter().map(|axis| axis.n).product();
         for turn in 0..turns {
@@ -61,14 +64,15 @@ impl CubeCat {
     fn open(&self, console: &Console) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
         match self.files.iter().filter(|file| *file == "-").count() {
-            0 => parts.extend(self.unnamed_input(console)?.map(|reader| Part::new(reader, None))),
+            0 => parts.extend(self.unnamed_input(console)?.map(Part::open)),
             1 => {}
             _ => return Err(Error::usage("-", "the input can be read only once", "save it to a file")),
         }
         for (index, file) in self.files.iter().enumerate() {
             parts.push(match file.to_str() {
-                Some("-") => Part::new(console.open_input()?, None),
-                _ => Part::new(console.open(file)?, (index >= KEPT_OPEN && file.is_file()).then_some(file)),
+                Some("-") => Part::open(console.open_input()?),
+                _ if index >= KEPT_OPEN && file.is_file() => Part::closed(console.open(file)?, file)?,
+                _ => Part::open(console.open(file)?),
             });
         }
         Ok(parts)
@@ -92,12 +96,13 @@ impl CubeCat {
 }
 
 impl Part {
-    fn new(reader: CubeReader, reopened_from: Option<&Path>) -> Self {
-        let header = reader.header().clone();
-        Self {
-            header,
-            reader: reopened_from.map_or(Reader::Open(reader.into()), |path| Reader::Closed(path.into())),
-        }
+    fn open(reader: CubeReader) -> Self {
+        Self { header: reader.header().clone(), reader: Reader::Open(reader.into()) }
+    }
+
+    fn closed(mut reader: CubeReader, path: &Path) -> Result<Self> {
+        reader.check_whole()?;
+        Ok(Self { header: reader.header().clone(), reader: Reader::Closed(path.into()) })
     }
 
     /// Copies one of so many equal runs of the samples.
@@ -107,47 +112,10 @@ impl Part {
         match &mut self.reader {
             Reader::Open(reader) => copy(reader),
             Reader::Closed(path) => {
-                let mut reader = console.open(path)?;
+                let mut reader = console.open(path)?.already_checked();
                 reader.skip(turn * run)?;
                 copy(&mut reader)
             }
         }
     }
-}
-
-fn joined(parts: &[Part], along: usize) -> Result<Header> {
-    if along >= MOST_AXES {
-        return Err(Error::usage("axis=", "there is no room for a new axis", "name one to join along"));
-    }
-    let mut joined = parts[0].header.clone();
-    joined.axis_mut(along).n = 0;
-    for Part { header, .. } in parts {
-        require_fit(&parts[0].header, header, along)?;
-        joined.axes[along].n = joined.axes[along].n.saturating_add(header.axis(along).n);
-    }
-    Ok(joined)
-}
-
-fn require_fit(first: &Header, other: &Header, along: usize) -> Result<()> {
-    let [ours, theirs] = [first, other].map(|header| {
-        let mut across = header.clone();
-        *across.axis_mut(along) = Axis::new(1, 0.0, 1.0);
-        across
-    });
-    if ours.shape() != theirs.shape() {
-        let cause = format!("is {} samples, and {} is {}", other.shape(), first.name, first.shape());
-        return Err(Error::input(
-            &other.name,
-            cause,
-            format!("only axis {} may differ; check axis=", along + 1),
-        ));
-    }
-    if let Some(doubt) = ours.grid_doubt(&theirs) {
-        return Err(Error::Input(format!("{doubt}; use cube-resample like=, or relabel it with cube-math")));
-    }
-    if first.unit != other.unit && !first.unit.is_empty() && !other.unit.is_empty() {
-        let cause = format!("is in {}, and {} in {}", other.unit, first.name, first.unit);
-        return Err(Error::input(&other.name, cause, "convert or relabel one with cube-math"));
-    }
-    Ok(())
 }

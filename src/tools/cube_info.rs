@@ -4,6 +4,7 @@ use super::keys::axes;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::broadcast::{self, blocks};
 use crate::cube::memory::Bytes;
+use crate::cube::pairing::{self, Units};
 use crate::cube::statistics::{Likeness, Statistic, Summary};
 use crate::formats::digits;
 use crate::formats::sep::CubeReader;
@@ -22,7 +23,7 @@ keys! {
         /// Print just these values, as in n1,d1,rms [default: a report]
         #[key("NAMES": Figure::named)]
         get: Vec<Figure>,
-        /// A reference of the same shape, such as the true image [optional]
+        /// A reference on the same grid, such as the true image [optional]
         #[key("FILE")]
         against: Option<PathBuf>,
     }
@@ -88,9 +89,13 @@ impl CubeInfo {
             return cube.skip(header.count()?).map(|()| measures);
         }
         let mut reference = self.against.as_ref().map(|path| console.open(path)).transpose()?;
+        let mut scale = 1.0;
         if let Some(reference) = &reference {
             broadcast::require_same_shape(&header, reference.header())?;
-            header.grid_doubt(reference.header()).into_iter().for_each(|doubt| console.warn(doubt));
+            pairing::require_same_grid(&header, reference.header())?
+                .into_iter()
+                .for_each(|remark| console.note(remark));
+            scale = self.scale_of(console, reference.header(), &header)?;
         }
         let mut ours = Vec::new();
         let mut theirs = Vec::new();
@@ -103,10 +108,26 @@ impl CubeInfo {
                 reference.read(&mut theirs)?;
                 header.require_finite(block.start, &ours)?;
                 reference.header().require_finite(block.start, &theirs)?;
+                theirs.iter_mut().for_each(|sample| *sample *= scale);
                 measures.likeness.include(&ours, &theirs);
             }
         }
         Ok(measures)
+    }
+
+    /// What turns the reference into the cube's unit. A correlation needs none.
+    fn scale_of(&self, console: &Console, reference: &Header, cube: &Header) -> Result<f32> {
+        let wants_difference =
+            self.get.is_empty() || self.get.iter().any(|it| matches!(it, Figure::Difference));
+        match Units::of(cube, reference) {
+            Units::Scaled(Some(scale)) => Ok(scale as f32),
+            Units::Scaled(None) if wants_difference => Err(Units::refusal(cube, reference)),
+            Units::Unrelated if wants_difference => {
+                console.warn(Units::refusal(cube, reference));
+                Ok(1.0)
+            }
+            _ => Ok(1.0),
+        }
     }
 
     fn report(&self, header: &Header, measures: &Measures) -> String {

@@ -1,11 +1,15 @@
+mod facts;
+
 use std::path::PathBuf;
 
 use super::keys::axes;
 use crate::cli::{self, Console, Family, Task, Tool, keys};
 use crate::cube::broadcast::{self, blocks};
+use crate::cube::facts::Facts;
+use crate::cube::pairing::{self, Units};
 use crate::cube::statistics::{Reduction, Statistic};
 use crate::formats::expression::{Expression, Formula};
-use crate::formats::sep::CubeReader;
+use crate::formats::sep::{CubeReader, header_of};
 use crate::{Axis, Error, Header, Result};
 
 const GRID: &str = "Axes and labels";
@@ -62,6 +66,9 @@ keys! {
         /// The title of the cube's pictures [default: the first cube's]
         #[key("TEXT", heading = GRID)]
         title: Option<String>,
+        /// Drop what the headers say of legs, ghost, spreading and the place on the map
+        #[key("y|n", heading = GRID)]
+        forget: bool,
     }
 }
 
@@ -89,13 +96,16 @@ impl CubeMath {
         let itself = if self.files.is_empty() { "in" } else { "a" };
         let expression = Expression::parse(self.expr.as_deref().unwrap_or(itself), &names)?;
         let cubes = self.open(&expression, console)?;
-        let grid = self.grid(cubes.iter().map(|(_, cube)| cube.header()), console)?;
+        let grid = self.grid(&cubes.iter().map(|(_, cube)| cube.header()).collect::<Vec<_>>(), console)?;
         let mut result = grid.clone();
         let mut reduction = None;
         if let Some((statistic, along)) = self.reduce.zip(self.along) {
             let row = (0..along).map(|axis| grid.axis(axis).n).product();
             reduction = Some(Reduction::new(statistic, row, grid.axis(along).n)?);
             result.axes.get_mut(along).into_iter().for_each(|axis| axis.n = 1);
+            if grid.leg_axis() == Some(along) && grid.axis(along).n > 1 {
+                result.set_legs(None);
+            }
         }
         let mut output = console.create_output(&result)?;
         let mut formula = Formula::new(&expression, &grid, self.seed as u64, cubes)?;
@@ -113,14 +123,18 @@ impl CubeMath {
         };
         let expression = Expression::parse(self.expr.as_deref().unwrap_or("in"), &[])?;
         let mut first = Some(console.open(first)?);
-        let template = first.as_ref().map(|cube| cube.header().clone()).unwrap_or_default();
-        let grid = self.grid([&template].into_iter(), console)?;
+        let mut template = first.as_ref().map(|cube| cube.header().clone()).unwrap_or_default();
+        self.files.iter().filter_map(|file| header_of(file)).for_each(|other| template.reconcile(&other));
+        let grid = self.grid(&[&template], console)?;
         let mut output = console.create_output(&grid)?;
         let mut reduction = Reduction::new(statistic, grid.count()?, self.files.len())?;
         for (file, number) in self.files.iter().zip(0u64..) {
             let cube = first.take().map_or_else(|| console.open(file), Ok)?;
             broadcast::require_same_shape(&template, cube.header())?;
-            template.grid_doubt(cube.header()).into_iter().for_each(|doubt| console.warn(doubt));
+            Units::require_same(&template, cube.header())?;
+            pairing::require_same_grid(&template, cube.header())?
+                .into_iter()
+                .for_each(|remark| console.note(remark));
             let seed = self.seed as u64 ^ number.reverse_bits();
             let mut formula = Formula::new(&expression, &grid, seed, vec![(0, cube)])?;
             for block in blocks(grid.count()?) {
@@ -150,12 +164,28 @@ impl CubeMath {
     }
 
     /// The grid that holds all the cubes, as the keys extend and label it.
-    fn grid<'a>(&self, mut cubes: impl Iterator<Item = &'a Header>, console: &Console) -> Result<Header> {
-        let mut grid = cubes.next().cloned().unwrap_or_else(|| Header::new(Vec::new()));
-        for cube in cubes {
+    fn grid(&self, cubes: &[&Header], console: &Console) -> Result<Header> {
+        let mut grid = cubes.first().map_or_else(|| Header::new(Vec::new()), |first| (*first).clone());
+        for (index, cube) in cubes.iter().enumerate() {
+            pairing::require_same_grid(&grid, cube)?.into_iter().for_each(|remark| console.note(remark));
             broadcast::join(&mut grid, cube)?;
-            grid.grid_doubt(cube).into_iter().for_each(|doubt| console.warn(doubt));
+            if let Some(other) =
+                cubes[..index].iter().find(|it| matches!(Units::of(it, cube), Units::Scaled(_)))
+            {
+                return Err(Units::refusal(other, cube));
+            }
         }
+        if let Some(other) =
+            cubes.iter().find(|it| self.unit.is_none() && Units::of(&grid, it) == Units::Unrelated)
+        {
+            let (name, unit) = (&other.name, &other.unit);
+            console.note(format_args!(
+                "{name} is in {unit}; the result is labelled {}, unless unit= is given",
+                grid.unit
+            ));
+        }
+        facts::inherit(&mut grid, cubes);
+        let before = grid.clone();
         for (axis, value) in self.n.given() {
             if ![1, value].contains(&grid.axis(axis).n) {
                 let cause = format!("{} is {} samples", grid.name, grid.shape());
@@ -171,6 +201,10 @@ impl CubeMath {
         grid.label = self.label.clone().unwrap_or(grid.label);
         grid.unit = self.unit.clone().unwrap_or(grid.unit);
         grid.title = self.title.clone().unwrap_or(grid.title);
+        facts::follow_relabelling(&mut grid, &before);
+        if self.forget {
+            *grid.facts = Facts::default();
+        }
         grid.count().map(|_| grid)
     }
 }

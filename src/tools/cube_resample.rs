@@ -1,8 +1,10 @@
+mod kernel;
+
 use std::path::PathBuf;
 
 use super::keys::axes;
 use crate::cli::{self, Console, Family, Task, Tool, keys};
-use crate::cube::memory;
+use crate::cube::{memory, pairing};
 use crate::formats::sep::MOST_AXES;
 use crate::signal::regrid::Regrid;
 use crate::signal::sinc::Kernel;
@@ -14,8 +16,7 @@ const BATCH: usize = 1 << 18;
 keys! {
     /// Interpolate a cube onto another grid, or pad it
     ///
-    /// In each key, # is the number of an axis. For a velocity, use interpolation=slowness: the default rings
-    /// at a sharp contrast.
+    /// In each key, # is the number of an axis.
     pub(crate) struct CubeResample {
         /// The new spacing, in the axis's own unit [default: the input's]
         #[key("X": axes::spacing)]
@@ -29,9 +30,10 @@ keys! {
         /// A cube whose axes, with their units, take the place of the input's as defaults [optional]
         #[key("FILE")]
         like: Option<PathBuf>,
-        /// How samples are weighted
-        #[key("HOW", default = "sinc")]
-        interpolation: Kernel,
+        /// How samples are weighted [default: slowness for a velocity, average for other properties of the rock and
+        /// for weights, and otherwise sinc]
+        #[key("HOW")]
+        interpolation: Option<Kernel>,
         /// The value past the input's ends, in the samples' unit [default: that at the nearest end]
         #[key("VALUE": sample)]
         fill: Option<f32>,
@@ -60,14 +62,27 @@ cube-resample <coarse.H o1=-500 fill=1500 >flooded.H";
         }
         let mut input = console.open_input()?;
         let (from, to) = self.grids(input.header(), console)?;
-        let regrid = Regrid::new(&from, &to, self.interpolation, self.fill)?;
-        let mut output = console.create_output(&to)?;
         let count = from.count()?;
+        let mut opening = vec![0.0; count.min(BATCH)];
+        input.read(&mut opening)?;
+        let kernel = self.interpolation.unwrap_or_else(|| kernel::suited_to(&from, &opening));
+        if self.interpolation.is_none() && kernel != Kernel::Sinc {
+            let name = if kernel == Kernel::Slowness { "slowness" } else { "average" };
+            console.note(format_args!(
+                "{} must not ring at its steps, so it gets interpolation={name}",
+                from.name
+            ));
+        }
+        let regrid = Regrid::new(&from, &to, kernel, self.fill)?;
+        let mut output = console.create_output(&to)?;
         let batch = regrid.slab * (BATCH / regrid.largest_slab).max(1);
         for first in (0..count).step_by(batch) {
             let mut samples = memory::zeros(batch.min(count - first), &from.name)?;
-            input.read(&mut samples)?;
-            self.check(&from, first, &samples)?;
+            let known = opening.get(first..).unwrap_or_default();
+            let known = &known[..known.len().min(samples.len())];
+            samples[..known.len()].copy_from_slice(known);
+            input.read(&mut samples[known.len()..])?;
+            check(kernel, &from, first, &samples)?;
             output.write(&regrid.apply(samples))?;
         }
         output.finish()
@@ -81,6 +96,8 @@ impl CubeResample {
         let mut to = input.clone();
         if let Some(path) = &self.like {
             let like = console.open(path)?.header().clone();
+            pairing::require_same_order(input, &like)?;
+            pairing::require_same_place(input, &like)?;
             let input_si = input.in_si()?;
             let like_si = like.in_si()?;
             for (index, new) in like.axes.iter().enumerate().filter(|(_, axis)| axis.n > 1) {
@@ -134,20 +151,20 @@ impl CubeResample {
             n => Ok(Axis { n, o, d, ..old.clone() }),
         }
     }
+}
 
-    fn check(&self, header: &Header, first: usize, samples: &[f32]) -> Result<()> {
-        header.require_finite(first, samples)?;
-        let without_slowness = || samples.iter().position(|sample| *sample <= 0.0);
-        match (self.interpolation == Kernel::Slowness).then(without_slowness).flatten() {
-            Some(at) => {
-                let cause = format!("the sample at {} is {}", header.place(first + at), samples[at]);
-                Err(Error::input(
-                    &header.name,
-                    cause,
-                    "only positive values have a slowness; use interpolation=average",
-                ))
-            }
-            None => Ok(()),
+fn check(kernel: Kernel, header: &Header, first: usize, samples: &[f32]) -> Result<()> {
+    header.require_finite(first, samples)?;
+    let without_slowness = || samples.iter().position(|sample| *sample <= 0.0);
+    match (kernel == Kernel::Slowness).then(without_slowness).flatten() {
+        Some(at) => {
+            let cause = format!("the sample at {} is {}", header.place(first + at), samples[at]);
+            Err(Error::input(
+                &header.name,
+                cause,
+                "only positive values have a slowness; use interpolation=average",
+            ))
         }
+        None => Ok(()),
     }
 }

@@ -3,7 +3,7 @@ use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::memory::{self, Bytes};
 use crate::cube::transpose::{Source, Transposition};
 use crate::formats::sep::{CubeReader, CubeWriter};
-use crate::{Axis, Error, Result};
+use crate::{Error, Result};
 
 /// Slabs smaller than this go through together.
 const BATCH: usize = 1 << 18;
@@ -48,11 +48,7 @@ cube-transpose <xyz.H axes=3,1,2 >zxy.H";
         let input = console.open_input()?;
         let header = input.header();
         let sources = self.sources(header.axes.len());
-        let turned = |source: &Source| match header.axis(source.axis).clone() {
-            axis if source.reversed => Axis { o: axis.last(), d: -axis.d, ..axis },
-            axis => axis,
-        };
-        let mut output = console.create_copy(&header.with_axes(sources.iter().map(turned).collect()))?;
+        let mut output = console.create_copy(&header.turned(&sources))?;
         let shape = (0..sources.len()).map(|axis| header.axis(axis).n).collect();
         let whole = Transposition { shape, sources };
         let slab = whole.of_slab();

@@ -48,11 +48,12 @@ cube-window <numbers.H min1=10 f2=1 >window.H";
         let ranges =
             (0..MOST_AXES.max(header.axes.len())).map(|at| self.range(at, header.axis(at), &header.name));
         let ranges = ranges.collect::<Result<Vec<_>>>()?;
-        let mut axes: Vec<_> = header.axes.iter().zip(&ranges).map(|(axis, range)| range.of(axis)).collect();
-        if self.squeeze && axes.iter().any(|axis| axis.n > 1) {
-            axes.retain(|axis| axis.n > 1);
+        let mut window =
+            header.with_axes(header.axes.iter().zip(&ranges).map(|(axis, range)| range.of(axis)).collect());
+        if self.squeeze && window.axes.iter().any(|axis| axis.n > 1) {
+            window = window.with_axes(window.axes.iter().filter(|axis| axis.n > 1).cloned().collect());
         }
-        let mut output = console.create_copy(&header.with_axes(axes))?;
+        let mut output = console.create_copy(&window)?;
         copy(&merged(ranges), &mut input, &mut output)?;
         output.finish()
     }

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
+use super::legs;
 use crate::cli::{Console, Task, Tool, keys};
 use crate::formats::digits::quantity;
 use crate::keyword::keywords;
@@ -76,9 +77,11 @@ demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
         let survey = self.survey.load_nodes()?;
         let seabed = self.seabed(&survey)?;
         let data = GatherFile::new(console.open_input()?, &survey, 2)?;
+        legs::require_up_and_down(data.header())?;
         let modelled = self.modelled(console, &data)?;
         let mut output = GatherWriter::new(console.create_output(data.header())?, data.layout().clone());
         let progress = console.progress(survey.gathers().len() as u64, "nodes");
+        let mut has_arrivals = false;
         let mut unaliased = f64::INFINITY;
         for (index, gather) in survey.gathers().iter().enumerate() {
             let whole = self.water.around(gather, data.time());
@@ -89,6 +92,7 @@ demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
             let gather = live.of(whole);
             let [mut up, mut down] = [live.take(all_up), live.take(all_down)];
             if let Some(pulse) = Pulse::of(gather, &down, &gather.live(&[])) {
+                has_arrivals = true;
                 let legs = [&mut up[..], &mut down[..]];
                 if let Some(modelled) = &modelled {
                     for (leg, modelled) in legs.into_iter().zip(modelled.read(index)?.chunks(half)) {
@@ -111,8 +115,12 @@ demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
             output.write(index, &block)?;
             progress.advance(1);
         }
-        if unaliased == 0.0 {
-            console.warn("a node has too few shots for method=deconvolve, so its multiples stay");
+        if !has_arrivals {
+            let remedy = "give unmuted data, and check d1, the survey and vwater=";
+            return Err(Error::input(&data.header().name, "no node has its direct arrival", remedy));
+        } else if unaliased == 0.0 {
+            let remedy = "use method=predict, or mark that node's traces as dead";
+            return Err(Error::input("method=deconvolve", "a node has too few shots for it", remedy));
         } else if unaliased.is_finite() {
             console.note(format_args!(
                 "the shots alias above {}; there the multiples stay",
@@ -144,6 +152,7 @@ impl Demultiple {
     fn modelled(&self, console: &Console, data: &GatherFile) -> Result<Option<GatherFile>> {
         let Some(path) = &self.modelled else { return Ok(None) };
         let modelled = GatherFile::new(console.open(path)?, data.survey(), 2)?;
+        legs::require_up_and_down(modelled.header())?;
         if modelled.time().n != data.time().n || !modelled.time().coincides_with(data.time()) {
             let cause = format!("its time axis is not that of {}", data.header().name);
             return Err(Error::input(&modelled.header().name, cause, "model it with the data's nt= and dt="));

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::inversion::{FIT, FitKeys, RunKeys};
 use super::keys::job::{self, JobKeys};
+use super::keys::stated;
 use super::keys::wave::TimeKeys;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::inverse::{
@@ -80,10 +81,12 @@ echo vel=v.H nodes=nodes.csv shots=shots.csv seabed=150 fpeak=12 mode=primary,mi
 born-model <m.H par=survey.p nt=250 dt=0.004 >d.H
 lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.imaging.follow_velocity(console);
         let data = self.imaging.open_data(console)?;
         let gathers = self.job.selected(data.survey())?;
         let velocity = self.imaging.velocity(console)?;
+        stated::require_spreading(data.header(), &velocity.header)?;
         let mut settings = self.imaging.settings_for(console, &data)?;
         let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
@@ -116,7 +119,8 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
 
         inversion.start(checkpoint.as_ref().map_or(Ok(None), |it| it.open(self.run.niter))?)?;
         self.fit.report_dead_traces(console, inversion.dead_share()?);
-        self.run.iterate(console, &mut inversion, self.imaging.wave.legs(), checkpoint.as_ref())?;
+        let legs = inversion.born().settings().legs.clone();
+        self.run.iterate(console, &mut inversion, &legs, checkpoint.as_ref())?;
         report_best(console, &inversion);
 
         if console.ranks().is_first() {

@@ -12,6 +12,7 @@ mod cube_window;
 mod demultiple;
 mod fwi;
 mod keys;
+mod legs;
 mod lsrtm;
 mod make_model;
 mod model_split;

@@ -61,15 +61,20 @@ impl Tool for ModelSplit {
 cube-math n1=101 d1=10 n2=201 d2=10 expr='if(x1 <= 300, 1500, if(x1 < 700, 2000, 2500))' >v.H
 model-split <v.H radius=80 seabed=300 image=m.H >v0.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        let mut velocity = console.read_input()?.into_si()?;
         let top = self.seabed.as_ref().or(self.topo.as_ref());
+        if let Some(table) = top.filter(|top| top.exists()) {
+            self.map.follow(console, &velocity.header, table);
+        }
+        velocity.header.facts.place = self.map.place().or(velocity.header.facts.place);
         let top = top.map(|top| Horizon::load(top, &self.map.frame())).transpose()?;
         let land = top.as_ref().filter(|_| self.topo.is_some());
         let accept = |cube| match land {
             Some(land) => earth::velocity_under(cube, land),
             None => earth::velocity(cube),
         };
-        let velocity = accept(console.read_input()?.into_si()?)?;
+        let velocity = accept(velocity)?;
         let split = Split { radii: self.radius.0, top: top.clone(), salt: self.salt };
         let background = split.background(&velocity)?;
         let of_density = self.split_density(console, &split, &velocity, &background)?;

@@ -4,7 +4,7 @@ mod table;
 use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
-use super::traces;
+use super::{legs, traces};
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::parallel;
 use crate::formats::sep::CubeFile;
@@ -33,8 +33,9 @@ keys! {
         #[key("DEGREES": cli::within(5.0, 85.0), default = "50")]
         cone: f64,
         /// The shots carry their sea-surface ghost, as all do in the field. Without it they seem deeper
-        #[key("y|n", default = "y")]
-        ghost: bool,
+        /// [default: as the data's header says, or y]
+        #[key("y|n")]
+        ghost: Option<bool>,
         /// Write a table with a row for each node: its place, its move, its clock and their uncertainties
         #[key("CSV")]
         report: Option<PathBuf>,
@@ -55,13 +56,15 @@ trace-shift <p.H statics=located.csv >timed.H";
     fn run(self, console: &Console) -> Result<()> {
         let survey = self.survey.load_nodes()?;
         let columns = Columns::read(self.survey.trace_file())?;
-        let input = console.open_input()?;
+        let input = survey.in_order(console.open_input()?)?;
+        legs::with_direct_arrival(input.header())?;
+        let ghost = self.ghost.or(input.header().facts.ghost).unwrap_or(true);
         survey.check_traces(input.header(), 1)?;
         let time = traces::first_axis(input.header())?;
         let output = console.raw_output()?;
         let data = input.into_random_access()?;
         let water_speed = self.vwater.unwrap_or(USUAL_SPEED.0);
-        let mut locator = Locator { time, water_speed, ghost: self.ghost, cone: self.cone };
+        let mut locator = Locator { time, water_speed, ghost, cone: self.cone };
 
         let gathers = survey.gathers();
         let period = dominant_period(&locator, gathers, &columns, &data)?;
@@ -83,7 +86,7 @@ trace-shift <p.H statics=located.csv >timed.H";
 
         let frame = self.survey.frame();
         let report = Report { gathers, nodes: &nodes, frame, speed: locator.water_speed, speed_error };
-        report.summarise(console, self.ghost, columns.epoch_title.as_deref());
+        report.summarise(console, ghost, columns.epoch_title.as_deref());
         if let Some(path) = &self.report {
             console.create_raw(path)?.finish_with(report.table().as_bytes())?;
         }

@@ -3,29 +3,33 @@ mod plain;
 mod report;
 mod units;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
+use super::legs;
 use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cube::facts::Spreading;
+use crate::cube::{broadcast, pairing};
+use crate::formats::sep::CubeReader;
 use crate::signal::separation::{Choices, Method, Steps};
-use crate::survey::GatherFile;
-use crate::{Axis, Error, Header, Result};
+use crate::survey::{GatherFile, Survey};
+use crate::{Error, Header, Result};
 
 keys! {
     /// Split hydrophone and geophone data into up- and down-going waves
     ///
     /// Reads the pressure P, and writes the legs up = (P + Z) / 2 and down = (P - Z) / 2 along a new last axis.
-    /// Raw geophone data need calibrate=y and the survey: the tool then corrects them for obliquity, and finds
+    /// Raw geophone data need the survey: the tool then corrects them for obliquity, and finds
     /// each geophone's gain, polarity and response from the data. Do not mute them first.
     pub(crate) struct PzSum {
         /// The vertical geophone's data, shaped as the pressure. Unless calibrated here, they are in pressure
         /// units and positive up (-rho v vz)
         #[key("CUBE")]
         z: PathBuf,
-        /// Match each geophone to its hydrophone
+        /// Match each geophone to its hydrophone [default: if z= looks raw; without a survey it is then refused]
         #[key("y|n", heading = "Steps")]
-        calibrate: bool,
+        calibrate: Option<bool>,
         /// Correct a geophone that is already in pressure units for the angle of each wave; calibrate=y does so too
         #[key("y|n", heading = "Steps")]
         obliquity: bool,
@@ -45,7 +49,7 @@ keys! {
         #[key("METHOD", heading = "Calibration")]
         method: Option<Method>,
         /// In how many dimensions the waves spread: 3 in the field, 2 in a 2D model. It matters for one line of
-        /// shots [default: whichever fits better]
+        /// shots [default: as the data's header says, or whichever fits better]
         #[key("2|3": cli::between(2, 3), heading = "Calibration")]
         dimensions: Option<u8>,
         /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase and tilt
@@ -66,53 +70,112 @@ echo -1 0 1 >z.txt; echo n1=3 d1=0.004 data_format=ascii_float in=z.txt >z.H
 pz-sum <p.H z=z.H >legs.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        self.check_steps()?;
-        let survey = (self.calibrate || self.obliquity).then(|| self.survey.load_nodes()).transpose()?;
-        let pressure = console.open_input()?;
-        let legs = with_legs(pressure.header());
-        let open = |path: &PathBuf| {
-            let geophone = console.open(path)?;
-            require_same_traces(pressure.header(), geophone.header()).map(|()| geophone)
-        };
-        let Some(survey) = survey else {
-            let vertical = open(&self.z)?;
-            return plain::sum(console, pressure, vertical, &legs);
-        };
-        let components = [&self.z].into_iter().chain(&self.h1).chain(&self.h2);
-        let geophones =
-            components.map(|path| GatherFile::new(open(path)?, &survey, 1)).collect::<Result<_>>()?;
-        let sensors = nodes::Sensors::new(GatherFile::new(pressure, &survey, 1)?, geophones, &self.water);
-        let steps = Steps { denoise: self.denoise, below_floor: self.below_floor };
-        let findings = sensors.measure(
-            console,
-            Choices { method: self.method, dimensions: self.dimensions },
-            self.calibrate,
-        )?;
-        sensors.separate(console, &findings, steps, &legs)?;
-        let Some(path) = &self.report else { return Ok(()) };
-        console.create_raw(path)?.finish_with(report::table(&survey, &findings).as_bytes())
+        let pressure = console.open_input_samples()?.in_usual_order()?;
+        legs::require_whole(pressure.header())?;
+        match self.nodes(&pressure)? {
+            Some(survey) => self.separate_nodes(console, console.require_sampling(pressure)?, &survey),
+            None => {
+                let vertical = open_component(console, &self.z, pressure.header())?;
+                require_same_order(console, pressure.header(), vertical.header())?;
+                let legs = with_legs(pressure.header());
+                plain::sum(console, pressure, vertical, &legs, self.calibrate == Some(false))
+            }
+        }
     }
 }
 
 impl PzSum {
-    fn check_steps(&self) -> Result<()> {
-        if self.report.is_some() && !self.calibrate {
-            return Err(Error::usage("report=", "there is no calibration to report", "add calibrate=y"));
-        }
+    /// The first key that cannot do without the angle and the time of each direct arrival.
+    fn step_with_survey(&self) -> Option<&'static str> {
         let steps = [
+            ("calibrate=y", self.calibrate == Some(true)),
+            ("obliquity=y", self.obliquity),
             ("below-floor=y", self.below_floor),
             ("denoise=y", self.denoise),
             ("h1=", self.h1.is_some()),
             ("h2=", self.h2.is_some()),
+            ("report=", self.report.is_some()),
         ];
-        match steps.iter().find(|(_, is_asked)| *is_asked) {
-            Some((key, _)) if !(self.calibrate || self.obliquity) => {
-                let remedy = "add calibrate=y or obliquity=y, and the survey";
-                Err(Error::usage(*key, "it needs the angle and the time of each direct arrival", remedy))
+        steps.into_iter().find(|(_, is_asked)| *is_asked).map(|(key, _)| key)
+    }
+
+    /// The survey, if a step needs it, or a geophone that turns out raw could use it. A par file may give another's.
+    fn nodes(&self, pressure: &CubeReader) -> Result<Option<Survey>> {
+        if let Some(key) = self.step_with_survey() {
+            if !self.survey.given() {
+                let cause = "it needs the angle and the time of each direct arrival";
+                return Err(Error::usage(key, cause, "give the survey, as nodes= and shots=, or traces="));
             }
-            _ => Ok(()),
+            return self.survey.load_nodes().map(Some);
+        }
+        let may_calibrate = self.calibrate.is_none() && self.survey.given() && pressure.has_sampling();
+        let survey = may_calibrate.then(|| self.survey.load_nodes().ok()).flatten();
+        Ok(survey.filter(|survey| survey.trace_count() == pressure.header().traces()))
+    }
+
+    fn separate_nodes(&self, console: &Console, pressure: CubeReader, survey: &Survey) -> Result<()> {
+        let pressure = GatherFile::new(pressure, survey, 1)?;
+        let mut legs = with_legs(pressure.header());
+        let components = [&self.z].into_iter().chain(&self.h1).chain(&self.h2);
+        let open =
+            |path: &PathBuf| GatherFile::new(open_component(console, path, pressure.header())?, survey, 1);
+        let geophones = components.map(open).collect::<Result<_>>()?;
+        let sensors = nodes::Sensors::new(pressure, geophones, &self.water);
+        let calibrate = self.must_calibrate(console, &sensors)?;
+        if !calibrate && self.step_with_survey().is_none() {
+            return sensors.sum(console, &legs);
+        }
+        if calibrate {
+            // Only a recording needs calibration, and every shot at sea has its ghost.
+            legs.facts.ghost.get_or_insert(true);
+        }
+        let dimensions = self.dimensions.or(legs.facts.spreading.map(Spreading::dimensions));
+        let findings = sensors.measure(console, Choices { method: self.method, dimensions }, calibrate)?;
+        let steps = Steps { denoise: self.denoise, below_floor: self.below_floor };
+        sensors.separate(console, &findings, steps, &legs)?;
+        let Some(path) = &self.report else { return Ok(()) };
+        console.create_raw(path)?.finish_with(report::table(survey, &findings).as_bytes())
+    }
+
+    fn must_calibrate(&self, console: &Console, sensors: &nodes::Sensors) -> Result<bool> {
+        let name = self.z.display().to_string();
+        match self.calibrate {
+            Some(true) => return Ok(true),
+            Some(false) => sensors.units()?.check(console, &name, true)?,
+            None => {
+                if let Some(sign) = sensors.units()?.sign_of_raw() {
+                    console.note(format_args!("{name} is calibrated, since {sign}"));
+                    return Ok(true);
+                }
+            }
+        }
+        match self.report {
+            Some(_) => Err(Error::usage("report=", "there is no calibration to report", "add calibrate=y")),
+            None => Ok(false),
         }
     }
+}
+
+fn open_component(console: &Console, path: &Path, pressure: &Header) -> Result<CubeReader> {
+    let geophone = console.open(path)?.in_usual_order()?;
+    let header = geophone.header();
+    legs::require_whole(header)?;
+    require_same_traces(pressure, header)?;
+    let is_corrected = |sensor: &Header| sensor.facts.spreading == Some(Spreading::PointToLine);
+    if is_corrected(pressure) != is_corrected(header) {
+        let cause = format!("only one of it and {} has had trace-gain spreading=line", pressure.name);
+        return Err(Error::input(&header.name, cause, "pass every component through it"));
+    }
+    Ok(geophone)
+}
+
+/// Without a survey, only the two headers can show that the traces are in different orders.
+fn require_same_order(console: &Console, pressure: &Header, geophone: &Header) -> Result<()> {
+    if pressure.rank() == geophone.rank() {
+        broadcast::require_same_shape(pressure, geophone)?;
+    }
+    pairing::require_same_grid(pressure, geophone)?.into_iter().for_each(|remark| console.note(remark));
+    Ok(())
 }
 
 fn require_same_traces(pressure: &Header, geophone: &Header) -> Result<()> {
@@ -134,5 +197,5 @@ fn require_same_traces(pressure: &Header, geophone: &Header) -> Result<()> {
 /// Axes of one trace or one gather stay, so that the legs of any survey lie along the same axis.
 fn with_legs(data: &Header) -> Header {
     let kept = data.rank().max(data.axes.len().clamp(2, 3));
-    data.with_axes((0..kept).map(|at| data.axis(at).clone()).chain([Axis::counting(2, "Leg")]).collect())
+    legs::separated(data.with_axes((0..kept).map(|at| data.axis(at).clone()).collect()), kept)
 }

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use super::keys::imaging::{self, IMAGE, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
+use super::keys::stated;
 use super::keys::wave::TimeKeys;
 use crate::cli::{Console, Task, Tool, keys};
 use crate::cluster::relay::relay;
@@ -43,7 +44,8 @@ echo vel=v.H nodes=nodes.csv shots=shots.csv seabed=200 fpeak=8 mode=primary,mir
 cube-math <v.H expr='1e-8 * (x1 == 400)' | born-model par=survey.p nt=300 dt=0.004 >data.H
 rtm <data.H par=survey.p >image.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.imaging.follow_velocity(console);
         let data = self.imaging.open_data(console)?;
         let gathers = self.job.selected(data.survey())?;
         let mut settings = self.imaging.settings_for(console, &data)?;
@@ -51,6 +53,7 @@ rtm <data.H par=survey.p >image.H";
         settings.reuse = false;
         settings.filters_gathers = !self.stack;
         let velocity = self.imaging.velocity(console)?;
+        stated::require_spreading(data.header(), &velocity.header)?;
         settings.gathers = Some(job::share(console, &gathers, &velocity, data.survey(), &settings)?);
         let chosen = self.precondition.fixed();
         if chosen != Preconditioning::NONE {
@@ -97,6 +100,9 @@ impl Rtm {
         if !self.stack {
             axes.push(Axis::new(gathers.len(), gathers.start as f64 + 1.0, 1.0).labelled("Gather", ""));
         }
-        data.header().with_axes(axes).measuring("Image", "")
+        let mut header = data.header().with_axes(axes).measuring("Image", "");
+        header.facts.migrated = Some(born.settings().legs.to_string());
+        header.facts.place = born.image_header().facts.place;
+        header
     }
 }

@@ -45,7 +45,7 @@ trace-bandpass <noise.H flo=5 fhi=30 >band.H";
     fn run(self, console: &Console) -> Result<()> {
         let input = console.open_input()?;
         let header = input.header().clone();
-        let time = traces::first_axis(&header)?;
+        let time = traces::time_or_space(&header)?;
         let band = self.band(time.d, &header.name)?;
         let padding = band.ringing().clamp(time.n as f64, 16.0 * time.n as f64);
         let fft = TraceFft::new(time.n + padding as usize);

@@ -5,6 +5,7 @@ use ndarray::{ArrayView3, s};
 use super::keys::survey::SurveyKeys;
 use super::traces;
 use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cube::facts;
 use crate::keyword::keywords;
 use crate::signal::fft::{TraceFft, Workspace};
 use crate::signal::gain;
@@ -59,7 +60,7 @@ cube-math n1=1000 d1=0.004 n2=50 expr='randn() / (0.1 + x1)^2' >fading.H
 trace-gain <fading.H tpow=2 >gained.H
 trace-gain <fading.H balance=10 agc=0.5 >even.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
         if self.tpow.or(self.balance).or(self.agc).is_none() && !self.normalise && self.spreading.is_none() {
             return Err(Error::usage(
                 "gain",
@@ -67,7 +68,19 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
                 "give spreading=line, tpow=, balance=, agc= or normalise=y",
             ));
         }
-        let input = console.open_input()?;
+        let mut input = console.open_input()?;
+        let is_line = input.header().facts.spreading.is_some_and(|it| it.dimensions() == 2);
+        if is_line && self.spreading.take().is_some() {
+            console.note(format_args!(
+                "the waves of {} already spread from lines, and keep their spreading",
+                input.header().name
+            ));
+        }
+        let mut ends = None;
+        if self.spreading.is_some() {
+            self.survey.follow_file(console, self.vel.as_deref());
+            input = traces::in_order(input, ends.insert(self.survey.ends()?))?;
+        }
         let header = input.header().clone();
         let axis = traces::first_axis(&header)?;
         if let Some(window) = self.agc.filter(|window| *window < 2.0 * axis.d) {
@@ -82,8 +95,7 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
         let powers: Vec<f32> =
             self.tpow.iter().flat_map(|power| (0..axis.n).map(|index| power_at(index, *power))).collect();
         let fft = TraceFft::new(2 * axis.n);
-        let line =
-            self.spreading.map(|Spreading::Line| self.line_source(console, &header, &axis)).transpose()?;
+        let line = ends.map(|ends| self.line_source(console, &header, &axis, ends)).transpose()?;
         let workspace = || (fft.workspace(), line.as_ref().map(|line| line.filter.workspace()));
         let change = |number, trace: &mut [f32], (work, line_work): &mut (Workspace, Option<Workspace>)| {
             if let Some((line, work)) = line.as_ref().zip(line_work.as_mut()) {
@@ -101,13 +113,16 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
                 gain::set_rms(trace, 1.0);
             }
         };
-        let gained = Header { unit: String::new(), ..header };
+        let mut gained = Header { unit: String::new(), ..header };
+        if line.is_some() {
+            gained.facts.spreading = Some(facts::Spreading::PointToLine);
+        }
         traces::filter(console, input, &gained, &workspace, change)
     }
 }
 
 impl TraceGain {
-    fn line_source(&self, console: &Console, data: &Header, time: &Axis) -> Result<LineSource> {
+    fn line_source(&self, console: &Console, data: &Header, time: &Axis, ends: Ends) -> Result<LineSource> {
         let Some(path) = &self.vel else {
             return Err(Error::usage("spreading=line", "it needs the velocity", "add vel="));
         };
@@ -115,9 +130,9 @@ impl TraceGain {
             let cause = "its axis 1 is a length, and waves spread with time";
             return Err(Error::input(&data.name, cause, "give data here, or use zpow="));
         }
-        let ends = self.survey.ends()?;
-        ends.legs_in(data)?;
-        let velocity = earth::velocity(console.read(path)?)?;
+        let velocity = earth::velocity(
+            console.require_sampling(console.open(path)?)?.in_usual_order()?.read_all()?.into_si()?,
+        )?;
         let x = velocity.header.axis(1);
         let is_over = |trace| (-1.0..=x.n as f64).contains(&x.position(midpoint(ends.of(trace)).x));
         if x.n > 1 && !(0..ends.count()).any(is_over) {

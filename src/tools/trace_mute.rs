@@ -103,11 +103,15 @@ trace-mute <data.H nodes=nodes.csv shots=shots.csv after=0.15 >muted.H
 trace-mute <data.H nodes=nodes.csv shots=shots.csv event=bounce mute=inside as-weight=y >weight.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let input = console.open_input()?;
+        let input = console.open_input()?.in_usual_order()?;
+        let event = self.event.unwrap_or(if self.velocity.is_some() { Event::Line } else { Event::Direct });
+        let geometry = self.geometry(event, input.header())?;
+        let input = match &geometry {
+            Geometry::Ends(ends) => traces::in_order(input, ends)?,
+            Geometry::Offsets(_) => input,
+        };
         let header = input.header().clone();
         let time = traces::first_axis(&header)?;
-        let event = self.event.unwrap_or(if self.velocity.is_some() { Event::Line } else { Event::Direct });
-        let geometry = self.geometry(event, &header)?;
         let seabed = self.seabed.as_ref().map(|it| Horizon::load(it, &self.survey.frame())).transpose()?;
         let [before, after] = [self.before, self.after]
             .map(|reach| reach.unwrap_or(if event == Event::Line { 0.0 } else { 0.1 }));
@@ -148,11 +152,12 @@ impl TraceMute {
                 ));
             }
             let axis = data.in_si()?.axis(1).clone();
-            if axis.label == "Trace" && self.velocity.or(self.min_offset).or(self.max_offset).is_some() {
+            let is_no_offset = axis.is_labelled(&["trace", "shot", "source", "node", "receiver"]);
+            if is_no_offset && self.velocity.or(self.min_offset).or(self.max_offset).is_some() {
                 return Err(Error::input(
                     &data.name,
-                    "its axis 2 counts traces, and gives no offsets",
-                    "give traces=",
+                    format!("its axis 2 is {}, which is no offset", axis.label),
+                    "give nodes= and shots=, or traces=",
                 ));
             }
             memory::check(8.0 * axis.n as f64, &data.name)?;
@@ -176,9 +181,7 @@ impl TraceMute {
             }
             return Ok(Geometry::Offsets(offsets));
         }
-        let ends = ends?;
-        ends.legs_in(data)?;
-        Ok(Geometry::Ends(ends))
+        ends.map(Geometry::Ends)
     }
 
     fn arrival(&self, event: Event, offset: f64, ends: [Point; 2], seabed: Option<&Horizon>) -> Option<f64> {

@@ -3,8 +3,10 @@ use std::path::{Path, PathBuf};
 
 use super::keys::lists::{self, Each};
 use super::keys::survey::{GroupingKeys, MapKeys};
+use super::traces;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cluster::ranks;
+use crate::cube::facts::LEG;
 use crate::formats::sep::CubeReader;
 use crate::survey::{Selection, TraceRows};
 use crate::{Axis, Error, Result};
@@ -71,7 +73,7 @@ cube-math n1=250 d1=0.004 n2=4 expr='ricker(x1 - 0.5, 15)' >data.H
 trace-select <data.H traces=traces.csv gathers=2 max-offset=250 kept=near.csv >near.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let input = console.open_input()?;
+        let input = traces::in_listed_order(console.open_input_samples()?)?;
         let mut table = self.kept.as_deref().map(|path| console.create_raw(path)).transpose()?;
         let write = |text: &str| match &mut table {
             Some(table) => table.write_all(text.as_bytes()).map_err(|error| Error::io(table.name(), error)),
@@ -137,8 +139,10 @@ fn copy_kept(console: &Console, mut input: CubeReader, is_kept: &[bool], table: 
     let legs = data.traces() / is_kept.len();
     let time = data.axis(0).clone();
     let mut axes = vec![time.clone(), Axis::counting(count, "Trace")];
-    axes.extend((legs > 1).then(|| Axis::counting(legs, "Leg")));
-    let mut output = console.create_copy(&data.with_axes(axes))?;
+    axes.extend((legs > 1).then(|| Axis::counting(legs, LEG)));
+    let mut header = data.with_axes(axes);
+    header.set_legs(data.legs().filter(|names| names.len() == legs));
+    let mut output = console.create_copy(&header)?;
     for run in (0..legs).flat_map(|_| is_kept.chunk_by(|a, b| a == b)) {
         match run[0] {
             true => input.each_batch(run.len() * time.n, |samples| output.write(samples))?,

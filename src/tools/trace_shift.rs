@@ -6,6 +6,7 @@ use crate::formats::digits::figure;
 use crate::formats::table::{Quantity, Table};
 use crate::keyword::keywords;
 use crate::signal::sinc;
+use crate::survey::counts_backwards;
 use crate::{Error, Header, Result};
 
 keys! {
@@ -88,6 +89,15 @@ impl TraceShift {
         })?;
         let rows = shifts.len();
         let [shots, gathers] = [1, 2].map(|axis| data.axis(axis).n);
+        // Labels show where the data have been turned from the order of the table.
+        let is_swapped = data.axis(1).is_labelled(&["node"])
+            || data.leg_axis().is_some_and(|legs| legs + 1 < data.rank() && data.axis(legs).n > 1);
+        if let Some(fault) = counts_backwards(data) {
+            return Err(Error::Input(fault));
+        } else if is_swapped && shots > 1 && gathers > 1 {
+            let cause = "its axes are not in the order time, shot, node, leg, which statics= follows";
+            return Err(Error::input(&data.name, cause, "turn it with cube-transpose"));
+        }
         let fits = [
             (Per::Trace, rows == data.traces() || rows == shots * gathers, 1),
             (Per::Shot, rows == shots, 1),

@@ -33,7 +33,7 @@ trace-spectrum <data.H db=y | cube-window max1=50 | cube-plot >spectrum.png";
     fn run(self, console: &Console) -> Result<()> {
         let mut input = console.open_input()?;
         let header = input.header().clone();
-        let axis = traces::first_axis(&header)?;
+        let axis = traces::time_or_space(&header)?;
         let fft = TraceFft::new(axis.n);
         let (label, unit) = if axis.unit == "m" { ("Wavenumber", "1/m") } else { ("Frequency", "Hz") };
         let frequency =

@@ -9,6 +9,7 @@ use crate::formats::sep::CubeReader;
 use crate::keyword::keywords;
 use crate::signal::fft::Workspace;
 use crate::signal::linear::add;
+use crate::survey::{Ends, counts_backwards};
 use crate::{Axis, Error, Header, Result};
 
 /// Samples in a batch: enough to share among threads.
@@ -42,8 +43,36 @@ impl Group {
     }
 }
 
-/// The axis along the traces, in seconds or metres.
+/// The axis along the traces, in seconds or metres. It is no axis of data but time.
 pub(super) fn first_axis(cube: &Header) -> Result<Axis> {
+    if let Some(number) = cube.time_elsewhere().map(|index| index + 1) {
+        let cause = format!("time is its axis {number}, and traces run along axis 1");
+        return Err(Error::input(&cube.name, cause, format!("turn it with cube-transpose plane=1{number}")));
+    }
+    rising_axis(cube)
+}
+
+/// The same for a filter that works in cycles per metre too, for which data may have been turned on purpose.
+pub(super) fn time_or_space(cube: &Header) -> Result<Axis> {
+    if cube.in_si()?.axis(0).unit == "m" { rising_axis(cube) } else { first_axis(cube) }
+}
+
+/// The data with time first and legs last, and with their traces in the order of these ends.
+pub(super) fn in_order(data: CubeReader, ends: &Ends) -> Result<CubeReader> {
+    let data = match ends {
+        Ends::Spread(survey) => survey.in_order(data)?,
+        Ends::Listed(_) => in_listed_order(data)?,
+    };
+    ends.legs_in(data.header()).map(|_| data)
+}
+
+/// The same for traces that a table lists one by one.
+pub(super) fn in_listed_order(data: CubeReader) -> Result<CubeReader> {
+    let data = data.in_usual_order()?;
+    counts_backwards(data.header()).map_or(Ok(data), |fault| Err(Error::Input(fault)))
+}
+
+fn rising_axis(cube: &Header) -> Result<Axis> {
     let axis = cube.in_si()?.axis(0).clone();
     memory::check(256.0 * axis.n as f64, format!("{}: a trace of {} samples", cube.name, axis.n))?;
     if axis.d > 0.0 {

@@ -1,4 +1,5 @@
 use super::keys::water::WaterKeys;
+use super::legs;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::memory;
 use crate::signal::separation::OverUnder;
@@ -36,15 +37,25 @@ echo n1=5 d1=0.01 n2=2 d2=12.5 n3=2 data_format=ascii_float in=pair.txt >pair.H
 up-down <pair.H dz=15 vwater=1500 >legs.H";
 
     fn run(self, console: &Console) -> Result<()> {
-        let input = console.open_input()?;
+        let input = console.open_input()?.in_usual_order()?;
         let mut header = input.header().clone();
+        if self.adj {
+            legs::require_up_and_down(&header)?
+        } else {
+            legs::require_whole(&header)?
+        }
         let separation = self.separation(&header.in_si()?)?;
         let half = header.count()? / 2;
         let pair_axis = header.rank() - 1;
         let size = separation.time.n * separation.counts[0] * separation.counts[1];
         memory::check(40.0 * size as f64, &header.name)?;
         let input = input.into_random_access()?;
-        header.axes[pair_axis] = Axis::counting(2, if self.adj { "Sensor" } else { "Leg" });
+        if self.adj {
+            header.axes[pair_axis] = Axis::counting(2, "Sensor");
+            header.set_legs(None);
+        } else {
+            header = legs::separated(header, pair_axis);
+        }
         let mut output = console.create_output(&header)?;
         let mut first = vec![0.0; size];
         let mut second = vec![0.0; size];

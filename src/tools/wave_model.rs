@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 
 use super::keys::imaging::{ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
+use super::keys::stated;
 use super::keys::wave::{RECORD, TimeKeys};
 use super::recorder::Recorder;
 use crate::cli::{self, Console, Task, Tool, keys};
@@ -50,12 +51,13 @@ seq -f '%g,10' 0 20 1000 >shots.csv
 wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0.004 \
     vz=vz.H movie=movie.H >p.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
         let time = self.time.axis()?;
+        let velocity = console.read_input()?;
+        self.imaging.wave.survey.follow(console, &velocity.header);
         let survey = self.imaging.wave.survey.load()?;
         let gathers = self.job.selected(&survey)?;
         let mut settings = self.imaging.wave_settings(console, &survey, time)?;
-        let velocity = console.read_input()?;
         settings.gathers = Some(job::share(console, &gathers, &velocity, &survey, &settings)?);
         let modelling = Modelling::new(velocity, survey.clone(), settings)?;
         modelling.warnings().iter().for_each(|warning| console.warn(warning));
@@ -66,8 +68,10 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
 
         let header = modelling.header().clone().measuring("Pressure", "");
         // All outputs are opened before the work, and none appears until all are made.
-        let recorder =
-            |side, header: &Header| Recorder::new(console, side, header, &survey, modelling.settings());
+        let recorder = |side, header: &Header| {
+            let header = stated::of_modelled(header.clone(), modelling.header(), modelling.settings());
+            Recorder::new(console, side, &header, &survey, modelling.settings())
+        };
         let mut outputs = Vec::new();
         if let Some(path) = self.vz.as_deref() {
             let header = header.clone().measuring("Vertical particle velocity", "");

@@ -1,6 +1,8 @@
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
+use super::legs;
 use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cube::facts::Spreading;
 use crate::formats::digits::{figure, quantity};
 use crate::signal::areal::Layout;
 use crate::signal::direct::{DirectArrival, Sums};
@@ -10,8 +12,9 @@ use crate::{Axis, Error, Result};
 
 /// So many of the nearest traces count, whatever their angle.
 const FEWEST_TRACES: usize = 3;
-/// A fit below this draws a warning.
+/// A fit below the first draws a warning. Below the second, most of the arrivals' energy is not the wavelet's.
 const POOR_FIT: f64 = 0.7;
+const LEAST_FIT: f64 = 0.5;
 /// The wavelet's default reach before and after time zero, in dominant periods.
 const REACH_PERIODS: (f64, f64) = (2.0, 4.0);
 
@@ -31,9 +34,11 @@ keys! {
         #[key("DEGREES": cli::within(0.0, 89.0), default = "30")]
         cone: f64,
         /// The shots carry their sea-surface ghost: leave it out of the wavelet, for imaging with ghost=y
+        /// [default: as the data's header says, or n]
         #[key("y|n")]
-        ghost: bool,
-        /// Whether the wavelet is for a 2D or a 3D model [default: 2 if the survey lies along one line]
+        ghost: Option<bool>,
+        /// Whether the wavelet is for a 2D or a 3D model [default: as the data's header says, or 2 if the survey
+        /// lies along one line]
         #[key("2|3": cli::between(2, 3))]
         dimensions: Option<u8>,
         /// Write a wavelet for each gather, and not one for all
@@ -56,11 +61,17 @@ wavelet-estimate <down.H nodes=nodes.csv shots=shots.csv vwater=1500 after=0.05 
 
     fn run(self, console: &Console) -> Result<()> {
         let survey = self.survey.load()?;
-        let input = console.open_input()?;
-        let legs = if input.header().traces() == 2 * survey.trace_count() { 2 } else { 1 };
-        let data = DownGoing { file: GatherFile::new(input, &survey, legs)?, legs, keys: &self };
-        let is_3d = self.dimensions.map_or_else(|| covers_an_area(&survey), |count| count == 3);
-        let arrival = DirectArrival { time: self.wavelet_axis(console, &data)?, is_3d, ghost: self.ghost };
+        let input = console.open_input()?.in_usual_order()?;
+        let facts = input.header().facts.clone();
+        let usual = if input.header().traces() == 2 * survey.trace_count() { 2 } else { 1 };
+        let legs = input.header().legs().map_or(usual, |names| names.len().max(usual));
+        let file = GatherFile::new(input, &survey, legs)?;
+        let named = legs::with_direct_arrival(file.header())?.filter(|_| file.header().leg_axis().is_some());
+        let data = DownGoing { file, legs, leg: named.unwrap_or(legs - 1), keys: &self };
+        let dimensions = self.dimensions.or(facts.spreading.map(Spreading::dimensions));
+        let is_3d = dimensions.map_or_else(|| covers_an_area(&survey), |count| count == 3);
+        let ghost = self.ghost.or(facts.ghost).unwrap_or(false);
+        let arrival = DirectArrival { time: self.wavelet_axis(console, &data)?, is_3d, ghost };
 
         let mut total = Sums::default();
         let mut inside = Sums::default();
@@ -89,17 +100,21 @@ wavelet-estimate <down.H nodes=nodes.csv shots=shots.csv vwater=1500 after=0.05 
         let percent = 100.0 * fit;
         let finding =
             format!("one {dimensions} wavelet explains {percent:.1}% of the direct arrivals' energy");
-        if fit < POOR_FIT && !self.each {
-            console.warn(format_args!("{finding}; check the positions, the clocks and vwater="));
+        let remedy = "check the positions, the clocks and vwater=";
+        if fit < LEAST_FIT && !self.each {
+            return Err(Error::input(&data.file.header().name, finding, format!("{remedy}, or give each=y")));
+        } else if fit < POOR_FIT && !self.each {
+            console.warn(format_args!("{finding}; {remedy}"));
         } else {
             console.note(finding);
         }
         let gathers = self.each.then(|| Axis::counting(survey.gathers().len(), "Gather"));
-        let mut header =
-            data.file.header().with_axes([arrival.time.clone()].into_iter().chain(gathers).collect());
-        header.history += if self.ghost { "\n\twavelet_ghost=removed" } else { "\n\twavelet_ghost=kept" };
+        let axes = [arrival.time.clone()].into_iter().chain(gathers).collect();
+        let mut header = data.file.header().with_axes(axes).measuring("Wavelet", "");
+        // Data that are known to have no ghost leave none in the wavelet.
+        header.facts.lacks_ghost = Some(ghost).filter(|_| ghost || facts.ghost != Some(false));
         let samples = if self.each { wavelets } else { arrival.wavelet(&total) };
-        console.create_output(&header.measuring("Wavelet", ""))?.write_all(&samples)
+        console.create_output(&header)?.write_all(&samples)
     }
 }
 
@@ -142,10 +157,12 @@ impl WaveletEstimate {
     }
 }
 
-/// The last leg of the data.
+/// The leg of the data that holds the direct arrival.
 struct DownGoing<'a> {
     file: GatherFile,
     legs: usize,
+    /// Its index among them.
+    leg: usize,
     keys: &'a WaveletEstimate,
 }
 
@@ -154,7 +171,9 @@ impl DownGoing<'_> {
     fn near_traces(&self, index: usize) -> Result<(NodeGather<'_>, Vec<f32>, Vec<usize>)> {
         let gather = self.keys.water.around(&self.file.survey().gathers()[index], self.file.time());
         let mut samples = self.file.read(index)?;
-        samples.drain(..samples.len() - samples.len() / self.legs);
+        let length = samples.len() / self.legs;
+        samples.drain(..self.leg * length);
+        samples.truncate(length);
         let height = gather.shots.first().map_or(0.0, |shot| (gather.node.z - shot.z).abs());
         let shots = gather.nearest(&samples, height * self.keys.cone.to_radians().tan(), FEWEST_TRACES);
         let shots = gather.without_outliers(&[&samples], &shots);

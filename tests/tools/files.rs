@@ -1,5 +1,7 @@
 //! What all tools promise about files: none is lost, none is misread, and no result overflows.
 
+use std::os::unix::fs::PermissionsExt;
+
 use crate::shell::{Shell, cube};
 
 const JOB: &str = "vel=v.H nodes=n.csv shots=s.csv fpeak=12 niter=2 verbose=n";
@@ -130,26 +132,59 @@ fn binaries_go_where_the_datapath_says() {
 }
 
 #[test]
-fn floats_without_a_format_are_doubted_only_in_the_wrong_order() {
+fn floats_without_a_format_are_read_in_the_order_that_they_show() {
     let shell = Shell::new();
     shell.text("a.H", "n1=500 in=a.bin");
     let shapes: [fn(f32) -> f32; 3] = [|_| 1500.0, |x| 1e-8 * x.sin(), |x| (-0.08 * x).exp()];
     for shape in shapes {
-        let samples = (0..500u16).map(|index| shape(index.into()));
-        shell.text("a.bin", samples.clone().flat_map(f32::to_le_bytes).collect::<Vec<_>>());
-        assert!(shell.messages("cube-info a.H").contains("data_format=native_float"));
-        shell.text("a.bin", samples.flat_map(f32::to_be_bytes).collect::<Vec<_>>());
-        assert_eq!(shell.messages("cube-info a.H"), "");
+        let samples: Vec<f32> = (0..500u16).map(|index| shape(index.into())).collect();
+        for bytes in [f32::to_le_bytes, f32::to_be_bytes] {
+            shell.text("a.bin", samples.iter().copied().flat_map(bytes).collect::<Vec<_>>());
+            assert_eq!(shell.cube("cube-window <a.H").samples, samples);
+        }
     }
 }
 
 #[test]
-fn reading_at_random_notices_a_changed_binary() {
+fn a_moved_header_never_reads_the_samples_that_replaced_its_own() {
     let shell = survey();
-    let rtm = "rtm <d.H vel=v.H nodes=n.csv shots=s.csv fpeak=12 >m.H";
-    assert!(!shell.messages(rtm).contains("changed"));
-    shell.text("d.H@", [1f32.to_ne_bytes(); 120].concat());
-    assert!(shell.messages(rtm).contains("d.H: its binary has changed"));
+    shell.run("mkdir kept; mv d.H kept; cube-math n1=60 n2=2 expr=2 >d.H");
+    let rtm = "rtm vel=v.H nodes=n.csv shots=s.csv fpeak=12";
+    for tool in
+        ["cube-window", "cube-window n2=1", "cube-window f2=1", "cube-transpose memory=1K", "cube-info", rtm]
+    {
+        let message = shell.fail(&format!("{tool} <kept/d.H output=out.H"));
+        assert!(message.contains("d.H: its binary has changed") && !shell.path("out.H").exists(), "{tool}");
+    }
+    assert_eq!(shell.cube("(cat kept/d.H; echo checksum=none) | cube-window").samples, [2.0; 120]);
+    assert!(shell.fail("cube-math n1=600 expr=2 >d.H; cube-window <kept/d.H").contains("changed"));
+}
+
+#[test]
+fn a_binary_is_as_private_as_its_header() {
+    let shell = Shell::new();
+    let make = "cube-math n1=3 expr=1";
+    shell.run(&format!(
+        "umask 022; touch a.H b.H; chmod 600 a.H; chmod 640 b.H; mkdir -m 700 hidden
+         {make} >a.H; {make} output=b.H; {make} >c.H; {make} datapath=. >hidden/d.H"
+    ));
+    let mode = |name| shell.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    assert_eq!(["a.H@", "b.H", "b.H@", "c.H@", "d.H@"].map(mode), [0o600, 0o640, 0o640, 0o644, 0o600]);
+}
+
+#[test]
+fn a_signal_leaves_nothing_that_looks_finished() {
+    let shell = Shell::new();
+    shell.run("cube-math n1=1000 d1=0.004 n2=2000 expr=1 out=stdout >d.H; mkfifo pipe");
+    for signal in ["XCPU", "USR1", "USR2", "ALRM"] {
+        // The input stops short and stays open, so that the tool waits with a part written.
+        let done = shell.attempt(&format!(
+            "ulimit -c 0; segy-write <pipe >d.sgy & exec 3>pipe; head -c 6000000 d.H >&3
+             test -s d.sgy; kill -{signal} $!; wait $!"
+        ));
+        assert!(done.status.code() > Some(128), "{signal}: {done:?}");
+        assert!(content(&shell, "d.sgy").is_empty(), "{signal}");
+    }
 }
 
 #[test]

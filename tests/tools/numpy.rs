@@ -67,7 +67,7 @@ fn a_header_may_merge_the_axes_of_its_array_but_not_shear_them() {
     assert_eq!(shell.cube("echo n1=4 n2=6 in=a.npy | cube-window").samples, [7.0; 24]);
     assert!(shell.fail("echo n1=2 n2=3 n3=4 in=a.npy | cube-window").contains("a.npy is 4 x 3 x 2"));
     assert!(shell.fail("head -c 140 a.npy | cube-window").contains("end after 12 bytes"));
-    assert!(shell.messages("trace-gain tpow=1 <a.npy >b.H").contains("no sampling"));
+    assert!(shell.fail("trace-gain tpow=1 <a.npy >b.H").contains("no sampling"));
 }
 
 #[test]

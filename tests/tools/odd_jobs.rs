@@ -81,6 +81,6 @@ fn what_may_spoil_a_result_is_named() {
         let messages = shell.messages(&format!("born-model <m.H {JOB} {keys}"));
         assert!(messages.contains(words), "{keys}: {messages}");
     }
-    shell.run("cube-math <v.H label1=x label2=z >turned.H");
+    shell.run("cube-math <v.H label1=x >turned.H");
     assert!(shell.fail(&format!("wave-model <turned.H {JOB}")).contains("cube-transpose"));
 }

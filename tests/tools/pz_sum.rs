@@ -15,9 +15,10 @@ fn the_legs_are_half_the_sum_and_half_the_difference() {
         (false, true) => 2.0 * at[1],
         (false, false) => at[1] + at[2],
     });
-    for line in
-        ["pz-sum <p.H z=z.H >legs.H; cube-window <legs.H", "cube-window <p.H | pz-sum z=<(cube-window <z.H)"]
-    {
+    for line in [
+        "pz-sum <p.H z=z.H calibrate=n >legs.H; cube-window <legs.H",
+        "cube-window <p.H | pz-sum calibrate=n z=<(cube-window <z.H)",
+    ] {
         let got = shell.cube(line);
         assert!(got.samples == want.samples && got.header.axis(3).n == 2, "{line}");
     }
@@ -123,7 +124,7 @@ fn the_reflection_of_the_floor_can_be_taken_out() {
         let error = error(&legs.samples[near.clone()], &from_below[near.clone()]);
         assert!(error < 0.15, "{line}: {error}");
     }
-    assert!(shell.fail("pz-sum <p.H z=z.H below-floor=y").contains("calibrate=y"));
+    assert!(shell.fail("pz-sum <p.H z=z.H below-floor=y").contains("give the survey"));
 }
 
 #[test]

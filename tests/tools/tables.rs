@@ -48,9 +48,8 @@ fn transposed_data_and_a_sea_floor_in_kilometres_are_named() {
     let shell = shell();
     shell.put("d.H", &cube(&[(50, 0.0, 0.004), (2, 0.0, 1.0), (3, 0.0, 1.0)], |_| 1.0));
     shell.text("floor.csv", "x,z\n0,0.15\n0.5,0.16\n");
-    let messages = shell.messages("rtm <d.H vel=v.H nodes=n.csv shots=s.csv fpeak=10 seabed=floor.csv");
-    assert!(
-        messages.contains("cube-transpose") && messages.contains("floor.csv: it spans only 0.5 m"),
-        "{messages}"
-    );
+    let rtm = "rtm vel=v.H nodes=n.csv shots=s.csv fpeak=10";
+    assert!(shell.fail(&format!("{rtm} <d.H")).contains("cube-transpose"));
+    let messages = shell.messages(&format!("cube-transpose <d.H plane=23 | {rtm} seabed=floor.csv"));
+    assert!(messages.contains("floor.csv: it spans only 0.5 m"), "{messages}");
 }

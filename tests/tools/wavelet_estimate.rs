@@ -35,11 +35,11 @@ fn each_gather_may_have_its_own_and_the_ghost_may_be_left_out() {
 }
 
 #[test]
-fn a_wrong_speed_draws_a_warning_and_silence_an_error() {
+fn a_wrong_speed_and_silence_are_refused() {
     let (shell, sea) = (Shell::new(), Sea::new(500.0));
     let [_, down, _] = sea.record();
     sea.put(&shell, &[("muted.H", vec![0.0; down.len()]), ("down.H", down)]);
-    assert!(shell.messages(&format!("{ESTIMATE} <down.H vwater=1900 cone=60 >w.H")).contains("warning"));
+    assert!(shell.fail(&format!("{ESTIMATE} <down.H vwater=1900 cone=60 >w.H")).contains("vwater="));
     assert!(shell.fail(&format!("{ESTIMATE} <muted.H")).contains("unmuted"));
     assert!(shell.fail(&format!("{ESTIMATE} <down.H vwater=1.5")).contains("m/s"));
     assert!(shell.fail(&format!("{ESTIMATE} <down.H after=300")).contains("seconds"));

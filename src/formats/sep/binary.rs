@@ -89,10 +89,12 @@ impl Binary {
         self.0.iter().filter_map(|part| path_of(&part.file)).collect()
     }
 
-    /// Whether any part has been written or moved since this file was.
+    /// Whether any part has been written or moved since this file was. A header that is moved keeps its `mtime`.
     pub fn is_newer_than(&self, other: &Metadata) -> bool {
         let changed = |file: &Metadata| (file.ctime(), file.ctime_nsec());
-        self.0.iter().any(|part| part.file.metadata().is_ok_and(|file| changed(&file) > changed(other)))
+        let written = |file: &Metadata| (file.mtime(), file.mtime_nsec());
+        let is_newer = |file: Metadata| changed(&file) > changed(other) || written(&file) > written(other);
+        self.0.iter().any(|part| part.file.metadata().is_ok_and(is_newer))
     }
 
     /// Its first bytes, up to so many.

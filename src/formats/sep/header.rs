@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io::{BufRead, Read};
 
 use super::binary::Checksum;
+use super::facts;
 use super::pairs::{Word, words};
 use crate::formats::encoding::Encoding;
 use crate::formats::{numpy, text};
@@ -94,6 +95,7 @@ fn parse(text: &str, name: &str, packed: bool) -> Result<Description> {
         title: keys.text("title"),
         name: name.into(),
         history: history.trim_end().into(),
+        facts: facts::read(|key| keys.get(key)).into(),
     };
     header.count()?;
     let checksum = keys.get("checksum").and_then(Checksum::parse);

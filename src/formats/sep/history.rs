@@ -1,5 +1,6 @@
 //! The text that a writer adds to a header, in which nothing of the user's can pass for a key.
 
+use super::facts;
 use super::header::{MOST_AXES, MOST_BYTES};
 use crate::formats::digits::rounded;
 use crate::{Axis, Error, Header, Result};
@@ -35,6 +36,14 @@ pub(super) fn compose(header: &Header, command: &str) -> Result<String> {
             let labels = labels(&[(key("label"), label), (key("unit"), unit)]);
             text += &format!("\tn{number}={n} o{number}={} d{number}={}{labels}\n", decimal(*o), decimal(*d));
         }
+    }
+    let stated = facts::pairs(&header.facts).into_iter().filter_map(|(key, value)| match value.is_empty() {
+        true => inherited(key).then(|| format!("{key}=\"\"")),
+        false => Some(format!("{key}={value}")),
+    });
+    let stated: Vec<String> = stated.collect();
+    if !stated.is_empty() {
+        text += &format!("\t{}\n", stated.join(" "));
     }
     let own = [("label", &header.label), ("unit", &header.unit), ("title", &header.title)];
     let own = labels(&own.map(|(key, value)| (key.to_string(), value)));

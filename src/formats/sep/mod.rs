@@ -1,7 +1,9 @@
 //! SEPlib's and Madagascar's cubes: a text header, and raw samples with the first axis fastest.
 
 mod binary;
+mod byte_order;
 mod datapath;
+mod facts;
 mod file;
 mod header;
 mod history;
@@ -18,7 +20,7 @@ pub(crate) use file::CubeFile;
 pub(crate) use header::{MOST_AXES, opens_a_cube};
 pub(crate) use placement::Placement;
 pub(crate) use reader::CubeReader;
-pub(crate) use stored::binaries_of;
+pub(crate) use stored::{Remark, binaries_of, header_of};
 pub(crate) use writer::CubeWriter;
 
 use super::staged::Staged;

@@ -1,27 +1,25 @@
 //! Reading samples in order, from any source.
 
+mod checks;
+mod turning;
+
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::binary::{Binary, Checksum};
 use super::file::{CubeFile, require_inside};
-use super::stored::{Store, Stored};
+use super::stored::{Remark, Store, Stored};
 use crate::cube::transpose::Transposition;
 use crate::formats::encoding::{Encoding, Number, next_ascii, read_binary};
 use crate::{Cube, Error, Header, Result};
 
-/// A binary of up to so many bytes is checked before any reading at random; a larger one, if it is suspect.
-const ALWAYS_CHECKED: u64 = 1 << 28;
-/// The samples in a tile of an array that is turned from Fortran's order.
-const TILE: usize = 1 << 20;
 /// Samples in a batch that stays in the cache between being read and being summed.
 const BATCH: usize = 1 << 16;
 
-/// Takes a reader's doubts about a cube that it can still read.
-type Warn = Arc<dyn Fn(String) + Send + Sync>;
+/// Hears a reader's remarks, with the name of its cube.
+type Listener = Arc<dyn Fn(&str, Remark) + Send + Sync>;
 
 /// A cube whose header has been read, and whose samples come in order.
 pub(crate) struct CubeReader {
@@ -30,12 +28,12 @@ pub(crate) struct CubeReader {
     source: BufReader<Source>,
     count: usize,
     position: usize,
-    /// The checksum in the header and that of the bytes so far, unless some were skipped.
+    /// The checksum in the header and that of the bytes so far, until the two have been compared.
     check: Option<(Checksum, crc32fast::Hasher)>,
     is_suspect: bool,
     has_sampling: bool,
     binaries: Vec<PathBuf>,
-    warn: Warn,
+    listener: Listener,
 }
 
 /// Where bytes come from, and how many have come.
@@ -62,16 +60,16 @@ impl Read for Source {
 }
 
 impl CubeReader {
-    /// Opens a cube and keeps any doubts to itself. Tools open cubes through their console, which warns.
+    /// Opens a cube and keeps any remarks to itself. Tools open cubes through their console, which prints them.
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        Self::new(File::open(path).map_err(|error| Error::io(&name, error))?, &name, Arc::new(drop))
+        Self::new(File::open(path).map_err(|error| Error::io(&name, error))?, &name, Arc::new(|_, _| {}))
     }
 
     /// Reads the header from an open file or pipe, which errors will call `name`.
-    pub fn new(file: File, name: &str, warn: Warn) -> Result<Self> {
+    pub fn new(file: File, name: &str, listener: Listener) -> Result<Self> {
         let stored = Stored::open(file, name)?;
-        stored.doubts.iter().for_each(|doubt| warn(format!("{name}: {doubt}")));
+        stored.remarks.into_iter().for_each(|remark| listener(name, remark));
         let reader = Self {
             count: stored.header.count()?,
             header: stored.header,
@@ -82,38 +80,13 @@ impl CubeReader {
             is_suspect: stored.is_suspect,
             has_sampling: stored.has_sampling,
             binaries: stored.binaries,
-            warn,
+            listener,
         };
         let reader = reader.check_length()?;
         match stored.fortran_shape {
-            Some(shape) => reader.turned(shape),
+            Some(shape) => reader.turned(&Transposition::from_fortran_order(shape)),
             None => Ok(reader),
         }
-    }
-
-    /// Copies an array in Fortran's order to a temporary file in ours, a tile at a time.
-    fn turned(mut self, shape: Vec<usize>) -> Result<Self> {
-        let name = self.header.name.clone();
-        let failed = |error| copy_failed(&name, error);
-        let (binary, number, swapped) = self.seekable()?;
-        let input = CubeFile::new(self.header.clone(), binary, number, swapped)?;
-        let copy = tempfile::tempfile().map_err(failed)?;
-        let mut write = |first: usize, samples: &[f32]| {
-            copy.write_all_at(bytemuck::cast_slice(samples), first as u64 * Number::F32.size())
-                .map_err(failed)
-        };
-        Transposition::from_fortran_order(shape).by_tiles(
-            TILE,
-            &|first, samples| input.read_at(first, samples),
-            &mut write,
-        )?;
-        let source = Source::buffered(Store::Files(Binary::within(copy, 0).map_err(failed)?));
-        Ok(Self {
-            source,
-            encoding: Encoding::Binary { number: Number::F32, swapped: false },
-            position: 0,
-            ..self
-        })
     }
 
     /// False for a bare NumPy file, whose axes start at 0 and step by 1 for want of better.
@@ -138,7 +111,7 @@ impl CubeReader {
             self.position += batch.len();
         }
         if self.position == self.count && !samples.is_empty() {
-            self.check_end();
+            self.check_end()?;
         }
         Ok(())
     }
@@ -150,12 +123,15 @@ impl CubeReader {
         else {
             return self.each_batch(count, |_| Ok(()));
         };
+        // A caller that passes over every sample wants only the header.
+        if count < self.count {
+            self.check_whole()?;
+        }
         let bytes = count as u64 * size;
         let buffered = bytes.min(self.source.buffer().len() as u64);
         self.source.consume(buffered as usize);
         self.source.get_mut().offset += bytes - buffered;
         self.position += count;
-        self.check = None;
         Ok(())
     }
 
@@ -168,31 +144,22 @@ impl CubeReader {
 
     /// Allows reads in any order. Samples from a pipe, or in text, first go to a temporary file.
     pub fn into_random_access(mut self) -> Result<CubeFile> {
-        let (binary, number, swapped) = self.seekable()?;
-        // Each of a thousand jobs may want one gather of a huge file, so that is read whole only with a reason.
-        if let Some((recorded, _)) = self.check.take()
-            && (recorded.bytes <= ALWAYS_CHECKED || self.is_suspect)
-        {
-            let found = Checksum::of_bytes(&|buffer, offset| binary.read_at(buffer, offset));
-            if found.map_err(|error| self.failure(error))? != recorded {
-                self.warn_of_change();
-            }
-        }
-        CubeFile::new(self.header, binary, number, swapped)
+        self.take_file()
     }
 
-    /// Gives up the samples as files, with their kind of number and whether its bytes are swapped.
-    fn seekable(&mut self) -> Result<(Binary, Number, bool)> {
+    /// Gives up the samples, of which none may have been read.
+    fn take_file(&mut self) -> Result<CubeFile> {
+        self.check_whole()?;
         if let (Store::Files(binary), Encoding::Binary { number, swapped }) =
             (&mut self.source.get_mut().store, self.encoding)
         {
-            return Ok((std::mem::take(binary), number, swapped));
+            return CubeFile::new(self.header.clone(), std::mem::take(binary), number, swapped);
         }
         let name = self.header.name.clone();
         let failed = |error| copy_failed(&name, error);
         let mut copy = tempfile::tempfile().map_err(failed)?;
         self.each_batch(self.count, |batch| copy.write_all(bytemuck::cast_slice(batch)).map_err(failed))?;
-        Ok((Binary::within(copy, 0).map_err(failed)?, Number::F32, false))
+        CubeFile::new(self.header.clone(), Binary::within(copy, 0).map_err(failed)?, Number::F32, false)
     }
 
     /// Hands the next `count` samples to `take`, a batch at a time.
@@ -219,69 +186,8 @@ impl CubeReader {
         })
     }
 
-    /// The size of files is known before any sample is read. Text takes at least a byte a sample.
-    fn check_length(self) -> Result<Self> {
-        if let Store::Files(binary) = &self.source.get_ref().store {
-            let length = binary.length();
-            let needed = self.count as u64 * self.encoding.size().unwrap_or(1);
-            if length < needed {
-                return Err(self.too_short(length));
-            }
-            if length > needed && self.encoding != Encoding::Ascii {
-                self.warn_of_surplus(&format!("{length} bytes, more than the {needed}"));
-            }
-        }
-        Ok(self)
-    }
-
-    fn check_end(&mut self) {
-        let surplus = match (self.encoding, &self.source.get_ref().store) {
-            (Encoding::Ascii, _) => !matches!(next_ascii(&mut self.source), Ok(None)),
-            (_, Store::Pipe(_)) => self.source.fill_buf().is_ok_and(|rest| !rest.is_empty()),
-            (_, Store::Files(_)) => false,
-        };
-        if surplus {
-            self.warn_of_surplus(&format!("more samples than the {}", self.count));
-        }
-        if let Some((recorded, hasher)) = self.check.take()
-            && self.encoding.size().map(|size| size * self.count as u64) == Some(recorded.bytes)
-            && hasher.finalize() != recorded.crc
-        {
-            self.warn_of_change();
-        }
-    }
-
-    fn warn_of_change(&self) {
-        let remedy = "if another cube of that name has replaced it, make this one again";
-        (self.warn)(format!(
-            "{}: its binary has changed since the header was written; {remedy}",
-            self.header.name
-        ));
-    }
-
-    fn warn_of_surplus(&self, amount: &str) {
-        let name = &self.header.name;
-        let shape = self.header.shape();
-        (self.warn)(format!("{name}: it holds {amount} that a shape of {shape} needs; the rest is ignored"));
-    }
-
-    fn failure(&self, error: io::Error) -> Error {
-        match error.kind() {
-            ErrorKind::UnexpectedEof => self.too_short(self.source.get_ref().offset),
-            _ => Error::io(&self.header.name, error),
-        }
-    }
-
-    fn too_short(&self, length: u64) -> Error {
-        let needed = match self.encoding.size() {
-            Some(size) => (self.count as u64 * size).to_string(),
-            None => format!("{} numbers", self.count),
-        };
-        let cause = format!(
-            "its samples end after {length} bytes, and a shape of {} needs {needed}",
-            self.header.shape()
-        );
-        Error::input(&self.header.name, cause, "make or copy it again, or mend n1, n2, ...")
+    fn remark(&self, remark: Remark) {
+        (self.listener)(&self.header.name, remark);
     }
 }
 

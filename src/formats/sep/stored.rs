@@ -5,8 +5,9 @@ use std::io::{self, BufRead, BufReader, Seek};
 use std::path::{Path, PathBuf};
 
 use super::binary::{Binary, Checksum};
+use super::byte_order::{self, Finding};
 use super::header::{self, Description, MOST_AXES};
-use crate::formats::encoding::{Encoding, Number, looks_little_endian};
+use crate::formats::encoding::{Encoding, Number};
 use crate::formats::numpy::{self, Array, MAGIC};
 use crate::formats::staged::path_of;
 use crate::{Axis, Error, Header, Result};
@@ -15,6 +16,12 @@ use crate::{Axis, Error, Header, Result};
 pub(super) enum Store {
     Files(Binary),
     Pipe(BufReader<File>),
+}
+
+/// What a user should hear of a cube that can be read.
+pub(crate) enum Remark {
+    Note(String),
+    Warning(String),
 }
 
 pub(super) struct Stored {
@@ -30,8 +37,7 @@ pub(super) struct Stored {
     pub has_sampling: bool,
     /// The files that `in=` names.
     pub binaries: Vec<PathBuf>,
-    /// What a user should hear, although the cube can be read.
-    pub doubts: Vec<String>,
+    pub remarks: Vec<Remark>,
 }
 
 /// The binaries of the cube in this regular file, which are none if it is packed. None if it is no cube.
@@ -45,6 +51,12 @@ pub(crate) fn binaries_of(path: &Path) -> Option<Vec<PathBuf>> {
     let found = binary
         .and_then(|named| Binary::find(&named, path_of(stream.get_ref()).as_deref(), checksum, "").ok());
     Some(found.map_or(Vec::new(), |binary| binary.paths()))
+}
+
+/// The header in this regular file, without a look at its samples. None if there is none.
+pub(crate) fn header_of(path: &Path) -> Option<Header> {
+    let file = path.is_file().then(|| File::open(path).ok())??;
+    header::read(&mut BufReader::new(file), &path.display().to_string()).ok().map(|found| found.header)
 }
 
 /// A pipe may have brought only a part of the magic so far.
@@ -105,10 +117,12 @@ impl Stored {
     }
 
     fn new(mut header: Header, encoding: Encoding, complex: bool, store: Store) -> Result<Self> {
-        let mut doubts = Vec::new();
+        let mut remarks = Vec::new();
         if complex {
             header.axes.insert(0, Axis::new(2, 0.0, 1.0).labelled("real, imaginary", ""));
-            doubts.push("complex samples are read as a new first axis of 2, real and imaginary".into());
+            remarks.push(Remark::Warning(
+                "complex samples are read as a new first axis of 2, real and imaginary".into(),
+            ));
         }
         header.count()?;
         Ok(Self {
@@ -120,19 +134,26 @@ impl Stored {
             fortran_shape: None,
             has_sampling: true,
             binaries: Vec::new(),
-            doubts,
+            remarks,
         })
     }
 
     fn of_description(found: Description, store: Store) -> Result<Self> {
         let mut stored = Self::new(found.header, found.encoding, found.complex, store)?;
         let is_floats = matches!(found.encoding, Encoding::Binary { number: Number::F32, .. });
-        if is_floats && !found.has_format && looks_little_endian(&stored.glimpse()) {
-            let cause =
-                "without data_format= its samples are read as big-endian, but they look little-endian";
-            stored
-                .doubts
-                .push(format!("{cause}; add data_format=native_float, or xdr_float if they are not"));
+        match (is_floats && !found.has_format).then(|| byte_order::of(&stored.glimpse())) {
+            None | Some(Finding::Big) => {}
+            Some(Finding::Little) => {
+                stored.encoding =
+                    Encoding::Binary { number: Number::F32, swapped: cfg!(target_endian = "big") };
+                let finding = "it has no data_format=, and its samples are plainly little-endian";
+                stored.remarks.push(Remark::Note(format!("{finding}, so they are read as native_float")));
+            }
+            Some(Finding::Either) => {
+                let cause = "without data_format= its samples are big-endian, but they look little-endian";
+                let remedy = "add data_format=native_float, or xdr_float if they are not";
+                return Err(Error::input(&stored.header.name, cause, remedy));
+            }
         }
         Ok(Self { checksum: found.checksum, ..stored })
     }

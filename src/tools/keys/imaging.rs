@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::stated;
 use super::wave::WaveKeys;
 use crate::cli::{self, Console, keys};
 use crate::imaging::{Areal, Born, Legs, Path, Scatter, Settings};
 use crate::survey::{GatherFile, Horizon, Survey};
-use crate::{Axis, Cube, Result};
+use crate::{Axis, Cube, Header, Result};
 
 pub(crate) const IMAGE: &str = "The image";
 
@@ -29,19 +30,38 @@ keys! {
 }
 
 impl ImagingKeys {
+    /// Lets the velocity's place on the map serve the tables. Call it before any is read.
+    pub fn follow_velocity(&mut self, console: &Console) {
+        self.wave.survey.follow_file(console, self.vel.as_deref());
+    }
+
     pub fn velocity(&self, console: &Console) -> Result<Cube> {
-        console.read(self.vel.as_deref().ok_or_else(|| cli::missing("vel="))?)
+        let mut velocity = console.read(self.vel.as_deref().ok_or_else(|| cli::missing("vel="))?)?;
+        velocity.header.facts.place = self.wave.survey.map.place().or(velocity.header.facts.place);
+        Ok(velocity)
     }
 
     /// The main input, as the data of the survey and its legs.
     pub fn open_data(&self, console: &Console) -> Result<Arc<GatherFile>> {
         let survey = self.wave.survey.load()?;
-        GatherFile::new(console.open_input()?, &survey, self.wave.legs().len()).map(Arc::new)
+        let input = console.open_input()?;
+        let legs = stated::leg_count(self.wave.mode.as_ref(), input.header());
+        GatherFile::new(input, &survey, legs).map(Arc::new)
     }
 
     /// The settings for modelling on this time axis.
     pub fn settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
-        let mut settings = self.wave.settings(console, survey, time)?;
+        self.settings_with(console, survey, time, None)
+    }
+
+    fn settings_with(
+        &self,
+        console: &Console,
+        survey: &Survey,
+        time: Axis,
+        data: Option<&Header>,
+    ) -> Result<Settings> {
+        let mut settings = self.wave.settings(console, survey, time, data)?;
         settings.seabed = self.seabed()?;
         settings.scatter = self.scatter;
         Ok(settings)
@@ -49,7 +69,7 @@ impl ImagingKeys {
 
     /// The settings for whole waves, which need the sea floor only to tell rock from water.
     pub fn wave_settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
-        let mut settings = self.wave.settings(console, survey, time)?;
+        let mut settings = self.wave.settings(console, survey, time, None)?;
         if settings.rock.has_numbers() {
             settings.seabed = self.seabed()?;
         }
@@ -62,7 +82,8 @@ impl ImagingKeys {
 
     /// The settings for imaging these data.
     pub fn settings_for(&self, console: &Console, data: &Arc<GatherFile>) -> Result<Settings> {
-        let mut settings = self.settings(console, data.survey(), data.time().clone())?;
+        let mut settings =
+            self.settings_with(console, data.survey(), data.time().clone(), Some(data.header()))?;
         if settings.areal.is_none() && settings.legs.has(Path::Double) {
             settings.areal = down_going(data.clone(), settings.legs.clone());
         }

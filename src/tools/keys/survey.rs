@@ -29,7 +29,7 @@ keys! {
         #[key("TABLE", heading = SURVEY)]
         traces: Option<PathBuf>,
         grouping: GroupingKeys,
-        map: MapKeys,
+        pub map: MapKeys,
     }
 }
 
@@ -175,6 +175,10 @@ keys! {
 }
 
 impl MapKeys {
+    pub(super) fn set_place(&mut self, place: crate::cube::facts::MapPlace) {
+        (self.origin, self.azimuth) = (MapPosition(place.origin), place.azimuth);
+    }
+
     pub fn frame(&self) -> MapFrame {
         let Self { origin: MapPosition(origin), azimuth, datum, table_unit, shot_depth } = *self;
         MapFrame { origin, azimuth, datum, unit: table_unit, shot_depth }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::rock::RockKeys;
+use super::stated;
 use super::survey::SurveyKeys;
 use crate::cli::{self, Console, keys};
 use crate::cube::memory::{self, Bytes};
@@ -13,7 +14,7 @@ use crate::imaging::{Areal, Legs, Order, Path, Settings, Surface};
 use crate::keyword::keywords;
 use crate::signal::wavelet::Wavelet;
 use crate::survey::{GatherFile, Horizon, Survey};
-use crate::{Axis, Error, Result};
+use crate::{Axis, Error, Header, Result};
 
 const LEGS: &str = "Legs and the surface";
 pub(crate) const RECORD: &str = "The record";
@@ -30,15 +31,17 @@ keys! {
         wavelet: Option<PathBuf>,
         /// The legs: primary (up-going), mirror (down-going) and double (surface multiples). A comma stacks
         /// legs along the data's last axis and a plus sums them in one, as in primary,mirror+double
-        #[key("LEGS", default = "primary", heading = LEGS)]
-        mode: Legs,
+        /// [default: those that the data's header names, or primary]
+        #[key("LEGS", heading = LEGS)]
+        pub mode: Option<Legs>,
         /// The down-going data that double fires again, less their direct arrival
         /// [default when imaging: the sum of the data's down-going legs]
         #[key("CUBE", heading = LEGS)]
         areal: Option<PathBuf>,
         /// The shots carry their sea-surface ghost, although the top absorbs
+        /// [default: as the header of the data or of the wavelet says, or n]
         #[key("y|n", heading = LEGS)]
-        ghost: bool,
+        ghost: Option<bool>,
         /// What the top of the model does to waves [default: absorbing]
         #[key("KIND", heading = LEGS)]
         surface: Option<Top>,
@@ -83,12 +86,19 @@ keywords! {
 }
 
 impl WaveKeys {
-    pub fn legs(&self) -> &Legs {
-        &self.mode
+    /// The legs of `mode=`, whatever any data hold.
+    pub fn legs(&self) -> Legs {
+        self.mode.clone().unwrap_or_default()
     }
 
-    /// The settings for data on this time axis.
-    pub fn settings(&self, console: &Console, survey: &Survey, time: Axis) -> Result<Settings> {
+    /// The settings for data on this time axis. Those that exist have a header, which is obeyed.
+    pub fn settings(
+        &self,
+        console: &Console,
+        survey: &Survey,
+        time: Axis,
+        data: Option<&Header>,
+    ) -> Result<Settings> {
         let wavelet = self.wavelet(console)?;
         if time.d * wavelet.peak_frequency() > 2.0 {
             let peak = quantity(wavelet.peak_frequency(), "Hz");
@@ -106,13 +116,14 @@ impl WaveKeys {
         };
         settings.surface = self.surface()?;
         self.rock.add_to(console, &mut settings)?;
-        settings.ghost = self.ghost;
-        settings.legs = self.mode.clone();
+        settings.ghost = stated::ghost(console, self.ghost, &settings, data)?;
+        settings.legs =
+            data.map_or(Ok(self.legs()), |data| stated::legs(console, self.mode.as_ref(), data))?;
         settings.aperture = self.aperture;
         let fair_share = memory::default_budget() / console.ranks().on_this_machine() as u64;
         settings.memory = Some(self.memory.map_or(fair_share, |bytes| bytes.0));
         settings.scratch = self.scratch.clone();
-        settings.areal = self.areal(console, survey)?;
+        settings.areal = self.areal(console, survey, &settings.legs)?;
         Ok(settings)
     }
 
@@ -122,7 +133,7 @@ impl WaveKeys {
                 if fpeak.is_some() {
                     console.note("wavelet= is fired, so fpeak= is unused");
                 }
-                Wavelet::sampled(console.read(path)?)
+                stated::wavelet(console.read(path)?)
             }
             (None, Some(fpeak)) => Ok(Wavelet::ricker(fpeak)),
             (None, None) => Err(cli::missing("fpeak= or wavelet=")),
@@ -141,9 +152,10 @@ impl WaveKeys {
     }
 
     /// One parameter file serves a whole flow, so the file is looked for only if a leg fires it.
-    fn areal(&self, console: &Console, survey: &Survey) -> Result<Option<Areal>> {
-        let Some(path) = self.areal.as_ref().filter(|_| self.mode.has(Path::Double)) else { return Ok(None) };
-        let cube = console.open(path)?;
+    fn areal(&self, console: &Console, survey: &Survey, legs: &Legs) -> Result<Option<Areal>> {
+        let Some(path) = self.areal.as_ref().filter(|_| legs.has(Path::Double)) else { return Ok(None) };
+        let cube = console.require_sampling(console.open(path)?)?;
+        stated::require_down_going(cube.header())?;
         if cube.header().traces() != survey.trace_count() {
             let shape = cube.header().shape();
             let needed = survey.trace_count();

@@ -1,4 +1,4 @@
-//! The two passes over a survey of nodes: one measures the geophones, and one writes the legs.
+//! The passes over a survey of nodes: some measure the geophones, and the last writes the legs.
 
 use super::report::{self, Findings};
 use super::units::Units;
@@ -30,6 +30,33 @@ impl<'a> Sensors<'a> {
         self.geophones.iter().map(|file| file.read(index)).collect()
     }
 
+    /// How the vertical geophones compare with the hydrophones, at some nodes across the survey.
+    pub fn units(&self) -> Result<Units> {
+        const MOST_NODES: usize = 64;
+        let count = self.pressure.survey().gathers().len();
+        let mut units = Units::default();
+        for index in (0..count).step_by(count.div_ceil(MOST_NODES).max(1)) {
+            units.add(self.pressure.time().n, &self.pressure.read(index)?, &self.geophones[0].read(index)?);
+        }
+        Ok(units)
+    }
+
+    /// Writes half the sum and half the difference, with no other step.
+    pub fn sum(&self, console: &Console, legs: &Header) -> Result<()> {
+        let survey = self.pressure.survey();
+        let layout = DataLayout::new(survey, self.pressure.time(), 2);
+        let mut output = GatherWriter::new(console.create_output(legs)?, layout);
+        let mut lone = 0;
+        for index in 0..survey.gathers().len() {
+            let [mut p, mut z] = [self.pressure.read(index)?, self.geophones[0].read(index)?];
+            lone += separation::kill_lone_traces(self.pressure.time().n, &mut p, &mut z);
+            separation::sum_and_difference(&mut p, &mut z);
+            output.write(index, &[p, z].concat())?;
+        }
+        report::tell_of_lone_traces(console, lone, survey.trace_count());
+        output.finish()
+    }
+
     /// Finds each tilt, given horizontal components, and each calibration, if asked.
     pub fn measure(&self, console: &Console, choices: Choices, calibrate: bool) -> Result<Findings> {
         let count = self.pressure.survey().gathers().len();
@@ -56,6 +83,12 @@ impl<'a> Sensors<'a> {
         }
         let findings =
             Findings { tilts, calibrations: calibrate.then(|| separation::calibrate(&measurements)) };
+        if findings.are_sensors_swapped() {
+            let cause = "it does not fade at wide angles as a vertical geophone does, so it is clipped, or P and Z are swapped";
+            let remedy =
+                "give the hydrophone as the input and the geophone as z=, with any clipped traces dead";
+            return Err(Error::input(&self.geophones[0].header().name, cause, remedy));
+        }
         report::summarise(console, self.pressure.survey(), &findings);
         Ok(findings)
     }
@@ -72,7 +105,6 @@ impl<'a> Sensors<'a> {
         let layout = DataLayout::new(survey, self.pressure.time(), 2);
         let mut output = GatherWriter::new(console.create_output(legs)?, layout);
         let progress = console.progress(survey.gathers().len() as u64, "nodes");
-        let mut units = Units::default();
         let mut lone = 0;
         for (index, gather) in self.gathers() {
             progress.advance(1);
@@ -83,9 +115,6 @@ impl<'a> Sensors<'a> {
             let mut p = self.pressure.read(index)?;
             let mut z = levelled(gather, findings.tilts[index].as_ref(), self.components(index)?);
             lone += separation::kill_lone_traces(nt, &mut p, &mut z);
-            if calibration.is_none() {
-                units.add(nt, &p, &z);
-            }
             if !separation::separate(gather, calibration, steps, [&mut p, &mut z]) {
                 console.warn(format_args!(
                     "node {} at {} has no direct arrival, so below-floor=y and denoise=y did nothing there; \
@@ -96,7 +125,6 @@ impl<'a> Sensors<'a> {
             }
             output.write(index, &[p, z].concat())?;
         }
-        units.check(console, &self.geophones[0].header().name);
         report::tell_of_lone_traces(console, lone, survey.trace_count());
         output.finish()
     }

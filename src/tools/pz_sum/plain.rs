@@ -12,6 +12,7 @@ pub(super) fn sum(
     mut pressure: CubeReader,
     mut vertical: CubeReader,
     legs: &Header,
+    is_vouched_for: bool,
 ) -> Result<()> {
     let [p_header, z_header] = [&pressure, &vertical].map(|cube| cube.header().clone());
     let nt = p_header.axis(0).n;
@@ -28,7 +29,7 @@ pub(super) fn sum(
         output.write_at(batch.start * nt, &p)?;
         output.write_at((p_header.traces() + batch.start) * nt, &z)?;
     }
-    units.check(console, &z_header.name);
+    units.check(console, &z_header.name, is_vouched_for)?;
     super::report::tell_of_lone_traces(console, lone, p_header.traces());
     output.finish()
 }

@@ -20,6 +20,13 @@ pub(super) struct Findings {
     pub calibrations: Option<Vec<Option<Calibration>>>,
 }
 
+impl Findings {
+    pub fn are_sensors_swapped(&self) -> bool {
+        let found = self.calibrations.iter().flatten().flatten();
+        middle(found.filter_map(|it| it.measurement.excess_obliquity)).is_some_and(|it| it > MOST_EXCESS)
+    }
+}
+
 pub(super) fn tell_of_lone_traces(console: &Console, lone: usize, traces: usize) {
     let text = format!("{lone} of {traces} traces are dead on one sensor, and so in both legs");
     if 2 * lone > traces {
@@ -35,12 +42,6 @@ pub(super) fn summarise(console: &Console, survey: &Survey, findings: &Findings)
     }
     let Some(calibrations) = &findings.calibrations else { return };
     let found = || calibrations.iter().flatten();
-    if middle(found().filter_map(|it| it.measurement.excess_obliquity)).is_some_and(|it| it > MOST_EXCESS) {
-        console.warn(
-            "z= does not fade at wide angles as a vertical geophone does, so P and Z seem to be swapped; \
-             give the hydrophone as the input and the geophone as z=",
-        );
-    }
     for ((gather, calibration), number) in survey.gathers().iter().zip(calibrations).zip(1..) {
         let fault = match calibration.as_ref().map(|it| &it.measurement) {
             None => "has no direct arrival on both sensors, so its legs are dead".into(),

@@ -1,8 +1,9 @@
-//! Whether a geophone that is said to be in pressure units looks so.
+//! Whether a geophone is in pressure units and positive up, or raw.
 
 use crate::cli::Console;
 use crate::formats::digits::figure;
 use crate::signal::node::is_live;
+use crate::{Error, Result};
 
 /// The range of Z's size over P's. A hard floor and oblique waves lower it, and shear waves raise it.
 const SIZES: std::ops::Range<f64> = 0.08..4.0;
@@ -10,8 +11,9 @@ const SIZES: std::ops::Range<f64> = 0.08..4.0;
 const MOST_QUADRATURE: f64 = 0.55;
 /// The most by which Z may correlate with P. More comes down than goes up, unless the direct arrival is muted.
 const MOST_UPWARD: f64 = 0.75;
-/// Fewer samples say too little.
+/// Fewer samples tell only a size that is outside `WILD_SIZES`.
 const FEWEST_SAMPLES: usize = 1000;
+const WILD_SIZES: std::ops::Range<f64> = 1e-3..1e3;
 
 /// Sums of products of P, Z and the slope S of P, over traces that are live on both sensors.
 #[derive(Default)]
@@ -40,22 +42,36 @@ impl Units {
         }
     }
 
-    pub fn check(&self, console: &Console, name: &str) {
-        if self.samples < FEWEST_SAMPLES || self.pp == 0.0 || self.zz == 0.0 {
-            return;
+    /// What shows that the geophone is raw, if anything does.
+    pub fn sign_of_raw(&self) -> Option<String> {
+        if self.pp == 0.0 || self.zz == 0.0 {
+            return None;
         }
         let size = (self.zz / self.pp).sqrt();
-        let sign = if !SIZES.contains(&size) {
+        let sign = if self.samples < FEWEST_SAMPLES && WILD_SIZES.contains(&size) {
+            return None;
+        } else if !SIZES.contains(&size) {
             format!("it is {} times as strong as the pressure", figure(size))
         } else if self.sz.abs() > MOST_QUADRATURE * (self.ss * self.zz).sqrt() {
             "its phase is not the pressure's".into()
         } else if self.pz > MOST_UPWARD * (self.pp * self.zz).sqrt() {
             "nearly all would travel up, as if it were positive down or swapped with the pressure".into()
         } else {
-            return;
+            return None;
         };
-        console.warn(format_args!(
-            "{name} does not look like -rho v vz: {sign}; for a raw geophone add calibrate=y and the survey"
-        ));
+        Some(format!("it does not look like -rho v vz: {sign}"))
+    }
+
+    /// Refuses a raw geophone, unless the user vouches for it with `calibrate=n`.
+    pub fn check(&self, console: &Console, name: &str, is_vouched_for: bool) -> Result<()> {
+        match self.sign_of_raw() {
+            Some(sign) if is_vouched_for => console.warn(format_args!("{name}: {sign}")),
+            Some(sign) => {
+                let remedy = "give calibrate=y and the survey of nodes, or calibrate=n to sum it as it is";
+                return Err(Error::input(name, sign, remedy));
+            }
+            None => {}
+        }
+        Ok(())
     }
 }

@@ -122,7 +122,7 @@ fn a_tilt_is_reported_and_corrected() {
 }
 
 #[test]
-fn raw_and_swapped_sensors_are_noticed() {
+fn a_raw_geophone_is_calibrated_or_refused_and_swapped_sensors_are_refused() {
     let shell = Shell::new();
     let sea = Sea::new(500.0);
     let [p, z] = sensors(&sea);
@@ -134,20 +134,21 @@ fn raw_and_swapped_sensors_are_noticed() {
         &[("p.H", p), ("raw.H", geophone(z.clone())), ("z.H", z), ("down.H", down), ("turned.H", turned)],
     );
     let survey = "nodes=nodes.csv shots=shots.csv";
-    for (keys, warning) in [
-        ("<p.H z=z.H".into(), ""),
-        (format!("<p.H z=z.H obliquity=y {survey}"), ""),
+    let legs = |keys: &str| shell.cube(&format!("pz-sum <p.H {keys}")).samples;
+    assert_eq!(legs(&format!("z=z.H {survey}")), legs("z=z.H"));
+    for z in ["raw.H", "down.H"] {
+        let calibrated = legs(&format!("z={z} calibrate=y {survey}"));
+        assert_eq!(legs(&format!("z={z} {survey}")), calibrated);
+        assert_eq!(legs(&format!("z={z} obliquity=y {survey}")), calibrated);
+    }
+    for (keys, words) in [
         ("<p.H z=raw.H".into(), "times as strong"),
-        (format!("<p.H z=raw.H obliquity=y {survey}"), "calibrate=y"),
         ("<p.H z=turned.H".into(), "phase"),
         ("<p.H z=down.H".into(), "positive down"),
         (format!("<raw.H z=p.H calibrate=y {survey}"), "swapped"),
         (format!("<p.H z=p.H calibrate=y {survey}"), "swapped"),
     ] {
-        let messages = shell.messages(&format!("pz-sum {keys} verbose=n >legs.H"));
-        assert!(
-            messages.contains(warning) && messages.is_empty() == warning.is_empty(),
-            "{keys}: {messages}"
-        );
+        let message = shell.fail(&format!("pz-sum {keys} >legs.H"));
+        assert!(message.contains(words), "{keys}: {message}");
     }
 }
