@@ -100,6 +100,7 @@ pub fn words(bytes: &[u8]) {
     text.parse::<segy::Field>().ok();
     text.parse::<segy::Moves>().ok();
     text.parse::<segy::Selection>().ok();
+    text.parse::<segy::Zone>().ok();
 }
 
 /// A parameter file, in SEP's form and as TOML.

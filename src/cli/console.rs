@@ -59,7 +59,12 @@ impl Console {
             record: invocation.record.clone(),
             typed: invocation.typed.clone(),
         };
-        doubts::listen(move |text| warn(tool, ranks, &text));
+        let verbose = console.verbose;
+        doubts::listen(move |weight, text| match weight {
+            doubts::Weight::Warning => warn(tool, ranks, &text),
+            doubts::Weight::Note if verbose => say(tool, &text),
+            doubts::Weight::Note => {}
+        });
         if let Some(threads) = keys.threads.or(ranks.threads()) {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
             pool.map_err(|error| Error::input(format!("threads={threads}"), error, "ask for fewer"))?;

@@ -14,17 +14,19 @@ pub(crate) enum Quantity {
     Density,
 }
 
-const UNITS: [(&[&str], Quantity, f64); 16] = [
-    (&["m", "meter", "meters", "metre", "metres"], Quantity::Length, 1.0),
+const UNITS: [(&[&str], Quantity, f64); 18] = [
+    (&["m", "meter", "meters", "metre", "metres", "mbsl", "masl"], Quantity::Length, 1.0),
     (&["km", "kilometer", "kilometers", "kilometre", "kilometres"], Quantity::Length, 1000.0),
     (&["dm"], Quantity::Length, 0.1),
     (&["cm"], Quantity::Length, 0.01),
     (&["mm"], Quantity::Length, 0.001),
-    (&["ft", "foot", "feet"], Quantity::Length, FOOT),
-    (&["usft", "ftus"], Quantity::Length, 1200.0 / 3937.0),
+    (&["ft", "foot", "feet", "ift", "intft"], Quantity::Length, FOOT),
+    (&["usft", "ftus", "sft", "ussft", "usfeet"], Quantity::Length, 1200.0 / 3937.0),
     (&["kft"], Quantity::Length, 1e3 * FOOT),
-    (&["yd", "yards"], Quantity::Length, 0.9144),
-    (&["fathom", "fathoms"], Quantity::Length, 1.8288),
+    (&["yd", "yds", "yard", "yards"], Quantity::Length, 0.9144),
+    (&["fm", "fms", "ftm", "fath", "fathom", "fathoms"], Quantity::Length, 1.8288),
+    (&["mi", "mile", "miles"], Quantity::Length, 1609.344),
+    (&["nmi"], Quantity::Length, 1852.0),
     (&["s", "sec", "second", "seconds"], Quantity::Time, 1.0),
     (&["ms", "msec", "millisecond", "milliseconds"], Quantity::Time, 0.001),
     (&["us", "µs", "μs", "usec", "microsecond", "microseconds"], Quantity::Time, 1e-6),

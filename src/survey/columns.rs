@@ -3,7 +3,7 @@
 use super::depths::{Role, Verticals};
 use super::lengths::{lengths, unit_of};
 use super::{MapFrame, Origin, Point};
-use crate::formats::table::{Table, doubts};
+use crate::formats::table::Table;
 use crate::{Error, Result};
 
 const X: &[&str] = &["x", "xcoord", "xcoordinate", "xpos", "xposition", "posx", "localx"];
@@ -155,7 +155,7 @@ impl Columns {
             .verticals()
             .depths(table, role, frame)?
             .ok_or_else(|| table.lacks(format!("{prefix}z"), remedy))?;
-        self.doubt_units(table, frame)?;
+        self.check_units(table, frame)?;
         let points = (0..table.len()).map(|row| frame.locate(x[row], y.as_ref().map(|y| y[row]), z[row]));
         let origin = Origin {
             name: table.name().into(),
@@ -166,30 +166,19 @@ impl Columns {
         Ok((points.collect(), origin))
     }
 
-    /// A column without a unit is in metres, which may not be meant if its table speaks of another unit.
-    fn doubt_units(&self, table: &Table, frame: &MapFrame) -> Result<()> {
-        let mut bare = None;
-        let mut other_unit = table.unit_in_titles().map(|unit| format!("a title speaks of {unit}"));
+    /// A column without a unit is in metres, unless one beside it is in another unit: then it may be in either.
+    fn check_units(&self, table: &Table, frame: &MapFrame) -> Result<()> {
         let vertical = self.z.or(self.depth).or(self.elevation);
-        for column in [self.x, self.y, vertical].into_iter().flatten() {
-            match unit_of(table, column, frame)? {
-                None => bare = bare.or(Some(column)),
-                Some(1.0) => {}
-                // Depths in metres often stand beside distances in km.
-                Some(1e3)
-                    if self
-                        .y
-                        .is_none_or(|y| unit_of(table, y, frame).is_ok_and(|unit| unit == Some(1e3))) => {}
-                Some(_) => other_unit = Some(format!("{} is not", table.title(column))),
-            }
-        }
-        if let Some((column, other_unit)) = bare.zip(other_unit) {
-            doubts::raise(format!(
-                "{}: {} has no unit and is read in metres, though {other_unit}; give table-unit=",
-                table.name(),
-                table.title(column),
-            ));
-        }
-        Ok(())
+        let columns = [self.x, self.y, vertical].into_iter().flatten();
+        let units = columns.map(|it| Ok((it, unit_of(table, it, frame)?))).collect::<Result<Vec<_>>>()?;
+        let Some(&(bare, _)) = units.iter().find(|(_, unit)| unit.is_none()) else { return Ok(()) };
+        // Depths in metres often stand beside distances in km.
+        let is_usual = |unit: f64| unit == 1.0 || unit == 1e3 && Some(bare) == vertical;
+        let is_odd = |(column, unit): &&(usize, Option<f64>)| {
+            table.names_unit(*column) && unit.is_some_and(|unit| !is_usual(unit))
+        };
+        let Some(&(other, _)) = units.iter().find(is_odd) else { return Ok(()) };
+        let cause = format!("{} has no unit, and {} is not in metres", table.title(bare), table.title(other));
+        Err(Error::input(table.name(), cause, "put each column's unit in its title, or give table-unit="))
     }
 }

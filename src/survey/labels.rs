@@ -3,86 +3,126 @@
 use std::path::Path;
 
 use super::ends::legs_in;
+use super::image_grid::ImageGrid;
 use super::listing::{Listing, Row};
 use super::{Ends, MapFrame, Point};
-use crate::formats::segy::Name;
-use crate::formats::table::doubts;
+use crate::formats::segy::{Name, Sorting};
 use crate::{Axis, Error, Header, Result};
 
 /// A later value replaces an earlier one of the same name.
-type Values = Vec<(Name, f64)>;
+pub(super) type Values = Vec<(Name, f64)>;
 
 pub(crate) struct Labels {
     frame: MapFrame,
     layout: Layout,
     /// The largest size of any coordinate, and of any depth.
     pub reach: [f64; 2],
+    /// Whether a survey has an offset that is no whole number of metres.
+    rounds_offsets: bool,
 }
 
 enum Layout {
     Spread(Ends),
-    Listed(Listing),
-    /// x, y, and the axis of an image's gathers.
-    Grid(Box<[Axis; 3]>),
+    Listed { listing: Box<Listing>, sorting: Sorting, largest: usize, runs: Runs },
+    Grid(Box<ImageGrid>),
+}
+
+/// Counts the runs of rows that share one end.
+#[derive(Clone, Default)]
+struct Runs {
+    place: Option<[f64; 2]>,
+    count: usize,
+    /// The rows in the current run, and in the longest.
+    rows: usize,
+    longest: usize,
+}
+
+impl Runs {
+    /// A node's depth may follow the tide, so only its place on the map counts.
+    fn push(&mut self, end: Point) {
+        if self.place.replace([end.x, end.y]) != Some([end.x, end.y]) {
+            self.count += 1;
+            self.rows = 0;
+        }
+        self.rows += 1;
+        self.longest = self.longest.max(self.rows);
+    }
 }
 
 impl Labels {
+    fn new(frame: MapFrame, layout: Layout, sizes: Sizes) -> Self {
+        Self { frame, layout, reach: sizes.reach, rounds_offsets: sizes.has_fractional_offset }
+    }
+
     pub fn of_spread(ends: Ends, frame: MapFrame, data: &Header) -> Result<Self> {
         require_one_leg(data, ends.legs_in(data)?)?;
-        let reach = (0..ends.count()).map(|trace| between(&frame, ends.of(trace))).fold([0.0; 2], widened);
-        Ok(Self { frame, layout: Layout::Spread(ends), reach })
+        let mut sizes = Sizes::default();
+        (0..ends.count()).for_each(|trace| sizes.include(between(&frame, ends.of(trace))));
+        Ok(Self::new(frame, Layout::Spread(ends), sizes))
     }
 
+    /// The table's gathers are the runs of rows with one source or with one receiver, whichever are fewer.
     pub fn of_table(path: &Path, frame: MapFrame, data: &Header) -> Result<Self> {
-        let mut reach = [0.0; 2];
-        let listing = Listing::read(path, &frame, |row| reach = widened(reach, of_row(&frame, &row, 0)))?;
+        let mut sizes = Sizes::default();
+        let [mut sources, mut receivers] = [Runs::default(), Runs::default()];
+        let listing = Listing::read(path, &frame, |row| {
+            sizes.include(of_row(&frame, &row, [0; 2]));
+            sources.push(row.ends()[0]);
+            receivers.push(row.ends()[1]);
+        })?;
         require_one_leg(data, legs_in(data, listing.count)?)?;
-        Ok(Self { frame, layout: Layout::Listed(listing), reach })
+        let (sorting, largest) = match sources.count.min(receivers.count) {
+            fewest if fewest == listing.count => (Sorting::AsRecorded, 1),
+            fewest if fewest == receivers.count => (Sorting::CommonReceiver, receivers.longest),
+            _ => (Sorting::CommonSource, sources.longest),
+        };
+        let layout = Layout::Listed { listing: listing.into(), sorting, largest, runs: Runs::default() };
+        Ok(Self::new(frame, layout, sizes))
     }
 
-    /// An image's axis 3 is y unless its label says otherwise, and the rest form its gathers.
-    /// Data have no gathers of that kind, so all their axes past 2 count lines.
-    pub fn of_grid(frame: MapFrame, cube: &Header, is_depth: bool) -> Self {
-        let runs_down =
-            |axis: &Axis| ["z", "depth", "t", "time"].contains(&axis.label.to_lowercase().as_str());
-        if let Some(index @ 1..) = cube.axes.iter().position(runs_down) {
-            doubts::raise(format!(
-                "{}: its axis {} is {}, but traces are written along axis 1; use cube-transpose",
-                cube.name,
-                index + 1,
-                cube.axis(index).label,
-            ));
-        }
-        let third = cube.axis(2);
-        let is_y =
-            !["h", "angle", "gather"].iter().any(|label| third.label.to_lowercase().starts_with(label));
-        let merged = |first: usize| {
-            let n = cube.axes.iter().skip(first).map(|axis| axis.n).product();
-            if n == cube.axis(first).n { cube.axis(first).clone() } else { Axis::counting(n, "") }
-        };
-        let single = Axis::new(1, 0.0, 1.0);
-        let (y, gathers) = match (is_depth, is_y) {
-            (false, _) => (merged(2), single),
-            (true, true) => (third.clone(), merged(3)),
-            (true, false) => (single, merged(2)),
-        };
-        let axes = [cube.axis(1).clone(), y, gathers];
-        let row = axes[0].n;
-        let all = row * axes[1].n;
-        let corners = [0, row - 1, all - row, all - 1].map(|trace| on_grid(&frame, &axes, trace));
-        Self { frame, layout: Layout::Grid(axes.into()), reach: corners.into_iter().fold([0.0; 2], widened) }
+    pub fn of_grid(frame: MapFrame, cube: &Header, is_depth: bool) -> Result<Self> {
+        let grid = ImageGrid::of(cube, is_depth)?;
+        let mut sizes = Sizes::default();
+        grid.corners().into_iter().for_each(|trace| sizes.include(grid.values(&frame, trace)));
+        Ok(Self::new(frame, Layout::Grid(grid.into()), sizes))
     }
 
     /// The traces at each position of an image. A cube holds them apart, and a file side by side.
     pub fn fold(&self) -> usize {
-        if let Layout::Grid(axes) = &self.layout { axes[2].n } else { 1 }
+        if let Layout::Grid(grid) = &self.layout { grid.fold() } else { 1 }
     }
 
+    /// The axes along which they lie, each with its index in the cube.
+    pub fn gather_axes(&self) -> Vec<(usize, Axis)> {
+        if let Layout::Grid(grid) = &self.layout { grid.gather_axes.clone() } else { Vec::new() }
+    }
+
+    /// The traces in the largest gather.
     pub fn per_gather(&self) -> usize {
         match &self.layout {
-            Layout::Spread(ends) => ends.per_gather().unwrap_or(0),
-            Layout::Listed(_) => 0,
-            Layout::Grid(_) => self.fold(),
+            Layout::Spread(ends) => ends.per_gather().unwrap_or(1),
+            Layout::Listed { largest, .. } => *largest,
+            Layout::Grid(grid) => grid.fold(),
+        }
+    }
+
+    pub fn sorting(&self) -> Sorting {
+        match &self.layout {
+            Layout::Spread(Ends::Spread(survey)) if survey.is_reciprocal() => Sorting::CommonReceiver,
+            Layout::Spread(_) => Sorting::CommonSource,
+            Layout::Listed { sorting, .. } => *sorting,
+            Layout::Grid(grid) if grid.fold() > 1 => Sorting::CommonMidpoint,
+            Layout::Grid(_) => Sorting::Stacked,
+        }
+    }
+
+    /// Says so if the header's offset, which is whole, cannot hold the true one.
+    pub fn offset_note(&self) -> Option<String> {
+        match &self.layout {
+            Layout::Grid(grid) => grid.offset_note(),
+            _ => self
+                .rounds_offsets
+                .then(|| "the offset in byte 37 is rounded to metres; the coordinates are not".into()),
         }
     }
 
@@ -93,15 +133,38 @@ impl Labels {
         Ok(match &mut self.layout {
             Layout::Spread(ends) => {
                 let mut values = between(frame, ends.of(trace));
-                values.extend(counted(trace / per_gather, trace % per_gather));
+                values.extend(in_gather([trace / per_gather, trace % per_gather]));
                 (values, false)
             }
-            Layout::Listed(listing) => {
+            Layout::Listed { listing, sorting, runs, .. } => {
                 let row = listing.next_row()?;
-                (of_row(frame, &row, trace), row.is_dead())
+                runs.push(row.ends()[usize::from(*sorting == Sorting::CommonReceiver)]);
+                (of_row(frame, &row, [runs.count - 1, runs.rows - 1]), row.is_dead())
             }
-            Layout::Grid(axes) => (on_grid(frame, axes, trace), false),
+            Layout::Grid(grid) => (grid.values(frame, trace), false),
         })
+    }
+}
+
+/// What decides the scalars, and whether offsets fit.
+#[derive(Default)]
+struct Sizes {
+    reach: [f64; 2],
+    has_fractional_offset: bool,
+}
+
+impl Sizes {
+    fn include(&mut self, values: Values) {
+        let mut offset = 0.0;
+        for (name, value) in values {
+            match name.scalar() {
+                Some(Name::Scalco) => self.reach[0] = self.reach[0].max(value.abs()),
+                Some(Name::Scalel) => self.reach[1] = self.reach[1].max(value.abs()),
+                _ if name == Name::Offset => offset = value,
+                _ => {}
+            }
+        }
+        self.has_fractional_offset |= (offset - offset.round()).abs() > 1e-3;
     }
 }
 
@@ -115,20 +178,19 @@ fn require_one_leg(data: &Header, legs: usize) -> Result<()> {
     }
 }
 
-fn widened(reach: [f64; 2], values: Values) -> [f64; 2] {
-    values.into_iter().fold(reach, |[map, depth], (name, value)| match name.scalar() {
-        Some(Name::Scalco) => [map.max(value.abs()), depth],
-        Some(Name::Scalel) => [map, depth.max(value.abs())],
-        _ => [map, depth],
-    })
-}
-
-fn numbered(index: usize) -> f64 {
+pub(super) fn numbered(index: usize) -> f64 {
     (index + 1) as f64
 }
 
-fn counted(record: usize, channel: usize) -> [(Name, f64); 2] {
+pub(super) fn counted(record: usize, channel: usize) -> [(Name, f64); 2] {
     [(Name::Record, numbered(record)), (Name::Channel, numbered(channel))]
+}
+
+/// The numbers of a trace, from the index of its gather and its own in that.
+fn in_gather([gather, trace]: [usize; 2]) -> impl Iterator<Item = (Name, f64)> {
+    counted(gather, trace)
+        .into_iter()
+        .chain([(Name::Cdp, numbered(gather)), (Name::Cdptrace, numbered(trace))])
 }
 
 fn between(frame: &MapFrame, [source, receiver]: [Point; 2]) -> Values {
@@ -145,22 +207,8 @@ fn between(frame: &MapFrame, [source, receiver]: [Point; 2]) -> Values {
     values
 }
 
-fn of_row(frame: &MapFrame, row: &Row, trace: usize) -> Values {
+fn of_row(frame: &MapFrame, row: &Row, place: [usize; 2]) -> Values {
     let mut values = between(frame, row.ends());
-    values.extend(counted(0, trace).into_iter().chain(row.carried()));
-    values
-}
-
-fn on_grid(frame: &MapFrame, [x, y, gathers]: &[Axis; 3], trace: usize) -> Values {
-    use Name::*;
-    let column = trace % x.n;
-    let line = trace / x.n % y.n;
-    let member = trace / x.n / y.n;
-    let [east, north] = frame.on_map(Point::new(x.at(column), y.at(line), 0.0));
-    let offset = if gathers.d.abs() >= 1.0 { gathers.at(member) } else { numbered(member) };
-    let mut values = vec![(Cdpx, east), (Cdpy, north), (Sx, east), (Sy, north), (Gx, east), (Gy, north)];
-    values.extend([(Inline, numbered(line)), (Crossline, numbered(column)), (Offset, offset)]);
-    values.extend(counted(line, column));
-    values.extend([(F2, x.o), (D2, x.d), (Cdp, numbered(trace % (x.n * y.n)))]);
+    values.extend(in_gather(place).chain(row.carried()));
     values
 }

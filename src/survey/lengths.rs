@@ -4,9 +4,12 @@ use super::MapFrame;
 use crate::Result;
 use crate::formats::table::{Quantity, Table};
 
-/// Metres in a column's unit, if its title or a key gives one.
+/// Metres in a column's unit, if its own title, a key or a title above the table gives one.
 pub(super) fn unit_of(table: &Table, column: usize, frame: &MapFrame) -> Result<Option<f64>> {
-    Ok(table.unit(column, Quantity::Length)?.or(frame.unit))
+    match frame.unit {
+        Some(unit) if !table.names_unit(column) => Ok(Some(unit)),
+        _ => table.unit(column, Quantity::Length),
+    }
 }
 
 /// A column in metres.

@@ -8,6 +8,7 @@ mod extent;
 mod frame;
 mod grouping;
 mod horizon;
+mod image_grid;
 mod labels;
 mod lengths;
 mod listing;

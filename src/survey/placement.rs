@@ -38,7 +38,7 @@ impl Survey {
                 warnings.push(self.refusal(&end, (fault.0, remedy.into())).to_string());
             }
         }
-        warnings.extend(self.check_scale(model)?);
+        self.check_scale(model)?;
         warnings.extend(self.advice.clone());
         if is_3d {
             return Ok((self.clone(), warnings));

@@ -5,10 +5,10 @@ use std::path::Path;
 use super::columns;
 use super::depths::Role;
 use super::{MapFrame, Origin, Point};
-use crate::Result;
 use crate::formats::table::navigation::{Fix, Navigation, Standard};
 use crate::formats::table::{Table, doubts};
 use crate::formats::text;
+use crate::{Error, Result};
 
 /// No tide lowers the sea by more, in metres.
 const LOWEST_TIDE: f64 = 3.0;
@@ -59,17 +59,26 @@ impl PointFile {
     pub fn points(&self, role: Role, frame: &MapFrame) -> Result<(Vec<Point>, Origin)> {
         match self {
             Self::Table(table) => columns::points(table, role, frame),
-            Self::Navigation { name, navigation } => Ok(navigated(name, navigation, role, frame)),
+            Self::Navigation { name, navigation } => navigated(name, navigation, role, frame),
         }
     }
 }
 
-fn navigated(name: &str, navigation: &Navigation, role: Role, frame: &MapFrame) -> (Vec<Point>, Origin) {
-    let letter = letter_for(name, navigation, role);
+fn navigated(
+    name: &str,
+    navigation: &Navigation,
+    role: Role,
+    frame: &MapFrame,
+) -> Result<(Vec<Point>, Origin)> {
+    let letter = letter_for(name, navigation, role)?;
     let fixes = || navigation.fixes.iter().filter(|fix| fix.letter == letter);
-    let stated_unit = navigation.map_unit.or(frame.unit);
+    let unit = |stated: &std::result::Result<Option<f64>, String>| match stated {
+        Ok(unit) => Ok(*unit),
+        Err(cause) => frame.unit.map(Some).ok_or_else(|| Error::input(name, cause, "give table-unit=")),
+    };
+    let stated_unit = unit(&navigation.map_unit)?.or(frame.unit);
     let map_unit = stated_unit.unwrap_or(1.0);
-    let depth_unit = navigation.depth_unit.unwrap_or(map_unit);
+    let depth_unit = unit(&navigation.depth_unit)?.unwrap_or(map_unit);
     let is_source = role == Role::Source && !"RG".contains(letter) || role != Role::Surface && letter == 'S';
     let mut lacks_depth = false;
     let mut locate = |fix: &Fix| {
@@ -85,17 +94,16 @@ fn navigated(name: &str, navigation: &Navigation, role: Role, frame: &MapFrame) 
         frame.locate(map_unit * fix.easting, Some(map_unit * fix.northing), frame.datum + z)
     };
     let points = fixes().map(&mut locate).collect();
-    if lacks_depth {
-        doubts::raise(format!(
-            "{name}: its {letter} records give no depth of the guns, so they lie at the sea surface; give shot-depth="
-        ));
+    if lacks_depth && role != Role::Either {
+        let cause = format!("its {letter} records give no depth of the guns");
+        return Err(Error::input(name, cause, "give shot-depth="));
     }
     let lines = fixes().map(|fix| fix.line).collect();
-    (points, Origin { name: name.into(), lines, has_y: true, states_unit: stated_unit.is_some() })
+    Ok((points, Origin { name: name.into(), lines, has_y: true, states_unit: stated_unit.is_some() }))
 }
 
 /// The records that locate what is wanted. One P1/90 file may also locate the vessel, its antenna and its buoys.
-fn letter_for(name: &str, navigation: &Navigation, role: Role) -> char {
+fn letter_for(name: &str, navigation: &Navigation, role: Role) -> Result<char> {
     let wanted = match role {
         Role::Receiver => "GR",
         Role::Source => "S",
@@ -103,14 +111,20 @@ fn letter_for(name: &str, navigation: &Navigation, role: Role) -> char {
         Role::Surface => "EGSRV",
     };
     let found = wanted.chars().find(|letter| navigation.fixes.iter().any(|fix| fix.letter == *letter));
-    found.unwrap_or_else(|| {
-        let other = navigation.fixes[0].letter;
-        let first = &wanted[..1].replace('G', "R or G");
-        doubts::raise(format!(
-            "{name}: it has no {first} records, so its {other} records are taken; check that the keys name the right files"
-        ));
-        other
-    })
+    if let Some(letter) = found {
+        return Ok(letter);
+    }
+    // By reciprocity, the file of one end may be meant for the other. The vessel or a buoy is neither.
+    let others = || navigation.fixes.iter().map(|fix| fix.letter).filter(|letter| !"VATCE".contains(*letter));
+    let first = &wanted[..1].replace('G', "R or G");
+    let Some(other) = others().next().filter(|other| others().all(|letter| letter == *other)) else {
+        let remedy = "check that the keys name the right files";
+        return Err(Error::input(name, format!("it has no {first} records"), remedy));
+    };
+    doubts::raise(format!(
+        "{name}: it has no {first} records, so its {other} records are taken; check that the keys name the right files"
+    ));
+    Ok(other)
 }
 
 /// What a record says of the vertical, in metres. Its methods give depths under sea level.

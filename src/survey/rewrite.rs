@@ -20,7 +20,8 @@ pub(crate) struct Station {
 
 /// Streams the table to `write`, with what `change` makes of each row's station. Rows count from 0.
 ///
-/// New values keep the units, the decimal mark and the map of their columns. Titles and comments are dropped.
+/// New values keep the units, the decimal mark and the map of their columns. Titles and comments are dropped,
+/// but for those that give a unit.
 pub(crate) fn move_receivers(
     path: &Path,
     frame: &MapFrame,
@@ -38,6 +39,9 @@ pub(crate) fn move_receivers(
         let mut writer = csv::WriterBuilder::new().delimiter(table.delimiter()).from_writer(Vec::new());
         let width = fields.iter().map(|field| field.column + 1).fold(table.width(), usize::max);
         if done == 0 {
+            for title in table.unit_titles() {
+                write(format!("# {}\n", title.trim_start_matches(['#', ' ']).replace('\n', " ")).as_bytes())?;
+            }
             let title = |column| match fields.iter().find(|field| field.column == column) {
                 Some(field) if column >= table.width() => field.title.into(),
                 _ => table.title(column),
@@ -90,7 +94,10 @@ fn fields(table: &Table, frame: &MapFrame, shift: Option<usize>) -> Result<Vec<F
     let mut fields = Vec::new();
     for (column, value) in lengths {
         let Some(column) = column else { continue };
-        let unit = if column < table.width() { unit_of(table, column, frame)? } else { frame.unit };
+        let unit = match column < table.width() {
+            true => unit_of(table, column, frame)?,
+            false => frame.unit.or_else(|| table.announced_unit(true)),
+        };
         fields.push(Field { column, title: "gz", unit: unit.unwrap_or(1.0), value });
     }
     let unit = shift.map(|column| table.unit(column, Quantity::Time)).transpose()?.flatten().unwrap_or(1.0);

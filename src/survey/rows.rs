@@ -7,6 +7,7 @@ use super::columns;
 use super::depths::Role;
 use super::{GatherAt, MapFrame, Origin, Point};
 use crate::cube::memory;
+use crate::formats::segy::Zone;
 use crate::formats::table::Table;
 use crate::{Error, Result};
 
@@ -61,6 +62,8 @@ pub(crate) struct TraceRows {
     pub(super) is_dead: Vec<bool>,
     /// The first few kinds of live trace, in order.
     pub(super) kinds: Vec<String>,
+    /// The UTM zone of the first row, if the table gives it.
+    zone: Option<String>,
 }
 
 impl TraceRows {
@@ -83,6 +86,7 @@ impl TraceRows {
             origins: ["sources", "receivers"].map(Origin::unfiled),
             is_dead: Vec::new(),
             kinds: Vec::new(),
+            zone: None,
         }
     }
 
@@ -98,6 +102,7 @@ impl TraceRows {
             lines.extend((0..piece.len()).map(|row| piece.line(row)));
             *origin = Origin { lines, ..found };
         }
+        self.require_one_zone(piece)?;
         let is_dead = dead_marks(piece)?;
         if let Ok(Some(column)) = piece.find(KIND) {
             for (kind, _) in piece.texts(column).zip(&is_dead).filter(|(_, is_dead)| !**is_dead) {
@@ -112,6 +117,20 @@ impl TraceRows {
         }
         self.is_dead.extend(is_dead);
         memory::check(self.bytes() as f64, piece.name())
+    }
+
+    /// Tables that were projected apart may have been joined.
+    fn require_one_zone(&mut self, piece: &Table) -> Result<()> {
+        let Ok(Some(column)) = piece.find(&["zone"]) else { return Ok(()) };
+        let is_utm = |cell: &str| cell.ends_with(['N', 'S']) && cell.parse::<Zone>().is_ok();
+        for (row, zone) in piece.texts(column).enumerate().filter(|(_, cell)| is_utm(cell)) {
+            let first = self.zone.get_or_insert_with(|| zone.into());
+            if first != zone {
+                let cause = format!("it is in UTM zone {zone}, and the rows above in {first}");
+                return Err(piece.fault(row, cause, format!("read every file with segy-read zone={first}")));
+            }
+        }
+        Ok(())
     }
 
     pub fn len(&self) -> usize {

@@ -1,25 +1,23 @@
 //! Tables that state no unit, and may not be in metres.
 
 use super::extent::is_inside;
-use super::{Origin, Point, Survey};
+use super::{Point, Survey};
 use crate::{Error, Header, Result};
 
-const REMEDY: &str = "say which with table-unit=km or table-unit=m, or in its header, as in x (km)";
-
 impl Survey {
-    /// Refuses a survey that fills the model only if it is in km, and doubts one end of it that does.
-    pub(super) fn check_scale(&self, model: &Header) -> Result<Option<String>> {
-        let fits_in_km = |side: usize| self.fits_if_scaled(side, model, 1e3);
+    /// Refuses a table that is a speck in a corner of the model, and would lie in it if it were in km.
+    pub(super) fn check_scale(&self, model: &Header) -> Result<()> {
+        // A lone point in whole metres may well lie in the corner.
         let is_spread =
             |side| self.points(side).zip(self.points(side).skip(1)).any(|(a, b)| a.x != b.x || a.y != b.y);
         let has_fractions =
             |side| self.points(side).any(|point| point.x.fract() != 0.0 && point.z.fract() != 0.0);
-        let Some(side) = (0..2).find(|&side| fits_in_km(side) && (is_spread(side) || has_fractions(side)))
-        else {
-            return Ok(None);
-        };
-        let doubt = in_kilometres(&self.origins[side], model);
-        if fits_in_km(1 - side) { Err(doubt) } else { Ok(Some(format!("{doubt}. Metres are taken"))) }
+        let is_in_km =
+            |&side: &usize| self.fits_if_scaled(side, model, 1e3) && (is_spread(side) || has_fractions(side));
+        let Some(side) = (0..2).find(is_in_km) else { return Ok(()) };
+        let cause = format!("its points lie in one thousandth of {}, as if they were in km", model.name);
+        let remedy = "say which with table-unit=km or table-unit=m, or in its header, as in x (km)";
+        Err(Error::input(&self.origins[side].name, cause, remedy))
     }
 
     /// The doubt about a table without a unit beside a model in feet, whose header is as its file gave it.
@@ -46,9 +44,4 @@ impl Survey {
     fn points(&self, side: usize) -> impl Iterator<Item = Point> {
         self.ends().filter(move |end| end.side == side).map(|end| end.point)
     }
-}
-
-fn in_kilometres(origin: &Origin, model: &Header) -> Error {
-    let cause = format!("its points lie in one thousandth of {}, as if they were in km", model.name);
-    Error::input(&origin.name, cause, REMEDY)
 }

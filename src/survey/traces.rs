@@ -15,6 +15,7 @@ const NOTABLE_WANDER: f64 = 0.25;
 
 impl Survey {
     pub(crate) fn of_rows(rows: TraceRows, grouping: Grouping) -> Result<Self> {
+        require_one_kind(&rows)?;
         let gather_at = grouping.end();
         let [fired, others] = rows.fired_and_others(gather_at);
         // For each fired position a cell and its cluster; for each row its number, and at worst one sorted copy.
@@ -105,16 +106,19 @@ fn put_in_common_order(groups: &mut [Group], ends: &Positions, resolution: Resol
     true
 }
 
-/// Components show in a column of kinds, or as a gather in which each position comes several times.
+/// One survey is of one component. SEG-Y's kind 1 names no sensor, and so may be of any.
+fn require_one_kind(rows: &TraceRows) -> Result<()> {
+    if rows.kinds.iter().filter(|kind| *kind != "1").count() <= 1 {
+        return Ok(());
+    }
+    let cause =
+        format!("its live traces are of the kinds {}, and one component is needed", rows.kinds.join(", "));
+    Err(Error::input(rows.name(), cause, "keep one with trace-select kind=, where 11 is a hydrophone"))
+}
+
+/// Components that no kind tells apart show as a gather in which each position comes several times.
 fn mixed_components(rows: &TraceRows, largest: &Group, others: &Positions) -> Option<String> {
     let name = rows.name();
-    if rows.kinds.len() > 1 {
-        return Some(format!(
-            "{name}: its live traces are of the kinds {}, and all are taken for one component; \
-             keep one with trace-select kind=, where 11 is a hydrophone",
-            rows.kinds.join(", "),
-        ));
-    }
     let mut points: Vec<u32> = largest.rows.iter().map(|row| others.of_row[*row as usize]).collect();
     points.sort_unstable();
     points.dedup();

@@ -1,11 +1,13 @@
-use std::mem;
+mod reading;
+
 use std::path::PathBuf;
 
-use crate::cli::{self, Console, RawOutput, Task, Tool, keys};
-use crate::formats::digits::shown;
+use reading::Reading;
+
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::segy::{
     Choice, Content, DeadTraces, Decoder, Delivery, Endian, Field, Format, Hints, Moves, Outline, Rearranged,
-    Sampling, SegyFile, Selection, Trace, TraceTable,
+    Remarks, Sampling, SegyFile, Selection, Trace, TraceTable, Zone,
 };
 use crate::{Error, Header, Result};
 
@@ -17,9 +19,10 @@ keys! {
     ///
     /// It finds the byte order, the sample format and the length of the traces, and streams. Start with summary=y.
     ///
-    /// The values of a trace's header are called sequence record channel shotpoint cdp kind offset gelev selev sdepth
-    /// gdatum sdatum swater gwater scalel scalco sx sy gx gy counit delay samples interval weight cdpx cdpy inline
-    /// crossline and scalti. Any other is a place: 233 for four bytes of integer, or with a format, as in 233/i16.
+    /// The values of a trace's header are called sequence fileseq record channel shotpoint cdp cdptrace kind offset
+    /// gelev selev sdepth gdatum sdatum swater gwater scalel scalco sx sy gx gy counit delay samples interval weight
+    /// cdpx cdpy inline crossline valueunit transduction transexp transunit and scalti. Any other is a place: 233 for
+    /// four bytes of integer, or with a format, as in 233/i16.
     pub(crate) struct SegyRead {
         /// Files to read as one, in this order [default: the input]
         #[key("FILE", operands)]
@@ -48,11 +51,18 @@ keys! {
         /// Elevation of z = 0, in m [default: the headers' datum, which is mostly 0]
         #[key("METRES")]
         datum: Option<f64>,
-        /// The unit of the samples, such as km/s; nothing is converted [optional]
+        /// The UTM zone and hemisphere for longitudes and latitudes, as in 31N [default: that of the shots' middle]
+        #[key("ZONE")]
+        zone: Option<Zone>,
+        /// The velocity by which the times were reduced, in m/s: each trace is delayed by its offset over it [optional]
+        #[key("SPEED": reduction_velocity)]
+        reduce: Option<f64>,
+        /// The unit of the samples, such as km/s; nothing is converted [default: the file's, if it shows one]
         #[key("TEXT")]
         unit: Option<String>,
 
-        /// Read a model or an image, on the axes z, x and y [default: n, unless dz=, dx= or dy= is given for it]
+        /// Read a model or an image, on the axes z, x and y [default: if the file says that it is one, or dz=,
+        /// dx= or dy= is given for it]
         #[key("y|n", heading = MODELS)]
         model: Option<bool>,
         /// A model's spacing in depth, in m [default: the interval, in mm]
@@ -74,7 +84,7 @@ keys! {
         /// Each trace has the length that its header says, even if the file seems regular
         #[key("y|n", excludes = ["nt"], heading = OVERRIDES)]
         varying: bool,
-        /// The samples' format [default: the header's]
+        /// The samples' format [default: the header's, unless the samples show another]
         #[key("FORMAT", heading = OVERRIDES)]
         format: Option<Format>,
         /// The byte order [default: the one that makes sense of the file]
@@ -83,7 +93,14 @@ keys! {
         /// Lengths are in feet [default: as the binary header says]
         #[key("y|n", heading = OVERRIDES)]
         feet: Option<bool>,
+        /// Change the samples' sign [default: if the binary header says that a rise in pressure is negative]
+        #[key("y|n", heading = OVERRIDES)]
+        negate: Option<bool>,
     }
+}
+
+fn reduction_velocity(text: &str) -> cli::Parsed<f64> {
+    cli::within(100.0, 1e9)(text).map_err(|_| "expected a velocity in m/s, as in 6000".into())
 }
 
 impl Tool for SegyRead {
@@ -102,37 +119,48 @@ segy-read <line.sgy select=kind:11 traces=traces.csv >p.H";
             console.check_output()?;
         }
         let files = self.open(console)?;
-        files.doubts().iter().for_each(|doubt| console.warn(doubt));
+        files.format_note().into_iter().for_each(|note| console.note(note));
         let mut choice = Choice::new(self.select.clone(), self.dead, &files)?;
         if self.summary {
             return self.summarise(&files, &choice, console);
         }
-        let name = files.name();
-        let sampling = self.sampling(files.first(), console)?;
-        let Outline { axes, order, reference, doubts } = Outline::of(&files, &mut choice, &sampling)?;
-        doubts.iter().for_each(|doubt| console.warn(format!("{name}: {doubt}")));
-        let header = Header { name, unit: self.unit.clone().unwrap_or_default(), ..Header::new(axes) };
+        let mut remarks = Remarks::about(files.name());
+        let sampling = self.sampling(files.first(), console, &mut remarks)?;
+        let outline = Outline::of(&files, &mut choice, &sampling, &mut remarks)?;
+        let unit = self.sample_unit(files.first(), sampling.is_model, &mut remarks)?;
+        let history = outline.map.zone().map_or(String::new(), |zone| format!("\tzone={zone}"));
+        let mut header = Header { name: files.name(), unit, history, ..Header::new(outline.axes.clone()) };
+        header.facts.place = outline.place;
+        tell(&mut remarks, console);
 
         let mut output = console.create_copy(&header)?;
         let table = self.traces.as_deref().map(|path| console.create_raw(path)).transpose()?;
+        let samples = header.axis(0).n;
         let mut reading = Reading {
             choice: &choice,
-            decoder: Decoder::new(&choice, reference),
-            table: table.map(|output| (TraceTable::new(reference, &self.headers), output)),
+            samples,
+            decoder: Decoder::new(&choice, &outline, self.negate),
+            table: table.map(|output| (TraceTable::new(&outline, &self.headers), output)),
         };
         let progress = console.progress(header.count()? as u64, "samples");
         let mut write =
             |samples: &[f32]| output.write(samples).map(|()| progress.advance(samples.len() as u64));
-        match order.map(Rearranged::new).transpose()? {
+        match outline.order.as_ref().map(Rearranged::new).transpose()? {
             None => reading.stream(&files, write)?,
             Some(mut rearranged) => {
                 reading.stream(&files, |samples| rearranged.push(samples))?;
-                rearranged.drain(files.samples(), &mut write)?;
+                rearranged.drain(samples, &mut write)?;
             }
         }
-        reading.finish(&header.name, console)?;
+        reading.finish(&mut remarks)?;
+        tell(&mut remarks, console);
         output.finish()
     }
+}
+
+fn tell(remarks: &mut Remarks, console: &Console) {
+    remarks.notes.drain(..).for_each(|note| console.note(note));
+    remarks.warnings.drain(..).for_each(|warning| console.warn(warning));
 }
 
 impl SegyRead {
@@ -167,30 +195,57 @@ impl SegyRead {
         console.raw_output()?.finish_with(summaries.join("\n").as_bytes())
     }
 
-    fn sampling(&self, file: &SegyFile, console: &Console) -> Result<Sampling> {
-        let is_model = self.model.map_or_else(|| self.spacings_make_a_model(file, console), Ok)?;
-        let warn = |doubt: &str| console.warn(format!("{}: {doubt}", file.name()));
-        if is_model && file.is_in_feet() && self.unit.is_none() {
-            warn(
-                "its lengths are in feet, and its samples are left as they are; give unit=ft/s if that is theirs",
+    fn sampling(&self, file: &SegyFile, console: &Console, remarks: &mut Remarks) -> Result<Sampling> {
+        let typed_dt = self.dt.filter(|_| console.is_typed("dt"));
+        let says_depth = typed_dt.is_none() && file.is_in_depth()?;
+        let is_model = match self.model {
+            Some(is_model) => is_model,
+            None if says_depth && file.content()? != Content::Data => true,
+            None => self.spacings_make_a_model(file, console, remarks)?,
+        };
+        let is_depth = is_model || says_depth;
+        if is_depth && self.reduce.is_some() && console.is_typed("reduce") {
+            return Err(Error::usage("reduce=", format!("{} is read in depth", file.name()), "leave it out"));
+        }
+        if !is_depth && self.reduce.is_none() && file.mentions_reduction() {
+            remarks.warn(
+                "its text header speaks of reduced time; if the delays do not undo that, give reduce= in m/s",
             );
         }
-        let interval = if is_model { self.dz } else { self.dt };
-        // A flow's par file may hold the dt= of its modelling.
-        if let (false, Some(dt), Some(stated)) = (is_model, self.dt, file.stated_interval())
-            && !console.is_typed("dt")
-            && (dt - stated).abs() > 1e-3 * stated
-        {
-            let [dt, stated] = [dt, stated].map(|seconds| shown(seconds, 7));
-            warn(&format!(
-                "its interval is {stated} s, but par= gives dt={dt}, which is taken; type the right dt="
-            ));
+        Ok(Sampling {
+            is_depth,
+            is_model,
+            interval: if is_depth { self.dz } else { typed_dt },
+            shared_interval: self.dt.filter(|_| !is_depth && typed_dt.is_none()),
+            reduction: self.reduce.filter(|_| !is_depth),
+            spacings: [self.dx, self.dy],
+            datum: self.datum,
+            zone: self.zone,
+        })
+    }
+
+    fn sample_unit(&self, file: &SegyFile, is_model: bool, remarks: &mut Remarks) -> Result<String> {
+        if let Some(unit) = &self.unit {
+            return Ok(unit.clone());
         }
-        Ok(Sampling { is_model, interval, spacings: [self.dx, self.dy], datum: self.datum })
+        let shown = file.sample_unit(is_model)?;
+        match &shown {
+            _ if !(is_model && file.is_in_feet()) => {}
+            Some(unit) => remarks.note(format!("its lengths are in feet, and its samples in {unit}")),
+            None => remarks.warn(
+                "its lengths are in feet, and its samples are left as they are; give unit=ft/s if that is theirs",
+            ),
+        }
+        Ok(shown.unwrap_or_default())
     }
 
     /// A par file serves a whole flow, so its `dz=` may be meant for another tool, or for another file.
-    fn spacings_make_a_model(&self, file: &SegyFile, console: &Console) -> Result<bool> {
+    fn spacings_make_a_model(
+        &self,
+        file: &SegyFile,
+        console: &Console,
+        remarks: &mut Remarks,
+    ) -> Result<bool> {
         if self.dz.or(self.dx).or(self.dy).is_none() {
             return Ok(false);
         }
@@ -205,67 +260,7 @@ impl SegyRead {
             }
             _ => return Ok(content != Content::Data),
         };
-        console.warn(format!("{}: {doubt}", file.name()));
+        remarks.warn(doubt);
         Ok(is_typed)
-    }
-}
-
-/// The chosen traces on their way to samples, and to the rows of the table.
-struct Reading<'a> {
-    choice: &'a Choice,
-    decoder: Decoder<'a>,
-    table: Option<(TraceTable, RawOutput)>,
-}
-
-impl Reading<'_> {
-    /// One block is written while the next is decoded.
-    fn stream(&mut self, files: &Delivery, mut write: impl FnMut(&[f32]) -> Result<()> + Send) -> Result<()> {
-        let mut ready = Vec::new();
-        let mut next = Vec::new();
-        files.each_file(&mut |file, before| {
-            let mut blocks = file.blocks_for(files.samples());
-            loop {
-                let decode = || {
-                    let traces = blocks.next()?;
-                    traces.map(|traces| self.decode(traces, before, files.samples(), &mut next)).transpose()
-                };
-                let (written, decoded) = rayon::join(|| write(&ready), decode);
-                if written.and(decoded)?.is_none() {
-                    ready.clear();
-                    return Ok(());
-                }
-                mem::swap(&mut ready, &mut next);
-            }
-        })
-    }
-
-    fn decode<'b>(
-        &mut self,
-        traces: impl Iterator<Item = Trace<'b>>,
-        before: usize,
-        samples: usize,
-        block: &mut Vec<f32>,
-    ) -> Result<()> {
-        let mut end = 0;
-        for trace in traces.filter_map(|trace| self.choice.take(before + trace.number - 1, trace)) {
-            end += samples;
-            block.resize(end.max(block.len()), 0.0);
-            self.decoder.decode(trace, &mut block[end - samples..end])?;
-            if let Some((table, output)) = &mut self.table {
-                table.write_row(trace, output).map_err(|error| Error::io(output.name(), error))?;
-            }
-        }
-        block.truncate(end);
-        Ok(())
-    }
-
-    fn finish(self, name: &str, console: &Console) -> Result<()> {
-        if self.decoder.zeroed > 0 {
-            console.note(format!("{name}: dead traces set to zero: {}", self.decoder.zeroed));
-        }
-        self.decoder.doubts(name).for_each(|doubt| console.warn(doubt));
-        let Some((table, output)) = self.table else { return Ok(()) };
-        table.doubts().for_each(|doubt| console.warn(format!("{name}: {doubt}")));
-        output.finish()
     }
 }

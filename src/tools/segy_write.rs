@@ -3,11 +3,12 @@ use std::mem;
 
 use super::keys::survey::SurveyKeys;
 use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cube::facts::MapPlace;
 use crate::cube::memory;
 use crate::formats::segy::{Endian, Format, Moves, Name, Plan, SegyWriter};
 use crate::formats::sep::CubeReader;
 use crate::keyword::keywords;
-use crate::survey::Labels;
+use crate::survey::{Labels, MapFrame};
 use crate::{Error, Header, Result};
 
 keys! {
@@ -15,7 +16,8 @@ keys! {
     ///
     /// Data take their positions from the survey's tables. A table of traces may also have the columns that segy-read
     /// writes: offset, dead, record, channel, kind, cdp, cdpx, cdpy, inline and crossline. Without a survey, axis 2
-    /// counts crosslines and axis 3 inlines, and origin= and azimuth= place the grid on the map.
+    /// counts crosslines and axis 3 inlines, and origin= and azimuth=, or else the cube's header, place the grid on the
+    /// map.
     pub(crate) struct SegyWrite {
         /// Write Seismic Unix
         #[key("y|n")]
@@ -69,13 +71,18 @@ segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";
         }
         let input = console.open_input()?;
         let header = input.header().in_si()?;
+        // A par file's dt= may be that of a flow's modelling, so it serves only a cube that has no sampling.
+        let is_unsampled = header.axis(0).d == 1.0 && header.axis(0).unit.is_empty();
+        let dt = self.dt.filter(|_| console.is_typed("dt") || is_unsampled);
         let is_depth = self.model.unwrap_or_else(|| match header.axis(0).unit.as_str() {
-            "" => self.dt.is_none() && header.axis(0).d >= 0.1,
+            "" => dt.is_none() && header.axis(0).d >= 0.1,
             unit => unit == "m",
         });
         let mut labels = self.labels(&header, is_depth)?;
-        let writer = SegyWriter::new(self.plan(&header, is_depth, &labels)?)?;
+        let writer = SegyWriter::new(self.plan(&header, is_depth, dt, &labels)?)?;
         writer.warnings().iter().for_each(|warning| console.warn(format!("{}: {warning}", header.name)));
+
+        labels.offset_note().into_iter().for_each(|note| console.note(format!("{}: {note}", header.name)));
 
         let n = header.axis(0).n;
         let traces = header.traces();
@@ -94,7 +101,8 @@ segy-write <v.H origin=620000,6074000 azimuth=60 >v.sgy";
                 fetch(trace, &mut samples)?;
                 header.require_finite(trace * n, &samples)?;
                 let (mut values, is_dead) = labels.take(trace)?;
-                values.push((Name::Sequence, (place % i32::MAX as usize + 1) as f64));
+                let number = (place % i32::MAX as usize + 1) as f64;
+                values.extend([(Name::Sequence, number), (Name::Fileseq, number)]);
                 values.extend(self.kind.map(|kind| (Name::Kind, kind.into())));
                 values.extend(is_dead.then_some((Name::Kind, 2.0)));
                 writer.encode(values, &samples, bytes)
@@ -128,18 +136,22 @@ impl SegyWrite {
         match self.survey.trace_file() {
             Some(path) => Labels::of_table(path, frame, header),
             None if self.survey.given() => Labels::of_spread(self.survey.ends()?, frame, header),
-            None => Ok(Labels::of_grid(frame, header, is_depth)),
+            None => {
+                let place = self.survey.map.place().or(header.facts.place);
+                let placed = place.map(|MapPlace { origin, azimuth }| MapFrame { origin, azimuth, ..frame });
+                Labels::of_grid(placed.unwrap_or(frame), header, is_depth)
+            }
         }
     }
 
-    fn plan(&self, header: &Header, is_depth: bool, labels: &Labels) -> Result<Plan> {
+    fn plan(&self, header: &Header, is_depth: bool, dt: Option<f64>, labels: &Labels) -> Result<Plan> {
         if self.su && self.format == Float::Ibm {
             return Err(Error::usage("format=ibm", "Seismic Unix holds only IEEE floats", "leave it out"));
         }
         let mut axis = header.axis(0).clone();
-        axis.d = self.dt.filter(|_| !is_depth).unwrap_or(axis.d);
+        axis.d = dt.filter(|_| !is_depth).unwrap_or(axis.d);
         let title = self.title.clone().unwrap_or_else(|| header.title.clone());
-        let samples = format!("{} {}", header.label, header.unit);
+        let version = format!("Written by seamirror {}", env!("CARGO_PKG_VERSION"));
         Ok(Plan {
             name: header.name.clone(),
             su: self.su,
@@ -148,13 +160,12 @@ impl SegyWrite {
             moves: self.bytes.clone().unwrap_or_default(),
             axis,
             is_depth,
+            unit: header.unit.clone(),
+            sorting: labels.sorting(),
             traces_per_gather: labels.per_gather(),
+            gather_axes: labels.gather_axes(),
             reach: labels.reach,
-            text: vec![
-                title,
-                format!("Written by seamirror {}", env!("CARGO_PKG_VERSION")),
-                samples.trim().into(),
-            ],
+            text: [title, version, header.label.clone()].into_iter().chain(labels.offset_note()).collect(),
         })
     }
 }

@@ -33,6 +33,7 @@ mod rtm;
 mod salt_dim;
 mod sea;
 mod seamirror;
+mod segy_headers;
 mod segy_read;
 mod segy_write;
 mod tables;

@@ -1,6 +1,6 @@
 use seamirror::Cube;
 
-use crate::shell::{Shell, cube};
+use crate::shell::{Shell, cube, error};
 
 const TABLE: &str = "\
 sx,sy,sz,gx,gy,gz,kind,dead
@@ -143,23 +143,27 @@ fn many_files_are_read_as_one_and_padded_to_the_longest() {
 }
 
 #[test]
-fn traces_of_another_interval_are_read_apart() {
+fn a_file_that_declares_one_interval_and_has_two_is_read_apart() {
     let shell = Shell::new();
     shell.run("for ms in 4 2; do cube-math n1=1 d1=0.00$ms expr=$ms | segy-write >$ms.sgy; done");
-    assert!(shell.fail("segy-read 4.sgy 2.sgy").contains("2.sgy: trace 1 has an interval of 2000"));
     shell.run("(cat 4.sgy; tail -c +3601 2.sgy) >both.sgy");
-    assert!(shell.messages("segy-read both.sgy >d.H").contains("select=interval:2000"));
+    assert!(shell.fail("segy-read both.sgy").contains("select=interval:2000"));
     let fine = shell.cube("segy-read both.sgy select=interval:2000");
     assert_eq!((fine.header.axes[0].d, fine.samples), (0.002, vec![2.0]));
 }
 
 #[test]
-fn a_spacing_in_a_par_file_makes_a_model_only_of_a_model() {
+fn a_par_files_sampling_yields_to_a_file_that_it_is_not_meant_for() {
     let shell = shell();
     shell.text("flow.p", "dz=5");
     assert_eq!(shell.cube("segy-read <d.sgy par=flow.p select=kind:11").header.axes[0].d, 0.002);
-    shell.text("modelling.p", "nt=70");
-    assert_eq!(shell.cube("segy-read <d.sgy par=modelling.p").header.axes[0].n, 5);
+    shell.text("modelling.p", "nt=70 dt=0.008");
+    let time = &shell.cube("segy-write <d.H par=modelling.p | segy-read par=modelling.p").header.axes[0];
+    assert_eq!((time.n, time.d), (5, 0.002));
+    assert_eq!(
+        shell.cube("segy-read <d.sgy par=modelling.p bytes=interval:none dt=0.001").header.axes[0].d,
+        0.001
+    );
     shell.run("cube-math n1=3 d1=10 n2=4 d2=25 expr=1500 | segy-write >v.sgy");
     for keys in ["par=flow.p", "dz=5"] {
         let axes = shell.cube(&format!("segy-read <v.sgy {keys}")).header.axes;
@@ -206,7 +210,9 @@ fn each_trace_of_a_model_goes_where_its_headers_say() {
         }
     }
     let (line, said) = model(&[[0, 0], [1, 0], [4, 0], [5, 0]], 0.0, "a,b");
-    assert_eq!(line.samples, [0.0, 1.0, 1.0, 4.0, 4.0, 5.0]);
+    assert!(error(&line.samples, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0]) < 1e-6);
+    let (gapped, _) = model(&rows(&[0, 1, 3]), 30.0, "inline,crossline");
+    assert_eq!(gapped.samples, whole);
     assert!(said.contains("leave 2 of") && line.header.axes[2].o == 6e6, "{said}");
 }
 
@@ -219,4 +225,26 @@ fn a_depth_step_in_whole_metres_is_told_by_the_width_of_the_cells() {
     assert!(shell.messages(without_text).contains("dz=10 or dz=0.01"));
     assert_eq!(shell.read("v.H").header.axes[0].d, 10.0);
     assert!(shell.messages("segy-read <v.sgy model=y feet=y >v.H").contains("unit=ft/s"));
+    let in_feet = "cube-math n1=3 d1=10 n2=4 d2=25 expr=4921 | segy-write | segy-read feet=y";
+    assert_eq!(shell.cube(in_feet).header.unit, "ft/s");
+}
+
+#[test]
+fn a_skewed_grid_is_interpolated_onto_a_rectangle() {
+    let shell = Shell::new();
+    for slip in [5.0, -5.0] {
+        let east = |trace: usize| 1000.0 + 20.0 * (trace % 8) as f64 + slip * (trace / 8) as f64;
+        let row =
+            |it: usize| format!("0,0,0,0,{},{},{},{}\n", east(it), 50 * (it / 8), it / 8 + 1, it % 8 + 1);
+        let rows: String = (0..32).map(row).collect();
+        shell.text("t.csv", format!("sx,sz,gx,gz,cdpx,cdpy,inline,crossline\n{rows}"));
+        shell.put("v.H", &cube(&[(1, 0.0, 10.0), (32, 0.0, 1.0)], |x| east(x[1] as usize)));
+        let model = shell.cube("segy-write <v.H traces=t.csv | segy-read model=y");
+        let x = &model.header.axes[1];
+        assert_eq!((x.n, model.samples.len()), (9, 36));
+        for (cell, sample) in model.samples.iter().enumerate() {
+            let first = 8 * (cell / 9);
+            assert_eq!(f64::from(*sample), x.at(cell % 9).clamp(east(first), east(first + 7)));
+        }
+    }
 }

@@ -18,7 +18,7 @@ fn kilometres_are_refused_until_a_key_names_them() {
     let wanted = shell.cube(MODEL).samples;
     assert_eq!(shell.messages(&format!("{MODEL} verbose=n")), "");
     shell.text("n.csv", "0.2 0.15\n0.3 0.15\n");
-    assert!(shell.messages(MODEL).contains("warning: n.csv: its points lie in one thousandth"));
+    assert!(shell.fail(MODEL).contains("n.csv: its points lie in one thousandth"));
     shell.text("s.csv", "x,z\n0.1,0.01\n0.2,0.01\n0.25,0.01\n");
     assert!(shell.fail(MODEL).contains("table-unit=km"));
     assert_eq!(shell.cube(&format!("{MODEL} table-unit=km")).samples, wanted);
@@ -29,9 +29,7 @@ fn doubts_are_heard_once_with_or_without_a_model() {
     let shell = shell();
     shell.run(&format!("{MODEL} >d.H"));
     for (nodes, doubt) in [
-        ("x,Depth (fm)\n200,150\n300,150\n", "fm is no known unit"),
-        ("# positions in feet\nx,z\n200,150\n300,150\n", "a title speaks of feet"),
-        ("x (ft),z\n600,150\n900,150\n", "z has no unit"),
+        ("# positions in feet\nx,z\n200,150\n300,150\n", "take it from the title"),
         ("x,Elevation,Water depth\n200,0,150\n300,0,150\n", "put at their water depth"),
     ] {
         shell.text("n.csv", nodes);

@@ -28,14 +28,17 @@ impl Choice {
     pub fn new(selection: Option<Selection>, dead: DeadTraces, files: &Delivery) -> Result<Self> {
         let mut choice = Self { selection, dead, sets_aside: false, stand_ins: Vec::new() };
         if !choice.goes_by(Name::Kind) {
-            let mut blocks = files.first().blocks();
-            choice.sets_aside = blocks.next()?.is_some_and(|mut traces| traces.any(|it| !it.is_auxiliary()));
+            files.each_file(&mut |file, _| {
+                let mut blocks = file.blocks();
+                while !choice.sets_aside
+                    && let Some(mut traces) = blocks.next()?
+                {
+                    choice.sets_aside = traces.any(|trace| !trace.is_auxiliary());
+                }
+                Ok(())
+            })?;
         }
         Ok(choice)
-    }
-
-    pub fn takes_all(&self) -> bool {
-        self.selection.is_none() && self.dead != DeadTraces::Drop
     }
 
     pub(super) fn goes_by(&self, name: Name) -> bool {
@@ -50,18 +53,19 @@ impl Choice {
         (is_wanted && !(self.dead == DeadTraces::Drop && trace.is_dead())).then_some(trace)
     }
 
-    /// Counts the chosen traces, shows them to `visit`, and gives any doubt. A dead trace keeps its place
-    /// among those of its sensor, so that sensors that are selected apart stay paired. It is not shown.
+    /// Counts the chosen traces, and gives any doubt. `visit` sees each header, and whether it is chosen.
+    /// A dead trace keeps its place among those of its sensor, so that sensors that are selected apart
+    /// stay paired. That choice is made after it has been seen.
     pub(super) fn count(
         &mut self,
         files: &Delivery,
-        mut visit: impl FnMut(Trace) -> Result<()>,
+        mut visit: impl FnMut(Trace, bool) -> Result<()>,
     ) -> Result<(usize, Option<&'static str>)> {
         let by_kind = self.selection.as_ref().filter(|selection| selection.goes_by(Name::Kind));
         let mut components = Components::default();
         let mut candidates = Vec::new();
         let mut count = 0;
-        files.each_trace(&mut |index, trace| {
+        files.each_header(&mut |index, trace| {
             let chosen = self.take(index, trace);
             if let Some(selection) = by_kind {
                 components.see(index, trace);
@@ -69,7 +73,7 @@ impl Choice {
                 candidates.extend(is_candidate.then_some(index));
             }
             count += usize::from(chosen.is_some());
-            chosen.map_or(Ok(()), &mut visit)
+            visit(chosen.unwrap_or(trace), chosen.is_some())
         })?;
         let Some(selection) = by_kind.filter(|_| !candidates.is_empty()) else { return Ok((count, None)) };
         if self.dead == DeadTraces::Drop {

@@ -82,7 +82,7 @@ impl Components {
         }
         let mut stations: HashMap<Station, Tally> = HashMap::new();
         self.dead.iter().for_each(|dead| stations.entry(dead.station).or_default().all += 1);
-        files.each_trace(&mut |_, trace| {
+        files.each_header(&mut |_, trace| {
             if let (Some(sensor), Some(tally)) = (self.sensor(trace), stations.get_mut(&station(trace))) {
                 tally.all += 1;
                 tally.has_live = true;

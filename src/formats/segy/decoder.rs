@@ -1,43 +1,90 @@
-//! Turns chosen traces into samples, and notices those that are unlike the first.
+//! Turns chosen traces into samples on one axis, in the unit and with the sign that their headers state.
 
-use super::file_header::FIXED_LENGTH;
-use super::outline::Reference;
-use super::{Choice, DeadTraces, Name, Trace};
-use crate::formats::digits::shown;
-use crate::{Error, Result};
+use super::trace::Transduction;
+use super::{Choice, DeadTraces, Outline, Remarks, Trace};
+use crate::signal::sinc::{self, Kernel, Resampler};
+use crate::{Axis, Result};
+
+/// The resamplers of so many samplings are kept.
+const MOST_RESAMPLERS: usize = 8;
 
 /// What is told once, of the first trace that has it.
 #[derive(Clone, Copy, PartialEq)]
-enum Anomaly {
+enum Finding {
     Auxiliary,
-    Interval,
-    Delay,
+    Polarity,
+    Transduction,
+    DoubtfulTransduction,
     Weight,
     NotFinite,
 }
 
+impl Finding {
+    fn is_obeyed(self) -> bool {
+        matches!(self, Self::Auxiliary | Self::Polarity | Self::Transduction)
+    }
+
+    fn text(self, trace: Trace) -> String {
+        let (number, kind) = (trace.number, trace.kind());
+        match self {
+            Self::Auxiliary => format!(
+                "auxiliary traces count as dead, first trace {number} of kind {kind}; select=kind:{kind} reads those"
+            ),
+            Self::Polarity => {
+                "by the polarity in byte 3257 a rise in pressure is negative, so its samples are negated; \
+                 negate=n keeps them"
+                    .into()
+            }
+            Self::Transduction => "its samples are multiplied by their transduction constants; \
+                                   bytes=transduction:none leaves them as they are"
+                .into(),
+            Self::DoubtfulTransduction => format!(
+                "bytes 205-212 of trace {number} hold no credible transduction constant with a unit, and are ignored; \
+                 bytes=transduction:none ignores all"
+            ),
+            Self::Weight => format!(
+                "trace {number} has an impossible weighting factor, which is ignored; bytes=weight:none ignores all"
+            ),
+            Self::NotFinite => format!(
+                "samples are NaN or infinite, first in trace {number}; \
+                 check format=, or clean them with cube-math expr='if(isfinite(in), in, 0)'"
+            ),
+        }
+    }
+}
+
 pub(crate) struct Decoder<'a> {
     choice: &'a Choice,
-    reference: Reference,
+    outline: &'a Outline,
+    /// Whether to change the samples' sign, if the user says.
+    negate: Option<bool>,
     /// The traces that have been set to zero.
-    pub zeroed: usize,
+    zeroed: usize,
     /// Those of the live traces, in order.
     kinds: Vec<i16>,
-    anomalies: Vec<(Anomaly, String)>,
+    names_a_sensor: bool,
+    findings: Vec<(Finding, String)>,
+    resamplers: Vec<(Axis, Resampler)>,
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(choice: &'a Choice, reference: Reference) -> Self {
-        Self { choice, reference, zeroed: 0, kinds: Vec::new(), anomalies: Vec::new() }
+    pub fn new(choice: &'a Choice, outline: &'a Outline, negate: Option<bool>) -> Self {
+        Self {
+            choice,
+            outline,
+            negate,
+            zeroed: 0,
+            kinds: Vec::new(),
+            names_a_sensor: false,
+            findings: Vec::new(),
+            resamplers: Vec::new(),
+        }
     }
 
+    /// Fills `samples`, which are those of the outline's first axis.
     pub fn decode(&mut self, trace: Trace, samples: &mut [f32]) -> Result<()> {
-        let number = trace.number;
         if trace.is_set_aside {
-            self.notice(Anomaly::Auxiliary, trace, || {
-                let kind = trace.kind();
-                format!("auxiliary traces count as dead, first trace {number} of kind {kind}; select=kind:{kind} reads those")
-            });
+            self.notice(Finding::Auxiliary, trace);
         }
         if self.choice.dead == DeadTraces::Zero && trace.is_dead() {
             samples.fill(0.0);
@@ -45,69 +92,91 @@ impl<'a> Decoder<'a> {
             return Ok(());
         }
         if !trace.decode(samples) {
-            self.notice(Anomaly::NotFinite, trace, || {
-                let remedy = "check format=, or clean them with cube-math expr='if(isfinite(in), in, 0)'";
-                format!("samples are NaN or infinite, first in trace {number}; {remedy}")
-            });
+            self.notice(Finding::NotFinite, trace);
         }
-        if trace.is_dead() {
-            return Ok(());
+        let gain = self.gain(trace);
+        if gain != 1.0 {
+            samples.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * gain) as f32 + 0.0);
         }
-        let kind = trace.kind();
-        if let Err(place) = self.kinds.binary_search(&kind) {
-            self.kinds.insert(place, kind);
+        if !trace.is_dead() {
+            self.names_a_sensor |= trace.names_its_sensor();
+            if let Err(place) = self.kinds.binary_search(&trace.kind()) {
+                self.kinds.insert(place, trace.kind());
+            }
+            if trace.weight().is_none() {
+                self.notice(Finding::Weight, trace);
+            }
         }
-        if trace.get(Name::Delay) != self.reference.delay {
-            self.notice(Anomaly::Delay, trace, || {
-                let remedy = "write traces=TABLE, and align them with trace-shift statics=TABLE";
-                format!("trace {number} starts at another time than the first; {remedy}")
-            });
-        }
-        if trace.weight().is_none() {
-            self.notice(Anomaly::Weight, trace, || {
-                format!("trace {number} has an impossible weighting factor, which is ignored; bytes=weight:none ignores all")
-            });
-        }
-        self.check_interval(trace)
+        self.align(trace, samples)
     }
 
-    /// Where a file declares one interval for all its traces, their own may be stale. Elsewhere they hold.
-    fn check_interval(&mut self, trace: Trace) -> Result<()> {
-        let Some([first, taken]) = self.reference.intervals else { return Ok(()) };
-        let is_like = |interval: f64, other: f64| interval == 0.0 || (interval - other).abs() <= 1e-3 * other;
-        let own = trace.interval();
-        if is_like(own, first) || is_like(own, taken) {
-            return Ok(());
+    /// A model has no sensor, and so neither a polarity nor a transduction constant.
+    fn gain(&mut self, trace: Trace) -> f64 {
+        let is_recorded = !self.outline.sampling.is_depth;
+        let is_negative = is_recorded && trace.file.has_negative_polarity;
+        if is_negative && self.negate.is_none() {
+            self.notice(Finding::Polarity, trace);
         }
-        let [number, own, taken] = [trace.number as f64, own, taken].map(|value| shown(value, 12));
-        let cause = format!("trace {number} has an interval of {own}, and those before it {taken}");
-        let remedy = format!(
-            "read each apart, as with select=interval:{own}, or give dt= or dz= if all have one interval"
-        );
-        let header = &trace.file.header;
-        if header.get(FIXED_LENGTH) == 1.0 && is_like(header.interval(), first) {
-            self.notice(Anomaly::Interval, trace, || format!("{cause}; {remedy}"));
-            return Ok(());
-        }
-        Err(Error::input(trace.file.name(), cause, remedy))
-    }
-
-    fn notice(&mut self, anomaly: Anomaly, trace: Trace, text: impl FnOnce() -> String) {
-        if self.anomalies.iter().all(|(other, _)| *other != anomaly) {
-            self.anomalies.push((anomaly, format!("{}: {}", trace.file.name(), text())));
+        let sign = if self.negate.unwrap_or(is_negative) { -1.0 } else { 1.0 };
+        match trace.transduction().filter(|_| is_recorded) {
+            Some(Transduction::Stated(constant)) => {
+                self.notice(Finding::Transduction, trace);
+                sign * constant
+            }
+            Some(Transduction::Doubtful) => {
+                self.notice(Finding::DoubtfulTransduction, trace);
+                sign
+            }
+            None => sign,
         }
     }
 
-    /// Warnings, each with the name of its file, or else with this one.
-    pub fn doubts(self, name: &str) -> impl Iterator<Item = String> {
-        let has_sensors = self.kinds.len() > 1 && self.kinds.iter().any(|kind| (11..=17).contains(kind));
-        let mixed = (has_sensors && !self.choice.goes_by(Name::Kind)).then(|| {
+    /// Moves a trace's own samples onto the common axis.
+    fn align(&mut self, trace: Trace, samples: &mut [f32]) -> Result<()> {
+        let Outline { sampling, map, common_axis: common, traces_differ, .. } = self.outline;
+        let interval = sampling.interval_of(trace, *traces_differ).unwrap_or(common.d);
+        // Only a dead trace can be finer than the common axis.
+        if interval > common.d {
+            let own = samples[..trace.file.samples()].to_vec();
+            self.resampler(Axis::new(own.len(), 0.0, interval))?.apply(&own, samples);
+        }
+        let lag = trace.start(sampling.is_depth) + sampling.reduction_of(trace, map) - common.o;
+        if lag != 0.0 {
+            sinc::delay(samples, lag / common.d);
+        }
+        Ok(())
+    }
+
+    fn resampler(&mut self, from: Axis) -> Result<&Resampler> {
+        if let Some(known) = self.resamplers.iter().position(|(axis, _)| *axis == from) {
+            return Ok(&self.resamplers[known].1);
+        }
+        let Axis { n, d, .. } = self.outline.common_axis;
+        let resampler = Resampler::new(&from, &Axis::new(n, 0.0, d), Kernel::Sinc, Some(0.0))?;
+        self.resamplers.truncate(MOST_RESAMPLERS - 1);
+        self.resamplers.insert(0, (from, resampler));
+        Ok(&self.resamplers[0].1)
+    }
+
+    fn notice(&mut self, finding: Finding, trace: Trace) {
+        if self.findings.iter().all(|(other, _)| *other != finding) {
+            self.findings.push((finding, format!("{}: {}", trace.file.name(), finding.text(trace))));
+        }
+    }
+
+    pub fn report(self, remarks: &mut Remarks) {
+        if self.zeroed > 0 {
+            remarks.note(format!("dead traces set to zero: {}", self.zeroed));
+        }
+        if self.kinds.len() > 1 && self.names_a_sensor && !self.choice.goes_by(super::Name::Kind) {
             let kinds: Vec<_> = self.kinds.iter().take(8).map(i16::to_string).collect();
-            format!(
-                "{name}: it mixes components, of kinds {}; select=kind:11 takes the hydrophone, and kind:12 the vertical geophone",
+            remarks.warn(format!(
+                "it mixes components, of kinds {}; select=kind:11 takes the hydrophone, and kind:12 the vertical geophone",
                 kinds.join(", ")
-            )
-        });
-        mixed.into_iter().chain(self.anomalies.into_iter().map(|(_, text)| text))
+            ));
+        }
+        for (finding, text) in self.findings {
+            if finding.is_obeyed() { &mut remarks.notes } else { &mut remarks.warnings }.push(text);
+        }
     }
 }

@@ -15,7 +15,7 @@ pub(crate) struct Delivery {
     hints: Hints,
     traces: usize,
     samples: usize,
-    doubts: Vec<String>,
+    format_note: Option<String>,
 }
 
 enum Part {
@@ -28,7 +28,7 @@ impl Delivery {
         let mut delivery = Self {
             traces: first.traces(),
             samples: first.samples(),
-            doubts: first.format_doubt(&hints).into_iter().collect(),
+            format_note: first.format_note(),
             others: Vec::new(),
             first,
             hints,
@@ -37,9 +37,7 @@ impl Delivery {
             let file = SegyFile::at(path, &delivery.hints)?;
             delivery.traces += file.traces();
             delivery.samples = delivery.samples.max(file.samples());
-            if delivery.doubts.is_empty() {
-                delivery.doubts.extend(file.format_doubt(&delivery.hints));
-            }
+            delivery.format_note = delivery.format_note.or_else(|| file.format_note());
             // A pipe cannot be opened again.
             let stays = delivery.others.len() < KEPT_OPEN || !path.is_file();
             delivery.others.push(if stays { Part::Open(Box::new(file)) } else { Part::Closed(path.clone()) });
@@ -67,9 +65,9 @@ impl Delivery {
         self.samples
     }
 
-    /// Warnings, each with its file's name.
-    pub fn doubts(&self) -> &[String] {
-        &self.doubts
+    /// The note about the first file whose samples are mislabelled.
+    pub fn format_note(&self) -> Option<&str> {
+        self.format_note.as_deref()
     }
 
     /// Shows each file to `visit`, in order, with the number of traces before it.
@@ -90,10 +88,10 @@ impl Delivery {
         Ok(())
     }
 
-    /// Shows each trace to `visit`, with its index among those of all the files.
-    pub fn each_trace(&self, visit: &mut dyn FnMut(usize, Trace) -> Result<()>) -> Result<()> {
+    /// Shows each trace to `visit`, without its samples, and with its index among those of all the files.
+    pub fn each_header(&self, visit: &mut dyn FnMut(usize, Trace) -> Result<()>) -> Result<()> {
         self.each_file(&mut |file, before| {
-            file.each_trace(&mut |trace| visit(before + trace.number - 1, trace))
+            file.each_header(&mut |trace| visit(before + trace.number - 1, trace))
         })
     }
 }

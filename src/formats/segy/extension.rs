@@ -25,6 +25,7 @@ pub(super) fn read(headers: &[u8], word: Word, endian: Endian) -> Option<f64> {
 pub(super) fn place(name: Name) -> Option<Word> {
     let (byte, format) = match name {
         Name::Sequence => (1, Format::U64),
+        Name::Fileseq => (9, Format::U64),
         Name::Record => (17, Format::I64),
         Name::Cdp => (25, Format::I64),
         Name::Gelev => (33, Format::F64),

@@ -22,6 +22,10 @@ impl Word {
         self.format.read(&header[self.byte - 1..], endian)
     }
 
+    fn overlaps(self, other: Self) -> bool {
+        other.byte < self.byte + self.format.size() && self.byte < other.byte + other.format.size()
+    }
+
     /// Says whether the value fits.
     pub(super) fn write(self, value: f64, endian: Endian, header: &mut [u8]) -> bool {
         self.format.write(value, endian, &mut header[self.byte - 1..])
@@ -68,10 +72,12 @@ macro_rules! names {
 
 names! {
     Sequence 1 I32,
+    Fileseq 5 I32,
     Record 9 I32,
     Channel 13 I32,
     Shotpoint 17 I32,
     Cdp 21 I32,
+    Cdptrace 25 I32,
     Kind 29 I16,
     Offset 37 I32,
     Gelev 41 I32 / Scalel,
@@ -96,6 +102,10 @@ names! {
     Cdpy 185 I32 / Scalco,
     Inline 189 I32,
     Crossline 193 I32,
+    Valueunit 203 I16,
+    Transduction 205 I32,
+    Transexp 209 I16,
+    Transunit 211 I16,
     Scalti 215 I16,
     Sz / Scalel,
     Gz / Scalel,
@@ -194,13 +204,16 @@ impl Places {
     /// The same places, less the standard ones that a moved value would overwrite.
     pub fn without_overlaps(mut self, moves: &Moves) -> Self {
         for (moved, word) in moves.0.iter().filter_map(|(name, word)| Some((*name, (*word)?))) {
-            let overlaps = |other: &mut Word| {
-                other.byte < word.byte + word.format.size() && word.byte < other.byte + other.format.size()
-            };
-            self.0.iter_mut().for_each(|place| _ = place.take_if(overlaps));
+            self.0.iter_mut().for_each(|place| _ = place.take_if(|other| other.overlaps(word)));
             self.0[moved as usize] = Some(word);
         }
         self
+    }
+
+    /// Drops a value whose bytes the user has given to another.
+    pub fn give_way(&mut self, name: Name, moves: &Moves) {
+        let mut others = moves.0.iter().filter(|(moved, _)| *moved != name).filter_map(|(_, word)| *word);
+        self.0[name as usize].take_if(|word| others.any(|other| word.overlaps(other)));
     }
 
     pub fn is_standard(&self, name: Name) -> bool {

@@ -8,7 +8,10 @@ pub(super) const TRACES_PER_GATHER: Word = Word::at(3213, Format::I16);
 pub(super) const INTERVAL: Word = Word::at(3217, Format::U16);
 pub(super) const SAMPLES: Word = Word::at(3221, Format::U16);
 pub(super) const FORMAT: Word = Word::at(3225, Format::I16);
+pub(super) const FOLD: Word = Word::at(3227, Format::I16);
+pub(super) const SORTING: Word = Word::at(3229, Format::I16);
 pub(super) const LENGTH_UNIT: Word = Word::at(3255, Format::I16);
+const POLARITY: Word = Word::at(3257, Format::I16);
 pub(super) const REVISION: Word = Word::at(3501, Format::U8);
 pub(super) const FIXED_LENGTH: Word = Word::at(3503, Format::I16);
 pub(super) const MORE_TEXT_HEADERS: Word = Word::at(3505, Format::I16);
@@ -43,15 +46,8 @@ pub(crate) struct Hints {
     pub moves: Moves,
 }
 
-/// The error for a file that starts as SEG-2 does: with its mark and its revision, in either byte order.
-pub(super) fn refuse_seg2(opening: &[u8], name: &str) -> Result<()> {
-    if [[0x55, 0x3a, 1, 0], [0x3a, 0x55, 0, 1]].iter().any(|mark| opening.starts_with(mark)) {
-        return Err(Error::input(name, "it is SEG-2, not SEG-Y", "convert it first, as ObsPy can"));
-    }
-    Ok(())
-}
-
 /// The first 3600 bytes of a file. Those of an SU file, which has none, are zeros.
+#[derive(Clone)]
 pub(super) struct FileHeader {
     pub bytes: Vec<u8>,
     pub endian: Endian,
@@ -66,10 +62,6 @@ impl FileHeader {
     /// Few files mark their byte order, but only one order gives a format's code.
     pub fn new(bytes: &[u8], hints: &Hints, name: &str) -> Result<Self> {
         let refuse = |cause: String, remedy: &str| Err(Error::input(name, cause, remedy));
-        if bytes.starts_with(&[0x1f, 0x8b]) {
-            return refuse("it is compressed".into(), "pipe it through gunzip");
-        }
-        refuse_seg2(bytes, name)?;
         if bytes.len() < FILE_HEADER {
             let cause =
                 format!("it ends after {} bytes, and SEG-Y's headers take {FILE_HEADER}", bytes.len());
@@ -121,5 +113,10 @@ impl FileHeader {
 
     pub fn is_in_feet(&self) -> bool {
         self.get(LENGTH_UNIT) == FEET
+    }
+
+    /// Whether a rise in pressure, or a geophone that moves up, gives a negative number.
+    pub fn has_negative_polarity(&self) -> bool {
+        self.get(POLARITY) == 1.0
     }
 }

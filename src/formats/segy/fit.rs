@@ -1,7 +1,8 @@
 //! The even grid that is nearest to the positions of a model's traces, by least squares.
 
 use super::lattice::{Position, difference, dot, length};
-use crate::formats::digits::{rounded, shown};
+use crate::cube::facts::MapPlace;
+use crate::formats::digits::rounded;
 
 pub(super) struct Fit {
     corner: Position,
@@ -86,9 +87,9 @@ impl Fit {
             .unwrap_or(spacing)
     }
 
-    /// The first cell's x and y, the spacings, and advice. A grid whose rows run east keeps the map's
+    /// The first cell's x and y, the spacings, and a turned grid's place. A grid whose rows run east keeps the map's
     /// coordinates. Any other starts at 0, with y a quarter turn anticlockwise from x.
-    pub fn on_map(&self) -> (Position, [f64; 2], Option<String>) {
+    pub fn on_map(&self) -> (Position, [f64; 2], Option<MapPlace>) {
         let [along, across] = self.steps;
         let corner = self.corner.map(|metres| rounded(metres, 12));
         let dx = length(along);
@@ -99,18 +100,15 @@ impl Fit {
         }
         let azimuth = along[0].atan2(along[1]).to_degrees() + 0.0;
         let dy = (along[0] * across[1] - along[1] * across[0]) / dx;
-        let [east, north] = corner;
-        let advice = format!(
-            "its grid is turned on the map, so give other tools origin={east},{north} azimuth={azimuth:.4}"
-        );
-        ([0.0; 2], [self.plain(dx, 0), self.plain(dy, 1)], Some(advice))
+        let place = MapPlace { origin: corner, azimuth: (azimuth * 1e4).round() / 1e4 + 0.0 };
+        ([0.0; 2], [self.plain(dx, 0), self.plain(dy, 1)], Some(place))
     }
 
-    pub fn skew(&self) -> Option<String> {
+    /// How many cells further along x each row starts than the one before, or 0 if rounding may explain it.
+    pub fn slip(&self) -> f64 {
         let [along, across] = self.steps;
-        let slip = dot(along, across) / length(along) * (self.shape[1] - 1) as f64;
-        (slip.abs() > 2.0 * self.tolerance()).then(|| {
-            format!("its grid is skewed: the last line starts {} m along x from the first, and is put level with it", shown(slip, 4))
-        })
+        let metres = dot(along, across) / length(along);
+        let is_clear = metres.abs() * (self.shape[1] - 1) as f64 > 2.0 * self.tolerance();
+        if is_clear { metres / length(along) } else { 0.0 }
     }
 }

@@ -200,6 +200,11 @@ impl Framing {
         self.own_lengths(source, self.start).is_some_and(|[_, samples]| samples == self.samples * self.size)
     }
 
+    /// Whether several traces fill the file, and each that is asked claims the length that it has.
+    pub fn is_borne_out(&self, source: &Source) -> bool {
+        self.traces > 1 && self.fills() && self.first_count_holds(source) && self.all_agree(source)
+    }
+
     fn offset(&self, trace: usize) -> u64 {
         self.start + (trace * self.stride()) as u64
     }

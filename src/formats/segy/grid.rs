@@ -1,18 +1,23 @@
 //! The axes x and y of a model, from the line numbers and coordinates of all its traces.
 
 use super::fit::Fit;
-use super::lattice::{Lattice, Order, Position};
-use super::{Name, Trace};
+use super::lattice::{Lattice, Position};
+use super::map::{MIDPOINT, RECEIVER, SOURCE};
+use super::rearranged::Order;
+use super::{Map, Name, Remarks, Trace};
+use crate::cube::facts::MapPlace;
 use crate::cube::memory;
 use crate::formats::digits::shown;
 use crate::{Axis, Error, Result};
 
 /// The coordinates that may place a trace. The first pair that varies does.
-const PAIRS: [[Name; 2]; 3] = [[Name::Cdpx, Name::Cdpy], [Name::Sx, Name::Sy], [Name::Gx, Name::Gy]];
+const PAIRS: [[Name; 2]; 3] = [MIDPOINT, SOURCE, RECEIVER];
 /// The standard's line numbers, and then those of older programs.
 const LINES: [Name; 4] = [Name::Inline, Name::Crossline, Name::Record, Name::Cdp];
 /// The most memory that a trace takes while its cell is found.
-const BYTES: usize = 96;
+const BYTES: usize = 160;
+/// The last line of a skewed grid starts no more than so many of its lengths from the first.
+const MOST_SKEW: f64 = 4.0;
 
 /// What the traces seen so far say of their places.
 #[derive(Default)]
@@ -31,21 +36,20 @@ pub(super) struct Columns {
 pub(super) struct Grid {
     pub axes: Vec<Axis>,
     pub order: Option<Order>,
-    pub doubts: Vec<String>,
+    pub place: Option<MapPlace>,
 }
 
 impl Columns {
-    pub fn len(&self) -> usize {
+    fn len(&self) -> usize {
         self.lines.len()
     }
 
-    pub fn push(&mut self, trace: Trace) -> Result<()> {
+    pub fn push(&mut self, trace: Trace, map: &Map) -> Result<()> {
         if self.len().is_power_of_two() {
             memory::check((2 * BYTES * self.len()) as f64, trace.file.name())?;
         }
-        let are_lengths = trace.degrees(Name::Sx).is_none();
-        let length = |name| Some(trace.get(name)).filter(|it| are_lengths && it.is_finite()).unwrap_or(0.0);
-        let pairs = PAIRS.map(|pair| pair.map(length));
+        let or_zero = |metres: f64| if metres.is_finite() { metres } else { 0.0 };
+        let pairs = PAIRS.map(|pair| map.position(trace, pair).map(or_zero));
         if self.lines.is_empty() {
             self.firsts = pairs;
             self.of_su = [trace.get(Name::F2), trace.get(Name::D2)];
@@ -102,16 +106,17 @@ impl Columns {
         (lattice, of_placed.map_or(fit, Fit::snapped))
     }
 
-    /// The axes x and perhaps y. `spacings` overrule the coordinates.
-    pub fn grid(&self, name: &str, spacings: [Option<f64>; 2]) -> Result<Grid> {
+    /// The axes x and perhaps y. `spacings` overrule the coordinates. Each position has `fold` traces.
+    pub fn grid(&self, spacings: [Option<f64>; 2], fold: usize, remarks: &mut Remarks) -> Result<Grid> {
+        let name = &remarks.name.clone();
         let (lattice, fit) = self.lattice();
         let [nx, ny] = lattice.shape;
-        let mut doubts = Vec::new();
-        let (mut origin, [mut dx, mut dy], mut advice) = fit.on_map();
+        let mut slip = fit.slip();
+        let (mut origin, [mut dx, mut dy], mut place) = fit.on_map();
         if self.of_su[1] > 1e-6 {
             origin = [self.of_su[0], 0.0];
             dx = self.of_su[1];
-            advice = None;
+            place = None;
         } else if !fit.is_even() {
             let cause = format!("its traces lie up to {} m from an evenly spaced grid", shown(fit.misfit, 3));
             if spacings[0].is_none() && !fit.is_even_along_path(&self.positions) {
@@ -119,19 +124,32 @@ impl Columns {
                               or give dx= to take the traces as they come";
                 return Err(Error::input(name, cause, remedy));
             }
-            doubts.push(format!("{cause}, and are put on one"));
+            remarks.warn(format!("{cause}, and are put on one"));
         }
         if spacings[0].is_some_and(|given| (given - dx.abs()).abs() > 0.01 * given) {
             // Coordinates that are wrong in their spacing say nothing of the origin.
             origin = [0.0; 2];
-            [dx, dy] = [0.0; 2];
-            advice = None;
+            [dx, dy, slip] = [0.0; 3];
+            place = None;
         }
-        doubts.extend(advice.into_iter().chain(fit.skew()));
-        if lattice.missing() > 0 {
-            let missing = lattice.missing();
-            doubts.push(format!("its traces leave {missing} of a rectangle's {nx} by {ny} places empty; each takes the nearest trace"));
+        if let Some(place) = place {
+            remarks.warn(format!("its grid is turned on the map, as the cube's header records; where no model is read, give other tools {place}"));
         }
+        if let missing @ 1.. = lattice.missing() {
+            remarks.warn(format!(
+                "its traces leave {missing} of a rectangle's {nx} by {ny} places empty; \
+                 those between traces are interpolated, and the others take the nearest"
+            ));
+        }
+        if slip.abs() * (ny - 1) as f64 > MOST_SKEW * nx as f64 {
+            let remedy = "move the coordinates or line numbers with bytes=, or select= one line";
+            return Err(Error::input(name, "its lines lie end to end, and not side by side", remedy));
+        }
+        if slip != 0.0 {
+            remarks.note("its grid is skewed, and is interpolated onto a rectangle that holds it");
+        }
+        let order = Order::of(&lattice, slip, fold);
+        let [before, after] = order.as_ref().map_or([0; 2], Order::margins);
         let axis = |n: usize, origin: f64, found: f64, given: Option<f64>, label: &str| {
             let d = given.map_or(found, |given| given.copysign(found + 0.0));
             if n > 1 && !(1e-9..1e9).contains(&d.abs()) {
@@ -142,10 +160,12 @@ impl Columns {
         };
         let mut axes =
             vec![axis(nx, origin[0], dx, spacings[0], "x")?, axis(ny, origin[1], dy, spacings[1], "y")?];
+        axes[0].o -= before as f64 * axes[0].d;
+        axes[0].n += before + after;
         if axes[1].d < 0.0 {
-            doubts.push("y runs backwards; turn it with cube-transpose reverse=3".into());
+            remarks.warn("y runs backwards; turn it with cube-transpose reverse=3");
         }
         axes.truncate(if ny > 1 || origin[1] != 0.0 { 2 } else { 1 });
-        Ok(Grid { axes, order: lattice.order(), doubts })
+        Ok(Grid { axes, order, place })
     }
 }

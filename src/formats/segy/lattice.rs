@@ -1,7 +1,5 @@
 //! Traces as the cells of a rectangle, and the ways in which their headers may number those.
 
-use std::collections::VecDeque;
-
 use ndarray::Array2;
 
 pub(super) type Position = [f64; 2];
@@ -23,9 +21,6 @@ pub(super) struct Lattice {
     pub cells: Vec<[u32; 2]>,
     pub shape: [usize; 2],
 }
-
-/// The trace that fills each cell of a grid, with x fastest.
-pub(crate) struct Order(pub Vec<u32>);
 
 impl Lattice {
     /// None if traces share a cell, or fill less than a quarter of their rectangle.
@@ -84,26 +79,11 @@ impl Lattice {
         self.shape[0] * self.shape[1] - self.cells.len()
     }
 
-    /// None if the traces fill the grid as they come. A cell without a trace takes the nearest.
-    pub fn order(&self) -> Option<Order> {
-        let [nx, ny] = self.shape;
-        let is_in_turn = |(index, [x, y]): (usize, &[u32; 2])| index == *y as usize * nx + *x as usize;
-        if self.missing() == 0 && self.cells.iter().enumerate().all(is_in_turn) {
-            return None;
-        }
-        let mut traces = Array2::from_elem([ny, nx], None);
-        let mut front: VecDeque<_> = self.cells.iter().map(|[x, y]| [*y as usize, *x as usize]).collect();
-        front.iter().zip(0..).for_each(|(cell, trace)| traces[*cell] = Some(trace));
-        while let Some([y, x]) = front.pop_front() {
-            let nearest = traces[[y, x]];
-            for next in [[y, x + 1], [y, x.wrapping_sub(1)], [y + 1, x], [y.wrapping_sub(1), x]] {
-                if let Some(empty @ None) = traces.get_mut(next) {
-                    *empty = nearest;
-                    front.push_back(next);
-                }
-            }
-        }
-        Some(Order(traces.into_iter().flatten().collect()))
+    /// Whether the traces fill the grid as they come, with x fastest.
+    pub fn is_in_order(&self) -> bool {
+        let is_in_turn =
+            |(index, [x, y]): (usize, &[u32; 2])| index == *y as usize * self.shape[0] + *x as usize;
+        self.missing() == 0 && self.cells.iter().enumerate().all(is_in_turn)
     }
 }
 

@@ -5,9 +5,11 @@ use std::io::{self, Read, Seek, Write};
 
 use super::coding::Specimen;
 use super::fields::Places;
-use super::file_header::{FileHeader, refuse_seg2};
+use super::file_header::FileHeader;
 use super::framing::{Framing, Source};
-use super::{Endian, FILE_HEADER, Hints, Name, TRACE_HEADER};
+use super::{
+    Description, Endian, FILE_HEADER, Format, Hints, Name, TEXT_HEADER, TRACE_HEADER, other_formats, text,
+};
 use crate::formats::units::FOOT;
 use crate::{Error, Result};
 
@@ -23,6 +25,11 @@ pub(crate) struct SegyFile {
     pub(super) counts_hold: bool,
     /// The byte order of the samples, which in SU need not be that of the headers.
     pub(super) sample_order: Endian,
+    /// The format that the header names, if the samples are in another.
+    false_label: Option<Format>,
+    pub(super) has_negative_polarity: bool,
+    /// What its text header says, if it was written here.
+    pub(super) description: Option<Description>,
 }
 
 impl SegyFile {
@@ -31,27 +38,60 @@ impl SegyFile {
         let source = seekable(file, name, hints)?;
         let mut opening = vec![0; source.length.min(FILE_HEADER as u64) as usize];
         source.read(0, &mut opening)?;
-        let places = Places::new(hints.su, &hints.moves);
-        let mut headers = file_headers(&opening, hints, name)?;
-        let frame = |hints: &Hints| {
+        Self::laid_out(source, &opening, hints)
+            .map_err(|error| other_formats::refusal(&opening, name).unwrap_or(error))
+    }
+
+    fn laid_out(source: Source, opening: &[u8], hints: &Hints) -> Result<Self> {
+        let mut places = Places::new(hints.su, &hints.moves);
+        places.give_way(Name::Transduction, &hints.moves);
+        let mut headers = file_headers(opening, hints, &source.name)?;
+        let frame = |headers: &[FileHeader], hints: &Hints| {
             let count = places.of(Name::Samples);
             let of_header = |header| Framing::candidates(&source, header, hints.su, count, hints.samples);
             let candidates: Vec<_> = headers.iter().flat_map(of_header).collect();
             Framing::choose(&candidates, &source, hints)
         };
-        let unaided = hints.samples_are_shared.then(|| frame(&Hints { samples: None, ..hints.clone() }));
+        let unhinted = Hints { samples: None, ..hints.clone() };
+        let unaided = hints.samples_are_shared.then(|| frame(&headers, &unhinted));
         let unaided = unaided.and_then(Result::ok).filter(|framing| framing.first_count_holds(&source));
-        let framing = unaided.map_or_else(|| frame(hints), Ok);
-        let framing = framing.or_else(|error| refuse_seg2(&opening, name).and(Err(error)))?;
-        let header = headers.swap_remove(usize::from(headers[0].endian != framing.endian));
-        let unit = if hints.feet.unwrap_or(header.is_in_feet()) { FOOT } else { 1.0 };
-        let counts_hold =
-            (hints.samples.is_none() || unaided.is_some()) && framing.first_count_holds(&source);
-        let sample_order = match hints.su && hints.endian.is_none() {
-            true => Specimen::of(&source, &framing).order_in_su(framing.endian),
-            false => framing.endian,
+        let mut framing = unaided.map_or_else(|| frame(&headers, hints), Ok);
+        let label = headers[0].format;
+        let trusts_label = hints.su || hints.format.is_some();
+        if !trusts_label && !framing.as_ref().is_ok_and(|it| it.varies || it.is_borne_out(&source)) {
+            // The traces' headers may lie where samples of another size would put them.
+            let resized = [Format::F32, Format::I16, Format::F64].into_iter().find_map(|format| {
+                let header = [FileHeader { format, ..headers[0].clone() }];
+                Some((format, frame(&header, hints).ok().filter(|it| it.is_borne_out(&source))?))
+            });
+            if let Some((format, found)) = resized {
+                (headers[0].format, framing) = (format, Ok(found));
+            }
+        }
+        let framing = framing?;
+        let mut header = headers.swap_remove(usize::from(headers[0].endian != framing.endian));
+        let mut sample_order = framing.endian;
+        if hints.su && hints.endian.is_none() {
+            sample_order = Specimen::of(&source, &framing).order_in_su(framing.endian);
+        } else if !trusts_label && header.format.size() == 4 {
+            header.format = Specimen::of(&source, &framing).format(header.format, sample_order);
+        }
+        let cards = opening.get(..TEXT_HEADER).filter(|_| !hints.su).map(text::decode);
+        let mut file = Self {
+            unit: if hints.feet.unwrap_or(header.is_in_feet()) { FOOT } else { 1.0 },
+            counts_hold: (hints.samples.is_none() || unaided.is_some()) && framing.first_count_holds(&source),
+            false_label: Some(label).filter(|label| *label != header.format),
+            has_negative_polarity: false,
+            description: cards.and_then(|cards| Description::of(&cards)),
+            su: hints.su,
+            source,
+            header,
+            framing,
+            places,
+            sample_order,
         };
-        Ok(Self { source, header, framing, places, su: hints.su, unit, counts_hold, sample_order })
+        file.has_negative_polarity = file.header.has_negative_polarity() && file.holds_waves()?;
+        Ok(file)
     }
 
     pub fn name(&self) -> &str {
@@ -67,23 +107,16 @@ impl SegyFile {
         self.framing.samples
     }
 
-    /// In seconds, if the binary header has one.
-    pub fn stated_interval(&self) -> Option<f64> {
-        Some(self.header.interval() / 1e6).filter(|interval| *interval > 0.0)
-    }
-
     pub fn is_in_feet(&self) -> bool {
         self.unit != 1.0
     }
 
-    /// A warning, if the samples do not look like the format on their label. They are read by the label
-    /// even so: IBM floats that are not normalised can look just like IEEE floats.
-    pub(super) fn format_doubt(&self, hints: &Hints) -> Option<String> {
-        let label = Some(self.header.format).filter(|format| hints.format.is_none() && format.size() == 4)?;
-        let likelier = Specimen::of(&self.source, &self.framing).likelier_format(label, self.sample_order)?;
-        let [label, likelier] = [label, likelier].map(|format| format!("{format:?}").to_lowercase());
+    /// A note, if the samples are not in the format that the header names.
+    pub(super) fn format_note(&self) -> Option<String> {
+        let [label, found] =
+            [self.false_label?, self.header.format].map(|it| format!("{it:?}").to_lowercase());
         Some(format!(
-            "{}: its samples are read as {label}, as it says, but look like {likelier}; give format={likelier} or format={label}",
+            "{}: its samples are labelled {label}, but are {found} and are read so; format={label} overrules that",
             self.name()
         ))
     }
@@ -113,7 +146,8 @@ fn seekable(mut file: File, name: &str, hints: &Hints) -> Result<Source> {
     // What is plainly no such file is refused before the copy.
     let mut opening = Vec::new();
     (&file).take(FILE_HEADER as u64).read_to_end(&mut opening).map_err(failed)?;
-    file_headers(&opening, hints, name)?;
+    file_headers(&opening, hints, name)
+        .map_err(|error| other_formats::refusal(&opening, name).unwrap_or(error))?;
     if opening.iter().all(|byte| *byte == 0) {
         return Err(Error::input(
             name,

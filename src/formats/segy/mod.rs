@@ -5,8 +5,10 @@
 mod choice;
 mod coding;
 mod components;
+mod content;
 mod decoder;
 mod delivery;
+mod description;
 #[cfg(any(test, fuzzing))]
 mod exercise;
 mod extension;
@@ -17,34 +19,43 @@ mod framing;
 mod grid;
 mod lattice;
 mod layout;
+mod map;
 mod number;
+mod other_formats;
 mod outline;
 mod positions;
 mod reader;
 mod rearranged;
+mod remarks;
 mod selection;
+mod span;
 mod summary;
 #[cfg(test)]
 mod tests;
 mod text;
+mod timing;
 mod trace;
 mod writer;
 
 pub(crate) use choice::{Choice, DeadTraces};
+pub(crate) use content::Content;
 pub(crate) use decoder::Decoder;
 pub(crate) use delivery::Delivery;
+pub(crate) use description::Description;
 #[cfg(any(test, fuzzing))]
 pub(crate) use exercise::try_every_reading;
 pub(crate) use fields::{Field, Moves, Name};
 pub(crate) use file_header::Hints;
 pub(crate) use layout::SegyFile;
+pub(crate) use map::{Map, Zone};
 pub(crate) use number::{Endian, Format};
-pub(crate) use outline::{Content, Outline, Sampling};
+pub(crate) use outline::{Outline, Sampling};
 pub(crate) use positions::TraceTable;
 pub(crate) use rearranged::Rearranged;
+pub(crate) use remarks::Remarks;
 pub(crate) use selection::Selection;
 pub(crate) use trace::Trace;
-pub(crate) use writer::{Plan, SegyWriter};
+pub(crate) use writer::{Plan, SegyWriter, Sorting};
 
 const TEXT_HEADER: usize = 3200;
 const FILE_HEADER: usize = 3600;

@@ -2,15 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::outline::Reference;
-use super::{Field, Name, Trace, extension};
+use super::map::{MIDPOINT, RECEIVER, SOURCE};
+use super::{Field, Name, Outline, Remarks, Trace, extension};
 use crate::formats::digits::shown;
 
-const ENDS: [[Name; 2]; 2] = [[Name::Sx, Name::Sy], [Name::Gx, Name::Gy]];
-
-/// Writes a row for each trace, and keeps its doubts about them.
-pub(crate) struct TraceTable {
-    reference: Reference,
+/// Writes a row for each trace, and keeps its remarks about them.
+pub(crate) struct TraceTable<'a> {
+    outline: &'a Outline,
     fields: Vec<Field>,
     has_heading: bool,
     /// The live rows, the last one's kind and ends, and those that repeat these of the one before.
@@ -20,10 +18,10 @@ pub(crate) struct TraceTable {
     has_other_datum: bool,
     has_positions: bool,
     took_water_depth: bool,
-    has_depth_for_elevation: bool,
+    took_elevation_for_depth: bool,
 }
 
-impl TraceTable {
+impl<'a> TraceTable<'a> {
     /// The header values that a table carries, from a file that is read to one that is written.
     pub const CARRIED: [Name; 8] = [
         Name::Record,
@@ -36,7 +34,7 @@ impl TraceTable {
         Name::Crossline,
     ];
 
-    pub fn new(reference: Reference, more: &[Field]) -> Self {
+    pub fn new(outline: &'a Outline, more: &[Field]) -> Self {
         let mut fields: Vec<_> = Self::CARRIED.map(Field::Named).into();
         let positions =
             [Name::Sx, Name::Sy, Name::Sz, Name::Gx, Name::Gy, Name::Gz, Name::Offset].map(Field::Named);
@@ -44,7 +42,7 @@ impl TraceTable {
             fields.extend((!fields.contains(field) && !positions.contains(field)).then_some(*field));
         }
         Self {
-            reference,
+            outline,
             fields,
             has_heading: false,
             live: 0,
@@ -53,39 +51,38 @@ impl TraceTable {
             has_other_datum: false,
             has_positions: false,
             took_water_depth: false,
-            has_depth_for_elevation: false,
+            took_elevation_for_depth: false,
         }
     }
 
+    /// The column `shift` is 0, since the traces are aligned. Other tools add their statics to it.
     pub fn write_row(&mut self, trace: Trace, output: &mut impl Write) -> io::Result<()> {
-        let is_angular = self.reference.is_angular;
+        let Outline { map, datum, sampling, .. } = self.outline;
         if !std::mem::replace(&mut self.has_heading, true) {
-            output.write_all(if is_angular { b"slon,slat,sz,glon,glat,gz" } else { b"sx,sy,sz,gx,gy,gz" })?;
-            write!(output, ",offset,dead,shift")?;
+            write!(output, "sx,sy,sz,gx,gy,gz,offset,dead,shift")?;
             self.fields.iter().try_for_each(|field| write!(output, ",{field}"))?;
-            writeln!(output)?;
+            writeln!(output, "{}", if map.zone().is_some() { ",slon,slat,glon,glat,zone" } else { "" })?;
         }
-        let coordinate = |name| trace.degrees(name).filter(|_| is_angular).unwrap_or_else(|| trace.get(name));
-        let [[sx, sy], [gx, gy]] = ENDS.map(|end| end.map(coordinate));
+        let [[sx, sy], [gx, gy], [cdpx, cdpy]] =
+            [SOURCE, RECEIVER, MIDPOINT].map(|it| map.position(trace, it));
         self.has_positions |= [sx, sy, gx, gy] != [0.0; 4];
-        let offset = match trace.get(Name::Offset) {
-            0.0 if !is_angular && [sx, sy] != [0.0; 2] && [gx, gy] != [0.0; 2] => (gx - sx).hypot(gy - sy),
-            stated => stated,
-        };
-        let sz = self.source_depth(trace);
-        let gz = self.receiver_depth(trace);
-        let shift = (trace.get(Name::Delay) - self.reference.delay) / 1e3;
         if !trace.is_dead() {
             let this = Some((trace.kind(), [sx, sy, gx, gy]));
             self.live += 1;
             self.repeats +=
                 usize::from(std::mem::replace(&mut self.last, this) == this && [sx, sy] != [gx, gy]);
-            self.has_other_datum |=
-                !self.reference.datum_is_given && trace.datum() != Some(self.reference.datum);
+            self.has_other_datum |= sampling.datum.is_none() && trace.datum() != Some(*datum);
         }
-        let values = [sx, sy, sz, gx, gy, gz, offset, trace.is_dead().into(), shift];
+        let (sz, gz) = (self.source_depth(trace), self.receiver_depth(trace));
+        let fixed = [sx, sy, sz, gx, gy, gz, map.offset(trace), trace.is_dead().into(), 0.0];
+        let carried = self.fields.iter().map(|field| match field {
+            Field::Named(Name::Cdpx) => cdpx,
+            Field::Named(Name::Cdpy) => cdpy,
+            _ => trace.value(*field),
+        });
+        let angles = map.zone().map(|_| [SOURCE, RECEIVER].map(|it| trace.degrees(it).unwrap_or_default()));
         for (column, value) in
-            values.into_iter().chain(self.fields.iter().map(|field| trace.value(*field))).enumerate()
+            fixed.into_iter().chain(carried).chain(angles.into_iter().flatten().flatten()).enumerate()
         {
             let separator = if column == 0 { "" } else { "," };
             match (value * 1e8).round() / 1e8 {
@@ -93,13 +90,14 @@ impl TraceTable {
                 rounded => write!(output, "{separator}{rounded}")?,
             }
         }
+        map.zone().map_or(Ok(()), |zone| write!(output, ",{zone}"))?;
         writeln!(output)
     }
 
     fn source_depth(&self, trace: Trace) -> f64 {
         match trace.file.places.of(Name::Sz) {
             Some(_) => trace.get(Name::Sz),
-            None => self.reference.datum - trace.get(Name::Selev) + trace.get(Name::Sdepth),
+            None => self.outline.datum - trace.get(Name::Selev) + trace.get(Name::Sdepth),
         }
     }
 
@@ -107,56 +105,60 @@ impl TraceTable {
         if trace.file.places.of(Name::Gz).is_some() {
             return trace.get(Name::Gz);
         }
+        let datum = self.outline.datum;
         let elevation = trace.get(Name::Gelev);
-        let water = trace.get(Name::Gwater);
-        self.has_depth_for_elevation |= elevation > 0.0 && (water - elevation).abs() < 0.1 * water;
-        if elevation == 0.0
-            && let Some(depth) = trace.extended(extension::RECEIVER_DEPTH)
-        {
-            return self.reference.datum + depth * trace.file.unit;
+        let water = trace.get(Name::Gwater).abs();
+        if let Some(depth) = trace.extended(extension::RECEIVER_DEPTH).map(|depth| depth * trace.file.unit) {
+            // The depth counts from the surface. An elevation that is about as far down is the receiver's own.
+            let is_own = elevation < 0.0 && depth > -0.5 * elevation;
+            return match elevation {
+                0.0 => datum + depth,
+                _ if is_own => datum - elevation,
+                surface => datum - surface + depth,
+            };
         }
         if elevation == 0.0 && water != 0.0 {
             self.took_water_depth = true;
-            return self.reference.datum + water.abs();
+            return datum + water;
         }
-        self.reference.datum - elevation
+        // Under water, a receiver cannot lie that far above the surface at its source.
+        let surface = trace.get(Name::Selev).max(datum);
+        if (water - elevation).abs() < 0.1 * water && surface < 0.5 * elevation {
+            self.took_elevation_for_depth = true;
+            return datum + elevation;
+        }
+        datum - elevation
     }
 
-    pub fn doubts(&self) -> impl Iterator<Item = String> {
-        let Reference { datum, datum_is_given, is_angular, .. } = self.reference;
-        let level = shown(datum, 9);
-        let of_datum = match (self.has_other_datum, datum != 0.0 && !datum_is_given) {
-            (true, _) => Some(format!(
-                "its datum is not level; z = 0 is put at an elevation of {level} m, and datum= moves it"
-            )),
-            (_, true) => {
-                Some(format!("z = 0 is put at its datum, at an elevation of {level} m; datum= moves it"))
-            }
-            _ => None,
-        };
-        let doubts = [
-            (
-                !self.has_positions,
+    pub fn report(&self, remarks: &mut Remarks) {
+        if !self.has_positions {
+            remarks.warn(
                 "every coordinate in the table is 0; summary=y shows what the headers hold, and bytes= reads it",
-            ),
-            (
-                is_angular,
-                "its coordinates are longitudes and latitudes, so project them to sx, sy, gx and gy in metres; \
-                 if they are lengths, give bytes=counit:none",
-            ),
-            (
-                self.took_water_depth,
-                "receivers without an elevation were put on the sea floor; bytes=gwater:none stops that",
-            ),
-            (
-                self.has_depth_for_elevation,
-                "receiver elevations are positive, like the water depths; if they are depths, give bytes=gz:41",
-            ),
-            (
-                self.repeats > 1 && 2 * self.repeats >= self.live,
+            );
+        }
+        if self.repeats > 1 && 2 * self.repeats >= self.live {
+            remarks.warn(
                 "most traces share their source and receiver with the next; if they are components, select= one by its channel",
-            ),
-        ];
-        doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, doubt)| doubt.into()).chain(of_datum)
+            );
+        }
+        if self.took_water_depth {
+            remarks.note(
+                "receivers without an elevation are put on the sea floor; bytes=gwater:none stops that",
+            );
+        }
+        if self.took_elevation_for_depth {
+            remarks.note(
+                "its receivers' elevations are positive, like their water depths, and are read as depths; \
+                 bytes=gwater:none stops that",
+            );
+        }
+        let level = shown(self.outline.datum, 9);
+        if self.has_other_datum {
+            remarks.warn(format!(
+                "its datum is not level; z = 0 is put at an elevation of {level} m, and datum= moves it"
+            ));
+        } else if self.outline.datum != 0.0 && self.outline.sampling.datum.is_none() {
+            remarks.warn(format!("z = 0 is put at its datum, at an elevation of {level} m; datum= moves it"));
+        }
     }
 }

@@ -3,6 +3,9 @@
 use super::{BLOCK, SegyFile, Trace};
 use crate::{Error, Result};
 
+/// From so many bytes of samples on, it is faster to read each trace's headers alone than to copy them too.
+const WORTH_SKIPPING: usize = 4096;
+
 impl SegyFile {
     pub fn blocks(&self) -> Blocks<'_> {
         self.blocks_for(0)
@@ -11,16 +14,20 @@ impl SegyFile {
     /// Blocks that stay small though each trace is padded to so many samples.
     pub fn blocks_for(&self, samples: usize) -> Blocks<'_> {
         let most = BLOCK.div_ceil(self.framing.stride().max(size_of::<f32>() * samples));
-        Blocks { file: self, bytes: Vec::new(), most, first: 0, count: 0, offset: self.framing.start }
+        let offset = self.framing.start;
+        Blocks { file: self, bytes: Vec::new(), most, first: 0, count: 0, offset, has_samples: true }
     }
 
     /// Shows each trace to `visit`, in order.
+    #[cfg(any(test, fuzzing))]
     pub fn each_trace(&self, visit: &mut dyn FnMut(Trace) -> Result<()>) -> Result<()> {
-        let mut blocks = self.blocks();
-        while let Some(mut traces) = blocks.next()? {
-            traces.try_for_each(&mut *visit)?;
-        }
-        Ok(())
+        self.blocks().visit(visit)
+    }
+
+    /// Shows each trace to `visit`, in order, perhaps without its samples.
+    pub fn each_header(&self, visit: &mut dyn FnMut(Trace) -> Result<()>) -> Result<()> {
+        let has_samples = self.framing.stride() - self.framing.headers < WORTH_SKIPPING;
+        Blocks { has_samples, ..self.blocks() }.visit(visit)
     }
 }
 
@@ -32,9 +39,17 @@ pub(crate) struct Blocks<'a> {
     first: usize,
     count: usize,
     offset: u64,
+    has_samples: bool,
 }
 
 impl Blocks<'_> {
+    fn visit(mut self, visit: &mut dyn FnMut(Trace) -> Result<()>) -> Result<()> {
+        while let Some(mut traces) = self.next()? {
+            traces.try_for_each(&mut *visit)?;
+        }
+        Ok(())
+    }
+
     /// The next traces, unless all have been read.
     pub fn next(&mut self) -> Result<Option<impl Iterator<Item = Trace<'_>>>> {
         let SegyFile { source, framing, .. } = self.file;
@@ -53,7 +68,13 @@ impl Blocks<'_> {
                 self.offset += (headers + samples) as u64;
             }
         } else {
-            source.read(self.offset, &mut self.bytes)?;
+            if self.has_samples {
+                source.read(self.offset, &mut self.bytes)?;
+            } else {
+                for (trace, offset) in self.bytes.chunks_mut(stride).zip((self.offset..).step_by(stride)) {
+                    source.read(offset, &mut trace[..framing.headers])?;
+                }
+            }
             self.offset += self.bytes.len() as u64;
             self.check_lengths()?;
         }

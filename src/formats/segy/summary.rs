@@ -16,7 +16,7 @@ impl SegyFile {
         let unnamed = more.iter().copied().filter(|field| matches!(field, Field::At(_)));
         let mut ranges: Vec<_> = named.chain(unnamed).map(|field| (field, f64::MAX, f64::MIN)).collect();
         let mut kinds = BTreeMap::new();
-        self.each_trace(&mut |trace| {
+        self.each_header(&mut |trace| {
             if chosen(trace) {
                 *kinds.entry(trace.get(Name::Kind) as i16).or_insert(0usize) += 1;
                 for (field, low, high) in &mut ranges {
@@ -53,12 +53,7 @@ impl SegyFile {
         Ok(lines.join("\n") + "\n")
     }
 
-    /// Whether the depth step's unit is beyond doubt, as in the files that are written here.
-    pub(super) fn states_its_depth_step(&self) -> bool {
-        self.texts().iter().any(|line| line.contains("interval is stored in mm"))
-    }
-
-    fn texts(&self) -> Vec<String> {
+    pub(super) fn texts(&self) -> Vec<String> {
         let more = (0..MOST_TEXTS - 1).map(|index| FILE_HEADER as u64 + index * TEXT_HEADER as u64);
         let offsets =
             [0].into_iter().chain(more).filter(|offset| offset + TEXT_HEADER as u64 <= self.framing.start);
@@ -71,7 +66,7 @@ impl SegyFile {
         lines.filter(says_something).chain((!self.su).then(String::new)).collect()
     }
 
-    fn form(&self) -> [String; 3] {
+    fn form(&self) -> Vec<String> {
         let kind = if self.su {
             "Seismic Unix".into()
         } else {
@@ -82,11 +77,13 @@ impl SegyFile {
         let interval = Some(self.header.interval()).filter(|interval| *interval > 0.0);
         let interval = interval.map_or(String::new(), |interval| format!(", at an interval of {interval}"));
         let unit = if self.unit == 1.0 { "metres" } else { "feet, and are shown in metres" };
-        [
+        let mut lines = vec![
             format!("{}: {kind}, {coding} samples", self.name()),
             format!("{} traces of {length}{} samples{interval}", self.traces(), self.samples()),
             format!("lengths are in {unit}"),
-        ]
+        ];
+        lines.extend(self.has_negative_polarity.then(|| "polarity: a rise in pressure is negative".into()));
+        lines
     }
 }
 
@@ -95,11 +92,12 @@ fn meaning(kind: i16) -> &'static str {
         1 => " (seismic)",
         2 => " (dead)",
         3 => " (dummy)",
-        4..=10 | 18..=22 => " (auxiliary)",
+        4..=10 | 18..=24 => " (auxiliary)",
         11 => " (hydrophone)",
         12 => " (vertical)",
         13 => " (crossline)",
         14 => " (inline)",
+        25 => " (depth)",
         _ => "",
     }
 }

@@ -41,17 +41,23 @@ fn read(parts: &[Vec<u8>]) -> Result<Vec<Vec<u8>>> {
     Ok(traces)
 }
 
+fn outline(files: &Delivery, sampling: &Sampling) -> Result<Outline> {
+    Outline::of(files, &mut Choice::new(None, DeadTraces::Zero, files)?, sampling, &mut Remarks::default())
+}
+
+/// The table, and all that is said of it.
 fn table(parts: &[Vec<u8>], moves: &str) -> (String, String) {
     let hints = Hints { moves: moves.parse().unwrap_or_default(), ..Hints::default() };
     let files = Delivery::new(open(parts, &hints).unwrap(), &[], hints.clone()).unwrap();
-    let mut choice = Choice::new(None, DeadTraces::Zero, &files).unwrap();
-    let outline = Outline::of(&files, &mut choice, &Sampling::default()).unwrap();
-    let mut table = TraceTable::new(outline.reference, &[]);
+    let outline = outline(&files, &Sampling::default()).unwrap();
+    let mut table = TraceTable::new(&outline, &[]);
     let mut text = Vec::new();
     let mut write =
         |trace: Trace| table.write_row(trace, &mut text).map_err(|error| crate::Error::io("table", error));
-    open(parts, &hints).unwrap().each_trace(&mut write).unwrap();
-    (String::from_utf8(text).unwrap(), table.doubts().collect())
+    files.first().each_trace(&mut write).unwrap();
+    let mut remarks = Remarks::default();
+    table.report(&mut remarks);
+    (String::from_utf8(text).unwrap(), [remarks.notes, remarks.warnings].concat().concat())
 }
 
 #[test]
@@ -121,9 +127,8 @@ fn a_model_keeps_to_rounded_or_blank_coordinates_and_refuses_uneven_ones() {
         let traces = coordinates.iter().map(|x| trace(1, &[(184, &[*x])], &[1]));
         let parts: Vec<_> = [file(1, &[])].into_iter().chain(traces).collect();
         let files = Delivery::new(open(&parts, &Hints::default())?, &[], Hints::default())?;
-        let sampling = Sampling { is_model: true, ..Sampling::default() };
-        let outline = Outline::of(&files, &mut Choice::new(None, DeadTraces::Zero, &files)?, &sampling)?;
-        Ok(outline.axes.get(1).map(|x| (x.n, x.o, x.d)))
+        let sampling = Sampling { is_model: true, is_depth: true, ..Sampling::default() };
+        Ok(outline(&files, &sampling)?.axes.get(1).map(|x| (x.n, x.o, x.d)))
     };
     let rounded: Vec<u8> = (0..150).map(|index| (5 * index / 4) as u8).collect();
     assert_eq!(x_axis(&rounded).unwrap(), Some((150, 0.0, 1.25)));
@@ -133,10 +138,15 @@ fn a_model_keeps_to_rounded_or_blank_coordinates_and_refuses_uneven_ones() {
 }
 
 #[test]
-fn seg_2_is_named() {
-    for su in [false, true] {
-        let error = open(&[header(5000, &[(1, &[0x55, 0x3a, 1])])], &Hints { su, ..Hints::default() }).err();
-        assert!(error.unwrap().to_string().contains("SEG-2"));
+fn other_formats_are_named() {
+    let record = [0, 0x42, 0x80, 0x58, 0, 0, 0, 0, 0, 0, 0x24, 0x11, 0x23, 0x08, 0x15, 0x30];
+    for (opening, name) in
+        [(&[0x55, 0x3a, 1][..], "SEG-2"), (&record, "SEG-D"), (b"   1SD3.0RECORD", "SEG-D")]
+    {
+        for (su, length) in [(false, 5000), (true, 5000), (false, 400)] {
+            let error = open(&[header(length, &[(1, opening)])], &Hints { su, ..Hints::default() }).err();
+            assert!(error.unwrap().to_string().contains(name));
+        }
     }
 }
 
@@ -193,12 +203,20 @@ fn positions_take_their_scalars_and_feet_become_metres() {
 }
 
 #[test]
-fn doubtful_positions_draw_warnings() {
+fn a_receiver_finds_its_depth_in_whichever_field_has_it() {
     let of = |values: &[(usize, &[u8])]| table(&[file(1, &[]), trace(1, values, &[0])], "");
-    let (text, doubts) = of(&[(73, &(-1_233_036i32).to_be_bytes()), (90, &[4])]);
-    assert!(text.starts_with("slon,") && text.contains("\n-123.51,") && doubts.contains("longitudes"));
     assert!(of(&[(68, &[90])]).0.contains("\n0,0,0,0,0,90,") && of(&[(68, &[90])]).1.contains("sea floor"));
-    assert!(of(&[(44, &[90]), (68, &[91])]).1.contains("gz:41"));
+    assert!(of(&[(44, &[90]), (68, &[91])]).0.contains("\n0,0,0,0,0,90,"));
+    let in_a_lake = [(44, &[90][..]), (48, &[181]), (68, &[91])];
+    assert!(of(&in_a_lake).0.contains("\n0,0,-181,0,0,-90,"));
+    for (elevation, depth, z) in
+        [(0.0, 150.0, 150), (20.0, 100.0, 80), (-150.0, 2.0, 152), (-150.0, 151.0, 150)]
+    {
+        let [elevation, depth] = [elevation, depth].map(f64::to_be_bytes);
+        let extension = header(TRACE_HEADER + 1, &[(33, &elevation), (41, &depth)]);
+        let parts = [file(1, &[(3501, &[2]), (3510, &[1])]), trace(1, &[], &[]), extension];
+        assert!(table(&parts, "").0.contains(&format!("\n0,0,0,0,0,{z},")), "{z}");
+    }
 }
 
 #[test]
@@ -243,7 +261,8 @@ proptest! {
         let endian = if big { Endian::Big } else { Endian::Little };
         let plan = Plan {
             name: String::new(), su, endian, format: Format::F32, moves: Moves::default(), axis: axis.clone(),
-            is_depth: false, traces_per_gather: 1, reach: [east.abs(), 0.0], text: Vec::new(),
+            is_depth: false, unit: String::new(), sorting: Sorting::AsRecorded, traces_per_gather: 1,
+            gather_axes: Vec::new(), reach: [east.abs(), 0.0], text: Vec::new(),
         };
         let writer = SegyWriter::new(plan).unwrap();
         let samples = (1..=n).map(|i| (i as f32).sin()).collect::<Vec<_>>();
@@ -254,9 +273,11 @@ proptest! {
         file.each_trace(&mut |trace| {
             let mut got = vec![0.0; n];
             trace.decode(&mut got);
-            assert_eq!((&got, &trace.axis(false, None)?.0), (&samples, &axis));
+            assert_eq!(got, samples);
             assert!((trace.get(Name::Sx) - east).abs() <= 0.005);
             Ok(())
         }).unwrap();
+        let files = Delivery::new(file, &[], Hints::default()).unwrap();
+        prop_assert_eq!(&outline(&files, &Sampling::default()).unwrap().axes[0], &axis);
     }
 }

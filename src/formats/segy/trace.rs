@@ -1,13 +1,21 @@
 //! One trace: what its headers say, and its samples.
 
 use super::fields::{Word, scaled};
-use super::file_header::SAMPLES;
 use super::{Field, Name, SegyFile, extension};
-use crate::formats::digits::shown;
-use crate::{Axis, Error, Result};
 
 /// No weighting factor is further from 1 than this power of two. Old files may hold anything in its bytes.
 const FURTHEST_WEIGHT: f64 = 80.0;
+/// Nor is a transduction constant further than this power of ten.
+const FURTHEST_EXPONENT: f64 = 24.0;
+/// Revision 2 adds this to the kind of a trace that was interpolated.
+const INTERPOLATED: f64 = 16384.0;
+
+pub(super) enum Transduction {
+    /// The factor from a sample to what its sensor measures.
+    Stated(f64),
+    /// The bytes are set, but seem to have another use.
+    Doubtful,
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Trace<'a> {
@@ -29,10 +37,19 @@ impl Trace<'_> {
         extension::read(&self.bytes[..self.file.framing.headers], word, self.file.framing.endian)
     }
 
-    /// A value under its scalar, with lengths in metres.
+    /// A value under its scalar, in the file's units.
+    fn stored(&self, name: Name) -> f64 {
+        self.widened(name).unwrap_or_else(|| scaled(self.raw(name), self.scalar_of(name)))
+    }
+
+    /// The same with lengths in metres.
     pub fn get(&self, name: Name) -> f64 {
-        let value = self.widened(name).unwrap_or_else(|| scaled(self.raw(name), self.scalar_of(name)));
-        if name.is_length() { value * self.file.unit } else { value }
+        let value = self.stored(name);
+        match name {
+            Name::Kind if value >= INTERPOLATED => value - INTERPOLATED,
+            _ if name.is_length() => value * self.file.unit,
+            _ => value,
+        }
     }
 
     /// The step in which a length is stored, in metres, or 0 for a float.
@@ -42,7 +59,7 @@ impl Trace<'_> {
     }
 
     /// A value that the user has moved is read only from there.
-    fn widened(&self, name: Name) -> Option<f64> {
+    pub(super) fn widened(&self, name: Name) -> Option<f64> {
         let may_be =
             self.file.framing.headers >= extension::BOTH_HEADERS && self.file.places.is_standard(name);
         self.extended(may_be.then(|| extension::place(name))??)
@@ -68,7 +85,12 @@ impl Trace<'_> {
     }
 
     pub(super) fn kind(&self) -> i16 {
-        self.raw(Name::Kind) as i16
+        self.get(Name::Kind) as i16
+    }
+
+    /// Whether its kind is a hydrophone, a component of a geophone, or one of revision 2's other sensors.
+    pub(super) fn names_its_sensor(&self) -> bool {
+        matches!(self.kind(), 11..=17) || self.file.header.revision() == 2 && matches!(self.kind(), 26..=41)
     }
 
     /// Whether it is marked as dead or as a dummy, or has been set aside.
@@ -78,7 +100,7 @@ impl Trace<'_> {
 
     /// Whether it records a time break, a sweep, a gun or the like, and no wave from the earth.
     pub(super) fn is_auxiliary(&self) -> bool {
-        matches!(self.kind(), 4..=10 | 18..=22)
+        matches!(self.kind(), 4..=10 | 18..=24)
     }
 
     /// The source's and the receiver's x and y.
@@ -86,17 +108,16 @@ impl Trace<'_> {
         [Name::Sx, Name::Sy, Name::Gx, Name::Gy].map(|name| self.get(name))
     }
 
-    /// A coordinate in degrees, if its unit is an angle.
-    pub(super) fn degrees(&self, name: Name) -> Option<f64> {
-        let value = || self.get(name) / self.file.unit;
-        match self.raw(Name::Counit) {
-            2.0 => Some(value() / 3600.0),
-            3.0 => Some(value()),
+    /// A longitude and a latitude, if the coordinates' unit is an angle and they are not blank.
+    pub(super) fn degrees(&self, pair: [Name; 2]) -> Option<[f64; 2]> {
+        let in_degrees: fn(f64) -> f64 = match self.raw(Name::Counit) {
+            2.0 => |seconds| seconds / 3600.0,
+            3.0 => |degrees| degrees,
             // DDDMMSS.ss
-            4.0 => Some(value())
-                .map(|it| (it / 1e4).trunc() + (it / 100.0).trunc() % 100.0 / 60.0 + it % 100.0 / 3600.0),
-            _ => None,
-        }
+            4.0 => |it| (it / 1e4).trunc() + (it / 100.0).trunc() % 100.0 / 60.0 + it % 100.0 / 3600.0,
+            _ => return None,
+        };
+        Some(pair.map(|name| in_degrees(self.stored(name)))).filter(|degrees| *degrees != [0.0; 2])
     }
 
     /// The elevation of the datum, if the source's and the receiver's agree or only one is given.
@@ -113,6 +134,24 @@ impl Trace<'_> {
         (power.abs() <= FURTHEST_WEIGHT).then(|| 0.5f32.powi(power as i32))
     }
 
+    /// `None` if there is none, or it changes nothing. Before revision 1, its bytes were free for any use.
+    pub(super) fn transduction(&self) -> Option<Transduction> {
+        let mantissa = self.raw(Name::Transduction);
+        if mantissa == 0.0 || self.file.header.revision() == 0 {
+            return None;
+        }
+        let companions = [Name::Transexp, Name::Valueunit, Name::Transunit].map(|name| self.raw(name));
+        let [exponent, units @ ..] = companions;
+        let is_credible = companions != [0.0; 3]
+            && exponent.abs() <= FURTHEST_EXPONENT
+            && units.iter().all(|code| (-1.0..=9.0).contains(code));
+        match mantissa * 10f64.powf(exponent) {
+            1.0 => None,
+            constant if is_credible => Some(Transduction::Stated(constant)),
+            _ => Some(Transduction::Doubtful),
+        }
+    }
+
     /// Fills `samples`, with zeros past its end, and says whether all are finite.
     pub fn decode(&self, samples: &mut [f32]) -> bool {
         let file = self.file;
@@ -123,42 +162,5 @@ impl Trace<'_> {
             own.iter_mut().for_each(|sample| *sample *= weight);
         }
         finite
-    }
-
-    /// The interval as it is stored: the trace's own, or else the file's.
-    pub(super) fn interval(&self) -> f64 {
-        Some(self.get(Name::Interval)).filter(|own| *own > 0.0).unwrap_or(self.file.header.interval())
-    }
-
-    /// Its time axis in seconds, or its depth axis in metres, and any doubt about the interval.
-    pub fn axis(&self, is_depth: bool, given: Option<f64>) -> Result<(Axis, Option<String>)> {
-        let file = self.file;
-        let (key, label, unit) = if is_depth { ("dz=", "z", "m") } else { ("dt=", "Time", "s") };
-        let per_stored = self.stored_per_unit(is_depth);
-        let binary = file.header.interval() / per_stored;
-        let own = self.get(Name::Interval) / per_stored;
-        let of_su = if is_depth { self.raw(Name::D1) } else { 0.0 };
-        // The header that is stale in its count of samples is not trusted with their interval.
-        let binary_is_stale = file.counts_hold && file.header.get(SAMPLES) != file.samples() as f64;
-        let own_wins = binary_is_stale || self.widened(Name::Interval).is_some();
-        let stated = if own_wins { [of_su, own, binary] } else { [of_su, binary, own] };
-        let Some(interval) = given.or(stated.into_iter().find(|it| (1e-12..1e9).contains(it))) else {
-            let remedy = format!("give {key} in {unit}");
-            return Err(Error::input(file.name(), "no header gives the sample interval", remedy));
-        };
-        let disagree = given.is_none() && binary.min(own) > 0.0 && (binary - own).abs() * per_stored > 1.0;
-        let doubt = disagree.then(|| {
-            let [binary, own, taken] = [binary, own, interval].map(|value| shown(value, 7));
-            format!(
-                "the binary header's interval is {binary} {unit} and the traces' is {own}; if {taken} is wrong, give {key}"
-            )
-        });
-        let start = if of_su > 0.0 { self.raw(Name::F1) } else { self.get(Name::Delay) * 1e3 / per_stored };
-        Ok((Axis::new(file.samples(), start, interval).labelled(label, unit), doubt))
-    }
-
-    /// Intervals are stored in microseconds, or in thousandths of the unit of length.
-    pub(super) fn stored_per_unit(&self, is_depth: bool) -> f64 {
-        if is_depth { 1e3 / self.file.unit } else { 1e6 }
     }
 }

@@ -1,10 +1,21 @@
 //! Turns traces into bytes: revision 1, or revision 2 where only that can hold the sampling.
 
+use super::content::DEPTH;
 use super::fields::{Places, scaled};
 use super::file_header as binary;
-use super::{Endian, FILE_HEADER, Format, LONGEST_TRACE, Moves, Name, TRACE_HEADER, text};
+use super::{Description, Endian, FILE_HEADER, Format, LONGEST_TRACE, Moves, Name, TRACE_HEADER, text};
 use crate::formats::digits::shown;
 use crate::{Axis, Error, Result};
+
+/// How traces form ensembles, by the binary header's code.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Sorting {
+    AsRecorded = 1,
+    CommonMidpoint = 2,
+    Stacked = 4,
+    CommonSource = 5,
+    CommonReceiver = 6,
+}
 
 /// What a file will hold.
 pub(crate) struct Plan {
@@ -18,7 +29,13 @@ pub(crate) struct Plan {
     /// In seconds, or in metres if it is depth.
     pub axis: Axis,
     pub is_depth: bool,
+    /// Of the samples.
+    pub unit: String,
+    pub sorting: Sorting,
+    /// In the largest ensemble.
     pub traces_per_gather: usize,
+    /// The axes along which an image has several traces at each position, each with its index in the cube.
+    pub gather_axes: Vec<(usize, Axis)>,
     /// The largest size of any coordinate, and of any depth.
     pub reach: [f64; 2],
     /// The first lines of the text header.
@@ -90,7 +107,7 @@ impl SegyWriter {
         if (kept - delay).abs() > 1e-5 * self.interval {
             losses.push(format!("the headers round o1 to {}", shown(kept * 1e3 / per_unit, 7)));
         }
-        if *su && !is_depth && !self.interval_is_narrow() {
+        if *su && !is_depth && self.interval.round() > u16::MAX.into() {
             losses.push(format!("the headers cannot hold d1 exactly; read it with dt={}", shown(axis.d, 9)));
         }
         if reach[0] > 0.0 && reach[0] < 0.1 {
@@ -103,6 +120,12 @@ impl SegyWriter {
     fn pitfalls(&self) -> Vec<String> {
         let Plan { su, is_depth, axis, .. } = &self.plan;
         let mut pitfalls = Vec::new();
+        if *su && !is_depth && self.interval <= u16::MAX.into() && !self.interval_is_narrow() {
+            pitfalls.push(format!(
+                "Seismic Unix rounds its interval to whole microseconds; tell it dt={}",
+                shown(axis.d, 9)
+            ));
+        }
         let signed = f64::from(i16::MAX);
         let [d1, o1] = [axis.d, axis.o].map(|value| shown(value, 9));
         if !su && (self.interval.round() > signed || !self.interval_is_narrow()) {
@@ -139,12 +162,13 @@ impl SegyWriter {
             return Vec::new();
         }
         let Plan { axis, endian, .. } = &self.plan;
-        let is_wide = axis.n > u16::MAX.into() || !self.interval_is_narrow();
-        let revision = if is_wide || *endian == Endian::Little { 2 } else { 1 };
+        let revision = self.revision();
         let mut bytes = text::encode(&self.text(revision));
         bytes.resize(FILE_HEADER, 0);
         let mut values = vec![
             (binary::TRACES_PER_GATHER, self.plan.traces_per_gather as f64),
+            (binary::FOLD, self.plan.traces_per_gather as f64),
+            (binary::SORTING, f64::from(self.plan.sorting as u8)),
             (binary::INTERVAL, self.interval),
             (binary::SAMPLES, axis.n as f64),
             (binary::FORMAT, f64::from(self.plan.format as u8)),
@@ -153,7 +177,8 @@ impl SegyWriter {
             (binary::FIXED_LENGTH, 1.0),
         ];
         if revision == 2 {
-            values.extend([(binary::WIDE_SAMPLES, axis.n as f64), (binary::WIDE_INTERVAL, self.interval)]);
+            let interval = if self.plan.is_depth { axis.d } else { self.interval };
+            values.extend([(binary::WIDE_SAMPLES, axis.n as f64), (binary::WIDE_INTERVAL, interval)]);
             values.push((binary::ORDER_MARK, binary::IN_ORDER.into()));
         }
         for (word, value) in values {
@@ -181,6 +206,7 @@ impl SegyWriter {
     fn fill(&self, header: &mut [u8], values: impl IntoIterator<Item = (Name, f64)>) -> Result<()> {
         for (name, value) in values {
             let Some(word) = self.places.of(name) else { continue };
+            let value = if (name, value) == (Name::Kind, 1.0) { self.plain_kind() } else { value };
             let scalar =
                 name.scalar().filter(|_| !word.format.is_float()).map_or(1.0, |it| self.scalars[it as usize]);
             if !word.write(value / scaled(1.0, scalar), self.plan.endian, header) {
@@ -199,6 +225,16 @@ impl SegyWriter {
         Ok(())
     }
 
+    fn revision(&self) -> u8 {
+        let is_wide = self.plan.axis.n > u16::MAX.into() || !self.interval_is_narrow();
+        if is_wide || self.plan.endian == Endian::Little { 2 } else { 1 }
+    }
+
+    /// The kind of a trace that names no sensor. From revision 2 on, 1 means that it runs in time.
+    fn plain_kind(&self) -> f64 {
+        if self.plan.is_depth && !self.plan.su && self.revision() == 2 { DEPTH.into() } else { 1.0 }
+    }
+
     fn interval_is_narrow(&self) -> bool {
         self.interval.round() <= u16::MAX.into()
             && (self.interval - self.interval.round()).abs() < 1e-6 * self.interval
@@ -206,8 +242,7 @@ impl SegyWriter {
 
     fn text(&self, revision: u8) -> Vec<String> {
         let Plan { axis, is_depth, .. } = &self.plan;
-        let (domain, unit, stored) =
-            if *is_depth { ("Depth", "m", "mm") } else { ("Time", "s", "microseconds") };
+        let (domain, unit) = if *is_depth { ("Depth", "m") } else { ("Time", "s") };
         let mut lines = self.plan.text.clone();
         lines.push(format!(
             "{domain}: {} samples from {} {unit}, {} {unit} apart",
@@ -215,7 +250,13 @@ impl SegyWriter {
             shown(axis.o, 7),
             shown(axis.d, 7)
         ));
-        lines.push(format!("The interval is stored in {stored}. Lengths are in metres."));
+        let description = Description {
+            is_depth: *is_depth,
+            has_wide_step_in_metres: *is_depth && revision == 2,
+            unit: self.plan.unit.clone(),
+            gather_axes: self.plan.gather_axes.clone(),
+        };
+        lines.extend(description.lines());
         let names = [
             Name::Sx,
             Name::Sy,

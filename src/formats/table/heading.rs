@@ -19,20 +19,15 @@ fn unit_among(words: &[String]) -> Option<(Quantity, f64)> {
     if is_american && words.iter().any(|word| unit(word) == unit("ft")) {
         return unit("usft");
     }
+    if words.iter().any(|word| word == "nautical") {
+        return unit("nmi");
+    }
     words.iter().find_map(|word| unit(word))
 }
 
 /// Metres in the unit of length that some words name.
 pub(super) fn length_unit(words: &[String]) -> Option<f64> {
     unit_among(words).filter(|(quantity, _)| *quantity == Quantity::Length).map(|(_, size)| size)
-}
-
-/// The unit of length other than metres that a title announces, as in `Units: feet` or `positions in km`.
-pub(super) fn announced_unit(title: &str) -> Option<String> {
-    let words = words(title);
-    let start = words.iter().position(|word| ["in", "unit", "units"].contains(&word.as_str()))?;
-    let is_length = |word: &&String| unit(word).is_some_and(|(quantity, _)| quantity == Quantity::Length);
-    words[start..].iter().take(4).find(is_length).filter(|word| unit(word) != unit("m")).cloned()
 }
 
 /// Whether a word in brackets names a datum, a projection or a direction, and so is no unit.
@@ -69,5 +64,14 @@ impl Heading {
         }
         let unknown_unit = bracketed.into_iter().find(|word| found.is_none() && !is_remark(word));
         Self { title: title.trim().replace('\n', " "), key: name.concat(), unit: found, unknown_unit }
+    }
+
+    /// Whether it names a depth or an elevation.
+    pub fn is_vertical(&self) -> bool {
+        let stems = ["dep", "elev", "height", "altitude", "water", "bathy", "seabed"];
+        self.key == "wd"
+            || self.key.starts_with('z')
+            || self.key.ends_with('z')
+            || stems.iter().any(|stem| self.key.contains(stem))
     }
 }

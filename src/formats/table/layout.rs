@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::heading::{Heading, is_unit};
 use super::split::{Record, Separator};
+use super::titles::Announced;
 
 /// What the opening of a file shows of its form.
 #[derive(Clone, Debug)]
@@ -18,6 +19,7 @@ pub(super) struct Layout {
     pub commented: bool,
     /// The line of the first row.
     pub first_line: usize,
+    pub announced: Announced,
 }
 
 impl Layout {
@@ -28,7 +30,11 @@ impl Layout {
         let first_whole = rows.iter().position(|row| form.numbers_in(row) == form.numeric.len())?;
         let layout = |headings, header_line, commented, first: &Record| {
             let header = opening.iter().find(|it| Some(it.line) == header_line).map(|it| it.text.into());
+            let above = opening.iter().filter(|it| it.line < first.line);
+            // A comment that is taken for the header may be prose.
+            let titles = above.filter(|it| Some(it.line) != header_line || it.comment().is_some());
             Some(Self {
+                announced: Announced::of(titles.map(|it| it.text)),
                 separator: form.separator,
                 headings,
                 header_line,

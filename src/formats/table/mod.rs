@@ -4,7 +4,9 @@
 //! comments and empty rows are skipped; any other line is a row, and a flaw in it is an error that
 //! gives its line. Cells stay text until their column is asked for, so other columns may hold anything.
 
+mod card;
 pub(crate) mod doubts;
+mod flaws;
 mod heading;
 mod layout;
 pub(crate) mod navigation;
@@ -13,6 +15,7 @@ mod pieces;
 mod split;
 #[cfg(test)]
 mod tests;
+mod titles;
 mod values;
 
 use std::fmt::Display;
@@ -91,41 +94,8 @@ impl Table {
         }
         let earlier_marks = Marks::default();
         let table = Self { name, text, layout, rows, cells, earlier_marks, marks: OnceLock::new() };
-        (0..table.len()).try_for_each(|row| table.check_width(row))?;
-        table.refuse_summary()?;
+        table.refuse_flawed_rows()?;
         Ok(table)
-    }
-
-    /// A cell too many shifts the others; between blanks, so does one too few.
-    fn check_width(&self, row: usize) -> Result<()> {
-        let cells = &self.cells[self.rows[row].cells.clone()];
-        let count = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        let width = self.width();
-        let remedy = match self.layout.separator {
-            Separator::Blanks if count != width => "fill each column with one word, or put # before the line",
-            Separator::Mark(',') if count > width => {
-                "write decimals with a point, and quote text that holds commas"
-            }
-            _ if count > width => "name each column in the header, or put # before the line",
-            _ => return Ok(()),
-        };
-        Err(self.fault(row, format!("it has {count} cells where the table has {width} columns"), remedy))
-    }
-
-    /// A spreadsheet's totals stand in its last rows, and would pass for one more point.
-    fn refuse_summary(&self) -> Result<()> {
-        const SUMMARIES: [&str; 9] =
-            ["total", "totals", "grand total", "sum", "summe", "mean", "average", "minimum", "maximum"];
-        let is_summary = |row: &usize| {
-            let label = self.cells(*row).find(|cell| !cell.is_empty()).unwrap_or_default();
-            SUMMARIES.contains(&heading::words(label).join(" ").as_str())
-        };
-        match (self.len().saturating_sub(4)..self.len()).find(is_summary) {
-            Some(row) => {
-                Err(self.fault(row, "it sums up the rows above", "delete it, or put # before the line"))
-            }
-            None => Ok(()),
-        }
     }
 
     /// What errors call this table.
@@ -224,11 +194,9 @@ impl Table {
         &self.text[..self.rows[0].text.start]
     }
 
-    /// The unit of length other than metres that a title above the header speaks of, as in `Units: feet`.
-    pub fn unit_in_titles(&self) -> Option<String> {
-        let mut above =
-            records(self.preamble()).filter(|record| Some(record.text) != self.layout.header.as_deref());
-        above.find_map(|record| heading::announced_unit(record.text))
+    /// The titles above the header that give a unit.
+    pub fn unit_titles(&self) -> &[String] {
+        &self.layout.announced.titles
     }
 
     /// What separates the cells of a copy of this table. Tabs stand for blanks.

@@ -1,16 +1,15 @@
 //! Positions as contractors deliver them: SPS and UKOOA P1/90, in fixed columns after records that start with `H`.
-//!
-//! Columns count from 1, as in both standards.
 
 use std::ops::RangeInclusive;
 
-use super::doubts;
+use super::card::{CARD, Card, EASTING, Read, cards, records};
 use super::heading::{length_unit, words};
 use crate::formats::text::excerpt;
 use crate::{Error, Result};
 
-const CARD: usize = 80;
-const EASTING: RangeInclusive<usize> = 47..=55;
+/// The last column that is read of an SPS record, and of a P1/90 record.
+const SPS_END: usize = 71;
+const P190_END: usize = 70;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Standard {
@@ -37,9 +36,9 @@ pub(crate) struct Navigation {
     pub standard: Standard,
     /// At least one.
     pub fixes: Vec<Fix>,
-    /// Metres in the unit of the map, and in that of depths, where the header says.
-    pub map_unit: Option<f64>,
-    pub depth_unit: Option<f64>,
+    /// Metres in the unit of the map, and in that of depths, where the header says; or why it cannot be read.
+    pub map_unit: Read<Option<f64>>,
+    pub depth_unit: Read<Option<f64>>,
 }
 
 impl Navigation {
@@ -75,16 +74,20 @@ impl Navigation {
         let header = |codes: &[&str]| {
             cards(text).take(2000).find(|card| codes.iter().any(|code| card.text.starts_with(code)))
         };
-        let unit = |codes: &[&str]| header(codes).and_then(|card| card.unit(name));
+        let unit = |codes: &[&str]| header(codes).map_or(Ok(None), |card| card.unit());
         let (map_unit, depth_unit) = match standard {
-            Standard::Sps => [unit(&["H201"]).or_else(|| unit(&["H20 ", "H200"])); 2].into(),
+            Standard::Sps => (sps_unit(unit(&["H201"]), unit(&["H20 ", "H200"])), Ok(None)),
             Standard::P190 => (unit(&["H2000"]), unit(&["H2001"])),
         };
-        let is_older = header(&["H00"]).is_some_and(|card| card.text.contains("SPS001"));
+        let revision = header(&["H00"]).and_then(Revision::named_in);
+        let fault = |(line, cause): (usize, String)| {
+            let remedy = "restore the standard's fixed columns, or save the points as a table with x,y,z";
+            Error::input(format!("{name}, line {line}"), cause, remedy)
+        };
         let mut fixes = Vec::new();
         for card in records(text) {
             let read = match (standard, card.letter()) {
-                (Standard::Sps, 'R' | 'S') => card.sps_point(is_older).map(|fix| fixes.push(fix)),
+                (Standard::Sps, 'R' | 'S') => card.sps_point(revision).map(|fix| fixes.extend(fix)),
                 (Standard::Sps, 'C' | 'X') => Ok(()),
                 (Standard::Sps, _) => Err("it is no R or S record".into()),
                 (Standard::P190, 'R') if !card.is_position() => {
@@ -92,9 +95,9 @@ impl Navigation {
                 }
                 (Standard::P190, _) => card.p190_point().map(|fix| fixes.push(fix)),
             };
-            let remedy = "restore the standard's fixed columns, or save the points as a table with x,y,z";
-            read.map_err(|cause| Error::input(format!("{name}, line {}", card.line), cause, remedy))?;
+            read.map_err(|cause| fault((card.line, cause)))?;
         }
+        check_end(text, if standard == Standard::Sps { SPS_END } else { P190_END }).map_err(fault)?;
         if fixes.is_empty() {
             return Err(Error::input(
                 name,
@@ -106,88 +109,48 @@ impl Navigation {
     }
 }
 
-/// A line of the file.
-#[derive(Clone, Copy)]
-struct Card<'a> {
-    line: usize,
-    text: &'a str,
-}
-
-/// The lines that are neither blank nor comments. A copy of a tape has 80 columns to a line, and no line ends.
-fn cards(text: &str) -> impl Iterator<Item = Card<'_>> {
-    let is_tape = text.starts_with('H') && !text.trim_end().contains('\n') && text.is_ascii();
-    let lines: Box<dyn Iterator<Item = &str>> = match is_tape {
-        true => Box::new((0..text.len()).step_by(CARD).map(|at| &text[at..text.len().min(at + CARD)])),
-        false => Box::new(text.lines()),
-    };
-    let all = lines.zip(1..).map(|(text, line)| Card { line, text: text.trim().trim_matches('\u{feff}') });
-    all.filter(|card| !card.text.is_empty() && !card.text.starts_with('#') && card.text != "EOF")
-}
-
-/// The cards that are not header, nor a title above it.
-fn records(text: &str) -> impl Iterator<Item = Card<'_>> {
-    let start = cards(text).take(20).find(|card| card.is_header() || card.is_position());
-    let first_line = start.filter(Card::is_header).map_or(0, |card| card.line);
-    cards(text).filter(move |card| card.line > first_line && !card.is_header())
-}
-
-/// A value, or why the record does not give it.
-type Read<T> = std::result::Result<T, String>;
-
-impl<'a> Card<'a> {
-    fn letter(&self) -> char {
-        self.text.chars().next().unwrap_or(' ')
-    }
-
-    fn is_header(&self) -> bool {
-        matches!(self.text.as_bytes(), [b'H', b'0'..=b'9', b'0'..=b'9', ..])
-    }
-
-    /// Whether a letter opens it, and two numbers stand where both standards have the position.
-    fn is_position(&self) -> bool {
-        let holds_northing = [64, 65].iter().any(|&last| self.coordinate("", 56..=last).is_ok());
-        self.letter().is_ascii_uppercase() && self.coordinate("", EASTING).is_ok() && holds_northing
-    }
-
-    /// The columns of those in the position.
-    fn decimal_points(&self) -> Vec<usize> {
-        (47..=65).filter(|&column| self.columns(column..=column) == ".").collect()
-    }
-
-    fn columns(&self, columns: RangeInclusive<usize>) -> &'a str {
-        let byte = |column: usize| match self.text.is_ascii() {
-            true => column.min(self.text.len()),
-            false => self.text.char_indices().nth(column).map_or(self.text.len(), |(byte, _)| byte),
-        };
-        &self.text[byte(columns.start() - 1)..byte(*columns.end())]
-    }
-
-    /// A number that may be left blank, for 0.
-    fn number(&self, what: &str, columns: RangeInclusive<usize>) -> Read<f64> {
-        match self.columns(columns.clone()).trim_matches(' ') {
-            "" => Ok(0.0),
-            cell => cell.parse().ok().filter(|value: &f64| value.abs() < 1e9).ok_or_else(|| {
-                let (first, last) = columns.into_inner();
-                format!(
-                    "its {what} in columns {first}-{last} is \"{}\", which is not a number",
-                    excerpt(cell)
-                )
-            }),
+/// SPS gives its unit twice: by a factor in `H201`, which is the more exact, and by a name in `H20`.
+fn sps_unit(factor: Read<Option<f64>>, named: Read<Option<f64>>) -> Read<Option<f64>> {
+    match (factor, named) {
+        (Ok(Some(factor)), Ok(Some(named))) if (factor / named - 1.0).abs() > 1e-3 => {
+            Err(format!("its unit is {factor} m by H201, and {named} m by H20"))
         }
+        (Ok(Some(size)), _) | (_, Ok(Some(size))) => Ok(Some(size)),
+        (factor, named) => factor.and(named),
     }
+}
 
-    /// A number that ends in its last column. One that does not has shifted, and shares digits with the next.
-    fn coordinate(&self, what: &str, columns: RangeInclusive<usize>) -> Read<f64> {
-        let last = *columns.end();
-        let is_cut = self.columns(last..=last) == "."
-            && self.columns(last + 1..=last + 2).ends_with(' ')
-            && !self.columns(last + 1..=last + 1).trim().is_empty();
-        if self.columns(last..=last).trim().is_empty() || is_cut {
-            return Err(format!("no {what} ends in column {last}"));
-        }
-        self.number(what, columns)
+/// The two layouts of SPS, which differ before column 47.
+#[derive(Clone, Copy, PartialEq)]
+enum Revision {
+    Older,
+    TwoPointOne,
+}
+
+impl Revision {
+    fn named_in(header: Card) -> Option<Self> {
+        let names = |marks: &[&str]| marks.iter().any(|mark| header.text.replace(' ', "").contains(mark));
+        let older = names(&["SPS001", "SPS1.0", "SPSV1", "SPS0"]).then_some(Self::Older);
+        older.or(names(&["2.1"]).then_some(Self::TwoPointOne))
     }
+}
 
+/// Refuses a last record that has no line end, and stops before a field which the one above it has.
+fn check_end(text: &str, last_column: usize) -> std::result::Result<(), (usize, String)> {
+    let pairs = records(text).zip(records(text).skip(1));
+    let Some((before, last)) = pairs.last() else { return Ok(()) };
+    let is_open = text.trim_end_matches(' ').ends_with(last.text);
+    let is_comparable = before.letter() == last.letter() || before.is_position() && last.is_position();
+    // A record of receiver groups may end after any of them.
+    let ends_a_group = last.letter() == 'R' && !last.is_position() && last.width % 26 == 1;
+    if is_open && is_comparable && !ends_a_group && last.width < before.text.chars().count().min(last_column)
+    {
+        return Err((last.line, format!("it is cut off after column {}", last.width)));
+    }
+    Ok(())
+}
+
+impl Card<'_> {
     fn position(&self, easting: RangeInclusive<usize>, northing: RangeInclusive<usize>) -> Read<Fix> {
         Ok(Fix {
             letter: self.letter(),
@@ -198,31 +161,46 @@ impl<'a> Card<'a> {
         })
     }
 
-    /// Revision 2.1 has numbers for line and point that end in columns 11 and 21, and then two blanks.
-    /// Headers often name the wrong revision, so they decide only where the record does not.
-    fn sps_point(&self, said_to_be_older: bool) -> Read<Fix> {
-        let is_blank = |columns| self.columns(columns).trim().is_empty();
-        let is_older = !is_blank(22..=23)
-            || is_blank(12..=21)
-            || said_to_be_older && is_blank(11..=11) && is_blank(24..=24);
-        let [depth, water_depth] = if is_older { [33..=36, 43..=46] } else { [31..=34, 41..=46] };
+    /// Revision 2.1 has numbers for line and point that end in columns 11 and 21, and then two spare columns.
+    /// The header decides, unless the record cannot be of the revision that it names.
+    fn revision(&self, named: Option<Revision>) -> Revision {
+        let has_numbers = [2..=11, 12..=21].into_iter().all(|columns| self.coordinate("", columns).is_ok());
+        let has_decimals = has_numbers && self.columns(9..=9) == "." && self.columns(19..=19) == ".";
+        let has_spares = self.is_blank(22..=23) && !self.is_blank(12..=21);
+        let is_newer = match named {
+            Some(Revision::TwoPointOne) => has_numbers || has_spares,
+            Some(Revision::Older) => has_decimals || has_numbers && has_spares,
+            None => has_decimals || has_spares,
+        };
+        if is_newer { Revision::TwoPointOne } else { Revision::Older }
+    }
+
+    /// `None` for a permanent marker, and for a point that is killed.
+    fn sps_point(&self, named: Option<Revision>) -> Read<Option<Fix>> {
+        let [code, depth, water_depth] = match self.revision(named) {
+            Revision::Older => [27..=28, 33..=36, 43..=46],
+            Revision::TwoPointOne => [25..=26, 31..=34, 41..=46],
+        };
+        if ["PM", "KL"].iter().any(|mark| self.columns(code.clone()).eq_ignore_ascii_case(mark)) {
+            return Ok(None);
+        }
         let position = self.position(EASTING, 56..=65)?;
-        Ok(Fix {
+        Ok(Some(Fix {
             depth: self.number("point depth", depth)?,
             water_depth: self.number("water depth", water_depth)?,
-            elevation: self.number("elevation", 66..=71)?,
+            elevation: self.number("elevation", 66..=SPS_END)?,
             ..position
-        })
+        }))
     }
 
     fn p190_point(&self) -> Read<Fix> {
         let position = self.position(EASTING, 56..=64)?;
-        Ok(Fix { water_depth: self.number("water depth", 65..=70)?, ..position })
+        Ok(Fix { water_depth: self.number("water depth", 65..=P190_END)?, ..position })
     }
 
     /// Up to three receiver groups, of 26 columns each: a number, the position and the cable's depth.
     fn groups(&self) -> Read<Vec<Fix>> {
-        let filled = [0, 26, 52].into_iter().filter(|at| !self.columns(at + 6..=at + 23).trim().is_empty());
+        let filled = [0, 26, 52].into_iter().filter(|at| !self.is_blank(at + 6..=at + 23));
         let group = |at: usize| {
             let position = self.position(at + 6..=at + 14, at + 15..=at + 23)?;
             Ok(Fix { depth: self.number("depth", at + 24..=at + 27)?, ..position })
@@ -230,19 +208,21 @@ impl<'a> Card<'a> {
         filled.map(group).collect()
     }
 
-    /// Metres in the unit that a header record gives: by its factor, or else by its name.
-    fn unit(&self, name: &str) -> Option<f64> {
-        let value =
-            self.text.get(5..)?.to_lowercase().replace("factor to metre", "").replace("factor to meter", "");
-        let mut factors = value.split([' ', ';', ',']).filter(|word| word.contains('.'));
-        let factor = factors.rfind(|word| word.parse::<f64>().is_ok()).and_then(|word| word.parse().ok());
+    /// Metres in the unit that a header record gives: by its factor, or else by its name. `None` if it is blank.
+    fn unit(&self) -> Read<Option<f64>> {
+        let value = self.columns(5..=CARD).to_lowercase().replace("to metre", "").replace("to meter", "");
+        let stated = self.columns(33..=CARD).trim_matches([' ', ';', '-']);
+        let is_factor = |word: &&str| word.contains('.') || self.text.starts_with("H201");
+        let factor =
+            value.split([' ', ';', ',']).filter(is_factor).filter_map(|word| word.parse().ok()).next_back();
         let by_name = || length_unit(&words(&value.replace(|c: char| c.is_ascii_digit(), " ")));
-        let size = factor.filter(|size| (1e-4..1e4).contains(size)).or_else(by_name);
-        let stated = self.columns(33..=CARD).trim_matches([' ', ';', '1']);
-        if size.is_none() && !["", "N/A"].contains(&stated) {
-            let cause = format!("{} is no known unit and is ignored", excerpt(stated));
-            doubts::raise(format!("{name}, line {}: {cause}; give table-unit=", self.line));
+        match factor.filter(|size| (1e-4..1e4).contains(size)).or_else(by_name) {
+            // P1/90 has the code 1 for metres.
+            None if stated == "1" => Ok(Some(1.0)),
+            None if !["", "N/A", "0", "0.0"].contains(&stated) => {
+                Err(format!("line {} gives {}, which is no known unit", self.line, excerpt(stated)))
+            }
+            size => Ok(size),
         }
-        size
     }
 }

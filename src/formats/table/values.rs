@@ -3,6 +3,7 @@
 use super::number::{self, Marks, Reading};
 use super::split::Separator;
 use super::{Quantity, Table, doubts};
+use crate::formats::digits::shown;
 use crate::formats::text::excerpt;
 use crate::{Error, Result};
 
@@ -53,23 +54,57 @@ impl Table {
         Ok(self.numbers(column)?.into_iter().map(|value| value * size).collect())
     }
 
-    /// The size in metres or seconds of the unit in a column's title, if it has one.
+    /// The size in metres or seconds of a column's unit, if its title or one above the table gives it.
     pub fn unit(&self, column: usize, quantity: Quantity) -> Result<Option<f64>> {
         let heading = &self.layout.headings[column];
         let units = if quantity == Quantity::Time { "s or ms" } else { "m, km or ft" };
         if let Some(word) = &heading.unknown_unit {
-            doubts::raise(format!(
-                "{}: in the column {}, {} is no known unit and is ignored; give the column in {units}",
-                self.name,
-                excerpt(&heading.title),
-                excerpt(word),
+            let cause =
+                format!("in the column {}, {} is no known unit", excerpt(&heading.title), excerpt(word));
+            return Err(Error::input(
+                &self.name,
+                cause,
+                format!("give the column in {units}, and title it so"),
             ));
         }
-        if heading.unit.is_some_and(|(measured, _)| measured != quantity) {
-            let cause = format!("the column {} is in another kind of unit", self.title(column));
-            return Err(Error::input(&self.name, cause, format!("give it in {units}")));
+        match heading.unit {
+            Some((measured, size)) if measured == quantity => {
+                // Feet, fathoms and miles come in several sizes, and under short names.
+                if quantity == Quantity::Length && ![1e-3, 1e-2, 1e-1, 1.0, 1e3].contains(&size) {
+                    let (title, size) = (excerpt(&heading.title), shown(size, 9));
+                    doubts::note(format!("{}: the column {title} is read in units of {size} m", self.name));
+                }
+                Ok(Some(size))
+            }
+            Some(_) => {
+                let cause = format!("the column {} is in another kind of unit", self.title(column));
+                Err(Error::input(&self.name, cause, format!("give it in {units}")))
+            }
+            None if quantity == Quantity::Length => {
+                let is_last_of_unnamed = !self.has_header() && column + 1 == self.width();
+                Ok(self.announced_unit(heading.is_vertical() || is_last_of_unnamed))
+            }
+            None => Ok(None),
         }
-        Ok(heading.unit.map(|(_, size)| size))
+    }
+
+    /// Whether a column's own title names a known unit.
+    pub fn names_unit(&self, column: usize) -> bool {
+        self.layout.headings[column].unit.is_some()
+    }
+
+    /// Metres in the unit that the titles above the table give to depths, or to other lengths.
+    pub fn announced_unit(&self, is_vertical: bool) -> Option<f64> {
+        let announced = &self.layout.announced;
+        let size = if is_vertical { announced.vertical } else { announced.horizontal }?;
+        if size != 1.0 {
+            let titles = excerpt(announced.titles[0].trim_start_matches(['#', ' ']));
+            doubts::note(format!(
+                "{}: columns without a unit take it from the title \"{titles}\"",
+                self.name
+            ));
+        }
+        Some(size)
     }
 
     /// A number as this table would write it, which cannot be taken for thousands.

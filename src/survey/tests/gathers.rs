@@ -57,8 +57,14 @@ fn a_streamer_keeps_its_positions_and_draws_advice() {
 }
 
 #[test]
-fn components_show_by_their_kind_or_their_repeats() {
-    assert!(traces("sx,sz,gx,gz,kind\n0,5,70,90,11\n9,5,70,90,12").doubts()[0].contains("kinds 11, 12"));
+fn rows_of_several_components_or_zones_are_not_one_survey() {
+    let refusal = |text| {
+        Survey::of_traces(&table(text), GatherAt::Receiver, &MapFrame::default()).unwrap_err().to_string()
+    };
+    assert!(refusal("sx,sz,gx,gz,kind\n0,5,70,90,11\n9,5,70,90,12").contains("kinds 11, 12"));
+    assert!(
+        refusal("sx,sz,gx,gz,zone\n0,5,70,90,9N\n9,5,70,90,10N").contains("line 3: it is in UTM zone 10N")
+    );
     assert!(traces(&rows(3, 4, |shot, _| [shot, 5.0, 70.0, 90.0])).doubts()[0].contains("4 traces between"));
     assert!(traces("sx,sz,gx,gz,kind,dead\n0,5,70,90,11,0\n9,5,70,90,2,1").doubts().is_empty());
 }
@@ -100,8 +106,8 @@ fn moved_receivers_keep_the_form_of_their_table() {
             "sx,sz,gx,gz,note,shift\n0,5,71.1250,92,\"a,\"\"b\"\"\",0.004\n",
         ),
         (
-            "gx (km);gy;Receiver elevation;shift_ms\n1;2070;-90,5;1\n",
-            "gx (km);gy;Receiver elevation;shift_ms\n1;2071,125;-92,5;5\n",
+            "gx (km);gy (m);Receiver elevation;shift_ms\n1;2070;-90,5;1\n",
+            "gx (km);gy (m);Receiver elevation;shift_ms\n1;2071,125;-92,5;5\n",
         ),
     ] {
         let file = tempfile::NamedTempFile::new().unwrap();

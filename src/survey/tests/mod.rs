@@ -92,8 +92,45 @@ fn a_table_without_a_unit_is_doubted_beside_a_model_in_feet() {
 }
 
 #[test]
+fn a_unit_is_taken_from_a_column_or_from_a_title_above() {
+    for (text, x, z) in [
+        ("Easting (sft),Depth (fm)\n3937,50", 1200.0, 91.44),
+        ("x_nmi,z (mbsl)\n1,50", 1852.0, 50.0),
+        ("Units: feet\nx,z\n1000,50", 304.8, 15.24),
+        ("# positions in feet\n1000 50", 304.8, 15.24),
+        ("# depths in fathoms\n1000,50", 1000.0, 91.44),
+        ("Units: feet\nx (m),Water depth,Elevation\n1000,60,-50", 1000.0, 15.24),
+        ("Laid in 500 ft of water\nx,z\n1000,50", 1000.0, 50.0),
+    ] {
+        let point = points(text, &MapFrame::default()).unwrap()[0];
+        assert!(point.distance(Point::new(x, 0.0, z)) < 1e-9, "{text}: {point}");
+    }
+    let in_metres = MapFrame { unit: Some(1.0), ..MapFrame::default() };
+    for text in ["x (Lambert),z\n1000,50", "Units: feet\nx,z\n1000,50"] {
+        assert_eq!(points(text, &in_metres).unwrap(), [Point::new(1000.0, 0.0, 50.0)]);
+    }
+}
+
+#[test]
+fn a_last_row_that_is_cut_off_is_refused() {
+    for whole in [
+        "x,z,line\n1,250.5,7\n2,251.5,7\n3,252.5,7\n4,253.5,7",
+        "1,9.50\n2,9.25\n3,9.00\n4,19.75",
+        "  1  250\n  2  251\n  3  252\n  4  253",
+    ] {
+        assert_eq!(points(whole, &MapFrame::default()).unwrap().len(), 4);
+        let error = Table::parse(whole[..whole.len() - 2].into(), "t.csv").unwrap_err().to_string();
+        assert!(error.contains("cut off") && error.contains("line "), "{error}");
+    }
+    assert_eq!(points("1,9.5\n2,9.5\n3,9.5\n4,9\n", &MapFrame::default()).unwrap()[3].z, 9.0);
+}
+
+#[test]
 fn doubtful_columns_are_refused() {
     for (text, message) in [
+        ("x,Depth (cubits)\n1,2", "cubits is no known unit"),
+        ("x (ft),z\n1,2", "z has no unit"),
+        ("x (km),y,z\n1,2,3", "y has no unit"),
         ("lat,lon,z\n1,2,3", "none is x"),
         ("x,y\n1,2", "none is z"),
         ("1,2,3,4", "no header says"),

@@ -117,6 +117,66 @@ fn shifted_columns_are_refused_by_line() {
 }
 
 #[test]
+fn markers_and_killed_points_are_left_out_and_dashes_are_blank() {
+    for write in [sps, older_sps] {
+        let record = write('R', [0.0, 250.0, 0.0]);
+        let dashed = record.replace("   0.0123", "------123").replace(" 0.0   0", "----   0");
+        assert_eq!(dashed.matches("----").count(), 2);
+        let text = format!("H00 SPS\n{}{dashed}{}", record.replace("G1", "PM"), record.replace("G1", "KL"));
+        assert_eq!(read(&text, Role::Receiver).unwrap(), [at(250.0)]);
+    }
+}
+
+#[test]
+fn the_header_tells_the_revisions_of_sps_apart() {
+    let mut newer = sps('R', [12.0, 250.0, 0.0]);
+    newer.replace_range(1..23, "      1001      2001 0");
+    let mut older = older_sps('R', [12.0, 250.0, 0.0]);
+    older.replace_range(1..25, "NORTH-SEA-LINE-A      17");
+    for (version, record) in [("SPS 2.1", newer), ("SPS001,02.10.90", older)] {
+        let text = format!("H00 SPS format version num.     {version};\n{record}");
+        assert_eq!(read(&text, Role::Receiver).unwrap(), [at(12.0)], "{text}");
+    }
+}
+
+#[test]
+fn a_record_that_is_cut_off_anywhere_before_its_last_field_ends_is_refused() {
+    let groups = format!("R{}\n", format!("{:4}{:9.1}{:9.1}29.5", 1, AT[0], AT[1]).repeat(3));
+    for (header, record, end) in [
+        ("H00 SPS\n", sps('R', [0.0, 250.0, -249.5]), 71),
+        ("H0100SURVEY AREA\n", p190('G', 250.5), 70),
+        ("H0100SURVEY AREA\n", groups, 27),
+    ] {
+        for width in 2..end {
+            let error = read(&format!("{header}{record}{}", &record[..width]), Role::Receiver).unwrap_err();
+            assert!(error.to_string().starts_with("nav, line 3"), "{width}: {error}");
+        }
+        assert!(read(&format!("{header}{record}{}", &record[..end]), Role::Receiver).is_ok());
+        assert!(read(&format!("{header}{}\n{record}", &record[..end - 2]), Role::Receiver).is_err());
+    }
+}
+
+#[test]
+fn what_a_file_does_not_tell_is_asked_for() {
+    let node = sps('R', [0.0, 250.0, 0.0]);
+    let units = "H20 Description of grid units   ";
+    for (text, role, remedy) in [
+        (p190('S', 250.0), Role::Source, "shot-depth="),
+        (p190('V', 250.0), Role::Receiver, "no R or G records"),
+        (format!("H00 SPS\n{units}Links;\n{node}"), Role::Receiver, "table-unit="),
+        (
+            format!("H00 SPS\n{units}Feet;\nH201Factor to metre             1.0;\n{node}"),
+            Role::Receiver,
+            "table-unit=",
+        ),
+    ] {
+        let file = PointFile::parse(text, "nav".into()).unwrap();
+        let error = file.points(role, &MapFrame::default()).unwrap_err().to_string();
+        assert!(error.contains(remedy), "{error}");
+    }
+}
+
+#[test]
 fn a_table_of_stations_named_like_header_records_stays_a_table() {
     assert_eq!(read("H0100,1,2\nH0101,3,4\n", Role::Receiver).unwrap()[1], Point::new(3.0, 0.0, 4.0));
 }

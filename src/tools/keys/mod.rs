@@ -16,8 +16,8 @@ pub(super) mod weight;
 
 use crate::cli::read_by;
 use crate::cube::memory::Bytes;
-use crate::formats::segy::{Field, Moves, Selection};
+use crate::formats::segy::{Field, Moves, Selection, Zone};
 use crate::inverse::Shaping;
 use crate::{Legs, Preconditioning, Scatter};
 
-read_by!(str::parse => Bytes, Field, Legs, Moves, Preconditioning, Scatter, Selection, Shaping);
+read_by!(str::parse => Bytes, Field, Legs, Moves, Preconditioning, Scatter, Selection, Shaping, Zone);
