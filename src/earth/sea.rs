@@ -7,7 +7,7 @@ use crate::survey::{Horizon, Point, Survey};
 use crate::{Axis, Cube};
 
 /// The speed of sound in any sea or lake, in m/s.
-const WATER: RangeInclusive<f32> = 1400.0..=1600.0;
+pub(crate) const WATER: RangeInclusive<f32> = 1400.0..=1600.0;
 /// The speed in a sea rises and falls with depth by less than this, in m/s per metre. Pressure alone gives a rise of
 /// 0.017, a thermocline a fall of a few tenths, and the compaction of sediment a rise of 0.3 or more.
 const USUAL: Gradients = Gradients { rise: 0.1, fall: 1.0 };
@@ -47,7 +47,8 @@ pub(crate) fn floor(velocity: &Cube, survey: &Survey) -> Option<Horizon> {
         let rows = water_rows(column);
         if is_gradual(column, rows, z.position(node.z)) { node.z - foot(rows) } else { 0.0 }
     };
-    let shift = middle(nodes.iter().map(below_foot)).unwrap_or(0.0);
+    // Nodes within a cell of the foot agree with it.
+    let shift = middle(nodes.iter().map(below_foot)).filter(|shift| shift.abs() >= z.d).unwrap_or(0.0);
     let depth = |rows: usize| foot(rows) + if rows > 0 { shift } else { 0.0 };
     Some(Horizon::of_columns("the sea floor", &velocity.header, rows.into_iter().map(depth).collect()))
 }

@@ -33,4 +33,4 @@ pub use objective::Objective;
 pub use penalty::{Damping, Penalty, Semblance};
 pub use preconditioner::Preconditioning;
 pub(crate) use solver::{Solver, Stop};
-pub(crate) use waveform::{Choices, Outlook, Problem, Shaping, WaveformInversion};
+pub(crate) use waveform::{Choices, Problem, Remark, Shaping, Top, WaveformInversion};

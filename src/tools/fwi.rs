@@ -3,27 +3,28 @@ use std::sync::Arc;
 use super::keys::imaging::ImagingKeys;
 use super::keys::inversion::{FIT, FitKeys, RunKeys};
 use super::keys::job::{self, JobKeys};
+use super::keys::stated;
 use super::keys::wave::TimeKeys;
 use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cube::facts::{DOWN, UP};
 use crate::formats::digits::{quantity, rounded};
 use crate::imaging::{Legs, Scatter, Settings, Surface};
-use crate::inverse::{Checkpoint, Choices, Huber, Outlook, Problem, Shaping, WaveformInversion};
+use crate::inverse::{Checkpoint, Choices, Huber, Problem, Remark, Shaping, Top, WaveformInversion};
 use crate::keyword::keywords;
 use crate::survey::GatherFile;
-use crate::{Error, Result};
+use crate::{Error, Header, Result};
 
 /// The usual high cuts, over the wavelet's peak frequency.
 const USUAL_BANDS: [f64; 4] = [0.4, 0.65, 1.0, 1.5];
-/// With more than this share of the traces a cycle off, a norm of the residual is likely to fail.
-const TOO_MANY_SKIPPED: f64 = 1.0 / 3.0;
 
 keys! {
     /// Find the velocity whose whole records best fit the data, by waveform inversion
     ///
     /// Reads the pressure as it was recorded (time, trace, gather), with its direct wave and its multiples, and
-    /// writes the velocity on the grid of vel=, which is the start. That stays as it is at and above seabed=, and
-    /// the other properties of the rock are held fixed. Each band has niter= iterations, of two propagations for
-    /// each gather.
+    /// writes the velocity on the grid of vel=, which is the start. That stays as it is down to the sea floor, and
+    /// the other properties of the rock are held fixed. Without surface=, seabed= or rho= it takes the sea surface,
+    /// the floor and the floor's density that the data and the start show. Each band has niter= iterations, of two
+    /// propagations for each gather, after some that fit traveltimes if cycles are skipped.
     pub(crate) struct Fwi {
         imaging: ImagingKeys,
         _time: TimeKeys,
@@ -31,8 +32,8 @@ keys! {
         run: RunKeys,
         velocity: VelocityKeys,
         fit: FitKeys,
-        /// How the misfit is measured; huber resists spikes, and traveltime bears a start that is over half a
-        /// period off
+        /// How the misfit is measured; huber resists spikes, and traveltime fits delays alone, which gives a
+        /// smooth velocity
         #[key("NORM", default = "l2", heading = FIT)]
         norm: NormName,
     }
@@ -47,7 +48,7 @@ keys! {
         /// The least velocity of the result, in m/s [default: 0.7 times the start's least]
         #[key("M/S": cli::within(30.0, 15_000.0))]
         vmin: Option<f64>,
-        /// The greatest, in m/s [default: 1.5 times the start's greatest]
+        /// The greatest, in m/s [default: twice the start's greatest]
         #[key("M/S": cli::within(30.0, 15_000.0))]
         vmax: Option<f64>,
         /// Either or both of illumination and smoothing, with a comma, or none
@@ -83,21 +84,25 @@ printf 'x,z\\n300,145\\n600,145\\n900,145\\n' >nodes.csv
 (echo x,z; seq -f %g,10 0 40 1200) >shots.csv
 echo nodes=nodes.csv shots=shots.csv fpeak=12 surface=free >survey.p
 wave-model <v.H par=survey.p nt=300 dt=0.004 >p.H
-fwi <p.H par=survey.p vel=v0.H seabed=150 bands=6,10 niter=5 log=log.csv >v1.H";
+fwi <p.H par=survey.p vel=v0.H bands=6,10 niter=5 log=log.csv >v1.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.imaging.follow_velocity(console);
         let survey = self.imaging.wave.survey.load()?;
         self.refuse_keys_of_imaging(console)?;
-        let data = GatherFile::new(console.open_input()?, &survey, 1).map(Arc::new)?;
+        let input = console.open_input()?;
+        refuse_legs(input.header())?;
+        let data = GatherFile::new(input, &survey, 1).map(Arc::new)?;
         let gathers = self.job.selected(&survey)?;
         let velocity = self.imaging.velocity(console)?;
+        stated::require_spreading(data.header(), &velocity.header)?;
         let mut settings = self.imaging.settings(console, &survey, data.time().clone())?;
-        for_whole_records(console, &mut settings);
+        for_whole_records(console, &mut settings)?;
         let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
             term.norm = Arc::new(Huber);
         }
-        let choices = self.choices(&settings);
+        let choices = self.choices(self.tops(console, &settings, data.header()), &settings);
         let iterations = choices.iterations.saturating_mul(choices.bands.len());
         let problem = Problem::new(velocity, layout.survey().clone(), settings, term, choices)?;
         problem.warnings.iter().for_each(|warning| console.warn(warning));
@@ -110,13 +115,13 @@ fwi <p.H par=survey.p vel=v0.H seabed=150 bands=6,10 niter=5 log=log.csv >v1.H";
             Some(path) => Some(Checkpoint { path, identity: problem.identity()? }),
             None => None,
         };
+        let tell = |remark| match remark {
+            Remark::Note(text) => console.note(text),
+            Remark::Warning(text) => console.warn(text),
+        };
         let mut inversion = match checkpoint.as_ref().map_or(Ok(None), |it| it.open(usize::MAX))? {
-            Some(saved) => WaveformInversion::resume(problem, saved)?,
-            None => {
-                let (inversion, outlook) = WaveformInversion::start(problem)?;
-                self.report(console, &outlook);
-                inversion
-            }
+            Some(saved) => WaveformInversion::resume(problem, saved, &tell)?,
+            None => WaveformInversion::start(problem, &tell)?,
         };
         self.fit.report_dead_traces(console, inversion.dead_share()?);
         self.run.iterate(console, &mut inversion, &Legs::default(), checkpoint.as_ref())?;
@@ -146,7 +151,7 @@ impl Fwi {
         Ok(())
     }
 
-    fn choices(&self, settings: &Settings) -> Choices {
+    fn choices(&self, tops: Vec<Top>, settings: &Settings) -> Choices {
         let keys = &self.velocity;
         let usual =
             || USUAL_BANDS.map(|share| rounded(share * settings.wavelet.peak_frequency(), 2)).to_vec();
@@ -157,32 +162,48 @@ impl Fwi {
             bounds: [keys.vmin, keys.vmax],
             fits_traveltimes: self.norm == NormName::Traveltime,
             shaping: keys.precondition,
+            tops,
         }
     }
 
-    fn report(&self, console: &Console, outlook: &Outlook) {
-        outlook.doubt.iter().for_each(|doubt| console.warn(doubt));
-        let skipped = format!(
-            "{:.0}% of the traces are over half a period ({}) off in the first band",
-            100.0 * outlook.skipped,
-            quantity(rounded(1e3 * outlook.half_period, 2), "ms"),
-        );
-        if outlook.skipped > TOO_MANY_SKIPPED && self.norm != NormName::Traveltime {
-            console.warn(format_args!(
-                "{skipped}, so cycles may be skipped; try norm=traveltime, or a lower band"
-            ));
-        } else {
-            console.note(skipped);
+    /// The tops that the keys allow. A ghost= in a par file may be meant for imaging, and so rules out nothing.
+    fn tops(&self, console: &Console, settings: &Settings, data: &Header) -> Vec<Top> {
+        let Some(stated) = Top::of(settings) else { return Vec::new() };
+        match (stated, self.imaging.wave.states_surface(), console.is_typed("ghost")) {
+            (Top::Absorbing, true, false) => vec![Top::Absorbing, Top::Ghost],
+            (_, true, _) => vec![stated],
+            (_, false, true) => vec![stated, Top::Free],
+            // Only records that were modelled under an absorbing top are a leg.
+            (_, false, false) if data.legs().is_some() => vec![Top::Ghost, Top::Absorbing, Top::Free],
+            (_, false, false) => vec![Top::Free, Top::Ghost, Top::Absorbing],
         }
     }
 }
 
+fn refuse_legs(data: &Header) -> Result<()> {
+    if data.legs().is_some_and(|legs| legs.iter().any(|leg| [UP, DOWN, "mirror"].contains(&leg.as_str()))) {
+        let cause = "it has been separated into legs, and whole records are fitted";
+        return Err(Error::input(&data.name, cause, "give the hydrophone as it was recorded"));
+    }
+    Ok(())
+}
+
 /// A par file that imaging reads too may name legs, and a ghost that the free surface makes here.
-fn for_whole_records(console: &Console, settings: &mut Settings) {
+fn for_whole_records(console: &Console, settings: &mut Settings) -> Result<()> {
     settings.legs = Legs::default();
     settings.areal = None;
     settings.scatter = Scatter::Velocity;
-    settings.ghost &= console.is_typed("ghost") || matches!(settings.surface, Surface::Absorbing);
+    if settings.ghost && !matches!(settings.surface, Surface::Absorbing) {
+        if console.is_typed("ghost") {
+            return Err(Error::usage(
+                "ghost=y",
+                "a free surface makes the ghost itself",
+                "drop one of the two",
+            ));
+        }
+        settings.ghost = false;
+    }
+    Ok(())
 }
 
 fn print_plan(console: &Console, problem: &Problem) -> Result<()> {

@@ -1,3 +1,5 @@
+use seamirror::{Cube, Header};
+
 use crate::shell::{Shell, error};
 
 /// Three nodes over a gradient and a reflector. The start is 3% fast.
@@ -6,7 +8,8 @@ cube-math n1=61 d1=10 n2=121 d2=10 expr='1500+(x1>150)*(100+x1)+300*(x1>450)' >v
 cube-math <v.H expr='in*(1+0.03*(x1>150))' >v0.H
 printf 'x,z\\n300,145\\n600,145\\n900,145\\n' >nodes.csv
 (echo x,z; seq -f %g,10 0 40 1200) >shots.csv
-echo nodes=nodes.csv shots=shots.csv fpeak=12 surface=free seabed=150 vel=v0.H >survey.p
+echo nodes=nodes.csv shots=shots.csv fpeak=12 vel=v0.H >open.p
+echo $(cat open.p) surface=free seabed=150 order=8 >survey.p
 wave-model <v.H par=survey.p nt=300 dt=0.004 >p.H";
 
 /// Sources and receivers in two wells, and a start that is a period late.
@@ -18,6 +21,15 @@ cube-math <v.H expr=1950 >v0.H
 echo sources=sources.csv receivers=receivers.csv fpeak=12 vel=v0.H >survey.p
 wave-model <v.H par=survey.p nt=250 dt=0.004 >p.H";
 
+/// Nodes over diving waves, which are weak beside the direct wave and come a cycle late in the start.
+const LONG_LINE: &str = "
+cube-math n1=51 d1=25 n2=201 d2=25 expr='if(x1>250, 1750+0.8*(x1-250), 1500)' >v.H
+cube-math <v.H expr='in*(1-0.06*(x1>250))' >v0.H
+(echo x,z; seq -f %g,245 400 1400 4600) >nodes.csv
+(echo x,z; seq -f %g,10 0 100 5000) >shots.csv
+echo nodes=nodes.csv shots=shots.csv fpeak=6 surface=free vel=v0.H >survey.p
+wave-model <v.H par=survey.p nt=340 dt=0.01 >p.H";
+
 fn job(lines: &str) -> Shell {
     let shell = Shell::new();
     shell.run(lines);
@@ -26,6 +38,13 @@ fn job(lines: &str) -> Shell {
 
 fn line(keys: &str) -> String {
     format!("fwi input=p.H par=survey.p bands=6,10 niter=6 log=log.csv {keys}")
+}
+
+/// The same without surface= and seabed=, for data whose header says nothing of them.
+fn open_line(shell: &Shell, modelling: &str) -> String {
+    let data = shell.cube(&format!("wave-model <v.H par=open.p nt=300 dt=0.004 {modelling}"));
+    shell.put("open.H", &Cube::new(Header::new(data.header.axes), data.samples).unwrap());
+    "fwi input=open.H par=open.p bands=6,10 niter=6 output=v1.H".into()
 }
 
 /// The error of a result over that of the start, where the survey lights the model well.
@@ -76,13 +95,119 @@ fn the_bounds_hold_in_the_rock() {
 }
 
 #[test]
-fn traveltimes_bear_a_start_at_which_least_squares_skip_a_cycle() {
+fn the_surface_and_the_water_are_found() {
+    let shell = job(SEA);
+    let water = |name: &str| shell.cube(&format!("cube-window <{name} max1=150")).samples;
+    for keys in ["surface=free", "surface=absorbing ghost=y", "surface=absorbing ghost=n"] {
+        let messages = shell.messages(&open_line(&shell, keys));
+        assert!(
+            messages.contains(&format!("{keys} is taken")) && !messages.contains("warning"),
+            "{messages}"
+        );
+        assert!(error_left(&shell, "v1.H") < 0.15, "{keys}");
+        assert_eq!(water("v1.H"), water("v0.H"));
+    }
+}
+
+#[test]
+fn a_surface_that_the_data_deny_is_refused() {
+    let shell = job(SEA);
+    for (truth, given) in [("surface=free", "surface=absorbing"), ("surface=absorbing", "surface=free")] {
+        let refusal = shell.fail(&format!("{} {given}", open_line(&shell, truth)));
+        assert!(refusal.contains(&format!("give {truth}")), "{refusal}");
+    }
+}
+
+#[test]
+fn a_missing_density_is_found_and_a_rerun_makes_the_same_choices() {
+    let shell = job(SEA);
+    let line = open_line(&shell, "surface=free rho=2000");
+    shell.run(&line);
+    let whole = shell.read("v1.H").samples;
+    assert!(error_left(&shell, "v1.H") < 0.3);
+    shell.run(&format!("{line} checkpoint=state bands=6 niter=2"));
+    let messages = shell.messages(&format!("{line} checkpoint=state"));
+    for part in ["going on", "surface=free is taken", "a density under the sea floor"] {
+        assert!(messages.contains(part) && !messages.contains("wavelet"), "{messages}");
+    }
+    assert_eq!(shell.read("v1.H").samples, whole);
+}
+
+#[test]
+fn a_bias_and_a_mute_are_not_fitted() {
+    let shell = job(SEA);
+    shell.run("cube-math <p.H expr='in+0.3*sin(x2)+0.1*x1' >biased.H");
+    shell.run("trace-mute <biased.H nodes=nodes.csv shots=shots.csv after=0.12 >muted.H");
+    for (name, limit) in [("biased.H", 0.15), ("muted.H", 0.4)] {
+        let messages = shell.messages(&line(&format!("input={name} output=v1.H")));
+        assert!(error_left(&shell, "v1.H") < limit && !messages.contains("wavelet"), "{name}: {messages}");
+    }
+}
+
+#[test]
+fn a_size_that_is_a_little_off_and_a_reversed_node_are_made_up_for() {
+    let shell = job(SEA);
+    for factor in ["1.3", "if(x3>800,-1,1)"] {
+        shell.run(&format!("cube-math <p.H expr='in*{factor}' >scaled.H"));
+        assert!(shell.messages(&line("input=scaled.H output=v1.H")).contains("a gain is fitted"), "{factor}");
+        assert!(error_left(&shell, "v1.H") < 0.15, "{factor}");
+    }
+}
+
+#[test]
+fn data_that_no_velocity_can_explain_are_refused_by_their_cause() {
+    let shell = job(SEA);
+    let silence = shell.cube("cube-math <p.H expr=0");
+    shell.put("noise.H", &Cube::new(silence.header, crate::shell::noise(1, silence.samples.len())).unwrap());
+    for (flaw, cause) in [
+        ("cube-math <p.H expr='in/sqrt(x1+0.01)'", "spreading=line"),
+        ("cube-math <p.H expr=0", "are zero"),
+        ("cube-window <noise.H", "above the noise"),
+    ] {
+        shell.run(&format!("{flaw} >flawed.H"));
+        let refusal = shell.fail(&line("input=flawed.H"));
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}
+
+#[test]
+fn traveltimes_are_fitted_first_where_cycles_are_skipped() {
     let shell = job(WELLS);
-    let messages = shell.messages(&line("bands=14 niter=8 output=l2.H"));
-    assert!(messages.contains("100% of the traces") && messages.contains("norm=traveltime"), "{messages}");
-    assert!(!messages.contains("wrong sign"), "{messages}");
+    let messages = shell.messages(&line("bands=14 niter=8 output=v1.H"));
+    assert!(messages.contains("100% of the traces") && !messages.contains("warning"), "{messages}");
     shell.run(&line("bands=14 niter=8 norm=traveltime output=delays.H"));
-    assert!(error_left(&shell, "l2.H") > 0.9 && error_left(&shell, "delays.H") < 0.3);
+    assert!(error_left(&shell, "v1.H") < 0.3 && error_left(&shell, "delays.H") < 0.3);
+    shell.run(&line("bands=14 niter=1 checkpoint=state"));
+    assert_eq!(shell.cube(&line("bands=14 niter=8 checkpoint=state")).samples, shell.read("v1.H").samples);
+
+    shell.run("cube-math <v.H expr=1200 >far.H");
+    assert!(shell.fail(&line("bands=14 vel=far.H vmax=1600")).contains("a start that is nearer"));
+}
+
+#[test]
+fn skipped_diving_waves_are_seen_beside_the_direct_wave() {
+    let shell = job(LONG_LINE);
+    assert!(shell.messages(&line("bands=6 niter=10 output=v1.H")).contains("traveltimes are fitted first"));
+    let lit =
+        |name| shell.cube(&format!("cube-window <{name} min1=350 max1=800 min2=1500 max2=3500")).samples;
+    assert!(error(&lit("v1.H"), &lit("v.H")) < 0.015);
+}
+
+#[test]
+fn absurd_sizes_are_refused() {
+    let shell = job(SEA);
+    let mut late = shell.read("p.H");
+    late.header.axes[0].o = 3000.0;
+    shell.put("late.H", &late);
+    let bands = format!("bands={}", ["6"; 200].join(","));
+    for (keys, cause) in [
+        ("niter=900000000000", "niter="),
+        ("bands=6,1e9", "lower cuts"),
+        (&bands, "200 high cuts"),
+        ("input=late.H", "in seconds"),
+    ] {
+        assert!(shell.fail(&line(keys)).contains(cause), "{keys}");
+    }
 }
 
 #[test]

@@ -21,6 +21,7 @@ pub(crate) use encoding::{CommonSpread, Encoding};
 pub(super) use filter::Lags;
 pub(crate) use gathers::Gathers;
 use matching::Matching;
+pub(super) use mutes::Mute;
 pub(super) use observed::Observed;
 pub(crate) use term::{DataTerm, Reweight};
 pub(super) use water::WaterMute;

@@ -15,7 +15,7 @@ const SILENT: f32 = 1e-5;
 
 /// The times between which a trace has no weight. Either may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Mute {
+pub(crate) struct Mute {
     pub trace: u32,
     pub from: f32,
     pub until: f32,
@@ -51,10 +51,10 @@ impl Mute {
         let [from, until] = [self.from, self.until].map(f64::from);
         let first = time.position(from - ramp).ceil() as usize;
         let end = (time.position(until + ramp).ceil() as usize).min(time.n);
-        for index in first..end {
+        for (index, sample) in samples.iter_mut().enumerate().take(end).skip(first) {
             let now = time.at(index);
             let share = ((from - now).max(now - until) / ramp).clamp(0.0, 1.0) as f32;
-            samples[index] *= share * share * (3.0 - 2.0 * share);
+            *sample *= share * share * (3.0 - 2.0 * share);
         }
     }
 }

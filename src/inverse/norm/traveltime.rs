@@ -23,6 +23,9 @@ const SHARPNESS: i32 = 8;
 const FAINT: f32 = 0.01;
 /// Nor is one whose `r` is less.
 const LEAST_LIKENESS: f32 = 0.5;
+/// Noise seldom reaches this `r`, and another event seldom does with this share of the recorded energy.
+const GOOD_LIKENESS: f32 = 0.7;
+const COMPARABLE: f32 = 0.2;
 /// A window with less than this share of the energy of its trace's peak is empty.
 const EMPTY: f32 = 1e-4;
 
@@ -114,14 +117,21 @@ impl Traveltime {
         size
     }
 
-    /// Whether over a quarter of a trace's energy is best matched more than half a period away. None if it is dead.
+    /// Whether over a quarter of a trace's energy is well matched, but only more than half a period away. Noise, and
+    /// events that the model lacks, match nowhere. None if the trace is dead.
     pub fn skips_a_cycle(&self, data: &[f32], modelled: &[f32]) -> Option<bool> {
         let [recorded, modelled] = self.padded(data, modelled)?;
         let mut all = 0.0;
         let mut skipped = 0.0;
         for correlation in self.starts(data.len()).filter_map(|at| self.correlate(&recorded, &modelled, at)) {
+            let best = correlation.best();
+            let [likeness, energy] = correlation.lags[best];
+            let is_skipped = self.lags[best][0].abs() > 0.5
+                && likeness > GOOD_LIKENESS
+                && energy > COMPARABLE * correlation.energy
+                && correlation.lags[self.lags.len() / 2][0] < 0.5 * likeness;
             all += correlation.energy;
-            skipped += correlation.energy * f32::from(self.lags[correlation.best()][0].abs() > 0.5);
+            skipped += correlation.energy * f32::from(is_skipped);
         }
         Some(skipped > 0.25 * all)
     }

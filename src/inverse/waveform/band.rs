@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
+use super::mute::Mutes;
 use crate::cube::curves::rise;
-use crate::formats::digits::{figure, quantity};
 use crate::imaging::Settings;
 use crate::inverse::misfit::{DataTerm, Gathers};
 use crate::signal::fft::TraceFft;
-use crate::{Axis, Error, Result, Wavelet};
+use crate::{Axis, Result, Wavelet};
 
 /// The filter rings for so many periods of the cut, and passes nothing above so many times the cut.
 const RINGING: f64 = 3.0;
@@ -20,6 +20,7 @@ pub(super) struct Band {
     pub wavelet: Wavelet,
     /// Every few samples of the data's axis.
     pub time: Axis,
+    pub mutes: Mutes,
     high_cut: f64,
     recorded: Axis,
     every: usize,
@@ -28,18 +29,12 @@ pub(super) struct Band {
 }
 
 impl Band {
+    /// A norm of the residual needs so many samples in the shortest period.
+    pub const SAMPLES_PER_PERIOD: f64 = 3.0;
+
     /// Its traces have at least so many samples in their shortest period, if the data do.
     pub fn new(high_cut: f64, settings: &Settings, samples_per_period: f64) -> Result<Arc<Self>> {
         let recorded = settings.time.clone();
-        let duration = recorded.n as f64 * recorded.d;
-        if high_cut * duration < 1.0 {
-            let cause = format!("a record of {} holds no whole period of it", quantity(duration, "s"));
-            return Err(Error::input(
-                format!("bands={}", figure(high_cut)),
-                cause,
-                "give higher cuts, in Hz",
-            ));
-        }
         let gain = |frequency: f64| 0.5f64.powf((frequency / high_cut).powi(6)) as f32;
         let wavelet = settings.wavelet.filtered(RINGING / high_cut, gain)?;
         let highest = wavelet.highest_frequency().max(STOP * high_cut);
@@ -47,13 +42,38 @@ impl Band {
         let time = Axis { n: recorded.n.div_ceil(every), d: recorded.d * every as f64, ..recorded.clone() };
         let fft = TraceFft::new(recorded.n + (RINGING / (high_cut * recorded.d)) as usize);
         let gains = fft.frequencies(recorded.d).map(gain).collect();
-        Ok(Arc::new(Self { wavelet, time, high_cut, recorded, every, fft, gains }))
+        Ok(Arc::new(Self {
+            wavelet,
+            time,
+            mutes: Mutes::new(settings),
+            high_cut,
+            recorded,
+            every,
+            fft,
+            gains,
+        }))
     }
 
-    /// What it keeps of traces on the data's axis.
-    pub fn pass(&self, mut block: Vec<f32>) -> Vec<f32> {
-        self.fft.filter_each(&mut block, self.recorded.n, &self.gains);
+    /// What it keeps of traces on the data's axis, under the mask of any mutes. Those that were modelled with its own
+    /// wavelet need no filter.
+    pub fn pass(&self, mut block: Vec<f32>, mask: Option<&[f32]>, needs_filter: bool) -> Vec<f32> {
+        self.mutes.apply(&mut block, mask);
+        if needs_filter {
+            self.fft.filter_each(&mut block, self.recorded.n, &self.gains);
+        }
         self.thinned(block)
+    }
+
+    /// The transpose of [`Self::pass`].
+    pub fn pass_transposed(&self, thinned: &[f32], mask: Option<&[f32]>, needs_filter: bool) -> Vec<f32> {
+        let mut block = vec![0.0; thinned.len() / self.time.n * self.recorded.n];
+        let kept = block.chunks_mut(self.recorded.n).flat_map(|trace| trace.iter_mut().step_by(self.every));
+        kept.zip(thinned).for_each(|(sample, given)| *sample = *given);
+        if needs_filter {
+            self.fft.filter_each(&mut block, self.recorded.n, &self.gains);
+        }
+        self.mutes.apply(&mut block, mask);
+        block
     }
 
     /// Traces on the data's axis, on its own.
@@ -69,7 +89,10 @@ impl Band {
             Gathers::new(&gathers.name, move |gather| Ok(change(&band, source.read(gather)?)))
         };
         let mut own = term.clone();
-        own.data = through(&term.data, Self::pass);
+        own.data = through(&term.data, |band, block| {
+            let mask = band.mutes.mask(&block);
+            band.pass(block, mask.as_deref(), true)
+        });
         for weight in own.weight.iter_mut().chain(own.reweights.iter_mut().map(|it| &mut it.weight)) {
             *weight = through(weight, Self::thinned);
         }

@@ -23,19 +23,23 @@ pub(super) struct Coarse {
 }
 
 impl Coarse {
-    /// For waves of up to this frequency in this velocity. It is the fine grid itself if none is much cheaper.
-    pub fn new(fine: &Header, velocity: &[f32], highest_frequency: f64) -> Result<Self> {
+    /// For waves of up to this frequency in this velocity. It is the fine grid itself if none is much cheaper, unless
+    /// that is too coarse and `may_refine`.
+    pub fn new(fine: &Header, velocity: &[f32], highest_frequency: f64, may_refine: bool) -> Result<Self> {
         let slowest = f64::from(velocity.iter().copied().fold(f32::MAX, f32::min));
         let spacing = slowest / (CELLS_PER_WAVE * highest_frequency);
         let coarsened = |axis: &Axis| {
             let extent = axis.last() - axis.o;
             match ((extent / spacing).ceil() as usize + 1).max(FEWEST_CELLS) {
-                n if n < axis.n => Axis { n, d: extent / (n - 1) as f64, ..axis.clone() },
+                n if n < axis.n || may_refine && axis.n > 1 && axis.d > spacing => {
+                    Axis { n, d: extent / (n - 1) as f64, ..axis.clone() }
+                }
                 _ => axis.clone(),
             }
         };
         let grid = Header { axes: fine.axes.iter().map(coarsened).collect(), ..fine.clone() };
-        if grid.count()? as f64 > MOST_KEPT * fine.count()? as f64 {
+        let is_refined = grid.axes.iter().zip(&fine.axes).any(|(own, fine)| own.n > fine.n);
+        if !is_refined && grid.count()? as f64 > MOST_KEPT * fine.count()? as f64 {
             return Ok(Self { grid: fine.clone(), volume: 1.0, transpose: None });
         }
         let volume = grid.axes.iter().zip(&fine.axes).map(|(own, fine)| own.d / fine.d).product();
@@ -70,7 +74,7 @@ mod tests {
     fn the_coarse_grid_spans_the_same_box_and_has_an_exact_transpose() -> Result<()> {
         let fine =
             Header::new(vec![Axis::new(61, -20.0, 10.0), Axis::new(50, 7.0, 12.0), Axis::new(9, 0.0, 15.0)]);
-        let coarse = Coarse::new(&fine, &[1600.0], 12.5)?;
+        let coarse = Coarse::new(&fine, &[1600.0], 12.5, false)?;
         assert_eq!(coarse.grid.shape(), "16 x 16 x 9");
         assert!(coarse.grid.axes.iter().zip(&fine.axes).all(|(a, b)| (a.last() - b.last()).abs() < 1e-9));
         let model = samples(&noise(&[fine.count()?], 1));

@@ -7,6 +7,7 @@
 //! The filter `f` is fitted anew to each `u`. The misfit is then stationary in `f`, so the derivative need not follow
 //! it. Delays are not stationary in it, so they keep the filter that they began with.
 
+use super::findings::{Adaptation, Matching};
 use super::problem::Problem;
 use crate::cube::parallel;
 use crate::imaging::{Blend, Settings};
@@ -16,7 +17,7 @@ use crate::solve::multiply;
 use crate::{Preconditioning, Result, Vector};
 
 /// A matching filter reaches so many periods to either side, which takes up a delay as well as a phase.
-const FILTER_REACH: f64 = 2.0;
+pub(super) const FILTER_REACH: f64 = 2.0;
 /// What its size costs, over the energy of its gather. It must hardly change the misfit.
 const DAMPING: f64 = 1e-6;
 /// Under a robust norm it is fitted so many times, by reweighting.
@@ -30,8 +31,9 @@ pub(super) struct Comparison {
     pub data: Vector,
     pub traveltime: Traveltime,
     pub samples_per_trace: usize,
-    settings: Settings,
-    fits_traveltimes: bool,
+    /// The wavelet and the time axis of the data.
+    pub settings: Settings,
+    pub fits_traveltimes: bool,
     /// The lags of the filters, and those that suited the round's first velocity.
     lags: Lags,
     filters: Vector,
@@ -47,6 +49,7 @@ impl Comparison {
         mut term: DataTerm,
         settings: &Settings,
         time_weights: Vec<f32>,
+        fits_traveltimes: bool,
     ) -> Result<Self> {
         // The filters of a linear fit average to no change, and these need not.
         term.is_matched = false;
@@ -69,7 +72,7 @@ impl Comparison {
             traveltime: Traveltime::new(period, settings.time.n),
             samples_per_trace: settings.time.n,
             settings: Settings::new(settings.wavelet.clone(), settings.time.clone()),
-            fits_traveltimes: problem.choices.fits_traveltimes,
+            fits_traveltimes,
             lags: Lags::new(settings, 0.0),
             filters: Vector::default(),
             refits_filters: false,
@@ -87,13 +90,19 @@ impl Comparison {
         Ok(blends)
     }
 
-    /// Settles the filters, the threshold and the windows on these modelled data. Without matching, they are only
-    /// multiplied by `gain`.
-    pub fn settle(&mut self, modelled: &Vector, gain: f32, is_matched: bool) -> Result<()> {
-        self.lags = Lags::new(&self.settings, if is_matched { FILTER_REACH } else { 0.0 });
-        self.refits_filters = is_matched && !self.fits_traveltimes;
+    /// Settles the filters, the threshold and the windows on these modelled data. Without a direct wave no gain is fitted
+    /// here, since a start that is half a period off would turn its sign.
+    pub fn settle(&mut self, modelled: &Vector, adaptation: Adaptation) -> Result<()> {
+        let Adaptation { matching, gain, has_direct_wave } = adaptation;
+        let has_filter = matching == Matching::Filter;
+        self.lags = Lags::new(&self.settings, if has_filter { FILTER_REACH } else { 0.0 });
+        self.refits_filters = matching != Matching::None && !self.fits_traveltimes;
         let fit = |index, modelled: &[f32]| {
-            if is_matched { self.fitted(index, modelled, None) } else { Ok(vec![gain]) }
+            if has_filter || has_direct_wave && matching == Matching::Gain {
+                self.fitted(index, modelled, None)
+            } else {
+                Ok(vec![gain])
+            }
         };
         self.filters = self.each(modelled, fit)?;
         if self.fits_traveltimes {
@@ -121,6 +130,13 @@ impl Comparison {
         Ok(filtered)
     }
 
+    /// The same through the filter that suits them now.
+    pub fn matched(&self, index: usize, modelled: &[f32]) -> Result<Vec<f32>> {
+        let mut matched = modelled.to_vec();
+        self.lags.convolve(&mut matched, &self.filter_for(index, modelled)?, 1);
+        Ok(matched)
+    }
+
     /// The misfit of a block's fitted and of its held-out traces, and the derivative of the first.
     pub fn measure(&self, index: usize, mut modelled: Vec<f32>) -> Result<([f64; 2], Vec<f32>)> {
         let filter = self.filter_for(index, &modelled)?;
@@ -133,6 +149,13 @@ impl Comparison {
         let mut derivative = self.weighed(Through::Half, index, derivative)?;
         self.lags.convolve(&mut derivative, &filter, -1);
         Ok(([size, held_out], derivative))
+    }
+
+    /// The misfit of all ranks' modelled data.
+    pub fn measure_all(&self, modelled: &Vector) -> Result<Measure> {
+        let sizes =
+            modelled.blocks().enumerate().map(|(index, block)| Ok(self.measure(index, block?.to_vec())?.0));
+        self.total(&sizes.collect::<Result<Vec<_>>>()?)
     }
 
     /// The sum over all ranks of what [`Self::measure`] gave.

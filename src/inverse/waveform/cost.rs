@@ -1,7 +1,7 @@
 //! What the bands will cost.
 
-use super::coarse::Coarse;
-use super::problem::{MARGIN, Problem};
+use super::budget::MARGIN;
+use super::problem::Problem;
 use crate::Result;
 use crate::imaging::Plan;
 
@@ -28,7 +28,7 @@ impl Problem {
         let fine_seconds = fine.estimate_seconds()?;
         drop(fine);
         let cost = |number: usize| {
-            let (coarse, settings) = self.coarsened(&*self.band(number)?, &self.start)?;
+            let (coarse, settings) = self.coarsened(&*self.band(number)?, &self.start, false)?;
             let born = self.born(&self.start, settings)?;
             // A round begins with a fine propagation, a probe and an evaluation.
             let on_coarse = born.plan().propagations(0) * (iterations as f64 + 2.0 * rounds);
@@ -45,8 +45,7 @@ impl Problem {
     /// For each band, a number in proportion to its cells and its time steps.
     pub(super) fn relative_costs(&self) -> Result<Vec<f64>> {
         let cost = |number: usize| {
-            let highest = self.band(number)?.wavelet.highest_frequency();
-            let grid = Coarse::new(self.grid(), &self.start, highest)?.grid;
+            let grid = self.coarse(&*self.band(number)?, &self.start)?.grid;
             Ok(grid.count()? as f64 * grid.axis(0).n as f64)
         };
         (0..self.choices.bands.len()).map(cost).collect()

@@ -9,15 +9,15 @@
 //! ```
 //!
 //! where `a` fits the size of each coarse trace to the fine one. The true velocity then stays as it is on any grid.
+//! A mute comes before the band's filter, so for muted data `u_coarse` has the whole wavelet too.
 
 use std::sync::{Arc, OnceLock};
 
-use super::band::Band;
 use super::coarse::Coarse;
-use super::comparison::Comparison;
 use super::preconditioner::{Preconditioner, Probed};
-use super::problem::{Choices, Problem};
-use crate::imaging::{Blend, Settings};
+use super::problem::Problem;
+use super::reference::{BandData, Muting, Reference};
+use crate::imaging::Settings;
 use crate::inverse::misfit::{Measure, Through};
 use crate::solve::{Smooth, dot, multiply};
 use crate::{Result, Vector};
@@ -25,40 +25,11 @@ use crate::{Result, Vector};
 /// The least and the greatest `a`.
 const GAINS: [f64; 2] = [0.5, 2.0];
 
-/// The data of a band, which serve all its rounds.
-pub(super) struct BandData {
-    pub band: Arc<Band>,
-    pub comparison: Comparison,
-    /// The supergathers of the round, if gathers are blended.
-    blends: Option<Vec<Blend>>,
-}
-
-impl BandData {
-    pub fn new(problem: &Problem, number: usize) -> Result<Self> {
-        let band = problem.band(number)?;
-        let settings = Settings::new(band.wavelet.clone(), band.time.clone());
-        let time_weights = band.time_weights(problem.grid().axes.len());
-        let comparison = Comparison::new(problem, band.of(&problem.term), &settings, time_weights)?;
-        Ok(Self { band, comparison, blends: None })
-    }
-
-    /// Takes up the codes and the weight of an iteration, and gives `u_fine` of this velocity.
-    pub fn turn_to(&mut self, problem: &Problem, iteration: usize, velocity: &[f32]) -> Result<Vector> {
-        self.blends = self.comparison.turn_to(iteration)?;
-        let (mut settings, is_whole) = problem.on_fine_grid(&self.band, velocity);
-        settings.blends.clone_from(&self.blends);
-        let mut modelled = problem.empty();
-        problem.born(velocity, settings)?.record(|block| {
-            modelled.push(if is_whole { self.band.pass(block) } else { self.band.thinned(block) })
-        })?;
-        Ok(modelled)
-    }
-}
-
 pub(super) struct Round {
     pub data: BandData,
     coarse: Coarse,
     settings: Settings,
+    muting: Option<Arc<Muting>>,
     /// For each block, `a` and `u_fine(v₀) - a u_coarse(v₀)`.
     corrections: Vec<Vector>,
     preconditioner: Option<Preconditioner>,
@@ -66,23 +37,28 @@ pub(super) struct Round {
 
 impl Round {
     /// Begins at a velocity whose `u_fine` is given. It takes one gradient, which also probes the Hessian.
-    pub fn new(problem: &Problem, data: BandData, velocity: &[f32], fine: &Vector) -> Result<Self> {
-        let (coarse, mut settings) = problem.coarsened(&data.band, velocity)?;
+    pub fn new(problem: &Problem, data: BandData, velocity: &[f32], fine: &Reference) -> Result<Self> {
+        let muting = fine.muting.clone();
+        let (coarse, mut settings) = problem.coarsened(&data.band, velocity, muting.is_some())?;
         settings.blends.clone_from(&data.blends);
-        let mut round = Self { data, coarse, settings, corrections: Vec::new(), preconditioner: None };
+        let mut round =
+            Self { data, coarse, settings, muting, corrections: Vec::new(), preconditioner: None };
         let comparison = &round.data.comparison;
         let unit = round.settings.wavelet.loudest().recip();
         let (corrections, probe) = round.gradient(problem, velocity, |index, coarse| {
             let mut random =
                 fastrand::Rng::with_seed((problem.term.own_blocks().start + index) as u64).fork();
             let noise = coarse.iter().map(|_| if random.bool() { unit } else { -unit }).collect();
-            let correction = correction(&fine.block(index)?, coarse, comparison.samples_per_trace);
-            Ok((fine.with_blocks(correction.map(Ok))?, comparison.weighed(Through::Half, index, noise)?))
+            let correction = correction(&fine.fitted.block(index)?, coarse, comparison.samples_per_trace);
+            Ok((
+                fine.fitted.with_blocks(correction.map(Ok))?,
+                comparison.weighed(Through::Half, index, noise)?,
+            ))
         })?;
         let excess = round.coarse.excess()?;
         let probed = Probed { grid: problem.grid(), velocity, free: &problem.free, probe, excess };
-        let peak_frequency = round.settings.wavelet.peak_frequency();
-        let Choices { shaping, fits_traveltimes, .. } = problem.choices;
+        let peak_frequency = round.data.band.wavelet.peak_frequency();
+        let (shaping, fits_traveltimes) = (problem.choices.shaping, comparison.fits_traveltimes);
         round.preconditioner = Some(Preconditioner::new(probed, peak_frequency, shaping, fits_traveltimes));
         round.corrections = corrections;
         Ok(round)
@@ -100,9 +76,16 @@ impl Round {
         let found: Vec<OnceLock<T>> = born.gathers().map(|_| OnceLock::new()).collect();
         let gradient = born.gradient(problem.term.ranks, &|block, modelled| {
             let index = block - born.gathers().start;
+            let modelled = match &self.muting {
+                Some(muting) => muting.apply(index, modelled)?,
+                None => modelled,
+            };
             let (finding, source) = adjoint_source(index, modelled)?;
             found[index].get_or_init(|| finding);
-            Ok(source)
+            match &self.muting {
+                Some(muting) => muting.transposed(index, &source),
+                None => Ok(source),
+            }
         })?;
         drop(born);
         let mut gradient = self.coarse.transposed(gradient);

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::round::Scaled;
 use super::*;
-use crate::imaging::{Property, Surface};
+use crate::imaging::{Property, Settings, Surface};
 use crate::inverse::misfit::{DataTerm, Gathers};
 use crate::inverse::norm::Huber;
-use crate::solve::dot;
-use crate::{Axis, Born, Header, Horizon, Point, Survey, Wavelet};
+use crate::solve::{Smooth, dot};
+use crate::{Axis, Born, Cube, Header, Horizon, Point, Result, Survey, Vector, Wavelet};
 
 const ROWS: usize = 61;
 const COLUMNS: usize = 91;
@@ -28,7 +29,10 @@ fn velocity(anomaly: f32) -> Result<Cube> {
 }
 
 /// The central difference over what the gradient predicts, less 1.
-fn taylor_error(change: impl Fn(&mut Settings, &mut DataTerm, &mut Choices)) -> Result<f64> {
+fn taylor_error(
+    muted_samples: usize,
+    change: impl Fn(&mut Settings, &mut DataTerm, &mut Choices),
+) -> Result<f64> {
     let nodes = vec![Point::new(250.0, 0.0, 115.0), Point::new(630.0, 0.0, 115.0)];
     let shots = (0..16).map(|shot| Point::new(60.0 * f64::from(shot), 0.0, 10.0)).collect();
     let survey = Survey::ocean_bottom(nodes, shots);
@@ -43,15 +47,19 @@ fn taylor_error(change: impl Fn(&mut Settings, &mut DataTerm, &mut Choices)) -> 
         bounds: [None; 2],
         fits_traveltimes: false,
         shaping: Shaping::USUAL,
+        tops: vec![Top::Free],
     };
     change(&mut settings, &mut term, &mut choices);
     let mut data = Vector::default();
     let whole = Settings { fits_waveforms: true, reuse: false, ..settings.clone() };
-    Born::new(velocity(250.0)?, survey.clone(), whole)?.record(|block| data.push(block))?;
+    Born::new(velocity(250.0)?, survey.clone(), whole)?.record(|mut block| {
+        block.chunks_mut(250).for_each(|trace| trace[..muted_samples].fill(0.0));
+        data.push(block)
+    })?;
     term.data = Gathers::in_memory("the data", data);
 
-    let (inversion, _) =
-        WaveformInversion::start(Problem::new(velocity(0.0)?, survey, settings, term, choices)?)?;
+    let inversion =
+        WaveformInversion::start(Problem::new(velocity(0.0)?, survey, settings, term, choices)?, &drop)?;
     let round = inversion.round.as_ref().unwrap();
     let misfit = Scaled { problem: &inversion.problem, round, scale: inversion.place.scale };
     let direction: Vec<f32> = (0..ROWS * COLUMNS).map(|cell| 10.0 * bump(cell, 25.0, 43.0)).collect();
@@ -67,7 +75,7 @@ fn taylor_error(change: impl Fn(&mut Settings, &mut DataTerm, &mut Choices)) -> 
 fn the_gradient_of_each_norm_is_exact_with_and_without_matching() -> Result<()> {
     for norm in ["l2", "huber", "traveltime"] {
         for is_matched in [false, true] {
-            let error = taylor_error(|_, term, choices| {
+            let error = taylor_error(0, |_, term, choices| {
                 term.is_matched = is_matched;
                 term.holdout = Some(0.2);
                 choices.fits_traveltimes = norm == "traveltime";
@@ -83,12 +91,12 @@ fn the_gradient_of_each_norm_is_exact_with_and_without_matching() -> Result<()> 
 
 #[test]
 fn the_gradient_is_exact_on_the_fine_grid_and_in_real_rock() -> Result<()> {
-    let on_fine = taylor_error(|settings, _, choices| {
+    let on_fine = taylor_error(0, |settings, _, choices| {
         settings.wavelet = Wavelet::ricker(16.0);
         choices.bands = vec![60.0];
     })?;
     assert!(on_fine.abs() < 0.01, "{on_fine}");
-    let in_rock = taylor_error(|settings, _, _| {
+    let in_rock = taylor_error(0, |settings, _, _| {
         settings.rock.density = Some(1900.0);
         settings.rock.epsilon = Some(Property::Number(0.15));
         settings.rock.delta = Some(Property::Number(0.08));
@@ -96,5 +104,12 @@ fn the_gradient_is_exact_on_the_fine_grid_and_in_real_rock() -> Result<()> {
         settings.rock.quality = Some(Property::Number(50.0));
     })?;
     assert!(in_rock.abs() < 0.01, "{in_rock}");
+    Ok(())
+}
+
+#[test]
+fn the_gradient_is_exact_under_a_mute() -> Result<()> {
+    let error = taylor_error(70, |_, _, _| ())?;
+    assert!(error.abs() < 0.01, "{error}");
     Ok(())
 }

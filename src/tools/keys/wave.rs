@@ -91,6 +91,11 @@ impl WaveKeys {
         self.mode.clone().unwrap_or_default()
     }
 
+    /// Whether surface= or topo= was given.
+    pub fn states_surface(&self) -> bool {
+        self.surface.is_some() || self.topo.is_some()
+    }
+
     /// The settings for data on this time axis. Those that exist have a header, which is obeyed.
     pub fn settings(
         &self,
