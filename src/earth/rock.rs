@@ -4,8 +4,8 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 use std::ops::RangeInclusive;
 
 use super::property::fill_air;
-use crate::cube::statistics::peak;
 use crate::formats::digits::figure;
+use crate::signal::quantile::quantile;
 use crate::survey::Horizon;
 use crate::{Axis, Cube, Error, Header, Result};
 
@@ -82,7 +82,7 @@ impl Background<'_> {
         Ok(Some([verticals, tilts, azimuths]))
     }
 
-    /// Angles that are all within `usual` of 0 look like radians, though degrees are asked for.
+    /// Angles that all but stay within `usual` of 0 look like radians, though degrees are asked for.
     fn radians(
         &self,
         key: &str,
@@ -90,23 +90,23 @@ impl Background<'_> {
         usual: f32,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<f32>> {
+        let is_typed = matches!(property, Property::Number(_));
         let mut cube = self.cube(key, property, 0.0)?;
         let unit = cube.header.unit.to_lowercase();
         if unit.starts_with("rad") {
             cube.samples.iter_mut().for_each(|angle| *angle = angle.to_degrees());
         }
         require(&cube, key, -360.01..=360.01, "give degrees, from -360 to 360")?;
-        let largest = peak(&cube.samples);
-        if unit.is_empty()
-            && largest <= 1.001 * usual
-            && cube.samples.iter().any(|angle| angle.fract() != 0.0)
-        {
-            warnings.push(format!(
-                "{}: the {key} reaches only {} degrees, which looks like radians; give degrees, or a cube with unit=rad \
-                 or unit=deg",
-                cube.header.name,
-                figure(largest.into()),
-            ));
+        let sizes = cube.samples.iter().filter(|angle| **angle != 0.0).map(|angle| angle.abs());
+        let is_fractional = cube.samples.iter().any(|angle| angle.fract() != 0.0);
+        if unit.is_empty() && is_fractional && quantile(sizes, 0.95) <= 1.001 * usual {
+            let name = &cube.header.name;
+            if !is_typed {
+                let cause =
+                    format!("it states no unit, and its {key} is so small that it looks like radians");
+                return Err(Error::input(name, cause, "add unit=rad or unit=deg to its header"));
+            }
+            warnings.push(format!("{name} is taken in degrees, though it looks like radians"));
         }
         cube.samples.iter_mut().for_each(|angle| *angle = angle.to_radians());
         Ok(cube.samples)

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::signal::quantile::middle;
 use crate::survey::{Horizon, Point, Survey};
-use crate::{Axis, Cube};
+use crate::{Axis, Cube, Header};
 
 /// The speed of sound in any sea or lake, in m/s.
 pub(crate) const WATER: RangeInclusive<f32> = 1400.0..=1600.0;
@@ -23,34 +23,74 @@ struct Gradients {
 }
 
 /// The foot of the water that a survey lies in, or None if the velocity shows no sea with a floor.
-///
-/// Where the water passes gradually into sediment, as in a smoothed model, the velocity gives only the floor's
-/// shape. Its level is then that of the nodes.
-pub(crate) fn floor(velocity: &Cube, survey: &Survey) -> Option<Horizon> {
-    let z = velocity.header.axis(0);
-    let nodes = survey.gathers().iter().map(|gather| gather.source).filter(|_| survey.is_reciprocal());
-    let nodes: Vec<Point> = nodes.collect();
-    let gradients =
-        nodes.iter().fold(USUAL, |most, node| most.widened_by(column_at(velocity, *node), z, node.z));
-    let water_rows = |column: &[f32]| gradients.water_rows(column, z.d as f32);
-    let foot = |rows: usize| z.o + (rows as f64 - 1.0) * z.d;
+pub(crate) fn foot(velocity: &Cube, survey: &Survey) -> Option<Horizon> {
+    Some(Sea::of(velocity, survey)?.horizon(0.0))
+}
 
-    let rows: Vec<usize> = velocity.samples.chunks(z.n).map(water_rows).collect();
-    let is_wet = |point: &Point| point.z < foot(water_rows(column_at(velocity, *point))) + z.d;
-    let first_points =
-        survey.gathers().iter().flat_map(|it| [&it.source].into_iter().chain(it.receivers.first()));
-    if rows.iter().all(|rows| [0, z.n].contains(rows)) || !first_points.into_iter().any(is_wet) {
-        return None;
-    }
+/// The sea floor, which is that foot. But where the water passes gradually into sediment, as in a smoothed model, the
+/// velocity gives only the floor's shape, and the nodes give its level.
+pub(crate) fn floor(velocity: &Cube, survey: &Survey) -> Option<Horizon> {
+    /// Receivers that lie higher above the foot than this share of its depth are not on the floor.
+    const MOORED: f64 = 0.1;
+    let sea = Sea::of(velocity, survey)?;
     let below_foot = |node: &Point| {
-        let column = column_at(velocity, *node);
-        let rows = water_rows(column);
-        if is_gradual(column, rows, z.position(node.z)) { node.z - foot(rows) } else { 0.0 }
+        let cell = column_number(velocity, *node);
+        let foot = sea.depth(sea.rows[cell]);
+        let row = velocity.header.axis(0).position(node.z);
+        let is_on_floor =
+            node.z > (1.0 - MOORED) * foot && is_gradual(column(velocity, cell), sea.rows[cell], row);
+        if is_on_floor { node.z - foot } else { 0.0 }
     };
     // Nodes within a cell of the foot agree with it.
-    let shift = middle(nodes.iter().map(below_foot)).filter(|shift| shift.abs() >= z.d).unwrap_or(0.0);
-    let depth = |rows: usize| foot(rows) + if rows > 0 { shift } else { 0.0 };
-    Some(Horizon::of_columns("the sea floor", &velocity.header, rows.into_iter().map(depth).collect()))
+    let shift = middle(nodes(survey).iter().map(below_foot));
+    Some(sea.horizon(shift.filter(|shift| shift.abs() >= velocity.header.axis(0).d).unwrap_or(0.0)))
+}
+
+struct Sea<'a> {
+    grid: &'a Header,
+    /// How many of each column are water.
+    rows: Vec<usize>,
+}
+
+impl<'a> Sea<'a> {
+    fn of(velocity: &'a Cube, survey: &Survey) -> Option<Self> {
+        let z = velocity.header.axis(0);
+        let widen = |most: Gradients, node: &Point| {
+            most.widened_by(column(velocity, column_number(velocity, *node)), z, node.z)
+        };
+        let gradients = nodes(survey).iter().fold(USUAL, widen);
+        let rows =
+            velocity.samples.chunks(z.n).map(|column| gradients.water_rows(column, z.d as f32)).collect();
+        let sea = Self { grid: &velocity.header, rows };
+
+        let is_wet = |point: &Point| point.z < sea.depth(sea.rows[column_number(velocity, *point)]) + z.d;
+        let mut ends =
+            survey.gathers().iter().flat_map(|it| [&it.source].into_iter().chain(it.receivers.first()));
+        let has_floor = sea.rows.iter().any(|rows| ![0, z.n].contains(rows));
+        (has_floor && ends.any(is_wet)).then_some(sea)
+    }
+
+    /// That of the last of so many rows.
+    fn depth(&self, rows: usize) -> f64 {
+        let z = self.grid.axis(0);
+        z.o + (rows as f64 - 1.0) * z.d
+    }
+
+    /// The foot, so much deeper wherever there is water.
+    fn horizon(&self, shift: f64) -> Horizon {
+        let depth = |rows: &usize| self.depth(*rows) + if *rows > 0 { shift } else { 0.0 };
+        Horizon::of_columns("the sea floor", self.grid, self.rows.iter().map(depth).collect())
+    }
+}
+
+/// The physical receivers, or those of the first gathers if there are very many.
+fn nodes(survey: &Survey) -> Vec<Point> {
+    const MOST: usize = 10_000;
+    let gathers = survey.gathers().iter();
+    match survey.is_reciprocal() {
+        true => gathers.map(|gather| gather.source).take(MOST).collect(),
+        false => gathers.flat_map(|gather| &*gather.receivers).copied().take(MOST).collect(),
+    }
 }
 
 /// The speeds down the column whose water is deepest, as far as it is water. `floor_rows` bounds each column.
@@ -78,8 +118,10 @@ impl Gradients {
         if !upper.iter().all(|speed| WATER.contains(speed)) {
             return self;
         }
-        let slopes = upper.windows(2).map(|pair| 1.25 * (pair[1] - pair[0]) / z.d as f32);
-        slopes.fold(self, |most, slope| Self { rise: most.rise.max(slope), fall: most.fall.max(-slope) })
+        // A smoothed floor may reach up there, but gives no fall, and does not move the middle slope.
+        let slopes = || upper.windows(2).map(|pair| 1.25 * f64::from(pair[1] - pair[0]) / z.d);
+        let fall = -slopes().fold(0.0, f64::min);
+        Self { rise: self.rise.max(middle(slopes()).unwrap_or(0.0) as f32), fall: self.fall.max(fall as f32) }
     }
 
     /// How many rows from the top keep to water's speeds and to these gradients.
@@ -104,16 +146,20 @@ fn is_gradual(column: &[f32], water_rows: usize, node_row: f64) -> bool {
     (next / last - 1.0).abs() < STEP && column[(node_row as usize).min(column.len() - 1)] < HALF_WAY * last
 }
 
-fn column_at(velocity: &Cube, point: Point) -> &[f32] {
-    let [z, x, y] = [0, 1, 2].map(|axis| velocity.header.axis(axis));
+fn column_number(velocity: &Cube, point: Point) -> usize {
+    let [x, y] = [1, 2].map(|axis| velocity.header.axis(axis));
     let nearest = |axis: &Axis, at: f64| (axis.position(at).round() as usize).min(axis.n - 1);
-    &velocity.samples[(nearest(x, point.x) + x.n * nearest(y, point.y)) * z.n..][..z.n]
+    nearest(x, point.x) + x.n * nearest(y, point.y)
+}
+
+fn column(velocity: &Cube, number: usize) -> &[f32] {
+    let rows = velocity.header.axis(0).n;
+    &velocity.samples[number * rows..][..rows]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Header;
 
     /// The floor at x = 100 and x = 300, for nodes there.
     fn found(speed: impl Fn(f64, f64) -> f64, node_depths: [f64; 2]) -> Option<[f64; 2]> {
@@ -141,6 +187,7 @@ mod tests {
         assert_eq!(found(smoothed, [350.0, 450.0]), Some([350.0, 450.0]));
         let kinked = |_, z: f64| 1500.0 + 0.4 * (z - 200.0).max(0.0);
         assert_eq!(found(kinked, [200.0; 2]), Some([200.0; 2]));
+        assert_eq!(found(kinked, [10.0; 2]), Some([200.0; 2]), "a streamer");
     }
 
     #[test]

@@ -8,6 +8,7 @@
 //! The sources fire the wavelet's second derivative, so the incident wave is `p0_tt` itself. It scatters only
 //! at frames, each time as strongly as in all the steps between them.
 
+mod background;
 mod cache;
 mod illumination;
 mod migration;
@@ -79,6 +80,10 @@ impl Born {
     /// contradict each other, or the job does not fit in its memory.
     pub fn new(velocity: Cube, survey: Survey, settings: Settings) -> Result<Self> {
         let mut job = Job::new(velocity, survey, settings)?;
+        if job.settings.fits_waveforms {
+            job = job.for_whole_waves();
+        }
+        checks::require_buried(&job.earth, &job.survey, job.survey.is_reciprocal())?;
         let supergathers = job.settings.blends.take();
         let first_block = if supergathers.is_some() { 0 } else { job.gathers().start };
         let blends =

@@ -7,9 +7,6 @@ use crate::signal::areal::spread_of;
 use crate::survey::{Point, Survey};
 use crate::{Error, Result};
 
-/// Where `2 (ε - δ)` exceeds this, a source makes a false shear wave of more than a few per cent.
-const ANELLIPTIC: f32 = 0.02;
-
 pub(super) struct Checks<'a> {
     pub earth: &'a Earth,
     pub survey: &'a Survey,
@@ -40,45 +37,30 @@ impl Checks<'_> {
         }
     }
 
-    pub fn depths(&mut self) -> Result<()> {
+    pub fn depths(&self) -> Result<()> {
         let Self { earth, survey, settings, .. } = *self;
-        let slack = 0.01 * earth.model.spacing[0];
+        let slack = 0.01 * earth.image_model().spacing[0];
         if let Some(surface) = &earth.surface {
-            let mut on_it = None;
             survey.check_each(|point| {
                 let height = surface.depth_at(point.x, point.y) - point.z;
-                on_it = on_it.or((height > -slack).then_some(point));
                 let cause = || format!("is {} above the surface ({})", quantity(height, "m"), surface.name());
                 (height > slack).then(|| (cause(), "put it under the surface; z points down".into()))
             })?;
-            let warning = |point| {
-                format!("the point at {point} lies on the free surface, where pressure is zero; bury it")
-            };
-            self.warnings.extend(on_it.map(warning));
-        } else if settings.has_mirror_images() {
+            return require_buried(earth, survey, !survey.is_reciprocal());
+        }
+        if settings.has_mirror_images() {
             let remedy = "mirrors and ghosts need the sea surface at z = 0";
             survey
                 .check_each(|point| (point.z < -slack).then(|| ("is above the sea".into(), remedy.into())))?;
         }
-        let ends = |is_fired: bool| self.ends(is_fired).find(|point| point.z < slack);
+        let on_surface = |is_fired: bool| ends(survey, is_fired).find(|point| point.z < slack);
         let sums_mirror = settings.legs.iter().any(|leg| leg.has(Path::Primary) && leg.has(Path::Mirror));
-        let shot = ends(!survey.is_reciprocal()).filter(|_| settings.ghost);
-        let receiver = ends(survey.is_reciprocal()).filter(|_| sums_mirror);
-        let cancelled = |point| {
-            format!(
-                "the point at {point} lies on the sea surface, where its ghost cancels it; give its true depth"
-            )
-        };
-        self.warnings.extend(shot.or(receiver).map(cancelled));
-        Ok(())
-    }
-
-    /// The points at which gathers are fired, or else those at which they listen.
-    fn ends(&self, is_fired: bool) -> impl Iterator<Item = Point> {
-        let gathers = self.survey.gathers();
-        let listening = if self.survey.shared_receivers() { &gathers[..1] } else { gathers };
-        let fired = gathers.iter().map(|gather| gather.source).filter(move |_| is_fired);
-        fired.chain(listening.iter().filter(move |_| !is_fired).flat_map(|it| it.receivers.iter().copied()))
+        let shot = on_surface(!survey.is_reciprocal()).filter(|_| settings.ghost);
+        let receiver = on_surface(survey.is_reciprocal()).filter(|_| sums_mirror);
+        let Some(cancelled) = shot.or(receiver) else { return Ok(()) };
+        let fault =
+            || ("lies on the sea surface, where its ghost cancels it".into(), "give its true depth".into());
+        survey.check_each(|point| (point == cancelled).then(fault))
     }
 
     /// The greatest speed just above, at or just under any receiver.
@@ -89,27 +71,7 @@ impl Checks<'_> {
             let cells = [-3.0, 0.0, 3.0].map(|away| model.nearest([z + away, x, y]));
             cells.map(|cell| f64::from(model.velocity[cell]) * physics.moduli(cell).fastest())
         };
-        self.ends(false).flat_map(speeds).fold(0.0, f64::max)
-    }
-
-    /// The equation has a slow wave that no rock has. Only a point inside anelliptic rock sees much of it.
-    pub fn shear_artefacts(&mut self) {
-        let Earth { model, physics, .. } = self.earth;
-        if physics.arrays().fields == 1 {
-            return;
-        }
-        let is_inside = |point: &Point| {
-            let [z, x, y] = self.earth.position(*point);
-            let cells = [-1.0, 0.0, 1.0].map(|away| model.nearest([z + away, x, y]));
-            cells.iter().all(|&cell| physics.moduli(cell).coupling.anellipticity > ANELLIPTIC)
-        };
-        let inside = self.ends(true).find(is_inside);
-        self.warnings.extend(inside.map(|point| {
-            format!(
-                "the point at {point} lies in rock whose epsilon exceeds its delta, where it makes a slow, \
-                 false shear wave that may scatter; give seabed= if it is in water, or make delta equal to epsilon around it"
-            )
-        }));
+        ends(self.survey, false).flat_map(speeds).fold(0.0, f64::max)
     }
 
     pub fn wavelet(&mut self) -> Result<()> {
@@ -122,17 +84,11 @@ impl Checks<'_> {
         let name = &wavelet.name;
         let record = time.n as f64 * time.d + time.o.max(0.0);
         if record * wavelet.highest_frequency() < 0.25 {
-            self.warnings.push(format!(
-                "the wavelet ({name}) has no period shorter than {}, and the record lasts {}; give times in seconds and \
-                 frequencies in hertz",
-                quantity(wavelet.highest_frequency().recip(), "s"),
-                quantity(record, "s"),
-            ));
-        } else if wavelet.mean_share() > 0.5 {
-            self.warnings.push(format!(
-                "the wavelet ({name}) has a mean, and the edges do not absorb waves so long, so late times may be a few \
-                 per cent off; take the mean out with trace-bandpass flo="
-            ));
+            let [period, record] =
+                [wavelet.highest_frequency().recip(), record].map(|time| quantity(time, "s"));
+            let cause =
+                format!("the wavelet has no period shorter than {period}, and the record lasts {record}");
+            return Err(Error::input(name, cause, "give times in seconds and frequencies in hertz"));
         }
         match (wavelet.lacks_ghost, *ghost || self.earth.surface.is_some()) {
             (Some(true), false) => self.warnings.push(format!(
@@ -202,6 +158,23 @@ impl Checks<'_> {
             ));
         }
     }
+}
+
+/// The points at which gathers are fired, or else those at which they listen.
+fn ends(survey: &Survey, is_fired: bool) -> impl Iterator<Item = Point> {
+    let gathers = survey.gathers();
+    let listening = if survey.shared_receivers() { &gathers[..1] } else { gathers };
+    let fired = gathers.iter().map(|gather| gather.source).filter(move |_| is_fired);
+    fired.chain(listening.iter().filter(move |_| !is_fired).flat_map(|it| it.receivers.iter().copied()))
+}
+
+/// Refuses one of those points that lies on a free surface. Only a geophone records anything there.
+pub(super) fn require_buried(earth: &Earth, survey: &Survey, is_fired: bool) -> Result<()> {
+    let Some(surface) = &earth.surface else { return Ok(()) };
+    let slack = 0.01 * earth.image_model().spacing[0];
+    let on_it = ends(survey, is_fired).find(|point| point.z < surface.depth_at(point.x, point.y) + slack);
+    let fault = || ("lies on the free surface, where pressure is zero".into(), "bury it".into());
+    survey.check_each(|point| (Some(point) == on_it).then(fault))
 }
 
 /// An image has two wavelengths in each of the wave's, so its rows must be half as far apart as the wave needs.

@@ -57,10 +57,13 @@ impl Earth {
             None => earth::velocity(velocity)?,
         };
         warnings.extend(earth::looks_transposed(&velocity));
-        let needs_floor = settings.rock.has_numbers() || settings.has_mirror_images();
-        let is_land = matches!(settings.surface, Surface::Topography(_));
-        let found = || sea::floor(&velocity, survey).filter(|_| !is_land);
-        let floor = settings.seabed.clone().or_else(|| needs_floor.then(found).flatten());
+        settings.seabed.iter().try_for_each(|seabed| seabed.require_metres(&velocity.header))?;
+        let is_at_sea = !matches!(settings.surface, Surface::Topography(_));
+        let given_or = |is_needed: bool, find: fn(&Cube, &Survey) -> Option<Horizon>| {
+            settings.seabed.clone().or_else(|| (is_needed && is_at_sea).then(|| find(&velocity, survey))?)
+        };
+        let floor = given_or(settings.rock.has_numbers(), sea::floor);
+        let foot_of_water = given_or(settings.has_mirror_images(), sea::foot);
         let Cube { mut header, samples } = velocity;
         header.axes = (0..header.rank().max(2)).map(|axis| header.axis(axis).clone()).collect();
         for (axis, label) in header.axes.iter_mut().zip(["Depth", "x", "y"]) {
@@ -87,7 +90,7 @@ impl Earth {
             mirrored_water: None,
         };
         model.mirrored_water =
-            settings.has_mirror_images().then(|| mirrored_water(&model, &header, floor.as_ref()));
+            settings.has_mirror_images().then(|| mirrored_water(&model, &header, foot_of_water.as_ref()));
         let band = band(&model, &settings.wavelet)?;
         let mut given = None;
         if let Some(grid) = stepping_grid(&model, &header, settings, band[1])? {
@@ -98,7 +101,8 @@ impl Earth {
         let resampling = given.as_ref().map(|(_, resampling)| resampling);
         let physics = std::mem::take(&mut settings.rock).into_physics(
             &background,
-            &model,
+            survey,
+            [given.as_ref().map_or(&model, |(given, _)| given), &model],
             resampling,
             band,
             warnings,
@@ -222,10 +226,8 @@ fn stepping_grid(
         return Err(Error::usage(format!("accuracy={accuracy}"), "it is out of reach", remedy));
     }
     let rock = &settings.rock;
-    let traits = Traits {
-        is_anisotropic: rock.epsilon.is_some() || rock.delta.is_some(),
-        is_tilted: rock.tilt.is_some(),
-    };
+    let is_anisotropic = is_not_zero(&rock.epsilon) || is_not_zero(&rock.delta);
+    let traits = Traits { is_anisotropic, is_tilted: is_anisotropic && is_not_zero(&rock.tilt) };
     let grid = SteppingGrid::choose(model, settings, traits, highest, accuracy);
     memory::check(grid.size.iter().fold(16.0, |bytes, size| bytes * *size as f64), "the grid for accuracy=")?;
     if grid.size[0] as f64 + (model.sea_level * model.spacing[0] / grid.spacing[0]).abs() > MOST_ROWS {
@@ -233,6 +235,14 @@ fn stepping_grid(
         return Err(Error::input("accuracy=", cause, "check the wavelet's band"));
     }
     Ok(Some(grid))
+}
+
+fn is_not_zero(property: &Option<Property>) -> bool {
+    match property {
+        Some(Property::Cube(cube)) => cube.samples.iter().any(|value| *value != 0.0),
+        Some(Property::Number(value)) => *value != 0.0,
+        None => false,
+    }
 }
 
 /// The model on another grid. A filtered squared slowness scatters as the given one does, up to that grid's Nyquist.

@@ -1,6 +1,7 @@
 //! The wave equation that a rock's properties call for.
 
 use super::Rock;
+use super::false_shear::Thomsen;
 use super::resampling::Resampling;
 use crate::Result;
 use crate::earth::{Background, Property};
@@ -8,6 +9,7 @@ use crate::formats::digits::figure;
 use crate::signal::angle::Fabric;
 use crate::signal::sinc::Kernel;
 use crate::signal::wavelet::RICKER_BAND;
+use crate::survey::Survey;
 use crate::wave::Model;
 use crate::wave::physics::{Acoustic, Attenuation, LOSSLESS, Physics, Tti, VariableDensity, Vti};
 
@@ -28,11 +30,13 @@ impl Rock {
         Ok(Some((0..epsilon.len()).map(|cell| Fabric::new(epsilon[cell], delta[cell], axis(cell))).collect()))
     }
 
-    /// The cheapest equation that serves. `band` is the wavelet's peak and highest frequency.
+    /// The cheapest equation that serves. The models are on the velocity's grid and on the stepping one, and the band is
+    /// the wavelet's peak and highest frequency.
     pub(super) fn into_physics(
         self,
         background: &Background,
-        model: &Model,
+        survey: &Survey,
+        [given, model]: [&Model; 2],
         resampling: Option<&Resampling>,
         [peak, highest]: [f64; 2],
         warnings: &mut Vec<String>,
@@ -42,7 +46,10 @@ impl Rock {
             resampling.map(|it| it.averaging(kernel).apply(&values)).unwrap_or(values)
         };
         let thomsen = anisotropy(background, self.epsilon, self.delta, warnings)?;
-        let upright = thomsen.map(|[epsilon, delta]| {
+        let upright = thomsen.map(|[epsilon, mut delta]| {
+            let mut thomsen =
+                Thomsen { grid: background.grid, model: given, epsilon: &epsilon, delta: &mut delta };
+            thomsen.make_elliptical_around(survey, peak);
             Vti::new(stepped(epsilon, Kernel::Average), stepped(delta, Kernel::Average))
         });
         let axis = background.symmetry_axis(self.tilt, self.tilt_azimuth, warnings)?;

@@ -43,7 +43,6 @@ impl Job {
         checks.depths()?;
         checks.wavelet()?;
         checks.sampling(highest);
-        checks.shear_artefacts();
         if settings.legs.has(Path::Double) {
             checks.areal_source(highest);
         }
@@ -51,6 +50,11 @@ impl Job {
         let steps_per_sample =
             clock.steps_per_sample(earth.model.top_frequency(checks.fastest_at_receivers()));
         Ok(Self { earth, survey, settings, clock, steps_per_sample, warnings })
+    }
+
+    /// The same job for whole waves. Scattering weakens the wavelet's lowest frequencies, but these keep them.
+    pub fn for_whole_waves(self) -> Self {
+        Self { clock: self.clock.down_to(self.settings.wavelet.lowest_frequency()), ..self }
     }
 
     pub fn gathers(&self) -> Range<usize> {

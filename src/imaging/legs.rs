@@ -39,6 +39,15 @@ impl Leg {
         self.0.contains(&path)
     }
 
+    /// Its other paths, of which there may be none.
+    pub(super) fn without_double(&self) -> Self {
+        Self(self.0.iter().copied().filter(|path| *path != Path::Double).collect())
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(crate) fn paths(&self) -> Paths {
         paths(|path| self.has(path))
     }

@@ -6,6 +6,7 @@ mod checks;
 mod earth;
 mod equation;
 mod experiment;
+mod false_shear;
 mod footprint;
 mod incident;
 mod job;

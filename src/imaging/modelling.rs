@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::time::Instant;
 
+use super::checks::require_buried;
 use super::experiment::{Experiment, SourceWarps};
 use super::job::{Job, covering};
 use super::plan::Needs;
@@ -21,7 +22,9 @@ pub(crate) struct Modelling {
 
 impl Modelling {
     pub fn new(velocity: Cube, survey: Survey, settings: Settings) -> Result<Self> {
-        let job = Job::new(velocity, survey, settings)?;
+        let mut job = Job::new(velocity, survey, settings)?.for_whole_waves();
+        let on_surface = require_buried(&job.earth, &job.survey, job.survey.is_reciprocal());
+        job.warnings.extend(on_surface.err().map(|fault| fault.to_string()));
         let mut needs = Needs { gathers: job.gathers().len(), ..Needs::default() };
         for (gather, leg) in
             job.gathers().flat_map(|gather| job.settings.legs.iter().map(move |leg| (gather, leg)))
@@ -71,34 +74,9 @@ impl Modelling {
         quantity: Quantity,
         sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
     ) -> Result<()> {
-        let Job { clock, settings, steps_per_sample, .. } = &self.job;
-        let warps = SourceWarps::new(&self.job, clock, |omega| match quantity {
-            Quantity::Pressure => 1.0,
-            Quantity::VerticalVelocity => clock.trapezoid_correction(omega),
-        });
-        let warp = Warp::recording(clock, *steps_per_sample, &settings.time, |_| 1.0);
-        let last_spread = LastSpread::default();
-        let record = |gather: usize, threads: Share| {
-            let length = self.job.leg_length(gather);
-            let mut block = vec![0.0; settings.legs.len() * length];
-            for (leg, traces) in settings.legs.iter().zip(block.chunks_mut(length)) {
-                let experiment = Experiment::new(&self.job, vec![(gather, 1.0)], leg, quantity);
-                let Spread { medium, taps, .. } =
-                    &*last_spread.of(&self.job, &experiment, experiment.whole())?;
-                let source_term = experiment.source_term(&self.job, clock, &warps, &medium.domain)?;
-                let reach = &experiment.reach(&self.job, medium, std::slice::from_ref(&source_term), 0.0);
-                let mut receivers =
-                    Channel { taps: taps.clone(), series: warp.series(experiment.receivers.len()) };
-                let sources = &source_term.channels;
-                let wave =
-                    Propagator { medium, clock, reach, sources, direction: Direction::Forward, threads };
-                let mut field = medium.at_rest()?;
-                (0..clock.intervals)
-                    .for_each(|interval| wave.cross(interval, &mut field, Some(&mut receivers)));
-                warp.to_traces(&receivers.series, source_term.unit, traces);
-            }
-            Ok(block)
-        };
+        let recording = Recording::new(&self.job, quantity);
+        let record =
+            |gather: usize, threads: Share| recording.block(gather, &self.job.settings.legs, threads);
         in_order(self.gathers(), self.plan.workers, record, sink)
     }
 
@@ -151,6 +129,49 @@ impl Modelling {
     fn first_experiment(&self, gather: usize) -> Experiment {
         let leg: &Leg = &self.job.settings.legs[0];
         Experiment::new(&self.job, vec![(gather, 1.0)], leg, Quantity::Pressure)
+    }
+}
+
+/// What the gathers of a job share as their whole waves are recorded.
+pub(super) struct Recording<'a> {
+    job: &'a Job,
+    quantity: Quantity,
+    warps: SourceWarps,
+    recorder: Warp,
+    last_spread: LastSpread,
+}
+
+impl<'a> Recording<'a> {
+    pub fn new(job: &'a Job, quantity: Quantity) -> Self {
+        let Job { clock, settings, steps_per_sample, .. } = job;
+        let warps = SourceWarps::new(job, clock, |omega| match quantity {
+            Quantity::Pressure => 1.0,
+            Quantity::VerticalVelocity => clock.trapezoid_correction(omega),
+        });
+        let recorder = Warp::recording(clock, *steps_per_sample, &settings.time, |_| 1.0);
+        Self { job, quantity, warps, recorder, last_spread: LastSpread::default() }
+    }
+
+    /// A gather's `[leg][trace][time]`. A leg without paths is zero.
+    pub fn block(&self, gather: usize, legs: &[Leg], threads: Share) -> Result<Vec<f32>> {
+        let Self { job, recorder, .. } = self;
+        let clock = &job.clock;
+        let length = job.leg_length(gather);
+        let mut block = vec![0.0; legs.len() * length];
+        for (leg, traces) in legs.iter().zip(block.chunks_mut(length)).filter(|(leg, _)| !leg.is_empty()) {
+            let experiment = Experiment::new(job, vec![(gather, 1.0)], leg, self.quantity);
+            let Spread { medium, taps, .. } = &*self.last_spread.of(job, &experiment, experiment.whole())?;
+            let source_term = experiment.source_term(job, clock, &self.warps, &medium.domain)?;
+            let reach = &experiment.reach(job, medium, std::slice::from_ref(&source_term), 0.0);
+            let mut receivers =
+                Channel { taps: taps.clone(), series: recorder.series(experiment.receivers.len()) };
+            let sources = &source_term.channels;
+            let wave = Propagator { medium, clock, reach, sources, direction: Direction::Forward, threads };
+            let mut field = medium.at_rest()?;
+            (0..clock.intervals).for_each(|interval| wave.cross(interval, &mut field, Some(&mut receivers)));
+            recorder.to_traces(&receivers.series, source_term.unit, traces);
+        }
+        Ok(block)
     }
 }
 

@@ -14,6 +14,9 @@ pub(crate) const RICKER_BAND: f64 = 2.8;
 /// The spectrum is strong until it has fallen to this share, and a Ricker's until this many times its peak frequency.
 const STRONG: f32 = 0.4;
 const RICKER_STRONG: f64 = 1.74;
+/// The band begins where the spectrum has risen to this share, and a Ricker's at this many times its peak frequency.
+const LOW: f32 = 0.027;
+const RICKER_LOWEST: f64 = 0.1;
 
 /// What each gather's source emits.
 ///
@@ -35,9 +38,8 @@ pub struct Wavelet {
     peak: f64,
     highest: f64,
     strong: f64,
-    /// Its spectrum at zero frequency, over that at its peak.
-    mean_share: f32,
-    /// Whether the ghost was taken out of it, if it was estimated from data.
+    lowest: f64,
+    /// Whether the ghost was taken out of it, if it was estimated from data. One that was cut out of data holds it.
     pub(crate) lacks_ghost: Option<bool>,
 }
 
@@ -54,7 +56,7 @@ impl Wavelet {
             peak: peak_frequency,
             highest: RICKER_BAND * peak_frequency,
             strong: RICKER_STRONG * peak_frequency,
-            mean_share: 0.0,
+            lowest: RICKER_LOWEST * peak_frequency,
             lacks_ghost: None,
         }
     }
@@ -94,11 +96,8 @@ impl Wavelet {
         let peak = hertz(spectrum.iter().position(|&size| size == top)).max(highest / 20.0);
         Ok(Self {
             strong: hertz(spectrum.iter().rposition(|&size| size >= STRONG * top)),
-            mean_share: spectrum[0] / top,
-            lacks_ghost: header
-                .history
-                .rsplit_once("wavelet_ghost=")
-                .map(|(_, it)| it.starts_with("removed")),
+            lowest: spectrum.iter().position(|&size| size >= LOW * top).unwrap_or(0) as f64 * hertz(None),
+            lacks_ghost: header.facts.lacks_ghost.or((header.facts.ghost == Some(true)).then_some(false)),
             name: header.name,
             time,
             samples: samples.into(),
@@ -149,8 +148,9 @@ impl Wavelet {
         self.strong
     }
 
-    pub(crate) fn mean_share(&self) -> f32 {
-        self.mean_share
+    /// Where its band begins, which is 0 if it has a mean.
+    pub(crate) fn lowest_frequency(&self) -> f64 {
+        self.lowest
     }
 
     /// Where its spectrum is greatest, in hertz.
@@ -173,6 +173,17 @@ impl Wavelet {
 
     pub(crate) fn loudest(&self) -> f32 {
         peak(&self.samples)
+    }
+
+    /// The times by which a gather's wavelet has given next to none of its energy, half of it, and nearly all.
+    pub(crate) fn energy_times(&self, gather: usize) -> [f64; 3] {
+        let running = self.of_gather(gather).iter().scan(0.0, |sum, sample| {
+            *sum += f64::from(*sample).powi(2);
+            Some(*sum)
+        });
+        let running: Vec<f64> = running.collect();
+        let total = running[running.len() - 1];
+        [0.001, 0.5, 0.99].map(|share| self.time.at(running.partition_point(|sum| *sum < share * total)))
     }
 
     /// The time from which a gather's wavelet stays faint.

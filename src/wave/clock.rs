@@ -29,15 +29,23 @@ pub(crate) struct Clock {
     pub intervals: usize,
     /// The wavelet's peak and highest frequency, in hertz.
     band: [f64; 2],
+    /// Where its band begins.
+    lowest: f64,
 }
 
 impl Clock {
     /// `band` holds the wavelet's peak and highest frequency. The clock covers no time yet.
     pub fn new(stable_step: f64, band: [f64; 2]) -> Self {
         let step = stable_step.min(LONGEST_STEP / (PI * band[1]));
-        let clock = Self { step, steps_per_frame: 1, lead: 0, intervals: 0, band };
+        let clock = Self { step, steps_per_frame: 1, lead: 0, intervals: 0, band, lowest: 0.1 * band[0] };
         let [pass, stop] = clock.transition(0.0);
         Self { steps_per_frame: (TAU / (pass + stop)).clamp(1.0, 1e9) as usize, ..clock }
+    }
+
+    /// The same clock for a wavelet whose band begins at this frequency, and not where a Ricker's does.
+    #[must_use]
+    pub fn down_to(self, lowest: f64) -> Self {
+        Self { lowest, ..self }
     }
 
     /// The same clock with frames exactly so many seconds apart.
@@ -75,6 +83,11 @@ impl Clock {
 
     pub(super) fn peak_angle(&self) -> f64 {
         self.angle(TAU * self.band[0])
+    }
+
+    /// Where the band begins. A wave that turns by under half a radian in the whole record is as good as static.
+    pub(super) fn lowest_angle(&self) -> f64 {
+        self.angle(TAU * self.lowest).max(0.5 / self.steps().max(1) as f64)
     }
 
     /// The angles between which the filter for traces with this sample interval falls from 1 to 0.

@@ -165,6 +165,7 @@ fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]
                 courants,
                 aspect,
                 peak: clock.peak_angle(),
+                lowest: clock.lowest_angle(),
                 differences: model.differences,
             })
         })

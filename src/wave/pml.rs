@@ -22,10 +22,13 @@ use super::{BAND, Differences, Layout, X, Y, Z};
 pub(super) const THICKNESS: usize = 12;
 /// Minus the logarithm of the reflection at normal incidence, were the grid fine. Grazing waves need this much.
 const STRENGTH: f64 = 30.0;
-/// The layer lets go of frequencies under this share of the wavelet's peak, so that nothing static grows in it.
-const SHIFT: f64 = 0.03;
+/// The layer lets go of frequencies under this share of the band's lowest, so that nothing static grows in it.
+const SHIFT: f64 = 0.3;
 /// A grid is fine if its slowest wave turns by less than this many radians in a cell, at the wavelet's peak.
 const FINE: f64 = 0.24;
+
+/// A band that begins under this share of its peak holds waves for which any grid is fine.
+const LONG: f64 = 0.07;
 
 /// ψ on both faces, and ζ.
 pub(super) const MEMORIES: usize = 3;
@@ -52,14 +55,15 @@ pub(super) struct Edge {
     pub courants: [f64; 2],
     /// `(dz / d)²`
     pub aspect: f64,
-    /// The wavelet's peak, in radians per step.
+    /// The wavelet's peak and the start of its band, in radians per step.
     pub peak: f64,
+    pub lowest: f64,
     pub differences: Differences,
 }
 
 impl Profile {
     pub fn new(edge: &Edge) -> Self {
-        let is_fine = edge.peak < FINE * edge.courants[0];
+        let is_fine = edge.peak < FINE * edge.courants[0] || edge.lowest < LONG * edge.peak;
         let mut profile = Self { lowering: is_fine.then(|| lowering(edge)), ..Self::default() };
         let slots = SLOTS[edge.axis];
         for (memory, offset, scale) in [(0, 0.0, edge.aspect), (1, 1.0, edge.aspect), (2, 0.5, 1.0)] {
@@ -68,7 +72,7 @@ impl Profile {
                     if edge.is_far { (slots - slot) as f64 - offset } else { slot as f64 + offset };
                 let depth = (1.0 - from_outside / THICKNESS as f64).max(0.0);
                 let damping = 2.0 * STRENGTH * edge.courants[1] / THICKNESS as f64 * depth.powi(3);
-                let rate = damping + SHIFT * edge.peak;
+                let rate = damping + SHIFT * edge.lowest;
                 // Backward Euler. The usual exponentials would damp far more than this at long steps.
                 profile.a[memory][slot] = (-scale * damping / (1.0 + rate)) as f32;
                 profile.b[memory][slot] = (1.0 / (1.0 + rate)) as f32;

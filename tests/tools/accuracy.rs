@@ -14,10 +14,7 @@ fn error_on_a_long_path(spacing: f64, keys: &str, want: &[f32]) -> f64 {
     let shell = Shell::new();
     shell.text("s.csv", table(&[&SOURCE]));
     shell.text("r.csv", table(&RECEIVERS));
-    // The edges of steeply tilted rock reflect a little of a wave that grazes them.
-    let margin = if keys.contains("tilt=90") { 1800.0 } else { 0.0 };
-    let axes = [800.0, 3700.0]
-        .map(|extent: f64| (((extent + 2.0 * margin) / spacing) as usize + 1, -margin, spacing));
+    let axes = [800.0, 3700.0].map(|extent: f64| ((extent / spacing) as usize + 1, 0.0, spacing));
     shell.put("v.H", &cube(&axes, |_| SPEED));
     shell.put("rho.H", &cube(&axes, |x| if x[0] < 595.0 { 1000.0 } else { 2000.0 }));
     let line =
@@ -29,6 +26,7 @@ fn error_on_a_long_path(spacing: f64, keys: &str, want: &[f32]) -> f64 {
 #[test]
 fn a_long_path_keeps_its_promise_on_any_grid() {
     let want = traces(SAMPLES, &RECEIVERS, |at, t| green(&SOURCE, at, ricker, t));
+    assert!(error_on_a_long_path(20.0, "", &want) < 0.03, "with no key");
     for (spacing, accuracy) in [(5.0, 0.03), (50.0, 0.03), (10.0, 0.01), (10.0, 0.1)] {
         let error = error_on_a_long_path(spacing, &format!("accuracy={accuracy}"), &want);
         assert!(error < accuracy, "{spacing} m, {accuracy}: {error}");
@@ -38,7 +36,7 @@ fn a_long_path_keeps_its_promise_on_any_grid() {
 /// Elliptical rock is isotropic rock stretched across its axis.
 #[test]
 fn a_long_path_keeps_its_promise_in_anisotropic_rock() {
-    for (epsilon, tilt) in [(0.2, 0.0f64), (-0.1, 0.0), (0.2, 35.0), (-0.1, 45.0), (0.2, 90.0)] {
+    for (epsilon, tilt) in [(0.2, 0.0f64), (-0.1, 0.0), (0.2, 35.0), (-0.1, 45.0), (0.2, 65.0), (0.2, 90.0)] {
         let (sin, cos) = tilt.to_radians().sin_cos();
         let stretch = f64::sqrt(1.0 + 2.0 * epsilon);
         let shrunk = |at: &[f64]| [(at[0] * cos - at[1] * sin) / stretch, at[0] * sin + at[1] * cos];
@@ -134,8 +132,11 @@ fn data_and_images_are_those_of_a_fine_grid() {
 fn long_steps_leave_no_swell_in_born_data() {
     let wide = two_reflectors(160);
     let line = "born-model <m.H vel=v.H nodes=n.csv shots=s.csv seabed=240 fpeak=8 nt=350 dt=0.004";
-    let [coarse, fine] = ["0.03", "0.005"].map(|it| wide.cube(&format!("{line} accuracy={it}")).samples);
-    assert!(error(&coarse, &fine) < 0.01, "{}", error(&coarse, &fine));
+    let fine = wide.cube(&format!("{line} accuracy=0.005")).samples;
+    for (keys, most) in [("", 0.01), ("order=8", 0.02)] {
+        let error = error(&wide.cube(&format!("{line} {keys}")).samples, &fine);
+        assert!(error < most, "{keys}: {error}");
+    }
 }
 
 #[test]
@@ -163,8 +164,22 @@ fn a_plan_says_what_it_would_save() {
     let shell = job(&SECTION);
     let plan =
         |keys: &str| String::from_utf8(shell.run(&format!("wave-model <v.H {JOB} plan=y {keys}"))).unwrap();
-    assert!(
-        plan("").contains("accuracy=0.03 would take")
-            && plan("accuracy=0.03").contains("stepped on cells of")
-    );
+    assert!(plan("order=4").contains("accuracy=0.03 would take") && plan("").contains("stepped on cells of"));
+}
+
+#[test]
+fn the_edges_absorb_a_wavelet_with_a_mean() {
+    let shell = Shell::new();
+    let source = [300.0, 300.0];
+    let receivers: [&[f64]; 2] = [&[100.0, 100.0], &[800.0, 150.0]];
+    shell.put("v.H", &cube(&[(61, 0.0, 10.0), (101, 0.0, 10.0)], |_| SPEED));
+    shell.text("s.csv", table(&[&source]));
+    shell.text("r.csv", table(&receivers));
+    for mean in [0.05, 0.3, 3.0] {
+        let signal = |t: f64| ricker(t) + mean * (-(PI * FPEAK * t).powi(2)).exp();
+        shell.put("w.H", &cube(&[(201, -0.2, 0.002)], |at| signal(at[0])));
+        let got = shell.cube("wave-model <v.H sources=s.csv receivers=r.csv wavelet=w.H nt=400 dt=0.004");
+        let error = error(&got.samples, &traces(400, &receivers, |at, t| green(&source, at, signal, t)));
+        assert!(error < 0.03, "{mean}: {error}");
+    }
 }

@@ -32,7 +32,7 @@ impl Scatterer<'_> {
         shell.put("m.H", &cube(image_grid, |x| if x == cell { STRENGTH } else { 0.0 }));
         shell.text("n.csv", table(&[self.node]));
         shell.text("s.csv", table(self.shots));
-        let job = "vel=v.H nodes=n.csv shots=s.csv seabed=120 fpeak=8 nt=190 dt=0.004";
+        let job = "vel=v.H nodes=n.csv shots=s.csv seabed=120 fpeak=8 nt=190 dt=0.004 order=4";
         shell.cube(&format!("born-model <m.H {job} {keys}")).samples
     }
 
@@ -75,11 +75,11 @@ fn a_half_offset_carries_the_field_across() {
 fn a_comma_stacks_legs_and_a_plus_sums_them() {
     let shell = job(&SECTION);
     shell.run(&format!("cube-math <m.H expr=30*in | born-model {JOB} mode=mirror >down.H"));
-    let stacked =
-        shell.cube(&format!("born-model <m.H {JOB} areal=down.H mode=primary,mirror,double | tee d.H"));
+    let stacked = shell
+        .cube(&format!("born-model <m.H {JOB} order=4 areal=down.H mode=primary,mirror,double | tee d.H"));
     assert_eq!(lengths(&stacked), [130, 15, 3, 3]);
     let sum = shell.cube("cube-window <d.H f4=1 | cube-math reduce=sum along=4");
-    let summed = shell.cube(&format!("born-model <m.H {JOB} areal=down.H mode=mirror+double"));
+    let summed = shell.cube(&format!("born-model <m.H {JOB} order=4 areal=down.H mode=mirror+double"));
     let error = error(&summed.samples, &sum.samples);
     assert!(error < 2e-3, "{error}");
 }

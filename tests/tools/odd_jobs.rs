@@ -70,17 +70,35 @@ fn what_may_spoil_a_result_is_named() {
     let shell = job(&SECTION);
     shell.text("surface.csv", "100,0\n200,0\n");
     shell.text("one.csv", "100,7\n");
-    shell.run("cube-math n1=100 d1=0.004 expr='exp(-((x1-0.2)/0.03)^2)' >pulse.H; cube-math n1=130 d1=0.004 n2=3 expr=1 >down.H");
+    shell.run("cube-math n1=130 d1=0.004 n2=3 expr=1 >down.H");
     for (keys, words) in [
-        ("shots=surface.csv ghost=y", "ghost cancels"),
-        ("fpeak=0.01", "frequencies in hertz"),
-        ("wavelet=pulse.H", "has a mean"),
         ("fpeak=25 order=8", "too coarse for the image"),
         ("shots=one.csv mode=double areal=down.H", "fires nothing"),
     ] {
         let messages = shell.messages(&format!("born-model <m.H {JOB} {keys}"));
         assert!(messages.contains(words), "{keys}: {messages}");
     }
+    for (keys, words) in [
+        ("shots=surface.csv ghost=y", "ghost cancels"),
+        ("nodes=surface.csv surface=free", "where pressure is zero"),
+        ("fpeak=0.01", "frequencies in hertz"),
+    ] {
+        assert!(shell.fail(&format!("born-model <m.H {JOB} {keys}")).contains(words), "{keys}");
+    }
     shell.run("cube-math <v.H label1=x >turned.H");
     assert!(shell.fail(&format!("wave-model <turned.H {JOB}")).contains("cube-transpose"));
+}
+
+#[test]
+fn a_shot_beside_a_line_keeps_its_offset() {
+    let shell = Shell::new();
+    shell.put("v.H", &cube(&[(41, 0.0, 10.0), (201, 0.0, 10.0)], |_| SPEED));
+    shell.text("n.csv", "1000,30,150\n");
+    shell.text("s.csv", "1120,190,10\n700,30,10\n");
+    let line = "wave-model <v.H nodes=n.csv shots=s.csv fpeak=8 nt=120 dt=0.004";
+    let want =
+        traces(120, &[&[1200.0, 10.0], &[700.0, 10.0]], |at, t| green(&[1000.0, 150.0], at, ricker, t));
+    assert!(error(&shell.cube(line).samples, &want) < 0.03);
+    shell.text("s.csv", "1120,190,10\n700,530,10\n");
+    assert!(shell.fail(line).contains("500 m off the line"));
 }

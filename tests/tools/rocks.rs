@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::shell::{Shell, cube, error};
+use crate::shell::{Shell, cube, dot, error};
 use crate::waves::{FPEAK, JOB, SECTION, SPEED, assert_refused, green, job, lengths, ricker, table, traces};
 
 const SURVEY: &str = "sources=s.csv receivers=r.csv fpeak=8 nt=200 dt=0.004 order=8";
@@ -59,6 +59,7 @@ fn a_number_holds_below_the_sea_floor() {
         .run("cube-math <v.H expr='0.2 * (x1 > 120)' >e.H; cube-math <v.H expr='if(x1 > 120, 40, 1e5)' >q.H");
     let data = |keys: &str| shell.cube(&format!("wave-model <v.H {JOB} {keys}")).samples;
     assert_eq!(data("epsilon=0.2 q=40 seabed=120"), data("epsilon=e.H q=q.H"));
+    assert_eq!(data("epsilon=0.2 q=40 rho=2000"), data("epsilon=0.2 q=40 rho=2000 seabed=110"));
     assert_eq!(data("epsilon=0 q=1e4"), data(""));
 }
 
@@ -78,6 +79,7 @@ fn no_thread_count_or_budget_changes_a_bit_of_a_two_part_image() {
 fn a_property_that_no_rock_has_is_named() {
     let shell = job(&SECTION);
     shell.run("cube-window <v.H n1=30 | cube-math expr=0.1 >short.H");
+    shell.run("cube-math <v.H expr='0.6 * sin(x2 / 50) + 2 * (x1 == 200) * (x2 == 0)' unit= >dips.H");
     let mistakes = [
         ("q=-20", "a Q of 5 or more"),
         ("q=0.02", "not 1/Q"),
@@ -85,14 +87,39 @@ fn a_property_that_no_rock_has_is_named() {
         ("delta=nan", "delta=NaN"),
         ("epsilon=short.H", "n1=30"),
         ("rho=2.2", "kg/m3"),
+        ("epsilon=0.1 tilt=dips.H", "unit=rad or unit=deg"),
     ];
     assert_refused(&shell, &mistakes.map(|(keys, words)| (format!("wave-model <v.H {JOB} {keys}"), words)));
     for (keys, words) in [
         ("epsilon=0.1 tilt=0.52 seabed=120", "radians"),
         ("delta=0.1 seabed=120", "lowered"),
-        ("epsilon=0.2", "shear"),
         ("tilt=30", "changes nothing"),
     ] {
         assert!(shell.messages(&format!("wave-model <v.H {JOB} {keys}")).contains(words), "{keys}");
+    }
+}
+
+/// One scatterer gives one arrival, and so does one source. The false shear wave would follow either.
+#[test]
+fn no_source_makes_a_false_shear_wave() {
+    let shell = Shell::new();
+    let grid = [(61, 0.0, 10.0), (101, 0.0, 10.0)];
+    shell.put("v.H", &cube(&grid, |at| if at[0] > 200.0 { 1600.0 } else { SPEED }));
+    shell.put("rock.H", &cube(&grid, |_| 2000.0));
+    shell.put("m.H", &cube(&grid, |at| 1e-8 * f64::from(at == [290.0, 560.0])));
+    shell.text("node.csv", "500,198\n");
+    shell.text("shot.csv", "560,10\n");
+    shell.text("below.csv", "650,350\n");
+    let born = "born-model <m.H vel=v.H seabed=200";
+    for (line, most) in [
+        (format!("{born} nodes=node.csv shots=shot.csv"), 0.02),
+        (format!("{born} sources=shot.csv receivers=node.csv"), 0.02),
+        ("wave-model <rock.H sources=node.csv receivers=below.csv".into(), 0.05),
+    ] {
+        let trace = shell.cube(&format!("{line} epsilon=0.2 delta=0.05 fpeak=12 nt=250 dt=0.004")).samples;
+        let peak = (0..trace.len()).max_by(|a, b| trace[*a].abs().total_cmp(&trace[*b].abs())).unwrap();
+        let (early, late) = trace.split_at(peak + 45);
+        let share = (dot(late, late) / dot(early, early)).sqrt();
+        assert!(share < most, "{line}: {share}");
     }
 }

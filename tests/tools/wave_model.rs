@@ -80,7 +80,7 @@ fn a_trace_table_gives_the_same_traces_in_its_own_order() {
 
 #[test]
 fn a_coarse_grid_draws_a_warning() {
-    let messages = job(&SECTION).messages(&format!("wave-model <v.H {JOB} fpeak=30 nt=10 >d.H"));
+    let messages = job(&SECTION).messages(&format!("wave-model <v.H {JOB} fpeak=30 nt=10 order=4 >d.H"));
     assert!(messages.contains("wave-model: warning:"), "{messages}");
 }
 

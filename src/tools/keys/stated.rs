@@ -3,7 +3,7 @@
 use crate::cli::Console;
 use crate::cube::facts::{DOWN, Spreading, UP};
 use crate::imaging::{Leg, Legs, Settings, Surface};
-use crate::{Cube, Error, Header, Result, Wavelet};
+use crate::{Error, Header, Result};
 
 /// The legs that data hold, as `mode=` would name them.
 fn held(data: &Header) -> Option<Legs> {
@@ -75,15 +75,6 @@ pub(super) fn require_down_going(areal: &Header) -> Result<()> {
         return Err(Error::input(&areal.name, "it is an up-going leg", "give the down-going one as areal="));
     }
     Ok(())
-}
-
-/// A wavelet that was cut out of data holds their ghost.
-pub(super) fn wavelet(cube: Cube) -> Result<Wavelet> {
-    let facts = &cube.header.facts;
-    let lacks_ghost = facts.lacks_ghost.or((facts.ghost == Some(true)).then_some(false));
-    let mut wavelet = Wavelet::sampled(cube)?;
-    wavelet.lacks_ghost = lacks_ghost;
-    Ok(wavelet)
 }
 
 /// Whether to model the shots' ghost under an absorbing top. It must be in the wavelet or in the waves, and not in both.

@@ -138,7 +138,7 @@ impl WaveKeys {
                 if fpeak.is_some() {
                     console.note("wavelet= is fired, so fpeak= is unused");
                 }
-                stated::wavelet(console.read(path)?)
+                Wavelet::sampled(console.read(path)?)
             }
             (None, Some(fpeak)) => Ok(Wavelet::ricker(fpeak)),
             (None, None) => Err(cli::missing("fpeak= or wavelet=")),

@@ -26,9 +26,6 @@ use super::{Clock, Domain, Model, X, Y, Z};
 use crate::Result;
 use crate::cube::parallel;
 
-/// The most by which an edge may raise the v² of tilted rock.
-const STIFFENING: f64 = 1.25;
-
 /// A wave equation, with its constants on the model's grid. One may wrap another, and add a term to it.
 pub(crate) trait Physics: Send + Sync {
     fn name(&self) -> String;
@@ -82,6 +79,19 @@ impl Moduli {
     /// The least phase speed in any direction, over the velocity, or a little less.
     pub fn slowest(&self) -> f64 {
         f64::from(1.0 + self.coupling.alpha).min(1.0)
+    }
+
+    /// The most by which an edge raises v² as the tilt fades there, to keep the speed along it. It is exact for an ellipse.
+    fn edge_factor(&self) -> f64 {
+        let Some(axis) = self.axis else { return 1.0 };
+        let bulge = f64::from(self.coupling.bulge());
+        let [z, x, y] = axis.map(|part| 1.0 / (1.0 + (bulge - 1.0) * f64::from(part).powi(2)));
+        (bulge * z).max(x).max(y).max(1.0)
+    }
+
+    /// What the time step must allow for in tilted rock, of which an edge may leave only the upright part.
+    fn tilted_stiffness(&self, across: f64) -> f64 {
+        self.fastest().powi(2).max(self.edge_factor() * self.stiffness(across))
     }
 
     /// How much stiffer than in plain rock the grid's shortest wave is, if this share of the Laplacian's
@@ -173,7 +183,10 @@ pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
             // What lies beyond the plain stencil, or on a tilted axis, may all lie in the fastest direction.
             let fastest = moduli.fastest().powi(2);
             let stiffness = match moduli.axis {
-                Some(_) => (sum + (STIFFENING - 1.0) * (sum - plain).max(0.0)) * fastest,
+                Some(_) => {
+                    let beyond = (sum - plain).max(0.0);
+                    (sum - beyond) * moduli.tilted_stiffness(across) + beyond * moduli.edge_factor() * fastest
+                }
                 None => sum * fastest - plain * (fastest - moduli.stiffness(across)),
             };
             stiffness * f64::from(speed).powi(2)

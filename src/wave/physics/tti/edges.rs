@@ -6,7 +6,7 @@
 
 use super::{FADE, Tti};
 use crate::wave::column::{self, Column};
-use crate::wave::physics::{Moduli, Physics, STIFFENING, Site};
+use crate::wave::physics::{Moduli, Physics, Site};
 use crate::wave::pml::THICKNESS;
 use crate::wave::scheme::Scheme;
 use crate::wave::{X, Y, Z};
@@ -66,13 +66,12 @@ impl Faded {
         along_edges(Self { share: 1.0, ..self }) / along_edges(self)
     }
 
-    /// The time step allows for a wave that is shortest in the rock's fastest direction. With less tilt there is none
-    /// such, if this share of the Laplacian's weights is level.
+    /// The most that the time step allows for, if this share of the Laplacian's weights is level.
     fn greatest_factor(self, level: f64) -> f64 {
         let upright = f64::from(1.0 - self.share) * level;
         let [least, most] =
             [upright, upright + f64::from(self.share)].map(|across| self.moduli.stiffness(across));
-        (self.moduli.fastest().powi(2) / least.max(most)).min(STIFFENING)
+        (self.moduli.tilted_stiffness(level) / least.max(most)).min(self.moduli.edge_factor())
     }
 
     /// No plane wave sweeps along an edge more slowly than the ray that lies in it. A parabola through three slants
