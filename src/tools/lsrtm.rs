@@ -7,6 +7,7 @@ use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
 use crate::cli::{self, Console, Task, Tool, keys};
+use crate::formats::digits::{figure, quantity, rounded};
 use crate::inverse::{
     Angles, Checkpoint, Damping, DataTerm, Huber, Identity, Inversion, Objective, Preconditioning, Semblance,
     Solver, least_memory,
@@ -118,6 +119,7 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         self.fit.warn_of_idle_keys(console, self.run.niter);
 
         inversion.start(checkpoint.as_ref().map_or(Ok(None), |it| it.open(self.run.niter))?)?;
+        self.report_background(console, &inversion);
         self.fit.report_dead_traces(console, inversion.dead_share()?);
         let legs = inversion.born().settings().legs.clone();
         self.run.iterate(console, &mut inversion, &legs, checkpoint.as_ref())?;
@@ -145,6 +147,22 @@ impl Lsrtm {
             objective = objective.starting_from(console.read(path)?);
         }
         Ok(objective.within_angles(angles))
+    }
+
+    fn report_background(&self, console: &Console, inversion: &Inversion) {
+        let background = inversion.background();
+        if let Some(share) = background.explained {
+            let percent = quantity(rounded(100.0 * share, 3), "%");
+            console.note(format_args!(
+                "the waves of vel= itself explain {percent} of the data, and are subtracted"
+            ));
+        }
+        if let Some(delay) = background.water_mute.filter(|_| !self.fit.has_water_mute()) {
+            let delay = figure(rounded(delay, 2));
+            console.note(format_args!(
+                "the water's arrivals are not modelled exactly, so water-mute={delay} is taken"
+            ));
+        }
     }
 
     fn angles(&self, console: &Console, term: &DataTerm) -> Result<Option<Angles>> {

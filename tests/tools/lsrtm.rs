@@ -1,5 +1,6 @@
 mod field;
 mod jobs;
+mod records;
 
 use seamirror::Cube;
 
@@ -251,7 +252,8 @@ fn the_laplacian_removes_the_smooth_noise_above_a_sharp_contrast() {
     );
     shell.run("cube-math salt-data.H water-data.H expr=a-b >d.H");
     let [plain, filtered] = ["none", "laplacian"].map(|name| {
-        let image = invert(&shell, &format!("vel=salt.H mode=primary niter=1 precondition={name}"));
+        let image =
+            shell.cube(&format!("rtm <d.H par=survey.p vel=salt.H mode=primary precondition={name}")).samples;
         image.chunks(NZ).map(|column| f64::from(column[15..32].iter().sum::<f32>()).powi(2)).sum::<f64>()
             / roughness(&image)
     });

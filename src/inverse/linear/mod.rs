@@ -7,6 +7,7 @@
 //! The weights and the penalties' strengths may change as the run goes, so they are the solver's metric and not
 //! part of its operator. An iteration costs one migration and one modelling.
 
+mod background;
 mod budget;
 mod conditioning;
 mod operator;
@@ -15,6 +16,7 @@ mod results;
 mod stall;
 mod step;
 
+use background::Background;
 pub(crate) use budget::least_memory;
 pub(crate) use conditioning::Conditioning;
 use operator::Filtered;
@@ -47,6 +49,7 @@ use crate::{Born, Cube, Error, Operator, Result, Vector};
 pub struct Inversion {
     modelling: Filtered,
     misfit: Misfit,
+    background: Background,
     penalties: Penalties,
     chosen: Preconditioning,
     preconditioner: Option<Preconditioner>,
@@ -85,6 +88,7 @@ impl Inversion {
             initial: observed.empty().with_blocks(initial.map(|image| on_grid_of(&born, image)))?,
             misfit: Misfit::new(observed, born.settings())?,
             modelling: Filtered::new(born, angles.as_ref(), ranks)?,
+            background: Background::default(),
             penalties,
             chosen,
             preconditioner: None,
@@ -116,10 +120,12 @@ impl Inversion {
 
     /// Finds the weights and the preconditioner, and the residual: that of a checkpoint, or of the initial image.
     pub(crate) fn start(&mut self, saved: Option<Saved>) -> Result<()> {
+        self.background = Background::remove(&self.modelling.born, &mut self.misfit.observed)?;
         self.blend_for(0)?;
         let born = &self.modelling.born;
         let grid = born.grid().clone();
-        let mute = self.misfit.term().water_mute.map(|delay_in_seconds| WaterMute {
+        let delay = self.misfit.term().water_mute.or(self.background.water_mute);
+        let mute = delay.map(|delay_in_seconds| WaterMute {
             survey: born.survey(),
             settings: born.settings(),
             grid: &grid,
@@ -139,8 +145,11 @@ impl Inversion {
             drop((zero, below));
             self.resume(saved, lengths)?;
             self.precondition()?;
-            return start.map_or(Ok(()), |start| self.renew(&start?));
+            start.map_or(Ok(()), |start| self.renew(&start?))?;
+            self.misfit.observed.release();
+            return Ok(());
         }
+        self.misfit.observed.release();
         self.descent.residual = self.unexplained(data, &self.initial)?.stacked_on(below);
         self.descent.model = zero;
         self.measure()?;
@@ -165,6 +174,10 @@ impl Inversion {
 
     pub(crate) fn born(&self) -> &Born {
         &self.modelling.born
+    }
+
+    pub(crate) fn background(&self) -> Background {
+        self.background
     }
 
     /// The work of so many iterations, in which each new draw of codes costs as much as one more.

@@ -4,6 +4,8 @@
 //! in order and then the penalties; any matching filters; any image of the least held-out misfit; and any
 //! gradient that deblurring keeps.
 
+use std::mem::take;
+
 use serde::{Deserialize, Serialize};
 
 use super::Inversion;
@@ -25,6 +27,10 @@ struct State {
 /// Files of version 1 have a strength and a block for each of these penalties, and the block of one that is off
 /// is empty.
 const VERSION_1_PENALTIES: [&str; 2] = ["damp", "dso"];
+
+/// If today's operator leaves this many times the saved misfit, the data were modelled by the one that saved it. They
+/// then hold its errors, which the saved residual is rid of, and which no image makes today.
+const OWN_DATA: f64 = 1.5;
 
 impl Inversion {
     pub(super) fn write(&self, checkpoint: &Checkpoint) -> Result<()> {
@@ -101,13 +107,21 @@ impl Inversion {
         self.measure()
     }
 
-    /// Goes on from the image and the iteration of a resumed state alone. `start` measures today's starting residual.
+    /// Goes on from a resumed image under today's operator and weights. `start` measures today's starting residual.
     pub(super) fn renew(&mut self, start: &Measure) -> Result<()> {
         let iteration = self.history.latest().iteration;
         self.penalties.follow(self.history.starting_misfit(), start.total());
         self.history.scale_by(start);
-        self.last_gradient = None;
         self.blend_for(iteration)?;
-        self.restart_directions(iteration)
+        let saved_misfit = self.measure.total();
+        let saved = (self.descent.residual.clone(), take(&mut self.descent.last));
+        self.restart_directions(iteration)?;
+        if self.background.explained.is_some() || self.measure.total() < OWN_DATA * saved_misfit {
+            self.last_gradient = None;
+            return Ok(());
+        }
+        (self.descent.residual, self.descent.last) = saved;
+        self.measure()?;
+        self.remeasure_last_step()
     }
 }

@@ -29,7 +29,9 @@ impl Inversion {
         if self.draw.is_some() {
             self.modelling.born.blend(gathers.clone().map(|gather| vec![(gather, 1.0)]).collect())?;
         }
-        let residual = self.unexplained(self.misfit.observed.read(gathers)?, &image)?;
+        let data =
+            self.background.data_of(self.born(), &self.misfit.observed, &gathers.collect::<Vec<_>>())?;
+        let residual = self.unexplained(data, &image)?;
         self.misfit.matched(&residual)
     }
 

@@ -24,7 +24,7 @@ use matching::Matching;
 pub(super) use mutes::Mute;
 pub(super) use observed::Observed;
 pub(crate) use term::{DataTerm, Reweight};
-pub(super) use water::WaterMute;
+pub(super) use water::{WaterMute, WaterPaths};
 use weights::add_by_leg;
 pub(super) use weights::{Through, Weights};
 

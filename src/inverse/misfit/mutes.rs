@@ -22,12 +22,17 @@ pub(crate) struct Mute {
 }
 
 impl Mute {
-    /// Those that the zeros of a block show, in the order of its traces.
+    /// Those that the zeros of a block show, in the order of its traces. Spikes amid zeros are data made by hand,
+    /// and show none.
     pub fn all_in(block: &[f32], time: &Axis, peak_frequency: f64) -> Vec<Self> {
         let period = peak_frequency.recip();
         let [shortest, taper] =
             [SHORTEST, TAPER].map(|periods| ((periods * period / time.d) as usize).max(3));
         let mut mutes = Vec::new();
+        let is_pulse = |run: &[f32]| run.len() as f64 * time.d < period;
+        if block.split(|sample| *sample == 0.0).all(is_pulse) {
+            return mutes;
+        }
         for (samples, trace) in block.chunks(time.n).zip(0..).filter(|(samples, _)| samples.contains(&0.0)) {
             let silent = SILENT * peak(samples);
             let mut end = 0;

@@ -19,6 +19,8 @@ pub(crate) struct Observed {
     samples_per_trace: usize,
     /// For each supergather, its members' data, which every draw needs.
     members: Vec<Vector>,
+    /// Without blending, the data that stand in for those in the file, until they are released.
+    held: Option<Vector>,
     /// For each gather, whether it is a member that holds only zeros. Those are not fired.
     is_silent: Vec<bool>,
     empty: Vector,
@@ -32,6 +34,7 @@ impl Observed {
             layout: DataLayout::new(survey, &settings.time, settings.legs.len()),
             samples_per_trace: settings.time.n,
             members: Vec::new(),
+            held: None,
             is_silent: vec![false; survey.gathers().len()],
             empty: Vector::default(),
         }
@@ -84,7 +87,9 @@ impl Observed {
 
     /// The data that an iteration fits.
     pub fn data_in(&self, iteration: usize) -> Result<Vector> {
-        let Some(blends) = self.blends_in(iteration) else { return self.read(self.term.own_gathers()) };
+        let Some(blends) = self.blends_in(iteration) else {
+            return self.held.clone().map_or_else(|| self.read(self.term.own_gathers()), Ok);
+        };
         let blends = blends.into_iter().zip(&self.members).zip(self.lengths());
         self.empty.with_blocks(blends.map(|((blend, members), length)| {
             let mut sum = vec![0.0; length];
@@ -98,6 +103,42 @@ impl Observed {
             }
             Ok(sum)
         }))
+    }
+
+    /// The gathers that make up this rank's blocks, and their data.
+    pub fn unblended(&self) -> Result<(Vec<usize>, Vector)> {
+        let gathers: Vec<usize> = self.term.own_blocks().flat_map(|block| self.term.members(block)).collect();
+        let data = match self.term.encoding {
+            Some(_) => self.members.iter().cloned().fold(self.empty.clone(), Vector::stacked_on),
+            None => self.read(gathers.iter().copied())?,
+        };
+        Ok((gathers, data))
+    }
+
+    /// Fits these data in place of those that [`Self::unblended`] gave.
+    pub fn hold(&mut self, mut data: Vector) {
+        for members in self.members.iter_mut().rev() {
+            (data, *members) = data.unstack(members.lengths().len());
+        }
+        self.held = Some(data);
+    }
+
+    /// Lets go of data that are not blended, once the fit has its residual.
+    pub fn release(&mut self) {
+        self.held = None;
+    }
+
+    /// The weight of one gather, which has these data: the user's, and none on zeros or in the tapers of mutes.
+    pub fn own_weight(&self, gather: usize, data: &[f32], settings: &Settings) -> Result<Vec<f32>> {
+        let Settings { time, wavelet, .. } = settings;
+        let mut weight: Vec<f32> = data.iter().map(|sample| f32::from(*sample != 0.0)).collect();
+        for mute in Mute::all_in(data, time, wavelet.peak_frequency()) {
+            mute.apply(&mut weight[mute.trace as usize * time.n..][..time.n], time, wavelet.peak_frequency());
+        }
+        if let Some(given) = &self.term.weight {
+            multiply(&mut weight, &self.read_from(given, gather)?);
+        }
+        Ok(weight)
     }
 
     /// The data of these gathers, unblended.

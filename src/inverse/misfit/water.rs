@@ -1,8 +1,8 @@
 //! When waves that travel through the water alone arrive. They are the strongest of all, and no image under
 //! the sea floor makes them.
 
-use crate::imaging::Settings;
-use crate::{Header, Point, Survey};
+use crate::imaging::{Leg, Settings};
+use crate::{Born, Header, Point, Survey};
 
 /// The mute of each trace until some time after its arrival through the water.
 pub(crate) struct WaterMute<'a> {
@@ -16,22 +16,76 @@ pub(crate) struct WaterMute<'a> {
 
 impl WaterMute<'_> {
     /// The time at which it ends, for each trace of each leg of a gather.
-    pub(super) fn ends(&self, gather: usize) -> impl Iterator<Item = f64> {
+    pub(super) fn ends(&self, gather: usize) -> Vec<f64> {
+        let Self { survey, settings, grid, velocity, .. } = *self;
+        let paths = WaterPaths { survey, settings, grid, velocity };
+        let of_leg = |leg: &Leg| -> Vec<f64> {
+            match leg.is_down_going() {
+                true => paths.first_bounce(gather).collect(),
+                false => paths.times(gather, |shot, node| shot.distance(node)).collect(),
+            }
+        };
+        settings.legs.iter().flat_map(of_leg).map(|time| time + self.delay_in_seconds).collect()
+    }
+}
+
+/// The straight paths between a survey's shots and nodes.
+pub(crate) struct WaterPaths<'a> {
+    survey: &'a Survey,
+    pub settings: &'a Settings,
+    grid: &'a Header,
+    velocity: &'a [f32],
+}
+
+impl<'a> WaterPaths<'a> {
+    pub fn of(born: &'a Born) -> Self {
+        Self {
+            survey: born.survey(),
+            settings: born.settings(),
+            grid: born.grid(),
+            velocity: born.velocity(),
+        }
+    }
+
+    /// For each trace of a gather, when a leg's direct wave arrives. With a ghost it seems to start at the surface.
+    pub fn direct(&self, gather: usize, leg: &Leg) -> impl Iterator<Item = f64> + use<'_, 'a> {
+        let has_ghost = self.settings.ghost;
+        let is_mirrored = leg.is_down_going();
+        self.times(gather, move |shot, node| {
+            let shot = if has_ghost { Point { z: 0.0, ..shot } } else { shot };
+            shot.distance(if is_mirrored { node.mirrored() } else { node })
+        })
+    }
+
+    /// For each trace of a gather, when the bounce off the sea floor and the sea surface arrives.
+    pub fn first_bounce(&self, gather: usize) -> impl Iterator<Item = f64> + use<'_, 'a> {
+        self.times(gather, |shot, node| self.bounce_path(shot, node))
+    }
+
+    /// How long after such an arrival its main pulse has passed, with its ghost, in seconds. A bubble may go on.
+    pub fn pulse_end(&self) -> f64 {
+        let wavelet = &self.settings.wavelet;
+        let [_, middle, end] = wavelet.energy_times(0);
+        let period = wavelet.peak_frequency().recip();
+        end.min(middle + period) + 0.5 * period
+    }
+
+    fn times<F: Fn(Point, Point) -> f64>(
+        &self,
+        gather: usize,
+        path: F,
+    ) -> impl Iterator<Item = f64> + use<'_, 'a, F> {
         let gather = &self.survey.gathers()[gather];
-        self.settings.legs.iter().flat_map(move |leg| {
-            gather.receivers.iter().map(move |&other| {
-                let [node, shot] =
-                    if self.survey.is_reciprocal() { [gather.source, other] } else { [other, gather.source] };
-                let path =
-                    if leg.is_down_going() { self.first_bounce(shot, node) } else { shot.distance(node) };
-                path / self.speed_at(Point { z: 0.5 * (shot.z + node.z), ..node }) + self.delay_in_seconds
-            })
+        gather.receivers.iter().map(move |&other| {
+            let [node, shot] =
+                if self.survey.is_reciprocal() { [gather.source, other] } else { [other, gather.source] };
+            path(shot, node) / self.speed_at(Point { z: 0.5 * (shot.z + node.z), ..node })
         })
     }
 
     /// The length of the path down to the sea floor, up to the surface and down to the node. It is stationary,
     /// so the place at which it would meet a flat floor serves a sloping one too.
-    fn first_bounce(&self, shot: Point, node: Point) -> f64 {
+    fn bounce_path(&self, shot: Point, node: Point) -> f64 {
         let floor_at = |x, y| self.settings.seabed.as_ref().map_or(node.z, |seabed| seabed.depth_at(x, y));
         let floor = floor_at(node.x, node.y);
         let down = (floor - shot.z).max(0.0);
@@ -74,7 +128,7 @@ mod tests {
                 velocity: &velocity,
                 delay_in_seconds: 0.1,
             };
-            let ends: Vec<f64> = mute.ends(0).collect();
+            let ends = mute.ends(0);
             let wanted = [280.0, 880.0].map(|depth| 600f64.hypot(depth) / 1500.0 + 0.1);
             approx::assert_abs_diff_eq!(ends[..], wanted[..], epsilon = 1e-9);
         }

@@ -23,7 +23,7 @@ keys! {
         #[key("CUBE@K,...": schedule)]
         reweight: Option<Schedule>,
         /// Give each leg no weight until so long after its arrival through the water alone, in s: the direct wave
-        /// for primary, the first bounce for the others [default: no mute]
+        /// for primary, the first bounce for the others [default: none; lsrtm mutes what it cannot subtract]
         #[key("SECONDS")]
         water_mute: Option<f64>,
         /// Also fit a short filter for each gather, for its coupling and its wavelet. In lsrtm they average to no
@@ -104,6 +104,10 @@ impl FitKeys {
             return Err(Error::input(format!("encode={supergathers}"), cause, "ask for fewer supergathers"));
         }
         Ok(Some(Encoding { supergathers, redraw: self.redraw, seed: self.seed as u64 }))
+    }
+
+    pub fn has_water_mute(&self) -> bool {
+        self.water_mute.is_some()
     }
 
     /// Tells of reweights that will have no effect in a run of so many iterations.
