@@ -1,7 +1,6 @@
 //! Each trace's source and receiver, in the order of the data, for tools that work trace by trace.
 
 use super::{Point, Survey, TraceRows};
-use crate::formats::table::doubts;
 use crate::{Error, Header, Result};
 
 pub(crate) enum Ends {
@@ -42,7 +41,7 @@ impl Ends {
     pub fn legs_in(&self, data: &Header) -> Result<usize> {
         let legs = legs_in(data, self.count())?;
         if let Self::Spread(survey) = self {
-            survey.order_doubt(data).into_iter().for_each(doubts::raise);
+            survey.order_doubt(data).map_or(Ok(()), |doubt| Err(Error::Input(doubt)))?;
         }
         Ok(legs)
     }

@@ -11,6 +11,7 @@ mod horizon;
 mod image_grid;
 mod labels;
 mod lengths;
+mod line;
 mod listing;
 mod order;
 mod origin;

@@ -1,16 +1,9 @@
 //! A survey set into a model: projected onto its line in 2D, and checked against its extent.
 
-use std::sync::Arc;
-
 use super::extent::{just_overshoots, outside};
 use super::tabled::End;
-use super::{Metres, Point, Survey};
+use super::{Point, Survey};
 use crate::{Error, Header, Result};
-
-/// A point this many cells off a 2D model's line draws a warning.
-const OFF_LINE: f64 = 3.0;
-/// A y beyond this is a northing on the map.
-const NORTHING: f64 = 1e5;
 
 impl Survey {
     /// The survey as a model with these axes (z, x and perhaps y, in metres) sees it, and any warnings.
@@ -43,8 +36,9 @@ impl Survey {
         if is_3d {
             return Ok((self.clone(), warnings));
         }
-        warnings.extend(self.off_line_warnings(model));
-        Ok((self.projected(), warnings))
+        let (survey, doubt) = self.on_line_of(model)?;
+        warnings.extend(doubt);
+        Ok((survey, warnings))
     }
 
     /// Refuses the first point, by file and line, for which `fault` gives a cause and a remedy.
@@ -54,52 +48,8 @@ impl Survey {
             .try_for_each(|end| fault(end.point).map_or(Ok(()), |fault| Err(self.refusal(&end, fault))))
     }
 
-    fn refusal(&self, end: &End, (cause, remedy): (String, String)) -> Error {
+    pub(super) fn refusal(&self, end: &End, (cause, remedy): (String, String)) -> Error {
         let cause = format!("the {} at {} {cause}", self.roles()[end.side], end.point);
         Error::input(self.origins[end.side].of(end.row), cause, remedy)
-    }
-
-    fn projected(&self) -> Self {
-        let on_line = |point: &Point| Point { y: 0.0, ..*point };
-        let mut survey = self.clone();
-        survey.is_projected = self.ends().any(|end| end.side == 1 && end.point.y != 0.0);
-        survey.gathers.iter_mut().for_each(|gather| gather.source = on_line(&gather.source));
-        if survey.is_projected {
-            for sharing in survey.gathers.chunk_by_mut(|a, b| Arc::ptr_eq(&a.receivers, &b.receivers)) {
-                let receivers: Arc<[Point]> = sharing[0].receivers.iter().map(on_line).collect();
-                sharing.iter_mut().for_each(|gather| gather.receivers = receivers.clone());
-            }
-        }
-        survey
-    }
-
-    /// The y of a 2D model. One whose x is an easting need not state its northing, which is then the survey's own.
-    fn line_y(&self, model: &Header) -> f64 {
-        let mut northings: Vec<f64> = match self.origins.each_ref().map(|origin| origin.has_y) {
-            [false, true] => self.gathers[0].receivers.iter().map(|point| point.y).collect(),
-            _ => self.gathers.iter().map(|gather| gather.source.y).collect(),
-        };
-        let half = northings.len() / 2;
-        let median = *northings.select_nth_unstable_by(half, f64::total_cmp).1;
-        if model.axis(2).o == 0.0 && median.abs() > NORTHING { median } else { model.axis(2).o }
-    }
-
-    fn off_line_warnings(&self, model: &Header) -> Vec<String> {
-        let line_y = self.line_y(model);
-        let away = |end: &End| (end.point.y - line_y).abs();
-        let warning = |side: usize| {
-            let ends = self.ends().filter(|end| end.side == side && self.origins[side].has_y);
-            let farthest = ends.max_by(|a, b| away(a).total_cmp(&away(b)))?;
-            (away(&farthest) > OFF_LINE * model.axis(1).d).then(|| {
-                format!(
-                    "{}: a {} lies {} m off the line of the 2D model, and is projected onto it; \
-                     check origin= and azimuth=, or use a 3D model",
-                    self.origins[side].of(farthest.row),
-                    self.roles()[side],
-                    Metres(away(&farthest)),
-                )
-            })
-        };
-        (0..2).filter_map(warning).collect()
     }
 }

@@ -66,6 +66,7 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
             return Err(Error::input(&header.name, cause, "migrate the same survey with stack=n"));
         }
         let horizon = self.horizon.as_ref().map(|it| Horizon::load(it, &self.survey.frame())).transpose()?;
+        horizon.iter().try_for_each(|horizon| horizon.require_metres(&header.in_si()?))?;
         let filter =
             Filter::new(&header, self.width, horizon.as_ref())?.in_rock(self.fabric(console, &extended)?);
         let paths = self.legs(console, &header).paths();

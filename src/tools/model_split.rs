@@ -69,6 +69,7 @@ model-split <v.H radius=80 seabed=300 image=m.H >v0.H";
         }
         velocity.header.facts.place = self.map.place().or(velocity.header.facts.place);
         let top = top.map(|top| Horizon::load(top, &self.map.frame())).transpose()?;
+        top.iter().try_for_each(|top| top.require_metres(&velocity.header.in_si()?))?;
         let land = top.as_ref().filter(|_| self.topo.is_some());
         let accept = |cube| match land {
             Some(land) => earth::velocity_under(cube, land),

@@ -33,7 +33,8 @@ cube-math n1=61 d1=10 n2=101 d2=10 expr='if(x1 > 450, 4500, 1500)' >v.H
 printf 'x,z\n500,195\n' >nodes.csv; seq -f '%g,10' 0 20 1000 >shots.csv
 salt-dim vel=v.H nodes=nodes.csv shots=shots.csv mode=primary,mirror fpeak=8 nt=300 dt=0.004 >weight.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.imaging.follow_velocity(console);
         if self.imaging.vel.is_none() {
             return self.weight.weigh_input(Events::Dimmed, console);
         }

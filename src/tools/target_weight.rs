@@ -40,7 +40,8 @@ printf 'x,z\n500,195\n' >nodes.csv; seq -f '%g,10' 0 20 1000 >shots.csv
 printf 'x,z\n300,450\n700,500\n' >picks.csv
 target-weight picks=picks.csv vel=v.H nodes=nodes.csv shots=shots.csv fpeak=8 nt=300 dt=0.004 >weight.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.imaging.follow_velocity(console);
         let tables = lists::given(&self.picks);
         if tables.is_empty() {
             return self.weight.weigh_input(Events::Stressed, console);

@@ -48,6 +48,6 @@ fn transposed_data_and_a_sea_floor_in_kilometres_are_named() {
     shell.text("floor.csv", "x,z\n0,0.15\n0.5,0.16\n");
     let rtm = "rtm vel=v.H nodes=n.csv shots=s.csv fpeak=10";
     assert!(shell.fail(&format!("{rtm} <d.H")).contains("cube-transpose"));
-    let messages = shell.messages(&format!("cube-transpose <d.H plane=23 | {rtm} seabed=floor.csv"));
+    let messages = shell.fail(&format!("cube-transpose <d.H plane=23 | {rtm} seabed=floor.csv"));
     assert!(messages.contains("floor.csv: it spans only 0.5 m"), "{messages}");
 }

@@ -15,7 +15,6 @@ use scatter::Scatter;
 
 use super::point::{Ranked, Resolution};
 use super::{MapFrame, Metres, Origin, Point, PointFile, Role};
-use crate::formats::table::doubts;
 use crate::{Error, Header, Result, read_cube};
 
 /// Depth as a function of x and y: linear between its points, and level beyond them.
@@ -116,7 +115,6 @@ impl Horizon {
     /// The horizon as a model with these axes (z, x and perhaps y) sees it. For a 2D model it no longer
     /// varies with y: points along the line are projected onto it, and a map is cut along it.
     pub(crate) fn seen_by(&self, model: &Header) -> Self {
-        self.doubt_scale(model);
         let [x, y] = [1, 2].map(|index| model.axis(index));
         let profile = match &*self.shape {
             _ if y.n > 1 => return self.clone(),
@@ -129,18 +127,16 @@ impl Horizon {
         Self { name: self.name.clone(), shape: Shape::Lattice(profile).into(), unitless: None }
     }
 
-    /// A table in km, read in metres, is a speck beside the model, and beyond it the surface would be level.
-    fn doubt_scale(&self, model: &Header) {
-        let Some([least, greatest]) = self.unitless else { return };
+    /// Refuses a table in km. Read in metres it is a speck beside the model, and beyond it the surface would be level.
+    pub(crate) fn require_metres(&self, model: &Header) -> Result<()> {
+        let Some([least, greatest]) = self.unitless else { return Ok(()) };
         let width = (model.axis(1).last() - model.axis(1).o).abs();
-        if (1e-4 * width..5e-3 * width).contains(&(greatest - least)) {
-            doubts::raise(format!(
-                "{}: it spans only {} m of {}, and is read in metres; if it is in km, give table-unit=km",
-                self.name,
-                Metres(greatest - least),
-                model.name,
-            ));
+        if !(1e-4 * width..5e-3 * width).contains(&(greatest - least)) {
+            return Ok(());
         }
+        let cause =
+            format!("it spans only {} m of {}, as if it were in km", Metres(greatest - least), model.name);
+        Err(Error::input(&self.name, cause, "say which with table-unit=km or table-unit=m"))
     }
 
     /// The depth at each of a model's columns, x fastest.
@@ -153,7 +149,7 @@ impl Horizon {
 
     /// Refuses a horizon that ends more than a cell short of the model's sides.
     pub(crate) fn require_cover(&self, model: &Header) -> Result<()> {
-        self.doubt_scale(model);
+        self.require_metres(model)?;
         let [x, y] = [1, 2].map(|index| model.axis(index));
         let cell = 1.001 * if y.n > 1 { x.d.hypot(y.d) } else { x.d };
         let shortfall = |&(at_x, at_y): &(f64, f64)| match &*self.shape {
