@@ -73,7 +73,8 @@ impl SegyFile {
         let mut sample_order = framing.endian;
         if hints.su && hints.endian.is_none() {
             sample_order = Specimen::of(&source, &framing).order_in_su(framing.endian);
-        } else if !trusts_label && header.format.size() == 4 {
+        } else if !trusts_label && header.format.size() == 4 && framing.traces > 1 {
+            // A lone trace is too little to overrule a label.
             header.format = Specimen::of(&source, &framing).format(header.format, sample_order);
         }
         let cards = opening.get(..TEXT_HEADER).filter(|_| !hints.su).map(text::decode);
@@ -90,7 +91,9 @@ impl SegyFile {
             places,
             sample_order,
         };
-        file.has_negative_polarity = file.header.has_negative_polarity() && file.holds_waves()?;
+        // Files that declare no revision often leave stray values in that byte.
+        let is_declared = file.header.revision() > 0 && file.header.has_negative_polarity();
+        file.has_negative_polarity = is_declared && file.holds_waves()?;
         Ok(file)
     }
 
