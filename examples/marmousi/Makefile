@@ -11,7 +11,7 @@ BAND := $(call full-or-small,fpeak=11 nt=850 dt=0.004,fpeak=1.2 nt=85 dt=0.04)
 ITERATIONS := $(call full-or-small,10,2)
 SEABED := 450
 SURVEY := par=$(WORK)/survey.p
-IMAGING := $(SURVEY) ghost=y accuracy=0.03
+IMAGING := $(SURVEY) ghost=y
 WINDOW := min1=400 min2=1000 max2=6000
 
 $(WORK)/v0.H: $(WORK)/marmousi2.H

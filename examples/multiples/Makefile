@@ -12,7 +12,7 @@ SPACING := $(call full-or-small,12.5,25)
 BAND := $(call full-or-small,fpeak=9 nt=450 dt=0.006,fpeak=3 nt=135 dt=0.02)
 ITERATIONS := $(call full-or-small,15,2)
 SURVEY = par=$(@D)/survey.p
-IMAGING = $(SURVEY) ghost=y accuracy=0.03
+IMAGING = $(SURVEY) ghost=y
 IMAGES := rtm mirror joint
 
 ## The earths

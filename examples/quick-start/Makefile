@@ -9,7 +9,7 @@ BAND := $(call full-or-small,fpeak=12 nt=600 dt=0.004,fpeak=5 nt=240 dt=0.01)
 ITERATIONS := $(call full-or-small,10,2)
 SEABED := 340
 SURVEY := par=$(WORK)/survey.p
-IMAGING := $(SURVEY) mode=primary,mirror ghost=y accuracy=0.03
+IMAGING := $(SURVEY) mode=primary,mirror ghost=y
 
 # The earth, its survey, and the smooth velocity that the imaging is allowed to know.
 $(WORK)/v.H: $(EARTH) $(START)

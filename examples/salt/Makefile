@@ -12,7 +12,6 @@ SPACING := $(call full-or-small,15,75)
 BAND := $(call full-or-small,fpeak=8 nt=$(if $(SALT),580,480) dt=0.008,fpeak=1.6 nt=84 dt=0.04)
 ITERATIONS := $(call full-or-small,10,2)
 SURVEY := par=$(WORK)/survey.p
-IMAGING := $(SURVEY) accuracy=0.03
 WINDOW := $(if $(SALT),min1=400 min2=1500 max2=6000,min1=400 min2=2000 max2=6000)
 # The sediment in which images are compared with the truth.
 ABOVE := $(if $(SALT),min1=600 max1=1500 min2=2300 max2=5200,min1=480 max1=780 min2=2750 max2=4750)
@@ -46,11 +45,7 @@ $(WORK)/survey.p: $(WORK)/v0.H $(WORK)/nodes.csv $(WORK)/shots.csv
 $(WORK)/data.H: $(WORK)/v.H $(WORK)/survey.p
 	wave-model <$< $(SURVEY) | $(call noisy,0.03,1) output=$@
 
-# The data less the waves of the migration velocity.
-$(WORK)/rest.H: $(WORK)/data.H
-	wave-model <$(WORK)/v0.H $(SURVEY) | cube-math $< expr='data - in' output=$@
-
-# Each leg counts from just after its arrival through the water. Without the background, the mirror may count sooner.
+# For RTM, each leg counts from just after its arrival through the water.
 $(WORK)/direct.H $(WORK)/bounce.H: $(WORK)/%.H: $(WORK)/data.H
 	trace-mute <$< $(SURVEY) event=$* after=0.15 max-offset=3000 as-weight=y output=$@
 
@@ -60,23 +55,18 @@ $(WORK)/mute.H: $(WORK)/direct.H $(WORK)/bounce.H
 $(WORK)/salt.H: $(WORK)/survey.p
 	salt-dim $(SURVEY) output=$@
 
-$(WORK)/dim-mute.H $(WORK)/dim-direct.H: $(WORK)/dim-%.H: $(WORK)/salt.H $(WORK)/%.H
-	cube-math $^ expr='a * b' output=$@
-
 $(WORK)/target.H: $(if $(SALT),seg-picks.csv,picks.csv) $(WORK)/survey.p
-	target-weight $(IMAGING) picks=$< low=0.3 output=$@
+	target-weight $(SURVEY) picks=$< low=0.3 output=$@
 
 $(WORK)/rtm.H: $(WORK)/data.H $(WORK)/mute.H
-	cube-math $^ expr='data * mute' | $(RTM) $(IMAGING) output=$@
+	cube-math $^ expr='data * mute' | $(RTM) $(SURVEY) output=$@
 
-KEYS.plain := weight=$(WORK)/mute.H
-KEYS.dimmed := weight=$(WORK)/dim-mute.H
-KEYS.subtracted := weight=$(WORK)/dim-direct.H input=$(WORK)/rest.H
-KEYS.targeted := $(KEYS.subtracted) reweight=$(WORK)/target.H@$(call full-or-small,6,2)
-STEPS := plain dimmed subtracted targeted
+KEYS.dimmed := weight=$(WORK)/salt.H
+KEYS.targeted := $(KEYS.dimmed) reweight=$(WORK)/target.H@$(call full-or-small,6,2)
+STEPS := plain dimmed targeted
 
-$(STEPS:%=$(WORK)/%.H): $(WORK)/%.H: $(addprefix $(WORK)/,data.H rest.H dim-mute.H dim-direct.H target.H)
-	lsrtm input=$< $(IMAGING) niter=$(ITERATIONS) $(KEYS.$*) verbose=n output=$@
+$(STEPS:%=$(WORK)/%.H): $(WORK)/%.H: $(addprefix $(WORK)/,data.H salt.H target.H)
+	lsrtm input=$< $(SURVEY) niter=$(ITERATIONS) $(KEYS.$*) verbose=n output=$@
 
 $(WORK)/above.H: $(WORK)/true.H
 	cube-window <$< $(ABOVE) output=$@
@@ -90,4 +80,4 @@ $(WORK)/rtm.score $(STEPS:%=$(WORK)/%.score): %.score: %.H $(WORK)/above.H $(WOR
 
 $(WORK)/$(NAME).png: $(WORK)/true.shown $(call panels,rtm $(STEPS))
 	cube-plot $(SHOWN) columns=2 size=1400 scale=m,rtm,m clip=1.5e-8,,1.5e-8 pclip=,90 bar=n output=$@ \
-	    titles="True image|RTM: $(call score,rtm)|LSRTM: $(call score,plain)|+ salt-dim: $(call score,dimmed)|+ background subtracted: $(call score,subtracted)|+ target-weight: $(call score,targeted)"
+	    titles="True image|RTM: $(call score,rtm)|LSRTM: $(call score,plain)|+ salt-dim: $(call score,dimmed)|+ target-weight: $(call score,targeted)"
