@@ -82,13 +82,17 @@ impl Staged {
 
     /// Waits until the disk has all that was written. A network file system may tell of a full quota only now.
     pub fn settle(&self) -> Result<()> {
-        match self.is_regular.then(|| self.file.sync_data()) {
-            // Some file systems cannot sync.
-            Some(Err(error)) if !matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {
-                Err(self.error(error))
-            }
-            _ => Ok(()),
+        if !self.is_regular {
+            return Ok(());
         }
+        let synced = self.file.sync_data().or_else(|error| match error.kind() {
+            // Some file systems cannot sync.
+            ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
+            _ => Err(error),
+        });
+        // Each close flushes, and others report only then. A draft without a name must stay open, so a copy is closed.
+        let close = |()| Ok(nix::unistd::close(self.file.try_clone()?)?);
+        synced.and_then(close).map_err(|error| self.error(error))
     }
 
     /// Names this output in a failure of the system's.
