@@ -66,7 +66,7 @@ impl Reflector {
         };
         let spans = [span(|it| it.x), span(|it| it.y)];
         let horizon = Horizon::through(points, &self.origin)?;
-        horizon.doubt_scale(header);
+        horizon.require_metres(header)?;
         let mut is_drawn = false;
         for ((line, trace), column) in ndarray::indices([y.n, x.n]).into_iter().zip(samples.chunks_mut(z.n)) {
             let at = seen(&Point::new(x.at(trace), y.at(line), 0.0));
