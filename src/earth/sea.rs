@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::signal::quantile::middle;
+use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{Horizon, Point, Survey};
 use crate::{Axis, Cube, Header};
 
@@ -91,6 +92,16 @@ fn nodes(survey: &Survey) -> Vec<Point> {
         true => gathers.map(|gather| gather.source).take(MOST).collect(),
         false => gathers.flat_map(|gather| &*gather.receivers).copied().take(MOST).collect(),
     }
+}
+
+/// The water in one column of a velocity, where a node lies at this depth, unless it has none.
+pub(crate) fn sound_speed(column: &Cube, node_depth: f64) -> Option<SoundSpeed> {
+    let z = column.header.axis(0);
+    let air = (z.position(0.0).ceil() as usize).min(z.n);
+    let speeds = Some(&column.samples[air..]).filter(|speeds| !speeds.is_empty() && z.d > 0.0)?;
+    let z = Axis::new(speeds.len(), z.at(air), z.d);
+    let rows = USUAL.widened_by(speeds, &z, node_depth).water_rows(speeds, z.d as f32);
+    (rows > 0).then(|| SoundSpeed::sampled(&z, &speeds[..rows]))
 }
 
 /// The speeds down the column whose water is deepest, as far as it is water. `floor_rows` bounds each column.

@@ -19,6 +19,7 @@ pub(crate) mod regrid;
 pub(crate) mod separation;
 pub(crate) mod sinc;
 pub(crate) mod smooth;
+pub(crate) mod sound_speed;
 pub(crate) mod spectra;
 pub(crate) mod spreading;
 pub(crate) mod wavelet;

@@ -90,6 +90,11 @@ impl Places {
 }
 
 impl Gather {
+    /// Its source, or its first receiver if that lies deeper.
+    pub(crate) fn deepest(&self) -> Point {
+        self.receivers.first().copied().filter(|first| first.z > self.source.z).unwrap_or(self.source)
+    }
+
     /// For each receiver, the number of its trace in a leg of the data, from 0.
     ///
     /// ```

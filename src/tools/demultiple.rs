@@ -66,7 +66,8 @@ echo 0 0 0 0 0 0 0 0 0 -1 2 -1 0 0 0 0  0 0 0 0 0 -4 8 -4 0 0 0 0 0 0 0 0 >legs.
 echo n1=16 d1=0.01 n2=2 data_format=ascii_float in=legs.txt >legs.H
 demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.survey.follow_file(console, self.water.vel.as_deref());
         if (self.method == Method::Subtract) != self.modelled.is_some() {
             return Err(Error::usage(
                 "method=subtract and modelled=",
@@ -76,6 +77,7 @@ demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
         }
         let survey = self.survey.load_nodes()?;
         let seabed = self.seabed(&survey)?;
+        let water = self.water.over(console, &survey)?;
         let data = GatherFile::new(console.open_input()?, &survey, 2)?;
         legs::require_up_and_down(data.header())?;
         let modelled = self.modelled(console, &data)?;
@@ -84,7 +86,7 @@ demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
         let mut has_arrivals = false;
         let mut unaliased = f64::INFINITY;
         for (index, gather) in survey.gathers().iter().enumerate() {
-            let whole = self.water.around(gather, data.time());
+            let whole = water.around(gather, data.time());
             let mut block = data.read(index)?;
             let half = block.len() / 2;
             let (all_up, all_down) = block.split_at_mut(half);

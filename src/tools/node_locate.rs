@@ -4,12 +4,14 @@ mod table;
 use std::path::PathBuf;
 
 use super::keys::survey::SurveyKeys;
+use super::keys::water::{WaterKeys, deepest};
 use super::{legs, traces};
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::parallel;
 use crate::formats::sep::CubeFile;
-use crate::signal::location::{self, Located, Locator, Node, Shot, USUAL_SPEED};
+use crate::signal::location::{self, Located, Locator, Node, Shot};
 use crate::signal::quantile::median;
+use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::Gather;
 use crate::{Error, Result};
 use report::Report;
@@ -26,9 +28,7 @@ keys! {
     ///
     /// A clock's drift is found too if the table has a column shot_time, time, shot_order, shotpoint or record.
     pub(crate) struct NodeLocate {
-        /// The speed of sound in the water, in m/s [default: it is estimated]
-        #[key("M/S": cli::within(300.0, 4000.0))]
-        vwater: Option<f64>,
+        water: WaterKeys,
         /// Use the shots within this angle of the vertical above each node, in degrees
         #[key("DEGREES": cli::within(5.0, 85.0), default = "50")]
         cone: f64,
@@ -53,7 +53,8 @@ cube-math n1=300 d1=0.004 n2=41 d2=25 expr='ricker(x1 - sqrt((x2 - 500)^2 + 495^
 node-locate <p.H traces=traces.csv vwater=1500 ghost=n report=nodes.csv >located.csv
 trace-shift <p.H statics=located.csv >timed.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.survey.follow_file(console, self.water.vel.as_deref());
         let survey = self.survey.load_nodes()?;
         let columns = Columns::read(self.survey.trace_file())?;
         let input = survey.in_order(console.open_input()?)?;
@@ -63,10 +64,11 @@ trace-shift <p.H statics=located.csv >timed.H";
         let time = traces::first_axis(input.header())?;
         let output = console.raw_output()?;
         let data = input.into_random_access()?;
-        let water_speed = self.vwater.unwrap_or(USUAL_SPEED.0);
-        let mut locator = Locator { time, water_speed, ghost, cone: self.cone };
-
         let gathers = survey.gathers();
+        let stated = self.water.stated(console, deepest(gathers.iter().map(|gather| gather.source)))?;
+        let sea = stated.clone().unwrap_or(SoundSpeed::constant(SoundSpeed::USUAL));
+        let mut locator = Locator { time, sea, ghost, cone: self.cone };
+
         let period = dominant_period(&locator, gathers, &columns, &data)?;
         let progress = console.progress(gathers.len() as u64, "nodes");
         let mut nodes: Vec<Option<Located>> = Vec::new();
@@ -81,11 +83,11 @@ trace-shift <p.H statics=located.csv >timed.H";
         if found.is_empty() {
             return Err(lacks_arrivals(&data));
         }
-        let speed_error = self.vwater.is_none().then(|| locator.fit_speed(&mut found, period));
+        let speed_error = stated.is_none().then(|| locator.fit_speed(&mut found, period));
         location::compare_clocks(&mut found, period);
 
         let frame = self.survey.frame();
-        let report = Report { gathers, nodes: &nodes, frame, speed: locator.water_speed, speed_error };
+        let report = Report { gathers, nodes: &nodes, frame, sea: &locator.sea, speed_error };
         report.summarise(console, ghost, columns.epoch_title.as_deref());
         if let Some(path) = &self.report {
             console.create_raw(path)?.finish_with(report.table().as_bytes())?;

@@ -69,7 +69,8 @@ echo 1 0 1 >p.txt; echo n1=3 d1=0.004 data_format=ascii_float in=p.txt >p.H
 echo -1 0 1 >z.txt; echo n1=3 d1=0.004 data_format=ascii_float in=z.txt >z.H
 pz-sum <p.H z=z.H >legs.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.survey.follow_file(console, self.water.vel.as_deref());
         let pressure = console.open_input_samples()?.in_usual_order()?;
         legs::require_whole(pressure.header())?;
         match self.nodes(&pressure)? {
@@ -120,7 +121,7 @@ impl PzSum {
         let open =
             |path: &PathBuf| GatherFile::new(open_component(console, path, pressure.header())?, survey, 1);
         let geophones = components.map(open).collect::<Result<_>>()?;
-        let sensors = nodes::Sensors::new(pressure, geophones, &self.water);
+        let sensors = nodes::Sensors::new(pressure, geophones, self.water.over(console, survey)?);
         let calibrate = self.must_calibrate(console, &sensors)?;
         if !calibrate && self.step_with_survey().is_none() {
             return sensors.sum(console, &legs);

@@ -1,13 +1,14 @@
 use std::path::{Path, PathBuf};
 
 use super::keys::survey::SurveyKeys;
-use super::keys::water::WaterKeys;
+use super::keys::water::{WaterKeys, deepest};
 use super::traces;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::curves;
 use crate::cube::memory;
 use crate::formats::table::{Quantity, Table};
 use crate::keyword::keywords;
+use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{Ends, Horizon, Point};
 use crate::{Error, Header, Result};
 
@@ -102,7 +103,8 @@ cube-math n1=500 d1=0.004 n2=3 expr='randn()' >data.H
 trace-mute <data.H nodes=nodes.csv shots=shots.csv after=0.15 >muted.H
 trace-mute <data.H nodes=nodes.csv shots=shots.csv event=bounce mute=inside as-weight=y >weight.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.survey.follow_file(console, self.water.vel.as_deref());
         let input = console.open_input()?.in_usual_order()?;
         let event = self.event.unwrap_or(if self.velocity.is_some() { Event::Line } else { Event::Direct });
         let geometry = self.geometry(event, input.header())?;
@@ -113,6 +115,12 @@ trace-mute <data.H nodes=nodes.csv shots=shots.csv event=bounce mute=inside as-w
         let header = input.header().clone();
         let time = traces::first_axis(&header)?;
         let seabed = self.seabed.as_ref().map(|it| Horizon::load(it, &self.survey.frame())).transpose()?;
+        let water = match (&geometry, event) {
+            (Geometry::Ends(ends), Event::Direct | Event::Bounce) => {
+                self.water.down_to(console, deepest((0..ends.count()).flat_map(|trace| ends.of(trace))))?
+            }
+            _ => SoundSpeed::constant(SoundSpeed::USUAL),
+        };
         let [before, after] = [self.before, self.after]
             .map(|reach| reach.unwrap_or(if event == Event::Line { 0.0 } else { 0.1 }));
         let change = |number: usize, trace: &mut [f32], (): &mut ()| {
@@ -128,7 +136,7 @@ trace-mute <data.H nodes=nodes.csv shots=shots.csv event=bounce mute=inside as-w
             {
                 return trace.fill(0.0);
             }
-            let arrival = self.arrival(event, offset, [source, receiver], seabed.as_ref());
+            let arrival = self.arrival(event, offset, [source, receiver], seabed.as_ref(), &water);
             for (index, sample) in trace.iter_mut().enumerate() {
                 let weight =
                     arrival.map_or(1.0, |t| self.weight(time.at(index), t - before, t + after)) as f32;
@@ -184,13 +192,20 @@ impl TraceMute {
         ends.map(Geometry::Ends)
     }
 
-    fn arrival(&self, event: Event, offset: f64, ends: [Point; 2], seabed: Option<&Horizon>) -> Option<f64> {
+    fn arrival(
+        &self,
+        event: Event,
+        offset: f64,
+        ends: [Point; 2],
+        seabed: Option<&Horizon>,
+        water: &SoundSpeed,
+    ) -> Option<f64> {
         let [shot, node] = if ends[0].z <= ends[1].z { ends } else { [ends[1], ends[0]] };
         let floor = || seabed.map_or(node.z, |seabed| seabed.depth_at(node.x, node.y));
         let traveltime = match event {
             Event::Line => self.velocity.map_or(0.0, |velocity| offset / velocity),
-            Event::Direct => offset.hypot(node.z - shot.z) / self.water.vwater,
-            Event::Bounce => offset.hypot(2.0 * floor() + node.z - shot.z) / self.water.vwater,
+            Event::Direct => offset.hypot(node.z - shot.z) / water.mean_to(node.z),
+            Event::Bounce => offset.hypot(2.0 * floor() + node.z - shot.z) / water.mean_to(floor()),
             Event::None => return None,
         };
         Some(self.t0 + traveltime)

@@ -44,7 +44,7 @@ up-down <pair.H dz=15 vwater=1500 >legs.H";
         } else {
             legs::require_whole(&header)?
         }
-        let separation = self.separation(&header.in_si()?)?;
+        let separation = self.separation(console, &header.in_si()?)?;
         let half = header.count()? / 2;
         let pair_axis = header.rank() - 1;
         let size = separation.time.n * separation.counts[0] * separation.counts[1];
@@ -76,7 +76,7 @@ up-down <pair.H dz=15 vwater=1500 >legs.H";
 }
 
 impl UpDown {
-    fn separation(&self, header: &Header) -> Result<OverUnder> {
+    fn separation(&self, console: &Console, header: &Header) -> Result<OverUnder> {
         let refuse = |cause: String, remedy: &str| Err(Error::input(&header.name, cause, remedy));
         let pair_axis = header.rank() - 1;
         if pair_axis == 0 || header.axis(pair_axis).n != 2 {
@@ -104,7 +104,7 @@ impl UpDown {
             counts: [x.n, y.n],
             spacings: [x, y].map(|axis| if axis.n > 1 { axis.d.abs() } else { 1.0 }),
             dz: self.dz,
-            water_speed: self.water.vwater,
+            water_speed: self.water.down_to(console, None)?.mean(),
             notch: self.notch,
         })
     }

@@ -7,6 +7,7 @@ use crate::formats::digits::{figure, quantity};
 use crate::signal::areal::Layout;
 use crate::signal::direct::{DirectArrival, Sums};
 use crate::signal::node::{NodeGather, Pulse};
+use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{GatherFile, Survey};
 use crate::{Axis, Error, Result};
 
@@ -59,7 +60,8 @@ echo 0 0 0 0 0 -1 2 -1 0 0 0 0 0 0 0 0 >down.txt
 echo n1=16 d1=0.01 data_format=ascii_float in=down.txt >down.H
 wavelet-estimate <down.H nodes=nodes.csv shots=shots.csv vwater=1500 after=0.05 >wavelet.H";
 
-    fn run(self, console: &Console) -> Result<()> {
+    fn run(mut self, console: &Console) -> Result<()> {
+        self.survey.follow_file(console, self.water.vel.as_deref());
         let survey = self.survey.load()?;
         let input = console.open_input()?.in_usual_order()?;
         let facts = input.header().facts.clone();
@@ -67,7 +69,8 @@ wavelet-estimate <down.H nodes=nodes.csv shots=shots.csv vwater=1500 after=0.05 
         let legs = input.header().legs().map_or(usual, |names| names.len().max(usual));
         let file = GatherFile::new(input, &survey, legs)?;
         let named = legs::with_direct_arrival(file.header())?.filter(|_| file.header().leg_axis().is_some());
-        let data = DownGoing { file, legs, leg: named.unwrap_or(legs - 1), keys: &self };
+        let water = self.water.over(console, &survey)?;
+        let data = DownGoing { file, legs, leg: named.unwrap_or(legs - 1), water, keys: &self };
         let dimensions = self.dimensions.or(facts.spreading.map(Spreading::dimensions));
         let is_3d = dimensions.map_or_else(|| covers_an_area(&survey), |count| count == 3);
         let ghost = self.ghost.or(facts.ghost).unwrap_or(false);
@@ -163,13 +166,14 @@ struct DownGoing<'a> {
     legs: usize,
     /// Its index among them.
     leg: usize,
+    water: SoundSpeed,
     keys: &'a WaveletEstimate,
 }
 
 impl DownGoing<'_> {
     /// A gather, its samples, and its shots within the cone.
     fn near_traces(&self, index: usize) -> Result<(NodeGather<'_>, Vec<f32>, Vec<usize>)> {
-        let gather = self.keys.water.around(&self.file.survey().gathers()[index], self.file.time());
+        let gather = self.water.around(&self.file.survey().gathers()[index], self.file.time());
         let mut samples = self.file.read(index)?;
         let length = samples.len() / self.legs;
         samples.drain(..self.leg * length);

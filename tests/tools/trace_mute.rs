@@ -48,3 +48,18 @@ fn the_weight_is_the_mute_of_ones() {
     assert!(muted.iter().zip(&weight).all(|(muted, weight)| *muted == 2.0 * weight));
     assert_eq!([999, 1050, 1101, 5999].map(|at| weight[at]), [0.0, 0.5, 1.0, 0.0]);
 }
+
+#[test]
+fn the_water_is_that_of_the_velocity_unless_a_speed_is_given() {
+    let (shell, survey) = (shell(), "nodes=n.csv shots=s.csv");
+    // The mean slowness down to the node is that of 1450 m/s, within 0.2 m/s.
+    let speed = |x: &[f64]| if x[0] < 515.0 { 1475.5 - 0.1 * x[0] } else { 2000.0 };
+    shell.put("v.H", &cube(&[(80, 0.0, 10.0), (30, 0.0, 50.0)], speed));
+    assert_eq!(edges(&shell, &format!("{survey} vel=v.H")), [[445], [997]]);
+    assert_eq!(edges(&shell, &format!("{survey} vel=v.H vwater=1250")), [[500], [1140]]);
+    shell.text("flow.par", "vel=later.H");
+    assert_eq!(edges(&shell, &format!("{survey} par=flow.par")), [[433], [967]]);
+    assert!(shell.fail(&format!("trace-mute <d.H {survey} vel=later.H")).contains("later.H"));
+    shell.run("cube-math <v.H expr=2000 >land.H");
+    assert!(shell.fail(&format!("trace-mute <d.H {survey} vel=land.H")).contains("vwater="));
+}

@@ -12,6 +12,7 @@ mod waveform;
 use super::node::is_live;
 use super::order::sorted_by;
 use super::quantile::median;
+use super::sound_speed::SoundSpeed;
 use crate::cube::parallel;
 use crate::survey::Point;
 use crate::{Axis, Result};
@@ -38,8 +39,8 @@ const WORST_MISFIT: f64 = 0.1;
 const SYSTEMATIC: f64 = 1.0 / 800.0;
 /// More nodes than this tell the water's speed no better.
 const INDEPENDENT_NODES: f64 = 16.0;
-/// The speed of sound in the sea and its spread, in m/s, before the data are seen.
-pub(crate) const USUAL_SPEED: (f64, f64) = (1500.0, 60.0);
+/// The spread of the speed of sound in the sea, in m/s, before the data are seen.
+const SPEED_SPREAD: f64 = 60.0;
 
 /// A node as its table gives it. `read` gives the samples of one of its shots.
 pub(crate) struct Node<'a> {
@@ -51,8 +52,7 @@ pub(crate) struct Node<'a> {
 /// How arrivals are found.
 pub(crate) struct Locator {
     pub time: Axis,
-    /// In m/s.
-    pub water_speed: f64,
+    pub sea: SoundSpeed,
     pub ghost: bool,
     /// The widest angle from the vertical, in degrees.
     pub cone: f64,
@@ -105,25 +105,28 @@ impl Locator {
 
     /// The dominant period of a node's direct arrivals, in seconds, unless it has none.
     pub fn period(&self, node: &Node) -> Result<Option<f64>> {
-        let onsets =
-            onset::find(&self.traces_over(node, node.listed, self.cone)?, node.listed, self.water_speed);
+        let onsets = onset::find(
+            &self.traces_over(node, node.listed, self.cone)?,
+            node.listed,
+            self.sea.mean_to(node.listed.z),
+        );
         Ok(Some(median(onsets.iter().map(|onset| onset.period))).filter(|period| *period > 0.0))
     }
 
-    fn water(&self, period: f64) -> Water {
-        Water { speed: self.water_speed, ghost: self.ghost, period, systematic: SYSTEMATIC * period }
+    fn water(&self, node: Point, period: f64) -> Water {
+        Water { speed: self.sea.mean_to(node.z), ghost: self.ghost, period, systematic: SYSTEMATIC * period }
     }
 
     /// Finds a node, unless it has too few arrivals or they do not agree. Its clock still holds the wavelet's delay.
     pub fn locate(&self, node: &Node, period: f64) -> Result<Option<Located>> {
-        let water = self.water(period);
+        let water = self.water(node.listed, period);
         let mut prior = Prior { listed: node.listed, drift: None };
         let mut place = Place::at(node.listed);
         let mut traces = Vec::new();
         // The second cone is centred on the node, where the first was on its listed place.
         for _ in 0..2 {
             traces = self.traces_over(node, place.node, self.cone)?;
-            let onsets = onset::find(&traces, place.node, self.water_speed);
+            let onsets = onset::find(&traces, place.node, water.speed);
             let picks: Vec<Pick> = onsets.into_iter().map(|onset| onset.pick).collect();
             if picks.len() < FEWEST_PICKS {
                 return Ok(None);
@@ -144,22 +147,23 @@ impl Locator {
 
     /// Finds the one speed that suits all nodes best, and moves them to suit it. Gives its uncertainty, in m/s.
     pub fn fit_speed(&mut self, nodes: &mut [&mut Located], period: f64) -> f64 {
-        let (usual, spread) = USUAL_SPEED;
+        let (usual, spread) = (SoundSpeed::USUAL, SPEED_SPREAD);
+        let anywhere = nodes[0].prior.listed;
         let independent = (nodes.len() as f64).min(INDEPENDENT_NODES);
         let share = independent / nodes.len() as f64;
         let mut uncertainty = spread;
         for _ in 0..ROUNDS {
             // All nodes share the floor's effect, so each is given more of it for their sum to have the right amount.
-            let mut water = self.water(period);
+            let mut water = self.water(anywhere, period);
             water.systematic *= UNLIKE_A_MOVE * independent.sqrt();
             let fits = parallel::map(nodes.iter(), |node| Fit::of(&node.picks, node.prior, water));
             let weight = share * fits.iter().map(|fit| fit.speed_weight).sum::<f64>() + spread.powi(-2);
             let pull = share * fits.iter().map(|fit| fit.speed_pull).sum::<f64>();
-            let step = (pull + (usual - self.water_speed) / spread.powi(2)) / weight;
-            self.water_speed += step.clamp(-spread, spread);
+            let step = (pull + (usual - water.speed) / spread.powi(2)) / weight;
+            self.sea = SoundSpeed::constant(water.speed + step.clamp(-spread, spread));
             uncertainty = weight.powf(-0.5);
         }
-        let water = self.water(period);
+        let water = self.water(anywhere, period);
         parallel::for_each(nodes.iter_mut(), |node| node.fit = Fit::of(&node.picks, node.prior, water));
         uncertainty
     }

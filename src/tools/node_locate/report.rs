@@ -4,6 +4,7 @@ use crate::cli::Console;
 use crate::formats::digits::shown;
 use crate::signal::location::{Fit, Located};
 use crate::signal::quantile::median;
+use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{Gather, MapFrame, Metres};
 
 /// So many nodes that were not found are named.
@@ -15,8 +16,8 @@ pub(super) struct Report<'a> {
     pub gathers: &'a [Gather],
     pub nodes: &'a [Option<Located>],
     pub frame: MapFrame,
-    /// The water's speed, and its uncertainty if it was estimated.
-    pub speed: f64,
+    pub sea: &'a SoundSpeed,
+    /// The uncertainty of the water's speed, if it was estimated.
     pub speed_error: Option<f64>,
 }
 
@@ -52,9 +53,9 @@ impl Report<'_> {
             console.note(format_args!(
                 "the water's speed is {} ± {} m/s, which leaves all depths together uncertain by {} m more; \
                  give vwater= if you know it better",
-                shown(self.speed, 5),
+                shown(self.sea.mean(), 5),
                 shown(error, 2),
-                shown(1.4 * depth * error / self.speed, 2),
+                shown(1.4 * depth * error / self.sea.mean(), 2),
             ));
         }
         let on_lines = self.fits().filter(|fit| fit.across_error.is_none()).count();
@@ -119,7 +120,7 @@ impl Report<'_> {
             node.map_or(0, Located::shots).to_string(),
             shown(node.map_or(0.0, Located::likeness), 3),
             cell(2, &|fit| Some(fit.misfit)),
-            shown(self.speed, 5),
+            shown(self.sea.mean_to(new[2]), 5),
         ]);
         row
     }

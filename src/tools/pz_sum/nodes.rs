@@ -5,19 +5,19 @@ use super::units::Units;
 use crate::cli::Console;
 use crate::signal::node::NodeGather;
 use crate::signal::separation::{self, Choices, Measurement, Steps, Tilt};
+use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{DataLayout, GatherFile, GatherWriter};
-use crate::tools::keys::water::WaterKeys;
 use crate::{Error, Header, Result};
 
-pub(super) struct Sensors<'a> {
+pub(super) struct Sensors {
     pressure: GatherFile,
     /// The vertical component, and any horizontal ones.
     geophones: Vec<GatherFile>,
-    water: &'a WaterKeys,
+    water: SoundSpeed,
 }
 
-impl<'a> Sensors<'a> {
-    pub fn new(pressure: GatherFile, geophones: Vec<GatherFile>, water: &'a WaterKeys) -> Self {
+impl Sensors {
+    pub fn new(pressure: GatherFile, geophones: Vec<GatherFile>, water: SoundSpeed) -> Self {
         Self { pressure, geophones, water }
     }
 
