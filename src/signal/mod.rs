@@ -3,6 +3,7 @@
 pub(crate) mod angle;
 pub(crate) mod areal;
 pub(crate) mod bandpass;
+pub(crate) mod bubble;
 pub(crate) mod cleaning;
 pub(crate) mod direct;
 pub(crate) mod envelope;
@@ -16,6 +17,7 @@ pub(crate) mod order;
 pub(crate) mod prediction;
 pub(crate) mod quantile;
 pub(crate) mod regrid;
+pub(crate) mod reverberation;
 pub(crate) mod separation;
 pub(crate) mod sinc;
 pub(crate) mod smooth;

@@ -14,7 +14,26 @@ use std::f64::consts::TAU;
 use ndarray::ArrayView1;
 
 use super::fft::{Complex32, TraceFft, Workspace};
+use super::node::NodeGather;
+use super::reverberation::{NearTraces, Radiation};
 use crate::Axis;
+
+/// Waves that fade by a higher power of the distance come from points. The floor's reflection changes with the angle,
+/// and moves the power off 0.5 and 1: synthetic lines gave 0.25 to 0.6 and points 0.75 to 1.07, over soft, acoustic
+/// and elastic floors in 65 to 450 m of water.
+pub(crate) const POINT_POWER: f64 = 0.72;
+/// The offsets that show it, in water depths, and the most that the cosine may be there, over that at the nearest.
+const WIDEST_OFFSET: f64 = 1.0;
+const MOST_COSINE_RATIO: f64 = 0.93;
+
+/// The power of the distance by which a hydrophone's direct arrival fades, if its shots' angles differ enough to tell.
+pub(crate) fn fading_power(gather: NodeGather, pressure: &[f32], ghost: bool) -> Option<f64> {
+    let near =
+        NearTraces::of(gather, pressure, WIDEST_OFFSET).filter(|it| it.cosine_ratio() < MOST_COSINE_RATIO)?;
+    let (radiation, _) =
+        near.fit((2..=14).map(|tenths| Radiation { power: 0.1 * f64::from(tenths), ghost }))?;
+    Some(radiation.power)
+}
 
 pub(crate) struct PointToLine {
     time: Axis,

@@ -87,6 +87,11 @@ impl GatherFile {
         &self.layout
     }
 
+    /// The cube itself, for reading trace by trace.
+    pub fn into_cube(self) -> CubeFile {
+        self.file
+    }
+
     /// A gather's block. A NaN or an infinity in it is an error.
     pub fn read(&self, gather: usize) -> Result<Vec<f32>> {
         let nt = self.time().n;

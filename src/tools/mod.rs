@@ -11,6 +11,7 @@ mod cube_transpose;
 mod cube_window;
 mod demultiple;
 mod fwi;
+mod hydrophone;
 mod keys;
 mod legs;
 mod lsrtm;

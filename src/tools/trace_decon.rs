@@ -1,26 +1,43 @@
+mod signature;
+
 use std::path::PathBuf;
 
-use super::traces::{self, Group};
+use super::hydrophone::Hydrophone;
+use super::keys::survey::SurveyKeys;
+use super::keys::water::WaterKeys;
+use super::traces::{self, Group, Input};
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::digits::figure;
-use crate::formats::sep::CubeFile;
+use crate::formats::sep::{CubeFile, CubeReader};
+use crate::signal::bubble::{self, Bubble};
 use crate::signal::fft::Workspace;
 use crate::signal::prediction::Deconvolution;
 use crate::{Axis, Error, Header, Result};
 
+/// The defaults of gap= and length=, in s.
+const GAP: f64 = 0.012;
+const LENGTH: f64 = 0.3;
+
 keys! {
     /// Remove an air gun's bubble, or a reverberation, by gapped deconvolution
     ///
-    /// A filter predicts each sample from those that lie gap= to gap= plus length= before it, and the prediction is
-    /// subtracted. The first gap= of the wavelet passes unchanged. For imaging, all traces should keep one wavelet,
-    /// so one filter serves them all by default.
+    /// With bubble=y or signature=, the tool finds the bubble's period and removes only that. Otherwise a filter predicts
+    /// each sample from those that lie gap= to gap= plus length= before it, and the prediction is subtracted. For
+    /// imaging, all traces should keep one wavelet, so one filter serves them all by default.
     pub(crate) struct TraceDecon {
-        /// How much of the wavelet to keep, in s; one sample spikes it
-        #[key("SECONDS": cli::positive, default = "0.012")]
-        gap: f64,
-        /// The length of the predictor, in s; it should span a period of the bubble or more
-        #[key("SECONDS": cli::positive, default = "0.3")]
-        length: f64,
+        /// Find the bubble from the hydrophone's direct arrivals, which needs the survey. Data without one, and all
+        /// data with bubble=n, are copied. gap= or length= overrules either [optional]
+        #[key("y|n")]
+        bubble: Option<bool>,
+        /// Find the bubble in this far-field signature: a cube, or SEG-Y named .sgy or .segy [optional]
+        #[key("FILE")]
+        signature: Option<PathBuf>,
+        /// How much of the wavelet to keep, in s; one sample spikes it [default: 0.012]
+        #[key("SECONDS": cli::positive)]
+        gap: Option<f64>,
+        /// The length of the predictor, in s; it should span a period of the bubble or more [default: 0.3]
+        #[key("SECONDS": cli::positive)]
+        length: Option<f64>,
         /// White noise added to the design, as a fraction of the power
         #[key("FRACTION": cli::non_negative, default = "0.001")]
         prewhiten: f64,
@@ -36,6 +53,9 @@ keys! {
         /// Its end, in s [default: the last sample]
         #[key("SECONDS")]
         tmax: Option<f64>,
+        #[key(heading = "Survey")]
+        water: WaterKeys,
+        survey: SurveyKeys,
     }
 }
 
@@ -48,6 +68,9 @@ trace-decon <bubble.H gap=0.06 length=0.4 >clean.H";
 
     fn run(self, console: &Console) -> Result<()> {
         let input = console.open_input()?;
+        if self.gap.or(self.length).is_none() && (self.bubble.is_some() || self.signature.is_some()) {
+            return self.remove_bubble(console, input);
+        }
         let header = input.header().clone();
         let other = self.from.as_deref().map(|path| console.open(path)).transpose()?;
         let decon = self.deconvolution(&header, other.as_ref().map_or(&header, |other| other.header()))?;
@@ -65,6 +88,50 @@ trace-decon <bubble.H gap=0.06 length=0.4 >clean.H";
 }
 
 impl TraceDecon {
+    fn remove_bubble(mut self, console: &Console, input: CubeReader) -> Result<()> {
+        let (input, bubble) = match self.bubble {
+            Some(false) => (input.into(), None),
+            _ => self.find_bubble(console, input)?,
+        };
+        let header = input.header().clone();
+        traces::filter(console, input, &header, &|| (), |_, trace, ()| {
+            bubble.iter().for_each(|it| it.remove(trace))
+        })
+    }
+
+    fn find_bubble(&mut self, console: &Console, input: CubeReader) -> Result<(Input, Option<Bubble>)> {
+        let dt = traces::first_axis(input.header())?.d;
+        let (name, signatures, input) = if let Some(path) = &self.signature {
+            let supplied = bubble::supplied_signature(&signature::read(console, path, dt)?, dt);
+            (path.display().to_string(), Vec::from_iter(supplied), input.into())
+        } else {
+            self.survey.follow_file(console, self.water.vel.as_deref());
+            let hydrophone =
+                Hydrophone::open(console, input, self.from.as_deref(), &self.survey, &self.water)?;
+            if (hydrophone.interval() / dt - 1.0).abs() > 1e-4 {
+                let cause =
+                    format!("its samples are {} s apart, and the input's {dt} s", hydrophone.interval());
+                return Err(Error::input(hydrophone.name(), cause, "give the same interval"));
+            }
+            let ghost = hydrophone.facts().ghost;
+            let recorded =
+                hydrophone.measure(|gather, pressure| bubble::recorded_signature(gather, pressure, ghost))?;
+            (hydrophone.name().to_owned(), recorded, hydrophone.into_input())
+        };
+        let found = Bubble::of(&signatures, dt);
+        match &found {
+            Some(Bubble { period, size, .. }) => console.note(format_args!(
+                "{name} has a bubble with a period of {} s and {size:.2} of the signature's rms, which is removed",
+                figure(*period)
+            )),
+            None if signatures.is_empty() => console.warn(format_args!(
+                "no direct arrival was found in {name}, so any bubble stays; check the survey and the clocks, or give gap="
+            )),
+            None => console.note(format_args!("{name} shows no bubble, so the data are copied")),
+        }
+        Ok((input, found))
+    }
+
     fn deconvolution(&self, data: &Header, model: &Header) -> Result<Deconvolution> {
         let time = traces::first_axis(data)?;
         let design = traces::first_axis(model)?;
@@ -80,13 +147,13 @@ impl TraceDecon {
                 "give the same interval, and the same traces unless design=all",
             ));
         }
-        let [gap, length] =
-            [self.gap, self.length].map(|seconds| (seconds / time.d).round().max(1.0) as usize);
+        let seconds = [self.gap.unwrap_or(GAP), self.length.unwrap_or(LENGTH)];
+        let [gap, length] = seconds.map(|seconds| (seconds / time.d).round().max(1.0) as usize);
         let first = self.tmin.map_or(0, |t| design.position(t).round() as usize);
         let end = self.tmax.map_or(design.n, |t| design.n.min((design.position(t).round() + 1.0) as usize));
         if gap.saturating_add(length) > end.saturating_sub(first) {
             let [span, window] =
-                [self.gap + self.length, end.saturating_sub(first) as f64 * time.d].map(figure);
+                [seconds[0] + seconds[1], end.saturating_sub(first) as f64 * time.d].map(figure);
             let cause = format!("they span {span} s, and the design window has {window}");
             return Err(Error::input(
                 "gap= and length=",

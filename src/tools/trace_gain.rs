@@ -2,14 +2,18 @@ use std::path::PathBuf;
 
 use ndarray::{ArrayView3, s};
 
+use super::hydrophone::Hydrophone;
 use super::keys::survey::SurveyKeys;
-use super::traces;
+use super::keys::water::WaterKeys;
+use super::traces::{self, Input};
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::facts;
+use crate::formats::sep::CubeReader;
 use crate::keyword::keywords;
 use crate::signal::fft::{TraceFft, Workspace};
 use crate::signal::gain;
-use crate::signal::spreading::{Path, PointToLine};
+use crate::signal::quantile::middle;
+use crate::signal::spreading::{self, Path, PointToLine};
 use crate::survey::{Ends, Point};
 use crate::{Axis, Cube, Error, Header, Result, earth};
 
@@ -19,12 +23,14 @@ keys! {
     /// The gains that are asked for apply in the order of their keys here. Those from balance= on depend on the
     /// data, and so spoil amplitudes for an inversion; they are meant for pictures.
     pub(crate) struct TraceGain {
-        /// Change the spreading of the waves, in amplitude and in phase. It needs the survey and vel= [optional]
+        /// Change the spreading of the waves, in amplitude and in phase. It needs the survey, and as vel= the velocity
+        /// that they spread through; a smooth one will do [optional]
         #[key("SOURCE")]
         spreading: Option<Spreading>,
-        /// The velocity that the waves spread through, in m/s; a smooth one will do [optional]
-        #[key("CUBE")]
-        vel: Option<PathBuf>,
+        /// The hydrophone whose direct arrivals spreading=auto measures, so that every sensor gets the same gain
+        /// [default: the input]
+        #[key("FILE")]
+        from: Option<PathBuf>,
         /// Multiply by this power of time in s, or of depth in m [optional]
         #[key("POWER", alias = "zpow")]
         tpow: Option<f64>,
@@ -40,15 +46,21 @@ keys! {
         /// Scale each trace to an rms of 1
         #[key("y|n", alias = "normalize")]
         normalise: bool,
+        #[key(heading = "Survey")]
+        water: WaterKeys,
         survey: SurveyKeys,
     }
 }
 
 keywords! {
-    #[derive(Clone, Copy)]
+    #[derive(Clone, Copy, PartialEq)]
     enum Spreading {
         /// From that of the field's point sources to that of the line sources which 2D imaging models
         Line: "line",
+        /// The same, if the velocity is 2D and the direct arrivals spread as those of point sources do
+        Auto: "auto",
+        /// No change
+        Keep: "keep" | "none" | "n",
     }
 }
 
@@ -61,26 +73,15 @@ trace-gain <fading.H tpow=2 >gained.H
 trace-gain <fading.H balance=10 agc=0.5 >even.H";
 
     fn run(mut self, console: &Console) -> Result<()> {
-        if self.tpow.or(self.balance).or(self.agc).is_none() && !self.normalise && self.spreading.is_none() {
+        let has_gain = self.tpow.or(self.balance).or(self.agc).is_some() || self.normalise;
+        if !has_gain && self.spreading.is_none() {
             return Err(Error::usage(
                 "gain",
                 "none is asked for",
                 "give spreading=line, tpow=, balance=, agc= or normalise=y",
             ));
         }
-        let mut input = console.open_input()?;
-        let is_line = input.header().facts.spreading.is_some_and(|it| it.dimensions() == 2);
-        if is_line && self.spreading.take().is_some() {
-            console.note(format_args!(
-                "the waves of {} already spread from lines, and keep their spreading",
-                input.header().name
-            ));
-        }
-        let mut ends = None;
-        if self.spreading.is_some() {
-            self.survey.follow_file(console, self.vel.as_deref());
-            input = traces::in_order(input, ends.insert(self.survey.ends()?))?;
-        }
+        let (input, line) = self.plan_spreading(console, console.open_input()?)?;
         let header = input.header().clone();
         let axis = traces::first_axis(&header)?;
         if let Some(window) = self.agc.filter(|window| *window < 2.0 * axis.d) {
@@ -95,7 +96,6 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
         let powers: Vec<f32> =
             self.tpow.iter().flat_map(|power| (0..axis.n).map(|index| power_at(index, *power))).collect();
         let fft = TraceFft::new(2 * axis.n);
-        let line = ends.map(|ends| self.line_source(console, &header, &axis, ends)).transpose()?;
         let workspace = || (fft.workspace(), line.as_ref().map(|line| line.filter.workspace()));
         let change = |number, trace: &mut [f32], (work, line_work): &mut (Workspace, Option<Workspace>)| {
             if let Some((line, work)) = line.as_ref().zip(line_work.as_mut()) {
@@ -113,7 +113,10 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
                 gain::set_rms(trace, 1.0);
             }
         };
-        let mut gained = Header { unit: String::new(), ..header };
+        let mut gained = header;
+        if has_gain || line.is_some() {
+            gained.unit.clear();
+        }
         if line.is_some() {
             gained.facts.spreading = Some(facts::Spreading::PointToLine);
         }
@@ -122,25 +125,65 @@ trace-gain <fading.H balance=10 agc=0.5 >even.H";
 }
 
 impl TraceGain {
-    fn line_source(&self, console: &Console, data: &Header, time: &Axis, ends: Ends) -> Result<LineSource> {
-        let Some(path) = &self.vel else {
-            return Err(Error::usage("spreading=line", "it needs the velocity", "add vel="));
+    /// The input, and the correction of its spreading if it is to have one.
+    fn plan_spreading(
+        &mut self,
+        console: &Console,
+        input: CubeReader,
+    ) -> Result<(Input, Option<LineSource>)> {
+        let Some(choice) = self.spreading.filter(|it| *it != Spreading::Keep) else {
+            return Ok((input.into(), None));
         };
-        if time.unit == "m" {
-            let cause = "its axis 1 is a length, and waves spread with time";
-            return Err(Error::input(&data.name, cause, "give data here, or use zpow="));
+        let name = input.header().name.clone();
+        if input.header().facts.spreading.is_some_and(|it| it.dimensions() == 2) {
+            console.note(format_args!(
+                "the waves of {name} already spread from lines, and keep their spreading"
+            ));
+            return Ok((input.into(), None));
         }
-        let velocity = earth::velocity(
-            console.require_sampling(console.open(path)?)?.in_usual_order()?.read_all()?.into_si()?,
-        )?;
-        let x = velocity.header.axis(1);
-        let is_over = |trace| (-1.0..=x.n as f64).contains(&x.position(midpoint(ends.of(trace)).x));
-        if x.n > 1 && !(0..ends.count()).any(is_over) {
-            let remedy = "check the tables' units, and for map coordinates give origin= and azimuth=";
-            return Err(Error::input(&velocity.header.name, "no trace lies over it", remedy));
+        self.survey.follow_file(console, self.water.vel.as_deref());
+        let Some(path) = &self.water.vel else {
+            return Err(Error::usage("spreading=", "it needs the velocity", "add vel="));
+        };
+        let velocity = console.require_sampling(console.open(path)?)?.in_usual_order()?;
+        if choice == Spreading::Auto && facts::Spreading::in_model(velocity.header()).dimensions() == 3 {
+            console.note(format_args!("{} is 3D, so the waves keep their spreading", velocity.header().name));
+            return Ok((input.into(), None));
         }
-        Ok(LineSource { filter: PointToLine::new(time), velocity, ends })
+        let ends = self.survey.ends()?;
+        let input = traces::in_order(input, &ends)?;
+        let line = LineSource::new(input.header(), velocity, ends)?;
+        if choice == Spreading::Line {
+            return Ok((input.into(), Some(line)));
+        }
+        let hydrophone = Hydrophone::open(console, input, self.from.as_deref(), &self.survey, &self.water)?;
+        let is_of_points = is_of_points(console, &hydrophone)?;
+        Ok((hydrophone.into_input(), is_of_points.then_some(line)))
     }
+}
+
+/// Whether the shots are points. Those of the field are, so that holds unless the data show otherwise.
+fn is_of_points(console: &Console, hydrophone: &Hydrophone) -> Result<bool> {
+    let name = hydrophone.name();
+    let (is_point, reason) = if let Some(stated) = hydrophone.facts().spreading {
+        (stated != facts::Spreading::Line, format!("by the header of {name}"))
+    } else {
+        let ghost = hydrophone.facts().ghost.unwrap_or(true);
+        match middle(hydrophone.measure(|gather, pressure| spreading::fading_power(gather, pressure, ghost))?)
+        {
+            Some(power) => (
+                power > spreading::POINT_POWER,
+                format!("the direct arrivals of {name} fade as distance to the power {power:.1}"),
+            ),
+            None => (true, format!("the direct arrivals of {name} do not show how they fade")),
+        }
+    };
+    let outcome = match is_point {
+        true => "points, and are corrected to lines (spreading=keep overrules that)",
+        false => "lines, and keep their spreading (spreading=line overrules that)",
+    };
+    console.note(format_args!("{reason}: the shots are taken for {outcome}"));
+    Ok(is_point)
 }
 
 struct LineSource {
@@ -150,6 +193,22 @@ struct LineSource {
 }
 
 impl LineSource {
+    fn new(data: &Header, velocity: CubeReader, ends: Ends) -> Result<Self> {
+        let time = traces::first_axis(data)?;
+        if time.unit == "m" {
+            let cause = "its axis 1 is a length, and waves spread with time";
+            return Err(Error::input(&data.name, cause, "give data here, or use zpow="));
+        }
+        let velocity = earth::velocity(velocity.read_all()?.into_si()?)?;
+        let x = velocity.header.axis(1);
+        let is_over = |trace| (-1.0..=x.n as f64).contains(&x.position(midpoint(ends.of(trace)).x));
+        if x.n > 1 && !(0..ends.count()).any(is_over) {
+            let remedy = "check the tables' units, and for map coordinates give origin= and azimuth=";
+            return Err(Error::input(&velocity.header.name, "no trace lies over it", remedy));
+        }
+        Ok(Self { filter: PointToLine::new(&time), velocity, ends })
+    }
+
     /// A trace's waves are taken to travel through the column of the velocity that is nearest its midpoint.
     fn path(&self, trace: usize) -> Path<'_> {
         let [source, receiver] = self.ends.of(trace);

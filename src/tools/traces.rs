@@ -5,7 +5,7 @@ use std::slice::Chunks;
 
 use crate::cli::Console;
 use crate::cube::{memory, parallel};
-use crate::formats::sep::CubeReader;
+use crate::formats::sep::{CubeFile, CubeReader};
 use crate::keyword::keywords;
 use crate::signal::fft::Workspace;
 use crate::signal::linear::add;
@@ -99,20 +99,50 @@ pub(super) fn load(
     cube.require_finite(batch.start * n, &samples).map(|()| samples)
 }
 
+/// The data of a filter: as they come, or in a file if the tool has looked at them before.
+pub(super) enum Input {
+    Stream(CubeReader),
+    File(CubeFile),
+}
+
+impl From<CubeReader> for Input {
+    fn from(reader: CubeReader) -> Self {
+        Self::Stream(reader)
+    }
+}
+
+impl Input {
+    pub fn header(&self) -> &Header {
+        match self {
+            Self::Stream(reader) => reader.header(),
+            Self::File(file) => file.header(),
+        }
+    }
+
+    /// The samples that follow those last read, of which `first` is the number.
+    fn read_next(&mut self, first: usize, samples: &mut [f32]) -> Result<()> {
+        match self {
+            Self::Stream(reader) => reader.read(samples),
+            Self::File(file) => file.read_at(first, samples),
+        }
+    }
+}
+
 /// Passes the input to the output through `change`, which gets each trace with its number and its thread's workspace.
 pub(super) fn filter<W>(
     console: &Console,
-    mut input: CubeReader,
+    input: impl Into<Input>,
     output: &Header,
     workspace: &(dyn Fn() -> W + Sync),
     change: impl Fn(usize, &mut [f32], &mut W) + Sync,
 ) -> Result<()> {
+    let mut input = input.into();
     let header = input.header().clone();
     let mut output = console.create_output(output)?;
     let n = header.axis(0).n;
     let progress = console.progress(header.traces() as u64, "traces");
     for batch in batches(&header, 0..header.traces()) {
-        let mut samples = load(&header, &batch, |_, samples| input.read(samples))?;
+        let mut samples = load(&header, &batch, |first, samples| input.read_next(first, samples))?;
         let traces = samples.chunks_mut(n).zip(batch.clone());
         parallel::for_each_with(traces, workspace, |work, (trace, number)| change(number, trace, work));
         require_no_overflow(&header, &batch, &samples)?;

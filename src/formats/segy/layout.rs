@@ -110,6 +110,11 @@ impl SegyFile {
         self.framing.samples
     }
 
+    /// The sample interval of the binary header, in microseconds for time, or 0.
+    pub fn stated_interval(&self) -> f64 {
+        self.header.interval()
+    }
+
     pub fn is_in_feet(&self) -> bool {
         self.unit != 1.0
     }

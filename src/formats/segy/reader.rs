@@ -19,7 +19,6 @@ impl SegyFile {
     }
 
     /// Shows each trace to `visit`, in order.
-    #[cfg(any(test, fuzzing))]
     pub fn each_trace(&self, visit: &mut dyn FnMut(Trace) -> Result<()>) -> Result<()> {
         self.blocks().visit(visit)
     }
