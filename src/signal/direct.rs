@@ -6,7 +6,8 @@
 //! W(ω) = Σ G* D / Σ |G|²
 //! ```
 //!
-//! is the least-squares estimate, in which events of any other moveout stack out.
+//! is the least-squares estimate, in which events of any other moveout stack out. In shallow water the bounces do
+//! not, so there G includes them.
 
 use std::f64::consts::{PI, TAU};
 
@@ -14,14 +15,18 @@ use rustfft::num_complex::Complex64;
 
 use super::fft::{TraceFft, narrowed, widened};
 use super::node::{NodeGather, is_live};
+use super::reverberation::{FloorFit, NearTraces, Radiation, with_bounces};
 use crate::Axis;
 use crate::cube::curves::rise;
 use crate::cube::parallel;
+use crate::survey::Point;
 
 /// The share of the wavelet's length, before and after time zero, over which it is tapered.
 const TAPERED: f64 = 0.25;
 /// The water level under Σ |G|², as a share of its mean. It acts in the notches of a ghost.
 const WATER_LEVEL: f64 = 1e-4;
+/// The offsets on which the bounces are fitted, in water depths.
+const BOUNCE_OFFSET: f64 = 1.7;
 
 /// How the direct arrival is modelled, and the times at which its wavelet is wanted.
 pub(crate) struct DirectArrival {
@@ -72,16 +77,35 @@ impl DirectArrival {
     /// The sums over these shots of a gather.
     pub(crate) fn measure(&self, gather: NodeGather, samples: &[f32], shots: &[usize]) -> Sums {
         let fft = self.fft();
+        let floor = self.floor(gather, samples, shots);
         let mut sums = Sums::default();
         // A batch at a time and in order, so that the sums do not depend on the threads.
         for batch in shots.chunks(256) {
-            let terms = parallel::map(batch.iter(), |&shot| self.measure_trace(&fft, gather, samples, shot));
+            let terms =
+                parallel::map(batch.iter(), |&shot| self.measure_trace(&fft, gather, floor, samples, shot));
             terms.iter().for_each(|term| sums.add(term));
         }
         sums
     }
 
-    fn measure_trace(&self, fft: &TraceFft, gather: NodeGather, samples: &[f32], shot: usize) -> Sums {
+    /// The floor, if its first bounce comes within the wavelet. The data may have a ghost that G leaves to the wavelet.
+    fn floor(&self, gather: NodeGather, samples: &[f32], shots: &[usize]) -> Option<FloorFit> {
+        let &last = shots.last()?;
+        if gather.arrival(last, 1) - gather.arrival(last, 0) > self.time.last() - 0.5 * self.time.o {
+            return None;
+        }
+        let radiations = [true, false].map(|ghost| Radiation::in_dimensions(2 + u8::from(self.is_3d), ghost));
+        Some(NearTraces::of(gather, samples, BOUNCE_OFFSET)?.fit(radiations)?.1)
+    }
+
+    fn measure_trace(
+        &self,
+        fft: &TraceFft,
+        gather: NodeGather,
+        floor: Option<FloorFit>,
+        samples: &[f32],
+        shot: usize,
+    ) -> Sums {
         // The window is flat over the whole wavelet, and falls to zero over a margin to each side.
         let time = gather.time;
         let trace = gather.trace(samples, shot);
@@ -102,9 +126,17 @@ impl DirectArrival {
         let start = time.o + first * time.d - self.time.o;
         let mut work = fft.workspace();
         for (data, hertz) in fft.forward(&window, &mut work).iter().zip(fft.frequencies(time.d)) {
-            let from = |point| self.green(TAU * hertz / gather.water_speed, gather.node.distance(point));
-            let ghost = if self.ghost { from(point.mirrored()) } else { Complex64::ZERO };
-            let green = (from(point) - ghost) * Complex64::cis(TAU * hertz * start);
+            let after = |bounces: usize| {
+                let deeper = floor.map_or(0.0, |floor| 2.0 * bounces as f64 * (gather.node.z + floor.gap));
+                let image = Point { z: gather.node.z + deeper, ..gather.node };
+                let from = |point| self.green(TAU * hertz / gather.water_speed, image.distance(point));
+                from(point) - if self.ghost { from(point.mirrored()) } else { Complex64::ZERO }
+            };
+            let arrivals = floor.map_or_else(
+                || after(0),
+                |floor| with_bounces(std::array::from_fn(after), floor.reflectivity),
+            );
+            let green = arrivals * Complex64::cis(TAU * hertz * start);
             let data = widened(*data);
             sums.cross.push(green.conj() * data);
             sums.power.push(green.norm_sqr());

@@ -49,6 +49,13 @@ pub(crate) fn cubic_weights(x: f32) -> [f32; 4] {
     ]
 }
 
+/// The weights of the same four samples in a cubic B-spline, which smooths.
+pub(crate) fn spline_weights(x: f32) -> [f32; 4] {
+    let outer = |near: f32| near.powi(3) / 6.0;
+    let inner = |far: f32| 2.0 / 3.0 - far * far * (1.0 - 0.5 * far);
+    [outer(1.0 - x), inner(x), inner(1.0 - x), outer(x)]
+}
+
 /// Delays a trace by any number of samples. Zeros move in at its ends.
 pub(crate) fn delay(trace: &mut [f32], samples: f64) {
     let samples = samples.clamp(-1e12, 1e12);

@@ -1,6 +1,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use super::keys::budget::BudgetKeys;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::legs;
@@ -19,6 +20,8 @@ use crate::{Error, Result};
 const NEIGHBOURS: usize = 4;
 /// A floor whose depth differs from a node's by more than this share of it is not the one that the node lies on.
 const MOST_MISMATCH: f64 = 0.25;
+/// The work takes as much memory as so many copies of one leg of a gather.
+const COPIES: u64 = 12;
 
 keys! {
     /// Take the multiples of a hard sea floor out of both legs
@@ -39,6 +42,7 @@ keys! {
         /// Both legs as modelled in the background, with its floor and sea surface, for method=subtract [optional]
         #[key("CUBE")]
         modelled: Option<PathBuf>,
+        budget: BudgetKeys,
         #[key(heading = "Survey")]
         water: WaterKeys,
         survey: SurveyKeys,
@@ -80,6 +84,7 @@ demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
         let water = self.water.over(console, &survey)?;
         let data = GatherFile::new(console.open_input()?, &survey, 2)?;
         legs::require_up_and_down(data.header())?;
+        self.budget.require_room(&data, COPIES)?;
         let modelled = self.modelled(console, &data)?;
         let mut output = GatherWriter::new(console.create_output(data.header())?, data.layout().clone());
         let progress = console.progress(survey.gathers().len() as u64, "nodes");

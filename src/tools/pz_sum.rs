@@ -5,6 +5,7 @@ mod units;
 
 use std::path::{Path, PathBuf};
 
+use super::keys::budget::BudgetKeys;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::legs;
@@ -15,6 +16,9 @@ use crate::formats::sep::CubeReader;
 use crate::signal::separation::{Choices, Method, Steps};
 use crate::survey::{GatherFile, Survey};
 use crate::{Error, Header, Result};
+
+/// The steps take as much memory as so many copies of one sensor's gather.
+const COPIES: u64 = 20;
 
 keys! {
     /// Split hydrophone and geophone data into up- and down-going waves
@@ -55,6 +59,11 @@ keys! {
         /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase and tilt
         #[key("CSV", heading = "Calibration")]
         report: Option<PathBuf>,
+        /// Write the hydrophone's data as the calibration has mended them: turned over where their polarity is
+        /// reversed, and taken from z= where the sensors are swapped
+        #[key("CUBE", heading = "Calibration")]
+        p_out: Option<PathBuf>,
+        budget: BudgetKeys,
         #[key(heading = "Survey")]
         water: WaterKeys,
         survey: SurveyKeys,
@@ -64,6 +73,7 @@ keys! {
 impl Tool for PzSum {
     const NAME: &str = "pz-sum";
     const TASK: Task = Task::FieldData;
+    const WRITES: &[&str] = &["p-out"];
     const EXAMPLE: &str = "\
 echo 1 0 1 >p.txt; echo n1=3 d1=0.004 data_format=ascii_float in=p.txt >p.H
 echo -1 0 1 >z.txt; echo n1=3 d1=0.004 data_format=ascii_float in=z.txt >z.H
@@ -102,7 +112,7 @@ impl PzSum {
 
     /// The survey, if a step needs it, or a geophone that turns out raw could use it. A par file may give another's.
     fn nodes(&self, pressure: &CubeReader) -> Result<Option<Survey>> {
-        if let Some(key) = self.step_with_survey() {
+        if let Some(key) = self.step_with_survey().or(self.p_out.as_ref().map(|_| "p-out=")) {
             if !self.survey.given() {
                 let cause = "it needs the angle and the time of each direct arrival";
                 return Err(Error::usage(key, cause, "give the survey, as nodes= and shots=, or traces="));
@@ -116,6 +126,7 @@ impl PzSum {
 
     fn separate_nodes(&self, console: &Console, pressure: CubeReader, survey: &Survey) -> Result<()> {
         let pressure = GatherFile::new(pressure, survey, 1)?;
+        self.budget.require_room(&pressure, COPIES)?;
         let mut legs = with_legs(pressure.header());
         let components = [&self.z].into_iter().chain(&self.h1).chain(&self.h2);
         let open =
@@ -124,6 +135,7 @@ impl PzSum {
         let sensors = nodes::Sensors::new(pressure, geophones, self.water.over(console, survey)?);
         let calibrate = self.must_calibrate(console, &sensors)?;
         if !calibrate && self.step_with_survey().is_none() {
+            self.p_out.iter().try_for_each(|path| sensors.write_pressure(console, path, &[]))?;
             return sensors.sum(console, &legs);
         }
         if calibrate {
@@ -131,7 +143,9 @@ impl PzSum {
             legs.facts.ghost.get_or_insert(true);
         }
         let dimensions = self.dimensions.or(legs.facts.spreading.map(Spreading::dimensions));
-        let findings = sensors.measure(console, Choices { method: self.method, dimensions }, calibrate)?;
+        let findings =
+            sensors.measure(console, calibrate.then_some(Choices { method: self.method, dimensions }))?;
+        self.p_out.iter().try_for_each(|path| sensors.write_pressure(console, path, &findings.wirings))?;
         let steps = Steps { denoise: self.denoise, below_floor: self.below_floor };
         sensors.separate(console, &findings, steps, &legs)?;
         let Some(path) = &self.report else { return Ok(()) };

@@ -74,7 +74,7 @@ wavelet-estimate <down.H nodes=nodes.csv shots=shots.csv vwater=1500 after=0.05 
         let dimensions = self.dimensions.or(facts.spreading.map(Spreading::dimensions));
         let is_3d = dimensions.map_or_else(|| covers_an_area(&survey), |count| count == 3);
         let ghost = self.ghost.or(facts.ghost).unwrap_or(false);
-        let arrival = DirectArrival { time: self.wavelet_axis(console, &data)?, is_3d, ghost };
+        let arrival = DirectArrival { time: self.wavelet_axis(&data)?, is_3d, ghost };
 
         let mut total = Sums::default();
         let mut inside = Sums::default();
@@ -137,18 +137,10 @@ impl WaveletEstimate {
         }
     }
 
-    fn wavelet_axis(&self, console: &Console, data: &DownGoing) -> Result<Axis> {
-        let (period, until_bounce) = data.period_and_time_to_bounce()?;
+    fn wavelet_axis(&self, data: &DownGoing) -> Result<Axis> {
+        let period = data.period()?;
         let before = self.before.unwrap_or(REACH_PERIODS.0 * period);
-        let clear = (until_bounce - period).max(0.5 * REACH_PERIODS.1 * period);
-        let after = self.after.unwrap_or(clear.min(REACH_PERIODS.1 * period));
-        if after > until_bounce {
-            console.warn(format_args!(
-                "the first water bounce comes {} after the direct arrival, within the wavelet; \
-                 shorten it with after=",
-                quantity(until_bounce, "s")
-            ));
-        }
+        let after = self.after.unwrap_or(REACH_PERIODS.1 * period);
         let time = data.file.time();
         let record = time.n as f64 * time.d;
         if self.before.into_iter().chain(self.after).any(|reach| reach > record) {
@@ -184,12 +176,12 @@ impl DownGoing<'_> {
         Ok((gather, samples, shots))
     }
 
-    /// Both in seconds, at the first gather that is not silent.
-    fn period_and_time_to_bounce(&self) -> Result<(f64, f64)> {
+    /// The dominant period in seconds, at the first gather that is not silent.
+    fn period(&self) -> Result<f64> {
         for index in 0..self.file.survey().gathers().len() {
             let (gather, samples, shots) = self.near_traces(index)?;
             if let Some(Pulse { period, .. }) = Pulse::of(gather, &samples, &shots) {
-                return Ok((period, gather.arrival(shots[0], 1) - gather.arrival(shots[0], 0)));
+                return Ok(period);
             }
         }
         Err(self.lacks_arrival())

@@ -60,9 +60,12 @@ fn dead_traces_stay_dead_and_wrong_keys_are_refused() {
     sea.put(&shell, &[("one.H", all[..all.len() / 2].to_vec()), ("legs.H", all)]);
     let got = shell.cube(&format!("{DEMULTIPLE} seabed=230")).samples;
     assert!(dead.into_iter().all(|trace| got[trace].iter().all(|sample| *sample == 0.0)));
-    for (keys, cause) in
-        [("seabed=0.23", "deep at the node"), ("method=subtract", "modelled="), ("<one.H", "traces")]
-    {
+    for (keys, cause) in [
+        ("seabed=0.23", "deep at the node"),
+        ("method=subtract", "modelled="),
+        ("<one.H", "traces"),
+        ("memory=17M", "memory="),
+    ] {
         assert!(shell.fail(&format!("{DEMULTIPLE} {keys}")).contains(cause), "{keys}");
     }
 }

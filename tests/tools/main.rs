@@ -17,6 +17,7 @@ mod demultiple;
 mod examples;
 mod files;
 mod fwi;
+mod guns;
 mod headers;
 mod lsrtm;
 mod make_model;

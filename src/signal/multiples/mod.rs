@@ -1,6 +1,7 @@
 //! Takes the multiples of a hard floor out of a node's legs. The direct arrival stays.
 
 mod matching;
+mod surface;
 mod water;
 
 use matching::Matching;
@@ -33,7 +34,7 @@ pub(crate) fn subtract_water_layer(
     ends: Ends,
     [up, down]: [&mut [f32]; 2],
 ) {
-    let trip = Trip::new(gather, pulse, floor);
+    let trip = Trip::new(gather, floor);
     let matching = Matching::new(gather, pulse);
     let predicted = trip.under_shots(down);
     let reflection = matching.filter(down, &predicted);

@@ -13,6 +13,7 @@ use crate::signal::fft::{TraceFft, narrowed};
 use crate::signal::linear::{add, dot};
 use crate::signal::node::{NodeGather, Pulse};
 use crate::signal::quantile::middle;
+use crate::signal::reverberation::{NearTraces, Radiation};
 
 /// The offsets that count for the bounce, in water depths. The direct arrival is as steep at a third of them.
 const WIDEST_OFFSET: f64 = 0.5;
@@ -25,6 +26,9 @@ const LAG_PERIODS: f64 = 0.75;
 const SLOPE_PERIODS: f64 = 0.5;
 /// The error of R even where the bounce is a perfect copy: this much, and this share of R.
 const LEAST_ERROR: (f64, f64) = (0.005, 0.02);
+/// In shallow water: the offsets that count, in water depths, and the error that beds near the floor add to R.
+const SHALLOW_OFFSET: f64 = 1.7;
+const SHALLOW_ERROR: f64 = 0.025;
 /// Nearer to the ghost's notch than this, in radians of the shot's depth, its effect is not known well enough.
 const DEEPEST_SHOT: f64 = 1.2;
 /// Any other power shows that the shots are not points with a ghost.
@@ -72,6 +76,24 @@ pub(super) fn spreading(gather: NodeGather, pulse: Pulse, down: &[f32]) -> Optio
 }
 
 impl Bounce {
+    /// Whether the water is so shallow that the bounce overlaps the direct arrival, even on the nearest trace.
+    pub fn overlaps(gather: NodeGather, pulse: Pulse) -> bool {
+        pulse.after(gather, 0, 0, Pulse::PERIODS) >= pulse.after(gather, 0, 1, -Pulse::PERIODS)
+    }
+
+    /// In such water, from a fit of all the bounces together.
+    pub fn of_reverberation(
+        gather: NodeGather,
+        pulse: Pulse,
+        pressure: &[f32],
+        dimensions: u8,
+    ) -> Option<Self> {
+        let radiations = [true, false].map(|ghost| Radiation::in_dimensions(dimensions, ghost));
+        let (_, floor) = NearTraces::of(gather, pressure, SHALLOW_OFFSET)?.fit(radiations)?;
+        let lag = TAU * 2.0 * floor.gap / (gather.water_speed * pulse.period);
+        Some(Self { reflectivity: floor.reflectivity, error: SHALLOW_ERROR + floor.error, lag })
+    }
+
     /// For shots that come nearest first. `None` if the bounce overlaps the direct arrival, or is not recorded.
     pub fn of(gather: NodeGather, pulse: Pulse, down: &[f32], dimensions: u8) -> Option<Self> {
         let shots: Vec<usize> = (0..down.len() / gather.time.n).collect();

@@ -11,7 +11,7 @@ use super::obliquity::Obliquity;
 use super::response::Response;
 use super::rules::{Impedance, Method, Rules};
 use crate::cube::parallel;
-use crate::signal::linear::dot;
+use crate::signal::linear::{add, dot};
 use crate::signal::node::{NodeGather, Pulse};
 use crate::signal::order::sorted_by;
 use crate::signal::quantile::middle;
@@ -42,6 +42,8 @@ pub(crate) struct Measurement {
     node: Point,
     pub(super) pulse: Pulse,
     pub(super) response: Response,
+    /// The hydrophone's direct arrival, on a stack of the nearest traces.
+    pub(super) arrival: Vec<f64>,
     impedance: Option<Impedance>,
     /// For each number of dimensions in which the waves may spread.
     bounces: Vec<(u8, Option<Bounce>)>,
@@ -51,7 +53,7 @@ pub(crate) struct Measurement {
     pub unaliased_hertz: f64,
     /// The power of cos θ that a correction for obliquity leaves in the hydrophone over the geophone. It is near 0,
     /// but 1 for two hydrophones, and 2 if the sensors are swapped.
-    pub excess_obliquity: Option<f64>,
+    pub(super) excess_obliquity: Option<f64>,
 }
 
 impl Measurement {
@@ -74,15 +76,17 @@ impl Measurement {
         let powers: Vec<f64> = dimensions.iter().map(|&count| obliquity.power(count)).collect();
         let impedance = Rules { gather, pulse, sensors }.impedance(choices.method, &obliquity, &powers);
         let down = bounce::down_going(gather, sensors, as_felt(impedance));
+        let bounce = |dimensions: u8| match Bounce::overlaps(gather, pulse) {
+            true => Bounce::of_reverberation(gather, pulse, &pressure, dimensions),
+            false => Bounce::of(gather, pulse, &down, dimensions),
+        };
         Some(Self {
             node: gather.node,
             pulse,
             response,
+            arrival: stacked_arrival(gather, pulse, &pressure),
             impedance,
-            bounces: dimensions
-                .iter()
-                .map(|&count| (count, Bounce::of(gather, pulse, &down, count)))
-                .collect(),
+            bounces: dimensions.iter().map(|&count| (count, bounce(count))).collect(),
             spreading: bounce::spreading(gather, pulse, &down),
             unaliased_hertz: obliquity.unaliased_hertz(),
             excess_obliquity: excess_obliquity(gather, pulse, sensors),
@@ -121,6 +125,15 @@ fn as_felt(impedance: Option<Impedance>) -> Complex64 {
     const DOUBT: f64 = 0.2;
     let excess = impedance.map(|it| (it.logarithm - USUAL) / (1.0 + (it.error / DOUBT).powi(2)));
     (USUAL + excess.unwrap_or_default()).exp()
+}
+
+fn stacked_arrival(gather: NodeGather, pulse: Pulse, pressure: &[f32]) -> Vec<f64> {
+    const TRACES: usize = 5;
+    let mut stack = vec![0.0; 2 * pulse.samples(gather.time, Pulse::PERIODS) + 1];
+    for shot in 0..gather.shots.len().min(TRACES) {
+        add(&mut stack, 1.0, &pulse.around(gather, pressure, shot, 0, Pulse::PERIODS));
+    }
+    stack
 }
 
 fn excess_obliquity(gather: NodeGather, pulse: Pulse, sensors: [&[f32]; 2]) -> Option<f64> {

@@ -8,11 +8,14 @@
 //! ```
 //!
 //! where c runs from -1, if all comes from above, to 1. Any more power in e is noise, and Wiener's filter takes it
-//! out. The louder that noise, the more c keeps to what is expected: 1 before the first water bounce, and 0 after.
+//! out. The stronger that noise, the more c keeps to what is expected: 1 before the first water bounce, and 0 after.
+//!
+//! Such a filter moves a share of each leg into the other, which would dim the image. That share is known from c and
+//! the filter's gain, so each leg is scaled back up by it, at each frequency of each window.
 
 use std::f64::consts::PI;
 
-use ndarray::{Array2, Array4, ArrayView2, ArrayViewMut2, Axis, Zip, s};
+use ndarray::{Array2, Array4, ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, Zip, s};
 
 use crate::cube::curves::rise;
 use crate::cube::parallel;
@@ -36,6 +39,8 @@ const NEIGHBOURS: [f32; 4] = [0.135, 0.135, 0.36, 0.36];
 const INDEPENDENT: f32 = 4.0;
 /// The filter sets in over this range of X's power over P's, at a frequency of a window. Chance gives less.
 const ONSET: (f32, f32) = (1.15, 1.75);
+/// The most by which a leg is scaled back up.
+const MOST_GAIN: f32 = 1.5;
 /// Shots within this share of the spacing, across the lines, are one line.
 const LINE_WIDTH: f64 = 0.7;
 
@@ -49,26 +54,32 @@ struct Expected {
 const BEFORE_BOUNCE: Expected = Expected { share: 1.0, variance: 0.02 };
 const AFTER_BOUNCE: Expected = Expected { share: 0.0, variance: 0.3 };
 
-/// Cleans B, a line of shots at a time. The direct arrival stays as it is.
-pub(super) fn denoise(gather: NodeGather, pulse: Pulse, pressure: &[f32], below: &mut [f32]) {
-    let loudest = peak(pressure).max(f32::MIN_POSITIVE);
+/// Cleans B and `P - B`, a line of shots at a time. The direct arrival stays as it is.
+pub(super) fn denoise(gather: NodeGather, pulse: Pulse, pressure: &mut [f32], below: &mut [f32]) {
+    let scale = peak(pressure).max(f32::MIN_POSITIVE);
     let lines = lines(&Layout::of(gather.shots));
-    let cleaned = |line: &Line| {
+    let changes = |line: &Line| {
         let windows = Windows::new(gather, pulse, line.step);
-        let mut noise = Array2::zeros((line.slots.len(), gather.time.n));
+        let mut sums = [(); 2].map(|()| Array2::zeros((line.slots.len(), gather.time.n)));
         for (is_late, expected) in [(false, BEFORE_BOUNCE), (true, AFTER_BOUNCE)] {
             let [p, b] =
-                [pressure, &*below].map(|traces| zone(gather, pulse, line, traces, is_late) / loudest);
+                [&*pressure, &*below].map(|traces| zone(gather, pulse, line, traces, is_late) / scale);
             let x = 2.0 * b - &p;
-            noise += &windows.noise(p.view(), x.view(), expected);
+            let changes = windows.changes(p.view(), x.view(), expected);
+            sums.iter_mut().zip(changes).for_each(|(sum, change)| sum.scaled_add(scale, &change));
         }
-        noise * (0.5 * loudest)
+        sums
     };
-    let noises = parallel::map(lines.iter(), cleaned);
-    for (line, noise) in lines.iter().zip(noises) {
-        for (shot, noise) in line.slots.iter().zip(noise.rows()) {
-            let Some(shot) = shot else { continue };
-            below[shot * gather.time.n..].iter_mut().zip(noise).for_each(|(sample, noise)| *sample -= noise);
+    let changes = parallel::map(lines.iter(), changes);
+    for (line, changes) in lines.iter().zip(changes) {
+        for (traces, change) in [&mut *pressure, &mut *below].into_iter().zip(changes) {
+            for (shot, change) in line.slots.iter().zip(change.rows()) {
+                let Some(shot) = shot else { continue };
+                traces[shot * gather.time.n..]
+                    .iter_mut()
+                    .zip(change)
+                    .for_each(|(sample, change)| *sample += change);
+            }
         }
     }
 }
@@ -140,27 +151,22 @@ impl Windows {
         }
     }
 
-    /// The noise in X.
-    fn noise(&self, p: ArrayView2<f32>, x: ArrayView2<f32>, expected: Expected) -> Array2<f32> {
+    /// What to add to P and to B.
+    fn changes(&self, p: ArrayView2<f32>, x: ArrayView2<f32>, expected: Expected) -> [Array2<f32>; 2] {
         let shape = p.dim();
-        let [p, mut x] = [self.analyse(p), self.analyse(x)];
+        let [mut p, mut x] = [self.analyse(p), self.analyse(x)];
         let mean = |a: &Array4<Complex32>, b: &Array4<Complex32>| {
             smoothed(Zip::from(a).and(b).map_collect(|a, b| (a * b.conj()).re))
         };
         let pp = mean(&p, &p);
         let xx = mean(&x, &x);
         let px = mean(&p, &x);
-        let [all_pp, all_xx] = [&pp, &xx].map(|power| power.sum_axis(Axis(3)).insert_axis(Axis(3)));
-        let onset = Zip::from(&all_pp).and(&all_xx).map_collect(|pp, xx| {
-            rise(((xx / pp.max(f32::MIN_POSITIVE) - ONSET.0) / (ONSET.1 - ONSET.0)).into()) as f32
-        });
-        Zip::from(&mut x).and(&p).and(&pp).and(&xx).and(&px).and_broadcast(&onset).for_each(
-            |x, p, pp, xx, px, onset| {
-                let (share, kept) = wiener([*pp, *xx, *px].map(f64::from), expected);
-                *x = (*x - p * share) * (1.0 - kept) * onset;
-            },
-        );
-        self.synthesise(&x, shape)
+        let powers = Zip::from(pp.rows()).and(xx.rows()).and(px.rows());
+        powers
+            .and(p.rows_mut())
+            .and(x.rows_mut())
+            .for_each(|pp, xx, px, p, x| clean([pp, xx, px], expected, [p, x]));
+        [p, x].map(|change| self.synthesise(&change, shape))
     }
 
     /// Traces with half a window of zeros before them, and enough after them to fill the last.
@@ -226,6 +232,35 @@ impl Windows {
         }
         self.inner(&mut padded, shape).to_owned()
     }
+}
+
+/// Turns the wavenumbers of P and X, at one frequency of one window, into the changes of P and B.
+fn clean(
+    [pp, xx, px]: [ArrayView1<f32>; 3],
+    expected: Expected,
+    [mut p, mut x]: [ArrayViewMut1<Complex32>; 2],
+) {
+    let ratio = xx.sum() / pp.sum().max(f32::MIN_POSITIVE);
+    let onset = rise(((ratio - ONSET.0) / (ONSET.1 - ONSET.0)).into()) as f32;
+    let filter = Zip::from(pp).and(xx).and(px).map_collect(|pp, xx, px| {
+        let (share, kept) = wiener([*pp, *xx, *px].map(f64::from), expected);
+        (share, (1.0 - kept) * onset)
+    });
+    // The legs have the powers `<P P*> (1 ± c) / 2`, and lose `(1 ∓ c) / 2` of the share that is cut from e.
+    let sum = |term: &dyn Fn(f32, f32) -> f32| -> f32 {
+        pp.iter().zip(&filter).map(|(pp, &(share, cut))| pp * term(share, cut)).sum()
+    };
+    let lost = sum(&|share, cut| 0.5 * cut * (1.0 - share * share));
+    let [up_gain, down_gain] = [1.0, -1.0].map(|sign: f32| {
+        let power = sum(&|share, _| 1.0 + sign * share).max(f32::MIN_POSITIVE);
+        (1.0 - lost / power).max(MOST_GAIN.recip()).recip()
+    });
+    Zip::from(&mut p).and(&mut x).and(&filter).for_each(|p, x, &(share, cut)| {
+        let noise = (*x - *p * share) * cut;
+        let up = 0.5 * ((*p + *x - noise) * up_gain - (*p + *x));
+        let down = 0.5 * ((*p - *x + noise) * down_gain - (*p - *x));
+        (*p, *x) = (up + down, up);
+    });
 }
 
 /// c, and the share of e that is sound, from the means of `P P*`, `X X*` and `Re X P*`.

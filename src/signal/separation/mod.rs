@@ -12,6 +12,7 @@ mod plane_waves;
 mod response;
 mod rules;
 mod tilt;
+mod wiring;
 
 pub(crate) use calibration::{Calibration, Choices, Measurement, calibrate};
 pub(crate) use deconvolution::deconvolve;
@@ -19,3 +20,4 @@ pub(crate) use legs::{Steps, kill_lone_traces, separate, sum_and_difference};
 pub(crate) use over_under::OverUnder;
 pub(crate) use rules::Method;
 pub(crate) use tilt::Tilt;
+pub(crate) use wiring::{Wiring, match_polarities};

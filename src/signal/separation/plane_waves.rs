@@ -15,6 +15,7 @@ use crate::cube::parallel;
 use crate::signal::areal::{Layout, Place};
 use crate::signal::fft::Complex32;
 use crate::signal::order::sorted_by;
+use crate::signal::sinc::spline_weights;
 use crate::signal::spectra::{PlaneFft, Spectra, energy};
 
 const CELLS_PER_WAVELENGTH: f64 = 3.5;
@@ -215,10 +216,7 @@ impl Grid {
 /// A cubic B-spline. Its droop within the band is in both the fit and the result, and cancels.
 fn spline(position: f64) -> [(usize, f32); 4] {
     let first = position as usize;
-    let after = position.fract() as f32;
-    let outer = |near: f32| near.powi(3) / 6.0;
-    let inner = |far: f32| 2.0 / 3.0 - far * far * (1.0 - 0.5 * far);
-    let weights = [outer(1.0 - after), inner(after), inner(1.0 - after), outer(after)];
+    let weights = spline_weights(position.fract() as f32);
     std::array::from_fn(|tap| (first + tap, weights[tap]))
 }
 

@@ -84,6 +84,11 @@ impl Response {
         (dot(&taps, &taps) > 0.0).then(|| Self { taps, lead, step, fit: fit.max(0.0) })
     }
 
+    /// Follows a change of the hydrophone's sign.
+    pub fn turn_over(&mut self) {
+        self.taps.iter_mut().for_each(|tap| *tap = -*tap);
+    }
+
     /// The gain and phase at a frequency. Near the taps' own Nyquist frequency and beyond, it stays level.
     pub fn at(&self, hertz: f64) -> Complex64 {
         let phase = -TAU * (hertz * self.step).min(0.45);

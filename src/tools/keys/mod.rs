@@ -1,6 +1,7 @@
 //! Keys that several tools share, so that each means the same in all of them.
 
 pub(super) mod axes;
+pub(super) mod budget;
 pub(super) mod imaging;
 pub(super) mod inversion;
 pub(super) mod job;

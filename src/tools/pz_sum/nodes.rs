@@ -1,10 +1,12 @@
 //! The passes over a survey of nodes: some measure the geophones, and the last writes the legs.
 
+use std::path::Path;
+
 use super::report::{self, Findings};
 use super::units::Units;
 use crate::cli::Console;
 use crate::signal::node::NodeGather;
-use crate::signal::separation::{self, Choices, Measurement, Steps, Tilt};
+use crate::signal::separation::{self, Choices, Measurement, Steps, Tilt, Wiring};
 use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{DataLayout, GatherFile, GatherWriter};
 use crate::{Error, Header, Result};
@@ -14,6 +16,20 @@ pub(super) struct Sensors {
     /// The vertical component, and any horizontal ones.
     geophones: Vec<GatherFile>,
     water: SoundSpeed,
+}
+
+/// What one node's sensors show, with this wiring.
+#[derive(Default)]
+struct Node {
+    wiring: Wiring,
+    tilt: Option<Tilt>,
+    measurement: Option<Measurement>,
+}
+
+impl Node {
+    fn has_geophone(&self) -> Option<bool> {
+        self.measurement.as_ref().filter(|it| it.is_healthy())?.has_geophone()
+    }
 }
 
 impl Sensors {
@@ -26,8 +42,23 @@ impl Sensors {
         gathers.map(|gather| self.water.around(gather, self.pressure.time())).enumerate()
     }
 
-    fn components(&self, index: usize) -> Result<Vec<Vec<f32>>> {
-        self.geophones.iter().map(|file| file.read(index)).collect()
+    /// A node's hydrophone and geophones, with its wiring mended.
+    fn read(&self, index: usize, wiring: Wiring) -> Result<(Vec<f32>, Vec<Vec<f32>>)> {
+        let mut pressure = self.pressure.read(index)?;
+        let mut components =
+            self.geophones.iter().map(|file| file.read(index)).collect::<Result<Vec<_>>>()?;
+        wiring.mend(&mut pressure, &mut components[0]);
+        Ok((pressure, components))
+    }
+
+    /// Writes the hydrophones as mended. Nodes beyond the end of `wirings` needed no mending.
+    pub fn write_pressure(&self, console: &Console, path: &Path, wirings: &[Wiring]) -> Result<()> {
+        let cube = console.create(path, self.pressure.header())?;
+        let mut output = GatherWriter::new(cube, self.pressure.layout().clone());
+        for (index, _) in self.gathers() {
+            output.write(index, &self.read(index, wirings.get(index).copied().unwrap_or_default())?.0)?;
+        }
+        output.finish()
     }
 
     /// How the vertical geophones compare with the hydrophones, at some nodes across the survey.
@@ -57,40 +88,79 @@ impl Sensors {
         output.finish()
     }
 
-    /// Finds each tilt, given horizontal components, and each calibration, if asked.
-    pub fn measure(&self, console: &Console, choices: Choices, calibrate: bool) -> Result<Findings> {
+    /// Finds each tilt, given horizontal components. With `choices`, it also calibrates, and checks the wiring.
+    pub fn measure(&self, console: &Console, choices: Option<Choices>) -> Result<Findings> {
         let count = self.pressure.survey().gathers().len();
-        let has_horizontals = self.geophones.len() > 1;
-        let mut tilts = vec![None; count];
-        let mut measurements = Vec::new();
-        if calibrate || has_horizontals {
+        let mut nodes: Vec<Node> = (0..count).map(|_| Node::default()).collect();
+        if choices.is_some() || self.geophones.len() > 1 {
             let progress = console.progress(count as u64, "nodes measured");
             for (index, gather) in self.gathers() {
-                let pressure = self.pressure.read(index)?;
-                let components = self.components(index)?;
-                tilts[index] = has_horizontals.then(|| Tilt::of(gather, &pressure, &components)).flatten();
-                if calibrate {
-                    let vertical = levelled(gather, tilts[index].as_ref(), components);
-                    measurements.push(Measurement::of(gather, choices, [&pressure, &vertical]));
-                }
+                nodes[index] = self.measure_node(index, gather, Wiring::default(), choices)?;
                 progress.advance(1);
             }
+            self.swap_back(&mut nodes, choices)?;
         }
-        if calibrate && measurements.iter().all(Option::is_none) {
+        let mut measurements: Vec<_> = nodes.iter_mut().map(|node| node.measurement.take()).collect();
+        if choices.is_some() && measurements.iter().all(Option::is_none) {
             let cause = "no node has its direct arrival on both P and Z";
             let remedy = "give unmuted data, and check d1, the survey and vwater=";
             return Err(Error::input(&self.pressure.header().name, cause, remedy));
         }
-        let findings =
-            Findings { tilts, calibrations: calibrate.then(|| separation::calibrate(&measurements)) };
-        if findings.are_sensors_swapped() {
-            let cause = "it does not fade at wide angles as a vertical geophone does, so it is clipped, or P and Z are swapped";
+        let reversed = separation::match_polarities(&mut measurements);
+        let findings = Findings {
+            wirings: nodes
+                .iter()
+                .zip(reversed)
+                .map(|(node, is_reversed)| Wiring { is_reversed, ..node.wiring })
+                .collect(),
+            tilts: nodes.into_iter().map(|node| node.tilt).collect(),
+            calibrations: choices.map(|_| separation::calibrate(&measurements)),
+        };
+        report::summarise(console, self.pressure.survey(), &findings);
+        Ok(findings)
+    }
+
+    fn measure_node(
+        &self,
+        index: usize,
+        gather: NodeGather,
+        wiring: Wiring,
+        choices: Option<Choices>,
+    ) -> Result<Node> {
+        let (pressure, components) = self.read(index, wiring)?;
+        let tilt = (components.len() > 1).then(|| Tilt::of(gather, &pressure, &components)).flatten();
+        let measurement = choices.and_then(|choices| {
+            Measurement::of(gather, choices, [&pressure, &levelled(gather, tilt.as_ref(), components)])
+        });
+        Ok(Node { wiring, tilt, measurement })
+    }
+
+    /// Swaps the sensors of the nodes that make sense only so. One without oblique shots goes with the majority.
+    fn swap_back(&self, nodes: &mut [Node], choices: Option<Choices>) -> Result<()> {
+        let count =
+            |nodes: &[Node], verdict| nodes.iter().filter(|it| it.has_geophone() == Some(verdict)).count();
+        let are_most_swapped = count(nodes, false) > count(nodes, true);
+        for (index, gather) in self.gathers() {
+            let verdict = nodes[index].has_geophone();
+            if !verdict.unwrap_or(!are_most_swapped) {
+                let swapped = self.measure_node(
+                    index,
+                    gather,
+                    Wiring { is_swapped: true, is_reversed: false },
+                    choices,
+                )?;
+                if swapped.has_geophone().unwrap_or(are_most_swapped) {
+                    nodes[index] = swapped;
+                }
+            }
+        }
+        if count(nodes, false) > count(nodes, true) {
+            let cause = "neither it nor the input fades at wide angles as a vertical geophone does";
             let remedy =
                 "give the hydrophone as the input and the geophone as z=, with any clipped traces dead";
             return Err(Error::input(&self.geophones[0].header().name, cause, remedy));
         }
-        report::summarise(console, self.pressure.survey(), &findings);
-        Ok(findings)
+        Ok(())
     }
 
     pub fn separate(
@@ -112,8 +182,8 @@ impl Sensors {
                 Some(None) => continue,
                 found => found.and_then(Option::as_ref),
             };
-            let mut p = self.pressure.read(index)?;
-            let mut z = levelled(gather, findings.tilts[index].as_ref(), self.components(index)?);
+            let (mut p, components) = self.read(index, findings.wirings[index])?;
+            let mut z = levelled(gather, findings.tilts[index].as_ref(), components);
             lone += separation::kill_lone_traces(nt, &mut p, &mut z);
             if !separation::separate(gather, calibration, steps, [&mut p, &mut z]) {
                 console.warn(format_args!(

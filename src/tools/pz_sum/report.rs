@@ -4,27 +4,18 @@ use std::fmt::Write;
 
 use crate::cli::Console;
 use crate::formats::digits::{figure, quantity};
-use crate::signal::quantile::middle;
-use crate::signal::separation::{Calibration, Method, Tilt};
+use crate::signal::separation::{Calibration, Method, Tilt, Wiring};
 use crate::survey::{Metres, Survey};
 
 /// A gain whose standard error is a larger share than this draws a warning.
 const DOUBTFUL_GAIN: f64 = 0.25;
-/// Z does not fall off with the angle as a geophone does, if its excess obliquity is above this.
-const MOST_EXCESS: f64 = 0.7;
 
 /// What was found of each node.
 pub(super) struct Findings {
+    pub wirings: Vec<Wiring>,
     pub tilts: Vec<Option<Tilt>>,
     /// If they were asked for. A node without a direct arrival has none.
     pub calibrations: Option<Vec<Option<Calibration>>>,
-}
-
-impl Findings {
-    pub fn are_sensors_swapped(&self) -> bool {
-        let found = self.calibrations.iter().flatten().flatten();
-        middle(found.filter_map(|it| it.measurement.excess_obliquity)).is_some_and(|it| it > MOST_EXCESS)
-    }
 }
 
 pub(super) fn tell_of_lone_traces(console: &Console, lone: usize, traces: usize) {
@@ -37,6 +28,14 @@ pub(super) fn tell_of_lone_traces(console: &Console, lone: usize, traces: usize)
 }
 
 pub(super) fn summarise(console: &Console, survey: &Survey, findings: &Findings) {
+    if let Some(nodes) = listed(&findings.wirings, |it| it.is_swapped) {
+        console.note(format_args!("at {nodes} it is the input that fades with the angle as a geophone does, so the sensors are swapped back"));
+    }
+    if let Some(nodes) = listed(&findings.wirings, |it| it.is_reversed) {
+        console.note(format_args!(
+            "at {nodes} the direct arrival is opposite to the others', so the hydrophone is turned over"
+        ));
+    }
     if let Some((least, most)) = range(findings.tilts.iter().flatten().map(Tilt::degrees)) {
         console.note(format_args!("the geophones were tilted by {least:.1} to {most:.1} degrees"));
     }
@@ -74,6 +73,20 @@ pub(super) fn summarise(console: &Console, survey: &Survey, findings: &Findings)
         let limit = quantity(sparse.unaliased_hertz, "Hz");
         console.note(format_args!("the shots alias above {limit}, so there obliquity comes from rays"));
     }
+}
+
+/// The nodes that have a fault, in words, if any do.
+fn listed(wirings: &[Wiring], has_fault: fn(&Wiring) -> bool) -> Option<String> {
+    const MOST: usize = 10;
+    let faulty = wirings.iter().zip(1..).filter(|(wiring, _)| has_fault(wiring));
+    let numbers: Vec<String> = faulty.map(|(_, number): (_, usize)| number.to_string()).collect();
+    Some(match numbers.len() {
+        0 => return None,
+        1 => format!("node {}", numbers[0]),
+        count if count == wirings.len() => "every node".into(),
+        2..=MOST => format!("nodes {}", numbers.join(", ")),
+        count => format!("nodes {} and {} more", numbers[..MOST].join(", "), count - MOST),
+    })
 }
 
 fn range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {

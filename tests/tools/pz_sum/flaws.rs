@@ -1,6 +1,6 @@
 use super::{CALIBRATE, gain_error, geophone, report};
 use crate::sea::{Kind, Sea, line, ricker};
-use crate::shell::{Shell, error, noise};
+use crate::shell::{Shell, dot, error, noise};
 
 /// The pressure and the vertical motion.
 fn sensors(sea: &Sea) -> [Vec<f32>; 2] {
@@ -122,7 +122,7 @@ fn a_tilt_is_reported_and_corrected() {
 }
 
 #[test]
-fn a_raw_geophone_is_calibrated_or_refused_and_swapped_sensors_are_refused() {
+fn a_raw_geophone_is_calibrated_or_refused_and_two_hydrophones_are_refused() {
     let shell = Shell::new();
     let sea = Sea::new(500.0);
     let [p, z] = sensors(&sea);
@@ -145,10 +145,52 @@ fn a_raw_geophone_is_calibrated_or_refused_and_swapped_sensors_are_refused() {
         ("<p.H z=raw.H".into(), "times as strong"),
         ("<p.H z=turned.H".into(), "phase"),
         ("<p.H z=down.H".into(), "positive down"),
-        (format!("<raw.H z=p.H calibrate=y {survey}"), "swapped"),
-        (format!("<p.H z=p.H calibrate=y {survey}"), "swapped"),
+        (format!("<p.H z=p.H calibrate=y {survey}"), "neither"),
     ] {
         let message = shell.fail(&format!("pz-sum {keys} >legs.H"));
         assert!(message.contains(words), "{keys}: {message}");
     }
+}
+
+#[test]
+fn swapped_sensors_and_a_reversed_hydrophone_are_mended() {
+    let shell = Shell::new();
+    let sea = Sea::new(500.0);
+    let [p, z] = sensors(&sea);
+    let z = geophone(z);
+    let reversed: Vec<f32> = p.iter().map(|sample| -sample).collect();
+    sea.put(
+        &shell,
+        &[
+            ("p.H", p.repeat(4)),
+            ("z.H", z.repeat(4)),
+            ("mixed-p.H", [&reversed[..], &p, &z, &p].concat()),
+            ("mixed-z.H", [&z[..], &z, &p, &z].concat()),
+        ],
+    );
+    shell.text("nodes.csv", format!("x,z\n{}", "0,500\n".repeat(4)));
+    let right = shell.cube(CALIBRATE).samples;
+    for (sensors, words) in [("<z.H z=p.H", "every node"), ("<mixed-p.H z=mixed-z.H", "at node 1 the direct")]
+    {
+        let messages = shell.messages(&format!("{CALIBRATE} {sensors} p-out=mended.H >legs.H"));
+        assert!(messages.contains(words), "{messages}");
+        assert!(error(&shell.read("legs.H").samples, &right) < 1e-4, "{sensors}");
+        assert_eq!(shell.read("mended.H").samples, p.repeat(4));
+    }
+    assert!(shell.fail(&format!("{CALIBRATE} p-out=z.H >legs.H")).contains("replace"));
+    assert!(shell.fail(&format!("{CALIBRATE} memory=17M >legs.H")).contains("memory="));
+}
+
+#[test]
+fn denoising_keeps_the_amplitude_of_the_reflections() {
+    let shell = Shell::new();
+    let sea = Sea::new(230.0);
+    let [p, z] = sensors(&sea);
+    sea.put(&shell, &[("p.H", p), ("z.H", z.clone()), ("noisy.H", with_noise(z, 1, 2.0))]);
+    let survey = "nodes=nodes.csv shots=shots.csv calibrate=n below-floor=y";
+    let up = |keys: &str| sea.near(&shell.cube(&format!("pz-sum <p.H {survey} {keys}")).samples);
+    let [clean, noisy, denoised] = ["z=z.H", "z=noisy.H", "z=noisy.H denoise=y"].map(up);
+    let gain = dot(&denoised, &clean) / dot(&clean, &clean);
+    let [before, after] = [noisy, denoised].map(|leg| error(&leg, &clean));
+    assert!((gain - 1.0).abs() < 0.05 && after < 0.7 * before, "{gain} {before} {after}");
 }
