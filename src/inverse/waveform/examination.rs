@@ -155,7 +155,10 @@ impl<'a> Trial<'a> {
         }
         let fitted = self.model(findings(Some(density)))?;
         let best = sorted_by([fitted, soft, hard], |it| left(&it))[0];
-        Ok(if left(&best) < (1.0 - BY_DENSITY) * left(&without) { best } else { without })
+        // Without multiples a density shows mainly in the direct wave's size, so it must mend that too.
+        let is_shown =
+            top == Some(Top::Free) || best.likeness.log_gain.abs() < without.likeness.log_gain.abs();
+        Ok(if is_shown && left(&best) < (1.0 - BY_DENSITY) * left(&without) { best } else { without })
     }
 }
 

@@ -48,7 +48,7 @@ pub(super) struct Likeness {
     /// The share of the gathers whose strongest arrival fades as if it spread in one more dimension than the model's.
     pub spreading_further: f64,
     /// The logarithm of that gain, and its sign.
-    log_gain: f64,
+    pub log_gain: f64,
     sign: f64,
     /// The share of the gathers that plainly need it.
     odd: f64,
