@@ -14,6 +14,8 @@ pub(crate) const RICKER_BAND: f64 = 2.8;
 /// The spectrum is strong until it has fallen to this share, and a Ricker's until this many times its peak frequency.
 const STRONG: f32 = 0.4;
 const RICKER_STRONG: f64 = 1.74;
+/// The centroid of a Ricker's power lies at this many times its peak frequency.
+const RICKER_CENTROID: f64 = 1.0638;
 /// The band begins where the spectrum has risen to this share, and a Ricker's at this many times its peak frequency.
 const LOW: f32 = 0.027;
 const RICKER_LOWEST: f64 = 0.1;
@@ -25,7 +27,7 @@ const RICKER_LOWEST: f64 = 0.1;
 ///
 /// assert_eq!(Wavelet::ricker(12.0).peak_frequency(), 12.0);
 /// let measured = Cube::new(Header::new(vec![Axis::new(3, -0.02, 0.02)]), vec![-0.5, 1.0, -0.5])?;
-/// assert!(Wavelet::sampled(measured)?.peak_frequency() > 20.0);
+/// assert!(Wavelet::sampled(measured)?.peak_frequency() > 15.0);
 /// # Ok::<(), seamirror::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -92,8 +94,15 @@ impl Wavelet {
         let top = spectrum.iter().copied().fold(0.0, f32::max);
         let hertz = |index: Option<usize>| index.unwrap_or(0).max(1) as f64 / (fft.size() as f64 * time.d);
         let highest = hertz(spectrum.iter().rposition(|&size| size >= FAINT * top));
-        // A bubble or a spike may peak near zero frequency, far from the middle of the band.
-        let peak = hertz(spectrum.iter().position(|&size| size == top)).max(highest / 20.0);
+        let moment = |power: i32| -> f64 {
+            spectrum
+                .iter()
+                .zip(0..)
+                .map(|(size, bin)| f64::from(size / top).powi(2) * f64::from(bin).powi(power))
+                .sum()
+        };
+        // A pulse that is mostly a mean has its centre near zero frequency, far from the end of its band.
+        let peak = (moment(1) / moment(0) * hertz(None) / RICKER_CENTROID).max(highest / 20.0);
         Ok(Self {
             strong: hertz(spectrum.iter().rposition(|&size| size >= STRONG * top)),
             lowest: spectrum.iter().position(|&size| size >= LOW * top).unwrap_or(0) as f64 * hertz(None),
@@ -115,13 +124,17 @@ impl Wavelet {
         header.name.clone_from(&self.name);
         let mut cube = Cube::zeros(header)?;
         let fft = TraceFft::new(time.n + padding);
-        let gains: Vec<f32> = fft.frequencies(d).map(gain).collect();
+        let gains: Vec<f32> = fft.frequencies(d).map(&gain).collect();
         let mut work = fft.workspace();
         for (trace, given) in cube.samples.chunks_mut(time.n).zip(self.samples.chunks(n)) {
             trace[padding..][..n].copy_from_slice(given);
             fft.filter(trace, &gains, &mut work);
         }
-        Ok(Self { lacks_ghost: self.lacks_ghost, ..Self::sampled(cube)? })
+        // A high cut skews the band, so the peak is where the filter would leave that of a Ricker.
+        let size = |ratio: &f64| ratio * ratio * (-ratio * ratio).exp() * f64::from(gain(ratio * self.peak));
+        let ratios = (1..=400).map(|step| 0.005 * f64::from(step));
+        let peak = self.peak * ratios.max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(1.0);
+        Ok(Self { lacks_ghost: self.lacks_ghost, peak, ..Self::sampled(cube)? })
     }
 
     /// Without the traces of dead gathers, if it has one for each gather, dead or alive.
@@ -153,12 +166,13 @@ impl Wavelet {
         self.lowest
     }
 
-    /// Where its spectrum is greatest, in hertz.
+    /// The peak, in hertz, of the Ricker whose power has the same centroid. Its own spectrum may peak anywhere in a
+    /// broad band, as the ripples of a bubble decide.
     pub fn peak_frequency(&self) -> f64 {
         self.peak
     }
 
-    /// Where its spectrum has fallen to a hundredth of that for good.
+    /// Where its spectrum has fallen to a hundredth of its greatest for good.
     pub(crate) fn highest_frequency(&self) -> f64 {
         self.highest
     }
@@ -204,6 +218,17 @@ mod tests {
         let cube = Cube::new(Header::new(vec![ricker.time.clone()]), ricker.samples.to_vec()).unwrap();
         let sampled = Wavelet::sampled(cube).unwrap();
         assert!((sampled.peak - 12.0).abs() < 0.2 && (sampled.highest - ricker.highest).abs() < 0.8);
+    }
+
+    #[test]
+    fn a_bubble_hardly_moves_the_peak_frequency() {
+        let time = Axis::new(300, -0.2, 0.004);
+        for period in [0.06, 0.1, 0.13] {
+            let pulse = |at: usize| ricker(time.at(at), 12.0) + 0.5 * ricker(time.at(at) - period, 12.0);
+            let cube =
+                Cube::new(Header::new(vec![time.clone()]), (0..300).map(|at| pulse(at) as f32).collect());
+            assert!((Wavelet::sampled(cube.unwrap()).unwrap().peak - 12.0).abs() < 1.5, "{period}");
+        }
     }
 
     #[test]
