@@ -135,6 +135,15 @@ impl Background<'_> {
         }
     }
 
+    /// Gardner's density, 310 v^0.25 in kg/m3, for a velocity on this grid, and `in_water` at and above the sea floor.
+    pub fn gardner(&self, velocity: &[f32], in_water: f32) -> Result<Cube> {
+        let mut cube = self.cube("rho", Property::Number(0.0), in_water)?;
+        cube.header.name = "rho=gardner".into();
+        let rock = cube.samples.iter_mut().zip(velocity).filter(|(density, _)| **density == 0.0);
+        rock.for_each(|(density, speed)| *density = 310.0 * speed.powf(0.25));
+        Ok(cube)
+    }
+
     /// The cube in SI units, or an error if it lies on another grid.
     pub fn on_grid(&self, cube: Cube) -> Result<Cube> {
         let cube = cube.into_si()?;

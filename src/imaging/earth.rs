@@ -76,6 +76,9 @@ impl Earth {
             return Err(Error::input(&header.name, cause, "check n1, o1 and d1"));
         }
         let background = Background { grid: &header, seabed: floor.as_ref(), surface: surface.as_ref() };
+        if settings.rock.follows_gardner {
+            settings.density = Some(background.gardner(&samples, WATER_DENSITY as f32)?);
+        }
         let density =
             settings.density.take().map(Property::Cube).or(settings.rock.density.map(Property::Number));
         let mut model = Model {

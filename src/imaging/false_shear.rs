@@ -11,7 +11,7 @@ use crate::{Axis, Header};
 
 /// How far from a point the rock is changed, in wavelengths at the wavelet's peak: for one on the sea floor, and for one
 /// inside the rock. With ε - δ = 0.15 they leave 0.4% and 2% of the slow wave, where the given rock has 7% and 30%.
-const ON_FLOOR: f64 = 0.4;
+const ON_FLOOR: f64 = 0.55;
 const IN_ROCK: f64 = 0.7;
 /// Within this share of that distance it is wholly elliptical.
 const CORE: f64 = 0.3;

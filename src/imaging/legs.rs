@@ -70,6 +70,11 @@ impl Leg {
 pub struct Legs(Vec<Leg>);
 
 impl Legs {
+    /// The down-going leg alone.
+    pub(crate) fn mirror() -> Self {
+        Self(vec![Leg(vec![Path::Mirror])])
+    }
+
     pub(crate) fn has(&self, path: Path) -> bool {
         self.iter().any(|leg| leg.has(path))
     }

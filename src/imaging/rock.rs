@@ -28,12 +28,16 @@ pub struct Rock {
     pub reference_frequency: Option<f64>,
     /// One density for all the rock, in place of a cube.
     pub(crate) density: Option<f64>,
+    /// Whether the density is Gardner's for the velocity instead.
+    pub(crate) follows_gardner: bool,
 }
 
 impl Rock {
     /// Whether it needs to know where the sea floor lies.
     pub(crate) fn has_numbers(&self) -> bool {
         let properties = [&self.epsilon, &self.delta, &self.quality];
-        self.density.is_some() || properties.iter().any(|it| matches!(it, Some(Property::Number(_))))
+        self.density.is_some()
+            || self.follows_gardner
+            || properties.iter().any(|it| matches!(it, Some(Property::Number(_))))
     }
 }

@@ -4,8 +4,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::earth::WATER_DENSITY;
 use super::{Legs, Order, Path, Rock, Scatter, Wavelet};
-use crate::survey::Horizon;
+use crate::earth::{Background, sea};
+use crate::survey::{Horizon, Survey};
 use crate::{Axis, Cube, Result};
 
 /// The top of the model.
@@ -127,6 +129,17 @@ impl Settings {
             blends: None,
             areal: None,
         }
+    }
+
+    /// Turns a rule for the density into the cube that it gives for this velocity, which then stays as it is.
+    pub(crate) fn hold_density_of(&mut self, velocity: &Cube, survey: &Survey) -> Result<()> {
+        if std::mem::take(&mut self.rock.follows_gardner) {
+            let velocity = velocity.clone().into_si()?;
+            let floor = self.seabed.clone().or_else(|| sea::floor(&velocity, survey));
+            let background = Background { grid: &velocity.header, seabed: floor.as_ref(), surface: None };
+            self.density = Some(background.gardner(&velocity.samples, WATER_DENSITY as f32)?);
+        }
+        Ok(())
     }
 
     /// Whether anything fires or listens above the sea.

@@ -98,6 +98,7 @@ fwi <p.H par=survey.p vel=v0.H bands=6,10 niter=5 log=log.csv >v1.H";
         stated::require_spreading(data.header(), &velocity.header)?;
         let mut settings = self.imaging.settings(console, &survey, data.time().clone())?;
         for_whole_records(console, &mut settings)?;
+        settings.hold_density_of(&velocity, &survey)?;
         let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
             term.norm = Arc::new(Huber);

@@ -123,3 +123,11 @@ fn no_source_makes_a_false_shear_wave() {
         assert!(share < most, "{line}: {share}");
     }
 }
+
+#[test]
+fn gardners_density_holds_below_the_sea_floor() {
+    let shell = job(&SECTION);
+    shell.run("cube-math <v.H expr='if(x1 < 115, 1000, 310 * in^0.25)' >gardner.H");
+    let data = |keys: &str| shell.cube(&format!("wave-model <v.H {JOB} {keys}")).samples;
+    assert!(crate::shell::error(&data("rho=gardner"), &data("rho=gardner.H")) < 1e-4);
+}

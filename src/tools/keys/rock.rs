@@ -9,7 +9,7 @@ use crate::imaging::{Property, Rock, Settings};
 keys! {
     #[key(heading = "The rock: each a cube on the velocity's grid, or a number that holds below the sea floor")]
     pub(crate) struct RockKeys {
-        /// Density, in kg/m3 [default: constant]
+        /// Density, in kg/m3, or gardner for 310 v^0.25 under the sea floor [default: constant]
         #[key("CUBE|N")]
         rho: Option<PathBuf>,
         anisotropy: AnisotropyKeys,
@@ -57,6 +57,10 @@ impl RockKeys {
         settings.rock = self.anisotropy.load(console)?;
         settings.rock.quality = property(console, &self.q)?;
         settings.rock.reference_frequency = self.fref;
+        if self.rho.as_ref().is_some_and(|rho| rho.as_os_str().eq_ignore_ascii_case("gardner")) {
+            settings.rock.follows_gardner = true;
+            return Ok(());
+        }
         match property(console, &self.rho)? {
             Some(Property::Cube(cube)) => settings.density = Some(cube),
             Some(Property::Number(density)) => settings.rock.density = Some(density),
