@@ -18,6 +18,7 @@ mod norm;
 mod objective;
 mod penalty;
 mod preconditioner;
+mod scan;
 mod solver;
 mod waveform;
 
@@ -32,5 +33,6 @@ pub(crate) use objective::Angles;
 pub use objective::Objective;
 pub use penalty::{Damping, Penalty, Semblance};
 pub use preconditioner::Preconditioning;
+pub(crate) use scan::VelocityScan;
 pub(crate) use solver::{Solver, Stop};
 pub(crate) use waveform::{Choices, Problem, Remark, Shaping, Top, WaveformInversion};

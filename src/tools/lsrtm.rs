@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
-use super::keys::inversion::{FIT, FitKeys, RunKeys};
+use super::keys::inversion::{FIT, FitKeys, ITERATIONS, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
@@ -13,7 +13,8 @@ use crate::inverse::{
     Solver, least_memory,
 };
 use crate::keyword::keywords;
-use crate::{Born, Error, Horizon, Result};
+use crate::signal::angle::PARTS;
+use crate::{Born, Cube, Error, Horizon, Result, Scatter};
 
 keys! {
     /// Find the image whose Born data best fit the data, by least-squares reverse-time migration
@@ -31,6 +32,13 @@ keys! {
         /// How the residual is measured; huber resists spikes and bad traces
         #[key("NORM", default = "l2", heading = FIT)]
         norm: NormName,
+        /// Give no weight to reflections at a wider angle of incidence, in degrees, nor to the refractions among them
+        /// [default: 45 for records that were not modelled exactly, and otherwise 90]
+        #[key("DEGREES": cli::within(5.0, 90.0), heading = FIT)]
+        max_angle: Option<f64>,
+        /// Start over, and do not stop, if the checkpoint is that of another job or is past niter=
+        #[key("y|n", heading = ITERATIONS)]
+        rewind: bool,
     }
 }
 
@@ -45,6 +53,10 @@ keywords! {
 keys! {
     #[key(heading = "Shaping the image")]
     struct ImageKeys {
+        /// Fit an image of velocity and one of density, and write their sum: the image of impedance, which is the
+        /// reflection at normal incidence however the earth reflects at wider angles
+        #[key("y|n")]
+        impedance: bool,
         /// The image to start from [default: zero]
         #[key("CUBE")]
         initial: Option<PathBuf>,
@@ -89,10 +101,14 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         let velocity = self.imaging.velocity(console)?;
         stated::require_spreading(data.header(), &velocity.header)?;
         let mut settings = self.imaging.settings_for(console, &data)?;
+        if self.image.impedance {
+            settings.scatter = Scatter::Both;
+        }
         let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
             term.norm = Arc::new(Huber);
         }
+        term.widest_angle = self.max_angle;
         settings.half_offsets = self.offsets.nh;
         settings.filters_gathers = self.image.angle_width.is_some();
         let usual = Preconditioning { steer: term.holdout.is_some(), ..Preconditioning::USUAL };
@@ -118,7 +134,8 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         }
         self.fit.warn_of_idle_keys(console, self.run.niter);
 
-        inversion.start(checkpoint.as_ref().map_or(Ok(None), |it| it.open(self.run.niter))?)?;
+        let open = if self.rewind { Checkpoint::open_if_own } else { Checkpoint::open };
+        inversion.start(checkpoint.as_ref().map_or(Ok(None), |it| open(it, self.run.niter))?)?;
         self.report_background(console, &inversion);
         self.fit.report_dead_traces(console, inversion.dead_share()?);
         let legs = inversion.born().settings().legs.clone();
@@ -126,7 +143,8 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         report_best(console, &inversion);
 
         if console.ranks().is_first() {
-            console.write_output(&inversion.image()?)?;
+            let image = inversion.image()?;
+            console.write_output(&if self.image.impedance { sum_of_parts(image)? } else { image })?;
         }
         let Some(path) = &self.run.residual else { return Ok(()) };
         layout.write(console, path, &inversion.into_residual()?, gathers.start)
@@ -161,6 +179,11 @@ impl Lsrtm {
             let delay = figure(rounded(delay, 2));
             console.note(format_args!(
                 "the water's arrivals are not modelled exactly, so water-mute={delay} is taken"
+            ));
+        }
+        if let Some(degrees) = background.widest_angle().filter(|_| self.max_angle.is_none()) {
+            console.note(format_args!(
+                "no image makes the wide angles of such records, so max-angle={degrees} is taken"
             ));
         }
     }
@@ -205,7 +228,24 @@ fn may_deblur(console: &Console, born: &Born) -> bool {
     reflection < STRONG
 }
 
+fn sum_of_parts(Cube { mut header, samples }: Cube) -> Result<Cube> {
+    let axis = header.axes.iter().position(|axis| axis.label == PARTS).expect("the image has two parts");
+    let cells: usize = header.axes[..axis].iter().map(|axis| axis.n).product();
+    header.axes.remove(axis);
+    let sums = samples.chunks(2 * cells).flat_map(|both| both.iter().zip(&both[cells..]).map(|(a, b)| a + b));
+    Cube::new(header, sums.collect())
+}
+
 fn report_best(console: &Console, inversion: &Inversion) {
+    /// A fit that leaves more than this after so many iterations has found little.
+    const POOR: (f64, usize) = (0.8, 3);
+    let latest = inversion.history().latest();
+    if inversion.best_iteration() > 0 && latest.misfit > POOR.0 && latest.iteration >= POOR.1 {
+        console.warn(format_args!(
+            "the image explains only {:.0} % of the data; check the wavelet, the positions, the noise and vel=",
+            100.0 * (1.0 - latest.misfit)
+        ));
+    }
     match inversion.best_iteration() {
         best if best == inversion.history().latest().iteration => {}
         0 => console.warn(

@@ -38,6 +38,7 @@ mod trace_shift;
 mod trace_spectrum;
 mod traces;
 mod up_down;
+mod velocity_scan;
 mod wave_model;
 mod wavelet_estimate;
 
@@ -67,6 +68,7 @@ pub(crate) const TOOLS: &[Entry] = &[
     Entry::of::<rtm::Rtm>(),
     Entry::of::<lsrtm::Lsrtm>(),
     Entry::of::<fwi::Fwi>(),
+    Entry::of::<velocity_scan::VelocityScan>(),
     Entry::of::<off2ang::Off2ang>(),
     Entry::of::<angle_filter::AngleFilter>(),
     Entry::of::<salt_dim::SaltDim>(),

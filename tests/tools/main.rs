@@ -49,5 +49,6 @@ mod trace_select;
 mod trace_shift;
 mod trace_spectrum;
 mod up_down;
+mod velocity_scan;
 mod wave_model;
 mod wavelet_estimate;

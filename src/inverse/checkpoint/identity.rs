@@ -48,6 +48,7 @@ impl Identity {
         self.add_cube("rho=", settings.density.as_ref())?;
         let rock = &settings.rock;
         self.add("rho= as a number", rock.density);
+        self.add("rho=gardner", unless(rock.follows_gardner, false));
         self.add_property("epsilon=", &rock.epsilon)?;
         self.add_property("delta=", &rock.delta)?;
         self.add_property("tilt=", &rock.tilt)?;
@@ -101,6 +102,7 @@ impl Identity {
         self.add("weight=", weight.transpose()?);
         self.add("norm=", unless(term.norm.name(), "l2"));
         self.add("water-mute=", term.water_mute);
+        self.add("max-angle=", term.widest_angle);
         self.add("holdout=", term.holdout);
         self.add("match=", unless(term.is_matched, false));
         self.add("encode=", term.encoding.map(|encoding| encoding.supergathers));

@@ -76,6 +76,19 @@ pub(super) struct Saving<'a> {
 impl Checkpoint {
     /// None if there is no such file yet. The job will end after so many iterations.
     pub fn open(&self, iterations: usize) -> Result<Option<Saved>> {
+        match self.inspect(iterations)? {
+            Some((saved, Some(obstacle))) => Err(saved.blocks.refuse(&obstacle)),
+            other => Ok(other.map(|(saved, _)| saved)),
+        }
+    }
+
+    /// The same, but None too for the file of another job, or of one that has gone further.
+    pub fn open_if_own(&self, iterations: usize) -> Result<Option<Saved>> {
+        Ok(self.inspect(iterations)?.filter(|(_, obstacle)| obstacle.is_none()).map(|(saved, _)| saved))
+    }
+
+    /// The saved state, and why this job cannot go on from it.
+    fn inspect(&self, iterations: usize) -> Result<Option<(Saved, Option<String>)>> {
         let Some(blocks) = CheckpointReader::open(&self.path)? else {
             return Ok(None);
         };
@@ -86,16 +99,14 @@ impl Checkpoint {
             _ => blocks.summary::<Identified<Identity>>()?.identity.differences(&self.identity, done),
         };
         differences.retain(|part| blocks.version() >= PRESENT_METHOD || !METHOD.contains(&part.as_str()));
-        if !differences.is_empty() {
-            let parts = differences.join("; ");
-            return Err(blocks.refuse(&format!("it is the checkpoint of a job that differs in its {parts}")));
-        }
-        if done > iterations {
-            return Err(
-                blocks.refuse(&format!("it has done {done} iterations, more than niter={iterations}"))
-            );
-        }
-        Ok(Some(Saved { history, blocks, path: self.path.clone(), parts: None }))
+        let obstacle = match differences.is_empty() {
+            false => {
+                Some(format!("it is the checkpoint of a job that differs in its {}", differences.join("; ")))
+            }
+            true => (done > iterations)
+                .then(|| format!("it has done {done} iterations, more than niter={iterations}")),
+        };
+        Ok(Some((Saved { history, blocks, path: self.path.clone(), parts: None }, obstacle)))
     }
 
     /// Starts a state with a solver's own numbers. All ranks take part, each with so many blocks of its own in a vector.

@@ -24,7 +24,7 @@ use operator::Filtered;
 use super::checkpoint::Saved;
 use super::grid::on_grid_of;
 use super::history::{History, Record};
-use super::misfit::{Measure, Misfit, Observed, WaterMute};
+use super::misfit::{Measure, Misfit, Observed, WaterMute, WaterPaths};
 use super::objective::Objective;
 use super::penalty::Penalties;
 use super::preconditioner::{Preconditioner, Preconditioning};
@@ -50,6 +50,8 @@ pub struct Inversion {
     modelling: Filtered,
     misfit: Misfit,
     background: Background,
+    /// The most of the starting misfit that is noise, which steering holds back.
+    noise: f64,
     penalties: Penalties,
     chosen: Preconditioning,
     preconditioner: Option<Preconditioner>,
@@ -89,6 +91,7 @@ impl Inversion {
             misfit: Misfit::new(observed, born.settings())?,
             modelling: Filtered::new(born, angles.as_ref(), ranks)?,
             background: Background::default(),
+            noise: 1.0,
             penalties,
             chosen,
             preconditioner: None,
@@ -123,16 +126,17 @@ impl Inversion {
         self.background = Background::remove(&self.modelling.born, &mut self.misfit.observed)?;
         self.blend_for(0)?;
         let born = &self.modelling.born;
-        let grid = born.grid().clone();
-        let delay = self.misfit.term().water_mute.or(self.background.water_mute);
-        let mute = delay.map(|delay_in_seconds| WaterMute {
-            survey: born.survey(),
-            settings: born.settings(),
-            grid: &grid,
-            velocity: born.velocity(),
-            delay_in_seconds,
-        });
+        let paths = WaterPaths::of(born);
+        let term = self.misfit.term();
+        let mute =
+            term.water_mute.or(self.background.water_mute).map(|delay| WaterMute::after(&paths, delay));
+        if let Some(degrees) = term.widest_angle.or(self.background.widest_angle()).filter(|it| *it < 90.0) {
+            self.misfit.mute_wide_angles(&paths, degrees);
+        }
         let data = self.misfit.start(born.settings(), mute.as_ref(), self.chosen)?;
+        if self.chosen.steer {
+            self.noise = self.misfit.ambient_noise(&paths, &data)?.unwrap_or(1.0);
+        }
         let zero = self.misfit.observed.empty().with_blocks([Ok(vec![0.0; born.image_header().count()?])])?;
         let below = self.penalties.blocks(&zero.clone().plus(-1.0, &self.initial)?, &zero)?;
         if let Some(saved) = saved {

@@ -27,7 +27,7 @@ impl Solver for Inversion {
             kept = (self.chosen.deblur && self.stalled_from.is_none()).then(|| gradient.clone());
             let direction = self.deblurred(gradient, before, step)?;
             let Some(preconditioner) = &self.preconditioner else { return Ok(direction) };
-            preconditioner.steered(direction, variable, self.history.latest().misfit)
+            preconditioner.steered(direction, variable, self.history.latest().misfit.min(self.noise))
         });
         drop(operator);
         self.descent = descent?;

@@ -2,10 +2,12 @@
 //!
 //! Whatever modelled `u` is unknown here. Residuals come without weights, so new weights cost no modelling.
 
+mod ambient;
 mod encoding;
 mod filter;
 mod gathers;
 mod holdout;
+mod incidence;
 mod matching;
 mod mutes;
 mod observed;
@@ -73,6 +75,15 @@ impl Misfit {
         &self.observed.term
     }
 
+    /// Before the start: gives no weight to what reflects at more than so many degrees, in any member of a block.
+    pub fn mute_wide_angles(&mut self, paths: &WaterPaths, degrees: f64) {
+        let term = &self.observed.term;
+        let of_block = |block| {
+            term.members(block).flat_map(|it| incidence::wide_angle_mutes(paths, it, degrees)).collect()
+        };
+        self.weights.mutes = parallel::map(term.own_blocks(), of_block);
+    }
+
     /// Sets all that follows from the data themselves, and gives those of the first iteration.
     pub fn start(
         &mut self,
@@ -82,7 +93,11 @@ impl Misfit {
     ) -> Result<Vector> {
         let data = self.observed.data_in(0)?;
         self.weights.onsets = Some(self.observed.onsets(&data, mute)?);
-        self.weights.mutes = self.observed.mutes(&data, settings)?;
+        self.weights.mutes.resize(data.lengths().len(), Vec::new());
+        for (mutes, shown) in self.weights.mutes.iter_mut().zip(self.observed.mutes(&data, settings)?) {
+            mutes.extend(shown);
+            mutes.sort_by_key(|mute| mute.trace);
+        }
         self.weights.condition(chosen, data.lengths().len(), |index| Ok(data.block(index)?.to_vec()))?;
         if self.term().is_matched {
             self.matching = Some(Matching::new(data.clone(), settings, self.term().ranks)?);

@@ -19,6 +19,8 @@ pub(crate) struct Mute {
     pub trace: u32,
     pub from: f32,
     pub until: f32,
+    /// The seconds over which the weight rises, if that is slower than usual.
+    pub ramp: f32,
 }
 
 impl Mute {
@@ -43,7 +45,7 @@ impl Mute {
                 if run[0] == 0.0 && run.len() >= shortest && peak(with_edges) > silent {
                     let from = if start == 0 { f64::NEG_INFINITY } else { time.at(start) - TAPER * period };
                     let until = if end == time.n { f64::INFINITY } else { time.at(end - 1) + TAPER * period };
-                    mutes.push(Self { trace, from: from as f32, until: until as f32 });
+                    mutes.push(Self { trace, from: from as f32, until: until as f32, ramp: 0.0 });
                 }
             }
         }
@@ -52,7 +54,7 @@ impl Mute {
 
     /// Multiplies a trace by a weight that is 0 in the mute, and rises smoothly to 1 on either side.
     pub fn apply(self, samples: &mut [f32], time: &Axis, peak_frequency: f64) {
-        let ramp = RAMP / peak_frequency;
+        let ramp = (RAMP / peak_frequency).max(self.ramp.into());
         let [from, until] = [self.from, self.until].map(f64::from);
         let first = time.position(from - ramp).ceil() as usize;
         let end = (time.position(until + ramp).ceil() as usize).min(time.n);

@@ -190,7 +190,6 @@ impl Observed {
                 let samples = self.member(data, index, member)?;
                 mutes.extend(Mute::all_in(&samples, &settings.time, settings.wavelet.peak_frequency()));
             }
-            mutes.sort_by_key(|mute| mute.trace);
             Ok(mutes)
         };
         (0..data.lengths().len()).map(of_block).collect()

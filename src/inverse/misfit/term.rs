@@ -23,6 +23,8 @@ pub(crate) struct DataTerm {
     pub norm: Arc<dyn Norm>,
     /// A trace has no weight until so many seconds after its arrival through the water.
     pub water_mute: Option<f64>,
+    /// Reflections at a wider angle of incidence than so many degrees have no weight.
+    pub widest_angle: Option<f64>,
     /// The share of each gather's traces that is left out of the fit.
     pub holdout: Option<f64>,
     /// Whether each gather's modelled data pass through a filter that is fitted too.
@@ -49,6 +51,7 @@ impl DataTerm {
             reweights: Vec::new(),
             norm: Arc::new(L2),
             water_mute: None,
+            widest_angle: None,
             holdout: None,
             is_matched: false,
             encoding: None,

@@ -14,7 +14,12 @@ pub(crate) struct WaterMute<'a> {
     pub delay_in_seconds: f64,
 }
 
-impl WaterMute<'_> {
+impl<'a> WaterMute<'a> {
+    pub fn after(paths: &WaterPaths<'a>, delay_in_seconds: f64) -> Self {
+        let &WaterPaths { survey, settings, grid, velocity } = paths;
+        Self { survey, settings, grid, velocity, delay_in_seconds }
+    }
+
     /// The time at which it ends, for each trace of each leg of a gather.
     pub(super) fn ends(&self, gather: usize) -> Vec<f64> {
         let Self { survey, settings, grid, velocity, .. } = *self;
@@ -31,10 +36,10 @@ impl WaterMute<'_> {
 
 /// The straight paths between a survey's shots and nodes.
 pub(crate) struct WaterPaths<'a> {
-    survey: &'a Survey,
+    pub survey: &'a Survey,
     pub settings: &'a Settings,
-    grid: &'a Header,
-    velocity: &'a [f32],
+    pub grid: &'a Header,
+    pub velocity: &'a [f32],
 }
 
 impl<'a> WaterPaths<'a> {
@@ -97,7 +102,7 @@ impl<'a> WaterPaths<'a> {
     }
 
     /// The velocity of the nearest cell.
-    fn speed_at(&self, Point { x, y, z }: Point) -> f64 {
+    pub(super) fn speed_at(&self, Point { x, y, z }: Point) -> f64 {
         let cell = [(2, y), (1, x), (0, z)].into_iter().fold(0, |cell, (axis, coordinate)| {
             let axis = self.grid.axis(axis);
             cell * axis.n + (axis.position(coordinate).round() as usize).min(axis.n - 1)

@@ -23,7 +23,7 @@ const MOST_GAIN: f64 = 30.0;
 pub(crate) struct Weights {
     /// For each trace, the time until which it has no weight.
     pub(super) onsets: Option<Vector>,
-    /// For each block, the mutes that its data show, in the order of their traces.
+    /// For each block, the mutes that its data show and those of wide angles, in the order of their traces.
     pub(super) mutes: Vec<Vec<Mute>>,
     /// The share of traces that are held out, and the number in the whole job of this rank's first block.
     pub(super) holdout: Option<(f64, usize)>,
@@ -126,7 +126,7 @@ impl Weights {
             let gain = self.gains[number / traces_per_leg];
             let first = mutes.partition_point(|mute| (mute.trace as usize) < number);
             let own = mutes[first..].iter().copied().take_while(|mute| mute.trace as usize == number);
-            let own = own.chain([Mute { trace: 0, from: f32::NEG_INFINITY, until: onset }]);
+            let own = own.chain([Mute { trace: 0, from: f32::NEG_INFINITY, until: onset, ramp: 0.0 }]);
             let scale = |trace: &mut [f32]| {
                 own.clone().for_each(|mute| mute.apply(trace, &self.time, self.wavelet.peak_frequency()));
                 trace.iter_mut().for_each(|sample| *sample *= gain);

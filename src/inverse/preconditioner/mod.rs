@@ -72,14 +72,14 @@ impl Preconditioner {
         gradient.with_blocks([Ok(direction)])
     }
 
-    /// A direction in `p`, smoothed along the beds of the variable so far. The more of the data is unexplained, the
-    /// more of the direction is noise.
-    pub fn steered(&self, direction: Vector, variable: &Vector, unexplained: f64) -> Result<Vector> {
+    /// A direction in `p`, smoothed along the beds of the variable so far. The smoothing grows with the share
+    /// of the data that is noise.
+    pub fn steered(&self, direction: Vector, variable: &Vector, noise: f64) -> Result<Vector> {
         let Some(steering) = &self.steering else { return Ok(direction) };
         let guide =
             if variable.dot(variable)? > 0.0 { variable.clone().normalised()? } else { direction.clone() };
         let smoothed = direction.map(|_, images| {
-            steering.apply(images, &guide.block(0)?, unexplained.min(1.0).powi(2));
+            steering.apply(images, &guide.block(0)?, noise.min(1.0).powi(2));
             images.chunks_mut(self.scale.len()).for_each(|image| self.mask(image));
             Ok(())
         });

@@ -49,7 +49,7 @@ fn the_water_mute_hides_each_legs_arrival_through_the_water_and_no_more() {
     };
     let spoiled = |until: f64| {
         like_data(&shell, "loud.H", |index, sample| if after_arrival(index) < until { 1.0 } else { sample });
-        invert(&shell, "input=loud.H water-mute=0.05")
+        invert(&shell, "input=loud.H water-mute=0.05 max-angle=90")
     };
     let clean = invert(&shell, "water-mute=0.05");
     assert!(spoiled(0.0499) == clean && spoiled(0.06) != clean);

@@ -85,3 +85,42 @@ fn the_zeros_of_a_mute_are_left_out_as_by_a_weight() {
         assert!(got < best + 0.1, "{part}: {got} {best}");
     }
 }
+
+#[test]
+fn wide_angles_have_no_weight_beyond_the_limit() {
+    let shell = survey();
+    // In one speed, a primary's angle follows from its offset and its path.
+    let angle = |index: usize| {
+        let offset = 20.0 * (index / NT % SHOTS) as f64 - 150.0 - 100.0 * (index % LEG / GATHER) as f64;
+        (offset.abs() / (1500.0 * 0.008 * (index % NT) as f64)).min(1.0).asin().to_degrees()
+    };
+    let spoiled = |from: f64| {
+        let is_wide = |index: usize| angle(index) > from && angle(index) < 60.0 && index % NT > 30;
+        like_data(&shell, "wide.H", |index, sample| if is_wide(index) { sample + 1e-3 } else { sample });
+        invert(&shell, "input=wide.H max-angle=30")
+    };
+    let clean = invert(&shell, "max-angle=30");
+    assert!(spoiled(31.0) == clean && spoiled(25.0) != clean);
+}
+
+#[test]
+fn the_image_of_impedance_is_the_same_for_a_bed_of_velocity_or_of_density() {
+    let shell = survey();
+    let truth = shell.read("m.H").samples;
+    let [velocity, density] = ["velocity", "density"].map(|part| {
+        shell.run(&format!("{MODEL} <m.H scatter={part} >part.H"));
+        let image = invert(&shell, "input=part.H impedance=y niter=12");
+        dot(&image, &truth) / dot(&truth, &truth)
+    });
+    assert!(density > 0.6 && (velocity / density - 1.0).abs() < 0.15, "{velocity} {density}");
+}
+
+#[test]
+fn a_run_that_may_rewind_starts_over_from_a_checkpoint_that_does_not_fit() {
+    let shell = survey();
+    invert(&shell, "checkpoint=state");
+    for keys in ["niter=2", "damp=0.1"] {
+        assert!(shell.fail(&line(&format!("checkpoint=state {keys}"))).contains("state"));
+        assert!(invert(&shell, &format!("checkpoint=state rewind=y {keys}")) == invert(&shell, keys));
+    }
+}

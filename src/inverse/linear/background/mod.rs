@@ -19,6 +19,10 @@ const REFLECTS: f64 = 0.02;
 /// The direct wave of recorded data is never modelled so well that under this share of its energy is left.
 const EXACT: f64 = 1e-3;
 
+/// Recorded data are fitted up to this angle of incidence, in degrees. On lines over an elastic Marmousi2, 35 to 45 do
+/// about equally well.
+const WIDEST_ANGLE: f64 = 45.0;
+
 /// What was found of the background's waves in a job's data.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Background {
@@ -29,6 +33,11 @@ pub(crate) struct Background {
 }
 
 impl Background {
+    /// Where the water's arrivals are not modelled exactly, nor are refractions and the other waves of wide angles.
+    pub fn widest_angle(&self) -> Option<f64> {
+        self.water_mute.map(|_| WIDEST_ANGLE)
+    }
+
     /// Looks for the waves in the observed data, and takes them out if they are there. All ranks call it together.
     pub(super) fn remove(born: &Born, observed: &mut Observed) -> Result<Self> {
         let (gathers, data) = observed.unblended()?;

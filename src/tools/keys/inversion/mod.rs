@@ -5,4 +5,4 @@ mod run;
 mod schedule;
 
 pub(crate) use fit::{FIT, FitKeys};
-pub(crate) use run::RunKeys;
+pub(crate) use run::{ITERATIONS, RunKeys};

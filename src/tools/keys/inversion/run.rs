@@ -7,8 +7,10 @@ use crate::cli::{self, Console, keys};
 use crate::imaging::Legs;
 use crate::inverse::{Checkpoint, Log, Solver, Stop};
 
+pub(crate) const ITERATIONS: &str = "Iterations and their files";
+
 keys! {
-    #[key(heading = "Iterations and their files")]
+    #[key(heading = ITERATIONS)]
     pub(crate) struct RunKeys {
         /// Stop after so many iterations, counting those of a checkpoint; fwi has so many in each band
         #[key("N", default = "10")]
