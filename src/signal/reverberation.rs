@@ -11,6 +11,7 @@
 //! arrivals overlap and S rings with a bubble. The decay σ fades the traces, so that a window of them obeys this too.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
@@ -29,7 +30,7 @@ const SPAN: (f64, f64) = (12.0, 0.8);
 /// σ times that span.
 const DECAY: f64 = 3.0;
 /// The band of the fit, in dominant frequencies.
-const BAND: std::ops::Range<f64> = 0.4..2.0;
+const BAND: Range<f64> = 0.4..2.0;
 /// The values that are tried, as first, step and count: of R, and of the floor's depth under the node in wavelengths.
 const REFLECTIVITIES: (f64, f64, usize) = (0.0, 0.01, 81);
 const GAPS: (f64, f64, usize) = (-0.04, 0.02, 9);
@@ -81,6 +82,8 @@ pub(crate) struct NearTraces<'a> {
     fft: TraceFft,
     length: usize,
     decay: f64,
+    /// In dominant frequencies.
+    band: Range<f64>,
 }
 
 impl<'a> NearTraces<'a> {
@@ -108,7 +111,12 @@ impl<'a> NearTraces<'a> {
             fft.forward(&window, &mut work).iter().map(|value| widened(*value) * weight).collect()
         };
         let spectra = shots.iter().map(spectrum).collect();
-        Some(Self { gather, pulse, shots, spectra, fft, length, decay })
+        Some(Self { gather, pulse, shots, spectra, fft, length, decay, band: BAND })
+    }
+
+    /// Fits only up to this frequency, or the lowest octave of the band if that ends higher.
+    pub fn below(self, hertz: f64) -> Self {
+        Self { band: BAND.start..(hertz * self.pulse.period).clamp(2.0 * BAND.start, BAND.end), ..self }
     }
 
     /// The least cosine of the direct rays, over the greatest. Near 1, the traces say nothing of p or R.
@@ -129,8 +137,10 @@ impl<'a> NearTraces<'a> {
     fn fit_at(&self, radiation: Radiation, gap: f64) -> FloorFit {
         let mut explained = vec![0.0; REFLECTIVITIES.2];
         let mut energy = 0.0;
-        let band =
-            self.frequencies().enumerate().filter(|(_, s)| BAND.contains(&(s.im / TAU * self.pulse.period)));
+        let band = self
+            .frequencies()
+            .enumerate()
+            .filter(|(_, s)| self.band.contains(&(s.im / TAU * self.pulse.period)));
         for (index, s) in band {
             let mut cross = [Complex64::ZERO; ARRIVALS];
             let mut power = [0.0; 2 * ARRIVALS - 1];

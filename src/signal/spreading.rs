@@ -22,17 +22,30 @@ use crate::Axis;
 /// and moves the power off 0.5 and 1: synthetic lines gave 0.25 to 0.6 and points 0.75 to 1.07, over soft, acoustic
 /// and elastic floors in 65 to 450 m of water.
 pub(crate) const POINT_POWER: f64 = 0.72;
+/// A vertical geophone's cos θ adds 1 to the power, so above this one the sensors are swapped.
+const GEOPHONE_POWER: f64 = 1.25;
+/// What is then taken off. A floor that is faster than the water adds a little more: a synthetic line gave 1.7.
+const GEOPHONE_EXCESS: f64 = 1.1;
+/// An array of guns also sends less to wide angles, but hardly below this frequency, in Hz.
+const UNDIRECTED: f64 = 20.0;
 /// The offsets that show it, in water depths, and the most that the cosine may be there, over that at the nearest.
 const WIDEST_OFFSET: f64 = 1.0;
 const MOST_COSINE_RATIO: f64 = 0.93;
 
-/// The power of the distance by which a hydrophone's direct arrival fades, if its shots' angles differ enough to tell.
+/// The power of the distance by which the pressure of the direct arrival fades, if its shots' angles differ enough to tell.
 pub(crate) fn fading_power(gather: NodeGather, pressure: &[f32], ghost: bool) -> Option<f64> {
     let near =
         NearTraces::of(gather, pressure, WIDEST_OFFSET).filter(|it| it.cosine_ratio() < MOST_COSINE_RATIO)?;
-    let (radiation, _) =
-        near.fit((2..=14).map(|tenths| Radiation { power: 0.1 * f64::from(tenths), ghost }))?;
-    Some(radiation.power)
+    let power = |near: &NearTraces| {
+        let radiations = (2..=22).map(|tenths| Radiation { power: 0.1 * f64::from(tenths), ghost });
+        near.fit(radiations).map(|(radiation, _)| radiation.power)
+    };
+    let in_whole_band = power(&near)?;
+    if in_whole_band < GEOPHONE_POWER {
+        return Some(in_whole_band);
+    }
+    power(&near.below(UNDIRECTED))
+        .map(|power| if power < GEOPHONE_POWER { power } else { power - GEOPHONE_EXCESS })
 }
 
 pub(crate) struct PointToLine {

@@ -122,6 +122,7 @@ fn only_point_sources_over_a_2d_model_have_their_spreading_corrected() {
         assert_eq!(gained("spreading=auto vel=v3.H"), given);
         let wanted = if power == 1.0 { gained("spreading=line vel=v.H") } else { given };
         assert!(gained("spreading=auto vel=v.H") == wanted, "{depth} m, power {power}");
+        assert!(gained("spreading=auto vel=v.H from=z.H") == wanted, "swapped, {depth} m, power {power}");
     }
 }
 
