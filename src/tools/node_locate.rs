@@ -1,4 +1,5 @@
 mod report;
+mod seabed;
 mod table;
 
 use std::path::PathBuf;
@@ -8,8 +9,9 @@ use super::keys::water::{WaterKeys, deepest};
 use super::{legs, traces};
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::parallel;
+use crate::formats::digits::shown;
 use crate::formats::sep::CubeFile;
-use crate::signal::location::{self, Located, Locator, Node, Shot};
+use crate::signal::location::{self, Located, Locator, Node, Shooting, Shot};
 use crate::signal::quantile::median;
 use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::Gather;
@@ -17,14 +19,15 @@ use crate::{Error, Result};
 use report::Report;
 use table::Columns;
 
-/// So many nodes give the dominant period.
+/// So many nodes give the dominant period, and show whether the times are reduced.
 const SAMPLED_NODES: usize = 9;
 
 keys! {
-    /// Find each node's position, depth and clock from its direct arrivals
+    /// Find each node's position and clock error, and each shot's tide, from the direct arrivals
     ///
     /// Reads hydrophone data, before any mute, and writes the table of traces with each node's gx, gy and gz
-    /// corrected. Its column shift, for trace-shift statics=, puts the clocks right. The wavelet need not be known.
+    /// corrected. Its column shift, for trace-shift statics=, takes out the clocks' errors and jumps and the tides.
+    /// The wavelet need not be known.
     ///
     /// A clock's drift is found too if the table has a column shot_time, time, shot_order, shotpoint or record.
     pub(crate) struct NodeLocate {
@@ -36,7 +39,10 @@ keys! {
         /// [default: as the data's header says, or y]
         #[key("y|n")]
         ghost: Option<bool>,
-        /// Write a table with a row for each node: its place, its move, its clock and their uncertainties
+        /// The sea floor, which is refused if it is far from the nodes: a depth in m, a table or a cube of depths [optional]
+        #[key("HORIZON")]
+        seabed: Option<PathBuf>,
+        /// Write a table with a row for each node: its position, its move, its clock error and their uncertainties
         #[key("CSV")]
         report: Option<PathBuf>,
         survey: SurveyKeys,
@@ -56,6 +62,7 @@ trace-shift <p.H statics=located.csv >timed.H";
     fn run(mut self, console: &Console) -> Result<()> {
         self.survey.follow_file(console, self.water.vel.as_deref());
         let survey = self.survey.load_nodes()?;
+        let seabed = seabed::load(console, self.seabed.as_deref(), &self.survey.frame())?;
         let columns = Columns::read(self.survey.trace_file())?;
         let input = survey.in_order(console.open_input()?)?;
         legs::with_direct_arrival(input.header())?;
@@ -69,58 +76,108 @@ trace-shift <p.H statics=located.csv >timed.H";
         let sea = stated.clone().unwrap_or(SoundSpeed::constant(SoundSpeed::USUAL));
         let mut locator = Locator { time, sea, ghost, cone: self.cone };
 
-        let period = dominant_period(&locator, gathers, &columns, &data)?;
-        let progress = console.progress(gathers.len() as u64, "nodes");
-        let mut nodes: Vec<Option<Located>> = Vec::new();
-        for batch in gathers.chunks(4 * rayon::current_num_threads()) {
-            let locate = |gather| locator.locate(&node(gather, &columns, &data), period);
-            for located in parallel::map(batch.iter(), locate) {
+        let shooting = Shooting::of(&survey, &|trace| columns.epoch(trace));
+        let records = Records { gathers, columns, shooting, data };
+        let period = records.dominant_period(&locator)?;
+        records.require_true_times(&locator, period)?;
+        let mut nodes = records.locate(console, &locator, period)?;
+        let tides = locator.fit_tides(&mut nodes, &records.shooting, period);
+        let mut found: Vec<&mut Located> = nodes.iter_mut().flatten().collect();
+        if found.is_empty() {
+            return Err(lacks_arrivals(&records.data));
+        }
+        let speed_error = stated.is_none().then(|| locator.fit_speed(&mut found, &tides, period));
+        location::compare_clocks(&mut found, period);
+        if let Some(seabed) = &seabed {
+            seabed::require_near(seabed, gathers, &nodes)?;
+        }
+
+        let frame = self.survey.frame();
+        let report = Report { gathers, nodes: &nodes, tides: &tides, frame, sea: &locator.sea, speed_error };
+        report.summarise(console, ghost, records.columns.epoch_title.as_deref());
+        if let Some(path) = &self.report {
+            console.create_raw(path)?.finish_with(report.table().as_bytes())?;
+        }
+        // Of a trace that is marked as dead, only the node is known.
+        let lateness = |node: &Located, trace| {
+            records.shot(trace).map_or(node.fit.place.clock, |shot| node.lateness(&shot, &tides))
+        };
+        table::write(output, &self.survey, &survey, &nodes, &lateness)
+    }
+}
+
+/// The data, and what the table says of each trace.
+struct Records<'a> {
+    gathers: &'a [Gather],
+    columns: Columns,
+    shooting: Shooting,
+    data: CubeFile,
+}
+
+impl Records<'_> {
+    fn shot(&self, trace: usize) -> Option<Shot> {
+        let shot = self.shooting.shot(trace)?;
+        Some(Shot { epoch: self.columns.epoch(trace), shift: self.columns.shift(trace), ..shot })
+    }
+
+    /// A gather whose traces are read as they are wanted, which few are.
+    fn node(&self, gather: &Gather) -> Node<'_> {
+        let shot = |(&at, trace)| Some((trace, Shot { at, ..self.shot(trace)? }));
+        let (numbers, shots): (Vec<usize>, _) =
+            gather.receivers.iter().zip(gather.traces()).filter_map(shot).unzip();
+        let read = move |shot: usize| {
+            let trace = numbers[shot]..numbers[shot] + 1;
+            traces::load(self.data.header(), &trace, |first, samples| self.data.read_at(first, samples))
+        };
+        Node { listed: gather.source, shots, read: Box::new(read) }
+    }
+
+    /// A few nodes across the survey, from this one on.
+    fn sample(&self, first: usize) -> impl Iterator<Item = Node<'_>> {
+        let stride = self.gathers.len().div_ceil(SAMPLED_NODES).max(1);
+        self.gathers[first..].iter().step_by(stride).map(|gather| self.node(gather))
+    }
+
+    /// In seconds, from a few nodes, or from more if those are silent.
+    fn dominant_period(&self, locator: &Locator) -> Result<f64> {
+        for first in 0..self.gathers.len().div_ceil(SAMPLED_NODES) {
+            let mut periods = Vec::new();
+            for node in self.sample(first) {
+                periods.extend(locator.period(&node)?);
+            }
+            if !periods.is_empty() {
+                return Ok(median(periods));
+            }
+        }
+        Err(lacks_arrivals(&self.data))
+    }
+
+    /// Refuses reduced time, which would be taken for nodes that lie far too deep.
+    fn require_true_times(&self, locator: &Locator, period: f64) -> Result<()> {
+        let found =
+            self.sample(0).map(|node| locator.reduction(&node, period)).collect::<Result<Vec<_>>>()?;
+        let velocities: Vec<f64> = found.iter().flatten().copied().collect();
+        if 2 * velocities.len() <= found.len() {
+            return Ok(());
+        }
+        let velocity = shown(median(velocities), 2);
+        let cause = format!(
+            "its direct arrivals are in reduced time, early by their offset over about {velocity} m/s"
+        );
+        Err(Error::input(&self.data.header().name, cause, "undo that with segy-read reduce="))
+    }
+
+    fn locate(&self, console: &Console, locator: &Locator, period: f64) -> Result<Vec<Option<Located>>> {
+        let progress = console.progress(self.gathers.len() as u64, "nodes");
+        let mut nodes = Vec::new();
+        for batch in self.gathers.chunks(4 * rayon::current_num_threads()) {
+            for located in parallel::map(batch.iter(), |gather| locator.locate(&self.node(gather), period)) {
                 nodes.push(located?);
             }
             progress.advance(batch.len() as u64);
         }
-        let mut found: Vec<&mut Located> = nodes.iter_mut().flatten().collect();
-        if found.is_empty() {
-            return Err(lacks_arrivals(&data));
-        }
-        let speed_error = stated.is_none().then(|| locator.fit_speed(&mut found, period));
-        location::compare_clocks(&mut found, period);
-
-        let frame = self.survey.frame();
-        let report = Report { gathers, nodes: &nodes, frame, sea: &locator.sea, speed_error };
-        report.summarise(console, ghost, columns.epoch_title.as_deref());
-        if let Some(path) = &self.report {
-            console.create_raw(path)?.finish_with(report.table().as_bytes())?;
-        }
-        table::write(output, &self.survey, &survey, &nodes, &columns)
+        Ok(nodes)
     }
-}
-
-/// A gather whose traces are read as they are wanted, which few are.
-fn node<'a>(gather: &Gather, columns: &Columns, data: &'a CubeFile) -> Node<'a> {
-    let numbers: Vec<usize> = gather.traces().collect();
-    let shot = |(&at, &trace)| Shot { at, epoch: columns.epoch(trace), shift: columns.shift(trace) };
-    let shots = gather.receivers.iter().zip(&numbers).map(shot).collect();
-    let read = move |shot: usize| {
-        let trace = numbers[shot]..numbers[shot] + 1;
-        traces::load(data.header(), &trace, |first, samples| data.read_at(first, samples))
-    };
-    Node { listed: gather.source, shots, read: Box::new(read) }
-}
-
-/// In seconds, from a few nodes across the survey, or from more if those are silent.
-fn dominant_period(locator: &Locator, gathers: &[Gather], columns: &Columns, data: &CubeFile) -> Result<f64> {
-    let stride = gathers.len().div_ceil(SAMPLED_NODES);
-    for first in 0..stride {
-        let mut periods = Vec::new();
-        for gather in gathers[first..].iter().step_by(stride) {
-            periods.extend(locator.period(&node(gather, columns, data))?);
-        }
-        if !periods.is_empty() {
-            return Ok(median(periods));
-        }
-    }
-    Err(lacks_arrivals(data))
 }
 
 fn lacks_arrivals(data: &CubeFile) -> Error {

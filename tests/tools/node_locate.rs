@@ -3,7 +3,7 @@ use std::f64::consts::PI;
 
 use seamirror::{Axis, Cube, Header, Point};
 
-use crate::shell::Shell;
+use crate::shell::{Shell, cube};
 
 const NT: usize = 300;
 const DT: f64 = 0.004;
@@ -15,6 +15,9 @@ struct Survey {
     nodes: Vec<[Point; 2]>,
     /// How late each node's clock is at the middle shot, and how much later at each next one.
     clocks: Vec<[f64; 2]>,
+    /// Any further delay of a node's record of a shot.
+    delay: fn(usize, usize) -> f64,
+    polarities: [f64; 3],
     speed: f64,
 }
 
@@ -35,6 +38,8 @@ impl Survey {
             shots,
             nodes: nodes.map(node).into(),
             clocks: vec![[0.011, 0.0], [-0.09, 0.0], [0.0, 0.0]],
+            delay: |_, _| 0.0,
+            polarities: [1.0; 3],
             speed: 1500.0,
         }
     }
@@ -52,7 +57,8 @@ impl Survey {
     }
 
     fn lateness(&self, node: usize, shot: usize) -> f64 {
-        self.clocks[node][0] + self.clocks[node][1] * (shot as f64 - 0.5 * self.shots.len() as f64)
+        let [error, drift] = self.clocks[node];
+        error + drift * (shot as f64 - 0.5 * self.shots.len() as f64) + (self.delay)(node, shot)
     }
 
     /// Writes p.H and t.csv, whose positions are on this map.
@@ -67,7 +73,8 @@ impl Survey {
                     &format!("{},{sx},{sy},{},{gx},{gy},{}\n", 1_700_000_000 + 10 * number, shot.z, listed.z);
                 let wave = |source: Point, time: f64| {
                     let distance = source.distance(*place);
-                    500.0 / distance * wavelet(time - self.lateness(node, number) - distance / self.speed)
+                    self.polarities[node] * 500.0 / distance
+                        * wavelet(time - self.lateness(node, number) - distance / self.speed)
                 };
                 let sample =
                     |time: f64| wave(*shot, time) - wave(shot.mirrored(), time) + 0.06 * (random.f64() - 0.5);
@@ -126,7 +133,10 @@ fn one_line_gives_x_depth_and_clock_and_says_what_it_cannot() {
     survey.put(&shell, plain);
     let said = shell.messages("node-locate <p.H traces=t.csv vwater=1500 report=n.csv threads=1 >found.csv");
     assert!(
-        said.contains("one line") && said.contains("wavelet's delay") && !said.contains("warning"),
+        said.contains("one line")
+            && said.contains("no tides")
+            && said.contains("wavelet's delay")
+            && !said.contains("warning"),
         "{said}"
     );
     survey.check(&table(&shell, "cat found.csv"), plain, 1.0, 7e-4);
@@ -199,4 +209,95 @@ fn nodes_and_shots_give_a_table_of_traces() {
         1.0,
         7e-4,
     );
+}
+
+/// Locates the nodes in the given water, checks them against the truth, and gives the report.
+fn located(survey: &Survey, metres: f64, seconds: f64) -> Table {
+    let shell = Shell::new();
+    survey.put(&shell, plain);
+    let line = "node-locate <p.H traces=t.csv vwater=1500";
+    survey.check(
+        &table(&shell, &format!("{line} report=n.csv threads=1 | tee found.csv")),
+        plain,
+        metres,
+        seconds,
+    );
+    shell.run(&format!("{line} threads=3 | cmp - found.csv"));
+    table(&shell, "cat n.csv")
+}
+
+/// Each line of the areal survey has a tide of its own. Their mean is 0.
+fn tide_of_line(_: usize, shot: usize) -> f64 {
+    1e-3 * [3.0, -4.0, 1.0, 4.0, -2.0, -3.0, 2.0, 0.0, -1.0][shot / 15]
+}
+
+#[test]
+fn each_lines_tide_is_found_and_is_no_drift() {
+    let report = located(&Survey { delay: tide_of_line, ..Survey::areal() }, 1.5, 1e-3);
+    assert_eq!([&report["drift"], &report["jumps"]], [&[0.0; 3]; 2]);
+}
+
+#[test]
+fn a_tide_may_jump_along_one_line() {
+    let delay = |_, shot| if shot < 54 { -0.002 } else { 0.004 };
+    let report = located(&Survey { delay, ..Survey::line() }, 1.5, 1e-3);
+    assert_eq!([&report["drift"], &report["jumps"]], [&[0.0; 3]; 2]);
+}
+
+#[test]
+fn a_drift_is_found_under_tides() {
+    let mut survey = Survey { delay: tide_of_line, ..Survey::areal() };
+    survey.clocks[0][1] = 1e-4;
+    let drift = &located(&survey, 1.5, 1e-3)["drift"];
+    assert!((drift[0] + 1e-5).abs() < 1e-6 && drift[1..] == [0.0; 2], "{drift:?}");
+}
+
+#[test]
+fn a_clock_may_jump_by_little_or_by_much() {
+    let delay = |node, shot| match (node, shot) {
+        (0, 67..) => 0.008,
+        (2, 75..) => 0.5,
+        _ => 0.0,
+    };
+    assert_eq!(located(&Survey { delay, ..Survey::areal() }, 1.5, 1e-3)["jumps"], [1.0, 0.0, 1.0]);
+}
+
+#[test]
+fn a_jump_of_the_vessels_clock_reaches_every_node() {
+    let delay = |_, shot| if shot < 75 { 0.0 } else { 0.5 };
+    assert_eq!(located(&Survey { delay, ..Survey::areal() }, 1.5, 1e-3)["jumps"], [1.0; 3]);
+}
+
+#[test]
+fn a_node_of_reversed_polarity_is_timed_as_the_others() {
+    located(&Survey { polarities: [-1.0, 1.0, 1.0], delay: tide_of_line, ..Survey::areal() }, 1.5, 1e-3);
+}
+
+#[test]
+fn the_nodes_are_located_in_the_water_of_the_velocity() {
+    let shell = Shell::new();
+    let survey = Survey { speed: 1470.0, ..Survey::areal() };
+    survey.put(&shell, plain);
+    let speed = |x: &[f64]| if x[0] < 535.0 { 1483.0 - 0.05 * x[0] } else { 1900.0 };
+    shell.put("v.H", &cube(&[(70, 0.0, 10.0), (21, -1000.0, 100.0), (21, -1000.0, 100.0)], speed));
+    survey.check(&table(&shell, "node-locate <p.H traces=t.csv vel=v.H"), plain, 1.5, 1e-3);
+}
+
+#[test]
+fn reduced_time_is_refused() {
+    let shell = Shell::new();
+    let delay = |node: usize, shot| -(20.0 * shot as f64 - [710.0, 800.0, 880.0][node]).abs() / 8000.0;
+    Survey { delay, ..Survey::line() }.put(&shell, plain);
+    assert!(shell.fail("node-locate <p.H traces=t.csv vwater=1500").contains("segy-read reduce="));
+}
+
+#[test]
+fn a_floor_far_from_the_nodes_is_refused() {
+    let shell = Shell::new();
+    Survey::line().put(&shell, plain);
+    let line = "node-locate <p.H traces=t.csv vwater=1500";
+    shell.run(&format!("{line} seabed=525"));
+    for depth in ["-525", "0.525", "625"] {
+        assert!(shell.fail(&format!("{line} seabed={depth}")).contains(&format!("seabed={depth}")));
+    }
 }

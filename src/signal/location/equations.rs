@@ -1,8 +1,8 @@
-//! Normal equations in the six unknowns of a node.
+//! Normal equations in the five unknowns of a node.
 
 use crate::signal::linear::{add, solve_positive};
 
-pub(super) type Unknowns = [f64; 6];
+pub(super) type Unknowns = [f64; 5];
 
 /// 1 for this unknown, and 0 for the others.
 pub(super) fn only(unknown: usize) -> Unknowns {
@@ -11,7 +11,7 @@ pub(super) fn only(unknown: usize) -> Unknowns {
 
 #[derive(Default)]
 pub(super) struct Equations {
-    pub matrix: [Unknowns; 6],
+    pub matrix: [Unknowns; 5],
     pub right: Unknowns,
 }
 

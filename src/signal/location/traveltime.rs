@@ -1,7 +1,7 @@
-//! The place and the clock that explain a node's arrival times, along straight rays:
+//! The position and the clock error that explain a node's arrival times, along straight rays:
 //!
 //! ```text
-//! time = distance / speed + clock + drift (epoch - mean epoch)
+//! time = distance / speed + clock
 //! ```
 //!
 //! A shot and its ghost arrive as one, so the distance is then the mean of theirs.
@@ -18,12 +18,12 @@ use crate::survey::Point;
 const TRUST: (f64, f64) = (30.0, 0.2);
 /// Shots form one line if their spread across it is under this share of the node's depth.
 const NARROW: f64 = 0.03;
-/// A drift counts if it is so many times its uncertainty.
+/// Neighbouring picks share an error if its variance is so many times what chance gives.
 const SIGNIFICANT: f64 = 3.0;
-/// The floor mostly mimics a move, and so disturbs a drift or a speed only by this share of its effect.
+/// The floor mostly mimics a move, and so disturbs a speed only by this share of its effect.
 pub(super) const UNLIKE_A_MOVE: f64 = 0.25;
 /// A pick that misses by so many standard deviations has half its weight.
-const OUTLYING: f64 = 2.5;
+pub(super) const OUTLYING: f64 = 2.5;
 const ITERATIONS: usize = 20;
 
 /// The unknowns, in the order of their derivatives. The last is not solved for, but left to all nodes together.
@@ -31,8 +31,7 @@ const ALONG: usize = 0;
 const ACROSS: usize = 1;
 const DEPTH: usize = 2;
 const CLOCK: usize = 3;
-const DRIFT: usize = 4;
-const SPEED: usize = 5;
+const SPEED: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Water {
@@ -60,40 +59,46 @@ pub(super) struct Pick {
     pub weight: f64,
 }
 
-/// What is known of a node apart from its picks.
-#[derive(Clone, Copy)]
-pub(super) struct Prior {
-    pub listed: Point,
-    /// A drift, and its standard deviation.
-    pub drift: Option<(f64, f64)>,
+impl Pick {
+    pub fn later_by(&self, seconds: f64) -> Self {
+        Self { time: self.time + seconds, ..*self }
+    }
+}
+
+/// How far a node may lie from its listed position, in metres, as a standard deviation.
+pub(super) fn trust(listed: Point) -> f64 {
+    TRUST.0 + TRUST.1 * listed.z
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Place {
     pub node: Point,
-    /// How many seconds late the node records an arrival, at `epoch`.
+    /// How many seconds late the node records an arrival.
     pub clock: f64,
-    /// By how many more for each unit of epoch.
-    pub drift: f64,
-    pub epoch: f64,
 }
 
 impl Place {
     pub(super) fn at(node: Point) -> Self {
-        Self { node, clock: 0.0, drift: 0.0, epoch: 0.0 }
-    }
-
-    pub fn lateness(&self, epoch: f64) -> f64 {
-        self.clock + self.drift * (epoch - self.epoch)
+        Self { node, clock: 0.0 }
     }
 
     pub(super) fn arrival(&self, shot: &Shot, water: Water) -> f64 {
         let distances = water.sources(shot.at).map(|source| source.distance(self.node));
-        0.5 * (distances[0] + distances[1]) / water.speed + self.lateness(shot.epoch)
+        0.5 * (distances[0] + distances[1]) / water.speed + self.clock
+    }
+
+    /// How much later that arrival comes for each metre that the node moves in x, y and z.
+    pub(super) fn slowness(&self, shot: &Shot, water: Water) -> [f64; 3] {
+        let mut slowness = [0.0; 3];
+        for source in water.sources(shot.at) {
+            let ray = [self.node.x - source.x, self.node.y - source.y, self.node.z - source.z];
+            add(&mut slowness, 0.5 / (water.speed * source.distance(self.node).max(0.1)), &ray);
+        }
+        slowness
     }
 }
 
-/// A place, and the standard deviations of its parts. Those that the shots cannot tell have none.
+/// A position and a clock error, and the standard deviations of their parts. Those that the shots cannot tell have none.
 pub(crate) struct Fit {
     pub place: Place,
     /// Along the shots' line, or their longest spread.
@@ -101,7 +106,6 @@ pub(crate) struct Fit {
     pub across_error: Option<f64>,
     pub depth_error: f64,
     pub clock_error: f64,
-    pub drift_error: Option<f64>,
     /// By how many seconds a typical pick misses.
     pub misfit: f64,
     /// One over the variance of the water's speed, as this node alone tells it, and that times the change it wants.
@@ -110,23 +114,15 @@ pub(crate) struct Fit {
 }
 
 impl Fit {
-    /// The picks come steepest first. The clock is taken to be steady unless its drift is beyond doubt.
-    pub(super) fn of(picks: &[Pick], prior: Prior, water: Water) -> Self {
-        let problem = Problem::new(picks, prior, water);
-        if picks.iter().all(|pick| pick.shot.epoch == picks[0].shot.epoch) {
-            return problem.solve(false);
-        }
-        let drifting = problem.solve(true);
-        if drifting.drift_error.is_some_and(|error| drifting.place.drift.abs() > SIGNIFICANT * error) {
-            return drifting;
-        }
-        Self { drift_error: drifting.drift_error, ..problem.solve(false) }
+    /// The picks come steepest first.
+    pub(super) fn of(picks: &[Pick], listed: Point, water: Water) -> Self {
+        Problem::new(picks, listed, water).solve()
     }
 }
 
 struct Problem<'a> {
     picks: &'a [Pick],
-    prior: Prior,
+    listed: Point,
     water: Water,
     /// The direction in which the shots spread most, as `x + iy`.
     along: Complex64,
@@ -134,7 +130,7 @@ struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    fn new(picks: &'a [Pick], prior: Prior, water: Water) -> Self {
+    fn new(picks: &'a [Pick], listed: Point, water: Water) -> Self {
         let spots = || picks.iter().map(|pick| Complex64::new(pick.shot.at.x, pick.shot.at.y));
         let centre = spots().sum::<Complex64>() / picks.len() as f64;
         // Squares double the angles, so that opposite ends of the longest axis add up.
@@ -142,16 +138,13 @@ impl<'a> Problem<'a> {
             Complex64::cis(0.5 * spots().map(|spot| (spot - centre).powi(2)).sum::<Complex64>().arg());
         let across =
             spots().map(|spot| ((spot - centre) / along).im.powi(2)).sum::<f64>() / picks.len() as f64;
-        Self { picks, prior, water, along, is_line: across.sqrt() < NARROW * prior.listed.z }
+        Self { picks, listed, water, along, is_line: across.sqrt() < NARROW * listed.z }
     }
 
     /// Gauss-Newton steps, with Cauchy's weights against wild picks.
-    fn solve(&self, drifts: bool) -> Fit {
-        let is_free =
-            |unknown: &usize| (*unknown != ACROSS || !self.is_line) && (*unknown != DRIFT || drifts);
-        let free: Vec<usize> = (0..SPEED).filter(is_free).collect();
-        let epoch = self.picks.iter().map(|pick| pick.shot.epoch).sum::<f64>() / self.picks.len() as f64;
-        let mut place = Place { epoch, ..Place::at(self.prior.listed) };
+    fn solve(&self) -> Fit {
+        let free: Vec<usize> = (0..SPEED).filter(|unknown| *unknown != ACROSS || !self.is_line).collect();
+        let mut place = Place::at(self.listed);
         place.clock = median(self.residuals(&place));
         for _ in 0..ITERATIONS {
             let equations = self.equations(&place, self.water.systematic);
@@ -160,7 +153,6 @@ impl<'a> Problem<'a> {
             let depth = (place.node.z + step[DEPTH]).max(0.5 * place.node.z);
             place.node = Point::new(place.node.x + aside.re, place.node.y + aside.im, depth);
             place.clock += step[CLOCK];
-            place.drift += step[DRIFT];
             if aside.norm().hypot(step[DEPTH]) < 1e-3 {
                 break;
             }
@@ -168,9 +160,6 @@ impl<'a> Problem<'a> {
         let wander = self.wander(&place);
         let equations = self.equations(&place, wander.hypot(self.water.systematic));
         let error = |unknown| equations.error(&free, unknown);
-        let drift_error = || {
-            self.equations(&place, wander.hypot(UNLIKE_A_MOVE * self.water.systematic)).error(&free, DRIFT)
-        };
         // The node gives way to a change of speed, and only what is left tells of the speed.
         let coupling = &equations.matrix[SPEED];
         let yielding = equations.solve(&free, coupling);
@@ -180,7 +169,6 @@ impl<'a> Problem<'a> {
             across_error: (!self.is_line).then(|| error(ACROSS)),
             depth_error: error(DEPTH),
             clock_error: error(CLOCK),
-            drift_error: drifts.then(drift_error),
             misfit: 1.48 * median(self.residuals(&place).map(f64::abs)),
             speed_weight: coupling[SPEED] - dot(coupling, &yielding),
             speed_pull: equations.right[SPEED] - dot(&equations.right, &yielding),
@@ -202,15 +190,10 @@ impl<'a> Problem<'a> {
     }
 
     fn derivatives(&self, shot: &Shot, place: &Place) -> Unknowns {
-        let speed = self.water.speed;
-        let mut row = [0.0, 0.0, 0.0, 1.0, shot.epoch - place.epoch, 0.0];
-        for source in self.water.sources(shot.at) {
-            let distance = source.distance(place.node).max(0.1);
-            let [along, across, down] = self.reach(source, place.node);
-            add(&mut row, 0.5 / (speed * distance), &[along, across, down]);
-            row[SPEED] -= 0.5 * distance / (speed * speed);
-        }
-        row
+        let [x, y, down] = place.slowness(shot, self.water);
+        let aside = Complex64::new(x, y) / self.along;
+        let traveltime = place.arrival(shot, self.water) - place.clock;
+        [aside.re, aside.im, down, 1.0, -traveltime / self.water.speed]
     }
 
     /// The way from one point to another: along, across and down.
@@ -239,12 +222,9 @@ impl<'a> Problem<'a> {
                 1.0 / (own * shared * (1.0 + oddness)),
             );
         }
-        let trust = (TRUST.0 + TRUST.1 * self.prior.listed.z).powi(-2);
-        for (unknown, moved) in self.reach(self.prior.listed, place.node).into_iter().enumerate() {
+        let trust = trust(self.listed).powi(-2);
+        for (unknown, moved) in self.reach(self.listed, place.node).into_iter().enumerate() {
             equations.add(&only(unknown), -moved, trust);
-        }
-        if let Some((drift, error)) = self.prior.drift {
-            equations.add(&only(DRIFT), drift - place.drift, error.powi(-2));
         }
         equations
     }

@@ -42,8 +42,9 @@ struct Arrival<'a> {
 }
 
 /// The times of the arrivals, which are within half a period of those at this place, and their stack.
-pub(super) fn time_arrivals(traces: &[Trace], place: &Place, water: Water) -> (Vec<Pick>, Stack) {
-    let arrivals: Vec<Arrival> = traces.iter().filter_map(|trace| cut(trace, place, water)).collect();
+pub(super) fn stack_arrivals<'a>(traces: &'a [Trace], place: &Place, water: Water) -> (Vec<Pick>, Stack) {
+    let cut = |trace: &'a Trace| cut(trace, place.arrival(&trace.shot, water), place.node, water);
+    let arrivals: Vec<Arrival> = traces.iter().filter_map(cut).collect();
     let mut wavelet = [Complex64::ZERO; FREQUENCIES];
     for (bin, value) in wavelet.iter_mut().enumerate() {
         let cross: Complex64 = arrivals.iter().map(|it| it.ghost[bin].conj() * it.data[bin]).sum();
@@ -51,25 +52,50 @@ pub(super) fn time_arrivals(traces: &[Trace], place: &Place, water: Water) -> (V
         // The water level acts in a notch that all the ghosts share.
         *value = cross / (power + 1e-4 * arrivals.len() as f64 + f64::MIN_POSITIVE);
     }
-    let matches: Vec<Match> = arrivals
-        .iter()
-        .map(|it| {
-            Match::of(&it.data, &normalised(std::array::from_fn(|bin| it.ghost[bin] * wavelet[bin])), 0.5)
-        })
-        .collect();
-    let likeness = median(matches.iter().map(Match::likeness));
-    // A time's variance goes as the noise over the signal. No trace is trusted for its luck.
-    let pick = |(arrival, found): (&Arrival, &Match)| Pick {
-        shot: arrival.trace.shot,
-        time: arrival.expected + found.delay * water.period,
-        weight: (found.likeness() + 1e-3) / (1.0 - found.likeness().min(likeness) + 1e-3),
-    };
-    (arrivals.iter().zip(&matches).map(pick).collect(), Stack { wavelet: normalised(wavelet), likeness })
+    let matches: Vec<Match> = arrivals.iter().map(|arrival| arrival.against(&wavelet, 0.5)).collect();
+    let stack = Stack { wavelet: normalised(wavelet), likeness: median(matches.iter().map(Match::likeness)) };
+    (arrivals.iter().zip(matches).map(|(arrival, found)| stack.pick(arrival, found, water)).collect(), stack)
 }
 
-fn cut<'a>(trace: &'a Trace, place: &Place, water: Water) -> Option<Arrival<'a>> {
+impl Stack {
+    /// The times of the arrivals that it explains at least so well. A window that is off centre draws a time toward
+    /// itself, which would shrink the tides, so each arrival is cut out again at the time that was found.
+    pub fn time_arrivals(
+        &self,
+        traces: &[Trace],
+        place: &Place,
+        water: Water,
+        least_likeness: f64,
+    ) -> Vec<Pick> {
+        let time = |trace: &Trace| {
+            let first = cut(trace, place.arrival(&trace.shot, water), place.node, water)?;
+            let rough = self.pick(&first, first.against(&self.wavelet, 0.5), water);
+            let centred = cut(trace, rough.time, place.node, water)?;
+            let found = centred.against(&self.wavelet, STEP);
+            (found.likeness() >= least_likeness).then(|| self.pick(&centred, found, water))
+        };
+        traces.iter().filter_map(time).collect()
+    }
+
+    /// A time's variance goes as the noise over the signal. No trace is trusted for its luck.
+    fn pick(&self, arrival: &Arrival, found: Match, water: Water) -> Pick {
+        Pick {
+            shot: arrival.trace.shot,
+            time: arrival.expected + found.delay * water.period,
+            weight: (found.likeness() + 1e-3) / (1.0 - found.likeness().min(self.likeness) + 1e-3),
+        }
+    }
+}
+
+impl Arrival<'_> {
+    /// How late it is on a wavelet with its ghost, within so many periods.
+    fn against(&self, wavelet: &Spectrum, reach: f64) -> Match {
+        Match::of(&self.data, &normalised(std::array::from_fn(|bin| self.ghost[bin] * wavelet[bin])), reach)
+    }
+}
+
+fn cut(trace: &Trace, expected: f64, node: Point, water: Water) -> Option<Arrival<'_>> {
     let period = water.period;
-    let expected = place.arrival(&trace.shot, water);
     let [first, end] =
         [WINDOW.0, WINDOW.1].map(|edge| trace.time.position(expected + edge * period).ceil() as usize);
     let mut data = [Complex64::ZERO; FREQUENCIES];
@@ -84,7 +110,7 @@ fn cut<'a>(trace: &'a Trace, place: &Place, water: Water) -> Option<Arrival<'a>>
     data.iter_mut()
         .skip((0.5 * period / trace.time.d / SPACING) as usize)
         .for_each(|it| *it = Complex64::ZERO);
-    let ghost = normalised(ghost(trace.shot.at, place.node, water));
+    let ghost = normalised(ghost(trace.shot.at, node, water));
     data.iter().any(|it| *it != Complex64::ZERO).then(|| Arrival {
         trace,
         expected,

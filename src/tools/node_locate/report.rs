@@ -2,7 +2,7 @@
 
 use crate::cli::Console;
 use crate::formats::digits::shown;
-use crate::signal::location::{Fit, Located};
+use crate::signal::location::{Fit, Located, Tides};
 use crate::signal::quantile::median;
 use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{Gather, MapFrame, Metres};
@@ -10,11 +10,12 @@ use crate::survey::{Gather, MapFrame, Metres};
 /// So many nodes that were not found are named.
 const NAMED: usize = 5;
 const TITLES: &str = "node,x,y,z,dx,dy,dz,shift,drift,along_error,across_error,z_error,shift_error,drift_error,\
-                      shots,fit,misfit,vwater";
+                      shots,fit,misfit,vwater,jumps";
 
 pub(super) struct Report<'a> {
     pub gathers: &'a [Gather],
     pub nodes: &'a [Option<Located>],
+    pub tides: &'a Tides,
     pub frame: MapFrame,
     pub sea: &'a SoundSpeed,
     /// The uncertainty of the water's speed, if it was estimated.
@@ -35,7 +36,7 @@ impl Report<'_> {
         let farthest = moves.fold(0.0, f64::max);
         let latest = self.fits().map(|fit| 1e3 * fit.place.clock.abs()).fold(0.0, f64::max);
         console.note(format_args!(
-            "found {found} of {} nodes, up to {} m from their listed places, with clocks up to {} ms off",
+            "found {found} of {} nodes, up to {} m from their listed positions, with clocks up to {} ms off",
             self.nodes.len(),
             shown(farthest, 3),
             shown(latest, 3),
@@ -67,8 +68,24 @@ impl Report<'_> {
         }
         console
             .note("a shift common to all clocks cannot be told from the wavelet's delay, so the median is 0");
-        let tried = self.fits().filter(|fit| fit.drift_error.is_some()).count();
-        let drifting = self.fits().filter(|fit| fit.place.drift != 0.0).count();
+        self.tell_of_changes(console, epoch_title);
+    }
+
+    fn tell_of_changes(&self, console: &Console, epoch_title: Option<&str>) {
+        match self.tides.0.iter().map(|tide| tide.abs()).reduce(f64::max) {
+            Some(most) => {
+                console.note(format_args!("the shots have tides of up to {} ms", shown(1e3 * most, 2)))
+            }
+            None => console.note("the shots show no tides"),
+        }
+        let changes = || self.nodes.iter().flatten().map(|node| &node.change);
+        let jumps = changes().flat_map(|change| &change.jumps);
+        if let Some(most) = jumps.map(|jump| jump.size.abs()).reduce(f64::max) {
+            let count = changes().filter(|change| !change.jumps.is_empty()).count();
+            console.note(format_args!("{count} of the clocks jump, by up to {} ms", shown(1e3 * most, 3)));
+        }
+        let tried = changes().filter(|change| change.drift_error.is_some()).count();
+        let drifting = changes().filter(|change| change.drift != 0.0).count();
         match epoch_title {
             Some(title) if tried > 0 => console.note(format_args!(
                 "by the column {title}, {drifting} of the clocks drift beyond doubt; the others are taken as steady"
@@ -107,20 +124,22 @@ impl Report<'_> {
         let cell = |digits: usize, value: &dyn Fn(&Fit) -> Option<f64>| {
             node.and_then(|node| value(&node.fit)).map_or(String::new(), |value| shown(value, digits))
         };
+        let drift = node.and_then(|node| Some((node.change.drift, node.change.drift_error?)));
         let mut row = vec![(number + 1).to_string()];
         row.extend(new.into_iter().chain(moves).map(|metres| Metres(metres).to_string()));
         row.extend([
             shown(node.map_or(0.0, |node| -node.fit.place.clock), 4),
-            cell(4, &|fit| fit.drift_error.map(|_| -fit.place.drift)),
+            cell(4, &|_| drift.map(|(drift, _)| -drift)),
             cell(2, &|fit| Some(fit.along_error)),
             cell(2, &|fit| fit.across_error),
             cell(2, &|fit| Some(fit.depth_error)),
             cell(2, &|fit| Some(fit.clock_error)),
-            cell(2, &|fit| fit.drift_error),
+            cell(2, &|_| drift.map(|(_, error)| error)),
             node.map_or(0, Located::shots).to_string(),
             shown(node.map_or(0.0, Located::likeness), 3),
             cell(2, &|fit| Some(fit.misfit)),
             shown(self.sea.mean_to(new[2]), 5),
+            node.map_or(0, |node| node.change.jumps.len()).to_string(),
         ]);
         row
     }

@@ -53,12 +53,13 @@ impl Columns {
 }
 
 /// Writes the table of traces with its nodes moved, or a new one for a survey of `nodes=` and `shots=`.
+/// `lateness` gives the seconds by which a trace is late.
 pub(super) fn write(
     mut output: RawOutput,
     keys: &SurveyKeys,
     survey: &Survey,
     nodes: &[Option<Located>],
-    columns: &Columns,
+    lateness: &dyn Fn(&Located, usize) -> f64,
 ) -> Result<()> {
     let mut owners = vec![None; survey.trace_count()];
     let mut listed = HashMap::new();
@@ -71,11 +72,7 @@ pub(super) fn write(
         let Some(node) = owners[trace].or_else(|| *listed.get(&station.at.to_string())?) else {
             return station;
         };
-        let place = node.fit.place;
-        Station {
-            at: place.node,
-            shift: station.shift - to_microseconds(place.lateness(columns.epoch(trace))),
-        }
+        Station { at: node.fit.place.node, shift: station.shift - to_microseconds(lateness(node, trace)) }
     };
     let mut write = |bytes: &[u8]| output.write_all(bytes).map_err(|error| Error::io(output.name(), error));
     let frame = keys.frame();
