@@ -19,22 +19,25 @@ const WIDE_PANEL: usize = 32;
 const BYTES_PER_SAMPLE: usize = 64;
 
 keys! {
-    /// Take spikes, bursts of noise and swell out of field data
+    /// Take spikes, bursts of noise and swell out of field data, and restore clipped samples
     ///
     /// Each trace is compared with those beside it in the file, so the data should come gather by gather, with the
     /// shots in their order along the lines. What is taken out is filled in from the signal around it. Samples that
     /// hold no such noise keep their values, and dead traces and mutes stay zero.
     pub(crate) struct TraceClean {
+        /// Restore clipped samples from the signal around them, and zero a trace where that is not reliable
+        #[key("y|n", default = "y")]
+        clipping: bool,
         /// Interpolate over spikes of up to five samples
         #[key("y|n", default = "y")]
         spikes: bool,
-        /// Replace the frequencies at which a trace is, for a while, six times as loud as its neighbours
+        /// Replace the frequencies at which a trace is, for a while, six times as strong as its neighbours
         #[key("y|n", default = "y")]
         bursts: bool,
         /// Take out noise that lasts through the record and stands out below the signal's band
         #[key("y|n", default = "y")]
         swell: bool,
-        /// Write a table with a row for each trace: its spikes, bursts and swell, and the share of its energy removed
+        /// Write a table with a row for each trace: its spikes, bursts, swell and clipped samples, and the share of its energy removed
         #[key("CSV")]
         report: Option<PathBuf>,
     }
@@ -63,7 +66,8 @@ trace-clean <raw.H report=cleaned.csv >clean.H";
         memory::check(block_bytes, format!("{}: a block of traces of {} samples", header.name, time.n))?;
         let at_once =
             ((memory::default_budget() as f64 / block_bytes) as usize).clamp(1, rayon::current_num_threads());
-        let cleaning = Cleaning { spikes: self.spikes, bursts: self.bursts, swell: self.swell };
+        let cleaning =
+            Cleaning { clipping: self.clipping, spikes: self.spikes, bursts: self.bursts, swell: self.swell };
         let mut output = console.create_output(&header)?;
         let mut tally = Tally::new(self.report.as_ref().map(|path| console.create_raw(path)).transpose()?)?;
         let progress = console.progress(header.traces() as u64, "traces");
@@ -125,6 +129,8 @@ struct Tally {
     traces: usize,
     dead: usize,
     isolated: usize,
+    restored: usize,
+    killed: usize,
     spikes: usize,
     bursts: usize,
     with_swell: usize,
@@ -134,7 +140,7 @@ struct Tally {
 impl Tally {
     fn new(report: Option<RawOutput>) -> Result<Self> {
         let mut tally = Self { report, ..Self::default() };
-        tally.write(|| "trace,dead,spikes,bursts,swell_hertz,removed".into())?;
+        tally.write(|| "trace,dead,spikes,bursts,swell_hertz,removed,clipped".into())?;
         Ok(tally)
     }
 
@@ -147,6 +153,8 @@ impl Tally {
         self.traces += 1;
         self.dead += usize::from(found.is_dead);
         self.isolated += usize::from(found.is_isolated && !found.is_dead);
+        self.restored += usize::from(found.clipping.samples > 0 && !found.clipping.is_killed);
+        self.killed += usize::from(found.clipping.is_killed);
         self.spikes += found.spikes;
         self.bursts += found.bursts;
         self.with_swell += usize::from(found.swell_hertz > 0.0);
@@ -155,21 +163,31 @@ impl Tally {
         self.write(|| {
             let [hertz, removed] = [found.swell_hertz, found.removed].map(|value| shown(value, 3));
             format!(
-                "{number},{},{},{},{hertz},{removed}",
+                "{number},{},{},{},{hertz},{removed},{}",
                 u8::from(found.is_dead),
                 found.spikes,
-                found.bursts
+                found.bursts,
+                found.clipping.samples
             )
         })
     }
 
     fn finish(self, console: &Console) -> Result<()> {
-        let Self { traces, dead, isolated, spikes, bursts, with_swell, .. } = self;
+        let Self { traces, dead, isolated, restored, killed, spikes, bursts, with_swell, .. } = self;
         let band =
             if with_swell > 0 { format!(", under {} Hz", shown(self.swell_hertz, 2)) } else { String::new() };
         console.note(format_args!(
             "traces: {traces}; dead: {dead}; spikes: {spikes}; bursts: {bursts}; traces with swell: {with_swell}{band}"
         ));
+        if restored > 0 {
+            console.note(format_args!("{restored} of the traces were clipped, and have been restored"));
+        }
+        if killed > 0 {
+            console.warn(format_args!(
+                "{killed} of the traces are too clipped to be restored, and are now dead; report= lists them, and \
+                 clipping=n keeps them"
+            ));
+        }
         if isolated > 0 {
             console.note(format_args!(
                 "{isolated} of the traces could not be searched for bursts, which takes {FEWEST_TRACES} or more \

@@ -108,3 +108,43 @@ fn tiny_and_flat_cubes_pass_through() {
         assert_eq!(shell.cube(&format!("{make} | trace-clean")).samples, shell.cube(&make).samples);
     }
 }
+
+fn clipped(data: &Cube, level: f32) -> Cube {
+    let samples = data.samples.iter().map(|sample| sample.clamp(-level, level)).collect();
+    Cube::new(data.header.clone(), samples).unwrap()
+}
+
+#[test]
+fn clipped_arrivals_are_restored() {
+    let shell = Shell::new();
+    let clean = gathers(2, 15.0);
+    let data = clipped(&clean, 0.4);
+    assert!(error(&data.samples, &clean.samples) > 0.2);
+    let got = cleaned(&shell, &data, "");
+    assert!(error(&got, &clean.samples) < 0.01, "{}", error(&got, &clean.samples));
+    let restored = cleaned(&shell, &data, "spikes=n bursts=n");
+    assert!(restored.iter().zip(&data.samples).all(|(got, raw)| got == raw || raw.abs() > 0.395));
+    assert!(cleaned(&shell, &data, "clipping=n spikes=n bursts=n") == data.samples);
+}
+
+#[test]
+fn a_trace_that_is_too_clipped_is_killed() {
+    let shell = Shell::new();
+    let clean = gathers(1, 15.0);
+    let mut data = clean.clone();
+    let saturated = 30 * NT..31 * NT;
+    data.samples[saturated.clone()].iter_mut().for_each(|sample| *sample = (1e3 * *sample).clamp(-2.0, 2.0));
+    let got = cleaned(&shell, &data, "");
+    assert!(got[saturated.clone()].iter().all(|sample| *sample == 0.0));
+    assert!(got[..saturated.start] == clean.samples[..saturated.start]);
+    assert!(shell.messages("trace-clean <raw.H >out.H").contains("1 of the traces are too clipped"));
+}
+
+#[test]
+fn faint_noise_in_whole_numbers_is_not_clipped() {
+    let shell = Shell::new();
+    let mut random = fastrand::Rng::with_seed(4);
+    let data =
+        cube(&[(NT, 0.0, 0.004), (40, 0.0, 1.0)], |_| (0..4).map(|_| f64::from(random.i8(-1..=1))).sum());
+    assert!(cleaned(&shell, &data, "spikes=n bursts=n swell=n") == data.samples);
+}

@@ -1,9 +1,11 @@
-//! Spikes, bursts and swell, told from signal by comparing each trace with those beside it in the file.
+//! Clipping, spikes, bursts and swell, told from signal by comparing each trace with those beside it in the file.
 //!
-//! Spikes are cut out in time. Bursts and swell are then measured as a noise power for each trace, frame of
-//! time and frequency, and only the cells that have some are estimated afresh.
+//! Clipped samples are restored first, and spikes are cut out in time.
+//! Bursts and swell are then measured as a noise power for each trace, frame of time and
+//! frequency, and only the cells that have some are estimated afresh.
 
 mod bursts;
+mod clipping;
 mod frames;
 mod restoration;
 mod spikes;
@@ -12,6 +14,7 @@ mod swell;
 use ndarray::{Array3, ArrayView1, ArrayViewMut1, ArrayViewMut2, Axis, s};
 
 use crate::cube::statistics::peak;
+use clipping::Clipping;
 use frames::Frames;
 pub(crate) use restoration::NEIGHBOURS;
 use swell::Swell;
@@ -22,6 +25,7 @@ pub(crate) const FEWEST_TRACES: usize = 5;
 /// The kinds of noise to take out.
 #[derive(Clone, Copy)]
 pub(crate) struct Cleaning {
+    pub clipping: bool,
     pub spikes: bool,
     pub bursts: bool,
     pub swell: bool,
@@ -33,6 +37,7 @@ pub(crate) struct Findings {
     pub is_dead: bool,
     /// Whether the traces around it are too few, or too unlike each other, to show a burst.
     pub is_isolated: bool,
+    pub clipping: Clipping,
     pub spikes: usize,
     pub bursts: usize,
     /// The frequency up to which swell was taken out, or 0.
@@ -44,6 +49,13 @@ pub(crate) struct Findings {
 impl Cleaning {
     /// Cleans neighbouring traces, `[trace, time]`, that are sampled every `dt` seconds.
     pub(crate) fn apply(self, mut traces: ArrayViewMut2<f32>, dt: f64) -> Vec<Findings> {
+        let clippings = if self.clipping { clipping::restore(traces.view_mut()) } else { Vec::new() };
+        let mut findings = self.remove_noise(traces, dt);
+        findings.iter_mut().zip(clippings).for_each(|(found, clipping)| found.clipping = clipping);
+        findings
+    }
+
+    fn remove_noise(self, mut traces: ArrayViewMut2<f32>, dt: f64) -> Vec<Findings> {
         let is_dead = |trace: ArrayView1<f32>| trace.iter().all(|sample| *sample == 0.0);
         let untouched =
             |trace| Findings { is_dead: is_dead(trace), is_isolated: true, ..Findings::default() };
