@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::invocation::Invocation;
 use super::keys::{Count, Given, Key, find};
 use super::setting::Setting;
-use super::{Entry, Kind, par, switch};
+use super::{Entry, Kind, par, switch, word_list};
 use crate::{Error, Result};
 
 /// Keys that cannot change a result, which a history leaves out so that equal results have equal headers.
@@ -31,6 +31,7 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
     }
     let keys = tool.keys();
     let mut par_files = Vec::new();
+    let words = word_list::expand(words, &mut par_files)?;
     let (settings, operands) = split(&keys, words, &mut par_files)?;
     let settings = select(&keys, tools, settings)?;
     let given = Given::new(&keys, &settings, &operands)?;

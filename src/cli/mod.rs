@@ -15,6 +15,7 @@ mod raw;
 mod setting;
 mod streams;
 mod tool;
+mod word_list;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -68,6 +69,16 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: &mut Ranks) -
                 console.check_output()?;
             }
             (tool.run)(&invocation.given, &console)
+        }
+    }
+}
+
+/// The keys of a tool that another one calls, from the words of a command line.
+pub(crate) fn keys_in<T: Tool>(words: Vec<OsString>) -> Result<T> {
+    match arguments::parse(&Entry::of::<T>(), &[], words)? {
+        Request::Run(invocation) => Ok(T::of(&invocation.given)),
+        Request::Help | Request::Version => {
+            Err(Error::usage(T::NAME, "it gives no help here", "run it by itself for that"))
         }
     }
 }

@@ -36,6 +36,21 @@ pub(super) fn expand(setting: Setting, settings: &mut Vec<Setting>) -> Result<Ve
     Ok(files)
 }
 
+/// The keys and values of a file and of those that it includes, in their order.
+pub(crate) fn values_in(path: &Path) -> Result<Vec<(String, String)>> {
+    let mut settings = Vec::new();
+    expand(Setting::new("par", path, None), &mut settings)?;
+    Ok(settings.into_iter().map(|setting| (setting.key, setting.value.display().to_string())).collect())
+}
+
+/// A `key="value"` that is read back as it stands.
+pub(crate) fn quoted(key: &str, value: &str) -> Result<String> {
+    match ['"', '\''].into_iter().find(|quote| !value.contains([*quote, '\n', '\r'])) {
+        Some(quote) => Ok(format!("{key}={quote}{value}{quote}")),
+        None => Err(Error::usage(format!("{key}="), "a par file cannot quote this", "rename the file")),
+    }
+}
+
 fn read(path: &Path) -> Result<Vec<Setting>> {
     let text = text::read(path)?;
     let name = path.display().to_string();

@@ -28,5 +28,5 @@ pub(crate) use overlay::{Overlay, Points};
 pub(crate) use panel::{Choices, Gallery, Panel, Style, View};
 pub(crate) use scale::{ColorMap, Limits};
 pub(crate) use section::Aspect;
-pub(crate) use sheet::{Exhibit, Outline, Sheet};
+pub(crate) use sheet::{Exhibit, Outline, PlotWord, Sheet};
 pub(crate) use source::Source;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use super::keys::lists::{self, Each, each};
 use super::keys::marks::MarkKeys;
 use crate::cli::{self, Console, Task, Tool, keys};
+use crate::formats::sep::header_of;
 use crate::keyword::Keyword;
 use crate::plot::{
     Aspect, Choices, ColorMap, Columns, Figure, Gallery, Limits, Overlay, Panel, Source, Style, View,
@@ -113,6 +114,16 @@ cube-plot v.H log.csv titles=Velocity,Convergence letters=y >both.png";
         if output.is_terminal() {
             return Err(Error::usage(output.name(), "a picture cannot go to a terminal", "add >FILE.png"));
         }
+        output.finish_with(&self.draw(console)?)
+    }
+}
+
+impl CubePlot {
+    /// The figure as a PNG.
+    pub(super) fn draw(mut self, console: &Console) -> Result<Vec<u8>> {
+        if let Some(model) = self.files.iter().find_map(|file| header_of(file)) {
+            self.overlay.follow(console, &model);
+        }
         let overlay = self.overlay.load()?;
         let (mut panels, own_title) = self.panels(console, &overlay)?;
         self.name(&mut panels)?;
@@ -124,11 +135,9 @@ cube-plot v.H log.csv titles=Velocity,Convergence letters=y >both.png";
         let lettered = self.letters;
         let picture = Figure { title, panels, columns, size: self.size, lettered, overlay }.render()?;
         picture.warnings.iter().for_each(|warning| console.warn(warning));
-        output.finish_with(&picture.png)
+        Ok(picture.png)
     }
-}
 
-impl CubePlot {
     /// The panels, and the title of their cube if there is just one.
     fn panels(&self, console: &Console, overlay: &Overlay) -> Result<(Vec<Panel>, String)> {
         let files = if self.files.is_empty() { &[PathBuf::from("-")][..] } else { &self.files };

@@ -1,9 +1,14 @@
-use std::path::PathBuf;
+mod derived;
+mod figures;
 
-use crate::cli::{Console, Task, Tool, keys};
+use std::path::{Path, PathBuf};
+
+use super::keys::survey::SurveyKeys;
+use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::text;
 use crate::plot::{Exhibit, Outline, Sheet};
 use crate::{Error, Result};
+use figures::Figures;
 
 keys! {
     /// Gather figures, tables and the messages of a run on one web page
@@ -15,16 +20,24 @@ keys! {
     /// In an outline, a line that starts with # is a heading, a line such as [a.png] [b.png] places files side by
     /// side, and other lines are paragraphs. Files that are not given are passed over, and so is a heading that
     /// loses them all.
+    ///
+    /// A line such as [plot v.H log.csv columns=2] draws cubes and tables, with the keys of cube-plot. In place of
+    /// a file it may name gather(DATA), one node's nearest line of shots; spectrum(CUBE), in dB; or change(OLD,NEW),
+    /// in per cent.
     pub(crate) struct QualitySheet {
-        /// Figures, tables, logs and texts
+        /// Figures, tables, logs and texts, and the cubes that the outline draws
         #[key("FILE", operands, required)]
         files: Vec<PathBuf>,
         /// The page's title
         #[key("TEXT", default = "Quality sheet")]
         title: String,
-        /// Headings and paragraphs that order and explain the files [default: each file under its name]
+        /// Headings, paragraphs and plots that order and explain the files [default: each file under its name]
         #[key("FILE")]
         outline: Option<PathBuf>,
+        /// The node whose traces gather() shows, counted from 1 in the survey [default: the middle one]
+        #[key("N": cli::count)]
+        shown_node: Option<usize>,
+        survey: SurveyKeys,
     }
 }
 
@@ -34,9 +47,9 @@ impl Tool for QualitySheet {
     const IS_FILTER: bool = false;
     const EXAMPLE: &str = "\
 printf 'iteration,misfit\\n0,1\\n1,0.4\\n2,0.21\\n' >misfit.csv
-cube-plot misfit.csv >misfit.png 2>plot.log
-printf '# Convergence\\nIt should fall.\\n[misfit.png] [misfit.csv]\\n' >outline.txt
-quality-sheet misfit.png misfit.csv plot.log outline=outline.txt title='Line 4' >line4.html";
+cube-math n1=101 d1=10 n2=301 d2=10 expr='1500 + 0.6*x1' >v.H 2>v.log
+printf '# Convergence\\nIt should fall.\\n[plot misfit.csv v.H]\\n[misfit.csv]\\n' >outline.txt
+quality-sheet v.H misfit.csv v.log outline=outline.txt title='Line 4' >line4.html";
 
     fn run(self, console: &Console) -> Result<()> {
         let output = console.raw_output()?;
@@ -44,8 +57,19 @@ quality-sheet misfit.png misfit.csv plot.log outline=outline.txt title='Line 4' 
             return Err(Error::usage(output.name(), "a web page cannot go to a terminal", "add >FILE.html"));
         }
         let outline = self.outline.as_deref().map(text::read).transpose()?;
-        let outline = Outline::parse(&outline.unwrap_or_default());
-        let exhibits = self.files.iter().map(|path| Exhibit::read(path)).collect::<Result<_>>()?;
+        let mut outline = Outline::parse(&outline.unwrap_or_default());
+        // Cubes reach the page only through the outline's plots.
+        let is_exhibit = |path: &&PathBuf| self.outline.is_none() || !Exhibit::is_cube(path);
+        let exhibits = self.files.iter().filter(is_exhibit).map(|path| Exhibit::read(path));
+        let exhibits = exhibits.collect::<Result<_>>()?;
+
+        let mut figures = Figures::new(console, &self.survey, self.shown_node);
+        let name = self.outline.as_deref().unwrap_or(Path::new("")).display();
+        for plot in outline.plots_of(&self.files) {
+            let place = format!("{name}, line {}", plot.line);
+            plot.png =
+                Some(figures.draw(&plot.words).map_err(|error| Error::Input(format!("{place}: {error}")))?);
+        }
         output.finish_with(Sheet { title: self.title, outline, exhibits }.html().as_bytes())
     }
 }

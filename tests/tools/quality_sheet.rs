@@ -52,3 +52,47 @@ fn what_a_page_cannot_show_is_refused_by_name() {
     shell.fail("quality-sheet c.txt output=c.txt");
     assert_eq!(shell.run("cat c.txt"), b"text\n");
 }
+
+#[test]
+fn the_outline_draws_what_cube_plot_would() {
+    let shell = Shell::new();
+    shell.run("cube-math n1=20 d1=10 n2=30 d2=10 expr='1500 + x1' >'old v.H'; cube-math <'old v.H' expr='1.02 * in' >v.H");
+    shell.text("fit.csv", "node,fit\n1,0.5\n2,0.9\n");
+    shell.text(
+        "outline",
+        "# Model\n[plot 'old v.H' fit.csv titles='A model,Its fit' size=600]\n# Absent\n[plot v.H image.H]\n\
+         # Update\n[plot change('old v.H',v.H) spectrum(v.H) size=600]",
+    );
+    let page = page(&shell, "quality-sheet 'old v.H' v.H fit.csv outline=outline");
+    let drawn = shell.run("cube-plot 'old v.H' fit.csv titles='A model,Its fit' size=600");
+    assert!(page.contains(&base64::engine::general_purpose::STANDARD.encode(drawn)));
+    assert_eq!(page.matches("<img").count(), 2);
+    assert!(!page.contains("<h2>Absent") && !page.contains("<table>"));
+
+    shell.text("outline", "\n[plot v.H sise=600]");
+    let fault = shell.fail("quality-sheet v.H outline=outline");
+    assert!(fault.contains("outline, line 2") && fault.contains("size="), "{fault}");
+}
+
+#[test]
+fn a_gather_is_the_line_of_shots_that_passes_nearest_to_the_node() {
+    let shell = Shell::new();
+    shell.text("nodes.csv", "x,y,z\n1500,0,100\n1500,200,100\n");
+    shell.run("(echo x,y,z; for y in 0 200 400; do seq -f %g,$y,5 0 25 3000; done) >shots.csv");
+    shell.text("outline", "[plot gather(d.H) size=500]");
+    let sheet = "quality-sheet d.H outline=outline nodes=nodes.csv shots=shots.csv";
+    let with_noise_on = |traces: &str| {
+        let data = format!("cube-math n1=20 d1=0.004 n2=363 n3=2 expr='sin(i1) + ({traces}) * randn()' >d.H");
+        page(&shell, &format!("{data}; {sheet} shown-node=2"))
+    };
+    let clean = with_noise_on("0");
+    assert!(clean == with_noise_on("i3 == 0 || i2 < 121 || i2 > 241"));
+    assert!(clean != with_noise_on("i3 == 1 && i2 == 121") && clean != with_noise_on("i3 == 1 && i2 == 241"));
+    assert!(shell.fail(&format!("{sheet} shown-node=3")).contains("count from 1 to 2"));
+}
+
+#[test]
+fn a_lost_log_is_a_warning() {
+    let page = page(&Shell::new(), "quality-sheet lost.log");
+    assert!(page.contains("a log is missing") && !page.contains("no warning"));
+}

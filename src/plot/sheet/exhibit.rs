@@ -27,8 +27,20 @@ enum Content {
 }
 
 impl Exhibit {
+    /// Whether the file's name is that of a cube.
+    pub fn is_cube(path: &Path) -> bool {
+        path.extension()
+            .is_some_and(|it| ["h", "rsf", "npy"].iter().any(|kind| it.eq_ignore_ascii_case(kind)))
+    }
+
+    /// A log that has been lost costs no page, but the page says so.
     pub fn read(path: &Path) -> Result<Self> {
         let name = path.display();
+        if path.extension().is_some_and(|it| it == "log") && !path.exists() {
+            let warning =
+                "quality-sheet: warning: a log is missing, so the warnings of its step are not known";
+            return Ok(Self { path: path.into(), content: Content::Log(warning.into()) });
+        }
         let mut bytes = Vec::new();
         let read = File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
         if read.map_err(|error| Error::io(&name, error))? as u64 > MOST_BYTES {
@@ -45,7 +57,9 @@ impl Exhibit {
         let content = match extension.as_str() {
             _ if bytes.starts_with(PNG) => Content::Figure(bytes),
             "png" => return Err(Error::input(name, "it is no PNG", "draw it again")),
-            "h" | "rsf" | "npy" => return Err(Error::input(name, "it is a cube", "draw it with cube-plot")),
+            _ if Self::is_cube(path) => {
+                return Err(Error::input(name, "it is a cube", "draw it with a [plot] line of outline="));
+            }
             "csv" | "tsv" => Content::Table(Table::parse(text()?, &name)?.into()),
             "log" => Content::Log(text()?),
             _ => Content::Text(text()?),
@@ -58,8 +72,7 @@ impl Exhibit {
     }
 
     pub(super) fn is_at(&self, path: &Path) -> bool {
-        let is_step = |part: &Component| *part != Component::CurDir;
-        self.path.components().filter(is_step).eq(path.components().filter(is_step))
+        same_name(&self.path, path)
     }
 
     /// Its text, if it is a log.
@@ -75,6 +88,12 @@ impl Exhibit {
         };
         element("figure", content)
     }
+}
+
+/// Whether two paths differ by no more than a `./`.
+pub(super) fn same_name(a: &Path, b: &Path) -> bool {
+    let is_step = |part: &Component| *part != Component::CurDir;
+    a.components().filter(is_step).eq(b.components().filter(is_step))
 }
 
 /// Columns that are empty throughout are left out.

@@ -3,9 +3,11 @@
 mod exhibit;
 mod html;
 mod outline;
+mod plot;
 
 pub(crate) use exhibit::Exhibit;
 pub(crate) use outline::Outline;
+pub(crate) use plot::PlotWord;
 
 use html::{Html, element};
 use outline::{Block, Section};
@@ -48,7 +50,9 @@ impl Sheet {
     /// None for a section that has lost all its files.
     fn outlined(&self, section: &Section) -> Option<Part> {
         let find = |path| self.exhibits.iter().find(|exhibit| exhibit.is_at(path));
-        if section.files().next().is_some() && section.files().all(|path| find(path).is_none()) {
+        let files = section.files().map(|path| find(path).is_some());
+        let are_shown: Vec<bool> = files.chain(section.plots().map(|plot| plot.png.is_some())).collect();
+        if !are_shown.is_empty() && !are_shown.contains(&true) {
             return None;
         }
         let blocks = section.blocks.iter().map(|block| match block {
@@ -56,13 +60,23 @@ impl Sheet {
             Block::Row(files) => {
                 element("div", files.iter().filter_map(|path| find(path)).map(Exhibit::html).collect())
             }
+            Block::Plot(plot) => {
+                let names =
+                    plot.files().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ");
+                let figure = |png: &Vec<u8>| element("div", element("figure", html::image(png, &names)));
+                plot.png.as_ref().map(figure).unwrap_or_default()
+            }
         });
         Some(Part { heading: section.heading.clone(), body: blocks.collect() })
     }
 
     fn unplaced(&self) -> impl Iterator<Item = Part> {
         let is_placed = |exhibit: &Exhibit| {
-            self.outline.sections.iter().flat_map(Section::files).any(|it| exhibit.is_at(it))
+            let sections = &self.outline.sections;
+            let drawn = sections.iter().flat_map(Section::plots).filter(|plot| plot.png.is_some());
+            let mut placed =
+                sections.iter().flat_map(Section::files).chain(drawn.flat_map(|plot| plot.files()));
+            placed.any(|it| exhibit.is_at(it))
         };
         let rest = self.exhibits.iter().filter(move |exhibit| exhibit.log().is_none() && !is_placed(exhibit));
         rest.map(|exhibit| Part { heading: exhibit.name(), body: element("div", exhibit.html()) })

@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::exhibit::same_name;
+use super::plot::Plot;
+
 pub(crate) struct Outline {
     pub(super) sections: Vec<Section>,
 }
@@ -18,6 +21,7 @@ pub(super) enum Block {
     Paragraph(String),
     /// Files side by side.
     Row(Vec<PathBuf>),
+    Plot(Plot),
 }
 
 impl Outline {
@@ -25,10 +29,12 @@ impl Outline {
         let mut sections = Vec::new();
         let mut section = Section::default();
         let mut follows_gap = true;
-        for line in text.lines().map(str::trim) {
+        for (line, number) in text.lines().map(str::trim).zip(1..) {
             if line.starts_with('#') {
                 let heading = line.trim_start_matches('#').trim().into();
                 sections.push(std::mem::replace(&mut section, Section { heading, blocks: Vec::new() }));
+            } else if let Some(words) = line.strip_prefix("[plot ").and_then(|line| line.strip_suffix(']')) {
+                section.blocks.push(Block::Plot(Plot::parse(words, number)));
             } else if let Some(files) = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')) {
                 section.blocks.push(Block::Row(row(files)));
             } else if !line.is_empty() {
@@ -39,6 +45,13 @@ impl Outline {
         sections.push(section);
         sections.retain(|section| *section != Section::default());
         Self { sections }
+    }
+
+    /// The plots that need no other files than these.
+    pub fn plots_of(&mut self, files: &[PathBuf]) -> impl Iterator<Item = &mut Plot> {
+        let blocks = self.sections.iter_mut().flat_map(|section| &mut section.blocks);
+        let plots = blocks.filter_map(|block| if let Block::Plot(plot) = block { Some(plot) } else { None });
+        plots.filter(|plot| plot.files().all(|path| files.iter().any(|file| same_name(file, path))))
     }
 }
 
@@ -60,6 +73,10 @@ impl Section {
         let rows =
             self.blocks.iter().filter_map(|it| if let Block::Row(row) = it { Some(row) } else { None });
         rows.flatten().map(PathBuf::as_path)
+    }
+
+    pub fn plots(&self) -> impl Iterator<Item = &Plot> {
+        self.blocks.iter().filter_map(|block| if let Block::Plot(plot) = block { Some(plot) } else { None })
     }
 
     fn add_prose(&mut self, line: &str, starts_paragraph: bool) {

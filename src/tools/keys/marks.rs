@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::lists::{self, Each};
 use super::survey::MapKeys;
-use crate::Result;
-use crate::cli::keys;
+use crate::cli::{Console, keys};
 use crate::plot::{Overlay, Points};
 use crate::survey::{Horizon, Role, TraceRows, read_points_in};
+use crate::{Header, Result};
 
 keys! {
     #[key(heading = "Marks over sections")]
@@ -35,6 +35,16 @@ keys! {
 }
 
 impl MarkKeys {
+    /// Takes the model's place on the map, unless the keys give one, or the tables are in the grid's own coordinates.
+    pub fn follow(&mut self, console: &Console, model: &Header) {
+        let points = [&self.nodes, &self.receivers, &self.shots, &self.sources].into_iter().flatten().next();
+        match (&self.traces, points) {
+            (Some(table), _) => self.map.follow_traces(console, model, table),
+            (None, Some(table)) => self.map.follow(console, model, table),
+            (None, None) => {}
+        }
+    }
+
     pub fn load(&self) -> Result<Overlay> {
         let frame = self.map.frame();
         let mut points = Vec::new();

@@ -23,6 +23,13 @@ impl MapKeys {
         });
     }
 
+    /// The same for a table of traces.
+    pub fn follow_traces(&mut self, console: &Console, model: &Header, table: &Path) {
+        self.follow_by(console, model, table, &|frame| {
+            TraceRows::read(table, frame).ok()?.live_positions()[1].pop()
+        });
+    }
+
     fn follow_by(
         &mut self,
         console: &Console,
@@ -51,10 +58,7 @@ impl SurveyKeys {
     /// Takes the model's place, unless the keys give one, or the survey is in the grid's own coordinates.
     pub fn follow(&mut self, console: &Console, model: &Header) {
         match self.trace_file().map(Path::to_owned) {
-            Some(table) => {
-                let read = |frame: &MapFrame| TraceRows::read(&table, frame).ok()?.live_positions()[1].pop();
-                self.map.follow_by(console, model, &table, &read);
-            }
+            Some(table) => self.map.follow_traces(console, model, &table),
             None if self.given() => {
                 let table = self.gather_table();
                 self.map.follow(console, model, Path::new(&table));
