@@ -16,6 +16,7 @@ mod keys;
 mod legs;
 mod lsrtm;
 mod make_model;
+mod model_refine;
 mod model_split;
 mod node_locate;
 mod off2ang;
@@ -63,6 +64,7 @@ pub(crate) const TOOLS: &[Entry] = &[
     Entry::of::<segy_write::SegyWrite>(),
     Entry::of::<make_model::MakeModel>(),
     Entry::of::<model_split::ModelSplit>(),
+    Entry::of::<model_refine::ModelRefine>(),
     Entry::of::<wave_model::WaveModel>(),
     Entry::of::<born_model::BornModel>(),
     Entry::of::<rtm::Rtm>(),

@@ -21,6 +21,7 @@ mod guns;
 mod headers;
 mod lsrtm;
 mod make_model;
+mod model_refine;
 mod model_split;
 mod node_locate;
 mod numpy;

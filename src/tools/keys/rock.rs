@@ -1,6 +1,6 @@
 //! The keys for the properties of the rock, each a cube or a number.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::cli::{self, Console, keys};
@@ -53,6 +53,15 @@ impl AnisotropyKeys {
 }
 
 impl RockKeys {
+    /// Each key that names a file, with that file.
+    pub fn files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        let AnisotropyKeys { epsilon, delta, tilt, tilt_azimuth } = &self.anisotropy;
+        let keys = ["rho", "epsilon", "delta", "tilt", "tilt-azimuth", "q"];
+        let values = keys.into_iter().zip([&self.rho, epsilon, delta, tilt, tilt_azimuth, &self.q]);
+        let is_file = |path: &&Path| path.is_file() && path.to_string_lossy().trim().parse::<f64>().is_err();
+        values.filter_map(move |(key, value)| Some((key, value.as_deref().filter(is_file)?)))
+    }
+
     pub fn add_to(&self, console: &Console, settings: &mut Settings) -> Result<()> {
         settings.rock = self.anisotropy.load(console)?;
         settings.rock.quality = property(console, &self.q)?;
