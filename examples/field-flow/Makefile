@@ -14,8 +14,8 @@ SPACING := $(call full-or-small,10,25)
 FPEAK := $(call full-or-small,12,4)
 TIME := $(call full-or-small,nt=600 dt=0.004,nt=350 dt=0.012)
 ITERATIONS := $(call full-or-small,10,2)
-# $(call periods,N) is N tenths of the wavelet's period, in s.
-periods = $$(($(1) * 100 / $(FPEAK)))e-3
+# The small version's bubble is slower than any air gun's, so the flow would not look for it.
+BUBBLE := $(call full-or-small,,gap=0.35 length=0.3)
 
 ## The earth and the survey
 
@@ -92,12 +92,11 @@ $(FLOW)/quality.html: $(DELIVERY)
 	rm -rf $(FLOW)
 	seamirror new $(FLOW) hydrophone=$(WORK)/pressure.segy geophone=$(WORK)/geophone.segy \
 	    velocity=$(WORK)/velocity.segy seabed=$(FLOOR)
-	echo vwater=1500 gap=$(call periods,14) length=$(call periods,12) hard-floor=y niter=$(ITERATIONS) \
-	    >>$(FLOW)/survey.par
+	echo niter=$(ITERATIONS) $(BUBBLE) >>$(FLOW)/survey.par
 	$(MAKE) --no-print-directory -C $(FLOW)
 
 $(WORK)/image.H: $(FLOW)/quality.html
-	segy-read <$(FLOW)/image.segy model=y output=$@
+	segy-read <$(FLOW)/image.segy model=y | cube-resample like=$(WORK)/v0.H output=$@
 
 ## How good it is
 
@@ -105,7 +104,7 @@ IMAGING := vel=$(WORK)/v0.H seabed=$(FLOOR) ghost=y verbose=n
 WINDOW := min1=450 max1=1400 min2=800 max2=3200
 $(WORK)/true.H: $(WORK)/v0.H ;
 
-# With no flow: the hydrophone as delivered, at the listed places, with the gun's main pulse for a wavelet.
+# With no flow: the hydrophone as delivered, at the listed positions, with the gun's main pulse for a wavelet.
 $(WORK)/unprepared.H: $(FLOW)/quality.html
 	lsrtm <$(FLOW)/work/p-read.H traces=$(FLOW)/work/p.csv $(IMAGING) fpeak=$(FPEAK) order=8 mode=primary+mirror \
 	    water-mute=0.1 niter=$(ITERATIONS) output=$@

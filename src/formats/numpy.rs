@@ -25,7 +25,7 @@ pub(super) struct Array {
     pub start: u64,
 }
 
-pub(super) fn is_named(path: &Path) -> bool {
+pub(crate) fn is_named(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npy"))
 }
 

@@ -1,7 +1,12 @@
 mod check;
 mod facts;
+mod idle;
+mod makefile;
+mod pair;
 mod pattern;
+mod settings;
 mod template;
+mod unfinished;
 
 use std::path::{Path, PathBuf};
 
@@ -15,12 +20,16 @@ keys! {
     /// List the tools, start the flow of a new survey, and write manual pages and shell completions
     ///
     /// seamirror new FOLDER writes a par file and a Makefile, with which one make goes from SEG-Y to an image and
-    /// its quality sheet. It replaces no file. That Makefile runs seamirror check FOLDER, which tells of missing
-    /// facts, notes the others in work/facts, and prints the keys that are given.
+    /// its quality sheet. In the folder of an old flow it keeps the par file, renews the rest, and leaves what it
+    /// replaces as NAME.old.
+    ///
+    /// That Makefile runs seamirror check FOLDER, which tells of missing facts and unused keys, notes the others in
+    /// work/facts, marks the steps whose files have gone, and prints the keys that are given. It also runs seamirror
+    /// pair TABLE TABLE..., which compares the sensors' tables of traces.
     ///
     /// Pages and completions come from the same definitions as --help.
     pub(crate) struct Seamirror {
-        /// Print this tool's help page; or new FOLDER, or check FOLDER [default: list the tools by task]
+        /// Print this tool's help page; or new FOLDER, check FOLDER or pair TABLE... [default: list the tools by task]
         #[key("TOOL", operands, excludes = ["man", "completions"])]
         words: Vec<PathBuf>,
         /// Write a manual page for each tool into this folder, such as ~/.local/share/man/man1
@@ -44,8 +53,11 @@ seamirror completions=bash >seamirror.bash";
 
     fn run(self, console: &Console) -> Result<()> {
         let text = match (&self.words[..], self.man, self.completions) {
-            ([verb, folder], ..) if verb == "new" => return start_flow(console, folder, &self.facts),
-            ([verb, folder], ..) if verb == "check" => check::check(folder, TOOLS)?.join(" ") + "\n",
+            ([verb, folder], ..) if verb == "new" => return template::write(console, folder, &self.facts),
+            ([verb, folder], ..) if verb == "check" => check::check(console, folder, TOOLS)?.join(" ") + "\n",
+            ([verb, first, others @ ..], ..) if verb == "pair" => {
+                return pair::compare(console, first, others);
+            }
             ([verb, ..], ..) if verb == "new" || verb == "check" => {
                 return Err(Error::usage(
                     verb.display(),
@@ -63,13 +75,6 @@ seamirror completions=bash >seamirror.bash";
         };
         console.raw_output()?.finish_with(text.as_bytes())
     }
-}
-
-fn start_flow(console: &Console, folder: &Path, facts: &Facts) -> Result<()> {
-    template::write(folder, facts)?;
-    let par = folder.join(template::PAR_FILE);
-    console.note(format_args!("see to the facts in {}, and then run make in its folder", par.display()));
-    Ok(())
 }
 
 fn write_manual(console: &Console, folder: &Path) -> Result<()> {

@@ -27,8 +27,8 @@ keys! {
         #[key("PART", default = "above")]
         mute: Part,
         /// The line's velocity, in m/s [default: infinite, for a level line]
-        #[key("M/S": cli::positive)]
-        velocity: Option<f64>,
+        #[key("M/S": velocity)]
+        velocity: Option<Velocity>,
         /// Added to the event's time, in s
         #[key("SECONDS", default = "0")]
         t0: f64,
@@ -86,6 +86,21 @@ keywords! {
     }
 }
 
+/// In the par file of a flow, `velocity=` names the file of the migration velocity.
+#[derive(Clone, Copy)]
+enum Velocity {
+    OfLine(f64),
+    File,
+}
+
+fn velocity(text: &str) -> cli::Parsed<Velocity> {
+    let has_extension = text.rsplit_once('.').is_some_and(|(_, end)| end.starts_with(char::is_alphabetic));
+    match cli::positive(text) {
+        Err(_) if has_extension || Path::new(text).is_file() => Ok(Velocity::File),
+        speed => speed.map(Velocity::OfLine),
+    }
+}
+
 /// What is known of where the traces lie.
 enum Geometry {
     Ends(Ends),
@@ -106,7 +121,11 @@ trace-mute <data.H nodes=nodes.csv shots=shots.csv event=bounce mute=inside as-w
     fn run(mut self, console: &Console) -> Result<()> {
         self.survey.follow_file(console, self.water.vel.as_deref());
         let input = console.open_input()?.in_usual_order()?;
-        let event = self.event.unwrap_or(if self.velocity.is_some() { Event::Line } else { Event::Direct });
+        let event =
+            self.event.unwrap_or(if self.line_velocity().is_some() { Event::Line } else { Event::Direct });
+        if matches!(self.velocity, Some(Velocity::File)) && console.is_typed("velocity") {
+            return Err(Error::usage("velocity=", "it is no speed", "give that of the line, in m/s"));
+        }
         let geometry = self.geometry(event, input.header())?;
         let input = match &geometry {
             Geometry::Ends(ends) => traces::in_order(input, ends)?,
@@ -149,6 +168,10 @@ trace-mute <data.H nodes=nodes.csv shots=shots.csv event=bounce mute=inside as-w
 }
 
 impl TraceMute {
+    fn line_velocity(&self) -> Option<f64> {
+        if let Some(Velocity::OfLine(speed)) = self.velocity { Some(speed) } else { None }
+    }
+
     fn geometry(&self, event: Event, data: &Header) -> Result<Geometry> {
         let needs_depths = matches!(event, Event::Direct | Event::Bounce);
         if !self.survey.given() {
@@ -161,7 +184,7 @@ impl TraceMute {
             }
             let axis = data.in_si()?.axis(1).clone();
             let is_no_offset = axis.is_labelled(&["trace", "shot", "source", "node", "receiver"]);
-            if is_no_offset && self.velocity.or(self.min_offset).or(self.max_offset).is_some() {
+            if is_no_offset && self.line_velocity().or(self.min_offset).or(self.max_offset).is_some() {
                 return Err(Error::input(
                     &data.name,
                     format!("its axis 2 is {}, which is no offset", axis.label),
@@ -203,7 +226,7 @@ impl TraceMute {
         let [shot, node] = if ends[0].z <= ends[1].z { ends } else { [ends[1], ends[0]] };
         let floor = || seabed.map_or(node.z, |seabed| seabed.depth_at(node.x, node.y));
         let traveltime = match event {
-            Event::Line => self.velocity.map_or(0.0, |velocity| offset / velocity),
+            Event::Line => self.line_velocity().map_or(0.0, |velocity| offset / velocity),
             Event::Direct => offset.hypot(node.z - shot.z) / water.mean_to(node.z),
             Event::Bounce => offset.hypot(2.0 * floor() + node.z - shot.z) / water.mean_to(floor()),
             Event::None => return None,

@@ -2,6 +2,9 @@
 
 use crate::cli::keys;
 
+/// The keys that only the flow itself reads.
+pub(super) const FLOW_KEYS: [&str; 5] = ["hydrophone", "geophone", "components", "velocity", "hard-floor"];
+
 keys! {
     #[key(heading = "Facts that new writes into survey.par")]
     pub(super) struct Facts {
@@ -21,7 +24,10 @@ keys! {
         /// The sea floor: a depth in m, a table of points or a cube of depths [optional]
         #[key("DEPTH")]
         seabed: Option<String>,
-        /// Whether the sea floor is so hard that its multiples must be taken out [default: n]
+        /// The gun's far-field signature [optional]
+        #[key("FILE")]
+        signature: Option<String>,
+        /// Take out the sea floor's multiples, and its pull on the nodes' depths [default: y]
         #[key("y|n")]
         hard_floor: Option<String>,
         /// The node whose gather the sheet shows, counted from 1 [default: the middle one]
@@ -46,6 +52,7 @@ impl Facts {
             ("components", &self.components, false),
             ("velocity", &self.velocity, true),
             ("seabed", &self.seabed, !is_depth),
+            ("signature", &self.signature, true),
             ("hard-floor", &self.hard_floor, false),
             ("shown-node", &self.shown_node, false),
         ];
