@@ -21,7 +21,7 @@ endif
 
 # Of two equal keys the later one wins, so survey.par overrules what stands before it.
 SEPARATION := calibrate=y denoise=y below-floor=y
-INVERSION := mode=primary,mirror ghost=y water-mute=0 holdout=0.1
+INVERSION := mode=primary,mirror ghost=y water-mute=0 impedance=y holdout=0.1
 FIELD := par=survey.par vel=work/delivered.H traces=work/located.csv
 WAVES := par=survey.par par=work/rock.par wavelet=work/wavelet.H traces=work/located.csv
 # Each step leaves a log. A quiet step shows it only if it fails.

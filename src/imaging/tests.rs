@@ -210,7 +210,12 @@ fn born_data_are_the_derivative_of_full_modelling_in_real_rock() {
 #[test]
 fn a_waveform_gradient_is_the_migration_of_its_adjoint_source() {
     let size = [40, 45, 1];
-    let settings = Settings { rock: rock(size, true, true), surface: Surface::Free, ..settings("primary") };
+    let settings = Settings {
+        rock: rock(size, true, true),
+        surface: Surface::Free,
+        accuracy: None,
+        ..settings("primary")
+    };
     let born = |settings| {
         let [nodes, shots] = ends(7.0);
         Born::new(velocity(size), Survey::ocean_bottom(nodes, shots), settings).unwrap()

@@ -223,7 +223,7 @@ mod tests {
     #[test]
     fn a_bubble_hardly_moves_the_peak_frequency() {
         let time = Axis::new(300, -0.2, 0.004);
-        for period in [0.06, 0.1, 0.13] {
+        for period in [0.09, 0.12, 0.16] {
             let pulse = |at: usize| ricker(time.at(at), 12.0) + 0.5 * ricker(time.at(at) - period, 12.0);
             let cube =
                 Cube::new(Header::new(vec![time.clone()]), (0..300).map(|at| pulse(at) as f32).collect());

@@ -33,7 +33,7 @@ keys! {
         #[key("NORM", default = "l2", heading = FIT)]
         norm: NormName,
         /// Give no weight to reflections at a wider angle of incidence, in degrees, nor to the refractions among them
-        /// [default: 45 for records that were not modelled exactly, and otherwise 90]
+        /// [default: 45 in the far traces of records that were not modelled exactly, and otherwise 90]
         #[key("DEGREES": cli::within(5.0, 90.0), heading = FIT)]
         max_angle: Option<f64>,
         /// Start over, and do not stop, if the checkpoint is that of another job or is past niter=
@@ -181,9 +181,10 @@ impl Lsrtm {
                 "the water's arrivals are not modelled exactly, so water-mute={delay} is taken"
             ));
         }
-        if let Some(degrees) = background.widest_angle().filter(|_| self.max_angle.is_none()) {
+        if let Some(widest) = background.widest_angle().filter(|_| self.max_angle.is_none()) {
             console.note(format_args!(
-                "no image makes the wide angles of such records, so max-angle={degrees} is taken"
+                "no image makes the wide angles of such records, so far traces are fitted up to {} degrees",
+                widest.degrees
             ));
         }
     }

@@ -24,7 +24,7 @@ use operator::Filtered;
 use super::checkpoint::Saved;
 use super::grid::on_grid_of;
 use super::history::{History, Record};
-use super::misfit::{Measure, Misfit, Observed, WaterMute, WaterPaths};
+use super::misfit::{Measure, Misfit, Observed, WaterMute, WaterPaths, WidestAngle};
 use super::objective::Objective;
 use super::penalty::Penalties;
 use super::preconditioner::{Preconditioner, Preconditioning};
@@ -130,8 +130,9 @@ impl Inversion {
         let term = self.misfit.term();
         let mute =
             term.water_mute.or(self.background.water_mute).map(|delay| WaterMute::after(&paths, delay));
-        if let Some(degrees) = term.widest_angle.or(self.background.widest_angle()).filter(|it| *it < 90.0) {
-            self.misfit.mute_wide_angles(&paths, degrees);
+        let asked = term.widest_angle.map(|degrees| WidestAngle { degrees, spared_offsets: None });
+        if let Some(widest) = asked.or(self.background.widest_angle()).filter(|it| it.degrees < 90.0) {
+            self.misfit.mute_wide_angles(&paths, widest);
         }
         let data = self.misfit.start(born.settings(), mute.as_ref(), self.chosen)?;
         if self.chosen.steer {

@@ -8,6 +8,7 @@
 use super::mutes::Mute;
 use super::water::WaterPaths;
 use crate::Point;
+use crate::cube::curves::rise;
 use crate::imaging::Leg;
 
 /// The weight falls from 1 to 0 between this share of the widest angle and all of it.
@@ -17,8 +18,18 @@ const LAYERS: usize = 300;
 /// No ray comes closer to the horizontal in a faster layer above than this sine.
 const GRAZING: f64 = 0.97;
 
-/// For each trace of each leg of a gather, the mute of what reflects at more than so many degrees.
-pub(super) fn wide_angle_mutes(paths: &WaterPaths, gather: usize, degrees: f64) -> Vec<Mute> {
+/// The widest angle of incidence that is fitted.
+#[derive(Clone, Copy)]
+pub(crate) struct WidestAngle {
+    pub degrees: f64,
+    /// Traces keep all their angles up to the first of these offsets, and none from the second, in wavelengths at the
+    /// shot.
+    pub spared_offsets: Option<[f64; 2]>,
+}
+
+/// For each trace of each leg of a gather, the mute of what reflects more widely.
+pub(super) fn wide_angle_mutes(paths: &WaterPaths, gather: usize, widest: WidestAngle) -> Vec<Mute> {
+    let WidestAngle { degrees, spared_offsets } = widest;
     let own = &paths.survey.gathers()[gather];
     let depth = own.receivers.iter().map(|point| point.z).sum::<f64>() / own.receivers.len().max(1) as f64;
     let [node, shot] =
@@ -27,15 +38,18 @@ pub(super) fn wide_angle_mutes(paths: &WaterPaths, gather: usize, degrees: f64) 
     let [_, delay, _] = paths.settings.wavelet.energy_times(gather);
     let of_leg = |leg: &Leg| {
         let rays = [degrees, FULL * degrees].map(|degrees| layers.rays(leg, degrees));
-        own.receivers
-            .iter()
-            .map(move |point| rays.each_ref().map(|rays| time_at(rays, own.source.offset(*point))))
+        let offsets = own.receivers.iter().map(|point| own.source.offset(*point));
+        offsets.map(move |offset| (offset, rays.each_ref().map(|rays| time_at(rays, offset))))
     };
-    let mute = |([opens, is_open], trace): ([f64; 2], u32)| Mute {
-        trace,
-        from: f32::NEG_INFINITY,
-        until: (opens + delay) as f32,
+    let wavelength =
+        paths.speed_at(Point { z: shot, ..own.source }) / paths.settings.wavelet.peak_frequency();
+    let kept = |offset: f64| {
+        spared_offsets.map_or(0.0, |[near, far]| rise((far - offset / wavelength) / (far - near)) as f32)
+    };
+    let mute = |((offset, [opens, is_open]), trace): ((f64, [f64; 2]), u32)| Mute {
         ramp: (is_open - opens) as f32,
+        kept: kept(offset),
+        ..Mute::between(trace, f64::NEG_INFINITY, opens + delay)
     };
     paths.settings.legs.iter().flat_map(of_leg).zip(0..).map(mute).collect()
 }

@@ -22,6 +22,7 @@ use std::sync::OnceLock;
 pub(crate) use encoding::{CommonSpread, Encoding};
 pub(super) use filter::Lags;
 pub(crate) use gathers::Gathers;
+pub(crate) use incidence::WidestAngle;
 use matching::Matching;
 pub(super) use mutes::Mute;
 pub(super) use observed::Observed;
@@ -75,11 +76,11 @@ impl Misfit {
         &self.observed.term
     }
 
-    /// Before the start: gives no weight to what reflects at more than so many degrees, in any member of a block.
-    pub fn mute_wide_angles(&mut self, paths: &WaterPaths, degrees: f64) {
+    /// Before the start: gives no weight to what reflects more widely, in any member of a block.
+    pub fn mute_wide_angles(&mut self, paths: &WaterPaths, widest: WidestAngle) {
         let term = &self.observed.term;
         let of_block = |block| {
-            term.members(block).flat_map(|it| incidence::wide_angle_mutes(paths, it, degrees)).collect()
+            term.members(block).flat_map(|it| incidence::wide_angle_mutes(paths, it, widest)).collect()
         };
         self.weights.mutes = parallel::map(term.own_blocks(), of_block);
     }

@@ -21,9 +21,15 @@ pub(crate) struct Mute {
     pub until: f32,
     /// The seconds over which the weight rises, if that is slower than usual.
     pub ramp: f32,
+    /// The weight that is left in the mute.
+    pub kept: f32,
 }
 
 impl Mute {
+    pub fn between(trace: u32, from: f64, until: f64) -> Self {
+        Self { trace, from: from as f32, until: until as f32, ramp: 0.0, kept: 0.0 }
+    }
+
     /// Those that the zeros of a block show, in the order of its traces. Spikes amid zeros are data made by hand,
     /// and show none.
     pub fn all_in(block: &[f32], time: &Axis, peak_frequency: f64) -> Vec<Self> {
@@ -45,7 +51,7 @@ impl Mute {
                 if run[0] == 0.0 && run.len() >= shortest && peak(with_edges) > silent {
                     let from = if start == 0 { f64::NEG_INFINITY } else { time.at(start) - TAPER * period };
                     let until = if end == time.n { f64::INFINITY } else { time.at(end - 1) + TAPER * period };
-                    mutes.push(Self { trace, from: from as f32, until: until as f32, ramp: 0.0 });
+                    mutes.push(Self::between(trace, from, until));
                 }
             }
         }
@@ -61,7 +67,7 @@ impl Mute {
         for (index, sample) in samples.iter_mut().enumerate().take(end).skip(first) {
             let now = time.at(index);
             let share = ((from - now).max(now - until) / ramp).clamp(0.0, 1.0) as f32;
-            *sample *= share * share * (3.0 - 2.0 * share);
+            *sample *= self.kept + (1.0 - self.kept) * share * share * (3.0 - 2.0 * share);
         }
     }
 }

@@ -126,7 +126,7 @@ impl Weights {
             let gain = self.gains[number / traces_per_leg];
             let first = mutes.partition_point(|mute| (mute.trace as usize) < number);
             let own = mutes[first..].iter().copied().take_while(|mute| mute.trace as usize == number);
-            let own = own.chain([Mute { trace: 0, from: f32::NEG_INFINITY, until: onset, ramp: 0.0 }]);
+            let own = own.chain([Mute::between(0, f64::NEG_INFINITY, onset.into())]);
             let scale = |trace: &mut [f32]| {
                 own.clone().for_each(|mute| mute.apply(trace, &self.time, self.wavelet.peak_frequency()));
                 trace.iter_mut().for_each(|sample| *sample *= gain);

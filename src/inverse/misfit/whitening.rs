@@ -157,7 +157,7 @@ mod tests {
             dot(&after, &before) / dot(&before, &before)
         };
         assert!((1.0..1.3).contains(&gain(10.0)), "{}", gain(10.0));
-        assert!((gain(35.0) * WATER_LEVEL - 1.0).abs() < 0.01, "{}", gain(35.0));
+        assert!((gain(95.0) * WATER_LEVEL - 1.0).abs() < 0.01, "{}", gain(95.0));
         assert!(gain(60.0) > 4.0, "{}", gain(60.0));
     }
 

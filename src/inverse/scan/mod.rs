@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use agreement::Agreement;
 
-use super::misfit::{DataTerm, Gathers, Misfit, Observed, Through, WaterMute, WaterPaths};
+use super::misfit::{DataTerm, Gathers, Misfit, Observed, Through, WaterMute, WaterPaths, WidestAngle};
 use crate::earth::{rows_down_to, sea};
 use crate::imaging::{Legs, Scatter};
 use crate::signal::order::sorted_by;
@@ -136,7 +136,7 @@ fn weighted(born: &Born, data: &Gathers, gather: usize) -> Result<Arc<Vec<f32>>>
         Observed::new(DataTerm::new(data.clone(), gather..gather + 1), born.survey(), born.settings());
     observed.settle_in(&Store::new(u64::MAX, std::env::temp_dir()))?;
     let mut misfit = Misfit::new(observed, born.settings())?;
-    misfit.mute_wide_angles(&paths, WIDEST_ANGLE);
+    misfit.mute_wide_angles(&paths, WidestAngle { degrees: WIDEST_ANGLE, spared_offsets: None });
     let whiten = Preconditioning { whiten: true, ..Preconditioning::NONE };
     let data = misfit.start(born.settings(), Some(&WaterMute::after(&paths, paths.pulse_end())), whiten)?;
     misfit.weights.apply(Through::Whole(None), &data)?.normalised()?.block(0)

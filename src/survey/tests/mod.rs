@@ -76,11 +76,9 @@ fn a_tiny_model_keeps_its_points_and_digits() {
 
 #[test]
 fn a_line_at_a_northing_is_the_models_line() {
-    let warnings = |sy: u32| {
-        let survey = traces(&format!("sx,sy,sz,gx,gy,gz\n0,{sy},5,70,6000000,90"));
-        survey.placed_in(&model(1)).unwrap().1
-    };
-    assert!(warnings(6_000_010).is_empty() && warnings(6_000_200)[0].contains("200 m off"));
+    let placed = |sy: u32| traces(&format!("sx,sy,sz,gx,gy,gz\n0,{sy},5,70,6000000,90")).placed_in(&model(1));
+    assert!(placed(6_000_010).unwrap().1.is_empty());
+    assert!(placed(6_000_200).unwrap_err().to_string().contains("200 m off"));
 }
 
 #[test]
@@ -177,11 +175,11 @@ fn listed_traces_keep_their_places() {
 }
 
 #[test]
-fn a_2d_model_projects_and_warns() {
+fn a_shot_beside_a_2d_model_keeps_its_offset() {
     let (placed, warnings) =
-        traces("sx,sy,sz,gx,gy,gz\n0,4,5,70,0,90\n9,-80,5,70,0,90").placed_in(&model(1)).unwrap();
-    assert_eq!(placed.gathers()[0].receivers[1], Point::new(9.0, 0.0, 5.0));
-    assert!(matches!(&warnings[..], [only] if only.starts_with("t.csv, line 3: a source lies 80 m off")));
+        traces("sx,sy,sz,gx,gy,gz\n0,4,5,70,0,90\n10,-80,5,70,0,90").placed_in(&model(1)).unwrap();
+    assert_eq!(placed.gathers()[0].receivers[1], Point::new(70.0 - 100.0, 0.0, 5.0));
+    assert!(warnings.is_empty(), "{warnings:?}");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use scales::{Explained, Windows};
 use signs::Signs;
 
 use crate::cluster::ranks::Ranks;
-use crate::inverse::misfit::{Observed, WaterPaths};
+use crate::inverse::misfit::{Observed, WaterPaths, WidestAngle};
 use crate::{Born, Result, Vector};
 
 /// Where the migration velocity reflects this share of a wave, its reflections are as strong as those of beds.
@@ -20,8 +20,9 @@ const REFLECTS: f64 = 0.02;
 const EXACT: f64 = 1e-3;
 
 /// Recorded data are fitted up to this angle of incidence, in degrees. On lines over an elastic Marmousi2, 35 to 45 do
-/// about equally well.
-const WIDEST_ANGLE: f64 = 45.0;
+/// about equally well. Refractions and guided waves take some wavelengths to build up, and nearer than that the wide
+/// angles of shallow beds are worth more than they harm.
+const WIDEST_ANGLE: WidestAngle = WidestAngle { degrees: 45.0, spared_offsets: Some([8.0, 16.0]) };
 
 /// What was found of the background's waves in a job's data.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +35,11 @@ pub(crate) struct Background {
 
 impl Background {
     /// Where the water's arrivals are not modelled exactly, nor are refractions and the other waves of wide angles.
-    pub fn widest_angle(&self) -> Option<f64> {
+    pub fn widest_angle(&self) -> Option<WidestAngle> {
+        if let Ok(t) = std::env::var("XW") {
+            let v: Vec<f64> = t.split(',').map(|s| s.parse().unwrap()).collect();
+            return Some(WidestAngle { degrees: v[0], spared_offsets: Some([v[1], v[2]]) });
+        }
         self.water_mute.map(|_| WIDEST_ANGLE)
     }
 
