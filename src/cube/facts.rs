@@ -21,6 +21,8 @@ pub(crate) struct Facts {
     /// Of an estimated wavelet: whether the data's ghost was left out of it.
     pub lacks_ghost: Option<bool>,
     pub spreading: Option<Spreading>,
+    /// Of legs that lack the sea floor's own reflection: its coefficient at normal incidence.
+    pub floor_reflectivity: Option<f64>,
     pub place: Option<MapPlace>,
 }
 

@@ -47,6 +47,17 @@ pub(crate) fn floor(velocity: &Cube, survey: &Survey) -> Option<Horizon> {
     Some(sea.horizon(shift.filter(|shift| shift.abs() >= velocity.header.axis(0).d).unwrap_or(0.0)))
 }
 
+/// The velocity just under the sea floor over that just above it, at a typical node.
+pub(crate) fn floor_contrast(velocity: &Cube, survey: &Survey, floor: &Horizon) -> Option<f64> {
+    let z = velocity.header.axis(0);
+    let contrast = |node: Point| {
+        let speeds = column(velocity, column_number(velocity, node));
+        let first_rock = super::rows_down_to(z, floor.depth_at(node.x, node.y));
+        Some(f64::from(speeds.get(first_rock)? / speeds.get(first_rock.checked_sub(1)?)?))
+    };
+    middle(nodes(survey).into_iter().filter_map(contrast))
+}
+
 struct Sea<'a> {
     grid: &'a Header,
     /// How many of each column are water.

@@ -142,6 +142,29 @@ impl Settings {
         Ok(())
     }
 
+    /// Unless it has a density, gives the rock the one at which the sea floor reflects so much. The waves then lose as much
+    /// in crossing the floor as the recorded ones did.
+    pub(crate) fn reflect_at_floor(
+        &mut self,
+        reflectivity: f64,
+        velocity: &Cube,
+        survey: &Survey,
+    ) -> Result<Option<f64>> {
+        /// A smaller contrast of density changes the image's size by under 1%.
+        const LEAST: f64 = 1.15;
+        const MOST: f64 = 3.0;
+        if self.density.is_some() || self.rock.density.is_some() || self.rock.follows_gardner {
+            return Ok(None);
+        }
+        let velocity = velocity.clone().into_si()?;
+        let floor = self.seabed.clone().or_else(|| sea::floor(&velocity, survey));
+        let of_speed = floor.and_then(|floor| sea::floor_contrast(&velocity, survey, &floor));
+        let of_density = of_speed.map(|of_speed| (1.0 + reflectivity) / (1.0 - reflectivity) / of_speed);
+        self.rock.density =
+            of_density.filter(|it| *it > LEAST).map(|it| (WATER_DENSITY * it.min(MOST)).round());
+        Ok(self.rock.density)
+    }
+
     /// Whether anything fires or listens above the sea.
     pub(crate) fn has_mirror_images(&self) -> bool {
         self.ghost || self.legs.has(Path::Mirror) || self.legs.has(Path::Double)

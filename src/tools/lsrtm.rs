@@ -101,6 +101,11 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         let velocity = self.imaging.velocity(console)?;
         stated::require_spreading(data.header(), &velocity.header)?;
         let mut settings = self.imaging.settings_for(console, &data)?;
+        if let Some(reflectivity) = data.header().facts.floor_reflectivity
+            && let Some(density) = settings.reflect_at_floor(reflectivity, &velocity, data.survey())?
+        {
+            console.note(format_args!("the sea floor reflects {reflectivity}, so rho={density} is taken"));
+        }
         if self.image.impedance {
             settings.scatter = Scatter::Both;
         }

@@ -146,6 +146,9 @@ impl PzSum {
         let findings =
             sensors.measure(console, calibrate.then_some(Choices { method: self.method, dimensions }))?;
         self.p_out.iter().try_for_each(|path| sensors.write_pressure(console, path, &findings.wirings))?;
+        if self.below_floor {
+            legs.facts.floor_reflectivity = findings.floor_reflectivity();
+        }
         let steps = Steps { denoise: self.denoise, below_floor: self.below_floor };
         sensors.separate(console, &findings, steps, &legs)?;
         let Some(path) = &self.report else { return Ok(()) };

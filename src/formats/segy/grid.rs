@@ -133,7 +133,7 @@ impl Columns {
             place = None;
         }
         if let Some(place) = place {
-            remarks.warn(format!("its grid is turned on the map, as the cube's header records; where no model is read, give other tools {place}"));
+            remarks.note(format!("its grid is turned on the map, as the cube's header records; where no model is read, give other tools {place}"));
         }
         if let missing @ 1.. = lattice.missing() {
             remarks.warn(format!(

@@ -22,12 +22,13 @@ pub(super) fn read<'a>(value: impl Fn(&str) -> Option<&'a str>) -> Facts {
         ghost: meaning(&GHOST, value("ghost")),
         lacks_ghost: meaning(&WAVELET_GHOST, value("wavelet_ghost")),
         spreading: meaning(&SPREADING, value("spreading")),
+        floor_reflectivity: value("floor_reflectivity").and_then(number).filter(|it| it.abs() < 1.0),
         place: place(),
     }
 }
 
 /// Each key with its value, which is empty where nothing is known. No value needs quotes.
-pub(super) fn pairs(facts: &Facts) -> [(&'static str, String); 7] {
+pub(super) fn pairs(facts: &Facts) -> [(&'static str, String); 8] {
     let of_place = |text: fn(MapPlace) -> String| facts.place.map(text).unwrap_or_default();
     [
         ("legs", facts.legs.join(",")),
@@ -35,6 +36,7 @@ pub(super) fn pairs(facts: &Facts) -> [(&'static str, String); 7] {
         ("ghost", word(&GHOST, facts.ghost)),
         ("wavelet_ghost", word(&WAVELET_GHOST, facts.lacks_ghost)),
         ("spreading", word(&SPREADING, facts.spreading)),
+        ("floor_reflectivity", facts.floor_reflectivity.map(|it| format!("{it:.3}")).unwrap_or_default()),
         ("origin", of_place(|place| format!("{},{}", place.origin[0], place.origin[1]))),
         ("azimuth", of_place(|place| place.azimuth.to_string())),
     ]

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use crate::cli::Console;
 use crate::formats::digits::{figure, quantity};
+use crate::signal::quantile::middle;
 use crate::signal::separation::{Calibration, Method, Tilt, Wiring};
 use crate::survey::{Metres, Survey};
 
@@ -16,6 +17,13 @@ pub(super) struct Findings {
     pub tilts: Vec<Option<Tilt>>,
     /// If they were asked for. A node without a direct arrival has none.
     pub calibrations: Option<Vec<Option<Calibration>>>,
+}
+
+impl Findings {
+    /// That of a typical node.
+    pub fn floor_reflectivity(&self) -> Option<f64> {
+        middle(self.calibrations.iter().flatten().flatten().map(Calibration::reflectivity))
+    }
 }
 
 pub(super) fn tell_of_lone_traces(console: &Console, lone: usize, traces: usize) {

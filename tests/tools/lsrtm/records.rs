@@ -124,3 +124,17 @@ fn a_run_that_may_rewind_starts_over_from_a_checkpoint_that_does_not_fit() {
         assert!(invert(&shell, &format!("checkpoint=state rewind=y {keys}")) == invert(&shell, keys));
     }
 }
+
+#[test]
+fn legs_that_state_their_floor_s_reflection_lose_nothing_in_crossing_it() {
+    let shell = earth(false);
+    let truth = shell.read("m.H").samples;
+    // The velocity steps from 1500 to 1557 m/s, so a density of 2000 kg/m3 reflects 0.35.
+    shell.run(&format!(
+        "born-model <m.H {KEYS} vel=v0.H {RECORD} >soft.H; born-model <m.H {KEYS} vel=v0.H {RECORD} rho=2000 >hard.H
+         (cat hard.H; echo floor_reflectivity=0.35) >stated.H"
+    ));
+    let [soft, hard, stated] =
+        ["soft", "hard", "stated"].map(|data| dot(&image(&shell, &format!("cat {data}.H"), ""), &truth));
+    assert!((stated / soft - 1.0).abs() < 0.05 && hard < 0.92 * soft, "{soft} {hard} {stated}");
+}

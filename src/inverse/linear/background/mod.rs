@@ -36,10 +36,6 @@ pub(crate) struct Background {
 impl Background {
     /// Where the water's arrivals are not modelled exactly, nor are refractions and the other waves of wide angles.
     pub fn widest_angle(&self) -> Option<WidestAngle> {
-        if let Ok(t) = std::env::var("XW") {
-            let v: Vec<f64> = t.split(',').map(|s| s.parse().unwrap()).collect();
-            return Some(WidestAngle { degrees: v[0], spared_offsets: Some([v[1], v[2]]) });
-        }
         self.water_mute.map(|_| WIDEST_ANGLE)
     }
 
