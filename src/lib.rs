@@ -10,7 +10,9 @@ mod cli;
 mod cluster;
 mod cube;
 mod earth;
+mod engine;
 mod error;
+mod field;
 mod formats;
 #[cfg(fuzzing)]
 pub mod fuzz;
@@ -22,7 +24,6 @@ mod signal;
 mod solve;
 mod survey;
 mod tools;
-mod wave;
 
 pub use cube::{Axis, Cube, Header};
 pub use error::{Error, Result};
@@ -35,7 +36,7 @@ pub use ndarray;
 pub use solve::{ConjugateDirections, Operator, Vector};
 pub use survey::{Gather, Horizon, Point, Survey, read_points};
 #[doc(hidden)]
-pub use {tools::called_as, tools::main, wave::KernelBenchmark};
+pub use {engine::KernelBenchmark, tools::called_as, tools::main};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

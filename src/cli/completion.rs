@@ -2,8 +2,7 @@
 
 use super::keys::Key;
 use super::{Entry, Kind, help};
-use crate::keyword::Spelling;
-use crate::keyword::keywords;
+use crate::keyword::{Spelling, keywords};
 
 /// Families such as `n#=` are offered for so many axes.
 const AXES: usize = 4;

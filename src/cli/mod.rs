@@ -21,6 +21,7 @@ use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
+use arguments::Request;
 pub(crate) use console::Console;
 pub(crate) use help::REQUIRED;
 pub(crate) use keys::values::{
@@ -33,7 +34,6 @@ pub(crate) use tool::{Entry, Task, Tool};
 use crate::cluster::ranks::Ranks;
 use crate::cube::memory;
 use crate::{Error, Result};
-use arguments::Request;
 
 /// Runs the tool of this name on the process's arguments.
 pub(crate) fn main(name: &str, tools: &[Entry]) -> ExitCode {

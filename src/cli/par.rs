@@ -173,8 +173,9 @@ fn as_text(value: &Value) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn shown(settings: Result<Vec<Setting>>) -> String {
         match settings {

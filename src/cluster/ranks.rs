@@ -13,10 +13,11 @@ mod link;
 use std::ffi::OsStr;
 use std::ops::Range;
 
+use link::Link;
+
 use super::division;
 use super::launcher::{self, Launch};
 use crate::{Error, Result};
-use link::Link;
 
 /// This process's place among those of its job.
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,11 +3,33 @@
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use rayon::prelude::*;
+
 use crate::{Error, Result};
 
 /// How many threads a job may use just now. It grows as other jobs end. It is rounded up, so that
 /// no thread is left without work.
 pub(crate) type Share<'a> = &'a (dyn Fn() -> usize + Sync);
+
+/// Each of so many threads takes the next piece as it comes free. Rayon alone cannot hold one gather to its share of them.
+pub(crate) fn share_out<T>(
+    threads: usize,
+    pieces: impl IntoIterator<Item = T, IntoIter: Send>,
+    work: impl Fn(T) + Sync,
+) {
+    let pieces = pieces.into_iter();
+    match threads.min(pieces.size_hint().1.unwrap_or(threads)) {
+        0 | 1 => pieces.for_each(work),
+        threads => {
+            let pieces = Mutex::new(pieces);
+            let next = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
+            (0..threads)
+                .into_par_iter()
+                .with_max_len(1)
+                .for_each(|_| std::iter::from_fn(next).for_each(&work));
+        }
+    }
+}
 
 /// Runs up to `workers` jobs at once, and hands their results to `take` in the jobs' order, so that no sum
 /// depends on the number of threads. Fewer than twice `workers` results exist at any time.
@@ -19,24 +41,15 @@ pub(crate) fn in_order<T: Send>(
     work: impl Fn(usize, Share) -> Result<T> + Sync,
     mut take: impl FnMut(usize, T) -> Result<()> + Send,
 ) -> Result<()> {
-    run(jobs, workers, &work, &mut take)
-}
-
-type Work<'a, T> = &'a (dyn Fn(usize, Share) -> Result<T> + Sync);
-type Consumer<'a, T> = &'a mut (dyn FnMut(usize, T) -> Result<()> + Send);
-
-/// It is compiled once for each type of result, and not for each caller.
-fn run<'a, T: Send>(
-    jobs: Range<usize>,
-    workers: usize,
-    work: Work<'a, T>,
-    take: Consumer<'a, T>,
-) -> Result<()> {
+    let (work, take): (Work<T>, Consumer<T>) = (&work, &mut take);
     let state = State { due: jobs.start, jobs, running: 0, done: Vec::new(), take: Some(take), error: None };
     let queue = Queue { workers, work, state: Mutex::new(state) };
     rayon::scope(|scope| queue.work_on(scope, None));
     queue.state().error.take().map_or(Ok(()), Err)
 }
+
+type Work<'a, T> = &'a (dyn Fn(usize, Share) -> Result<T> + Sync);
+type Consumer<'a, T> = &'a mut (dyn FnMut(usize, T) -> Result<()> + Send);
 
 struct Queue<'a, T> {
     workers: usize,

@@ -157,8 +157,9 @@ fn cgroup_limit(memberships: &str, root: &Path) -> Option<u64> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     #[test]
     fn sizes_read_as_people_type_them() {

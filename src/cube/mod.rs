@@ -8,14 +8,12 @@ mod header;
 mod labels;
 pub(crate) mod memory;
 pub(crate) mod pairing;
-pub(crate) mod parallel;
 pub(crate) mod statistics;
 pub(crate) mod transpose;
 
 pub use axis::Axis;
 pub use header::Header;
 pub(crate) use header::first_non_finite;
-
 use ndarray::{Array, ArrayRef, ArrayView, ArrayViewMut, Dimension, ShapeError};
 
 use crate::{Error, Result};

@@ -4,6 +4,11 @@ use super::memory;
 use crate::Result;
 use crate::keyword::keywords;
 
+/// A trace of zeros is dead.
+pub(crate) fn is_live(trace: &[f32]) -> bool {
+    trace.iter().any(|sample| *sample != 0.0)
+}
+
 keywords! {
     /// One number for many samples.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]

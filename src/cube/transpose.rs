@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{memory, parallel};
+use rayon::prelude::*;
+
+use super::memory;
 use crate::Result;
 
 /// A box within an array: a range of indices on each axis.
@@ -140,7 +142,7 @@ impl Transposition {
             trace * shape[0] / count * count
                 + within.map(|(source, index)| offset(source, index)).sum::<usize>()
         };
-        parallel::for_each(output.chunks_mut(TRACES * shape[0]).enumerate(), |(group, traces)| {
+        output.par_chunks_mut(TRACES * shape[0]).enumerate().for_each(|(group, traces)| {
             let starts: Vec<usize> =
                 (0..traces.len() / shape[0]).map(|trace| start(group * TRACES + trace)).collect();
             for first in (0..shape[0]).step_by(PIECE) {
@@ -180,8 +182,9 @@ fn indices(number: usize, shape: &[usize]) -> impl Iterator<Item = usize> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn transpositions() -> impl Strategy<Value = Transposition> {
         let order = Just(vec![0, 1, 2, 3]).prop_shuffle();

@@ -5,9 +5,10 @@ mod property;
 mod rock;
 mod salt;
 pub(crate) mod sea;
+pub(crate) mod sound_speed;
 mod split;
 
-pub(crate) use description::{Description, Quantity, Spread};
+pub(crate) use description::{Description, Positions, Quantity};
 pub(crate) use property::{density, looks_transposed, velocity, velocity_under};
 pub use rock::Property;
 pub(crate) use rock::{Background, rows_down_to};

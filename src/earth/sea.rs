@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::earth::sound_speed::SoundSpeed;
 use crate::signal::quantile::middle;
-use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{Horizon, Point, Survey};
 use crate::{Axis, Cube, Header};
 

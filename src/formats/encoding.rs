@@ -4,7 +4,7 @@ use std::io::{self, BufRead, ErrorKind};
 
 /// The form of one stored number.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Encoding {
+pub(super) enum SampleFormat {
     Binary { number: Number, swapped: bool },
     Ascii,
 }
@@ -24,7 +24,7 @@ pub(super) enum Number {
     U8,
 }
 
-impl Encoding {
+impl SampleFormat {
     /// The encoding, and whether numbers pair up as complex samples.
     pub fn named(format: &str, esize: Option<&str>) -> Option<(Self, bool)> {
         let format = format.to_ascii_lowercase();

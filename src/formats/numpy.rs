@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
-use super::encoding::{Encoding, Number};
+use super::encoding::{Number, SampleFormat};
 use crate::{Error, Header, Result};
 
 /// The first bytes of every such file.
@@ -17,7 +17,7 @@ const ALIGNMENT: usize = 64;
 pub(super) struct Array {
     /// The lengths from the last index to the first, which is the order of a cube's axes.
     pub lengths: Vec<usize>,
-    pub encoding: Encoding,
+    pub encoding: SampleFormat,
     pub complex: bool,
     /// Whether the first index runs fastest in the file.
     pub fortran_order: bool,
@@ -77,7 +77,7 @@ fn lengths(shape: &str) -> Option<Vec<usize>> {
 }
 
 /// The encoding of a type such as `<f4`, and whether numbers pair up as complex samples.
-fn encoding(kind: &str) -> Option<(Encoding, bool)> {
+fn encoding(kind: &str) -> Option<(SampleFormat, bool)> {
     let code = kind.trim_start_matches(['<', '>', '|', '=']);
     let number = match code {
         "f2" => Number::F16,
@@ -94,7 +94,7 @@ fn encoding(kind: &str) -> Option<(Encoding, bool)> {
         _ => return None,
     };
     let swapped = kind.starts_with(if cfg!(target_endian = "little") { '>' } else { '<' });
-    Some((Encoding::Binary { number, swapped }, code.starts_with('c')))
+    Some((SampleFormat::Binary { number, swapped }, code.starts_with('c')))
 }
 
 /// All that stands before a cube's samples, as native floats. Last axes of one sample are left out.
@@ -110,9 +110,10 @@ pub(super) fn compose(header: &Header) -> Vec<u8> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
     use crate::Axis;
-    use proptest::prelude::*;
 
     fn opening(text: &str) -> Vec<u8> {
         [MAGIC, &[2, 0], &(text.len() as u32).to_le_bytes(), text.as_bytes()].concat()
@@ -123,7 +124,7 @@ mod tests {
         let text = r#"{"shape" : (2L, 3L), "fortran_order":True,"descr":"|u1"}"#;
         let array = read(&mut &opening(text)[..], "a.npy").unwrap();
         assert_eq!(array.lengths, [3, 2]);
-        assert_eq!(array.encoding, Encoding::Binary { number: Number::U8, swapped: false });
+        assert_eq!(array.encoding, SampleFormat::Binary { number: Number::U8, swapped: false });
         assert!(array.fortran_order && array.start == 12 + text.len() as u64);
     }
 

@@ -263,8 +263,9 @@ pub(crate) fn resolve(path: &Path) -> io::Result<PathBuf> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use std::io::Write;
+
+    use super::*;
 
     #[test]
     fn a_draft_appears_on_commit_and_otherwise_leaves_nothing() {

@@ -182,8 +182,9 @@ pub(crate) fn excerpt(cell: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     const TEXT: &str = "Relevé\nx,z\n1,2\n";
 

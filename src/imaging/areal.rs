@@ -12,10 +12,10 @@ use std::f64::consts::{PI, TAU};
 use super::Areal;
 use super::job::Job;
 use crate::Result;
-use crate::signal::areal::{mute_until, spread_of};
+use crate::engine::Transducer;
+use crate::field::areal::{mute_until, spread_of};
 use crate::signal::fft::TraceFft;
 use crate::survey::Point;
-use crate::wave::Transducer;
 
 /// The mute of the direct arrival opens over this many periods of the wavelet's peak.
 const RAMP: f64 = 0.3;

@@ -34,10 +34,10 @@ use super::{Blend, Plan, Quantity, Settings, checks};
 use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
 use crate::cube::statistics::peak;
+use crate::engine::Warp;
 use crate::signal::angle::{Fabric, PARTS};
 use crate::solve::{Operator, Vector};
 use crate::survey::{Point, Survey};
-use crate::wave::Warp;
 use crate::{Axis, Cube, Error, Header, Result};
 
 /// Models data from an image, and migrates data to an image.

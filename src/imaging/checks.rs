@@ -2,8 +2,8 @@
 
 use super::earth::Earth;
 use super::{Path, Settings};
+use crate::field::areal::spread_of;
 use crate::formats::digits::{quantity, rounded};
-use crate::signal::areal::spread_of;
 use crate::survey::{Point, Survey};
 use crate::{Error, Result};
 

@@ -5,12 +5,12 @@ use super::stepping::{SteppingGrid, Traits};
 use super::{Settings, Surface};
 use crate::cube::memory;
 use crate::earth::{Background, Property, sea};
+use crate::engine::physics::Physics;
+use crate::engine::{Clock, Domain, Field, FreeSurface, Layout, Medium, Model, Position};
 use crate::formats::digits::quantity;
 use crate::signal::sinc::Kernel;
 use crate::signal::wavelet::{RICKER_BAND, Wavelet};
 use crate::survey::{Horizon, Point, Survey};
-use crate::wave::physics::Physics;
-use crate::wave::{Clock, Domain, Field, FreeSurface, Layout, Medium, Model, Position};
 use crate::{Cube, Error, Header, Result, earth};
 
 pub(super) const WATER_DENSITY: f64 = 1000.0;

@@ -5,13 +5,13 @@ use super::false_shear::Thomsen;
 use super::resampling::Resampling;
 use crate::Result;
 use crate::earth::{Background, Property};
+use crate::engine::Model;
+use crate::engine::physics::{Acoustic, Attenuation, LOSSLESS, Physics, Tti, VariableDensity, Vti};
 use crate::formats::digits::figure;
 use crate::signal::angle::Fabric;
 use crate::signal::sinc::Kernel;
 use crate::signal::wavelet::RICKER_BAND;
 use crate::survey::Survey;
-use crate::wave::Model;
-use crate::wave::physics::{Acoustic, Attenuation, LOSSLESS, Physics, Tti, VariableDensity, Vti};
 
 impl Rock {
     /// Each cell's anisotropy, unless none is given.

@@ -7,8 +7,8 @@ use super::earth::WATER_DENSITY;
 use super::job::Job;
 use super::{Blend, Leg, Path, areal};
 use crate::Result;
+use crate::engine::{Channel, Clock, Domain, Medium, Reach, Taps, Transducer, Warp};
 use crate::survey::Point;
-use crate::wave::{Channel, Clock, Domain, Medium, Reach, Taps, Transducer, Warp};
 
 /// A source is silent until it first exceeds this share of its peak.
 const ONSET: f32 = 2e-4;

@@ -5,8 +5,8 @@
 //! across it, and changes those between by at most (ε - δ) / 4, over a fraction of a wavelength.
 
 use crate::cube::curves::rise;
+use crate::engine::Model;
 use crate::survey::{Point, Survey};
-use crate::wave::Model;
 use crate::{Axis, Header};
 
 /// How far from a point the rock is changed, in wavelengths at the wavelet's peak: for one on the sea floor, and for one

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::experiment::Experiment;
 use super::job::Job;
-use crate::wave::{BAND, Domain, GROUP, Layout, Reach, Span, vectorized};
+use crate::engine::{BAND, Domain, GROUP, Layout, Reach, Span, vectorized};
 
 /// The bands of an experiment's domains that hold scatterers.
 #[derive(Clone)]

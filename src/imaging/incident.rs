@@ -7,14 +7,15 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use rayon::prelude::*;
+
 use super::experiment::SourceTerm;
 use super::footprint::{Footprint, Target};
 use super::scatterers::Component;
 use super::snapshots::{Snapshot, SnapshotStore, SpareStores, take_snapshot};
 use crate::Result;
 use crate::cluster::threads::Share;
-use crate::cube::parallel::share_out;
-use crate::wave::{Channel, Clock, Direction, Field, Medium, Pages, Propagator, Reach};
+use crate::engine::{Channel, Clock, Direction, Field, Medium, Pages, Propagator, Reach};
 
 pub(super) struct Incident {
     pub target: Target,
@@ -80,7 +81,7 @@ type Visit<'a> = &'a mut dyn FnMut(&Snapshot) -> Result<()>;
 impl Incident {
     pub fn new(target: Target, reach: Reach, waves: Waves, clock: &Clock) -> Self {
         let mut starts = vec![0; clock.intervals + 1];
-        share_out(rayon::current_num_threads(), starts[1..].iter_mut().enumerate(), |(frame, samples)| {
+        starts[1..].par_iter_mut().enumerate().for_each(|(frame, samples)| {
             *samples = Footprint::new(&target, &reach, frame).samples();
         });
         (1..starts.len())

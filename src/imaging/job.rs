@@ -6,10 +6,10 @@ use super::checks::Checks;
 use super::earth::Earth;
 use super::{Path, Settings};
 use crate::cube::memory;
+use crate::engine::Clock;
+use crate::engine::physics::stable_step;
 use crate::formats::digits::quantity;
 use crate::survey::Survey;
-use crate::wave::Clock;
-use crate::wave::physics::stable_step;
 use crate::{Cube, Error, Result};
 
 /// No job takes more time steps than this, unless a time or a frequency is in the wrong unit.

@@ -7,8 +7,8 @@ use super::job::Job;
 use super::scatterers::{Component, Scatterers};
 use super::window::{Patch, Window};
 use crate::Result;
-use crate::wave::physics::Moduli;
-use crate::wave::{Column, GROUP, Medium, Pages};
+use crate::engine::physics::Moduli;
+use crate::engine::{Column, GROUP, Medium, Pages};
 
 /// It ties one component of the incident wave to one field of the scattered wave.
 pub(super) struct LocalImage<'a> {

@@ -43,5 +43,5 @@ pub(crate) use stepping::SteppingGrid;
 pub(crate) use workload::workloads;
 
 pub use crate::earth::Property;
+pub use crate::engine::Order;
 pub use crate::signal::wavelet::Wavelet;
-pub use crate::wave::Order;

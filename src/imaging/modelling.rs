@@ -10,9 +10,9 @@ use super::plan::Needs;
 use super::spread::{LastSpread, Spread};
 use super::{Leg, Plan, Quantity, Settings};
 use crate::cluster::threads::{Share, in_order};
+use crate::engine::{BAND, Channel, Clock, Direction, Propagator, Reach, Warp};
 use crate::signal::sinc::Kernel;
 use crate::survey::Survey;
-use crate::wave::{BAND, Channel, Clock, Direction, Propagator, Reach, Warp};
 use crate::{Axis, Cube, Header, Result};
 
 pub(crate) struct Modelling {

@@ -6,8 +6,8 @@ use super::Settings;
 use super::job::Job;
 use super::stepping::SteppingGrid;
 use crate::cube::memory::{self, Bytes};
+use crate::engine::{Clock, Warp, instruction_set};
 use crate::formats::digits::{figure, quantity, rounded};
-use crate::wave::{Clock, Warp, instruction_set};
 use crate::{Error, Result};
 
 /// The program itself, its threads' stacks and the buffers of its files.

@@ -18,8 +18,8 @@ use super::incident::{Incident, Resources};
 use super::local_image::LocalImage;
 use super::snapshots::{Snapshot, accumulate, unpack};
 use crate::Result;
-use crate::cube::parallel::share_out;
-use crate::wave::{BAND, Direction, Field, GROUP, bands};
+use crate::cluster::threads::share_out;
+use crate::engine::{BAND, Direction, Field, GROUP, bands};
 
 /// Drives the scattered wave through all frames. `cross` steps it from a frame to the next.
 pub(super) fn scatter(

@@ -10,9 +10,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::footprint::{Footprint, pieces};
-use crate::cube::parallel::share_out;
-use crate::wave::physics::Port;
-use crate::wave::{BAND, Field, Medium, Pages, bands};
+use crate::cluster::threads::share_out;
+use crate::engine::physics::Port;
+use crate::engine::{BAND, Field, Medium, Pages, bands};
 use crate::{Error, Result};
 
 #[inline(always)]

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::experiment::Experiment;
 use super::job::Job;
 use crate::Result;
-use crate::wave::{Domain, Medium, Taps, Transducer};
+use crate::engine::{Domain, Medium, Taps, Transducer};
 
 pub(super) struct Spread {
     pub medium: Arc<Medium>,

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use super::{Scatter, Settings, Surface};
 use crate::Header;
-use crate::wave::{Differences, Model, Order, Stretch};
+use crate::engine::{Differences, Model, Order, Stretch};
 
 /// The share of the error that each of the two may take. They add as squares.
 const SHARE: f64 = 0.7;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::cube::parallel::share_out;
-use crate::wave::{Domain, Model, Pages};
+use crate::cluster::threads::share_out;
+use crate::engine::{Domain, Model, Pages};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Window {

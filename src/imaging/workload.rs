@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::Settings;
-use crate::cube::parallel;
 use crate::survey::{Gather, Point, Survey};
 use crate::{Axis, Cube, Header, Result};
 
@@ -29,7 +30,7 @@ pub(crate) fn workloads(
     let grid = velocity.header.in_si()?;
     let longest_path = mean_speed(velocity)? * settings.time.last();
     let workload = |gather| workload(gather, &grid, settings.aperture.unwrap_or(f64::INFINITY), longest_path);
-    let workloads = parallel::map(survey.gathers()[gathers].iter(), workload);
+    let workloads = survey.gathers()[gathers].par_iter().map(workload).collect::<Vec<_>>();
     Ok(workloads.into_iter().map(|cells| if (1.0..1e30).contains(&cells) { cells } else { 1.0 }).collect())
 }
 

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use png::{ColorType, Compression, Encoder, EncodingError, Filter};
+use rayon::prelude::*;
 
 use super::canvas::{Canvas, Rgb};
-use crate::cube::parallel;
 
 /// The most by which a channel of a common colour may change, out of 255.
 const UNSEEN: u8 = 4;
@@ -40,7 +40,7 @@ pub(super) fn png(canvas: &Canvas) -> Result<Vec<u8>, EncodingError> {
         Ok(bytes)
     };
     // Prediction pays on seismic images, and costs on flat colours.
-    let files = parallel::map([Filter::NoFilter, Filter::Adaptive].into_iter(), compress);
+    let files = [Filter::NoFilter, Filter::Adaptive].into_par_iter().map(compress).collect::<Vec<_>>();
     let files = files.into_iter().collect::<Result<Vec<_>, _>>()?;
     Ok(files.into_iter().min_by_key(Vec::len).unwrap_or_default())
 }

@@ -1,7 +1,7 @@
 //! A grid of panels under one title, drawn and encoded.
 
 use super::canvas::{Anchor, Canvas, Lettering};
-use super::layout::{self, BORDER, Grid, Layout};
+use super::layout::{self, BORDER, Grid, PageLayout};
 use super::overlay::Overlay;
 use super::panel::{Content, Panel};
 use super::scale::Limits;
@@ -78,7 +78,7 @@ impl Figure {
         }
     }
 
-    fn draw(&self, grid: &Grid, layout: &Layout) -> Result<Canvas> {
+    fn draw(&self, grid: &Grid, layout: &PageLayout) -> Result<Canvas> {
         let lettering = grid.lettering;
         let em = grid.lettering.em;
         let overlaid = self.panels.iter().filter(|panel| !panel.style.without_overlay);
@@ -104,7 +104,7 @@ impl Figure {
         Ok(canvas)
     }
 
-    fn draw_panel(&self, canvas: &mut Canvas, grid: &Grid, layout: &Layout, place: usize) {
+    fn draw_panel(&self, canvas: &mut Canvas, grid: &Grid, layout: &PageLayout, place: usize) {
         let panel = &self.panels[place];
         let (area, numbered) = layout.places[place];
         let lettering = grid.lettering;

@@ -21,7 +21,7 @@ pub(super) struct Grid<'a> {
     pub lettering: &'a Lettering,
 }
 
-pub(super) struct Layout {
+pub(super) struct PageLayout {
     /// For each place of the full grid.
     pub places: Vec<(Area, Numbered)>,
     pub width: f32,
@@ -30,7 +30,7 @@ pub(super) struct Layout {
 
 impl Grid<'_> {
     /// The layout, from `top` down, that is `size` wide, or narrower if it would be much taller than that.
-    pub fn arrange(&self, size: f32, top: f32) -> Layout {
+    pub fn arrange(&self, size: f32, top: f32) -> PageLayout {
         let shapes: Vec<f32> = (0..self.rows()).map(|row| self.row_shape(row)).collect();
         let tallest = if self.rows() == 1 { 0.8 } else { 1.4 } * size;
         let widest = tallest / shapes.iter().sum::<f32>();
@@ -107,7 +107,7 @@ impl Grid<'_> {
         !rulers.is_empty() && self.rulers(place + self.columns)[1] != rulers
     }
 
-    fn place(&self, width: f32, top: f32) -> Layout {
+    fn place(&self, width: f32, top: f32) -> PageLayout {
         let em = self.lettering.em;
         let mut places = Vec::new();
         let mut y = top;
@@ -133,7 +133,7 @@ impl Grid<'_> {
             }
             x += room + width + self.bar_room(column, &places) + GUTTER * em;
         }
-        Layout { places, width: x.ceil(), height: y.ceil() }
+        PageLayout { places, width: x.ceil(), height: y.ceil() }
     }
 
     /// The room for colour bars to the right of a column, or for a number that juts out.

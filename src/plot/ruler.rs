@@ -190,8 +190,9 @@ fn raise_exponents(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn numbers(ends: (f64, f64), spacing: Spacing) -> String {
         let ticks = Ruler::new(ends, "", "", spacing).ticks(5.0);

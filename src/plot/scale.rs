@@ -55,7 +55,7 @@ pub(crate) enum Limits {
 }
 
 /// How the values of some samples are spread.
-pub(super) struct Spread {
+pub(super) struct Distribution {
     /// A fair choice of those that are finite, in order. Zeros are left out, so that a mute, or the
     /// space between reflectors, does not pull the clip down.
     sorted: Vec<f32>,
@@ -63,7 +63,7 @@ pub(super) struct Spread {
     mostly_zero: bool,
 }
 
-impl Spread {
+impl Distribution {
     pub fn of<'a>(planes: impl Iterator<Item = &'a [f32]> + Clone) -> Self {
         let mut random = fastrand::Rng::with_seed(0);
         let mut sorted = Vec::new();
@@ -121,7 +121,7 @@ pub(super) struct Scale {
 
 impl Scale {
     pub fn new(
-        spread: &Spread,
+        spread: &Distribution,
         limits: Option<Limits>,
         map: Option<ColorMap>,
         label: &str,
@@ -181,7 +181,7 @@ mod tests {
     use super::*;
 
     fn range(samples: &[f32], percent: Option<f64>) -> (f64, f64) {
-        Spread::of([samples].into_iter()).range(percent)
+        Distribution::of([samples].into_iter()).range(percent)
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! Which panels share a scale, and where its colour bars go.
 
 use super::panel::{Content, Panel, Style};
-use super::scale::{Scale, Spread};
+use super::scale::{Distribution, Scale};
 use super::section::Section;
 use crate::Header;
 
@@ -20,7 +20,7 @@ struct Member<'a> {
     style: &'a Style,
     section: &'a Section,
     header: &'a Header,
-    spread: Spread,
+    spread: Distribution,
 }
 
 impl Member<'_> {
@@ -43,8 +43,13 @@ pub(super) fn groups(panels: &[Panel], columns: usize) -> Vec<Group> {
     let mut groups: Vec<Vec<Member>> = Vec::new();
     for (place, panel) in panels.iter().enumerate() {
         let Content::Section(section, header) = &panel.content else { continue };
-        let member =
-            Member { place, style: &panel.style, section, header, spread: Spread::of(section.samples()) };
+        let member = Member {
+            place,
+            style: &panel.style,
+            section,
+            header,
+            spread: Distribution::of(section.samples()),
+        };
         match groups.iter_mut().find(|group| group[0].belongs_with(&member)) {
             Some(group) => group.push(member),
             None => groups.push(vec![member]),
@@ -58,7 +63,7 @@ impl Group {
     fn new(members: &[Member], panels: &[Panel], columns: usize) -> Self {
         let styles = || members.iter().map(|member| member.style);
         let scale = Scale::new(
-            &Spread::of(members.iter().flat_map(|member| member.section.samples())),
+            &Distribution::of(members.iter().flat_map(|member| member.section.samples())),
             styles().find_map(|style| style.limits),
             styles().find_map(|style| style.color),
             styles().find_map(|style| style.label.as_ref()).unwrap_or(&members[0].header.label),

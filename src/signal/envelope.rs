@@ -2,9 +2,10 @@
 
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
+
 use super::fft::{TraceFft, Workspace};
 use crate::cube::curves::rise;
-use crate::cube::parallel;
 use crate::cube::statistics::peak;
 
 /// A trace whose peak is less than this share of its gather's is judged as if it were that strong.
@@ -30,12 +31,15 @@ impl EventMask {
         let edge = self.edge.unwrap_or_else(|| dominant_period(gather, nt)).clamp(1.0, nt as f64);
         let slope: Vec<f32> = (0..=edge as usize).map(|lag| rise(1.0 - lag as f64 / edge) as f32).collect();
         let fft = TraceFft::new(2 * nt);
-        parallel::for_each_with(gather.chunks_mut(nt), &|| fft.workspace(), |work, trace| {
-            let envelope = envelope(trace, &fft, work);
-            let level = self.threshold * f64::from(peak(&envelope).max(WEAKEST_TRACE));
-            let strengths = envelope.iter().map(|size| rise(2.0 * f64::from(*size) / level - 1.0) as f32);
-            widen(strengths, &slope, trace);
-        });
+        gather.par_chunks_mut(nt).for_each_init(
+            || fft.workspace(),
+            |work, trace| {
+                let envelope = envelope(trace, &fft, work);
+                let level = self.threshold * f64::from(peak(&envelope).max(WEAKEST_TRACE));
+                let strengths = envelope.iter().map(|size| rise(2.0 * f64::from(*size) / level - 1.0) as f32);
+                widen(strengths, &slope, trace);
+            },
+        );
     }
 }
 

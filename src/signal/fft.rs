@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 pub(crate) use rustfft::num_complex::Complex32;
 use rustfft::num_complex::Complex64;
-
-use crate::cube::parallel;
 
 pub(crate) fn widened(value: Complex32) -> Complex64 {
     Complex64::new(value.re.into(), value.im.into())
@@ -107,7 +106,7 @@ impl TraceFft {
         Complex32: std::ops::MulAssign<R>,
     {
         let filter = |work: &mut Workspace, trace: &mut [f32]| self.filter(trace, response, work);
-        parallel::for_each_with(traces.chunks_mut(nt), &|| self.workspace(), filter);
+        traces.par_chunks_mut(nt).for_each_init(|| self.workspace(), filter);
     }
 
     /// The Hilbert transform, which is the imaginary part of the analytic signal.

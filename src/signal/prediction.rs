@@ -65,7 +65,7 @@ impl Deconvolution {
 
 /// Solves the symmetric Toeplitz system with the first row `r`, one order after another. Where the matrix turns
 /// out singular, as for a dead trace, it gives the solution of the order before.
-pub(super) fn levinson(r: &[f64], wanted: &[f64]) -> Vec<f64> {
+pub(crate) fn levinson(r: &[f64], wanted: &[f64]) -> Vec<f64> {
     // The spiking filter of each order, and its error.
     let mut spiking = vec![1.0];
     let mut error = r[0];

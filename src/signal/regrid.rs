@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::sinc::{Kernel, Resampler};
 use crate::Result;
-use crate::cube::{Axis, Header, memory, parallel};
+use crate::cube::{Axis, Header, memory};
 
 /// The resampling of a slab: the leading axes of a cube, up to the last that changes.
 pub(crate) struct Regrid {
@@ -82,12 +84,13 @@ impl Pass {
         let Self { resampler, row_length } = self;
         let [before, after] = resampler.lengths();
         let mut output = vec![0.0; self.length_after(input.len())];
-        let pairs = input.chunks(row_length * before).zip(output.chunks_mut(row_length * after));
-        parallel::for_each(pairs, |(input, output)| match row_length {
+        let pairs = input.par_chunks(row_length * before).zip(output.par_chunks_mut(row_length * after));
+        pairs.for_each(|(input, output)| match row_length {
             1 => resampler.apply(input, output),
-            _ => parallel::for_each(output.chunks_mut(*row_length).enumerate(), |(index, row)| {
-                resampler.apply_across(input, index, row)
-            }),
+            _ => output
+                .par_chunks_mut(*row_length)
+                .enumerate()
+                .for_each(|(index, row)| resampler.apply_across(input, index, row)),
         });
         output
     }

@@ -8,9 +8,8 @@
 //!
 //! and each of them is a one-pole recursion, run down the line and back.
 
+use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
-
-use crate::cube::parallel;
 
 const GAINS: [Complex64; 2] = [Complex64::new(1.68, -3.735), Complex64::new(-0.6803, 0.2598)];
 const RATES: [Complex64; 2] = [Complex64::new(-1.783, 0.6318), Complex64::new(-1.723, 1.997)];
@@ -30,10 +29,8 @@ pub(crate) fn gaussian(samples: &mut [f32], shape: &[usize], sigmas_in_samples: 
         if n > 1 && sigma > 0.1 {
             let bell = Bell::new(n, sigma);
             match stride {
-                1 => parallel::for_each(samples.chunks_mut(n * LANES), |lines| bell.smooth_along(lines)),
-                _ => parallel::for_each(samples.chunks_mut(n * stride), |slab| {
-                    bell.smooth_across(slab, stride)
-                }),
+                1 => samples.par_chunks_mut(n * LANES).for_each(|lines| bell.smooth_along(lines)),
+                _ => samples.par_chunks_mut(n * stride).for_each(|slab| bell.smooth_across(slab, stride)),
             }
         }
         stride *= n;
@@ -73,7 +70,7 @@ impl Bell {
         for row in slab.chunks_mut(row_length) {
             bands.iter_mut().zip(row.chunks_mut(BAND)).for_each(|(band, part)| band.push(part));
         }
-        parallel::for_each(bands.into_iter(), |mut band| {
+        bands.into_par_iter().for_each(|mut band| {
             let mut panel = vec![[0.0; LANES]; band.len()];
             for first in (0..band[0].len()).step_by(LANES) {
                 for (lanes, row) in panel.iter_mut().zip(&band) {

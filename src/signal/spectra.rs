@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
 use super::fft::{Complex32, TraceFft, good_size, widened};
 use crate::Axis;
-use crate::cube::parallel;
 
 /// The spectra of some traces, as `[frequency][trace]`.
 pub(crate) struct Spectra {
@@ -32,9 +32,9 @@ impl Spectra {
         Self { hertz, values, traces, fft, nt: time.n }
     }
 
-    /// Each frequency, with its value at every trace.
-    pub(crate) fn slices(&mut self) -> impl ExactSizeIterator<Item = (f64, &mut [Complex32])> {
-        self.hertz.iter().copied().zip(self.values.chunks_mut(self.traces))
+    /// Each frequency, with its value at every trace. The few low ones may be all the work, so threads take them singly.
+    pub(crate) fn slices(&mut self) -> impl IndexedParallelIterator<Item = (f64, &mut [Complex32])> {
+        self.hertz.par_iter().copied().zip(self.values.par_chunks_mut(self.traces)).with_max_len(1)
     }
 
     /// The mean power of the traces at each frequency.
@@ -52,9 +52,8 @@ impl Spectra {
     }
 
     pub(crate) fn write_to(&self, samples: &mut [f32]) {
-        parallel::for_each_with(
-            samples.chunks_mut(self.nt).enumerate(),
-            &|| self.fft.workspace(),
+        samples.par_chunks_mut(self.nt).enumerate().for_each_init(
+            || self.fft.workspace(),
             |work, (index, trace)| {
                 let values = self.values[index..].iter().step_by(self.traces);
                 work.spectrum.iter_mut().zip(values).for_each(|(place, value)| *place = *value);

@@ -2,6 +2,7 @@
 
 mod conjugate;
 mod lbfgs;
+pub(crate) mod normal;
 mod operator;
 mod store;
 #[cfg(test)]

@@ -30,11 +30,11 @@ struct Ledger {
 pub(super) struct Block {
     store: Store,
     bytes: u64,
-    place: Place,
+    place: Location,
 }
 
 #[derive(Debug)]
-enum Place {
+enum Location {
     Memory(Arc<Vec<f32>>),
     Disk { file: Arc<File>, offset: u64 },
 }
@@ -57,12 +57,12 @@ impl Store {
         let bytes = size_of_val(samples.as_slice()) as u64;
         let block = |place| Block { store: self.clone(), bytes, place };
         if self.ledger().take_memory(bytes) {
-            return Ok(block(Place::Memory(Arc::new(samples))));
+            return Ok(block(Location::Memory(Arc::new(samples))));
         }
         let room = self.ledger().take_disk(bytes);
         let (file, offset) = room.map_err(|error| self.error(error))?;
         file.write_all_at(bytemuck::cast_slice(&samples), offset).map_err(|error| self.error(error))?;
-        Ok(block(Place::Disk { file, offset }))
+        Ok(block(Location::Disk { file, offset }))
     }
 
     /// Whether all blocks have so far been in memory, where so many more bytes would fit too.
@@ -106,8 +106,8 @@ impl Block {
 
     pub fn read(&self) -> Result<Arc<Vec<f32>>> {
         match &self.place {
-            Place::Memory(samples) => Ok(samples.clone()),
-            Place::Disk { file, offset } => {
+            Location::Memory(samples) => Ok(samples.clone()),
+            Location::Disk { file, offset } => {
                 let mut samples = vec![0.0; self.len()];
                 let read = file.read_exact_at(bytemuck::cast_slice_mut(&mut samples), *offset);
                 read.map(|()| Arc::new(samples)).map_err(|error| self.store.error(error))
@@ -127,8 +127,8 @@ impl Drop for Block {
     fn drop(&mut self) {
         let mut ledger = self.store.ledger();
         match self.place {
-            Place::Memory(_) => ledger.allowance += self.bytes,
-            Place::Disk { offset, .. } => ledger.gaps.entry(self.bytes).or_default().push(offset),
+            Location::Memory(_) => ledger.allowance += self.bytes,
+            Location::Disk { offset, .. } => ledger.gaps.entry(self.bytes).or_default().push(offset),
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use rayon::prelude::*;
+
 use super::store::{Block, Store};
-use crate::cube::parallel;
 use crate::{Error, Result};
 
 /// Threads share a block in pieces of this many samples, so no sum depends on their number.
@@ -166,7 +167,7 @@ impl Vector {
     pub(crate) fn scaled(self, factor: f64) -> Result<Self> {
         let scale = |piece: &mut [f32]| piece.iter_mut().for_each(|x| *x = (factor * f64::from(*x)) as f32);
         self.par_map(&|_, block| {
-            parallel::for_each(block.chunks_mut(PIECE), scale);
+            block.par_chunks_mut(PIECE).for_each(scale);
             Ok(())
         })
     }
@@ -191,7 +192,7 @@ impl Vector {
             return self.scaled(a);
         }
         self.par_map(&|index, block| {
-            parallel::for_each(block.chunks_mut(PIECE).zip(other.block(index)?.chunks(PIECE)), |(xs, ys)| {
+            block.par_chunks_mut(PIECE).zip(other.block(index)?.par_chunks(PIECE)).for_each(|(xs, ys)| {
                 xs.iter_mut().zip(ys).for_each(|(x, y)| *x = (a * f64::from(*x) + b * f64::from(*y)) as f32);
             });
             Ok(())
@@ -223,7 +224,7 @@ fn each<T: Send>(count: usize, at_once: bool, job: &(dyn Fn(usize) -> Result<T> 
     if !at_once {
         return (0..count).map(job).collect();
     }
-    parallel::map(0..count, job).into_iter().collect()
+    (0..count).into_par_iter().map(job).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// The inner product of two runs of samples, summed in f64 and in a fixed order.
@@ -231,7 +232,12 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
     if a.len() <= PIECE {
         return dot_in_lanes(a, b);
     }
-    parallel::map(a.chunks(PIECE).zip(b.chunks(PIECE)), |(a, b)| dot_in_lanes(a, b)).iter().sum()
+    a.par_chunks(PIECE)
+        .zip(b.par_chunks(PIECE))
+        .map(|(a, b)| dot_in_lanes(a, b))
+        .collect::<Vec<_>>()
+        .iter()
+        .sum()
 }
 
 /// Multiplies each sample by its factor.

@@ -14,14 +14,14 @@ pub(super) type Values = Vec<(Name, f64)>;
 
 pub(crate) struct Labels {
     frame: MapFrame,
-    layout: Layout,
+    layout: Naming,
     /// The largest size of any coordinate, and of any depth.
     pub reach: [f64; 2],
     /// Whether a survey has an offset that is no whole number of metres.
     rounds_offsets: bool,
 }
 
-enum Layout {
+enum Naming {
     Spread(Ends),
     Listed { listing: Box<Listing>, sorting: Sorting, largest: usize, runs: Runs },
     Grid(Box<ImageGrid>),
@@ -50,7 +50,7 @@ impl Runs {
 }
 
 impl Labels {
-    fn new(frame: MapFrame, layout: Layout, sizes: Sizes) -> Self {
+    fn new(frame: MapFrame, layout: Naming, sizes: Sizes) -> Self {
         Self { frame, layout, reach: sizes.reach, rounds_offsets: sizes.has_fractional_offset }
     }
 
@@ -58,7 +58,7 @@ impl Labels {
         require_one_leg(data, ends.legs_in(data)?)?;
         let mut sizes = Sizes::default();
         (0..ends.count()).for_each(|trace| sizes.include(between(&frame, ends.of(trace))));
-        Ok(Self::new(frame, Layout::Spread(ends), sizes))
+        Ok(Self::new(frame, Naming::Spread(ends), sizes))
     }
 
     /// The table's gathers are the runs of rows with one source or with one receiver, whichever are fewer.
@@ -76,7 +76,7 @@ impl Labels {
             fewest if fewest == receivers.count => (Sorting::CommonReceiver, receivers.longest),
             _ => (Sorting::CommonSource, sources.longest),
         };
-        let layout = Layout::Listed { listing: listing.into(), sorting, largest, runs: Runs::default() };
+        let layout = Naming::Listed { listing: listing.into(), sorting, largest, runs: Runs::default() };
         Ok(Self::new(frame, layout, sizes))
     }
 
@@ -84,42 +84,42 @@ impl Labels {
         let grid = ImageGrid::of(cube, is_depth)?;
         let mut sizes = Sizes::default();
         grid.corners().into_iter().for_each(|trace| sizes.include(grid.values(&frame, trace)));
-        Ok(Self::new(frame, Layout::Grid(grid.into()), sizes))
+        Ok(Self::new(frame, Naming::Grid(grid.into()), sizes))
     }
 
     /// The traces at each position of an image. A cube holds them apart, and a file side by side.
     pub fn fold(&self) -> usize {
-        if let Layout::Grid(grid) = &self.layout { grid.fold() } else { 1 }
+        if let Naming::Grid(grid) = &self.layout { grid.fold() } else { 1 }
     }
 
     /// The axes along which they lie, each with its index in the cube.
     pub fn gather_axes(&self) -> Vec<(usize, Axis)> {
-        if let Layout::Grid(grid) = &self.layout { grid.gather_axes.clone() } else { Vec::new() }
+        if let Naming::Grid(grid) = &self.layout { grid.gather_axes.clone() } else { Vec::new() }
     }
 
     /// The traces in the largest gather.
     pub fn per_gather(&self) -> usize {
         match &self.layout {
-            Layout::Spread(ends) => ends.per_gather().unwrap_or(1),
-            Layout::Listed { largest, .. } => *largest,
-            Layout::Grid(grid) => grid.fold(),
+            Naming::Spread(ends) => ends.per_gather().unwrap_or(1),
+            Naming::Listed { largest, .. } => *largest,
+            Naming::Grid(grid) => grid.fold(),
         }
     }
 
     pub fn sorting(&self) -> Sorting {
         match &self.layout {
-            Layout::Spread(Ends::Spread(survey)) if survey.is_reciprocal() => Sorting::CommonReceiver,
-            Layout::Spread(_) => Sorting::CommonSource,
-            Layout::Listed { sorting, .. } => *sorting,
-            Layout::Grid(grid) if grid.fold() > 1 => Sorting::CommonMidpoint,
-            Layout::Grid(_) => Sorting::Stacked,
+            Naming::Spread(Ends::Spread(survey)) if survey.is_reciprocal() => Sorting::CommonReceiver,
+            Naming::Spread(_) => Sorting::CommonSource,
+            Naming::Listed { sorting, .. } => *sorting,
+            Naming::Grid(grid) if grid.fold() > 1 => Sorting::CommonMidpoint,
+            Naming::Grid(_) => Sorting::Stacked,
         }
     }
 
     /// Says so if the header's offset, which is whole, cannot hold the true one.
     pub fn offset_note(&self) -> Option<String> {
         match &self.layout {
-            Layout::Grid(grid) => grid.offset_note(),
+            Naming::Grid(grid) => grid.offset_note(),
             _ => self
                 .rounds_offsets
                 .then(|| "the offset in byte 37 is rounded to metres; the coordinates are not".into()),
@@ -131,17 +131,17 @@ impl Labels {
         let per_gather = self.per_gather().max(1);
         let frame = &self.frame;
         Ok(match &mut self.layout {
-            Layout::Spread(ends) => {
+            Naming::Spread(ends) => {
                 let mut values = between(frame, ends.of(trace));
                 values.extend(in_gather([trace / per_gather, trace % per_gather]));
                 (values, false)
             }
-            Layout::Listed { listing, sorting, runs, .. } => {
+            Naming::Listed { listing, sorting, runs, .. } => {
                 let row = listing.next_row()?;
                 runs.push(row.ends()[usize::from(*sorting == Sorting::CommonReceiver)]);
                 (of_row(frame, &row, [runs.count - 1, runs.rows - 1]), row.is_dead())
             }
-            Layout::Grid(grid) => (grid.values(frame, trace), false),
+            Naming::Grid(grid) => (grid.values(frame, trace), false),
         })
     }
 }

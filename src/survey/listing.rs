@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::columns;
+use rayon::prelude::*;
+
 use super::depths::Role;
 use super::lengths::lengths;
 use super::rows::dead_marks;
-use super::{MapFrame, Point};
+use super::{MapFrame, Point, columns};
 use crate::Result;
-use crate::cube::parallel;
 use crate::formats::segy::{Name, TraceTable};
 use crate::formats::spool::Spool;
 use crate::formats::table::Table;
@@ -84,7 +84,12 @@ fn numbers_of(table: &Table, frame: &MapFrame) -> Result<(Vec<Name>, Vec<f64>)> 
         Some((name, column)) if name.is_length() => lengths(table, column, frame),
         Some((_, column)) => table.numbers(column),
     };
-    let parts = parallel::map(0..1 + found.len(), read).into_iter().collect::<Result<Vec<_>>>()?;
+    let parts = (0..1 + found.len())
+        .into_par_iter()
+        .map(read)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
     let mut numbers = Vec::new();
     for (row, fixed) in parts[0].chunks(FIXED).enumerate() {
         numbers.extend(fixed);

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::columns;
 use super::depths::Role;
-use super::{MapFrame, Origin, Point};
+use super::{MapFrame, Origin, Point, columns};
 use crate::formats::table::navigation::{Fix, Navigation, Standard};
 use crate::formats::table::{Table, doubts};
 use crate::formats::text;

@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::columns;
 use super::depths::Role;
-use super::{GatherAt, MapFrame, Origin, Point};
+use super::{GatherAt, MapFrame, Origin, Point, columns};
 use crate::cube::memory;
 use crate::formats::segy::Zone;
 use crate::formats::table::Table;

@@ -3,12 +3,11 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::columns;
 use super::depths::Role;
 use super::grouping::Grouper;
 use super::lengths::lengths;
 use super::rows::{KIND, dead_marks};
-use super::{Grouping, MapFrame, TraceRows};
+use super::{Grouping, MapFrame, TraceRows, columns};
 use crate::Result;
 use crate::formats::table::Table;
 

@@ -1,18 +1,20 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use itertools::Itertools;
+use ordered_float::OrderedFloat;
+
 use super::keys::budget::BudgetKeys;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::legs;
 use crate::cli::{Console, Task, Tool, keys};
+use crate::field::multiples::{self, Ends};
+use crate::field::node::{NodeGather, Pulse};
+use crate::field::separation;
 use crate::formats::digits::quantity;
 use crate::keyword::keywords;
-use crate::signal::linear::Normal;
-use crate::signal::multiples::{self, Ends};
-use crate::signal::node::{NodeGather, Pulse};
-use crate::signal::order::sorted_by;
-use crate::signal::separation;
+use crate::solve::normal::NormalEquations;
 use crate::survey::{GatherFile, GatherWriter, Horizon, Point, Survey};
 use crate::{Error, Result};
 
@@ -91,7 +93,7 @@ demultiple <legs.H nodes=nodes.csv shots=shots.csv seabed=100 >primaries.H";
         let mut has_arrivals = false;
         let mut unaliased = f64::INFINITY;
         for (index, gather) in survey.gathers().iter().enumerate() {
-            let whole = water.around(gather, data.time());
+            let whole = NodeGather::in_water(&water, gather, data.time());
             let mut block = data.read(index)?;
             let half = block.len() / 2;
             let (all_up, all_down) = block.split_at_mut(half);
@@ -187,10 +189,15 @@ impl Demultiple {
 
 /// How the depth of the nodes changes with x and with y. It is level in a direction in which none lie.
 fn slopes_at(survey: &Survey, node: Point) -> Vec<f64> {
-    let nodes = sorted_by(survey.gathers().iter().map(|gather| gather.source), |other| other.distance(node));
-    let mut normal = Normal::new(2);
+    let nodes = survey
+        .gathers()
+        .iter()
+        .map(|gather| gather.source)
+        .sorted_by_cached_key(|&other| OrderedFloat(other.distance(node)))
+        .collect_vec();
+    let mut normal = NormalEquations::new(2);
     for other in nodes.iter().take(NEIGHBOURS + 1) {
         normal.add(&[other.x - node.x, other.y - node.y], other.z - node.z, 1.0);
     }
-    normal.solve(|_| 0.01)
+    normal.damped(|_| 0.01).solve()
 }

@@ -8,9 +8,9 @@ use super::traces::Input;
 use crate::Result;
 use crate::cli::Console;
 use crate::cube::facts::Facts;
+use crate::earth::sound_speed::SoundSpeed;
+use crate::field::node::NodeGather;
 use crate::formats::sep::CubeReader;
-use crate::signal::node::NodeGather;
-use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::GatherFile;
 
 /// So many nodes across the survey stand for all.
@@ -67,7 +67,8 @@ impl Hydrophone {
         for index in (0..gathers.len()).step_by(gathers.len().div_ceil(MOST_NODES).max(1)) {
             let block = self.file.read(index)?;
             let last_leg = &block[block.len() - block.len() / self.legs..];
-            found.extend(find(self.water.around(&gathers[index], self.file.time()), last_leg));
+            found
+                .extend(find(NodeGather::in_water(&self.water, &gathers[index], self.file.time()), last_leg));
         }
         Ok(found)
     }

@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use crate::cli::{self, Console, Task, Tool, keys};
-use crate::earth::{Description, Quantity, Spread};
+use crate::earth::{Description, Positions, Quantity};
 use crate::formats::text;
 use crate::keyword::keywords;
 use crate::survey::{Metres, Point};
@@ -78,7 +78,7 @@ make-model <earth.toml part=nodes >nodes.csv";
         let (mut input, name) = console.input_file()?;
         let mut earth = Description::parse(&text::read_from(&mut input, &name)?, &name)?;
         self.spacing.into_iter().for_each(|spacing| earth.respace(spacing));
-        let table = |spread: &Option<Spread>, role: &str| {
+        let table = |spread: &Option<Positions>, role: &str| {
             let spread = spread.as_ref().ok_or_else(|| earth.lacks(&format!("[{role}]")))?;
             write_table(&earth.points(spread, role)?, earth.is_3d(), console)
         };

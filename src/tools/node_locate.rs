@@ -4,20 +4,21 @@ mod table;
 
 use std::path::PathBuf;
 
+use rayon::prelude::*;
+use report::Report;
+use table::Columns;
+
 use super::keys::survey::SurveyKeys;
 use super::keys::water::{WaterKeys, deepest};
 use super::{legs, traces};
 use crate::cli::{self, Console, Task, Tool, keys};
-use crate::cube::parallel;
+use crate::earth::sound_speed::SoundSpeed;
+use crate::field::location::{self, Located, Locator, Node, Shooting, Shot};
 use crate::formats::digits::shown;
 use crate::formats::sep::CubeFile;
-use crate::signal::location::{self, Located, Locator, Node, Shooting, Shot};
 use crate::signal::quantile::median;
-use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::Gather;
 use crate::{Error, Result};
-use report::Report;
-use table::Columns;
 
 /// So many nodes give the dominant period, and show whether the times are reduced.
 const SAMPLED_NODES: usize = 9;
@@ -171,7 +172,9 @@ impl Records<'_> {
         let progress = console.progress(self.gathers.len() as u64, "nodes");
         let mut nodes = Vec::new();
         for batch in self.gathers.chunks(4 * rayon::current_num_threads()) {
-            for located in parallel::map(batch.iter(), |gather| locator.locate(&self.node(gather), period)) {
+            for located in
+                batch.par_iter().map(|gather| locator.locate(&self.node(gather), period)).collect::<Vec<_>>()
+            {
                 nodes.push(located?);
             }
             progress.advance(batch.len() as u64);

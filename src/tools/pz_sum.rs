@@ -12,8 +12,8 @@ use super::legs;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::facts::Spreading;
 use crate::cube::{broadcast, pairing};
+use crate::field::separation::{Choices, Method, Steps};
 use crate::formats::sep::CubeReader;
-use crate::signal::separation::{Choices, Method, Steps};
 use crate::survey::{GatherFile, Survey};
 use crate::{Error, Header, Result};
 

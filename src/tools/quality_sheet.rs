@@ -3,12 +3,13 @@ mod figures;
 
 use std::path::{Path, PathBuf};
 
+use figures::Figures;
+
 use super::keys::survey::SurveyKeys;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::formats::text;
 use crate::plot::{Exhibit, Outline, Sheet};
 use crate::{Error, Result};
-use figures::Figures;
 
 keys! {
     /// Gather figures, tables and the messages of a run on one web page

@@ -10,11 +10,12 @@ mod unfinished;
 
 use std::path::{Path, PathBuf};
 
+use facts::Facts;
+
 use super::TOOLS;
 use crate::cli::completion::{self, Shell};
 use crate::cli::{self, Console, Task, Tool, help, keys, manual};
 use crate::{Error, Result};
-use facts::Facts;
 
 keys! {
     /// List the tools, start the flow of a new survey, and write manual pages and shell completions

@@ -7,7 +7,7 @@ use super::keys::weight::{self, Events, WeightKeys};
 use super::recorder::Recorder;
 use crate::Result;
 use crate::cli::{Console, Task, Tool, keys};
-use crate::signal::node::is_live;
+use crate::cube::statistics::is_live;
 use crate::survey::Picks;
 
 /// The m of a picked reflector, in s²/m². The weight does not depend on it.

@@ -3,12 +3,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use ndarray::{Array2, ArrayView2, s};
+use rayon::prelude::*;
 
 use super::traces;
 use crate::cli::{Console, RawOutput, Task, Tool, keys};
-use crate::cube::{memory, parallel};
+use crate::cube::memory;
+use crate::field::cleaning::{Cleaning, FEWEST_TRACES, Findings, NEIGHBOURS};
 use crate::formats::digits::shown;
-use crate::signal::cleaning::{Cleaning, FEWEST_TRACES, Findings, NEIGHBOURS};
 use crate::{Error, Header, Result};
 
 /// About so many traces share their measures of signal and swell.
@@ -85,7 +86,9 @@ trace-clean <raw.H report=cleaned.csv >clean.H";
             let clean = |block: &Block| {
                 block.clean(cleaning, raw.slice(s![block.seen.start - held.start.., ..]), time.d)
             };
-            for (block, (cleaned, findings)) in batch.iter().zip(parallel::map(batch.iter(), clean)) {
+            for (block, (cleaned, findings)) in
+                batch.iter().zip(batch.par_iter().map(clean).collect::<Vec<_>>())
+            {
                 let cleaned = cleaned.as_slice().expect("a new array is in order");
                 traces::require_no_overflow(&header, &block.own, cleaned)?;
                 output.write(cleaned)?;

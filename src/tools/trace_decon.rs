@@ -2,14 +2,16 @@ mod signature;
 
 use std::path::PathBuf;
 
+use rayon::prelude::*;
+
 use super::hydrophone::Hydrophone;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::traces::{self, Group, Input};
 use crate::cli::{self, Console, Task, Tool, keys};
+use crate::field::bubble::{self, Bubble};
 use crate::formats::digits::figure;
 use crate::formats::sep::{CubeFile, CubeReader};
-use crate::signal::bubble::{self, Bubble};
 use crate::signal::fft::Workspace;
 use crate::signal::prediction::Deconvolution;
 use crate::{Axis, Error, Header, Result};
@@ -185,7 +187,7 @@ impl TraceDecon {
             let mut sum = vec![0.0; decon.lags()];
             for batch in traces::batches(model.header(), designing) {
                 let samples = load(model, &batch)?;
-                let traces = samples.chunks(model.header().axis(0).n);
+                let traces = samples.par_chunks(model.header().axis(0).n);
                 let measure = |work: &mut Workspace, trace: &[f32]| decon.autocorrelation(trace, work);
                 traces::accumulate(&mut sum, traces, &|| decon.workspace(), &measure);
             }

@@ -8,12 +8,12 @@ use super::keys::water::WaterKeys;
 use super::traces::{self, Input};
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::facts;
+use crate::field::spreading::{self, Path, PointToLine};
 use crate::formats::sep::CubeReader;
 use crate::keyword::keywords;
 use crate::signal::fft::{TraceFft, Workspace};
 use crate::signal::gain;
 use crate::signal::quantile::middle;
-use crate::signal::spreading::{self, Path, PointToLine};
 use crate::survey::{Ends, Point};
 use crate::{Axis, Cube, Error, Header, Result, earth};
 

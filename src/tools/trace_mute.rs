@@ -4,11 +4,10 @@ use super::keys::survey::SurveyKeys;
 use super::keys::water::{WaterKeys, deepest};
 use super::traces;
 use crate::cli::{self, Console, Task, Tool, keys};
-use crate::cube::curves;
-use crate::cube::memory;
+use crate::cube::{curves, memory};
+use crate::earth::sound_speed::SoundSpeed;
 use crate::formats::table::{Quantity, Table};
 use crate::keyword::keywords;
-use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{Ends, Horizon, Point};
 use crate::{Error, Header, Result};
 

@@ -1,3 +1,5 @@
+use rayon::prelude::*;
+
 use super::traces::{self, Group};
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::curves;
@@ -56,7 +58,7 @@ trace-spectrum <data.H db=y | cube-window max1=50 | cube-plot >spectrum.png";
             let mut sum = vec![0.0; spectra.axis(0).n];
             for batch in traces::batches(&header, first..first + size) {
                 let samples = traces::load(&header, &batch, |_, samples| input.read(samples))?;
-                traces::accumulate(&mut sum, samples.chunks(axis.n), &|| fft.workspace(), &power);
+                traces::accumulate(&mut sum, samples.par_chunks(axis.n), &|| fft.workspace(), &power);
             }
             let spectrum = self.amplitudes(&sum, axis.d / (size as f64).sqrt());
             traces::require_no_overflow(&header, &(first..first + size), &spectrum)?;

@@ -1,14 +1,15 @@
 //! What the trace tools share: traces that stream through in batches, each on any thread.
 
 use std::ops::Range;
-use std::slice::Chunks;
+
+use rayon::prelude::*;
 
 use crate::cli::Console;
-use crate::cube::{memory, parallel};
+use crate::cube::memory;
 use crate::formats::sep::{CubeFile, CubeReader};
 use crate::keyword::keywords;
 use crate::signal::fft::Workspace;
-use crate::signal::linear::add;
+use crate::solve::normal::add;
 use crate::survey::{Ends, counts_backwards};
 use crate::{Axis, Error, Header, Result};
 
@@ -143,8 +144,8 @@ pub(super) fn filter<W>(
     let progress = console.progress(header.traces() as u64, "traces");
     for batch in batches(&header, 0..header.traces()) {
         let mut samples = load(&header, &batch, |first, samples| input.read_next(first, samples))?;
-        let traces = samples.chunks_mut(n).zip(batch.clone());
-        parallel::for_each_with(traces, workspace, |work, (trace, number)| change(number, trace, work));
+        let traces = samples.par_chunks_mut(n).zip(batch.clone());
+        traces.for_each_init(workspace, |work, (trace, number)| change(number, trace, work));
         require_no_overflow(&header, &batch, &samples)?;
         output.write(&samples)?;
         progress.advance(batch.len() as u64);
@@ -162,9 +163,9 @@ pub(super) fn require_no_overflow(cube: &Header, batch: &Range<usize>, result: &
 /// Adds to `sum` what `measure` gives for each trace of a batch, in the traces' order.
 pub(super) fn accumulate(
     sum: &mut [f64],
-    traces: Chunks<f32>,
+    traces: rayon::slice::Chunks<f32>,
     workspace: &(dyn Fn() -> Workspace + Sync),
     measure: &(dyn Fn(&mut Workspace, &[f32]) -> Vec<f64> + Sync),
 ) {
-    parallel::map_with(traces, workspace, measure).iter().for_each(|values| add(sum, 1.0, values));
+    traces.map_init(workspace, measure).collect::<Vec<_>>().iter().for_each(|values| add(sum, 1.0, values));
 }

@@ -2,7 +2,7 @@ use super::keys::water::WaterKeys;
 use super::legs;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::memory;
-use crate::signal::separation::OverUnder;
+use crate::field::separation::OverUnder;
 use crate::{Axis, Error, Header, Result};
 
 keys! {

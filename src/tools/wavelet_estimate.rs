@@ -3,11 +3,11 @@ use super::keys::water::WaterKeys;
 use super::legs;
 use crate::cli::{self, Console, Task, Tool, keys};
 use crate::cube::facts::Spreading;
+use crate::earth::sound_speed::SoundSpeed;
+use crate::field::areal::ShotPattern;
+use crate::field::direct::{DirectArrival, Sums};
+use crate::field::node::{NodeGather, Pulse};
 use crate::formats::digits::{figure, quantity};
-use crate::signal::areal::Layout;
-use crate::signal::direct::{DirectArrival, Sums};
-use crate::signal::node::{NodeGather, Pulse};
-use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{GatherFile, Survey};
 use crate::{Axis, Error, Result};
 
@@ -165,7 +165,8 @@ struct DownGoing<'a> {
 impl DownGoing<'_> {
     /// A gather, its samples, and its shots within the cone.
     fn near_traces(&self, index: usize) -> Result<(NodeGather<'_>, Vec<f32>, Vec<usize>)> {
-        let gather = self.water.around(&self.file.survey().gathers()[index], self.file.time());
+        let gather =
+            NodeGather::in_water(&self.water, &self.file.survey().gathers()[index], self.file.time());
         let mut samples = self.file.read(index)?;
         let length = samples.len() / self.legs;
         samples.drain(..self.leg * length);
@@ -196,5 +197,5 @@ impl DownGoing<'_> {
 /// Whether the shots of any gather leave one line.
 fn covers_an_area(survey: &Survey) -> bool {
     let distinct = if survey.shared_receivers() { 1 } else { survey.gathers().len() };
-    survey.gathers().iter().take(distinct).any(|gather| Layout::of(&gather.receivers).is_areal())
+    survey.gathers().iter().take(distinct).any(|gather| ShotPattern::of(&gather.receivers).is_areal())
 }

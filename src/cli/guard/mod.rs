@@ -6,13 +6,14 @@ mod role;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use named::Named;
+use role::{Identity, REDIRECTED, Role};
+
 use super::invocation::Invocation;
 use super::streams;
 use crate::Result;
 use crate::formats::sep::Placement;
 use crate::formats::staged::{Staged, resolve};
-use named::Named;
-use role::{Identity, REDIRECTED, Role};
 
 /// The files of the keys that every tool has.
 pub(super) struct MainFiles {

@@ -1,7 +1,8 @@
 //! The tilt of a symmetry axis that stands square on the beds.
 
+use rayon::prelude::*;
+
 use super::Description;
-use crate::cube::parallel;
 use crate::survey::Point;
 use crate::{Cube, Result};
 
@@ -21,7 +22,7 @@ impl Description {
     fn angles(&self, label: &str, radians: &(dyn Fn([f64; 3]) -> f64 + Sync)) -> Result<Cube> {
         let mut cube = self.zeros(label, "deg")?;
         let [z, x, y] = [0, 1, 2].map(|axis| cube.header.axis(axis));
-        parallel::for_each(cube.samples.chunks_mut(z.n).enumerate(), |(column, samples)| {
+        cube.samples.par_chunks_mut(z.n).enumerate().for_each(|(column, samples)| {
             for (row, sample) in samples.iter_mut().enumerate() {
                 let point = Point::new(x.at(column % x.n), y.at(column / x.n), z.at(row));
                 *sample = radians(self.normal_at(point, 0.01 * z.d)).to_degrees() as f32;

@@ -6,24 +6,24 @@
 mod bedding;
 mod grid;
 mod parse;
+mod positions;
 mod relief;
 mod rock;
-mod spread;
 mod structure;
 #[cfg(test)]
 mod tests;
 mod values;
 
+use grid::Grid;
+pub(crate) use positions::Positions;
+use rayon::prelude::*;
+use relief::{Fold, Hill, Interface};
+use rock::{Layer, Rock};
 use serde::Deserialize;
+use structure::{Body, Fault};
 
-use crate::cube::parallel;
 use crate::survey::Point;
 use crate::{Axis, Cube, Error, Header, Result};
-use grid::Grid;
-use relief::{Fold, Hill, Surface};
-use rock::{Layer, Rock};
-pub(crate) use spread::Spread;
-use structure::{Body, Fault};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -36,8 +36,8 @@ pub(crate) struct Description {
     #[serde(default = "Rock::water")]
     water: Rock,
     #[serde(alias = "seabed")]
-    seafloor: Option<Surface>,
-    land: Option<Surface>,
+    seafloor: Option<Interface>,
+    land: Option<Interface>,
     #[serde(default, rename = "layer")]
     layers: Vec<Layer>,
     #[serde(default, rename = "fold")]
@@ -48,10 +48,10 @@ pub(crate) struct Description {
     faults: Vec<Fault>,
     #[serde(default, rename = "body")]
     bodies: Vec<Body>,
-    pub nodes: Option<Spread>,
-    pub shots: Option<Spread>,
-    pub sources: Option<Spread>,
-    pub receivers: Option<Spread>,
+    pub nodes: Option<Positions>,
+    pub shots: Option<Positions>,
+    pub sources: Option<Positions>,
+    pub receivers: Option<Positions>,
 }
 
 /// What a model holds.
@@ -103,7 +103,7 @@ impl Description {
         let shift = |sixteenths: i8, axis: &Axis| {
             if axis.n > 1 { f64::from(sixteenths) / 16.0 * axis.d } else { 0.0 }
         };
-        parallel::for_each(cube.samples.chunks_mut(z.n).enumerate(), |(column, samples)| {
+        cube.samples.par_chunks_mut(z.n).enumerate().for_each(|(column, samples)| {
             let at_x = x.at(column % x.n);
             let at_y = y.at(column / x.n);
             let ground = self.land.as_ref().map_or(f64::MIN, |land| land.depth_at(at_x, at_y));
@@ -143,7 +143,7 @@ impl Description {
     }
 
     /// The points of a spread, x fastest. Errors call it `role`.
-    pub fn points(&self, spread: &Spread, role: &str) -> Result<Vec<Point>> {
+    pub fn points(&self, spread: &Positions, role: &str) -> Result<Vec<Point>> {
         spread.points(&self.grid, self.top(), &format!("{}: [{role}]", self.name))
     }
 
@@ -168,7 +168,7 @@ impl Description {
         Header { name: self.name.clone(), ..Header::new(self.grid.axes()) }
     }
 
-    fn top(&self) -> Option<&Surface> {
+    fn top(&self) -> Option<&Interface> {
         self.seafloor.as_ref().or(self.land.as_ref())
     }
 

@@ -10,7 +10,7 @@ use crate::survey::Point;
 /// A sea floor or a land surface.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Surface {
+pub(super) struct Interface {
     /// At x = y = 0.
     #[serde(default)]
     depth: Number,
@@ -26,7 +26,7 @@ pub(super) struct Surface {
     hills: Vec<Hill>,
 }
 
-impl Surface {
+impl Interface {
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
         let mut point = Point::new(x, y, self.depth.0);
         let along = self.direction.along(point);

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::{Expression, Variable};
 use crate::cube::broadcast::{blocks, spread};
-use crate::cube::parallel;
 use crate::cube::statistics::Summary;
 use crate::formats::sep::{CubeFile, CubeReader};
 use crate::{Error, Header, Result};
@@ -59,7 +60,7 @@ impl<'a> Formula<'a> {
     pub fn evaluate(&mut self, block: Range<usize>) -> Result<Vec<f32>> {
         self.operands.values_mut().try_for_each(|operand| operand.fetch(block.clone()))?;
         let mut result = vec![0.0; block.len()];
-        parallel::for_each(result.chunks_mut(PIECE).enumerate(), |(piece, result)| {
+        result.par_chunks_mut(PIECE).enumerate().for_each(|(piece, result)| {
             let first = block.start + piece * PIECE;
             let read = |variable, values: &mut [f64]| self.read(variable, first, values);
             self.expression.evaluate(first, self.seed, read, result);

@@ -8,10 +8,11 @@ mod parse;
 mod step;
 mod tokens;
 
-use crate::Result;
 pub(crate) use formula::Formula;
 use step::Step;
 pub(crate) use step::Variable;
+
+use crate::Result;
 
 /// A compiled expression.
 pub(crate) struct Expression {
@@ -70,8 +71,9 @@ impl Expression {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     /// Every variable is 3.
     fn block(text: &str, first: usize, seed: u64, length: usize) -> Result<Vec<f32>> {

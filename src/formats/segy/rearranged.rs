@@ -14,14 +14,14 @@ const COPY: &str = "a copy of the model under TMPDIR";
 
 /// What fills a cell: a point on the straight line from one position's trace to another's.
 #[derive(Clone, Copy)]
-struct Blend {
+struct Interpolation {
     ends: [u32; 2],
     /// In cells, from the first end, and between both.
     distance: u32,
     gap: u32,
 }
 
-impl Blend {
+impl Interpolation {
     fn parts(self) -> [(u32, f32); 2] {
         let share = self.distance as f32 / self.gap.max(1) as f32;
         [(self.ends[0], 1.0 - share), (self.ends[1], share)]
@@ -31,7 +31,7 @@ impl Blend {
 /// How the traces of a file make those of a cube.
 pub(crate) struct Order {
     /// By row and column of the file's lattice.
-    cells: Array2<Option<Blend>>,
+    cells: Array2<Option<Interpolation>>,
     /// How many cells further along x each row starts than the one before.
     slip: f64,
     /// The traces at each position. They follow each other in the file, and lie along the cube's last axes.
@@ -47,7 +47,7 @@ impl Order {
         let [nx, ny] = lattice.shape;
         let mut cells = Array2::from_elem([ny, nx], None);
         for (&[x, y], trace) in lattice.cells.iter().zip(0..) {
-            cells[[y as usize, x as usize]] = Some(Blend { ends: [trace; 2], distance: 0, gap: 0 });
+            cells[[y as usize, x as usize]] = Some(Interpolation { ends: [trace; 2], distance: 0, gap: 0 });
         }
         bridge_gaps(&mut cells);
         extend_to_edges(&mut cells);
@@ -66,7 +66,7 @@ impl Order {
         let at = (column as f64 - self.margins()[0] as f64 - self.slip * row as f64).clamp(0.0, last);
         let neighbours = [(at.floor(), 1.0 - at.fract()), (at.ceil(), at.fract())];
         let parts = neighbours.into_iter().flat_map(move |(column, share)| {
-            let parts = self.cells[[row, column as usize]].into_iter().flat_map(Blend::parts);
+            let parts = self.cells[[row, column as usize]].into_iter().flat_map(Interpolation::parts);
             parts.map(move |(position, weight)| (position, weight * share as f32))
         });
         parts.filter(|(_, weight)| *weight > 0.0)
@@ -74,14 +74,17 @@ impl Order {
 }
 
 /// Interpolates each empty cell between two traces of its row or its column, whichever are closer together.
-fn bridge_gaps(cells: &mut Array2<Option<Blend>>) {
+fn bridge_gaps(cells: &mut Array2<Option<Interpolation>>) {
     for axis in [1, 0] {
         for mut line in cells.lanes_mut(ndarray::Axis(axis)) {
-            let own = |(cell, at): (&Option<Blend>, u32)| Some((at, cell.filter(|it| it.gap == 0)?.ends[0]));
+            let own = |(cell, at): (&Option<Interpolation>, u32)| {
+                Some((at, cell.filter(|it| it.gap == 0)?.ends[0]))
+            };
             let traces: Vec<(u32, u32)> = line.iter().zip(0..).filter_map(own).collect();
             for (&(start, first), &(end, second)) in traces.iter().zip(traces.iter().skip(1)) {
                 for at in start + 1..end {
-                    let blend = Blend { ends: [first, second], distance: at - start, gap: end - start };
+                    let blend =
+                        Interpolation { ends: [first, second], distance: at - start, gap: end - start };
                     let cell = &mut line[at as usize];
                     *cell = cell.filter(|other| other.gap <= blend.gap).or(Some(blend));
                 }
@@ -91,7 +94,7 @@ fn bridge_gaps(cells: &mut Array2<Option<Blend>>) {
 }
 
 /// Gives each cell that is still empty the nearest one's samples.
-fn extend_to_edges(cells: &mut Array2<Option<Blend>>) {
+fn extend_to_edges(cells: &mut Array2<Option<Interpolation>>) {
     let filled = cells.indexed_iter().filter(|(_, cell)| cell.is_some());
     let mut front: VecDeque<_> = filled.map(|((y, x), _)| [y as u32, x as u32]).collect();
     while let Some([y, x]) = front.pop_front() {

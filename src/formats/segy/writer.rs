@@ -2,8 +2,10 @@
 
 use super::content::DEPTH;
 use super::fields::{Places, scaled};
-use super::file_header as binary;
-use super::{Description, Endian, FILE_HEADER, Format, LONGEST_TRACE, Moves, Name, TRACE_HEADER, text};
+use super::{
+    Description, Endian, FILE_HEADER, Format, LONGEST_TRACE, Moves, Name, TRACE_HEADER,
+    file_header as binary, text,
+};
 use crate::formats::digits::shown;
 use crate::{Axis, Error, Result};
 

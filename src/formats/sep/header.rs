@@ -6,7 +6,7 @@ use std::io::{BufRead, Read};
 use super::binary::Checksum;
 use super::facts;
 use super::pairs::{Word, words};
-use crate::formats::encoding::Encoding;
+use crate::formats::encoding::SampleFormat;
 use crate::formats::{numpy, text};
 use crate::{Axis, Error, Header, Result};
 
@@ -19,7 +19,7 @@ pub(super) const SEPARATOR: &str = "\x0c\x0c\x04";
 /// All that a header says.
 pub(super) struct Description {
     pub header: Header,
-    pub encoding: Encoding,
+    pub encoding: SampleFormat,
     pub complex: bool,
     /// Whether it has `data_format=`, and whether it has any `n#=`.
     pub has_format: bool,
@@ -185,12 +185,12 @@ impl<'a> Keys<'a> {
         Ok(axes)
     }
 
-    fn encoding(&self) -> Result<(Encoding, bool)> {
+    fn encoding(&self) -> Result<(SampleFormat, bool)> {
         let format = self.get("data_format");
         let esize = self.get("esize");
         let implied = if esize == Some("0") { "ascii_float" } else { "xdr_float" };
-        Encoding::named(format.unwrap_or(implied), esize).ok_or_else(|| {
-            if Encoding::named(format.unwrap_or(implied), None).is_some() {
+        SampleFormat::named(format.unwrap_or(implied), esize).ok_or_else(|| {
+            if SampleFormat::named(format.unwrap_or(implied), None).is_some() {
                 return self.wrong(
                     "esize",
                     "does not fit floats",
@@ -237,7 +237,7 @@ mod tests {
         let found = described(text).unwrap();
         assert_eq!(found.header.axes, [Axis::new(4, 150.0, 1.0), Axis::new(3, 0.0, 1.0)]);
         assert_eq!(found.binary.as_deref(), Some("my data"));
-        assert_eq!(Some((found.encoding, false)), Encoding::named("xdr_float", None));
+        assert_eq!(Some((found.encoding, false)), SampleFormat::named("xdr_float", None));
     }
 
     #[test]

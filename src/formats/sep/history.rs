@@ -73,9 +73,10 @@ fn on_one_line(c: char) -> char {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::super::header::{Description, read};
     use super::*;
-    use proptest::prelude::*;
 
     fn described(text: &str) -> Result<Description> {
         read(&mut text.as_bytes(), "a.H")

@@ -12,7 +12,7 @@ use super::binary::{Binary, Checksum};
 use super::file::{CubeFile, require_inside};
 use super::stored::{Remark, Store, Stored};
 use crate::cube::transpose::Transposition;
-use crate::formats::encoding::{Encoding, Number, next_ascii, read_binary};
+use crate::formats::encoding::{Number, SampleFormat, next_ascii, read_binary};
 use crate::{Cube, Error, Header, Result};
 
 /// Samples in a batch that stays in the cache between being read and being summed.
@@ -24,7 +24,7 @@ type Listener = Arc<dyn Fn(&str, Remark) + Send + Sync>;
 /// A cube whose header has been read, and whose samples come in order.
 pub(crate) struct CubeReader {
     header: Header,
-    encoding: Encoding,
+    encoding: SampleFormat,
     source: BufReader<Source>,
     count: usize,
     position: usize,
@@ -150,7 +150,7 @@ impl CubeReader {
     /// Gives up the samples, of which none may have been read.
     fn take_file(&mut self) -> Result<CubeFile> {
         self.check_whole()?;
-        if let (Store::Files(binary), Encoding::Binary { number, swapped }) =
+        if let (Store::Files(binary), SampleFormat::Binary { number, swapped }) =
             (&mut self.source.get_mut().store, self.encoding)
         {
             return CubeFile::new(self.header.clone(), std::mem::take(binary), number, swapped);
@@ -173,7 +173,7 @@ impl CubeReader {
     }
 
     fn decode(&mut self, samples: &mut [f32]) -> io::Result<()> {
-        let Encoding::Binary { number, swapped } = self.encoding else {
+        let SampleFormat::Binary { number, swapped } = self.encoding else {
             return samples.iter_mut().try_for_each(|sample| {
                 *sample = next_ascii(&mut self.source)?.ok_or(ErrorKind::UnexpectedEof)?;
                 Ok(())

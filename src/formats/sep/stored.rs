@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::binary::{Binary, Checksum};
 use super::byte_order::{self, Finding};
 use super::header::{self, Description, MOST_AXES};
-use crate::formats::encoding::{Encoding, Number};
+use crate::formats::encoding::{Number, SampleFormat};
 use crate::formats::numpy::{self, Array, MAGIC};
 use crate::formats::staged::path_of;
 use crate::{Axis, Error, Header, Result};
@@ -27,7 +27,7 @@ pub(crate) enum Remark {
 pub(super) struct Stored {
     /// Complex samples are a first axis of 2.
     pub header: Header,
-    pub encoding: Encoding,
+    pub encoding: SampleFormat,
     pub store: Store,
     pub checksum: Option<Checksum>,
     /// Whether the binary may have been touched after its header.
@@ -116,7 +116,7 @@ impl Stored {
         Ok(Self { binaries, is_suspect, ..stored })
     }
 
-    fn new(mut header: Header, encoding: Encoding, complex: bool, store: Store) -> Result<Self> {
+    fn new(mut header: Header, encoding: SampleFormat, complex: bool, store: Store) -> Result<Self> {
         let mut remarks = Vec::new();
         if complex {
             header.axes.insert(0, Axis::new(2, 0.0, 1.0).labelled("real, imaginary", ""));
@@ -140,12 +140,12 @@ impl Stored {
 
     fn of_description(found: Description, store: Store) -> Result<Self> {
         let mut stored = Self::new(found.header, found.encoding, found.complex, store)?;
-        let is_floats = matches!(found.encoding, Encoding::Binary { number: Number::F32, .. });
+        let is_floats = matches!(found.encoding, SampleFormat::Binary { number: Number::F32, .. });
         match (is_floats && !found.has_format).then(|| byte_order::of(&stored.glimpse())) {
             None | Some(Finding::Big) => {}
             Some(Finding::Little) => {
                 stored.encoding =
-                    Encoding::Binary { number: Number::F32, swapped: cfg!(target_endian = "big") };
+                    SampleFormat::Binary { number: Number::F32, swapped: cfg!(target_endian = "big") };
                 let finding = "it has no data_format=, and its samples are plainly little-endian";
                 stored.remarks.push(Remark::Note(format!("{finding}, so they are read as native_float")));
             }

@@ -8,7 +8,7 @@ use super::titles::Announced;
 
 /// What the opening of a file shows of its form.
 #[derive(Clone, Debug)]
-pub(super) struct Layout {
+pub(super) struct Delimiting {
     pub separator: Separator,
     /// One for each column; all empty if there is no header.
     pub headings: Vec<Heading>,
@@ -22,7 +22,7 @@ pub(super) struct Layout {
     pub announced: Announced,
 }
 
-impl Layout {
+impl Delimiting {
     /// `None` if there are no numbers.
     pub fn of(opening: &[Record]) -> Option<Self> {
         let rows: Vec<Record> = opening.iter().filter(|row| row.comment().is_none()).copied().collect();

@@ -22,12 +22,12 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use super::units::Quantity;
-use layout::Layout;
+use layout::Delimiting;
 use number::Marks;
 use split::{Record, Separator, records};
 
 use super::text::excerpt;
+pub(crate) use super::units::Quantity;
 use crate::{Error, Result};
 
 /// So many records show a table's form.
@@ -39,7 +39,7 @@ const LONGEST_LINE: usize = 1 << 16;
 pub(crate) struct Table {
     name: String,
     text: String,
-    layout: Layout,
+    layout: Delimiting,
     rows: Vec<Row>,
     /// Where each cell lies in the text of its row.
     cells: Vec<Range<u32>>,
@@ -66,7 +66,7 @@ impl Table {
         let comments = records(&text).take_while(|record| record.comment().is_some()).count();
         let opening: Vec<Record> =
             records(&text).skip(comments.saturating_sub(OPENING / 2)).take(OPENING).collect();
-        let layout = Layout::of(&opening).ok_or_else(|| no_rows(name))?;
+        let layout = Delimiting::of(&opening).ok_or_else(|| no_rows(name))?;
         let table = Self::laid_out(text, name.into(), layout, 0)?;
         if table.rows.is_empty() {
             return Err(no_rows(name));
@@ -75,7 +75,7 @@ impl Table {
     }
 
     /// The rows of a text that follows so many lines of its file.
-    fn laid_out(text: String, name: String, layout: Layout, lines_before: usize) -> Result<Self> {
+    fn laid_out(text: String, name: String, layout: Delimiting, lines_before: usize) -> Result<Self> {
         refuse_long_lines(&text, &name, lines_before)?;
         // Joined files repeat their header.
         let records = records(&text)

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::Result;
+use crate::engine::{Medium, Pages, Reach};
 use crate::imaging::experiment::{Experiment, SourceWarps};
 use crate::imaging::footprint::Target;
 use crate::imaging::incident::{Incident, Resources, Waves};
@@ -13,7 +14,6 @@ use crate::imaging::scatterers::Scatterers;
 use crate::imaging::snapshots::{ScratchFile, SnapshotStore, SpareStores};
 use crate::imaging::window::Window;
 use crate::imaging::{Blend, Plan, Quantity, scattering};
-use crate::wave::{Medium, Pages, Reach};
 
 /// With fewer saved states than this, a long record would be stepped dozens of times over.
 const FEWEST_STATES: f64 = 3.0;

@@ -3,15 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::{Born, require_length};
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
-use crate::cube::parallel;
+use crate::engine::Pages;
 use crate::imaging::Leg;
 use crate::imaging::experiment::Experiment;
 use crate::imaging::window::{Patch, Window};
-use crate::wave::Pages;
 
 /// Changes the image of one leg of one gather before it is summed. The image holds only the listed columns.
 pub(crate) type LegFilter<'a> = dyn Fn(usize, &Leg, &[usize], &mut [f32]) -> Result<()> + Sync + 'a;
@@ -116,8 +117,6 @@ impl Born {
             Ok(())
         })?;
         ranks.sum(&mut sums);
-        let mut image = vec![0.0; sums.len()];
-        parallel::update(&mut image, |cell, _| sums[cell] as f32);
-        Ok(image)
+        Ok(sums.par_iter().map(|sum| *sum as f32).collect())
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::Result;
+use crate::engine::{Channel, Direction, Propagator, Warp};
 use crate::imaging::incident::{Incident, Resources};
 use crate::imaging::job::Job;
 use crate::imaging::local_image::LocalImage;
@@ -11,7 +12,6 @@ use crate::imaging::scatterers::Scatterers;
 use crate::imaging::scattering;
 use crate::imaging::spread::Spread;
 use crate::imaging::window::Patch;
-use crate::wave::{Channel, Direction, Propagator, Warp};
 
 pub(super) struct Propagation<'a> {
     pub job: &'a Job,

@@ -8,11 +8,11 @@ use super::propagation::Propagation;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
+use crate::engine::{Channel, Direction, Warp};
 use crate::imaging::experiment::Experiment;
 use crate::imaging::incident::{Listener, Resources};
 use crate::imaging::scatterers::second_derivative;
 use crate::imaging::window::{Patch, Window};
-use crate::wave::{Channel, Direction, Warp};
 
 impl Born {
     /// The derivative of a misfit with respect to m on the stepping grid, summed over all ranks' blocks. The job must

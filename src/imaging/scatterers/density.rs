@@ -7,8 +7,8 @@
 //! as seen from outside the scatterer. A sheet of it reflects alike at every angle.
 
 use super::{Response, Scatterer};
+use crate::engine::physics::{DensityChange, Moduli, Port};
 use crate::imaging::earth::Earth;
-use crate::wave::physics::{DensityChange, Moduli, Port};
 
 pub(super) struct Density;
 

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 
 use super::Scatter;
 use super::earth::Earth;
-use crate::wave::physics::{Moduli, Port};
+use crate::engine::physics::{Moduli, Port};
 
 /// A filter, as a function of angular frequency.
 pub(super) type Response = fn(f64) -> f64;

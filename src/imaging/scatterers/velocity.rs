@@ -7,8 +7,8 @@
 //! which in plain rock is `m p_tt`. C⁻¹ is diagonal in the pressure along the axis and the anelliptic one.
 
 use super::{Response, Scatterer, second_derivative};
+use crate::engine::physics::{Moduli, Port, Pressure};
 use crate::imaging::earth::Earth;
-use crate::wave::physics::{Moduli, Port, Pressure};
 
 pub(super) struct Velocity {
     /// Whether the sources take the second derivative in time. Otherwise the receivers must.

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::cube::parallel::share_out;
+use crate::cluster::threads::share_out;
+use crate::engine::{GROUP, Pages, vectorized};
 use crate::imaging::footprint::{Footprint, Target, pieces};
 use crate::imaging::local_image::{LocalImage, Shape};
 use crate::imaging::snapshots::{Snapshot, accumulate, copy_out};
-use crate::wave::{GROUP, Pages, vectorized};
 
 const MOST_FRAMES: usize = 12;
 

@@ -1,8 +1,9 @@
 //! A short filter of a gather's traces, and the normal equations that fit it.
 
-use crate::cube::parallel;
+use rayon::prelude::*;
+
 use crate::imaging::Settings;
-use crate::signal::linear::{self, solve_positive};
+use crate::solve::normal::NormalEquations;
 use crate::solve::{dot, multiply};
 
 const MOST_TAPS_PER_SIDE: usize = 15;
@@ -12,12 +13,6 @@ pub(crate) struct Lags {
     /// The delay of each tap, in samples.
     pub(super) lags: Vec<isize>,
     samples_per_trace: usize,
-}
-
-/// The normal equations of one gather's filter.
-pub(crate) struct Equations {
-    pub(super) products: Vec<Vec<f64>>,
-    right: Vec<f64>,
 }
 
 impl Lags {
@@ -41,7 +36,7 @@ impl Lags {
 
     /// Convolves each trace with these taps, or with a `direction` of -1 does the transpose of that.
     pub fn convolve(&self, block: &mut [f32], taps: &[f32], direction: isize) {
-        parallel::for_each_with(block.chunks_mut(self.samples_per_trace), &Vec::new, |input, trace| {
+        block.par_chunks_mut(self.samples_per_trace).for_each_init(Vec::new, |input, trace| {
             trace.as_ref().clone_into(input);
             trace.fill(0.0);
             self.lags
@@ -52,7 +47,7 @@ impl Lags {
     }
 
     /// Those of the filter that best turns `modelled` into `data`, with any weights on the squared residual.
-    pub fn equations(&self, data: &[f32], modelled: &[f32], weights: Option<&[f32]>) -> Equations {
+    pub fn equations(&self, data: &[f32], modelled: &[f32], weights: Option<&[f32]>) -> NormalEquations {
         /// Threads share a gather in runs of this many traces, so no sum depends on their number.
         const RUN: usize = 16;
         let nt = self.samples_per_trace;
@@ -64,43 +59,31 @@ impl Lags {
                 delayed
             };
             let columns: Vec<Vec<f32>> = self.lags.iter().map(delayed).collect();
-            let mut equations = Equations::zeros(columns.len());
+            let mut equations = NormalEquations::new(columns.len());
             for (row, column) in columns.iter().enumerate() {
                 let mut weighted = column.clone();
                 weights.iter().for_each(|weights| multiply(&mut weighted, &weights[run * RUN * nt..]));
                 equations.right[row] = dot(&weighted, data);
                 for (other, column) in columns.iter().enumerate().skip(row) {
-                    equations.products[row][other] = dot(&weighted, column);
-                    equations.products[other][row] = equations.products[row][other];
+                    equations.matrix[(row, other)] = dot(&weighted, column);
+                    equations.matrix[(other, row)] = equations.matrix[(row, other)];
                 }
             }
             equations
         };
-        let runs = data.chunks(RUN * nt).zip(modelled.chunks(RUN * nt)).enumerate();
-        let mut sum = Equations::zeros(self.lags.len());
-        parallel::map(runs, of_run).iter().for_each(|run| sum.add(run));
+        let runs = data.par_chunks(RUN * nt).zip(modelled.par_chunks(RUN * nt)).enumerate();
+        let mut sum = NormalEquations::new(self.lags.len());
+        runs.map(of_run).collect::<Vec<_>>().iter().for_each(|run| sum += run);
         sum
     }
-}
 
-impl Equations {
-    pub(super) fn zeros(taps: usize) -> Self {
-        Self { products: vec![vec![0.0; taps]; taps], right: vec![0.0; taps] }
-    }
-
-    pub(super) fn add(&mut self, other: &Self) {
-        self.products.iter_mut().zip(&other.products).for_each(|(row, other)| linear::add(row, 1.0, other));
-        linear::add(&mut self.right, 1.0, &other.right);
-    }
-
-    /// The filter, drawn towards a spike of this height. A change from that costs `share` of the gather's energy.
-    /// A gather without modelled data has none.
-    pub fn solve(mut self, share: f64, height: f64) -> Option<Vec<f64>> {
-        let middle = self.right.len() / 2;
-        let damping = share * self.products[middle][middle];
-        self.products.iter_mut().enumerate().for_each(|(tap, row)| row[tap] += damping);
-        self.right[middle] += height * damping;
-        (damping > 0.0).then(|| solve_positive(self.products, self.right))
+    /// The filter of these equations, drawn towards a spike of this height. A change from that costs `share` of the
+    /// gather's energy. A gather without modelled data has none.
+    pub fn solve(&self, mut equations: NormalEquations, share: f64, height: f64) -> Option<Vec<f64>> {
+        let middle = self.count() / 2;
+        let damping = share * equations.matrix[(middle, middle)];
+        self.spike().iter().enumerate().for_each(|(tap, spike)| equations.draw(tap, height * spike, damping));
+        (damping > 0.0).then(|| equations.solve())
     }
 }
 

@@ -7,13 +7,13 @@
 //! The filters and the model are fitted in turn. It is the modelled data that are filtered, since a filter of the
 //! recorded ones would shrink to be rid of their noise.
 
-use super::filter::{Equations, Lags};
+use super::filter::Lags;
 use super::weights::{Through, Weights};
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::imaging::Settings;
-use crate::signal::linear;
 use crate::solve::Vector;
+use crate::solve::normal::{self, NormalEquations};
 
 /// A filter reaches this many periods of the wavelet's peak to either side, which is enough to turn its phase.
 const REACH: f64 = 1.0;
@@ -63,7 +63,7 @@ impl Matching {
         robust: Option<&Vector>,
     ) -> Result<()> {
         let modelled = self.data.clone().plus(-1.0, unmatched)?;
-        let mut all = Equations::zeros(self.lags.count());
+        let mut all = NormalEquations::new(self.lags.count());
         let mut filters = Vec::new();
         for index in 0..modelled.lengths().len() {
             // A filter all but commutes with the weights, so they are applied once and not for every tap.
@@ -75,11 +75,11 @@ impl Matching {
                 &weighed(&modelled)?,
                 robust.as_ref().map(|it| &it[..]),
             );
-            all.add(&equations);
-            filters.push(equations.solve(DAMPING, 1.0));
+            all += &equations;
+            filters.push(self.lags.solve(equations, DAMPING, 1.0));
         }
-        all.products.iter_mut().for_each(|row| self.ranks.sum(row));
-        self.centre(&mut filters, &all.products);
+        self.ranks.sum(all.matrix.as_mut_slice());
+        self.centre(&mut filters, &all.matrix.as_slice().chunks(self.lags.count()).collect::<Vec<_>>());
         let spike = self.lags.spike();
         let taps = |filter: &Option<Vec<f64>>| {
             filter.as_ref().unwrap_or(&spike).iter().map(|it| *it as f32).collect()
@@ -90,10 +90,10 @@ impl Matching {
 
     /// Takes out of the filters what they have in common, which the image could take up as well. What is left of
     /// their mean is a number. Their mean energy, which `products` measures, is made that of no change.
-    fn centre(&mut self, filters: &mut [Option<Vec<f64>>], products: &[Vec<f64>]) {
+    fn centre(&mut self, filters: &mut [Option<Vec<f64>>], products: &[&[f64]]) {
         let middle = self.lags.count() / 2;
         let mut sums = vec![0.0; self.lags.count()];
-        filters.iter().flatten().for_each(|filter| linear::add(&mut sums, 1.0, filter));
+        filters.iter().flatten().for_each(|filter| normal::add(&mut sums, 1.0, filter));
         let mut count = [filters.iter().flatten().count() as f64];
         self.ranks.sum(&mut sums);
         self.ranks.sum(&mut count);
@@ -102,13 +102,13 @@ impl Matching {
             return;
         }
         let unchanged = products[middle][middle];
-        let gain = linear::dot(&products[middle], &sums) / (count * unchanged);
+        let gain = normal::dot(products[middle], &sums) / (count * unchanged);
         let mut energy = [0.0];
         for filter in filters.iter_mut().flatten() {
-            linear::add(filter, -1.0 / count, &sums);
+            normal::add(filter, -1.0 / count, &sums);
             filter[middle] += gain;
             energy[0] +=
-                products.iter().zip(&*filter).map(|(row, tap)| tap * linear::dot(row, filter)).sum::<f64>();
+                products.iter().zip(&*filter).map(|(row, tap)| tap * normal::dot(row, filter)).sum::<f64>();
         }
         self.ranks.sum(&mut energy);
         let size = (energy[0] / (count * unchanged)).sqrt().max(f64::MIN_POSITIVE);

@@ -26,13 +26,13 @@ pub(crate) use incidence::WidestAngle;
 use matching::Matching;
 pub(super) use mutes::Mute;
 pub(super) use observed::Observed;
+use rayon::prelude::*;
 pub(crate) use term::{DataTerm, Reweight};
 pub(super) use water::{WaterMute, WaterPaths};
 use weights::add_by_leg;
 pub(super) use weights::{Through, Weights};
 
 use super::preconditioner::Preconditioning;
-use crate::cube::parallel;
 use crate::imaging::Settings;
 use crate::{Error, Result, Vector};
 
@@ -82,7 +82,7 @@ impl Misfit {
         let of_block = |block| {
             term.members(block).flat_map(|it| incidence::wide_angle_mutes(paths, it, widest)).collect()
         };
-        self.weights.mutes = parallel::map(term.own_blocks(), of_block);
+        self.weights.mutes = term.own_blocks().into_par_iter().map(of_block).collect::<Vec<_>>();
     }
 
     /// Sets all that follows from the data themselves, and gives those of the first iteration.
@@ -224,7 +224,11 @@ impl Misfit {
         let of_trace =
             |work: &mut Vec<f32>, trace: &mut [f32]| self.to_robust_weights(trace, threshold, work);
         let of_leg = |leg: &mut [f32]| {
-            parallel::map_with(leg.chunks_mut(self.weights.time.n), &Vec::new, of_trace).iter().sum::<f64>()
+            leg.par_chunks_mut(self.weights.time.n)
+                .map_init(Vec::new, of_trace)
+                .collect::<Vec<_>>()
+                .iter()
+                .sum::<f64>()
         };
         let sizes: Vec<OnceLock<Vec<f64>>> = weighted.lengths().map(|_| OnceLock::new()).collect();
         let robust = weighted.par_map(&|index, block| {

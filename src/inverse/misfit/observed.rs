@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::gathers::Gathers;
 use super::mutes::Mute;
 use super::term::DataTerm;
 use super::water::WaterMute;
-use crate::cube::parallel;
+use crate::cube::statistics::is_live;
 use crate::imaging::{Blend, Settings};
-use crate::signal::node::is_live;
 use crate::solve::{Store, Vector, multiply};
 use crate::survey::DataLayout;
 use crate::{Error, Result, Survey};
@@ -94,12 +95,9 @@ impl Observed {
         self.empty.with_blocks(blends.map(|((blend, members), length)| {
             let mut sum = vec![0.0; length];
             for ((_, code), member) in blend.into_iter().zip(members.blocks()) {
-                parallel::for_each(
-                    sum.chunks_mut(1 << 15).zip(member?.chunks(1 << 15)),
-                    |(sums, samples)| {
-                        sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += code * sample);
-                    },
-                );
+                sum.par_chunks_mut(1 << 15).zip(member?.par_chunks(1 << 15)).for_each(|(sums, samples)| {
+                    sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += code * sample);
+                });
             }
             Ok(sum)
         }))

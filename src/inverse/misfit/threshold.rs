@@ -1,8 +1,9 @@
 //! The size that parts a residual's usual samples from its outliers.
 
+use rayon::prelude::*;
+
 use crate::Result;
 use crate::cluster::ranks::Ranks;
-use crate::cube::parallel;
 use crate::solve::Vector;
 
 /// The share of Gaussian noise within 1.345 standard deviations, Huber's threshold for 95% efficiency.
@@ -21,7 +22,7 @@ pub(super) fn threshold(residual: &Vector, ranks: Ranks) -> Result<f32> {
     };
     let mut counts = vec![0.0; BINS];
     for block in residual.blocks() {
-        for part in parallel::map(block?.chunks(1 << 17), histogram) {
+        for part in block?.par_chunks(1 << 17).map(histogram).collect::<Vec<_>>() {
             counts.iter_mut().zip(part).skip(1).for_each(|(count, more)| *count += f64::from(more));
         }
     }

@@ -7,11 +7,12 @@
 //! `T` leaves out dead traces, those held out, and what any mute covers. `W` is the user's weight, `B`
 //! balances the legs, `F` whitens, and `H` holds the weights that stand in for a robust norm.
 
+use rayon::prelude::*;
+
 use super::holdout::held_out;
 use super::mutes::Mute;
 use super::whitening::Whitening;
 use crate::cluster::ranks::Ranks;
-use crate::cube::parallel;
 use crate::imaging::Settings;
 use crate::inverse::preconditioner::Preconditioning;
 use crate::solve::{Vector, dot, multiply};
@@ -117,7 +118,7 @@ impl Weights {
         let marks = self.holdout.map(|(share, first)| held_out(share, first + index, traces_per_leg));
 
         let workspace = || self.whitening.as_ref().map(Whitening::workspace);
-        parallel::for_each_with(block.chunks_mut(nt).enumerate(), &workspace, |work, (number, trace)| {
+        block.par_chunks_mut(nt).enumerate().for_each_init(workspace, |work, (number, trace)| {
             let onset = onsets.as_ref().map_or(f32::NEG_INFINITY, |onsets| onsets[number]);
             let is_held_out = marks.as_ref().is_some_and(|marks| marks[number % traces_per_leg]);
             if onset == f32::INFINITY || is_held_out != matches!(through, Through::HalfHeldOut) {

@@ -10,10 +10,12 @@
 //! `G` is the share of `S` that can be signal. It is 1 up to the wavelet's peak. Above, the signal fades as the
 //! wavelet does, and what the data hold beyond that is noise, which migration would sharpen most of all.
 
+use itertools::Itertools;
+use ordered_float::OrderedFloat;
+use rayon::prelude::*;
+
 use crate::cluster::ranks::Ranks;
-use crate::cube::parallel;
 use crate::signal::fft::{TraceFft, Workspace, widened};
-use crate::signal::order::sorted_by;
 use crate::signal::smooth;
 use crate::{Axis, Result, Wavelet};
 
@@ -85,9 +87,13 @@ fn add_power(power: &mut [f64], block: &[f32], nt: usize, fft: &TraceFft) {
         let power: Vec<f64> = bins.map(|bin| widened(*bin).norm_sqr()).collect();
         (power.iter().sum(), power)
     };
-    let traces = block.chunks(nt).step_by((block.len() / nt / SAMPLED_TRACES).max(1));
-    let spectra: Vec<(f64, Vec<f64>)> = parallel::map_with(traces, &|| fft.workspace(), spectrum);
-    let spectra = sorted_by(spectra.iter().filter(|(energy, _)| *energy > 0.0), |(energy, _)| *energy);
+    let traces = block.par_chunks(nt).step_by((block.len() / nt / SAMPLED_TRACES).max(1));
+    let spectra: Vec<(f64, Vec<f64>)> = traces.map_init(|| fft.workspace(), spectrum).collect::<Vec<_>>();
+    let spectra = spectra
+        .iter()
+        .filter(|(energy, _)| *energy > 0.0)
+        .sorted_by_cached_key(|&(energy, _)| OrderedFloat(*energy))
+        .collect_vec();
     let Some(&(usual, _)) = spectra.get(3 * spectra.len() / 4) else { return };
     for (energy, spectrum) in spectra {
         let share = (usual / energy).min(1.0);

@@ -10,10 +10,10 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
 use crate::Axis;
-use crate::cube::parallel;
 use crate::signal::fft::{Complex32, TraceFft, good_size};
 
 /// The cells of zeros that keep the filter's short tails from wrapping round.
@@ -63,14 +63,18 @@ impl RootLaplacian {
 
     fn filter(&self, image: &mut [f32]) {
         let transform = |work: &mut _, column: &[f32]| self.depth.forward(column, work).to_vec();
-        let columns = parallel::map_with(image.chunks(self.nz), &|| self.depth.workspace(), transform);
+        let columns =
+            image.par_chunks(self.nz).map_init(|| self.depth.workspace(), transform).collect::<Vec<_>>();
         let filter = |(kz, square): (usize, &f32)| self.filter_slice(|column| columns[column][kz], *square);
-        let slices = parallel::map(self.squares.iter().enumerate(), filter);
-        let columns = image.chunks_mut(self.nz).enumerate();
-        parallel::for_each_with(columns, &|| self.depth.workspace(), |work, (column, samples)| {
-            work.spectrum.iter_mut().zip(&slices).for_each(|(bin, slice)| *bin = slice[column]);
-            self.depth.inverse(work, samples);
-        });
+        let slices = self.squares.par_iter().enumerate().map(filter).collect::<Vec<_>>();
+        let columns = image.par_chunks_mut(self.nz).enumerate();
+        columns.for_each_init(
+            || self.depth.workspace(),
+            |work, (column, samples)| {
+                work.spectrum.iter_mut().zip(&slices).for_each(|(bin, slice)| *bin = slice[column]);
+                self.depth.inverse(work, samples);
+            },
+        );
     }
 
     /// Filters the slice of one vertical wavenumber, given by column.

@@ -16,11 +16,11 @@ pub use choice::Preconditioning;
 use deblur::Deblur;
 pub(super) use deblur::Remigration;
 use laplacian::RootLaplacian;
+use rayon::prelude::*;
 use steering::Steering;
 
 use crate::Result;
 use crate::cluster::ranks::Ranks;
-use crate::cube::parallel;
 use crate::imaging::Born;
 use crate::solve::{Operator, Vector, multiply};
 
@@ -127,7 +127,7 @@ fn mean_where_lit(energy: &[f32], value: impl Fn(usize) -> f32) -> f32 {
 fn scale_for(mut energy: Vec<f32>) -> Vec<f32> {
     let mean = mean_where_lit(&energy, |cell| energy[cell]);
     let scale = |energy: f32| if energy > 0.0 { (energy / mean + SHADOW).sqrt().recip() } else { 0.0 };
-    parallel::update(&mut energy, |_, energy| scale(energy));
+    energy.par_iter_mut().for_each(|energy| *energy = scale(*energy));
     energy
 }
 

@@ -9,8 +9,9 @@
 //!
 //! A gradient times C leads to the bedded part of the image first, and to the rest only as the data insist.
 
+use rayon::prelude::*;
+
 use crate::Axis;
-use crate::cube::parallel;
 use crate::signal::sinc::cubic_weights;
 use crate::signal::smooth::gaussian;
 
@@ -56,13 +57,13 @@ impl Steering {
         let kept = (-self.steps[0] / (ACROSS * strength)).exp() as f32;
         let fresh = (1.0 - kept * kept).sqrt();
         for image in images.chunks_mut(self.shape.iter().product()) {
-            parallel::for_each(image.chunks_mut(self.shape[0]), |column| {
+            image.par_chunks_mut(self.shape[0]).for_each(|column| {
                 (1..column.len()).rev().for_each(|z| column[z - 1] += kept * column[z]);
                 column[1..].iter_mut().for_each(|sample| *sample *= fresh);
             });
             sweeps.iter().for_each(|sweep| sweep.adjoint(image));
             sweeps.iter().rev().for_each(|sweep| sweep.forward(image));
-            parallel::for_each(image.chunks_mut(self.shape[0]), |column| {
+            image.par_chunks_mut(self.shape[0]).for_each(|column| {
                 (1..column.len()).for_each(|z| column[z] = kept * column[z - 1] + fresh * column[z]);
             });
         }
@@ -86,8 +87,8 @@ impl Steering {
         let mut cross = vec![0.0; cells];
         let mut power = vec![0.0; cells];
         for image in guide.chunks(cells) {
-            let columns = cross.chunks_mut(self.shape[0]).zip(power.chunks_mut(self.shape[0]));
-            parallel::for_each(columns.enumerate(), |(column, (cross, power))| {
+            let columns = cross.par_chunks_mut(self.shape[0]).zip(power.par_chunks_mut(self.shape[0]));
+            columns.enumerate().for_each(|(column, (cross, power))| {
                 for (z, (cross, power)) in cross.iter_mut().zip(power).enumerate() {
                     let [down, sideways] = self.derivatives(image, axis, column * self.shape[0] + z);
                     *cross += down * sideways;
@@ -101,7 +102,10 @@ impl Steering {
         let mean = power.iter().map(|power| f64::from(*power)).sum::<f64>() / cells as f64;
         let faint = (FAINT * mean) as f32 + f32::MIN_POSITIVE;
         let most = (STEEPEST * self.steps[axis] / self.steps[0]) as f32;
-        parallel::update(&mut cross, |cell, cross| (-cross / (power[cell] + faint)).clamp(-most, most));
+        cross
+            .par_iter_mut()
+            .zip(&power)
+            .for_each(|(cross, power)| *cross = (-*cross / (power + faint)).clamp(-most, most));
         cross
     }
 
@@ -150,14 +154,12 @@ impl Sweep {
         visit: impl Fn(&mut [f32], &mut [f32], &[f32]) + Sync,
     ) {
         let steps = self.run / self.stride;
-        parallel::for_each(image.chunks_mut(self.run).zip(self.slopes.chunks(self.run)), |(run, slopes)| {
+        image.par_chunks_mut(self.run).zip(self.slopes.par_chunks(self.run)).for_each(|(run, slopes)| {
             for step in (1..steps).map(|step| if is_backward { steps - step } else { step }) {
                 let (before, after) = run[(step - 1) * self.stride..].split_at_mut(self.stride);
-                let pairs = before.chunks_mut(self.nz).zip(after.chunks_mut(self.nz));
-                let slopes = slopes[step * self.stride..].chunks(self.nz);
-                parallel::for_each(pairs.zip(slopes), |((before, column), slopes)| {
-                    visit(before, column, slopes)
-                });
+                let pairs = before.par_chunks_mut(self.nz).zip(after.par_chunks_mut(self.nz));
+                let slopes = slopes[step * self.stride..].par_chunks(self.nz);
+                pairs.zip(slopes).for_each(|((before, column), slopes)| visit(before, column, slopes));
             }
         });
     }

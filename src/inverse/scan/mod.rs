@@ -8,11 +8,12 @@ mod agreement;
 use std::sync::Arc;
 
 use agreement::Agreement;
+use itertools::Itertools;
+use ordered_float::OrderedFloat;
 
 use super::misfit::{DataTerm, Gathers, Misfit, Observed, Through, WaterMute, WaterPaths, WidestAngle};
 use crate::earth::{rows_down_to, sea};
 use crate::imaging::{Legs, Scatter};
-use crate::signal::order::sorted_by;
 use crate::solve::Store;
 use crate::{Born, Cube, Point, Preconditioning, Result, Settings, Survey};
 
@@ -119,14 +120,16 @@ fn spread_gathers(survey: &Survey, velocity: &Cube) -> Vec<usize> {
     let middle = Point::new(mean(|it| it.x), mean(|it| it.y), mean(|it| it.z));
     let apart = APART * (velocity.header.axis(0).last() - middle.z);
     let mut chosen: Vec<usize> = Vec::new();
-    for gather in sorted_by(0..count, |gather| source(gather).offset(middle)) {
+    for gather in
+        (0..count).sorted_by_cached_key(|&gather| OrderedFloat(source(gather).offset(middle))).collect_vec()
+    {
         if chosen.len() < MOST_GATHERS
             && chosen.iter().all(|other| source(*other).offset(source(gather)) >= apart)
         {
             chosen.push(gather);
         }
     }
-    sorted_by(chosen, |gather| source(gather).x)
+    chosen.into_iter().sorted_by_cached_key(|&gather| OrderedFloat(source(gather).x)).collect_vec()
 }
 
 /// A gather without the water's arrivals and wide angles, and whitened.

@@ -1,6 +1,6 @@
 //! What the keys of a problem leave open: its top, its sea floor and that floor's density.
 
-use super::findings::{Adaptation, Findings, Matching, Remark, Top};
+use super::findings::{Adaptation, Findings, Remark, Top, WaveletFit};
 use super::problem::Problem;
 use crate::earth::sea;
 use crate::imaging::Settings;
@@ -103,7 +103,7 @@ impl Problem {
 
     pub(super) fn adaptation(&self) -> Adaptation {
         match self.term.is_matched {
-            true => Adaptation { matching: Matching::Filter, ..Adaptation::default() },
+            true => Adaptation { matching: WaveletFit::Filter, ..Adaptation::default() },
             false => self.findings.adaptation,
         }
     }

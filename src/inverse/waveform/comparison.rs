@@ -7,9 +7,10 @@
 //! The filter `f` is fitted anew to each `u`. The misfit is then stationary in `f`, so the derivative need not follow
 //! it. Delays are not stationary in it, so they keep the filter that they began with.
 
-use super::findings::{Adaptation, Matching};
+use rayon::prelude::*;
+
+use super::findings::{Adaptation, WaveletFit};
 use super::problem::Problem;
-use crate::cube::parallel;
 use crate::imaging::{Blend, Settings};
 use crate::inverse::misfit::{DataTerm, Lags, Measure, Misfit, Observed, Through, WaterMute};
 use crate::inverse::norm::Traveltime;
@@ -94,11 +95,11 @@ impl Comparison {
     /// here, since a start that is half a period off would turn its sign.
     pub fn settle(&mut self, modelled: &Vector, adaptation: Adaptation) -> Result<()> {
         let Adaptation { matching, gain, has_direct_wave } = adaptation;
-        let has_filter = matching == Matching::Filter;
+        let has_filter = matching == WaveletFit::Filter;
         self.lags = Lags::new(&self.settings, if has_filter { FILTER_REACH } else { 0.0 });
-        self.refits_filters = matching != Matching::None && !self.fits_traveltimes;
+        self.refits_filters = matching != WaveletFit::None && !self.fits_traveltimes;
         let fit = |index, modelled: &[f32]| {
-            if has_filter || has_direct_wave && matching == Matching::Gain {
+            if has_filter || has_direct_wave && matching == WaveletFit::Gain {
                 self.fitted(index, modelled, None)
             } else {
                 Ok(vec![gain])
@@ -189,16 +190,18 @@ impl Comparison {
             let [data, modelled] = self.pair(SETS[set], index, filtered)?;
             let windows = self.windows[set].block(index)?;
             derivative = modelled;
-            let traces = data.chunks(nt).zip(derivative.chunks_mut(nt));
-            let traces = traces.zip(windows.chunks(self.traveltime.selection_length(nt)));
-            sizes = parallel::map(traces, |((data, trace), windows)| {
-                self.traveltime.measure(data, trace, windows)
-            });
+            let traces = data.par_chunks(nt).zip(derivative.par_chunks_mut(nt));
+            let traces = traces.zip(windows.par_chunks(self.traveltime.selection_length(nt)));
+            sizes = traces
+                .map(|((data, trace), windows)| self.traveltime.measure(data, trace, windows))
+                .collect::<Vec<_>>();
         } else {
             derivative = self.residual(SETS[set], index, filtered)?;
             let norm = &self.misfit.term().norm;
-            sizes =
-                parallel::map(derivative.chunks_mut(nt), |trace| norm.measure(trace, self.misfit.threshold));
+            sizes = derivative
+                .par_chunks_mut(nt)
+                .map(|trace| norm.measure(trace, self.misfit.threshold))
+                .collect::<Vec<_>>();
             derivative.iter_mut().for_each(|half| *half *= -2.0);
         }
         Ok((sizes.iter().sum(), derivative))
@@ -217,10 +220,8 @@ impl Comparison {
         let length = self.traveltime.selection_length(nt);
         let [data, modelled] = self.pair(through, index, self.filtered(index, modelled)?)?;
         let mut windows = vec![0.0; data.len() / nt * length];
-        let traces = data.chunks(nt).zip(modelled.chunks(nt)).zip(windows.chunks_mut(length));
-        parallel::for_each(traces, |((data, modelled), windows)| {
-            self.traveltime.select(data, modelled, windows)
-        });
+        let traces = data.par_chunks(nt).zip(modelled.par_chunks(nt)).zip(windows.par_chunks_mut(length));
+        traces.for_each(|((data, modelled), windows)| self.traveltime.select(data, modelled, windows));
         Ok(windows)
     }
 
@@ -249,7 +250,7 @@ impl Comparison {
         let mut weights = self.weighed(Through::Whole(None), index, vec![1.0; modelled.len()])?;
         robust.iter().for_each(|robust| multiply(&mut weights, robust));
         let equations = self.lags.equations(&self.data.block(index)?, modelled, Some(&weights));
-        let filter = equations.solve(DAMPING, 0.0).unwrap_or_else(|| self.lags.spike());
+        let filter = self.lags.solve(equations, DAMPING, 0.0).unwrap_or_else(|| self.lags.spike());
         Ok(filter.into_iter().map(|tap| tap as f32).collect())
     }
 }

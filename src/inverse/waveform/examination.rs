@@ -3,13 +3,15 @@
 //! A wrong sea surface or a missing density makes a right wavelet look wrong. So those two are settled first, by a
 //! measure that does not depend on the wavelet, and the wavelet is blamed only for what is left.
 
-use super::findings::{Findings, Matching, Top};
+use itertools::Itertools;
+use ordered_float::OrderedFloat;
+
+use super::findings::{Findings, Top, WaveletFit};
 use super::inversion::WaveformInversion;
 use super::likeness::Likeness;
 use super::problem::Problem;
 use super::reference::BandData;
 use crate::formats::digits::{quantity, rounded};
-use crate::signal::order::sorted_by;
 use crate::{Error, Result};
 
 /// The gathers that are examined.
@@ -110,7 +112,7 @@ impl<'a> Trial<'a> {
         let tops = if tops.is_empty() { vec![None] } else { tops.iter().copied().map(Some).collect() };
         let mut candidates =
             tops.into_iter().map(|top| self.with_best_density(top)).collect::<Result<Vec<_>>>()?;
-        let blames_shape = |it: &Candidate| it.findings.adaptation.matching == Matching::Filter;
+        let blames_shape = |it: &Candidate| it.findings.adaptation.matching == WaveletFit::Filter;
         for top in self.sample.rival_tops() {
             // An absorbing top would show in the direct wave, and a free surface perhaps only in the multiples.
             if top == Top::Free || candidates.iter().all(blames_shape) {
@@ -124,7 +126,7 @@ impl<'a> Trial<'a> {
         };
         keep_best(|it| it.left_by_filter, |it| it.likeness.has_direct_wave());
         // A ghost looks much like a wrong wavelet, so its shape tells only for a top that needs no other wavelet.
-        keep_best(|it| it.left_by_gain, |it| it.findings.adaptation.matching == Matching::None);
+        keep_best(|it| it.left_by_gain, |it| it.findings.adaptation.matching == WaveletFit::None);
         Ok(candidates)
     }
 
@@ -138,7 +140,7 @@ impl<'a> Trial<'a> {
         let soft = self.model(findings(Some(TRIED[0])))?;
         // A filter is blind to a wrong wavelet, but in shallow water to the multiples too.
         let by_gain = soft.likeness.left_by_gain < (1.0 - BY_DENSITY) * without.likeness.left_by_gain
-            || without.findings.adaptation.matching != Matching::Filter;
+            || without.findings.adaptation.matching != WaveletFit::Filter;
         let left =
             |it: &Candidate| if by_gain { it.likeness.left_by_gain } else { it.likeness.left_by_filter };
         if left(&soft) >= left(&without) {
@@ -154,7 +156,10 @@ impl<'a> Trial<'a> {
             return Ok(without);
         }
         let fitted = self.model(findings(Some(density)))?;
-        let best = sorted_by([fitted, soft, hard], |it| left(&it))[0];
+        let best = [fitted, soft, hard]
+            .into_iter()
+            .sorted_by_cached_key(|&it| OrderedFloat(left(&it)))
+            .collect_vec()[0];
         // Without multiples a density shows mainly in the direct wave's size, so it must mend that too.
         let is_shown =
             top == Some(Top::Free) || best.likeness.log_gain.abs() < without.likeness.log_gain.abs();
@@ -183,7 +188,7 @@ fn choose(sample: &Problem, candidates: &[Candidate]) -> Result<Candidate> {
         };
         misfits.push((*candidate, misfit / handicap));
     }
-    let ranked = sorted_by(misfits, |(_, misfit)| misfit);
+    let ranked = misfits.into_iter().sorted_by_cached_key(|&(_, misfit)| OrderedFloat(misfit)).collect_vec();
     let (mut best, least) = ranked[0];
     if let Some(top) = best.findings.top.filter(|_| !is_allowed(&best)) {
         let stated = tops[0].keys().trim_end_matches(" ghost=n");

@@ -16,7 +16,7 @@ pub(crate) enum Top {
 
 /// What is fitted for each gather, to make up for the wavelet.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
-pub(super) enum Matching {
+pub(super) enum WaveletFit {
     #[default]
     None,
     Gain,
@@ -26,7 +26,7 @@ pub(super) enum Matching {
 /// How the modelled data are adapted to the recorded ones.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub(super) struct Adaptation {
-    pub matching: Matching,
+    pub matching: WaveletFit,
     /// The data's usual size over that of the modelled data, with its sign.
     pub gain: f32,
     /// Whether the sign of each gather can be told from its direct wave, however wrong the start is.
@@ -87,7 +87,7 @@ impl Top {
 
 impl Default for Adaptation {
     fn default() -> Self {
-        Self { matching: Matching::None, gain: 1.0, has_direct_wave: false }
+        Self { matching: WaveletFit::None, gain: 1.0, has_direct_wave: false }
     }
 }
 
@@ -98,13 +98,13 @@ impl Adaptation {
     pub fn remark(self, lacks_density: bool) -> Option<Remark> {
         let size = format!("the data are about {} times what the wavelet gives", shown(self.gain.into(), 2));
         let remedy = match self.matching {
-            Matching::None => return None,
-            Matching::Gain => "so a gain is fitted for each gather",
-            Matching::Filter => "so a filter is fitted for each gather, as under match=y",
+            WaveletFit::None => return None,
+            WaveletFit::Gain => "so a gain is fitted for each gather",
+            WaveletFit::Filter => "so a filter is fitted for each gather, as under match=y",
         };
         Some(if self.gain < 0.0 {
             Remark::Warning(format!("{size}: it has the wrong sign, {remedy}"))
-        } else if self.matching == Matching::Filter {
+        } else if self.matching == WaveletFit::Filter {
             Remark::Warning(format!("the wavelet's shape or delay is not that of the data, {remedy}"))
         } else if (self.gain - 1.0).abs() < 0.1 {
             Remark::Note(format!("the gathers differ in size or sign, {remedy}"))

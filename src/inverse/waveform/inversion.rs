@@ -2,10 +2,10 @@
 
 use super::comparison::Comparison;
 use super::examination::examine;
-use super::findings::{Findings, Matching, Remark};
+use super::findings::{Findings, Remark, WaveletFit};
 use super::problem::Problem;
 use super::round::{Round, Scaled};
-use super::stages::Place;
+use super::stages::Progress;
 use crate::formats::digits::quantity;
 use crate::imaging::Settings;
 use crate::inverse::checkpoint::Checkpoint;
@@ -17,7 +17,7 @@ use crate::{Cube, Error, Result, Vector};
 
 pub(crate) struct WaveformInversion<'a> {
     pub(super) problem: Problem,
-    pub(super) place: Place,
+    pub(super) place: Progress,
     /// The velocity at which the round began.
     pub(super) anchor: Vec<f32>,
     /// It is made again from that when a checkpoint's run goes on.
@@ -56,7 +56,7 @@ impl<'a> WaveformInversion<'a> {
     }
 
     fn begin(problem: Problem, tell: &'a dyn Fn(Remark)) -> Result<Self> {
-        let place = Place::at_start(problem.findings.first_band);
+        let place = Progress::at_start(problem.findings.first_band);
         let mut inversion = Self::at(problem, place, tell)?;
         let measure = inversion.begin_stage()?;
         if measure.held_out == Some(0.0) && measure.total() > 0.0 {
@@ -67,7 +67,7 @@ impl<'a> WaveformInversion<'a> {
     }
 
     /// One that stands at the start, and has measured nothing.
-    pub(super) fn at(problem: Problem, place: Place, tell: &'a dyn Fn(Remark)) -> Result<Self> {
+    pub(super) fn at(problem: Problem, place: Progress, tell: &'a dyn Fn(Remark)) -> Result<Self> {
         Ok(Self {
             anchor: problem.start.clone(),
             round: None,
@@ -104,7 +104,7 @@ impl<'a> WaveformInversion<'a> {
         let mut modelled = problem.empty();
         problem.born(self.result(), settings)?.record(|block| modelled.push(block))?;
         let mut adaptation = problem.adaptation();
-        if adaptation.matching != Matching::None && problem.term.encoding.is_none() {
+        if adaptation.matching != WaveletFit::None && problem.term.encoding.is_none() {
             let weights = vec![1.0; problem.settings.time.n];
             let mut comparison =
                 Comparison::new(problem, problem.term.clone(), &problem.settings, weights, false)?;

@@ -1,15 +1,17 @@
 //! How alike the recorded and the modelled data are in the nearest traces, which depend least on the velocity.
 
+use itertools::Itertools;
+use ordered_float::OrderedFloat;
+use rayon::prelude::*;
+
 use super::comparison::FILTER_REACH;
-use super::findings::{Adaptation, Matching};
+use super::findings::{Adaptation, WaveletFit};
 use super::problem::Problem;
 use super::reference::{BandData, Reference};
 use super::spreading::{spreads_further, strongest};
 use crate::Result;
-use crate::cube::parallel;
 use crate::cube::statistics::peak;
 use crate::inverse::misfit::{Lags, Through};
-use crate::signal::order::sorted_by;
 use crate::signal::quantile::median;
 use crate::solve::dot;
 
@@ -102,7 +104,8 @@ impl Likeness {
         let norm = |trace: &[f32]| dot(trace, trace).sqrt();
         let live = (0..gather.receivers.len()).filter(|trace| norm(&data[of(*trace)]) > 0.0);
         let distance = |trace: usize| gather.source.distance(gather.receivers[trace]);
-        let by_distance = sorted_by(live, distance);
+        let by_distance =
+            live.into_iter().sorted_by_cached_key(|&it| OrderedFloat(distance(it))).collect_vec();
         let near = nearest(by_distance.clone());
         if near.is_empty() {
             return Ok(Self::default());
@@ -125,9 +128,13 @@ impl Likeness {
         let (left_by_gain, taps) = fit(0.0, &scaled);
         let gain = size * f64::from(taps[0]);
         let period = (band.band.wavelet.peak_frequency() * band.band.time.d).recip() as usize;
-        let lobes = parallel::map(recorded.chunks(nt).zip(scaled.chunks(nt)), |(recorded, modelled)| {
-            comparison.traveltime.likeness(recorded, modelled).unwrap_or_default()
-        });
+        let lobes = recorded
+            .par_chunks(nt)
+            .zip(scaled.par_chunks(nt))
+            .map(|(recorded, modelled)| {
+                comparison.traveltime.likeness(recorded, modelled).unwrap_or_default()
+            })
+            .collect::<Vec<_>>();
 
         let weights = band.weights(problem, modelled, index)?;
         let whole = modelled.unmuted(index)?;
@@ -173,9 +180,10 @@ impl Likeness {
     }
 
     /// Whether the direct waves are so far apart that next to nothing of them is fitted under this matching.
-    pub fn is_mistimed(&self, matching: Matching) -> bool {
+    pub fn is_mistimed(&self, matching: WaveletFit) -> bool {
         self.has_direct_wave()
-            && (if matching == Matching::Filter { self.left_by_filter } else { self.left_by_gain }) > MISTIMED
+            && (if matching == WaveletFit::Filter { self.left_by_filter } else { self.left_by_gain })
+                > MISTIMED
     }
 
     /// Whether the direct wave of any gather has plainly the wrong size or sign.
@@ -201,11 +209,11 @@ impl Likeness {
             _ => SIZE_IF_UNLIKE,
         };
         if self.is_known() && self.left_by_gain - self.left_by_filter > WRONG_SHAPE {
-            adapted(Matching::Filter, is_reversed, self.log_size)
+            adapted(WaveletFit::Filter, is_reversed, self.log_size)
         } else if self.has_odd_gather() || self.is_known() && self.log_gain.abs() > SIZE_IN_WATER.ln() {
-            adapted(Matching::Gain, self.sign < 0.0, self.log_gain)
+            adapted(WaveletFit::Gain, self.sign < 0.0, self.log_gain)
         } else if !self.is_known() && (is_reversed || self.log_size.abs() > allowed.ln()) {
-            let matching = if correlation > SAME_SHAPE { Matching::Gain } else { Matching::Filter };
+            let matching = if correlation > SAME_SHAPE { WaveletFit::Gain } else { WaveletFit::Filter };
             adapted(matching, is_reversed, self.log_size)
         } else {
             Adaptation::default()
@@ -223,7 +231,7 @@ fn nearest(mut traces: Vec<usize>) -> Vec<usize> {
 /// The share of the data's energy that the best filter of the modelled traces leaves, and its taps.
 fn left(lags: &Lags, data: &[f32], modelled: &[f32]) -> (f64, Vec<f32>) {
     const DAMPING: f64 = 1e-4;
-    let taps = lags.equations(data, modelled, None).solve(DAMPING, 0.0).unwrap_or_else(|| lags.spike());
+    let taps = lags.solve(lags.equations(data, modelled, None), DAMPING, 0.0).unwrap_or_else(|| lags.spike());
     let taps: Vec<f32> = taps.into_iter().map(|tap| tap as f32).collect();
     let mut residual = modelled.to_vec();
     lags.convolve(&mut residual, &taps, 1);

@@ -3,11 +3,12 @@
 //! Both are taken out of the recorded and the modelled traces alike, and before a band's filter. That would otherwise
 //! spread a muted direct wave, or the ends of a bias, over the samples that are fitted.
 
+use rayon::prelude::*;
+
 use crate::Axis;
-use crate::cube::parallel;
 use crate::imaging::Settings;
 use crate::inverse::misfit::Mute;
-use crate::signal::linear::Normal;
+use crate::solve::normal::NormalEquations;
 
 /// A taper turns a bias into a step, which no line removes. So mutes are widened by so many seconds, up to a period,
 /// which covers the usual taper of `trace-mute`.
@@ -41,14 +42,14 @@ impl Mutes {
     pub fn apply(&self, block: &mut [f32], mask: Option<&[f32]>) {
         let nt = self.time.n;
         let time = |at: usize| at as f64 / nt as f64 - 0.5;
-        parallel::for_each(block.chunks_mut(nt).enumerate(), |(number, trace)| {
+        block.par_chunks_mut(nt).enumerate().for_each(|(number, trace)| {
             if trace.iter().all(|sample| *sample == trace[0]) {
                 return trace.fill(0.0);
             }
             let gain = |at: usize| mask.map_or(1.0, |mask| f64::from(mask[number * nt + at]));
-            let mut line = Normal::new(2);
+            let mut line = NormalEquations::new(2);
             trace.iter().enumerate().for_each(|(at, it)| line.add(&[1.0, time(at)], (*it).into(), gain(at)));
-            let line = line.solve(|_| 1e-12);
+            let line = line.damped(|_| 1e-12).solve();
             for (at, sample) in trace.iter_mut().enumerate() {
                 *sample = (gain(at) * (f64::from(*sample) - line[0] - line[1] * time(at))) as f32;
             }

@@ -4,11 +4,11 @@ use super::assumptions::Stated;
 use super::budget::{self, MARGIN};
 use super::findings::{Findings, Top};
 use super::preconditioner::Shaping;
+use crate::cube::statistics::is_live;
 use crate::formats::digits::quantity;
 use crate::imaging::Settings;
 use crate::inverse::checkpoint::Identity;
 use crate::inverse::misfit::DataTerm;
-use crate::signal::node::is_live;
 use crate::solve::Store;
 use crate::{Born, Cube, Error, Header, Result, Survey, Vector};
 

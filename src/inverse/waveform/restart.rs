@@ -9,14 +9,14 @@ use super::examination::examine;
 use super::findings::{Findings, Remark};
 use super::inversion::WaveformInversion;
 use super::problem::Problem;
-use super::stages::Place;
+use super::stages::Progress;
 use crate::Result;
 use crate::inverse::checkpoint::{Checkpoint, Saved};
 use crate::solve::MEMORY;
 
 #[derive(Deserialize, Serialize)]
 struct State {
-    place: Place,
+    place: Progress,
     /// A release that made no examination has saved none.
     findings: Option<Findings>,
     /// The bands that have been begun, and the iterations that each was allowed.

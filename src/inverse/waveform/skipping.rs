@@ -6,8 +6,9 @@
 use std::f32::consts::PI;
 use std::fmt::{self, Display};
 
+use rayon::prelude::*;
+
 use super::comparison::Comparison;
-use crate::cube::parallel;
 use crate::cube::statistics::peak;
 use crate::formats::digits::quantity;
 use crate::inverse::misfit::Through;
@@ -48,13 +49,17 @@ impl Skipping {
         for (index, block) in modelled.blocks().enumerate() {
             let [data, modelled] =
                 comparison.pair(Through::Half, index, comparison.filtered(index, &block?)?)?;
-            let skips = parallel::map(data.chunks(*nt).zip(modelled.chunks(*nt)), |(data, trace)| {
-                Some([
-                    traveltime.skips_a_cycle(data, trace)?,
-                    first_arrival_skips(&doubled(data), &doubled(trace), 2.0 * period),
-                    true,
-                ])
-            });
+            let skips = data
+                .par_chunks(*nt)
+                .zip(modelled.par_chunks(*nt))
+                .map(|(data, trace)| {
+                    Some([
+                        traveltime.skips_a_cycle(data, trace)?,
+                        first_arrival_skips(&doubled(data), &doubled(trace), 2.0 * period),
+                        true,
+                    ])
+                })
+                .collect::<Vec<_>>();
             for skips in skips.into_iter().flatten() {
                 counts.iter_mut().zip(skips).for_each(|(count, skips)| *count += f64::from(skips));
             }

@@ -1,7 +1,7 @@
 //! Tells the shots of a real line, which are points, from the line sources of a 2D model.
 
-use crate::signal::linear::Normal;
 use crate::solve::dot;
+use crate::solve::normal::NormalEquations;
 
 /// Whether the recorded direct wave, over the modelled one, plainly falls as the root of the distance.
 pub(super) fn spreads_further<'a>(
@@ -26,9 +26,9 @@ pub(super) fn spreads_further<'a>(
     let points: Vec<[f64; 2]> =
         by_distance.iter().take_while(|trace| distance(**trace) < STEEP * least).map(point).collect();
     let count = points.len() as f64;
-    let mut line = Normal::new(2);
+    let mut line = NormalEquations::new(2);
     points.iter().for_each(|&[x, y]| line.add(&[1.0, x], y, 1.0));
-    let line = line.solve(|_| 1e-12);
+    let line = line.damped(|_| 1e-12).solve();
     let mean = points.iter().map(|[x, _]| x).sum::<f64>() / count;
     let width: f64 = points.iter().map(|[x, _]| (x - mean).powi(2)).sum();
     let scatter: f64 = points.iter().map(|[x, y]| (y - line[0] - line[1] * x).powi(2)).sum();

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::findings::{Adaptation, Matching, Remark};
+use super::findings::{Adaptation, Remark, WaveletFit};
 use super::inversion::WaveformInversion;
 use super::likeness::Likeness;
 use super::problem::{Choices, Problem};
@@ -16,7 +16,7 @@ use crate::solve::Smooth;
 
 /// How far a run has come.
 #[derive(Clone, Default, Deserialize, Serialize)]
-pub(super) struct Place {
+pub(super) struct Progress {
     pub band_number: usize,
     /// The stages of this band that have fitted delays because cycles were skipped, and whether this is one.
     #[serde(default)]
@@ -37,7 +37,7 @@ pub(super) struct Place {
     pub is_stalled: bool,
 }
 
-impl Place {
+impl Progress {
     pub fn at_start(band_number: usize) -> Self {
         Self { band_number, round_from: 1, ..Self::default() }
     }
@@ -69,10 +69,12 @@ impl WaveformInversion<'_> {
             let likeness = Likeness::measure(problem, data, modelled)?;
             is_mistimed = likeness.is_mistimed(problem.adaptation().matching);
             // The examination has seen only a few gathers.
-            if is_first_stage && likeness.has_odd_gather() && problem.adaptation().matching == Matching::None
+            if is_first_stage
+                && likeness.has_odd_gather()
+                && problem.adaptation().matching == WaveletFit::None
             {
                 problem.findings.adaptation =
-                    Adaptation { matching: Matching::Gain, gain: 1.0, has_direct_wave: true };
+                    Adaptation { matching: WaveletFit::Gain, gain: 1.0, has_direct_wave: true };
                 problem.findings.adaptation.remark(false).into_iter().for_each(self.tell);
                 data.comparison.settle(&modelled.fitted, problem.adaptation())?;
             }

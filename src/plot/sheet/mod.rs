@@ -6,11 +6,10 @@ mod outline;
 mod plot;
 
 pub(crate) use exhibit::Exhibit;
-pub(crate) use outline::Outline;
-pub(crate) use plot::PlotWord;
-
 use html::{Html, element};
+pub(crate) use outline::Outline;
 use outline::{Block, Section};
+pub(crate) use plot::PlotWord;
 
 /// The page may load nothing and run nothing.
 const HEAD: &str = "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\

@@ -89,8 +89,9 @@ impl Section {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     #[test]
     fn lines_join_into_paragraphs_and_names_keep_their_brackets() {

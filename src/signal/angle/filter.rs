@@ -9,13 +9,14 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
 use super::{Extended, Fabric, panels};
 use crate::cube::curves::rise;
-use crate::cube::{memory, parallel};
+use crate::cube::memory;
+use crate::cube::statistics::is_live;
 use crate::signal::fft::{Complex32, TraceFft, Workspace, good_size};
-use crate::signal::node::is_live;
 use crate::survey::{Horizon, Point};
 use crate::{Header, Result};
 
@@ -139,20 +140,23 @@ impl AngleFilter {
         let section_len = self.image.section_len() / space.traces() * held.len();
         let mut lit: Vec<_> = panels(image, section_len, z.n).into_iter().enumerate().collect();
         lit.retain(|(_, panel)| panel.iter().any(|trace| is_live(trace)));
-        parallel::for_each_with(lit.into_iter(), &|| self.buffers(), |buffers, (column, mut panel)| {
-            let column = held[column % held.len()];
-            let x = space.axis(1).at(column % space.axis(1).n);
-            let angles = |row: usize| {
-                let (low, high) = paths.angles(node, x, z.at(row));
-                let fabric =
-                    self.fabric.as_ref().map_or_else(Fabric::default, |cells| cells[column * z.n + row]);
-                (fabric.phase_angle(low), fabric.phase_angle(high))
-            };
-            let rays: Vec<_> = (0..z.n).map(angles).collect();
-            self.transform(&panel, buffers);
-            self.bands.iter().for_each(|band| self.add_band(band, &rays, buffers));
-            self.restore(&mut panel, self.horizon.as_ref().map(|depths| depths[column]), buffers);
-        });
+        lit.into_par_iter().for_each_init(
+            || self.buffers(),
+            |buffers, (column, mut panel)| {
+                let column = held[column % held.len()];
+                let x = space.axis(1).at(column % space.axis(1).n);
+                let angles = |row: usize| {
+                    let (low, high) = paths.angles(node, x, z.at(row));
+                    let fabric =
+                        self.fabric.as_ref().map_or_else(Fabric::default, |cells| cells[column * z.n + row]);
+                    (fabric.phase_angle(low), fabric.phase_angle(high))
+                };
+                let rays: Vec<_> = (0..z.n).map(angles).collect();
+                self.transform(&panel, buffers);
+                self.bands.iter().for_each(|band| self.add_band(band, &rays, buffers));
+                self.restore(&mut panel, self.horizon.as_ref().map(|depths| depths[column]), buffers);
+            },
+        );
     }
 
     fn buffers(&self) -> Buffers {

@@ -9,9 +9,11 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::{Extended, panels};
 use crate::cube::curves::rise;
-use crate::cube::{memory, parallel};
+use crate::cube::memory;
 use crate::signal::fft::{Complex32, TraceFft, Workspace};
 use crate::{Axis, Result};
 
@@ -66,10 +68,11 @@ impl SlantStack {
     /// Fills `stacks`, as `[angle][column][z]`, from one gather's image, starting at this sample of a section.
     pub(crate) fn apply(&self, image: &[f32], first_sample: usize, stacks: &mut [f32]) {
         let band_len = stacks.len() / self.slopes.len();
-        let columns = panels(stacks, band_len, self.nz).into_iter().enumerate();
-        parallel::for_each_with(columns, &|| self.fft.workspace(), |work, (column, panel)| {
-            self.stack_column(&image[first_sample + column * self.nz..], panel, work)
-        });
+        let columns = panels(stacks, band_len, self.nz).into_par_iter().enumerate();
+        columns.for_each_init(
+            || self.fft.workspace(),
+            |work, (column, panel)| self.stack_column(&image[first_sample + column * self.nz..], panel, work),
+        );
     }
 
     fn stack_column(&self, image: &[f32], panel: Vec<&mut [f32]>, work: &mut Workspace) {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use lattice::Lattice;
 pub(crate) use picks::Picks;
-use scatter::Scatter;
+use scatter::ScatteredPicks;
 
 use super::point::{Ranked, Resolution};
 use super::{MapFrame, Metres, Origin, Point, PointFile, Role};
@@ -34,7 +34,7 @@ pub struct Horizon {
 #[derive(Debug)]
 enum Shape {
     Lattice(Lattice),
-    Scatter(Scatter),
+    ScatteredPicks(ScatteredPicks),
 }
 
 impl Horizon {
@@ -86,7 +86,7 @@ impl Horizon {
         let points = sorted_and_distinct(&points, resolution, origin)?;
         let shape = match Lattice::of_sorted(&points, resolution) {
             Some(lattice) => Shape::Lattice(lattice),
-            None => Shape::Scatter(Scatter::new(&points).ok_or_else(|| {
+            None => Shape::ScatteredPicks(ScatteredPicks::new(&points).ok_or_else(|| {
                 Error::input(&origin.name, "its points cannot be joined into triangles", "check x and y")
             })?),
         };
@@ -108,7 +108,7 @@ impl Horizon {
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
         match &*self.shape {
             Shape::Lattice(lattice) => lattice.depth_at(x, y),
-            Shape::Scatter(scatter) => scatter.depth_at(x, y),
+            Shape::ScatteredPicks(scatter) => scatter.depth_at(x, y),
         }
     }
 
@@ -119,8 +119,8 @@ impl Horizon {
         let profile = match &*self.shape {
             _ if y.n > 1 => return self.clone(),
             Shape::Lattice(lattice) => lattice.cut_at(y.o),
-            Shape::Scatter(scatter) if scatter.is_along_x() => Lattice::profile(scatter.points()),
-            Shape::Scatter(scatter) => {
+            Shape::ScatteredPicks(scatter) if scatter.is_along_x() => Lattice::profile(scatter.points()),
+            Shape::ScatteredPicks(scatter) => {
                 Lattice::profile((0..x.n).map(|i| Point::new(x.at(i), 0.0, scatter.depth_at(x.at(i), y.o))))
             }
         };
@@ -154,10 +154,10 @@ impl Horizon {
         let cell = 1.001 * if y.n > 1 { x.d.hypot(y.d) } else { x.d };
         let shortfall = |&(at_x, at_y): &(f64, f64)| match &*self.shape {
             Shape::Lattice(lattice) => lattice.distance(at_x, at_y),
-            Shape::Scatter(scatter) if y.n == 1 && scatter.is_along_x() => {
+            Shape::ScatteredPicks(scatter) if y.n == 1 && scatter.is_along_x() => {
                 Lattice::profile(scatter.points()).distance(at_x, at_y)
             }
-            Shape::Scatter(scatter) => scatter.distance(at_x, at_y) - scatter.slack(),
+            Shape::ScatteredPicks(scatter) => scatter.distance(at_x, at_y) - scatter.slack(),
         };
         let corners = [(x.o, y.o), (x.last(), y.o), (x.o, y.last()), (x.last(), y.last())];
         let Some((at_x, at_y)) = corners.into_iter().find(|corner| shortfall(corner) > cell) else {

@@ -73,7 +73,7 @@ impl Reflector {
             let beyond = |[low, high]: [f64; 2], at: f64| (low - at).max(at - high).max(0.0);
             let outside = match &*horizon.shape {
                 Shape::Lattice(_) => beyond(spans[0], at.x).hypot(beyond(spans[1], at.y)),
-                Shape::Scatter(scatter) => scatter.distance(at.x, at.y),
+                Shape::ScatteredPicks(scatter) => scatter.distance(at.x, at.y),
             };
             let size = strength * rise(1.0 - outside / (FADE_CELLS * x.d));
             let position = z.position(horizon.depth_at(at.x, at.y));

@@ -23,14 +23,14 @@ fn position(x: f64, y: f64) -> Point2<f64> {
 }
 
 #[derive(Debug)]
-pub(super) struct Scatter {
+pub(super) struct ScatteredPicks {
     /// These hints keep no state, so a depth does not depend on the questions before it.
     triangles: DelaunayTriangulation<Vertex, (), (), (), HierarchyHintGenerator<f64>>,
     /// The sides of the box around the points, along x and y.
     size: [f64; 2],
 }
 
-impl Scatter {
+impl ScatteredPicks {
     pub fn new(points: &[Point]) -> Option<Self> {
         let spread = |coordinate: fn(&Point) -> f64| {
             let values = || points.iter().map(coordinate);

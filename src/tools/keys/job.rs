@@ -15,7 +15,7 @@ keys! {
         /// Work only on these gathers, counted from 1: one (7), a range (1-20), or the Kth of N equal parts
         /// (3/8). Images and modelled data of the parts sum to the whole [default: all]
         #[key("RANGE")]
-        gathers: Option<Selection>,
+        gathers: Option<GatherRange>,
         /// Print the grid, the time step, the memory and a measured estimate of the time, and stop
         #[key("y|n")]
         pub plan: bool,
@@ -24,14 +24,14 @@ keys! {
 
 /// Counted from 1, with both ends included.
 #[derive(Clone, Copy)]
-enum Selection {
+enum GatherRange {
     Span { first: usize, last: usize },
     Part { number: usize, of: usize },
 }
 
-read_by!(str::parse => Selection);
+read_by!(str::parse => GatherRange);
 
-impl FromStr for Selection {
+impl FromStr for GatherRange {
     type Err = &'static str;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
@@ -50,8 +50,8 @@ impl JobKeys {
         let count = survey.gathers().len();
         let selected = match self.gathers {
             None => return Ok(0..count),
-            Some(Selection::Span { first, last }) => first - 1..last.min(count),
-            Some(Selection::Part { number, of }) => ranks::share(count, number - 1, of),
+            Some(GatherRange::Span { first, last }) => first - 1..last.min(count),
+            Some(GatherRange::Part { number, of }) => ranks::share(count, number - 1, of),
         };
         if selected.is_empty() {
             let cause = format!("it selects no gather of {}", survey.describe());

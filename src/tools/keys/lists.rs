@@ -98,8 +98,9 @@ fn deal<T: Clone>(
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn dealt(list: &str, repeat: bool) -> String {
         let entries = deal(&texts(list).ok(), "key", &[false, true, false, false], repeat).unwrap();

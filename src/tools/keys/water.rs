@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use crate::cli::{self, Console, keys};
 use crate::cube::memory;
 use crate::earth::sea;
+use crate::earth::sound_speed::SoundSpeed;
 use crate::formats::digits::shown;
-use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{Gather, Point, Survey};
 use crate::{Axis, Cube, Error, Result};
 

@@ -4,9 +4,9 @@ use super::imaging::ImagingKeys;
 use super::wave::TimeKeys;
 use crate::cli::{self, Console, keys};
 use crate::cube::memory;
+use crate::cube::statistics::is_live;
 use crate::imaging::Settings;
 use crate::signal::envelope::EventMask;
-use crate::signal::node::is_live;
 use crate::survey::Survey;
 use crate::{Axis, Error, Header, Result};
 

@@ -1,10 +1,10 @@
 //! What the user is told of each node, and of what the shots could not tell.
 
 use crate::cli::Console;
+use crate::earth::sound_speed::SoundSpeed;
+use crate::field::location::{Fit, Located, Tides};
 use crate::formats::digits::shown;
-use crate::signal::location::{Fit, Located, Tides};
 use crate::signal::quantile::median;
-use crate::signal::sound_speed::SoundSpeed;
 use crate::survey::{Gather, MapFrame, Metres};
 
 /// So many nodes that were not found are named.

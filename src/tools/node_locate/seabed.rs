@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
+use ordered_float::OrderedFloat;
+
 use crate::cli::Console;
+use crate::field::location::Located;
 use crate::formats::digits::quantity;
-use crate::signal::location::Located;
-use crate::signal::order::sorted_by;
 use crate::survey::{Gather, Horizon, MapFrame, Point};
 use crate::{Error, Result};
 
@@ -28,7 +30,12 @@ pub(super) fn require_near(seabed: &Horizon, gathers: &[Gather], nodes: &[Option
     let found = |(gather, node): (&Gather, &Option<Located>)| {
         [gather.source, node.as_ref().map_or(gather.source, |node| node.fit.place.node)]
     };
-    let positions = sorted_by(gathers.iter().zip(nodes).map(found), |[_, found]| floor(found) - found.z);
+    let positions = gathers
+        .iter()
+        .zip(nodes)
+        .map(found)
+        .sorted_by_cached_key(|&[_, found]| OrderedFloat(floor(found) - found.z))
+        .collect_vec();
     let near = positions.iter().filter(|both| both.iter().any(|node| is_near(*node))).count();
     if near as f64 >= LEAST_SHARE * positions.len() as f64 {
         return Ok(());

@@ -5,8 +5,8 @@ use std::io::Write;
 use std::path::Path;
 
 use crate::cli::RawOutput;
+use crate::field::location::Located;
 use crate::formats::table::{Quantity, Table};
-use crate::signal::location::Located;
 use crate::survey::{Metres, Point, Station, Survey, move_receivers};
 use crate::tools::keys::survey::SurveyKeys;
 use crate::{Error, Result};

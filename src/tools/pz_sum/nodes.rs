@@ -5,9 +5,9 @@ use std::path::Path;
 use super::report::{self, Findings};
 use super::units::Units;
 use crate::cli::Console;
-use crate::signal::node::NodeGather;
-use crate::signal::separation::{self, Choices, Measurement, Steps, Tilt, Wiring};
-use crate::signal::sound_speed::SoundSpeed;
+use crate::earth::sound_speed::SoundSpeed;
+use crate::field::node::NodeGather;
+use crate::field::separation::{self, Choices, Measurement, Steps, Tilt, Wiring};
 use crate::survey::{DataLayout, GatherFile, GatherWriter};
 use crate::{Error, Header, Result};
 
@@ -39,7 +39,7 @@ impl Sensors {
 
     fn gathers(&self) -> impl Iterator<Item = (usize, NodeGather<'_>)> {
         let gathers = self.pressure.survey().gathers().iter();
-        gathers.map(|gather| self.water.around(gather, self.pressure.time())).enumerate()
+        gathers.map(|gather| NodeGather::in_water(&self.water, gather, self.pressure.time())).enumerate()
     }
 
     /// A node's hydrophone and geophones, with its wiring mended.

@@ -2,8 +2,8 @@
 
 use super::units::Units;
 use crate::cli::Console;
+use crate::field::separation;
 use crate::formats::sep::CubeReader;
-use crate::signal::separation;
 use crate::tools::traces;
 use crate::{Header, Result};
 

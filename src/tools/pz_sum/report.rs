@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use crate::cli::Console;
+use crate::field::separation::{Calibration, Method, Tilt, Wiring};
 use crate::formats::digits::{figure, quantity};
 use crate::signal::quantile::middle;
-use crate::signal::separation::{Calibration, Method, Tilt, Wiring};
 use crate::survey::{Metres, Survey};
 
 /// A gain whose standard error is a larger share than this draws a warning.

@@ -1,8 +1,8 @@
 //! Whether a geophone is in pressure units and positive up, or raw.
 
 use crate::cli::Console;
+use crate::cube::statistics::is_live;
 use crate::formats::digits::figure;
-use crate::signal::node::is_live;
 use crate::{Error, Result};
 
 /// The range of Z's size over P's. A hard floor and oblique waves lower it, and shear waves raise it.

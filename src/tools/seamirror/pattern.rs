@@ -37,8 +37,9 @@ fn fits(name: &str, pattern: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     #[test]
     fn the_pieces_of_a_pattern_come_in_order_and_do_not_overlap() {

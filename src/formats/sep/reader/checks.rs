@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, ErrorKind};
 
 use super::CubeReader;
-use crate::formats::encoding::{Encoding, next_ascii};
+use crate::formats::encoding::{SampleFormat, next_ascii};
 use crate::formats::sep::binary::Checksum;
 use crate::formats::sep::stored::{Remark, Store};
 use crate::{Error, Result};
@@ -23,7 +23,7 @@ impl CubeReader {
         if self.check.as_ref().is_some_and(|(recorded, _)| recorded.bytes != length) {
             return Err(self.changed());
         }
-        if length > needed && self.encoding != Encoding::Ascii {
+        if length > needed && self.encoding != SampleFormat::Ascii {
             self.check_whole()?;
             self.warn_of_surplus(&format!("{length} bytes, more than the {needed}"));
         }
@@ -52,7 +52,7 @@ impl CubeReader {
 
     pub(super) fn check_end(&mut self) -> Result<()> {
         let surplus = match (self.encoding, &self.source.get_ref().store) {
-            (Encoding::Ascii, _) => !matches!(next_ascii(&mut self.source), Ok(None)),
+            (SampleFormat::Ascii, _) => !matches!(next_ascii(&mut self.source), Ok(None)),
             (_, Store::Pipe(_)) => self.source.fill_buf().is_ok_and(|rest| !rest.is_empty()),
             (_, Store::Files(_)) => false,
         };
@@ -61,7 +61,7 @@ impl CubeReader {
         }
         let has_changed =
             self.check.take().is_some_and(|(recorded, hasher)| hasher.finalize() != recorded.crc);
-        if has_changed && self.encoding != Encoding::Ascii { Err(self.changed()) } else { Ok(()) }
+        if has_changed && self.encoding != SampleFormat::Ascii { Err(self.changed()) } else { Ok(()) }
     }
 
     fn changed(&self) -> Error {

@@ -5,7 +5,7 @@ use std::os::unix::fs::FileExt;
 use super::{CubeReader, Source, copy_failed};
 use crate::Result;
 use crate::cube::transpose::{self, Transposition};
-use crate::formats::encoding::{Encoding, Number};
+use crate::formats::encoding::{Number, SampleFormat};
 use crate::formats::sep::binary::Binary;
 use crate::formats::sep::stored::{Remark, Store};
 
@@ -48,7 +48,7 @@ impl CubeReader {
         };
         transposition.by_tiles(TILE, &|first, samples| input.read_at(first, samples), &mut write)?;
         let source = Source::buffered(Store::Files(Binary::within(copy, 0).map_err(failed)?));
-        let encoding = Encoding::Binary { number: Number::F32, swapped: false };
+        let encoding = SampleFormat::Binary { number: Number::F32, swapped: false };
         Ok(Self { source, encoding, position: 0, ..self })
     }
 }

@@ -3,11 +3,13 @@
 //! No reflection from under the sea floor arrives with the front half of the direct wave, so energy there is the
 //! direct wave's, whatever its phase or scale.
 
+use itertools::Itertools;
+use ordered_float::OrderedFloat;
+
 use super::summed;
 use crate::cluster::ranks::Ranks;
+use crate::cube::statistics::is_live;
 use crate::inverse::misfit::WaterPaths;
-use crate::signal::node::is_live;
-use crate::signal::order::sorted_by;
 use crate::solve::dot;
 use crate::{Axis, Born, Result, Vector};
 
@@ -97,7 +99,8 @@ fn measure(traces: &[f32], time: &Axis, arrivals: &[f64], front: [f64; 2]) -> [f
     let energy = |samples: &[f32]| dot(samples, samples);
     let ahead = (0..arrivals.len()).map(|number| energy(&trace(number)[..bounds(number)[0]])).sum();
 
-    let by_distance = sorted_by(0..arrivals.len(), |number| arrivals[number]);
+    let by_distance =
+        (0..arrivals.len()).sorted_by_cached_key(|&number| OrderedFloat(arrivals[number])).collect_vec();
     let [mut near, mut direct, mut muted, mut front] = [0.0; 4];
     for number in by_distance.into_iter().filter(|number| is_live(trace(*number))).take(NEAREST) {
         let [first, end] = bounds(number);

@@ -50,7 +50,7 @@ pub(crate) const FIT: &str = "Fitting the data";
 const ENCODING: &str = "Encoding";
 
 /// The traces of a file of data as they are fitted. For encoding, each gather is filled up with dead ones.
-pub(crate) struct Layout {
+pub(crate) struct FittedTraces {
     file: Arc<GatherFile>,
     legs: usize,
     spread: Option<Arc<CommonSpread>>,
@@ -65,11 +65,11 @@ impl FitKeys {
         gathers: Range<usize>,
         velocity: &Cube,
         settings: &mut Settings,
-    ) -> Result<(DataTerm, Layout)> {
+    ) -> Result<(DataTerm, FittedTraces)> {
         let encoding = self.encoding(gathers.len())?;
         let has_gaps = encoding.is_some() && !data.survey().shared_receivers();
         let spread = has_gaps.then(|| CommonSpread::of(data.survey())).transpose()?;
-        let layout = Layout { file: data.clone(), legs: settings.legs.len(), spread };
+        let layout = FittedTraces { file: data.clone(), legs: settings.legs.len(), spread };
 
         let mut term = DataTerm::new(layout.fill(Gathers::in_file(data.clone()), data.time()), gathers);
         term.ranks = console.ranks();
@@ -134,7 +134,7 @@ impl FitKeys {
     }
 }
 
-impl Layout {
+impl FittedTraces {
     /// The survey that is modelled.
     pub fn survey(&self) -> &Survey {
         self.spread.as_ref().map_or(self.file.survey(), |spread| &spread.survey)

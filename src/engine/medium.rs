@@ -1,0 +1,212 @@
+//! A wave equation laid out on one domain, ready for the kernel.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use rayon::prelude::*;
+
+use super::column::{Column, fill};
+use super::free_surface::moved;
+use super::kernel::Step;
+use super::layout::ByGroup;
+use super::physics::{Physics, Port, Site};
+use super::pml::{Edge, Profile, THICKNESS};
+use super::scheme::{Coupling, Link, Rows, Scheme};
+use super::stencil::{MAX_RADIUS, Stencil};
+use super::{Clock, Domain, Field, FreeSurface, Layout, Model, Pages, X, Y, Z};
+use crate::Result;
+
+pub(crate) struct Medium {
+    pub domain: Domain,
+    pub layout: Layout,
+    pub(super) scheme: Scheme,
+    pub(super) step: Box<dyn Step>,
+}
+
+impl Medium {
+    pub fn new(model: &Model, physics: &dyn Physics, domain: &Domain, clock: &Clock) -> Result<Self> {
+        let layout = domain.layout();
+        let stencil = Stencil::new(model.differences, model.aspects());
+        let mut scheme = Scheme {
+            layout,
+            arrays: physics.arrays(),
+            rows: rows(model, domain, &stencil),
+            stencil,
+            courant: courant(model, domain, clock)?,
+            coupling: None,
+            surface: None,
+            edges: Default::default(),
+        };
+        let step = physics.lay_out(Site { model, domain, clock }, &mut scheme)?;
+        scheme.surface = model.free_surface.as_ref().map(|it| links(model, it, domain, &scheme.courant));
+        scheme.edges = edges(model, clock, &scheme);
+        Ok(Self { domain: domain.clone(), layout, scheme, step })
+    }
+
+    pub fn bytes_for(model: &Model, physics: &dyn Physics, layout: &Layout) -> f64 {
+        // A rough surface changes about this many weights in a column. Sorting them takes as much again.
+        let links = model
+            .free_surface
+            .as_ref()
+            .map_or(0, |_| 2 * model.dimensions() * model.differences.radius().pow(2));
+        physics.arrays().coefficients as f64 * Pages::<f32>::bytes_for(layout.len() as f64)
+            + (2 * links * size_of::<Link>() * layout.size[X] * layout.size[Y]) as f64
+    }
+
+    pub fn at_rest(&self) -> Result<Field> {
+        Field::at_rest(self.layout, self.scheme.arrays)
+    }
+
+    /// The memory that a state of the wave takes.
+    pub fn state_bytes(&self) -> f64 {
+        Field::bytes_for(&self.layout, self.scheme.arrays)
+    }
+
+    /// What a force at each cell of a column must take from [`Field::before`], over dz².
+    pub fn yields(&self, [x, y]: [usize; 2]) -> Vec<f32> {
+        let cells = self.layout.column(x, y);
+        let mut yields = self.scheme.courant[cells.clone()].to_vec();
+        self.step.scale_yields(cells, &mut yields);
+        yields
+    }
+
+    /// Raises each row to a column's `(v dt / dz)²` in its fastest direction, if that is more.
+    pub(super) fn raise_to_courant(&self, [x, y]: [usize; 2], greatest: &mut [f32]) {
+        let cells = self.layout.column(x, y);
+        let courants = &self.scheme.courant[cells.clone()];
+        if let Some(rows) = &self.scheme.rows {
+            let level = courants.iter().zip(&rows.across).map(|(courant, across)| courant * across);
+            return greatest.iter_mut().zip(level).for_each(|(most, it)| *most = most.max(it));
+        }
+        greatest.iter_mut().zip(courants).for_each(|(most, it)| *most = most.max(*it));
+        let Some(coupling) = &self.scheme.coupling else { return };
+        let couplings = coupling.alpha[cells.clone()].iter().zip(&coupling.anellipticity[cells]);
+        for ((most, courant), (&alpha, &anellipticity)) in greatest.iter_mut().zip(courants).zip(couplings) {
+            *most = most.max(courant * Coupling { alpha, anellipticity }.bulge());
+        }
+    }
+
+    /// Whether every port sees just the first field.
+    pub fn is_plain(&self) -> bool {
+        self.scheme.arrays.is_plain()
+    }
+
+    /// What a port sees of a wave in these cells, which are counted from the layout's first. It comes in
+    /// the first of the buffers.
+    #[inline(always)]
+    pub fn observe(&self, field: &Field, port: Port, cells: Range<usize>, buffers: &mut [Vec<f32>; 2]) {
+        let indices = self.layout.origin + cells.start..self.layout.origin + cells.end;
+        for (number, values) in buffers.iter_mut().enumerate().take(self.scheme.arrays.fields) {
+            values.clear();
+            values.extend_from_slice(&field.now(number)[cells.clone()]);
+            if port.sees_inertia {
+                self.step.add_inertia(field, number, indices.clone(), values);
+            }
+        }
+        let Some(coupling) = &self.scheme.coupling else { return };
+        let [across, excess] = buffers;
+        let ([own, other], [own_slope, other_slope]) = port.pressure.weights();
+        for ((value, excess), alpha) in across.iter_mut().zip(&*excess).zip(&coupling.alpha[indices]) {
+            *value = own * *value + other * excess + alpha * (own_slope * *value + other_slope * excess);
+        }
+    }
+}
+
+fn courant(model: &Model, domain: &Domain, clock: &Clock) -> Result<Pages<f32>> {
+    let scale = (clock.step / model.spacing[Z]) as f32;
+    fill(model, domain, |column, values| {
+        column.velocity(values);
+        values.iter_mut().for_each(|speed| *speed = (*speed * scale).powi(2));
+        if let Some(stretch) = &model.stretch {
+            values
+                .iter_mut()
+                .zip(domain.corner[Z]..)
+                .for_each(|(it, row)| *it /= stretch.ratio(row).powi(2) as f32);
+        }
+        if let Some(surface) = &model.free_surface {
+            let Column { place: [x, y], .. } = column;
+            let is_air = |(_, z): &(_, isize)| surface.is_air(domain, [*z, x, y]);
+            values.iter_mut().zip(domain.corner[Z]..).take_while(is_air).for_each(|(air, _)| *air = 0.0);
+        }
+    })
+}
+
+fn rows(model: &Model, domain: &Domain, stencil: &Stencil) -> Option<Rows> {
+    let stretch = model.stretch.as_ref()?;
+    let rows = || (domain.corner[Z]..).take(domain.size[Z]);
+    let across: Vec<f32> = rows().map(|row| stretch.ratio(row).powi(2) as f32).collect();
+    let [vertical, along_x, along_y] = stencil.centres.map(f64::from);
+    let centre = |(row, across): (isize, &f32)| {
+        let centre = vertical
+            + stretch.centre_term(&model.differences, row)
+            + f64::from(*across) * (along_x + along_y);
+        // Weights whose sum were rounded above zero would let a constant field grow.
+        (centre as f32).next_down()
+    };
+    Some(Rows { centres: rows().zip(&across).map(centre).collect(), across })
+}
+
+fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]; 3] {
+    // The bits of positive numbers are ordered as they are. Less one, those of the air and the halos come last.
+    let least = AtomicU32::new(u32::MAX);
+    scheme.courant.par_chunks(1 << 19).for_each(|courants| {
+        let bits = courants.iter().fold(u32::MAX, |bits, it| bits.min(it.to_bits().wrapping_sub(1)));
+        least.fetch_min(bits, Ordering::Relaxed);
+    });
+    let least = f64::from(f32::from_bits(least.into_inner().wrapping_add(1)));
+    let edge = |axis: usize, is_far: bool| {
+        let absorbs = axis < model.dimensions() && (is_far || axis != Z || model.free_surface.is_none());
+        absorbs.then(|| {
+            let aspect = model.aspects()[axis];
+            let greatest = greatest_at_edge(scheme, axis, is_far);
+            let courants = [least, greatest].map(|courant| (aspect * courant).sqrt());
+            Profile::new(&Edge {
+                axis,
+                is_far,
+                courants,
+                aspect,
+                peak: clock.peak_angle(),
+                lowest: clock.lowest_angle(),
+                differences: model.differences,
+            })
+        })
+    };
+    [Z, X, Y].map(|axis| [edge(axis, false), edge(axis, true)])
+}
+
+/// The greatest Courant number along an axis, in the innermost slice of its PML.
+fn greatest_at_edge(scheme: &Scheme, axis: usize, is_far: bool) -> f64 {
+    let layout = &scheme.layout;
+    let mut ranges = layout.size.map(|size| 0..size);
+    let slice = if is_far { layout.size[axis] - THICKNESS } else { THICKNESS - 1 };
+    ranges[axis] = slice..slice + 1;
+    let [rows, xs, ys] = ranges;
+    let columns = ys.flat_map(|y| xs.clone().map(move |x| &scheme.courant[layout.column(x, y)]));
+    let across = |row: usize| scheme.rows.as_ref().filter(|_| axis != Z).map_or(1.0, |it| it.across[row]);
+    columns.flat_map(|column| rows.clone().map(|row| column[row] * across(row))).fold(0.0, f32::max).into()
+}
+
+/// The difference between the stencil under a surface and the plain one.
+fn links(model: &Model, surface: &FreeSurface, domain: &Domain, courant: &[f32]) -> ByGroup<Link> {
+    let layout = domain.layout();
+    let plain = model.differences.second_derivative();
+    let plain = |away: usize| if away == 0 { -2.0 * plain.iter().sum::<f64>() } else { plain[away - 1] };
+    let radius = model.differences.radius() as isize;
+    let mut links = Vec::new();
+    let columns = (0..layout.size[Y]).flat_map(|y| (0..layout.size[X]).map(move |x| [x, y]));
+    for arm in columns
+        .flat_map(|local| surface.arms(&model.differences, domain, Column::of(model, domain, local).place))
+    {
+        let cell = domain.local(arm.cell);
+        let to = layout.index(cell);
+        for away in (-radius..=radius).filter(|&it| !surface.is_air(domain, moved(arm.cell, arm.axis, it))) {
+            let change = arm.weights[MAX_RADIUS.wrapping_add_signed(away)] - plain(away.unsigned_abs());
+            if change.abs() > 1e-9 {
+                let from = to.wrapping_add_signed(away * layout.strides[arm.axis] as isize);
+                let weight = (change * model.aspects()[arm.axis]) as f32 * courant[to];
+                links.push(Link { to, from, weight, row: cell[Z] as u32, is_vertical: arm.axis == Z });
+            }
+        }
+    }
+    ByGroup::new(&layout, links, |link| link.to)
+}

@@ -1,0 +1,155 @@
+//! Variable density, on top of any other equation.
+//!
+//! With the buoyancy between two cells taken as `1 / √(ρ ρ')`, the field `u = p / √ρ` obeys the equation of
+//! constant density plus a term in u itself:
+//!
+//! ```text
+//! ρ ∇·(∇p / ρ) / √ρ = ∇²u + u Σ w (1 - √(ρ / ρ'))
+//! ```
+
+mod change;
+
+use std::ops::Range;
+
+pub(crate) use change::DensityChange;
+use fearless_simd::Simd;
+
+use super::{Moduli, Physics, Site};
+use crate::Result;
+use crate::engine::column::{Column, fill};
+use crate::engine::kernel::{Cells, Loop, Onset, Step, Strip};
+use crate::engine::scheme::{Arrays, Scheme};
+use crate::engine::{Pages, X, Z};
+
+/// The density itself is the model's, since sources and receivers need it too.
+pub(crate) struct VariableDensity(pub Box<dyn Physics>);
+
+impl Physics for VariableDensity {
+    fn name(&self) -> String {
+        format!("{}, with density", self.0.name())
+    }
+
+    fn arrays(&self) -> Arrays {
+        let arrays = self.0.arrays();
+        Arrays { coefficients: arrays.coefficients + arrays.fields, ..arrays }
+    }
+
+    fn margin(&self) -> usize {
+        self.0.margin()
+    }
+
+    fn moduli(&self, cell: usize) -> Moduli {
+        self.0.moduli(cell)
+    }
+
+    fn stiffen(&self, column: Column, sums: &mut [f64]) {
+        self.0.stiffen(column, sums);
+        let mut terms = vec![0.0; sums.len()];
+        for axes in parts(column.model.dimensions(), self.arrays().fields) {
+            terms.fill(0.0);
+            add_terms(column, axes, &mut terms);
+            sums.iter_mut().zip(&terms).for_each(|(sum, term)| *sum -= f64::from(*term).min(0.0));
+        }
+    }
+
+    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Box<dyn Step>> {
+        let inner = self.0.lay_out(site, scheme)?;
+        let array = |axes: Range<usize>| {
+            fill(site.model, site.domain, |column, terms| {
+                add_terms(column, axes.clone(), terms);
+                let [x, y] = column.local();
+                terms
+                    .iter_mut()
+                    .zip(&scheme.courant[scheme.layout.column(x, y)])
+                    .for_each(|(it, by)| *it *= by);
+            })
+        };
+        let parts = parts(site.model.dimensions(), scheme.arrays.fields);
+        let terms: Vec<_> = parts.map(array).collect::<Result<_>>()?;
+        let onset = Onset::of(&scheme.layout, terms.iter().map(|it| &it[..]), 0);
+        Ok(Box::new(DensityStep { inner, terms, onset }))
+    }
+}
+
+/// The axes that act on each pressure: all on one, or else the horizontal ones on p and z on q.
+fn parts(dimensions: usize, fields: usize) -> impl Iterator<Item = Range<usize>> {
+    [if fields == 1 { Z..dimensions } else { X..dimensions }, Z..X].into_iter().take(fields)
+}
+
+/// Adds what density adds to the stencil's centre along these axes.
+fn add_terms(column: Column, axes: Range<usize>, terms: &mut [f32]) {
+    let model = column.model;
+    let Some(roots) = &model.root_density else { return };
+    let own = column.beside(roots, Z, 0);
+    for axis in axes {
+        for (weight, away) in model.differences.second_derivative().iter().zip(1..) {
+            let weight = (weight * model.aspects()[axis]) as f32;
+            for other in [-away, away].map(|away| column.beside(roots, axis, away)) {
+                for (term, (own, other)) in terms.iter_mut().zip(own.iter().zip(&other)) {
+                    *term += weight * (1.0 - own / other);
+                }
+            }
+        }
+    }
+}
+
+struct DensityStep {
+    inner: Box<dyn Step>,
+    /// For each pressure, times the Courant number.
+    terms: Vec<Pages<f32>>,
+    onset: Onset,
+}
+
+impl Step for DensityStep {
+    fn write_fluxes(&self, strip: Strip) {
+        self.inner.write_fluxes(strip);
+    }
+
+    fn advance(&self, strip: Strip) {
+        for group in strip.groups() {
+            self.inner.advance(group.clone());
+            match &self.terms[..] {
+                [across, along] => group.below(&self.onset).for_each(TwoTerms { across, along }),
+                terms => group.below(&self.onset).for_each(OneTerm(&terms[0])),
+            }
+        }
+    }
+
+    #[cfg(test)]
+    fn twin(&self, twin: &mut crate::engine::kernel::Twin) {
+        self.inner.twin(twin);
+        for cell in twin.cells() {
+            let terms = |part: usize| self.terms.get(part).map_or(0.0, |terms| terms[cell]);
+            twin.push(cell, terms(0) * twin.across(cell), terms(1) * twin.along(cell));
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct OneTerm<'a>(&'a [f32]);
+
+impl Loop for OneTerm<'_> {
+    const READS_NEIGHBOURS: bool = false;
+
+    #[inline(always)]
+    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
+        cells.set_next(0, cells.get(self.0).mul_add(cells.now(0).here(), cells.next(0)));
+    }
+}
+
+#[derive(Clone, Copy)]
+struct TwoTerms<'a> {
+    across: &'a [f32],
+    along: &'a [f32],
+}
+
+impl Loop for TwoTerms<'_> {
+    const READS_NEIGHBOURS: bool = false;
+
+    #[inline(always)]
+    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
+        let p = cells.now(0).here();
+        let q = p - cells.now(1).here();
+        cells.push(cells.get(self.across) * p, cells.get(self.along) * q);
+    }
+}

@@ -1,0 +1,273 @@
+//! Transverse isotropy about a tilted axis n. It is [`Vti`](super::Vti) with one more term, which moves a part of
+//! the Laplacian from one pressure to the other:
+//!
+//! ```text
+//! across = (∂x² + ∂y²) p - K p,    along = ∂z² q + K q,    K = -Dᵀ s (n nᵀ - z zᵀ) D
+//! ```
+//!
+//! D is the centred gradient. No second derivative is smaller than the square of D's, so both operators stay
+//! symmetric and nowhere positive, however the tilt jumps. The share s is 1 but where that would not hold: it
+//! falls to 0 before the PML and the free surface, and dips beside sharp contrasts of density.
+
+mod edges;
+
+use fearless_simd::Simd;
+
+use super::vti::{Vti, VtiStep, curvatures};
+use super::{Moduli, Physics, Site};
+use crate::Result;
+use crate::engine::column::{Column, fill};
+use crate::engine::kernel::{Cells, Loop, Quad, Step, Strip};
+use crate::engine::scheme::{Arrays, Scheme};
+use crate::engine::{Model, Pages, X, Y, Z};
+
+/// The cells over which the tilt fades before the PML.
+const FADE: usize = 8;
+/// What s gives up for each unit of the second differences of ln ρ nearby. Half of this keeps the operators' sign
+/// on steps, spikes and noise up to the sharpest contrast allowed.
+const DENSITY_MARGIN: f32 = 0.2;
+
+pub(crate) struct Tti {
+    upright: Vti,
+    /// The z, x and y of each cell's axis.
+    axis: [Vec<f32>; 3],
+    dimensions: usize,
+    has_density: bool,
+}
+
+impl Tti {
+    pub fn new(upright: Vti, axis: [Vec<f32>; 3], model: &Model) -> Self {
+        Self { upright, axis, dimensions: model.dimensions(), has_density: model.root_density.is_some() }
+    }
+}
+
+impl Physics for Tti {
+    fn name(&self) -> String {
+        "TTI".into()
+    }
+
+    fn arrays(&self) -> Arrays {
+        let dimensions = self.dimensions;
+        let upright = self.upright.arrays();
+        let coefficients = upright.coefficients + 1 + dimensions * (1 + usize::from(self.has_density));
+        Arrays { fluxes: 2 * dimensions, coefficients, ..upright }
+    }
+
+    fn margin(&self) -> usize {
+        FADE
+    }
+
+    fn moduli(&self, cell: usize) -> Moduli {
+        let axis = || [Z, X, Y].map(|axis| self.axis[axis][cell]);
+        Moduli { axis: self.upright.is_anisotropic(cell).then(axis), ..self.upright.moduli(cell) }
+    }
+
+    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Box<dyn Step>> {
+        let Site { model, domain, .. } = site;
+        let share = fill(model, domain, |column, shares| {
+            for ((share, cell), [z, x, y]) in shares.iter_mut().zip(column.cells()).zip(edges::shares(column))
+            {
+                *share = f32::from(self.upright.is_anisotropic(cell)) * z * x * y;
+            }
+            end_under_surface(column, shares);
+            yield_to_density(column, shares);
+        })?;
+        let with_share = |value: &(dyn Fn(usize, f32) -> f32 + Sync)| {
+            fill(model, domain, |column, values| {
+                let [x, y] = column.local();
+                let rows = column.cells().zip(&share[scheme.layout.column(x, y)]);
+                values.iter_mut().zip(rows).for_each(|(own, (cell, share))| *own = value(cell, *share));
+            })
+        };
+        let part = |parts: &Vec<f32>| with_share(&|cell, share| share.sqrt() * parts[cell]);
+        let axis = self.axis[..self.dimensions].iter().map(part).collect::<Result<_>>()?;
+        let level =
+            with_share(&|cell, share| share * (self.axis[X][cell].powi(2) + self.axis[Y][cell].powi(2)))?;
+        drop(share);
+        let shifted = (0..self.dimensions).filter(|_| self.has_density);
+        let shifts = shifted.map(|axis| fill(model, domain, |column, it| density_shifts(column, axis, it)));
+        let shifts = shifts.collect::<Result<_>>()?;
+        edges::keep_speeds(self, site, scheme);
+        Ok(Box::new(TtiStep { upright: self.upright.step_on(site, scheme)?, axis, level, shifts }))
+    }
+}
+
+/// K must reach no cell whose stencil the free surface changes.
+fn end_under_surface(Column { model, domain, place }: Column, shares: &mut [f32]) {
+    let Some(surface) = &model.free_surface else { return };
+    let radius = model.differences.radius() as isize;
+    let rows = surface.deepest_near(domain, place, radius) + 2 * radius - domain.corner[Z];
+    shares.iter_mut().take(rows.max(0) as usize).for_each(|share| *share = 0.0);
+}
+
+/// Where density is rough, its Laplacian can be smaller than the square of its gradient.
+fn yield_to_density(column: Column, shares: &mut [f32]) {
+    let Some(roots) = &column.model.root_density else { return };
+    let radius = column.model.differences.radius() as isize;
+    let mut worst = vec![0.0f32; shares.len()];
+    for axis in 0..column.model.dimensions() {
+        let near: Vec<_> = (-radius - 1..=radius + 1).map(|away| column.beside(roots, axis, away)).collect();
+        let mut roughness = vec![0.0; shares.len()];
+        for (three, away) in near.windows(3).zip(-radius..) {
+            let weight = 0.5f32.powi((away.abs() as i32 - 1).max(0));
+            for (row, sum) in roughness.iter_mut().enumerate() {
+                // For a ratio r near 1, r - 1/r is 2 ln r: the second difference of ln ρ.
+                let ratio = three[0][row] * three[2][row] / three[1][row].powi(2);
+                *sum += weight * (ratio - ratio.recip()).abs();
+            }
+        }
+        worst.iter_mut().zip(roughness).for_each(|(worst, it)| *worst = worst.max(it));
+    }
+    shares.iter_mut().zip(worst).for_each(|(share, worst)| *share *= (1.0 - DENSITY_MARGIN * worst).max(0.0));
+}
+
+/// What density adds to the centre of the first derivative, so that a constant pressure has no gradient.
+fn density_shifts(column: Column, axis: usize, shifts: &mut [f32]) {
+    let model = column.model;
+    let Some(roots) = &model.root_density else { return };
+    let own = column.beside(roots, Z, 0);
+    for (weight, away) in model.differences.first_derivative().iter().zip(1..) {
+        let weight = (weight * model.aspects()[axis].sqrt()) as f32;
+        let [behind, ahead] = [-away, away].map(|away| column.beside(roots, axis, away));
+        for (row, shift) in shifts.iter_mut().enumerate() {
+            *shift += weight * (own[row] / behind[row] - own[row] / ahead[row]);
+        }
+    }
+}
+
+struct TtiStep {
+    upright: VtiStep,
+    /// `√s n`
+    axis: Vec<Pages<f32>>,
+    /// `s (1 - nz²)`
+    level: Pages<f32>,
+    /// One for each axis if there is density, and otherwise none.
+    shifts: Vec<Pages<f32>>,
+}
+
+fn slices(arrays: &[Pages<f32>]) -> [&[f32]; 3] {
+    std::array::from_fn(|axis| arrays.get(axis).map_or(&[][..], |array| array))
+}
+
+impl TtiStep {
+    fn shifts(&self) -> Option<[&[f32]; 3]> {
+        (!self.shifts.is_empty()).then(|| slices(&self.shifts))
+    }
+}
+
+impl Step for TtiStep {
+    fn write_fluxes(&self, strip: Strip) {
+        strip.below(self.upright.rock()).for_each(Fluxes {
+            axis: slices(&self.axis),
+            level: &self.level,
+            shifts: self.shifts(),
+        });
+    }
+
+    fn advance(&self, strip: Strip) {
+        self.upright.advance_with(strip, Tilted { shifts: self.shifts() });
+    }
+
+    #[cfg(test)]
+    fn twin(&self, twin: &mut crate::engine::kernel::Twin) {
+        twin.leapfrog();
+        let axes = 0..self.axis.len();
+        let shift = |axis: usize, cell: usize| self.shifts.get(axis).map_or(0.0, |shifts| shifts[cell]);
+        let tilt_term = |pressure: &dyn Fn(usize) -> f32| {
+            let mut fluxes = vec![vec![0.0; self.axis[Z].len()]; axes.len()];
+            for cell in twin.cells() {
+                let slope = |axis| twin.first(pressure, cell, axis) + shift(axis, cell) * pressure(cell);
+                let axial: f32 = axes.clone().map(|axis| self.axis[axis][cell] * slope(axis)).sum();
+                axes.clone().for_each(|axis| fluxes[axis][cell] = self.axis[axis][cell] * axial);
+                fluxes[Z][cell] -= slope(Z) * (self.level[cell] + self.axis[Z][cell].powi(2));
+            }
+            let part = |cell, axis: usize| {
+                twin.first(&|cell| fluxes[axis][cell], cell, axis) - shift(axis, cell) * fluxes[axis][cell]
+            };
+            twin.cells().map(|cell| axes.clone().map(|axis| part(cell, axis)).sum()).collect::<Vec<f32>>()
+        };
+        let terms = tilt_term(&|cell| twin.across(cell)).into_iter().zip(tilt_term(&|cell| twin.along(cell)));
+        for (cell, (of_p, of_q)) in twin.cells().zip(terms) {
+            twin.push(cell, -twin.courant(cell) * of_p, twin.courant(cell) * of_q);
+        }
+    }
+}
+
+/// `s (n nᵀ - z zᵀ) D` of each field.
+#[derive(Clone, Copy)]
+struct Fluxes<'a> {
+    axis: [&'a [f32]; 3],
+    level: &'a [f32],
+    shifts: Option<[&'a [f32]; 3]>,
+}
+
+impl Fluxes<'_> {
+    #[inline(always)]
+    fn slope<S: Simd, const RADIUS: usize, const IS_3D: bool>(
+        self,
+        cells: Cells<S, RADIUS, IS_3D>,
+        field: usize,
+        axis: usize,
+    ) -> Quad<S> {
+        let slope = cells.now(field).first(axis);
+        match self.shifts {
+            Some(shifts) => cells.get(shifts[axis]).mul_add(cells.now(field).here(), slope),
+            None => slope,
+        }
+    }
+}
+
+impl Loop for Fluxes<'_> {
+    #[inline(always)]
+    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
+        for field in 0..2 {
+            let mut axial = cells.get(self.axis[X]) * self.slope(cells, field, X);
+            if IS_3D {
+                axial = cells.get(self.axis[Y]).mul_add(self.slope(cells, field, Y), axial);
+            }
+            let vertical = self.slope(cells, field, Z);
+            cells.set_flux(2 * Z + field, cells.get(self.axis[Z]) * axial - cells.get(self.level) * vertical);
+            axial = cells.get(self.axis[Z]).mul_add(vertical, axial);
+            cells.set_flux(2 * X + field, cells.get(self.axis[X]) * axial);
+            if IS_3D {
+                cells.set_flux(2 * Y + field, cells.get(self.axis[Y]) * axial);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Tilted<'a> {
+    shifts: Option<[&'a [f32]; 3]>,
+}
+
+impl Tilted<'_> {
+    /// K of a field.
+    #[inline(always)]
+    fn divergence<S: Simd, const RADIUS: usize, const IS_3D: bool>(
+        self,
+        cells: Cells<S, RADIUS, IS_3D>,
+        field: usize,
+    ) -> Quad<S> {
+        let mut sum = cells.flux(2 * Z + field).first(Z) + cells.flux(2 * X + field).first(X);
+        if IS_3D {
+            sum = sum + cells.flux(2 * Y + field).first(Y);
+        }
+        if let Some(shifts) = self.shifts {
+            for (axis, shifts) in shifts.into_iter().enumerate().take(2 + usize::from(IS_3D)) {
+                sum = sum - cells.get(shifts) * cells.flux(2 * axis + field).here();
+            }
+        }
+        sum
+    }
+}
+
+impl Loop for Tilted<'_> {
+    #[inline(always)]
+    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
+        let of_p = self.divergence(cells, 0);
+        let of_q = of_p - self.divergence(cells, 1);
+        let [across, along] = curvatures(cells);
+        cells.leapfrog(across - of_p, along + of_q);
+    }
+}
