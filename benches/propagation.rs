@@ -14,7 +14,7 @@ fn main() {
 
 fn kernel(bencher: Bencher, size: [usize; 3], order: Order, has_hills: bool) {
     let mut benchmark = KernelBenchmark::new(size, order, has_hills).unwrap();
-    bencher.counter(ItemsCount::new(benchmark.work())).bench_local(|| benchmark.run(1));
+    bencher.counter(ItemsCount::new(benchmark.work())).bench_local(|| benchmark.run(1).unwrap());
 }
 
 #[divan::bench(args = ORDERS)]
@@ -40,7 +40,7 @@ fn born_pair(bencher: Bencher, order: Order) {
     let shots = (0..701).map(|shot| Point::new(10.0 * f64::from(shot), 0.0, 10.0));
     let survey = Survey::ocean_bottom(vec![Point::new(3500.0, 0.0, 450.0)], shots.collect());
     let mut settings = Settings::new(Wavelet::ricker(12.0), Axis::new(1000, 0.0, 0.004));
-    settings.order = order;
+    (settings.accuracy, settings.order) = (None, order);
     let born = Born::new(Cube::new(grid, speeds.collect()).unwrap(), survey, settings).unwrap();
     let image = Vector::new([vec![1e-8; 251 * 701]]).unwrap();
     bencher.bench_local(|| born.adjoint(&born.forward(&image).unwrap()).unwrap());

@@ -28,12 +28,12 @@ mod tools;
 pub use cube::{Axis, Cube, Header};
 pub use error::{Error, Result};
 pub use formats::sep::{read_cube, write_cube};
-pub use imaging::{Born, Leg, Legs, Order, Path, Property, Rock, Scatter, Settings, Surface, Wavelet};
+pub use imaging::{Born, Leg, Legs, Order, Path, Processor, Property, Rock, Scatter, Sensor, Settings, Surface, Wavelet};
 pub use inverse::{
     Damping, Huber, Inversion, L2, Norm, Objective, Penalty, Preconditioning, Record, Semblance,
 };
 pub use ndarray;
-pub use solve::{ConjugateDirections, Operator, Vector};
+pub use solve::{ConjugateDirections, Operator, Shape, Vector};
 pub use survey::{Gather, Horizon, Point, Survey, read_points};
 #[doc(hidden)]
 pub use {engine::KernelBenchmark, tools::called_as, tools::main};

@@ -6,9 +6,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::invocation::Invocation;
-use super::keys::{Count, Given, Key, find};
+use super::keys::{Given, Key, find};
 use super::setting::Setting;
-use super::{Entry, Kind, par, switch, word_list};
+use super::{Entry, par, switch, word_list};
 use crate::{Error, Result};
 
 /// Keys that cannot change a result, which a history leaves out so that equal results have equal headers.
@@ -34,7 +34,7 @@ pub(super) fn parse(tool: &Entry, tools: &[Entry], words: Vec<OsString>) -> Resu
     let words = word_list::expand(words, &mut par_files)?;
     let (settings, operands) = split(&keys, words, &mut par_files)?;
     let settings = select(&keys, tools, settings)?;
-    let given = Given::new(&keys, &settings, &operands)?;
+    let given = Given::new(tool.command(), &settings, &operands)?;
 
     let recorded = settings.iter().filter(|setting| !UNRECORDED.contains(&setting.key.as_str()));
     let mut record = vec![tool.name.to_string()];
@@ -61,7 +61,7 @@ fn split(
 ) -> Result<(Vec<Setting>, Vec<OsString>)> {
     let mut settings = Vec::new();
     let mut operands = Vec::new();
-    let takes_operands = keys.iter().any(|key| key.takes_operands);
+    let takes_operands = keys.iter().any(Key::takes_operands);
     let mut words = words.into_iter().peekable();
     while let Some(word) = words.next() {
         let setting = match (as_setting(&word), word.to_str().and_then(|word| word.strip_prefix("--"))) {
@@ -70,7 +70,7 @@ fn split(
             (None, Some(name)) => {
                 let mut setting = Setting::new(name, "", None);
                 setting.value =
-                    if find(keys, &setting.key).is_some_and(|key| matches!(key.kind(), Kind::Switch)) {
+                    if find(keys, &setting.key).is_some_and(Key::is_switch) {
                         words.next_if(|next| switch(&next.to_string_lossy()).is_ok()).unwrap_or("y".into())
                     } else {
                         words.next().unwrap_or_default()
@@ -116,7 +116,7 @@ fn select(keys: &[Key], tools: &[Entry], settings: Vec<Setting>) -> Result<Vec<S
     for mut setting in settings {
         match (find(keys, &setting.key), &setting.origin) {
             (Some(key), _) => {
-                if let Some(name) = key.title().filter(|_| key.count != Count::Family) {
+                if let Some(name) = key.title().filter(|_| !key.is_family()) {
                     setting.key = name;
                 }
                 selected.retain(|earlier| earlier.key != setting.key);
@@ -128,7 +128,7 @@ fn select(keys: &[Key], tools: &[Entry], settings: Vec<Setting>) -> Result<Vec<S
         }
     }
     let may_be_empty =
-        |setting: &Setting| find(keys, &setting.key).is_some_and(|key| matches!(key.kind(), Kind::Text));
+        |setting: &Setting| find(keys, &setting.key).is_some_and(Key::is_text);
     match selected.iter().find(|setting| setting.value.is_empty() && !may_be_empty(setting)) {
         Some(empty) => Err(Error::usage(empty.subject(), "it has no value", "put one right after the =")),
         None => Ok(selected),

@@ -1,19 +1,17 @@
 //! Scripts that make a shell complete `key=value`.
 
+use clap::ValueEnum;
 use super::keys::Key;
-use super::{Entry, Kind, help};
-use crate::keyword::{Spelling, keywords};
+use super::{Entry, help};
 
 /// Families such as `n#=` are offered for so many axes.
 const AXES: usize = 4;
 
-keywords! {
-    #[derive(Clone, Copy, Debug)]
-    pub(crate) enum Shell {
-        Bash: "bash",
-        Zsh: "zsh",
-        Fish: "fish",
-    }
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Shell {
+    Bash,
+    Zsh,
+    Fish,
 }
 
 /// One script for all the tools.
@@ -32,7 +30,7 @@ struct Offer {
     /// The first clause of its help.
     meaning: String,
     /// With none, the value is completed as a file's name.
-    choices: Vec<&'static str>,
+    choices: Vec<String>,
 }
 
 /// In the order of the help page.
@@ -45,18 +43,17 @@ fn offers(tool: &Entry) -> Vec<Offer> {
     let mut offers = Vec::new();
     for (heading, section) in help::sections(tool) {
         for key in &section {
-            offers.extend(key.names().into_iter().take(AXES).map(|name| offer(heading, key, name)));
+            offers.extend(key.names().into_iter().take(AXES).map(|name| offer(&heading, key, name)));
         }
     }
     offers
 }
 
-fn choices(key: &Key) -> Vec<&'static str> {
-    match key.kind() {
-        Kind::Switch => vec!["y", "n"],
-        Kind::Choice(spellings) => spellings.iter().filter_map(Spelling::name).collect(),
-        _ => Vec::new(),
+fn choices(key: &Key) -> Vec<String> {
+    if key.is_switch() {
+        return vec!["y".into(), "n".into()];
     }
+    key.choices().iter().map(|choice| choice.get_name().into()).collect()
 }
 
 fn names(tools: &[Entry]) -> String {

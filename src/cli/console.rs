@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::guard::{Guard, MainFiles};
 use super::invocation::Invocation;
-use super::keys::{Common, Keys};
+use super::keys::{Common};
 use super::progress::{Progress, say};
 use super::streams::{self, STDIN, STDOUT, name_of};
 use super::{RawOutput, Task, ending};
@@ -34,7 +34,7 @@ pub(crate) struct Console {
 impl Console {
     /// Sets up the threads, and finds out before any work whether the outputs can and may be written.
     pub(super) fn new(invocation: &Invocation, ranks: Ranks) -> Result<Self> {
-        let keys = Common::of(&invocation.given);
+        let keys = invocation.given.fields::<Common>();
         let file = |path: Option<PathBuf>, standard: &str| path.filter(|it| it != "-" && it != standard);
         let output = file(keys.output, "/dev/stdout");
         let side_placement =

@@ -1,8 +1,9 @@
 //! A tool's page, for the terminal.
 
+use clap::builder::PossibleValue;
+
 use super::keys::{COMMON, Key};
-use super::{Entry, Kind, Task};
-use crate::keyword::Spelling;
+use super::{Entry, Task};
 
 const WIDTH: usize = 100;
 const KEY_WIDTH: usize = 22;
@@ -47,17 +48,12 @@ pub(super) fn by_task(tools: &[Entry]) -> [(Task, Vec<&Entry>); Task::ALL.len()]
 
 /// What the tool does, in a line.
 pub(super) fn summary(tool: &Entry) -> String {
-    unbroken(tool.help.split("\n\n").next().unwrap_or_default())
+    tool.help().swap_remove(0)
 }
 
 /// The paragraphs after the summary.
 pub(super) fn description(tool: &Entry) -> Vec<String> {
-    tool.help.split("\n\n").skip(1).map(unbroken).collect()
-}
-
-/// A paragraph of a doc comment, as one line.
-fn unbroken(paragraph: &str) -> String {
-    paragraph.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+    tool.help().split_off(1)
 }
 
 pub(super) fn usage(tool: &Entry) -> String {
@@ -65,7 +61,7 @@ pub(super) fn usage(tool: &Entry) -> String {
     for key in &tool.keys() {
         if key.is_required() {
             usage += &format!(" {}", form(key));
-        } else if key.takes_operands {
+        } else if key.takes_operands() {
             usage += &format!(" [{}]", form(key));
         }
     }
@@ -73,14 +69,14 @@ pub(super) fn usage(tool: &Entry) -> String {
 }
 
 /// The keys under their headings, which follow in the order of their first keys. Required keys come first.
-pub(super) fn sections(tool: &Entry) -> Vec<(&'static str, Vec<Key>)> {
+pub(super) fn sections(tool: &Entry) -> Vec<(String, Vec<Key>)> {
     let keys = tool.keys();
-    let is_required = |key: &Key| key.is_required() || key.heading == Some(REQUIRED);
-    let is_grouped = keys.iter().any(|key| key.heading.is_some_and(|it| it != COMMON));
+    let is_required = |key: &Key| key.is_required() || key.heading() == Some(REQUIRED);
+    let is_grouped = keys.iter().any(|key| key.heading().is_some_and(|it| it != COMMON));
     let (required, others): (Vec<Key>, _) = keys.into_iter().partition(is_required);
-    let mut sections: Vec<(&str, Vec<Key>)> = Vec::new();
+    let mut sections: Vec<(String, Vec<Key>)> = Vec::new();
     for key in [required, others].concat() {
-        let heading = if is_grouped && is_required(&key) { REQUIRED } else { key.heading.unwrap_or("Keys") };
+        let heading = if is_grouped && is_required(&key) { REQUIRED } else { key.heading().unwrap_or("Keys") }.to_string();
         match sections.iter_mut().find(|(known, _)| *known == heading) {
             Some((_, keys)) => keys.push(key),
             None => sections.push((heading, vec![key])),
@@ -92,20 +88,20 @@ pub(super) fn sections(tool: &Entry) -> Vec<(&'static str, Vec<Key>)> {
 /// A key as it is typed, such as `vel=FILE`.
 pub(super) fn form(key: &Key) -> String {
     match key.title() {
-        Some(title) => format!("{title}={}", key.placeholder),
-        None => format!("{} ...", key.placeholder),
+        Some(title) => format!("{title}={}", key.placeholder()),
+        None => format!("{} ...", key.placeholder()),
     }
 }
 
 /// A key's help, with its choices and its default.
 pub(super) fn meaning(key: &Key) -> String {
-    let mut text = key.help.trim().to_string();
-    if let Kind::Choice(spellings) = key.kind() {
-        let explained = |spelling: &Spelling| match (spelling.name()?, spelling.help.trim()) {
-            (name, "") => Some(name.to_string()),
-            (name, help) => Some(format!("{name} ({help})")),
-        };
-        let choices: Vec<String> = spellings.iter().filter_map(explained).collect();
+    let mut text = key.help();
+    let explained = |choice: &PossibleValue| match choice.get_help() {
+        Some(help) => format!("{} ({help})", choice.get_name()),
+        None => choice.get_name().to_string(),
+    };
+    let choices: Vec<String> = key.choices().iter().map(explained).collect();
+    if !choices.is_empty() {
         text += &format!(" [choices: {}]", choices.join(", "));
     }
     if key.is_required() {

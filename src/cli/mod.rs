@@ -24,10 +24,8 @@ use std::process::ExitCode;
 use arguments::Request;
 pub(crate) use console::Console;
 pub(crate) use help::REQUIRED;
-pub(crate) use keys::values::{
-    Kind, Parsed, Value, between, count, finite, non_negative, positive, read_by, switch, text, whole, within,
-};
-pub(crate) use keys::{Family, keys, missing};
+pub(crate) use keys::values::{Parsed, Switch, between, count, finite, non_negative, positive, switch, whole, within};
+pub(crate) use keys::{ByAxis, Family, OnAxis, missing, on_axis};
 pub(crate) use raw::RawOutput;
 pub(crate) use tool::{Entry, Task, Tool};
 
@@ -64,7 +62,7 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: &mut Ranks) -
         Request::Version => print(&format!("{} (seamirror) {}\n", tool.name, env!("CARGO_PKG_VERSION"))),
         Request::Run(invocation) => {
             let console = Console::new(&invocation, *ranks)?;
-            let only_plans = invocation.given.field::<Option<bool>>("plan") == Some(true);
+            let only_plans = invocation.given.value("plan") == Some(true);
             if tool.task == Task::Imaging && ranks.is_first() && !only_plans {
                 console.check_output()?;
             }
@@ -76,7 +74,7 @@ fn run(tool: &Entry, tools: &[Entry], words: Vec<OsString>, ranks: &mut Ranks) -
 /// The keys of a tool that another one calls, from the words of a command line.
 pub(crate) fn keys_in<T: Tool>(words: Vec<OsString>) -> Result<T> {
     match arguments::parse(&Entry::of::<T>(), &[], words)? {
-        Request::Run(invocation) => Ok(T::of(&invocation.given)),
+        Request::Run(invocation) => Ok(invocation.given.fields()),
         Request::Help | Request::Version => {
             Err(Error::usage(T::NAME, "it gives no help here", "run it by itself for that"))
         }

@@ -1,7 +1,8 @@
 //! What a tool declares of itself.
 
 use super::Console;
-use super::keys::{Common, Given, Group, Key, Keys};
+use super::keys::{self, Given, Key};
+use clap::{Args, Command};
 use crate::Result;
 
 /// The heading under which `seamirror` lists a tool, in the order of a flow.
@@ -28,10 +29,10 @@ impl Task {
     }
 }
 
-/// A tool is the struct of its own keys, which [`super::keys!`] declares. Its doc comment is its help page.
+/// A tool is the struct of its own keys. Its doc comment is its help page.
 ///
 /// Headings group the keys there, and those under [`super::REQUIRED`] come first.
-pub(crate) trait Tool: Keys {
+pub(crate) trait Tool: Args {
     const NAME: &str;
     const TASK: Task;
     /// Shell lines that run as they stand in an empty folder.
@@ -54,8 +55,7 @@ pub(crate) struct Entry {
     pub(super) shares_gathers: bool,
     pub(super) is_filter: bool,
     pub(super) writes: &'static [&'static str],
-    pub(super) help: &'static str,
-    own_keys: Group,
+    command: fn() -> Command,
     pub(super) run: fn(&Given, &Console) -> Result<()>,
 }
 
@@ -68,14 +68,24 @@ impl Entry {
             shares_gathers: T::SHARES_GATHERS,
             is_filter: T::IS_FILTER,
             writes: T::WRITES,
-            help: T::HELP,
-            own_keys: T::GROUP,
-            run: |given, console| T::of(given).run(console),
+            command: keys::command::<T>,
+            run: |given, console| given.fields::<T>().run(console),
         }
     }
 
     /// Its own keys, and then those of every tool.
     pub fn keys(&self) -> Vec<Key> {
-        [self.own_keys.keys(), Common::GROUP.keys()].concat()
+        Key::all_of(&self.command())
+    }
+
+    pub(super) fn command(&self) -> Command {
+        (self.command)()
+    }
+
+    /// Its summary, and then any further paragraphs.
+    pub(super) fn help(&self) -> Vec<String> {
+        let command = self.command();
+        let text = command.get_long_about().or(command.get_about()).map(ToString::to_string).unwrap_or_default();
+        text.split("\n\n").map(String::from).collect()
     }
 }

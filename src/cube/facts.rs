@@ -14,6 +14,8 @@ pub(crate) struct Facts {
     /// The name of the leg at each coordinate of the leg axis, from 1. So a window or a reversal by any
     /// program keeps them true. See [`Header::legs`].
     pub legs: Vec<String>,
+    /// Of data that are no pressure: the `sensor=` that they were modelled with.
+    pub sensors: Option<String>,
     /// Of an image: the `mode=` that it was migrated with.
     pub migrated: Option<String>,
     /// Of data: whether the shots carry their sea-surface ghost.
@@ -113,6 +115,7 @@ impl Header {
             self.set_legs(None);
         }
         let (own, other) = (&mut self.facts, &other.facts);
+        own.sensors.take_if(|own| other.sensors.as_ref() != Some(own));
         keep_if_shared(&mut own.ghost, &other.ghost);
         keep_if_shared(&mut own.lacks_ghost, &other.lacks_ghost);
         own.spreading.take_if(|own| other.spreading.is_some_and(|it| it.dimensions() != own.dimensions()));

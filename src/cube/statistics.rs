@@ -1,25 +1,24 @@
 //! Figures that sum up samples, gathered block by block in f64: for a whole cube, along an axis, or for a pair.
 
+use clap::ValueEnum;
 use super::memory;
 use crate::Result;
-use crate::keyword::keywords;
 
 /// A trace of zeros is dead.
 pub(crate) fn is_live(trace: &[f32]) -> bool {
     trace.iter().any(|sample| *sample != 0.0)
 }
 
-keywords! {
-    /// One number for many samples.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(crate) enum Statistic {
-        Min: "min",
-        Max: "max",
-        MaxAbs: "maxabs",
-        Sum: "sum",
-        Mean: "mean",
-        Rms: "rms",
-    }
+/// One number for many samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Statistic {
+    Min,
+    Max,
+    #[value(name = "maxabs")]
+    MaxAbs,
+    Sum,
+    Mean,
+    Rms,
 }
 
 impl Statistic {

@@ -37,7 +37,8 @@ impl Domain {
             let cells = window[axis].start as isize - margin..window[axis].end as isize + margin;
             let transducers = reach(axis).unwrap_or(cells.clone());
             corner[axis] = match (axis, &model.free_surface) {
-                (Z, Some(free_surface)) => free_surface.top_row(),
+                // The velocities of a staggered scheme lie under their cells, and the first of them under the surface's.
+                (Z, Some(free_surface)) => free_surface.top_row() - isize::from(model.shear.is_some()),
                 (Z, None) => -margin - THICKNESS as isize,
                 _ => cells.start.min(transducers.start) - THICKNESS as isize,
             };

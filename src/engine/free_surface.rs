@@ -58,7 +58,7 @@ impl FreeSurface {
         self.top_row
     }
 
-    pub(super) fn level_row(&self) -> Option<isize> {
+    pub fn level_row(&self) -> Option<isize> {
         self.level_row
     }
 

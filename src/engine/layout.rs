@@ -121,7 +121,7 @@ pub(super) struct ByGroup<T> {
 impl<T: Copy> ByGroup<T> {
     /// `index` gives the cell of an item. Those of a group keep their order.
     pub fn new(layout: &Layout, given: Vec<T>, index: impl Fn(&T) -> usize) -> Self {
-        let group = |item: &T| (index(item) - layout.origin) / (GROUP * layout.strides[X]);
+        let group = |item: &T| (index(item) % layout.pitch() - layout.origin) / (GROUP * layout.strides[X]);
         let mut starts = vec![0; layout.group_count() + 1];
         given.iter().for_each(|item| starts[group(item)] += 1);
         (1..starts.len()).for_each(|next| starts[next] += starts[next - 1]);

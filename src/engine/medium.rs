@@ -1,26 +1,24 @@
 //! A wave equation laid out on one domain, ready for the kernel.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 
 use super::column::{Column, fill};
 use super::free_surface::moved;
-use super::kernel::Step;
 use super::layout::ByGroup;
-use super::physics::{Physics, Port, Site};
+use super::physics::{Moduli, Physics, Port, Site, Step};
 use super::pml::{Edge, Profile, THICKNESS};
-use super::scheme::{Coupling, Link, Rows, Scheme};
+use super::scheme::{Coupling, Link, Plane, REST, Rows, Scheme};
 use super::stencil::{MAX_RADIUS, Stencil};
-use super::{Clock, Domain, Field, FreeSurface, Layout, Model, Pages, X, Y, Z};
+use super::{Clock, Domain, FreeSurface, Layout, Model, Pages, X, Y, Z};
 use crate::Result;
 
 pub(crate) struct Medium {
     pub domain: Domain,
     pub layout: Layout,
     pub(super) scheme: Scheme,
-    pub(super) step: Box<dyn Step>,
+    pub(super) step: Step,
 }
 
 impl Medium {
@@ -34,11 +32,15 @@ impl Medium {
             stencil,
             courant: courant(model, domain, clock)?,
             coupling: None,
-            surface: None,
+            moduli: None,
+            links: None,
+            flux_links: None,
             edges: Default::default(),
         };
         let step = physics.lay_out(Site { model, domain, clock }, &mut scheme)?;
-        scheme.surface = model.free_surface.as_ref().map(|it| links(model, it, domain, &scheme.courant));
+        if let Some(surface) = model.free_surface.as_ref().filter(|_| !scheme.arrays.is_staggered) {
+            scheme.links = Some(links(model, surface, domain, &scheme.courant));
+        }
         scheme.edges = edges(model, clock, &scheme);
         Ok(Self { domain: domain.clone(), layout, scheme, step })
     }
@@ -49,25 +51,54 @@ impl Medium {
             .free_surface
             .as_ref()
             .map_or(0, |_| 2 * model.dimensions() * model.differences.radius().pow(2));
+        // So does a solid's floor, for each of its velocities.
+        let links = links + 48 * physics.arrays().fluxes * usize::from(physics.arrays().is_staggered);
         physics.arrays().coefficients as f64 * Pages::<f32>::bytes_for(layout.len() as f64)
             + (2 * links * size_of::<Link>() * layout.size[X] * layout.size[Y]) as f64
     }
 
-    pub fn at_rest(&self) -> Result<Field> {
-        Field::at_rest(self.layout, self.scheme.arrays)
-    }
-
-    /// The memory that a state of the wave takes.
-    pub fn state_bytes(&self) -> f64 {
-        Field::bytes_for(&self.layout, self.scheme.arrays)
-    }
-
-    /// What a force at each cell of a column must take from [`Field::before`], over dz².
-    pub fn yields(&self, [x, y]: [usize; 2]) -> Vec<f32> {
+    /// For each row of a column, what a unit force on a port takes from an array: from the step before, or in a
+    /// staggered scheme from the present one.
+    pub(super) fn pushes(&self, physics: &dyn Physics, column: Column, port: Port, plane: Plane) -> Vec<f32> {
+        let (Port::Pressure { which, .. }, Plane::Field(field)) = (port, plane) else {
+            return vec![-1.0; self.layout.size[Z]];
+        };
+        let [x, y] = column.local();
         let cells = self.layout.column(x, y);
         let mut yields = self.scheme.courant[cells.clone()].to_vec();
-        self.step.scale_yields(cells, &mut yields);
-        yields
+        self.step.loss().iter().for_each(|loss| loss.scale_yields(cells.clone(), &mut yields));
+        with_rock(physics, column, yields, |it| port.weight(it) * which.pushes(it.coupling)[field])
+    }
+
+    /// The transpose of that: the port's weight on an array of the adjoint wave.
+    pub(super) fn reads(&self, physics: &dyn Physics, column: Column, port: Port, plane: Plane) -> Vec<f32> {
+        if let (Port::Pressure { which, .. }, Plane::Field(field)) = (port, plane) {
+            let weight = |it: &Moduli| port.weight(it) * which.reads(it.coupling)[field];
+            return with_rock(physics, column, vec![1.0; self.layout.size[Z]], weight);
+        }
+        // Reversing time turns the velocities over.
+        let sign = if let Plane::Flux(_) = plane { -1.0 } else { 1.0 };
+        let [x, y] = column.local();
+        let moduli = &self.scheme.modulus(plane)[self.layout.column(x, y)];
+        moduli.iter().map(|modulus| if *modulus > 0.0 { sign / modulus } else { 0.0 }).collect()
+    }
+
+    /// Writes the pressure of these fields, times `unit`, to those cells of the model's grid that the domain holds.
+    pub(super) fn copy_pressure(&self, model: &Model, fields: &[f32], unit: f64, grid: &mut [f32]) {
+        let Self { domain, layout, scheme, .. } = self;
+        let roots = model.root_density.as_ref().filter(|_| !scheme.arrays.is_staggered);
+        let rows = (domain.corner[Z].max(0) as usize)..model.size[Z];
+        let columns = domain.window[Y].clone().flat_map(|y| domain.window[X].clone().map(move |x| (x, y)));
+        for (x, y) in columns {
+            let top = [rows.start, x, y];
+            let cells = layout.index(domain.local(top.map(|cell| cell as isize)))..;
+            for (index, cell) in (model.index(top)..).zip(cells).take(rows.len()) {
+                let excess = if scheme.arrays.is_coupled() { fields[cell + layout.pitch()] } else { 0.0 };
+                let root = roots.map_or(1.0, |roots| roots[index]);
+                let unit = unit * model.row_ratio((index % model.size[Z]) as isize).sqrt();
+                grid[index] = (unit * f64::from((fields[cell] - excess - REST) * root)) as f32;
+            }
+        }
     }
 
     /// Raises each row to a column's `(v dt / dz)²` in its fastest direction, if that is more.
@@ -85,31 +116,21 @@ impl Medium {
             *most = most.max(courant * Coupling { alpha, anellipticity }.bulge());
         }
     }
+}
 
-    /// Whether every port sees just the first field.
-    pub fn is_plain(&self) -> bool {
-        self.scheme.arrays.is_plain()
+impl AsRef<Self> for Medium {
+    fn as_ref(&self) -> &Self {
+        self
     }
+}
 
-    /// What a port sees of a wave in these cells, which are counted from the layout's first. It comes in
-    /// the first of the buffers.
-    #[inline(always)]
-    pub fn observe(&self, field: &Field, port: Port, cells: Range<usize>, buffers: &mut [Vec<f32>; 2]) {
-        let indices = self.layout.origin + cells.start..self.layout.origin + cells.end;
-        for (number, values) in buffers.iter_mut().enumerate().take(self.scheme.arrays.fields) {
-            values.clear();
-            values.extend_from_slice(&field.now(number)[cells.clone()]);
-            if port.sees_inertia {
-                self.step.add_inertia(field, number, indices.clone(), values);
-            }
-        }
-        let Some(coupling) = &self.scheme.coupling else { return };
-        let [across, excess] = buffers;
-        let ([own, other], [own_slope, other_slope]) = port.pressure.weights();
-        for ((value, excess), alpha) in across.iter_mut().zip(&*excess).zip(&coupling.alpha[indices]) {
-            *value = own * *value + other * excess + alpha * (own_slope * *value + other_slope * excess);
-        }
+/// Each row's value times a function of its rock, which is 1 for plain rock.
+fn with_rock(physics: &dyn Physics, column: Column, mut values: Vec<f32>, factor: impl Fn(&Moduli) -> f64) -> Vec<f32> {
+    if !physics.arrays().is_plain() {
+        let rows = values.iter_mut().zip(column.cells());
+        rows.for_each(|(value, cell)| *value *= factor(&physics.moduli(cell)) as f32);
     }
+    values
 }
 
 fn courant(model: &Model, domain: &Domain, clock: &Clock) -> Result<Pages<f32>> {
@@ -164,7 +185,8 @@ fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]
                 axis,
                 is_far,
                 courants,
-                aspect,
+                // A staggered scheme hands the layer derivatives that are scaled already.
+                aspect: if scheme.arrays.is_staggered { 1.0 } else { aspect },
                 peak: clock.peak_angle(),
                 lowest: clock.lowest_angle(),
                 differences: model.differences,

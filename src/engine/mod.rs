@@ -1,55 +1,71 @@
-//! Waves by finite differences. Nothing here knows a survey or a file.
+//! Waves by finite differences, one experiment at a time on one device. Nothing here knows a survey or a file.
 //!
-//! Arrays over the axes come in the order z, x, y. A 2D model has one cell along y.
+//! [`Engine`] is all that imaging sees. `driver` implements it once, for any `device`: `cpu/` or `gpu/`. Both step the
+//! equations in `physics/`. Arrays over the axes come in the order z, x, y, and a 2D model has one cell along y.
 
-mod benchmark;
+mod choice;
 mod clock;
 mod column;
+mod cpu;
+mod device;
 mod differences;
 mod domain;
+mod driver;
 mod eikonal;
+mod experiment;
 mod extent;
-mod field;
+mod footprint;
 mod free_surface;
-mod kernel;
+mod gpu;
+mod incident;
+mod interface;
+mod keeping;
 mod layout;
+mod local_image;
 mod medium;
 mod model;
 mod pages;
 pub(crate) mod physics;
 mod pml;
-mod propagator;
 mod reach;
+mod scattering;
+mod schedule;
 mod scheme;
 mod series;
+mod setup;
+mod sources;
 mod stencil;
 mod stretch;
 mod taps;
-#[cfg(test)]
-mod tests;
 mod transducer;
+mod vectors;
 mod warp;
+mod window;
 
-pub use benchmark::KernelBenchmark;
+pub use choice::Processor;
 pub(crate) use clock::Clock;
-pub(crate) use column::Column;
+use column::Column;
+pub use cpu::KernelBenchmark;
 pub(crate) use differences::Differences;
 pub use differences::Order;
-pub(crate) use domain::Domain;
-pub(crate) use field::Field;
+use domain::Domain;
+pub(crate) use experiment::{Experiment, Points};
 pub(crate) use free_surface::FreeSurface;
-pub(crate) use kernel::{bands, instruction_set, vectorized};
-pub(crate) use layout::{BAND, GROUP, Layout, Span};
-pub(crate) use medium::Medium;
-pub(crate) use model::Model;
+pub(crate) use interface::{AdjointSource, Allotment, Engine, Needs, Strengths};
+use layout::{BAND, GROUP, Layout, Span};
+use medium::Medium;
+pub(crate) use model::{Model, WATER_DENSITY};
 pub(crate) use pages::Pages;
-pub(crate) use propagator::{Channel, Direction, Propagator};
-pub(crate) use reach::Reach;
-pub(crate) use series::Series;
+use reach::Reach;
+pub(crate) use scattering::{Component, Filter, Scattering};
+pub(crate) use schedule::Schedule;
+use series::Series;
+pub(crate) use setup::Setup;
 pub(crate) use stretch::Stretch;
-pub(crate) use taps::Taps;
+use taps::Taps;
 pub(crate) use transducer::Transducer;
-pub(crate) use warp::Warp;
+use warp::Warp;
+pub(crate) use window::{Patch, Window};
 
 /// A place, counted in cells from the model's first.
 pub(crate) type Position = [f64; 3];

@@ -4,6 +4,9 @@ use rayon::prelude::*;
 
 use super::{Differences, FreeSurface, Position, Stretch, X, Y, Z};
 
+/// In kg/m3.
+pub(crate) const WATER_DENSITY: f64 = 1000.0;
+
 pub(crate) struct Model {
     pub size: [usize; 3],
     /// In metres.
@@ -16,6 +19,8 @@ pub(crate) struct Model {
     pub velocity: Vec<f32>,
     /// The square root of the density over that of water. The fields are pressures divided by it.
     pub root_density: Option<Vec<f32>>,
+    /// The shear speed, which is 0 in water. With it the waves are elastic.
+    pub shear: Option<Vec<f32>>,
     /// Without one the top absorbs.
     pub free_surface: Option<FreeSurface>,
     /// The water's speed at each whole depth of [`Self::row_at`], if mirror images need it above the sea.

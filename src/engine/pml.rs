@@ -12,7 +12,9 @@
 //! on reversed time are their own exact adjoint. Each cell keeps its own copy of ψ for both faces, which
 //! leaves the order of cells free.
 //!
-//! That stretches only the three-point part of D. The rest reflects more the finer the grid is for the wave, so
+//! A staggered scheme stretches each first derivative with a ψ of its own.
+//!
+//! The second-order form stretches only the three-point part of D. The rest reflects more the finer the grid is for the wave, so
 //! on a fine grid, which has no need of it, the layer drops it.
 
 use super::stencil::MAX_RADIUS;
@@ -30,6 +32,9 @@ const FINE: f64 = 0.24;
 /// A band that begins under this share of its peak holds waves for which any grid is fine.
 const LONG: f64 = 0.07;
 
+/// In a solid the layer also damps along the edge, by this share of its damping across it.
+const ALONG_EDGE: f64 = 0.03;
+
 /// ψ on both faces, and ζ.
 pub(super) const MEMORIES: usize = 3;
 /// How many cells at each end of an axis have memory. Along z that is a whole band.
@@ -42,6 +47,8 @@ pub(super) struct Profile {
     pub a: [[f32; BAND]; MEMORIES],
     pub b: [[f32; BAND]; MEMORIES],
     pub lowering: Option<Lowering>,
+    /// What each step leaves of the velocities in a solid, where a PML alone lets surface waves grow.
+    pub kept: [f32; BAND],
 }
 
 /// For each neighbour along the axis, and each slot, the change of weight that lowers D to second order.
@@ -76,6 +83,7 @@ impl Profile {
                 // Backward Euler. The usual exponentials would damp far more than this at long steps.
                 profile.a[memory][slot] = (-scale * damping / (1.0 + rate)) as f32;
                 profile.b[memory][slot] = (1.0 / (1.0 + rate)) as f32;
+                profile.kept[slot] = (1.0 / (1.0 + ALONG_EDGE * damping)) as f32;
             }
         }
         profile
@@ -134,7 +142,7 @@ pub(super) fn extent(layout: &Layout, axis: usize) -> [usize; 3] {
     size
 }
 
-/// The length of each axis's memory.
-pub(super) fn lengths(layout: &Layout) -> [usize; 3] {
-    [Z, X, Y].map(|axis| MEMORIES * extent(layout, axis).iter().product::<usize>())
+/// The length of each axis's memory, if each cell has so many values.
+pub(super) fn lengths(layout: &Layout, count: usize) -> [usize; 3] {
+    [Z, X, Y].map(|axis| count * extent(layout, axis).iter().product::<usize>())
 }

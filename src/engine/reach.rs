@@ -99,10 +99,21 @@ impl Reach {
         spans.iter().map(|span| Span { start: shift(span.start), end: shift(span.end) }).collect()
     }
 
+    /// The spans of all intervals, and the row of the model from which they count.
+    pub fn all(&self) -> (&[Span], isize) {
+        (&self.spans, self.top)
+    }
+
     /// The share of all cells and steps that matter.
     #[cfg(test)]
     pub fn share(&self, bands: usize) -> f64 {
         self.spans.iter().map(|span| span.bands() as f64).sum::<f64>() / (self.spans.len() * bands) as f64
+    }
+}
+
+impl AsRef<Self> for Reach {
+    fn as_ref(&self) -> &Self {
+        self
     }
 }
 

@@ -3,9 +3,18 @@
 use std::ops::{Add, Mul};
 
 use super::layout::ByGroup;
-use super::pml::Profile;
+use super::pml::{self, Profile};
 use super::stencil::Stencil;
 use super::{Layout, Pages};
+
+/// 2⁻³⁴, the value of a field at rest.
+///
+/// Ahead of a wavefront, finite differences leave values that shrink without end, and many CPUs stall on those below
+/// 2⁻¹²⁶. Rust leaves a changed floating-point mode undefined, so they are not flushed. Instead a field at rest is a
+/// small constant, which the wave equation keeps, and rounding swallows whatever is far below it.
+pub(super) const REST: f32 = 1.0 / (1u64 << 34) as f32;
+/// 2²⁸, the peak to which all that is injected is scaled, so that the constant shows in no result.
+pub(super) const SOURCE_PEAK: f64 = (1u64 << 28) as f64;
 
 pub(crate) struct Scheme {
     pub(super) layout: Layout,
@@ -17,8 +26,11 @@ pub(crate) struct Scheme {
     pub(super) rows: Option<Rows>,
     /// What ties two fields together, if there are two.
     pub(super) coupling: Option<Coupling<Pages<f32>>>,
-    /// What a free surface adds to the stencil.
-    pub(super) surface: Option<ByGroup<Link>>,
+    /// In a staggered scheme, the factor on the change of each field and then of each flux, a pitch apart.
+    pub(super) moduli: Option<Pages<f32>>,
+    /// What a free surface or a sea floor adds to the stencil of the fields, and of a staggered scheme's fluxes.
+    pub(super) links: Option<ByGroup<Link>>,
+    pub(super) flux_links: Option<ByGroup<Link>>,
     /// The PML at the near and the far end of each axis.
     pub(super) edges: [[Option<Profile>; 2]; 3],
 }
@@ -32,7 +44,8 @@ pub(super) struct Rows {
 /// How many arrays of each kind an equation needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Arrays {
-    /// The pressure across the rock's axis, and in anisotropic rock its excess over that along the axis.
+    /// The pressure across the rock's axis, and in anisotropic rock its excess over that along the axis. In a solid,
+    /// the stresses.
     pub fields: usize,
     /// State that only its own cell reads.
     pub memories: usize,
@@ -40,12 +53,66 @@ pub(crate) struct Arrays {
     pub fluxes: usize,
     /// Constants of the rock.
     pub coefficients: usize,
+    /// Whether the fields and the fluxes are each other's rates of change. Both are then stepped in place, half a step
+    /// apart. Otherwise the fields take the leapfrog of a second derivative in time.
+    pub is_staggered: bool,
+}
+
+/// One array of a wave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Plane {
+    Field(usize),
+    Flux(usize),
 }
 
 impl Arrays {
+    pub const PLAIN: Self = Self { fields: 1, memories: 0, fluxes: 0, coefficients: 1, is_staggered: false };
+
     /// Whether there is just one field, which holds all that there is to see of a wave.
     pub fn is_plain(self) -> bool {
         self.fields == 1 && self.memories == 0
+    }
+
+    /// Whether the rock is anisotropic, which couples two fields.
+    pub fn is_coupled(self) -> bool {
+        self.fields == 2
+    }
+
+    pub fn is_tilted(self) -> bool {
+        self.is_coupled() && self.fluxes > 0
+    }
+
+    /// The values that each cell of the PML keeps for its axis.
+    pub(super) fn absorbed(self) -> usize {
+        if self.is_staggered { 2 * self.fluxes } else { pml::MEMORIES }
+    }
+
+    /// The samples of a wave: its fields now and a step ago, its memories and fluxes, and the PML's memory.
+    pub(super) fn lengths(self, layout: &Layout) -> [usize; 4] {
+        let level = self.fields * layout.pitch();
+        let absorbed = pml::lengths(layout, self.absorbed()).iter().sum();
+        [level, if self.is_staggered { 0 } else { level }, (self.memories + self.fluxes) * layout.pitch(), absorbed]
+    }
+
+    pub(super) fn state_bytes(self, layout: &Layout) -> f64 {
+        self.lengths(layout).iter().map(|&length| Pages::<f32>::bytes_for(length as f64)).sum()
+    }
+}
+
+impl Scheme {
+    /// What a force on each field is multiplied by.
+    pub(super) fn yields(&self) -> &[f32] {
+        self.moduli.as_ref().unwrap_or(&self.courant)
+    }
+
+    /// One of the `moduli`.
+    #[inline(always)]
+    pub(super) fn modulus(&self, plane: Plane) -> &[f32] {
+        let number = match plane {
+            Plane::Field(field) => field,
+            Plane::Flux(flux) => self.arrays.fields + flux,
+        };
+        &self.yields()[number * self.layout.pitch()..][..self.layout.len()]
     }
 }
 
@@ -80,7 +147,8 @@ impl Coupling<f32> {
     }
 }
 
-/// Each step adds `weight` times the cell `from` to the cell `to`. They lie within one arm of the stencil.
+/// Each step adds `weight` times the cell `from` to the cell `to`. They lie within one arm of the stencil. In a
+/// staggered scheme one is counted among all fields, and the other among all fluxes.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
     pub to: usize,

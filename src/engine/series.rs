@@ -55,6 +55,17 @@ impl Series {
         }
     }
 
+    /// Replaces each of so many steps' values by the sum of those before it. It must have a sample at every step.
+    pub fn accumulate(&mut self, steps: usize) {
+        self.samples.resize(self.width * steps, 0.0);
+        let mut sums = vec![0.0f64; self.width];
+        for values in self.samples.chunks_mut(self.width) {
+            for (value, sum) in values.iter_mut().zip(&mut sums) {
+                (*value, *sum) = (*sum as f32, *sum + f64::from(*value));
+            }
+        }
+    }
+
     /// Integrates over the steps by the trapezoid rule. What would be left at the end is a static force,
     /// so each point's samples give it up in proportion to their size.
     pub fn integrate(&mut self) {

@@ -3,9 +3,12 @@
 use super::Differences;
 pub(super) use super::differences::MAX_RADIUS;
 
+/// The first derivative midway between cells, to eighth order.
+pub(super) const STAGGERED: [f64; MAX_RADIUS] = [1225.0 / 1024.0, -245.0 / 3072.0, 49.0 / 5120.0, -5.0 / 7168.0];
+
 /// The Laplacian times dz².
 #[derive(Clone, Debug)]
-pub(super) struct Stencil {
+pub(crate) struct Stencil {
     pub radius: usize,
     pub centre: f32,
     /// For each axis, the weights of the neighbours 1, 2, ... cells away.
@@ -14,6 +17,8 @@ pub(super) struct Stencil {
     pub centres: [f32; 3],
     /// As `arms`, for the first derivative times dz.
     pub slopes: [[f32; MAX_RADIUS]; 3],
+    /// The same, midway between cells.
+    pub staggered: [[f32; MAX_RADIUS]; 3],
 }
 
 impl Stencil {
@@ -31,6 +36,7 @@ impl Stencil {
             centre: round_down(sums.iter().sum()),
             arms,
             centres: sums.map(round_down),
+            staggered: aspects.map(|aspect| STAGGERED.map(|weight| (aspect.sqrt() * weight) as f32)),
             slopes: aspects.map(|aspect| std::array::from_fn(|k| (aspect.sqrt() * slope(k)) as f32)),
         }
     }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::layout::ByGroup;
+use super::physics::Physics;
 use super::{Domain, Layout, Model, Transducer, X, Y, Z};
 use crate::cluster::threads::share_out;
 
@@ -22,7 +23,7 @@ pub(crate) struct Taps {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run {
-    /// The index of its first cell.
+    /// The index of its first cell, among all fields.
     pub start: usize,
     pub point: u32,
     /// Its place among all runs, were they in the order of their points.
@@ -32,13 +33,13 @@ pub(super) struct Run {
 
 impl Taps {
     /// Each point is the sum of its transducers, which the domain must hold.
-    pub fn new(model: &Model, domain: &Domain, points: &[Vec<Transducer>]) -> Self {
+    pub fn new(model: &Model, physics: &dyn Physics, domain: &Domain, points: &[Vec<Transducer>]) -> Self {
         let layout = domain.layout();
         let mut batches = vec![Vec::new(); points.len().div_ceil(BATCH)];
         let pieces = batches.par_iter_mut().zip(points.par_chunks(BATCH)).enumerate();
         pieces.for_each(|(batch, (runs, points))| {
             for (point, transducers) in ((batch * BATCH) as u32..).zip(points) {
-                add_runs(model, domain, point, transducers, runs);
+                add_runs(model, physics, domain, point, transducers, runs);
             }
         });
         let mut runs = batches.concat();
@@ -79,21 +80,26 @@ impl Taps {
 
     /// The most memory that these points take while they are sorted and read.
     pub fn bytes_for(model: &Model, points: &[Vec<Transducer>]) -> f64 {
+        let runs_in_column = |transducer: &Transducer| match (model.shear.is_some(), transducer.dipole.is_some()) {
+            (false, is_dipole) => 1 + usize::from(is_dipole),
+            (true, false) => 2,
+            (true, true) => 24,
+        };
         let runs = |transducer: &Transducer| {
             let is_exact = |axis: usize| model.free_surface.is_none() && transducer.at[axis].fract() == 0.0;
             let columns = |axis| if is_exact(axis) { 1 } else { transducer.extent(axis).len() };
-            (X..model.dimensions()).map(columns).product::<usize>() * (1 + usize::from(transducer.is_dipole))
+            (X..model.dimensions()).map(columns).product::<usize>() * runs_in_column(transducer)
         };
         2.0 * (size_of::<Run>() * points.iter().flatten().map(runs).sum::<usize>()) as f64
     }
 }
 
-fn add_runs(model: &Model, domain: &Domain, point: u32, transducers: &[Transducer], runs: &mut Vec<Run>) {
+fn add_runs(model: &Model, physics: &dyn Physics, domain: &Domain, point: u32, transducers: &[Transducer], runs: &mut Vec<Run>) {
     let layout = domain.layout();
-    for (cell, weight) in transducers.iter().flat_map(|transducer| transducer.weights(model, domain)) {
+    for (field, cell, weight) in transducers.iter().flat_map(|transducer| physics.weights(transducer, model, domain)) {
         let cell = domain.local(cell);
         assert!(cell[Z] + RUN <= layout.size[Z] && cell[X] < layout.size[X] && cell[Y] < layout.size[Y]);
-        let index = layout.index(cell);
+        let index = field * layout.pitch() + layout.index(cell);
         if !runs.last().is_some_and(|run| run.point == point && index.wrapping_sub(run.start) < RUN) {
             runs.push(Run { start: index, point, number: 0, weights: [0.0; RUN] });
         }

@@ -7,22 +7,22 @@
 
 use std::ops::Range;
 
+use super::stencil::STAGGERED;
 use super::{Cell, Domain, FreeSurface, Model, Position, X, Y, Z};
 use crate::signal::sinc::kaiser_sinc;
 use crate::solve::normal::NormalEquations;
 
 const HALF_WIDTH: isize = 4;
 const BETA: f64 = 6.31;
-/// The first derivative midway between cells, to eighth order.
-const STAGGERED: [f64; 4] = [1225.0 / 1024.0, -245.0 / 3072.0, 49.0 / 5120.0, -5.0 / 7168.0];
 
 /// A point at which a wave is fed in or picked up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Transducer {
     pub at: Position,
     pub strength: f64,
-    /// A monopole sees the pressure. A dipole sees its derivative in z, over the density relative to water's.
-    pub is_dipole: bool,
+    /// A monopole sees the pressure. A dipole sees its derivative along this axis, over the density relative to water's.
+    /// Only elastic waves have dipoles along x and y.
+    pub dipole: Option<usize>,
 }
 
 type Weights = Vec<(Cell, f64)>;
@@ -32,12 +32,12 @@ impl Transducer {
     #[must_use]
     pub fn mirrored(&self, model: &Model) -> Self {
         let at = [model.row_at(model.mirrored_depth(self.at[Z])), self.at[X], self.at[Y]];
-        Self { at, strength: if self.is_dipole { self.strength } else { -self.strength }, ..*self }
+        Self { at, strength: if self.dipole == Some(Z) { self.strength } else { -self.strength }, ..*self }
     }
 
     /// The cells along an axis that it may touch.
     pub(super) fn extent(&self, axis: usize) -> Range<isize> {
-        let reach = HALF_WIDTH + if self.is_dipole && axis == Z { STAGGERED.len() as isize } else { 0 };
+        let reach = HALF_WIDTH + if self.dipole.is_some_and(|own| axis == Z || axis == own) { STAGGERED.len() as isize } else { 0 };
         let cell = self.at[axis].round() as isize;
         cell - reach..cell + reach + 1
     }
@@ -51,10 +51,10 @@ impl Transducer {
         let mut weights = Weights::new();
         let ys = if model.dimensions() == 3 { sinc(self.at[Y]) } else { vec![(0, 1.0)] };
         let xs = sinc(self.at[X]);
-        let zs = sinc(self.at[Z] - if self.is_dipole { 0.5 } else { 0.0 });
+        let zs = sinc(self.at[Z] - if self.dipole.is_some() { 0.5 } else { 0.0 });
         for (&(y, along_y), &(x, along_x)) in ys.iter().flat_map(|y| xs.iter().map(move |x| (y, x))) {
             let cell = |&(z, along_z): &(isize, f64)| ([z, x, y], along_z * along_x * along_y);
-            if self.is_dipole {
+            if self.dipole.is_some() {
                 weights.extend(derivative(&zs, dz, |z| root([z, x, y]).powi(2)).iter().map(cell));
             } else {
                 weights.extend(zs.iter().map(cell));
@@ -87,7 +87,7 @@ impl Transducer {
         // What the transducer should see of each such field, less what it does see.
         let cover = free_surface.cover_at(self.at);
         let slope = 1.0 / (model.spacing[Z] * model.density_at(self.at));
-        let wanted = |power: &[i32; 3]| match (self.is_dipole, power) {
+        let wanted = |power: &[i32; 3]| match (self.dipole.is_some(), power) {
             (false, [0, 0, 0]) => cover,
             (true, [0, 0, 0]) => slope,
             (true, [1, 0, 0]) => slope * cover,
@@ -114,7 +114,7 @@ impl Transducer {
 }
 
 /// A position within rounding of a cell is that cell alone.
-fn sinc(position: f64) -> Vec<(isize, f64)> {
+pub(super) fn sinc(position: f64) -> Vec<(isize, f64)> {
     if (position - position.round()).abs() < 1e-6 {
         return vec![(position.round() as isize, 1.0)];
     }

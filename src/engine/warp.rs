@@ -7,7 +7,7 @@
 //! M(t, τ) = Δτ / 2π ∫ H(ω̃) R(ω) exp(i ω t - i ω̃ τ) dω̃
 //! ```
 //!
-//! H is a Kaiser low-pass. To record, R is `dω / dω̃`. To fire, it is `Δt / Δτ`, perhaps with a derivative.
+//! H is a Kaiser low-pass. To record, R is `dω / dω̃`. To inject, it is `Δt / Δτ`, perhaps with a derivative.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -17,13 +17,14 @@ use fearless_simd::prelude::*;
 use ndarray::{ArrayViewMut2, s};
 use rayon::prelude::*;
 
-use super::field::SOURCE_PEAK;
-use super::kernel::{LEVEL, dispatch};
+use rustfft::num_complex::Complex64;
+use super::scheme::SOURCE_PEAK;
+use super::vectors::{LEVEL, dispatch};
 use super::{Clock, Series};
 use crate::Axis;
 use crate::cube::memory;
 use crate::cube::statistics::peak;
-use crate::signal::fft::{Complex32, TraceFft, Workspace};
+use crate::signal::fft::{Complex32, TraceFft, Workspace, narrowed};
 use crate::signal::sinc::kaiser_sinc;
 
 const BETA: f64 = 7.0;
@@ -42,7 +43,7 @@ pub(crate) struct Warp {
     time: Axis,
     fft: TraceFft,
     /// For each frequency that passes: its stepped and its true angular frequency, and its gain.
-    spectrum: Vec<[f64; 3]>,
+    spectrum: Vec<([f64; 2], Complex64)>,
     /// All the rows, unless there are too many to keep.
     kept: Option<Vec<Row>>,
 }
@@ -51,14 +52,15 @@ pub(crate) struct Warp {
 type Row = (usize, Vec<f32>);
 
 impl Warp {
-    /// From a wave sampled `every` few steps to traces, times this real function of the true angular frequency.
-    pub fn recording(clock: &Clock, every: usize, time: &Axis, response: impl Fn(f64) -> f64) -> Self {
+    /// From a wave sampled `every` few steps to traces, whose transpose filters by this function of the true
+    /// angular frequency.
+    pub fn recording(clock: &Clock, every: usize, time: &Axis, response: impl Fn(f64) -> Complex64) -> Self {
         Self::new(clock, every, time, |angle, omega| response(omega) * (0.5 * angle).cos())
     }
 
     /// From traces, times such a function, to a force every few steps. The force comes as impulses, each as
     /// strong as those of all the steps that it stands for.
-    pub fn injecting(clock: &Clock, every: usize, time: &Axis, response: impl Fn(f64) -> f64) -> Self {
+    pub fn injecting(clock: &Clock, every: usize, time: &Axis, response: impl Fn(f64) -> Complex64) -> Self {
         Self::new(clock, every, time, |_, omega| response(omega) * time.d / clock.step)
     }
 
@@ -74,7 +76,7 @@ impl Warp {
         4.0 * clock.steps().div_ceil(every) as f64 * points.next_multiple_of(LANES) as f64
     }
 
-    fn new(clock: &Clock, every: usize, time: &Axis, response: impl Fn(f64, f64) -> f64) -> Self {
+    fn new(clock: &Clock, every: usize, time: &Axis, response: impl Fn(f64, f64) -> Complex64) -> Self {
         let [pass, stop] = clock.transition(time.d);
         let interval = clock.step * every as f64;
         let fft = TraceFft::new(2 * longest_row(clock, every, time) as usize);
@@ -84,7 +86,7 @@ impl Warp {
             lowpass(&fft, 0.5 * (pass + stop) * every as f64, clock.filter_reach(time.d) / interval);
         let frequency = |(angle, gain): (f64, f64)| {
             let omega = 2.0 / clock.step * (0.5 * angle).sin();
-            [angle / clock.step, omega, gain * response(angle, omega)]
+            ([angle / clock.step, omega], gain * response(angle, omega))
         };
         let spectrum = angles.zip(lowpass).map(frequency).collect();
         let samples = clock.steps().div_ceil(every);
@@ -112,9 +114,9 @@ impl Warp {
             let start = self.clock.start() + support.start as f64 * (self.clock.step * self.every as f64);
             let mut weights = vec![0.0; support.len()];
             work.spectrum.fill(Complex32::ZERO);
-            for (value, [stepped, omega, gain]) in work.spectrum.iter_mut().zip(&self.spectrum) {
+            for (value, ([stepped, omega], gain)) in work.spectrum.iter_mut().zip(&self.spectrum) {
                 let cycles = (stepped * start - omega * self.time.at(index)) / TAU;
-                *value = Complex32::from_polar(*gain as f32, (TAU * cycles.fract()) as f32);
+                *value = narrowed(*gain) * Complex32::cis((TAU * cycles.fract()) as f32);
             }
             self.fft.inverse(work, &mut weights);
             (support.start, weights)
@@ -193,7 +195,7 @@ impl Warp {
         series
     }
 
-    /// The unit in which the series of these traces is about as loud as a field wants.
+    /// The unit in which the series of these traces has a peak that suits f32.
     pub fn unit_for(&self, traces: &[f32]) -> f64 {
         let greatest = |rows: &[Row]| rows.iter().map(|(_, weights)| peak(weights)).fold(0.0, f32::max);
         // The rows that lie nearest to t = 0 are the sharpest.
@@ -228,9 +230,9 @@ mod tests {
     fn a_long_record_keeps_no_rows_and_gives_the_same_bits() {
         let clock = Clock::new(0.004, [10.0, 28.0]).covering(-0.3..=40.3);
         let time = Axis::new(8000, 0.0, 0.005);
-        let lean = Warp::recording(&clock, 1, &time, |_| 1.0);
+        let lean = Warp::recording(&clock, 1, &time, |_| 1.0.into());
         assert!(lean.kept.is_none() && Warp::bytes_for(&clock, 1, &time).iter().sum::<f64>() < 4e6);
-        let full = Warp { kept: Some(lean.rows(0..time.n)), ..Warp::recording(&clock, 1, &time, |_| 1.0) };
+        let full = Warp { kept: Some(lean.rows(0..time.n)), ..Warp::recording(&clock, 1, &time, |_| 1.0.into()) };
         let trace: Vec<f32> = (0..time.n).map(|sample| (0.3 * sample as f32).sin()).collect();
         let [lean, full] = [lean, full].map(|warp| {
             let mut back = vec![0.0; time.n];

@@ -28,7 +28,7 @@ pub(super) fn transducer(job: &Job, shot: Point) -> Transducer {
     let strength =
         if job.survey.is_reciprocal() { 1.0 } else { 1.0 / density } * if ghost { 1.0 } else { density };
     let at = job.earth.position(if ghost { Point { z: 0.0, ..shot } } else { shot.mirrored() });
-    Transducer { at, strength, is_dipole: !ghost }
+    Transducer { at, strength, dipole: (!ghost).then_some(0) }
 }
 
 /// What each shot's transducer emits, for the sum of these gathers times their codes.

@@ -1,7 +1,7 @@
 //! What is wrong with a job, and what only looks so.
 
 use super::earth::Earth;
-use super::{Path, Settings};
+use super::{Path, Sensor, Settings};
 use crate::field::areal::spread_of;
 use crate::formats::digits::{quantity, rounded};
 use crate::survey::{Point, Survey};
@@ -35,6 +35,17 @@ impl Checks<'_> {
         } else {
             Ok(())
         }
+    }
+
+    pub fn sensors(&self) -> Result<()> {
+        let Self { earth, settings, .. } = *self;
+        let Some(sensors) = settings.legs.sensors() else { return Ok(()) };
+        let key = format!("sensor={sensors}");
+        sensors.0.iter().try_for_each(|sensor| require_sensor(earth, *sensor, &key))?;
+        if settings.legs.has(Path::Double) {
+            return Err(Error::usage(key, "mode=double is built only for the hydrophone", "leave one out"));
+        }
+        Ok(())
     }
 
     pub fn depths(&self) -> Result<()> {
@@ -105,7 +116,7 @@ impl Checks<'_> {
     /// Whether the grid and the traces are fine enough for the wavelet.
     pub fn sampling(&mut self, highest: f64) {
         let Earth { model, physics, .. } = self.earth;
-        let cells = if physics.arrays().fields == 1 { 0..0 } else { 0..model.velocity.len() };
+        let cells = if physics.arrays().is_coupled() { 0..model.velocity.len() } else { 0..0 };
         let slowest = |cell: usize| {
             let moduli = physics.moduli(cell);
             // A tilt rests on first derivatives, which need more cells than second ones.
@@ -115,7 +126,8 @@ impl Checks<'_> {
         };
         let slowest = cells.map(slowest).fold(model.speeds()[0], f64::min);
         let in_wavelet = self.settings.wavelet.highest_frequency();
-        let needed = slowest / (in_wavelet * self.settings.order.cells_per_wave());
+        let order = if model.shear.is_some() { super::Order::Eighth } else { self.settings.order };
+        let needed = slowest / (in_wavelet * order.cells_per_wave());
         if model.coarsest_spacing() > 1.001 * needed && self.earth.resampling().is_none() {
             self.warnings.push(format!(
                 "cells of {} are too coarse for {} at {}, so waves will disperse; a spacing of {} would do{}",
@@ -157,6 +169,17 @@ impl Checks<'_> {
                 quantity(just_under(0.5 * speed / highest), "m"),
             ));
         }
+    }
+}
+
+/// Refuses a geophone that this earth cannot move. `key` is what asked for it.
+pub(super) fn require_sensor(earth: &Earth, sensor: Sensor, key: &str) -> Result<()> {
+    match sensor.axis() {
+        Some(1..) if earth.model.shear.is_none() => {
+            Err(Error::usage(key, "a horizontal geophone moves with a solid, and there is none", "add vs= and rho="))
+        }
+        Some(axis) if axis >= earth.model.dimensions() => Err(Error::usage(key, "a 2D model has no motion along y", "ask for x or z")),
+        _ => Ok(()),
     }
 }
 

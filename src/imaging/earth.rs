@@ -1,32 +1,30 @@
 //! The velocity, the rock and the surface, checked and put on the propagator's grid.
 
+use std::sync::Arc;
+
 use super::resampling::Resampling;
-use super::stepping::{SteppingGrid, Traits};
-use super::{Settings, Surface};
-use crate::cube::memory;
+use super::stepping::{MOST_ROWS, SteppingGrid, Traits};
+use super::{Settings, Surface, shear};
 use crate::earth::{Background, Property, sea};
 use crate::engine::physics::Physics;
-use crate::engine::{Clock, Domain, Field, FreeSurface, Layout, Medium, Model, Position};
+use crate::engine::{FreeSurface, Model, Position, WATER_DENSITY};
 use crate::formats::digits::quantity;
 use crate::signal::sinc::Kernel;
 use crate::signal::wavelet::{RICKER_BAND, Wavelet};
 use crate::survey::{Horizon, Point, Survey};
 use crate::{Cube, Error, Header, Result, earth};
 
-pub(super) const WATER_DENSITY: f64 = 1000.0;
 /// Across a sharper contrast in density, the stencil's negative weights could outweigh its positive ones.
 const SHARPEST_CONTRAST: f32 = 8.0;
-/// The most rows that a model may have, or lie from the sea surface.
-const MOST_ROWS: f64 = 200_000.0;
 
 pub(super) struct Earth {
     /// That of the velocity, in SI units and without axes past the last of space.
     pub header: Header,
     /// On the grid that waves are stepped on.
-    pub model: Model,
+    pub model: Arc<Model>,
     /// If that is not the velocity's: the model as it was given, and the way between the two.
     given: Option<(Model, Resampling)>,
-    pub physics: Box<dyn Physics>,
+    pub physics: Arc<dyn Physics>,
     /// The wavelet's peak and highest frequency, as far as the grid can carry it.
     pub band: [f64; 2],
     /// At the wavelet's peak, in metres.
@@ -85,18 +83,23 @@ impl Earth {
             size: [0, 1, 2].map(|axis| header.axis(axis).n),
             spacing: [0, 1, 2].map(|axis| header.axis(axis).d),
             sea_level: depth.position(0.0),
-            differences: settings.order.into(),
+            // The staggered scheme has one order.
+            differences: if settings.rock.is_elastic() { super::Order::Eighth } else { settings.order }.into(),
+            shear: None,
             stretch: None,
             velocity: samples,
             root_density: density.map(|density| root_density(density, &background)).transpose()?,
             free_surface: surface.as_ref().map(|surface| free_surface(surface, &header)).transpose()?,
             mirrored_water: None,
         };
+        if let Some(cube) = settings.shear_speeds(&background, &model.velocity)? {
+            model.shear = Some(shear::checked(cube, &model, settings, warnings)?);
+        }
         model.mirrored_water =
             settings.has_mirror_images().then(|| mirrored_water(&model, &header, foot_of_water.as_ref()));
         let band = band(&model, &settings.wavelet)?;
         let mut given = None;
-        if let Some(grid) = stepping_grid(&model, &header, settings, band[1])? {
+        if let Some(grid) = SteppingGrid::of(&model, &header, settings, band[1])? {
             let resampling = Resampling::new(&header, &grid);
             let stepped = resampled(&model, grid, &resampling, &header, surface.as_ref())?;
             given = Some((std::mem::replace(&mut model, stepped), resampling));
@@ -113,9 +116,9 @@ impl Earth {
         Ok(Self {
             longest_wavelength: model.speeds()[1] / band[0],
             header,
-            model,
+            model: model.into(),
             given,
-            physics,
+            physics: physics.into(),
             band,
             surface,
         })
@@ -123,13 +126,13 @@ impl Earth {
 
     /// The model on the velocity's grid, which is the image's.
     pub fn image_model(&self) -> &Model {
-        self.given.as_ref().map_or(&self.model, |(model, _)| model)
+        self.given.as_ref().map_or(&*self.model, |(model, _)| model)
     }
 
     pub fn traits(&self) -> Traits {
         Traits {
-            is_anisotropic: self.physics.arrays().fields > 1,
-            is_tilted: self.physics.arrays().fluxes > 0,
+            is_anisotropic: self.physics.arrays().is_coupled(),
+            is_tilted: self.physics.arrays().is_tilted(),
         }
     }
 
@@ -148,18 +151,6 @@ impl Earth {
         let limit = speed_limit(given);
         let held = derivative.iter_mut().zip(&self.model.velocity).filter(|(_, speed)| **speed == limit);
         held.for_each(|(slope, _)| *slope = 0.0);
-    }
-
-    pub fn medium(&self, domain: &Domain, clock: &Clock) -> Result<Medium> {
-        Medium::new(&self.model, &*self.physics, domain, clock)
-    }
-
-    pub fn medium_bytes(&self, layout: &Layout) -> f64 {
-        Medium::bytes_for(&self.model, &*self.physics, layout)
-    }
-
-    pub fn field_bytes(&self, layout: &Layout) -> f64 {
-        Field::bytes_for(layout, self.physics.arrays())
     }
 
     /// Its own memory. The physics has about as many arrays on the model's grid as on a domain.
@@ -213,41 +204,6 @@ fn mirrored_water(model: &Model, header: &Header, floor: Option<&Horizon>) -> Ve
     sea::water_profile(&model.velocity, depth.n, floor_rows).to_vec()
 }
 
-/// The grid that waves are stepped on, unless it is the velocity's.
-fn stepping_grid(
-    model: &Model,
-    header: &Header,
-    settings: &Settings,
-    highest: f64,
-) -> Result<Option<SteppingGrid>> {
-    if let Some(size) = settings.cells {
-        return Ok((size != model.size).then(|| SteppingGrid::even(header, size)));
-    }
-    let Some(accuracy) = settings.accuracy else { return Ok(None) };
-    if !(0.005..=0.3).contains(&accuracy) {
-        let remedy = "give a share from 0.005 to 0.3";
-        return Err(Error::usage(format!("accuracy={accuracy}"), "it is out of reach", remedy));
-    }
-    let rock = &settings.rock;
-    let is_anisotropic = is_not_zero(&rock.epsilon) || is_not_zero(&rock.delta);
-    let traits = Traits { is_anisotropic, is_tilted: is_anisotropic && is_not_zero(&rock.tilt) };
-    let grid = SteppingGrid::choose(model, settings, traits, highest, accuracy);
-    memory::check(grid.size.iter().fold(16.0, |bytes, size| bytes * *size as f64), "the grid for accuracy=")?;
-    if grid.size[0] as f64 + (model.sea_level * model.spacing[0] / grid.spacing[0]).abs() > MOST_ROWS {
-        let cause = format!("it needs over {MOST_ROWS} rows");
-        return Err(Error::input("accuracy=", cause, "check the wavelet's band"));
-    }
-    Ok(Some(grid))
-}
-
-fn is_not_zero(property: &Option<Property>) -> bool {
-    match property {
-        Some(Property::Cube(cube)) => cube.samples.iter().any(|value| *value != 0.0),
-        Some(Property::Number(value)) => *value != 0.0,
-        None => false,
-    }
-}
-
 /// The model on another grid. A filtered squared slowness scatters as the given one does, up to that grid's Nyquist.
 fn resampled(
     model: &Model,
@@ -276,10 +232,10 @@ fn resampled(
             (0..=(water.len() as f64 / scale) as usize).map(|row| (row as f64 * scale).round() as usize);
         rows.map(|row| water[row.min(water.len() - 1)]).collect()
     };
+    let velocity = filtered(&model.velocity, |speed| speed.powi(-2), &|it| if it > least { it.sqrt().recip() } else { fastest });
     Ok(Model {
-        velocity: filtered(&model.velocity, |speed| speed.powi(-2), &|it| {
-            if it > least { it.sqrt().recip() } else { fastest }
-        }),
+        shear: model.shear.as_ref().map(|speeds| shear::resampled(speeds, model.size[0], resampling, &velocity)),
+        velocity,
         root_density: model.root_density.as_ref().map(|roots| filtered(roots, f32::ln, &f32::exp)),
         free_surface: surface.map(|surface| free_surface(surface, &header)).transpose()?,
         mirrored_water: model.mirrored_water.as_ref().map(water),

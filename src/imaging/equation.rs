@@ -6,7 +6,7 @@ use super::resampling::Resampling;
 use crate::Result;
 use crate::earth::{Background, Property};
 use crate::engine::Model;
-use crate::engine::physics::{Acoustic, Attenuation, LOSSLESS, Physics, Tti, VariableDensity, Vti};
+use crate::engine::physics::{Acoustic, Attenuation, Elastic, LOSSLESS, Physics, Tti, VariableDensity, Vti};
 use crate::formats::digits::figure;
 use crate::signal::angle::Fabric;
 use crate::signal::sinc::Kernel;
@@ -41,7 +41,7 @@ impl Rock {
         [peak, highest]: [f64; 2],
         warnings: &mut Vec<String>,
     ) -> Result<Box<dyn Physics>> {
-        let has_density = model.root_density.is_some();
+        let is_elastic = model.shear.is_some();
         let stepped = |values: Vec<f32>, kernel| {
             resampling.map(|it| it.averaging(kernel).apply(&values)).unwrap_or(values)
         };
@@ -57,12 +57,13 @@ impl Rock {
         let mut physics: Box<dyn Physics> = match (upright, axis) {
             (Some(upright), Some(axis)) => Box::new(Tti::new(upright, axis, model)),
             (Some(upright), None) => Box::new(upright),
+            (None, _) if is_elastic => Box::new(Elastic { dimensions: model.dimensions() }),
             (None, axis) => {
                 warnings.extend(axis.map(|_| "tilt= changes nothing without epsilon= or delta=".to_string()));
                 Box::new(Acoustic)
             }
         };
-        if has_density {
+        if model.root_density.is_some() && !is_elastic {
             physics = Box::new(VariableDensity(physics));
         }
         let quality = self.quality.map(|quality| background.quality(quality)).transpose()?;

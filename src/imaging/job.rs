@@ -6,7 +6,7 @@ use super::checks::Checks;
 use super::earth::Earth;
 use super::{Path, Settings};
 use crate::cube::memory;
-use crate::engine::Clock;
+use crate::engine::{Clock, Scattering, Setup};
 use crate::engine::physics::stable_step;
 use crate::formats::digits::quantity;
 use crate::survey::Survey;
@@ -24,7 +24,7 @@ pub(super) struct Job {
     /// Without their density and their rock, which the earth has taken.
     pub settings: Settings,
     pub clock: Clock,
-    /// Receivers record, and areal sources fire, this many steps apart.
+    /// Receivers record, and areal sources are injected, this many steps apart.
     pub steps_per_sample: usize,
     pub warnings: Vec<String>,
 }
@@ -40,6 +40,7 @@ impl Job {
         let mut checks =
             Checks { earth: &earth, survey: &survey, settings: &settings, warnings: &mut warnings };
         checks.legs()?;
+        checks.sensors()?;
         checks.depths()?;
         checks.wavelet()?;
         checks.sampling(highest);
@@ -55,6 +56,22 @@ impl Job {
     /// The same job for whole waves. Scattering weakens the wavelet's lowest frequencies, but these keep them.
     pub fn for_whole_waves(self) -> Self {
         Self { clock: self.clock.down_to(self.settings.wavelet.lowest_frequency()), ..self }
+    }
+
+    /// What an engine needs to know of it.
+    pub fn setup(&self, scattering: Option<Scattering>) -> Setup {
+        let Settings { time, wavelet, areal, legs, aperture, .. } = &self.settings;
+        Setup {
+            model: self.earth.model.clone(),
+            physics: self.earth.physics.clone(),
+            clock: self.clock.clone(),
+            steps_per_sample: self.steps_per_sample,
+            time: time.clone(),
+            wavelet_time: wavelet.time.clone(),
+            areal_time: areal.as_ref().filter(|_| legs.has(Path::Double)).map(|areal| areal.time.clone()),
+            aperture: *aperture,
+            scattering: scattering.map(Into::into),
+        }
     }
 
     pub fn gathers(&self) -> Range<usize> {

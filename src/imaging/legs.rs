@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::ops::Deref;
 use std::str::FromStr;
 
+use super::{Sensor, Sensors};
 use crate::signal::angle::Paths;
 
 /// A way by which a reflection reaches a node.
@@ -31,21 +32,37 @@ const NAMES: [(Path, &str); 3] =
 /// assert_eq!(leg.to_string(), "primary");
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Leg(Vec<Path>);
+pub struct Leg {
+    paths: Vec<Path>,
+    pub(crate) sensor: Sensor,
+}
 
 impl Leg {
+    fn of(paths: Vec<Path>) -> Self {
+        Self { paths, sensor: Sensor::Pressure }
+    }
+
+    pub(super) fn on(&self, sensor: Sensor) -> Self {
+        Self { sensor, ..self.clone() }
+    }
+
+    /// What a log calls it.
+    pub(crate) fn name(&self) -> String {
+        if self.sensor == Sensor::Pressure { self.to_string() } else { format!("{self}_{}", self.sensor.name()) }
+    }
+
     /// Whether it sums this path.
     pub fn has(&self, path: Path) -> bool {
-        self.0.contains(&path)
+        self.paths.contains(&path)
     }
 
     /// Its other paths, of which there may be none.
     pub(super) fn without_double(&self) -> Self {
-        Self(self.0.iter().copied().filter(|path| *path != Path::Double).collect())
+        Self { paths: self.paths.iter().copied().filter(|path| *path != Path::Double).collect(), ..*self }
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.paths.is_empty()
     }
 
     pub(crate) fn paths(&self) -> Paths {
@@ -70,9 +87,23 @@ impl Leg {
 pub struct Legs(Vec<Leg>);
 
 impl Legs {
+    /// The same legs on each of these sensors in turn.
+    #[must_use]
+    pub fn on_sensors(&self, sensors: &[Sensor]) -> Self {
+        let own = || self.iter().filter(|leg| leg.sensor == self[0].sensor);
+        Self(sensors.iter().flat_map(|&sensor| own().map(move |leg| leg.on(sensor))).collect())
+    }
+
+    /// Those that they are recorded on, unless that is the hydrophone alone.
+    pub(crate) fn sensors(&self) -> Option<Sensors> {
+        let mut sensors: Vec<Sensor> = self.iter().map(|leg| leg.sensor).collect();
+        sensors.dedup();
+        (sensors != [Sensor::Pressure]).then_some(Sensors(sensors))
+    }
+
     /// The down-going leg alone.
     pub(crate) fn mirror() -> Self {
-        Self(vec![Leg(vec![Path::Mirror])])
+        Self(vec![Leg::of(vec![Path::Mirror])])
     }
 
     pub(crate) fn has(&self, path: Path) -> bool {
@@ -90,7 +121,7 @@ fn paths(has: impl Fn(Path) -> bool) -> Paths {
 
 impl Default for Legs {
     fn default() -> Self {
-        Self(vec![Leg(vec![Path::Primary])])
+        Self(vec![Leg::of(vec![Path::Primary])])
     }
 }
 
@@ -117,7 +148,7 @@ impl FromStr for Legs {
                     None => return Err("expected primary, mirror or double, joined by , or +".into()),
                 }
             }
-            Ok(Leg(paths))
+            Ok(Leg::of(paths))
         };
         text.split(',').map(leg).collect::<Result<_, _>>().map(Self)
     }
@@ -125,13 +156,14 @@ impl FromStr for Legs {
 
 impl Display for Leg {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.0.iter().map(|&path| NAMES[path as usize].1).collect::<Vec<_>>().join("+"))
+        formatter.write_str(&self.paths.iter().map(|&path| NAMES[path as usize].1).collect::<Vec<_>>().join("+"))
     }
 }
 
 impl Display for Legs {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.iter().map(Leg::to_string).collect::<Vec<_>>().join(","))
+        let of_one_sensor = self.iter().filter(|leg| leg.sensor == self[0].sensor);
+        formatter.write_str(&of_one_sensor.map(Leg::to_string).collect::<Vec<_>>().join(","))
     }
 }
 

@@ -1,210 +1,200 @@
-//! Full-wave modelling: data, and movies of the wave.
+//! The non-linear modeller: whole waves as data and as movies, and the gradient of any misfit of those data.
 
 use std::ops::Range;
-use std::time::Instant;
 
-use super::checks::require_buried;
-use super::experiment::{Experiment, SourceWarps};
+use super::checks::{require_buried, require_sensor};
 use super::job::{Job, covering};
-use super::plan::Needs;
-use super::spread::{LastSpread, Spread};
-use super::{Leg, Plan, Quantity, Settings};
+use super::runner::{ImageBytes, Runner};
+use super::scatterers::Scatterers;
+use super::{Parameter, Plan, Sensor, Settings, shear};
+use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
-use crate::engine::{BAND, Channel, Clock, Direction, Propagator, Reach, Warp};
 use crate::signal::sinc::Kernel;
 use crate::survey::Survey;
 use crate::{Axis, Cube, Header, Result};
 
 pub(crate) struct Modelling {
-    job: Job,
-    plan: Plan,
+    runner: Runner,
+    /// Those of the properties that a gradient is taken in, if any are.
+    scatterers: Option<Scatterers>,
+    least_shear: f32,
 }
 
 impl Modelling {
     pub fn new(velocity: Cube, survey: Survey, settings: Settings) -> Result<Self> {
-        let mut job = Job::new(velocity, survey, settings)?.for_whole_waves();
-        let on_surface = require_buried(&job.earth, &job.survey, job.survey.is_reciprocal());
-        job.warnings.extend(on_surface.err().map(|fault| fault.to_string()));
-        let mut needs = Needs { gathers: job.gathers().len(), ..Needs::default() };
-        for (gather, leg) in
-            job.gathers().flat_map(|gather| job.settings.legs.iter().map(move |leg| (gather, leg)))
-        {
-            let experiment = Experiment::new(&job, vec![(gather, 1.0)], leg, Quantity::VerticalVelocity);
-            let layout = experiment.whole().layout();
-            let blocks = 8.0 * job.leg_length(gather) as f64 * job.settings.legs.len() as f64;
-            let wave = job.earth.field_bytes(&layout)
-                + job.earth.medium_bytes(&layout)
-                + Reach::bytes_for(&layout, &job.clock);
-            needs.worker = needs.worker.max(wave + experiment.bytes(&job) + blocks);
-            needs.cells = needs.cells.max(layout.size);
+        Self::with_gradient(velocity, survey, settings, &[])
+    }
+
+    /// One that can also give a gradient in these properties. Its rows must be evenly spaced.
+    pub fn with_gradient(velocity: Cube, survey: Survey, settings: Settings, parameters: &[Parameter]) -> Result<Self> {
+        let least_shear = settings.least_shear(&velocity.header.in_si()?);
+        let mut job = Job::new(velocity, survey, Settings { reuse: false, ..settings })?.for_whole_waves();
+        let buried = require_buried(&job.earth, &job.survey, job.survey.is_reciprocal());
+        if parameters.is_empty() {
+            job.warnings.extend(buried.err().map(|fault| fault.to_string()));
+            // A frame of a movie.
+            let images = ImageBytes { shared: 8.0 * job.earth.model.velocity.len() as f64, ..ImageBytes::default() };
+            return Ok(Self { runner: Runner::new(job, None, images)?, scatterers: None, least_shear });
         }
-        // A frame of a movie.
-        needs.shared = 8.0 * job.earth.model.velocity.len() as f64;
-        Ok(Self { plan: Plan::new(&job, &needs, || Ok(0.0))?, job })
+        buried?;
+        let scatterers = Scatterers::new(parameters, &job)?;
+        let (scattering, images) = (scatterers.for_gradient(&job), scatterers.bytes(&job));
+        Ok(Self { runner: Runner::new(job, Some(scattering), images)?, scatterers: Some(scatterers), least_shear })
     }
 
     pub fn warnings(&self) -> &[String] {
-        &self.job.warnings
+        &self.runner.job.warnings
     }
 
     pub fn plan(&self) -> Plan {
-        self.plan.described(&self.job)
+        self.runner.plan.described(&self.runner.job)
     }
 
     pub fn survey(&self) -> &Survey {
-        &self.job.survey
+        &self.runner.job.survey
     }
 
     pub fn settings(&self) -> &Settings {
-        &self.job.settings
+        &self.runner.job.settings
     }
 
     /// The velocity's, in SI units.
     pub fn header(&self) -> &Header {
-        &self.job.earth.header
+        &self.runner.job.earth.header
     }
 
+    /// In m/s, with any air filled.
+    pub fn velocity(&self) -> &[f32] {
+        &self.runner.job.earth.image_model().velocity
+    }
+
+    /// The numbers of the blocks of data.
     pub fn gathers(&self) -> Range<usize> {
-        self.job.gathers()
+        self.runner.blocks()
     }
 
-    /// Gives each gather's block, `[leg][trace][time]`, to `sink` in order.
-    pub fn record(
-        &self,
-        quantity: Quantity,
-        sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
-    ) -> Result<()> {
-        let recording = Recording::new(&self.job, quantity);
-        let record =
-            |gather: usize, threads: Share| recording.block(gather, &self.job.settings.legs, threads);
-        in_order(self.gathers(), self.plan.workers, record, sink)
+    /// The seconds that one propagation of every gather and leg takes, from a short timed run.
+    pub fn estimate_seconds(&self) -> Result<f64> {
+        self.runner.estimate_seconds()
+    }
+
+    /// How many of these bytes the caller could take for itself.
+    pub fn spare(&self, wanted: u64) -> u64 {
+        self.runner.plan.clone().give_up(wanted)
+    }
+
+    /// Refuses a sensor that this earth cannot move. `key` is what asked for it.
+    pub fn require(&self, sensor: Sensor, key: &str) -> Result<()> {
+        require_sensor(&self.runner.job.earth, sensor, key)
+    }
+
+    /// Gives each block, `[leg][trace][time]`, to `sink` in order. A sensor takes the place of the legs' own.
+    pub fn record(&self, sensor: Option<Sensor>, sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send) -> Result<()> {
+        let own = &self.settings().legs;
+        let legs = sensor.map_or_else(|| own.clone(), |sensor| own.on_sensors(&[sensor]));
+        let record = |block: usize, threads: Share| self.runner.record(block, self.runner.blend(block), &legs, threads);
+        in_order(self.gathers(), self.runner.plan.workers, record, sink)
     }
 
     /// The times of a movie's frames: those of the record that are multiples of `every`.
     pub fn movie_axis(&self, every: f64) -> Axis {
-        let time = &self.job.settings.time;
+        let time = &self.settings().time;
         let first = (time.o / every - 1e-6).ceil();
         let last = (time.last() / every + 1e-6).floor();
         Axis::new((last - first).max(0.0) as usize + 1, first * every, every).labelled("Time", "s")
     }
 
     /// Gives the pressure of a gather's first leg, on the velocity's grid, at each time of [`Self::movie_axis`].
-    pub fn movie(
-        &self,
-        gather: usize,
-        every: f64,
-        mut show: impl FnMut(&[f32]) -> Result<()> + Send,
-    ) -> Result<()> {
-        let job = &self.job;
+    pub fn movie(&self, gather: usize, every: f64, mut show: impl FnMut(&[f32]) -> Result<()> + Send) -> Result<()> {
+        let job = &self.runner.job;
         let times = self.movie_axis(every);
-        let clock = &covering(&job.clock.with_frames_every(every), &job.settings)?;
-        let experiment = self.first_experiment(gather);
-        let medium = job.earth.medium(experiment.whole(), clock)?;
-        let source_term =
-            experiment.source_term(job, clock, &SourceWarps::new(job, clock, |_| 1.0), &medium.domain)?;
-        let reach = &source_term.reach(job, &medium, clock);
-        let sources = &source_term.channels;
-        let threads = &rayon::current_num_threads;
-        let wave =
-            Propagator { medium: &medium, clock, reach, sources, direction: Direction::Forward, threads };
-        let mut field = medium.at_rest()?;
-        let mut crossed = 0;
-        let mut frame = vec![0.0; job.earth.model.velocity.len()];
-        for index in 0..times.n {
-            let due = (((times.at(index) - clock.start()) / every).round() as usize).min(clock.intervals);
-            (crossed..due).for_each(|interval| wave.cross(interval, &mut field, None));
-            crossed = due;
-            field.copy_pressure(&job.earth.model, &medium.domain, source_term.unit, &mut frame);
-            show(&job.earth.on_image_grid(frame.clone(), Kernel::SteepSinc))?;
+        let clock = covering(&job.clock.with_frames_every(every), &job.settings)?;
+        let due = |index| (((times.at(index) - clock.start()) / every).round() as usize).min(clock.intervals);
+        let blend = [(gather, 1.0)];
+        let experiment = super::experiment::experiment(job, &blend, &job.settings.legs[0].on(Sensor::Pressure), (0, 0));
+        let mut show = |frame: &[f32]| show(&job.earth.on_image_grid(frame.to_vec(), Kernel::SteepSinc));
+        self.runner.engine.movie(&experiment, &clock, &(0..times.n).map(due).collect::<Vec<_>>(), &mut show)
+    }
+
+    fn scatterers(&self) -> &Scatterers {
+        self.scatterers.as_ref().expect("it was set up for a gradient")
+    }
+
+    /// 1 in each cell that a gradient reaches, and 0 in the water and the air.
+    pub fn scattering_cells(&self) -> Vec<f32> {
+        let mut cells = vec![1.0; self.velocity().len()];
+        self.scatterers().mask(&mut cells);
+        cells
+    }
+
+    /// How much more than an inner cell each of the velocity's counts in a gradient. Those on an edge also stand for
+    /// what lies beyond it.
+    pub fn excess(&self) -> Vec<f32> {
+        let earth = &self.runner.job.earth;
+        let volume = earth.resampling().map_or(1.0, |resampling| resampling.cell_volume() as f32);
+        self.transposed(vec![volume; earth.model.velocity.len()]).into_iter().map(|share| share.max(1.0)).collect()
+    }
+
+    /// The derivative of a misfit with respect to the logarithm of each property, on the velocity's grid and summed over
+    /// all ranks' blocks.
+    ///
+    /// `adjoint_source` is given a block's number and what [`Self::record`] would give for it, perhaps on several threads
+    /// at once. It gives the misfit's derivative with respect to those samples.
+    pub fn gradient(
+        &self,
+        ranks: Ranks,
+        adjoint_source: &(dyn Fn(usize, Vec<f32>) -> Result<Vec<f32>> + Sync),
+    ) -> Result<Vec<Vec<f32>>> {
+        let Self { runner, .. } = self;
+        let (scatterers, legs) = (self.scatterers(), &self.settings().legs);
+        let slices = scatterers.strength_count();
+        let strengths = runner.sum(self.gathers(), (&runner.whole(), slices), ranks, |block, threads: Share| {
+            let experiments: Vec<_> = (0..legs.len()).map(|leg| runner.experiment(block, leg)).collect();
+            let mut patch = runner.patch(&experiments, slices)?;
+            // The misfit needs all sensors at once. So the others are recorded first, and stepped again after the last.
+            let (last, others) = experiments.split_last().expect("data have a leg");
+            let earlier = runner.record(block, runner.blend(block), &legs[..others.len()], threads)?;
+            let derivative = std::cell::OnceCell::new();
+            let of_last = |traces: Vec<f32>| {
+                let all = adjoint_source(block, [&earlier[..], &traces].concat())?;
+                Ok(derivative.get_or_init(|| all)[earlier.len()..].to_vec())
+            };
+            runner.engine.gradient(last, &of_last, threads, &mut patch)?;
+            for (experiment, own) in others.iter().zip(derivative.get().into_iter().flat_map(|it| it.chunks(runner.leg_length(block)))) {
+                runner.engine.gradient(experiment, &|_| Ok(own.to_vec()), threads, &mut patch)?;
+            }
+            Ok(patch)
+        })?;
+        let earth = &runner.job.earth;
+        let parts = scatterers.parameters.iter().enumerate();
+        Ok(parts.map(|(part, parameter)| self.in_logarithm(*parameter, scatterers.stepped_image(earth, part, &strengths))).collect())
+    }
+
+    /// From a derivative with respect to an image m on the stepping grid.
+    fn in_logarithm(&self, parameter: Parameter, mut derivative: Vec<f32>) -> Vec<f32> {
+        let earth = &self.runner.job.earth;
+        let given = earth.image_model();
+        // For each property, m = 2 d(ln x) / v².
+        let scale = |slopes: &mut [f32], velocity: &[f32]| slopes.iter_mut().zip(velocity).for_each(|(it, speed)| *it *= 2.0 / (speed * speed));
+        if parameter == Parameter::Velocity {
+            // It is the squared slowness that was resampled.
+            earth.hold_at_limit(&mut derivative);
+            let mut derivative = self.transposed(derivative);
+            scale(&mut derivative, &given.velocity);
+            return derivative;
         }
-        Ok(())
+        scale(&mut derivative, &earth.model.velocity);
+        let derivative = self.transposed(derivative);
+        let Some(speeds) = given.shear.as_ref().filter(|_| parameter == Parameter::Shear) else { return derivative };
+        let mut derivative = shear::gathered_into_solid(&derivative, speeds, given.size[0]);
+        let cells = derivative.iter_mut().zip(speeds).zip(&given.velocity);
+        cells.filter(|((_, own), speed)| shear::is_held(**own, self.least_shear, **speed)).for_each(|((slope, _), _)| *slope = 0.0);
+        derivative
     }
 
-    /// The seconds that one propagation of every gather and leg takes, from a short timed run.
-    pub fn estimate_seconds(&self) -> Result<f64> {
-        let Some(gather) = self.gathers().next() else { return Ok(0.0) };
-        estimate_seconds(&self.job, &self.plan, &self.first_experiment(gather), self.gathers().len())
+    /// The transpose of what puts a property on the stepping grid.
+    fn transposed(&self, derivative: Vec<f32>) -> Vec<f32> {
+        let resampling = self.runner.job.earth.resampling();
+        resampling.map(|it| it.averaging(Kernel::SteepSinc).transposed().apply(&derivative)).unwrap_or(derivative)
     }
-
-    fn first_experiment(&self, gather: usize) -> Experiment {
-        let leg: &Leg = &self.job.settings.legs[0];
-        Experiment::new(&self.job, vec![(gather, 1.0)], leg, Quantity::Pressure)
-    }
-}
-
-/// What the gathers of a job share as their whole waves are recorded.
-pub(super) struct Recording<'a> {
-    job: &'a Job,
-    quantity: Quantity,
-    warps: SourceWarps,
-    recorder: Warp,
-    last_spread: LastSpread,
-}
-
-impl<'a> Recording<'a> {
-    pub fn new(job: &'a Job, quantity: Quantity) -> Self {
-        let Job { clock, settings, steps_per_sample, .. } = job;
-        let warps = SourceWarps::new(job, clock, |omega| match quantity {
-            Quantity::Pressure => 1.0,
-            Quantity::VerticalVelocity => clock.trapezoid_correction(omega),
-        });
-        let recorder = Warp::recording(clock, *steps_per_sample, &settings.time, |_| 1.0);
-        Self { job, quantity, warps, recorder, last_spread: LastSpread::default() }
-    }
-
-    /// A gather's `[leg][trace][time]`. A leg without paths is zero.
-    pub fn block(&self, gather: usize, legs: &[Leg], threads: Share) -> Result<Vec<f32>> {
-        let Self { job, recorder, .. } = self;
-        let clock = &job.clock;
-        let length = job.leg_length(gather);
-        let mut block = vec![0.0; legs.len() * length];
-        for (leg, traces) in legs.iter().zip(block.chunks_mut(length)).filter(|(leg, _)| !leg.is_empty()) {
-            let experiment = Experiment::new(job, vec![(gather, 1.0)], leg, self.quantity);
-            let Spread { medium, taps, .. } = &*self.last_spread.of(job, &experiment, experiment.whole())?;
-            let source_term = experiment.source_term(job, clock, &self.warps, &medium.domain)?;
-            let reach = &experiment.reach(job, medium, std::slice::from_ref(&source_term), 0.0);
-            let mut receivers =
-                Channel { taps: taps.clone(), series: recorder.series(experiment.receivers.len()) };
-            let sources = &source_term.channels;
-            let wave = Propagator { medium, clock, reach, sources, direction: Direction::Forward, threads };
-            let mut field = medium.at_rest()?;
-            (0..clock.intervals).for_each(|interval| wave.cross(interval, &mut field, Some(&mut receivers)));
-            recorder.to_traces(&receivers.series, source_term.unit, traces);
-        }
-        Ok(block)
-    }
-}
-
-/// Times some intervals of one experiment, evenly spread, and scales them to all legs of so many gathers.
-pub(super) fn estimate_seconds(
-    job: &Job,
-    plan: &Plan,
-    experiment: &Experiment,
-    gathers: usize,
-) -> Result<f64> {
-    const PATIENCE: f64 = 0.5;
-    let clock: &Clock = &job.clock;
-    let medium = job.earth.medium(experiment.whole(), clock)?;
-    let source_term =
-        experiment.source_term(job, clock, &SourceWarps::new(job, clock, |_| 1.0), &medium.domain)?;
-    let reach = &experiment.reach(job, &medium, std::slice::from_ref(&source_term), 0.0);
-    let threads = &|| (rayon::current_num_threads() / plan.workers).max(1);
-    let wave =
-        Propagator { medium: &medium, clock, reach, sources: &[], direction: Direction::Forward, threads };
-    let bands = |interval| -> usize {
-        let spans = reach.spans(interval, medium.domain.corner[0], medium.layout.size[0] / BAND);
-        spans.iter().map(|span| span.bands()).sum()
-    };
-    let mut field = medium.at_rest()?;
-    let start = Instant::now();
-    let mut timed = 0;
-    for trial in (1..=clock.intervals).take_while(|_| start.elapsed().as_secs_f64() < PATIENCE) {
-        // Multiples of the golden ratio spread evenly, however few there are.
-        let interval = ((trial as f64 * 0.618_034).fract() * clock.intervals as f64) as usize;
-        wave.cross(interval, &mut field, None);
-        timed += bands(interval);
-    }
-    let per_band = start.elapsed().as_secs_f64() / timed.max(1) as f64;
-    let experiments = (gathers * job.settings.legs.len()) as f64 / plan.workers as f64;
-    Ok(per_band * (0..clock.intervals).map(bands).sum::<usize>() as f64 * experiments)
 }

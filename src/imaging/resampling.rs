@@ -47,7 +47,7 @@ impl Alignment {
     }
 }
 
-pub(crate) struct Resampling {
+pub(super) struct Resampling {
     axes: [Alignment; 3],
     /// Interpolation of an image of strengths, and its transpose.
     up: Regrid,
@@ -74,6 +74,11 @@ impl Resampling {
     /// What puts a property of the rock on the stepping grid.
     pub fn averaging(&self, kernel: Kernel) -> Regrid {
         Regrid::along(self.axes.each_ref().map(|axis| axis.averaging(kernel)))
+    }
+
+    /// A stepping cell's volume, in cells of the image, if the rows are even.
+    pub fn cell_volume(&self) -> f64 {
+        self.axes.iter().map(|axis| axis.stepping[0][1]).product()
     }
 
     /// A function on the stepping grid, at the image's samples.

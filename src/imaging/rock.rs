@@ -2,7 +2,7 @@
 
 use crate::earth::Property;
 
-/// Anisotropy and attenuation. The default has neither.
+/// Shear, anisotropy and attenuation. The default has none.
 ///
 /// ```
 /// use seamirror::{Property, Rock};
@@ -14,6 +14,8 @@ use crate::earth::Property;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Rock {
+    /// The shear speed in m/s, which is 0 in water. It makes the waves elastic, and needs a density.
+    pub shear: Option<Property>,
     /// Thomsen's ε. With it or δ, the velocity is that along the symmetry axis.
     pub epsilon: Option<Property>,
     /// Thomsen's δ. Where it exceeds ε it is lowered to that.
@@ -30,14 +32,22 @@ pub struct Rock {
     pub(crate) density: Option<f64>,
     /// Whether the density is Gardner's for the velocity instead.
     pub(crate) follows_gardner: bool,
+    /// Whether the shear speed is that of the mudrock line.
+    pub(crate) follows_mudrock: bool,
+    /// The least shear speed of a solid, if that is not to follow from the wavelet.
+    pub(crate) least_shear: Option<f32>,
 }
 
 impl Rock {
+    pub(crate) fn is_elastic(&self) -> bool {
+        self.shear.is_some() || self.follows_mudrock
+    }
+
     /// Whether it needs to know where the sea floor lies.
     pub(crate) fn has_numbers(&self) -> bool {
-        let properties = [&self.epsilon, &self.delta, &self.quality];
+        let properties = [&self.shear, &self.epsilon, &self.delta, &self.quality];
         self.density.is_some()
-            || self.follows_gardner
+            || self.follows_gardner || self.follows_mudrock
             || properties.iter().any(|it| matches!(it, Some(Property::Number(_))))
     }
 }

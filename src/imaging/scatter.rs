@@ -2,7 +2,24 @@
 
 use std::str::FromStr;
 
-/// What an image is of, parsed from `velocity`, `density` or `velocity,density`.
+/// A property of the earth that waves are sensitive to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parameter {
+    Velocity,
+    Shear,
+    Density,
+}
+
+impl Parameter {
+    pub const ALL: [Self; 3] = [Self::Velocity, Self::Shear, Self::Density];
+
+    pub fn name(self) -> &'static str {
+        ["velocity", "shear", "density"][self as usize]
+    }
+}
+
+/// What an image is of, parsed from any of `velocity`, `shear` and `density`, in that order and with commas. Several
+/// parts lie along an axis after those of space.
 ///
 /// ```
 /// assert_eq!("velocity,density".parse(), Ok(seamirror::Scatter::Both));
@@ -15,21 +32,38 @@ pub enum Scatter {
     Velocity,
     /// `m = 2 δρ / (ρ v²)`, which reflects as the same m of velocity does at normal incidence.
     Density,
-    /// The two in that order, along an axis after those of space.
+    /// Those two.
     Both,
+    /// `m = 2 δvs / (vs v²)`
+    Shear,
+    /// The first two of all three.
+    VelocityAndShear,
+    /// The last two.
+    ShearAndDensity,
+    /// Velocity, shear and density.
+    All,
 }
 
 impl Scatter {
-    pub(crate) fn name(self) -> &'static str {
+    pub(crate) fn parameters(self) -> &'static [Parameter] {
+        use Parameter::{Density, Shear, Velocity};
         match self {
-            Self::Velocity => "velocity",
-            Self::Density => "density",
-            Self::Both => "velocity,density",
+            Self::Velocity => &[Velocity],
+            Self::Density => &[Density],
+            Self::Both => &[Velocity, Density],
+            Self::Shear => &[Shear],
+            Self::VelocityAndShear => &[Velocity, Shear],
+            Self::ShearAndDensity => &[Shear, Density],
+            Self::All => &Parameter::ALL,
         }
     }
 
+    pub(crate) fn name(self) -> String {
+        self.parameters().iter().map(|parameter| parameter.name()).collect::<Vec<_>>().join(",")
+    }
+
     pub(crate) fn parts(self) -> usize {
-        1 + usize::from(self == Self::Both)
+        self.parameters().len()
     }
 }
 
@@ -38,7 +72,8 @@ impl FromStr for Scatter {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let name = text.to_lowercase().replace(' ', "");
-        let kind = [Self::Velocity, Self::Density, Self::Both].into_iter().find(|kind| kind.name() == name);
-        kind.ok_or_else(|| "expected velocity, density, or velocity,density in that order".into())
+        let all = [Self::Velocity, Self::Density, Self::Both, Self::Shear, Self::VelocityAndShear, Self::ShearAndDensity, Self::All];
+        let kind = all.into_iter().find(|kind| kind.name() == name);
+        kind.ok_or_else(|| "expected any of velocity, shear and density, in that order and with commas".into())
     }
 }

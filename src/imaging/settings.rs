@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::earth::WATER_DENSITY;
-use super::{Legs, Order, Path, Rock, Scatter, Wavelet};
-use crate::earth::{Background, sea};
+use crate::engine::WATER_DENSITY;
+use super::{Legs, Order, Path, Processor, Rock, Scatter, Wavelet};
+use crate::earth::{Background, Property, sea};
 use crate::survey::{Horizon, Survey};
 use crate::{Axis, Cube, Result};
 
@@ -81,12 +81,14 @@ pub struct Settings {
     pub memory: Option<u64>,
     /// A folder for the incident fields that do not fit in memory. Without one they are computed again.
     pub scratch: Option<PathBuf>,
+    /// What waves are stepped on.
+    pub device: Processor,
+    /// This process's number among so many that share the machine's GPUs.
+    pub(crate) rank_on_machine: [usize; 2],
     /// The bytes of `memory` that the caller holds itself.
     pub(crate) reserved: u64,
     /// Whether incident fields are worth keeping from one call to the next.
     pub(crate) reuse: bool,
-    /// Whether the job is to give the gradient of a misfit of whole records, and not Born data.
-    pub(crate) fits_waveforms: bool,
     /// The cells along z, x and y that waves are stepped on, if the caller chooses them in place of `accuracy`.
     pub(crate) cells: Option<[usize; 3]>,
     /// Whether each gather's image is wanted on the whole grid, to be filtered or kept.
@@ -113,7 +115,8 @@ impl Settings {
             density: None,
             rock: Rock::default(),
             scatter: Scatter::default(),
-            fits_waveforms: false,
+            device: Processor::default(),
+            rank_on_machine: [0, 1],
             cells: None,
             filters_gathers: false,
             ghost: false,
@@ -131,15 +134,20 @@ impl Settings {
         }
     }
 
-    /// Turns a rule for the density into the cube that it gives for this velocity, which then stays as it is.
-    pub(crate) fn hold_density_of(&mut self, velocity: &Cube, survey: &Survey) -> Result<()> {
-        if std::mem::take(&mut self.rock.follows_gardner) {
-            let velocity = velocity.clone().into_si()?;
-            let floor = self.seabed.clone().or_else(|| sea::floor(&velocity, survey));
-            let background = Background { grid: &velocity.header, seabed: floor.as_ref(), surface: None };
-            self.density = Some(background.gardner(&velocity.samples, WATER_DENSITY as f32)?);
-        }
-        Ok(())
+    /// The shear speed and the density that the rock has with this velocity, which is in SI units, if it has them.
+    pub(crate) fn shear_and_density(&self, velocity: &Cube, survey: &Survey) -> Result<[Option<Cube>; 2]> {
+        let floor = self.seabed.clone().or_else(|| sea::floor(velocity, survey));
+        let background = Background { grid: &velocity.header, seabed: floor.as_ref(), surface: None };
+        let given = self.density.clone().map(Property::Cube).or(self.rock.density.map(Property::Number));
+        let density = match self.rock.follows_gardner {
+            true => Some(background.gardner(&velocity.samples, WATER_DENSITY as f32)?),
+            false => given.map(|density| background.cube("rho", density, WATER_DENSITY as f32)).transpose()?,
+        };
+        Ok([self.shear_speeds(&background, &velocity.samples)?, density])
+    }
+
+    pub(crate) fn has_density(&self) -> bool {
+        self.density.is_some() || self.rock.density.is_some() || self.rock.follows_gardner
     }
 
     /// Unless it has a density, gives the rock the one at which the sea floor reflects so much. The waves then lose as much
@@ -153,7 +161,7 @@ impl Settings {
         /// A smaller contrast of density changes the image's size by under 1%.
         const LEAST: f64 = 1.15;
         const MOST: f64 = 3.0;
-        if self.density.is_some() || self.rock.density.is_some() || self.rock.follows_gardner {
+        if self.has_density() {
             return Ok(None);
         }
         let velocity = velocity.clone().into_si()?;

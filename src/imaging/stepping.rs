@@ -1,4 +1,5 @@
-//! The coarsest grid on which waves stay within a given relative error.
+//! The choice of the grid that waves are stepped on: the coarsest on which they stay within a given relative error, or
+//! for one band of a waveform inversion the coarsest that carries it.
 //!
 //! Two errors bound a cell, each as a time τ = cell / speed. Waves disperse, the more so the longer they travel.
 //! And a reflector's wavenumber, twice the wave's, must not pass the grid's Nyquist. Both are weighed by the
@@ -7,7 +8,8 @@
 use std::f64::consts::TAU;
 
 use super::{Scatter, Settings, Surface};
-use crate::Header;
+use crate::cube::memory;
+use crate::{Error, Header, Property, Result};
 use crate::engine::{Differences, Model, Order, Stretch};
 
 /// The share of the error that each of the two may take. They add as squares.
@@ -22,6 +24,45 @@ const WIDEST: f64 = 3.0;
 /// No axis is cut to fewer cells than this.
 const FEWEST_CELLS: usize = 12;
 
+/// The most rows that a model may have, or lie from the sea surface.
+pub(super) const MOST_ROWS: f64 = 200_000.0;
+/// A staggered scheme has Taylor's weights and not fitted ones, and so needs cells this much smaller.
+const STAGGERED: f64 = 0.87;
+/// In a band's grid the shortest wave spans so many cells. One that keeps more than this share of the velocity's cells is
+/// not worth its longer stencil.
+const CELLS_IN_BAND: f64 = 3.2;
+const MOST_KEPT: f64 = 0.6;
+
+/// Those of a grid along z, x and y.
+pub(crate) fn cells_of(grid: &Header) -> [usize; 3] {
+    [0, 1, 2].map(|axis| grid.axis(axis).n)
+}
+
+/// How many of a grid's widest cells the slowest wave of this frequency spans.
+pub(crate) fn cells_per_wave(grid: &Header, velocity: &[f32], hertz: f64) -> f64 {
+    let widest = grid.axes.iter().filter(|axis| axis.n > 1).fold(0.0, |widest, axis| axis.d.max(widest));
+    slowest(velocity) / (widest * hertz)
+}
+
+fn slowest(velocity: &[f32]) -> f64 {
+    velocity.iter().copied().filter(|speed| *speed > 0.0).fold(f32::MAX, f32::min).into()
+}
+
+/// The cells, over the same box, that carry waves of up to this frequency. They are the velocity's own if none are much
+/// cheaper, unless those are too coarse and `may_refine`.
+pub(crate) fn cells_for_band(grid: &Header, velocity: &[f32], highest: f64, may_refine: bool) -> [usize; 3] {
+    let spacing = slowest(velocity) / (CELLS_IN_BAND * highest);
+    let own = cells_of(grid);
+    let cells = [0, 1, 2].map(|index| {
+        let axis = grid.axis(index);
+        let wanted = (((axis.last() - axis.o) / spacing).ceil() as usize + 1).max(FEWEST_CELLS);
+        if wanted < axis.n || may_refine && axis.n > 1 && axis.d > spacing { wanted } else { axis.n }
+    });
+    let count = |cells: [usize; 3]| cells.iter().map(|count| *count as f64).product::<f64>();
+    let is_refined = cells.iter().zip(own).any(|(cells, own)| *cells > own);
+    if !is_refined && count(cells) > MOST_KEPT * count(own) { own } else { cells }
+}
+
 /// What of the rock bears on the grid.
 #[derive(Clone, Copy)]
 pub(super) struct Traits {
@@ -29,7 +70,7 @@ pub(super) struct Traits {
     pub is_tilted: bool,
 }
 
-pub(crate) struct SteppingGrid {
+pub(super) struct SteppingGrid {
     pub size: [usize; 3],
     /// Along z, that of the first row.
     pub spacing: [f64; 3],
@@ -38,8 +79,38 @@ pub(crate) struct SteppingGrid {
 }
 
 impl SteppingGrid {
+/// The grid that waves are stepped on, unless it is the velocity's.
+pub fn of(
+    model: &Model,
+    header: &Header,
+    settings: &Settings,
+    highest: f64,
+) -> Result<Option<Self>> {
+    if let Some(size) = settings.cells {
+        return Ok((size != model.size).then(|| Self::even(header, size)));
+    }
+    let Some(accuracy) = settings.accuracy else { return Ok(None) };
+    if !(0.005..=0.3).contains(&accuracy) {
+        let remedy = "give a share from 0.005 to 0.3";
+        return Err(Error::usage(format!("accuracy={accuracy}"), "it is out of reach", remedy));
+    }
+    let rock = &settings.rock;
+    let is_anisotropic = is_not_zero(&rock.epsilon) || is_not_zero(&rock.delta);
+    let traits = Traits { is_anisotropic, is_tilted: is_anisotropic && is_not_zero(&rock.tilt) };
+    let grid = Self::choose(model, settings, traits, highest, accuracy);
+    if model.shear.is_some() && grid.size == model.size {
+        return Ok(None);
+    }
+    memory::check(grid.size.iter().fold(16.0, |bytes, size| bytes * *size as f64), "the grid for accuracy=")?;
+    if grid.size[0] as f64 + (model.sea_level * model.spacing[0] / grid.spacing[0]).abs() > MOST_ROWS {
+        let cause = format!("it needs over {MOST_ROWS} rows");
+        return Err(Error::input("accuracy=", cause, "check the wavelet's band"));
+    }
+    Ok(Some(grid))
+}
+
     /// So many cells over the same box as the image's, at eighth order.
-    pub fn even(image: &Header, size: [usize; 3]) -> Self {
+    fn even(image: &Header, size: [usize; 3]) -> Self {
         let spacing = [0, 1, 2].map(|axis| {
             let own = image.axis(axis);
             if own.n > 1 { own.d * (own.n - 1) as f64 / (size[axis] - 1) as f64 } else { own.d }
@@ -68,8 +139,13 @@ impl SteppingGrid {
             stretch: None,
             differences: spectrum.fit(level),
         };
-        // A surface that cuts through cells is less exact than the stencil, so its cells grow no larger.
-        let is_level = match settings.surface {
+        if model.shear.is_some() {
+            grid.differences = model.differences;
+        }
+        let least = if model.shear.is_some() { STAGGERED * least } else { least };
+        // A surface that cuts through cells is less exact than the stencil, and so is a solid's floor. So their cells
+        // grow no larger.
+        let is_level = model.shear.is_none() && match settings.surface {
             Surface::Absorbing => true,
             Surface::Free => model.sea_level.abs() < 1e-4,
             Surface::Topography(_) => false,
@@ -144,6 +220,14 @@ impl SteppingGrid {
         };
         let cells: f64 = self.size[..model.dimensions()].iter().map(|size| (size + EDGES) as f64).product();
         cells * (0..self.size[0]).map(rate).fold(0.0, f64::max) * (1.0 + self.differences.radius() as f64)
+    }
+}
+
+fn is_not_zero(property: &Option<Property>) -> bool {
+    match property {
+        Some(Property::Cube(cube)) => cube.samples.iter().any(|value| *value != 0.0),
+        Some(Property::Number(value)) => *value != 0.0,
+        None => false,
     }
 }
 

@@ -155,7 +155,7 @@ fn full_data(velocity: Cube, settings: Settings) -> Vec<f32> {
         Ok(())
     };
     let modelling = Modelling::new(velocity, Survey::ocean_bottom(nodes, shots), settings).unwrap();
-    modelling.record(Quantity::Pressure, keep).unwrap();
+    modelling.record(None, keep).unwrap();
     data
 }
 
@@ -226,11 +226,14 @@ fn a_waveform_gradient_is_the_migration_of_its_adjoint_source() {
         assert!(modelled == blocks[block]);
         Ok(modelled)
     };
-    let gradient = born(Settings { fits_waveforms: true, reuse: false, ..settings.clone() })
-        .gradient(Ranks::alone(), &adjoint_source);
+    let [nodes, shots] = ends(7.0);
+    let survey = Survey::ocean_bottom(nodes, shots);
+    let modelling = Modelling::with_gradient(velocity(size), survey, settings.clone(), &[Parameter::Velocity]).unwrap();
+    let in_logarithm = modelling.gradient(Ranks::alone(), &adjoint_source).unwrap().remove(0);
+    let gradient = in_logarithm.iter().zip(modelling.velocity()).map(|(slope, speed)| 0.5 * speed * speed * slope);
     let deep =
         |image: Vec<f32>| image.chunks(40).flat_map(|column| column[16..].to_vec()).collect::<Vec<_>>();
-    assert!(error(&deep(gradient.unwrap()), &deep(migrate(&born(settings), &blocks))) < 0.01);
+    assert!(error(&deep(gradient.collect()), &deep(migrate(&born(settings), &blocks))) < 0.01);
 }
 
 #[test]

@@ -10,6 +10,7 @@
 //! `waveform/` lowers the first for whole records, as a function of the velocity.
 
 mod checkpoint;
+mod driver;
 mod grid;
 mod history;
 mod linear;
@@ -19,7 +20,6 @@ mod objective;
 mod penalty;
 mod preconditioner;
 mod scan;
-mod solver;
 mod waveform;
 
 pub(crate) use checkpoint::{Checkpoint, Identity};
@@ -34,5 +34,5 @@ pub use objective::Objective;
 pub use penalty::{Damping, Penalty, Semblance};
 pub use preconditioner::Preconditioning;
 pub(crate) use scan::VelocityScan;
-pub(crate) use solver::{Solver, Stop};
+pub(crate) use driver::{Solver, Stop, drive};
 pub(crate) use waveform::{Choices, Problem, Remark, Shaping, Top, WaveformInversion};

@@ -1,5 +1,6 @@
 //! What a figure shows: cubes and logs, sorted into panels.
 
+use clap::ValueEnum;
 use std::path::Path;
 
 use super::chart::{Chart, Curve};
@@ -11,7 +12,6 @@ use super::scale::{ColorMap, Limits};
 use super::section::{Aspect, Section};
 use crate::formats::sep::CubeFile;
 use crate::formats::table::Table;
-use crate::keyword::keywords;
 use crate::survey::Point;
 use crate::{Error, Header, Result};
 
@@ -20,16 +20,14 @@ const MOST_CURVES: usize = 14;
 /// A third axis longer than this is sliced, whatever it measures.
 const LONG: usize = 24;
 
-keywords! {
-    /// How many of a cube's axes one picture spans. Each sample of the others gets a picture of its own.
-    #[derive(Clone, Copy, Debug, PartialEq)]
-    pub(crate) enum View {
-        Curves = 1: "curves",
-        Panels = 2: "panels",
-        Slices = 3: "slices",
-        // Of a table, and no cube.
-        Map = 0: "map",
-    }
+/// How many of a cube's axes one picture spans. Each sample of the others gets a picture of its own.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum View {
+    Curves = 1,
+    Panels = 2,
+    Slices = 3,
+    // Of a table, and no cube.
+    Map = 0,
 }
 
 /// What may be chosen for each panel. `None` leaves it to the data.

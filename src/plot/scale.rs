@@ -1,9 +1,9 @@
 //! From values to colours: the clip, the colour map and its bar.
 
+use clap::ValueEnum;
 use super::canvas::{Area, BLACK, Canvas, Lettering, Rgb};
 use super::frame::{self, Side};
 use super::ruler::{Ruler, Spacing, extremes, opened};
-use crate::keyword::keywords;
 
 /// More steps than this cannot be seen, and make a larger file. An odd number has one for zero.
 const STEPS: usize = 129;
@@ -13,18 +13,18 @@ const MOST_SAMPLES: usize = 200_000;
 const GAP: f32 = 0.8;
 const BAR: f32 = 0.8;
 
-keywords! {
-    #[derive(Clone, Copy, Debug, PartialEq)]
-    pub(crate) enum ColorMap {
-        Grey: "grey" | "gray",
-        GreyReversed: "grey-reversed" | "gray-reversed",
-        Seismic: "seismic",
-        Viridis: "viridis",
-        Cividis: "cividis",
-        Magma: "magma",
-        Turbo: "turbo",
-        Spectral: "spectral",
-    }
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum ColorMap {
+    #[value(alias = "gray")]
+    Grey,
+    #[value(alias = "gray-reversed")]
+    GreyReversed,
+    Seismic,
+    Viridis,
+    Cividis,
+    Magma,
+    Turbo,
+    Spectral,
 }
 
 impl ColorMap {

@@ -1,10 +1,10 @@
 //! Interpolation between axes, by a windowed sinc or by kernels that never overshoot.
 
+use clap::ValueEnum;
 use std::f64::consts::PI;
 
 use crate::Result;
 use crate::cube::{Axis, memory};
-use crate::keyword::keywords;
 
 /// With these the resampler errs by under 0.1% up to 70% of the Nyquist frequency.
 const HALF_WIDTH: f64 = 8.0;
@@ -71,23 +71,22 @@ pub(crate) fn delay(trace: &mut [f32], samples: f64) {
     }
 }
 
-keywords! {
-    /// How the samples around a position are weighted.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(crate) enum Kernel {
-        /// Band-limited and anti-aliased, for data and images
-        Sinc: "sinc",
-        /// The same with more ripple and a wider band, for grids that waves fill
-        SteepSinc,
-        /// A triangle as wide as the coarser spacing, which never overshoots
-        Average: "average",
-        /// That average of reciprocals, which keeps traveltimes through a velocity
-        Slowness: "slowness",
-        /// A straight line between two neighbours
-        Linear: "linear",
-        /// The nearest sample
-        Nearest: "nearest",
-    }
+/// How the samples around a position are weighted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Kernel {
+    /// Band-limited and anti-aliased, for data and images
+    Sinc,
+    /// The same with more ripple and a wider band, for grids that waves fill
+    #[value(skip)]
+    SteepSinc,
+    /// A triangle as wide as the coarser spacing, which never overshoots
+    Average,
+    /// That average of reciprocals, which keeps traveltimes through a velocity
+    Slowness,
+    /// A straight line between two neighbours
+    Linear,
+    /// The nearest sample
+    Nearest,
 }
 
 impl Kernel {

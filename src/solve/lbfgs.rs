@@ -17,6 +17,9 @@ const MOST_CHANGE: f64 = 0.15;
 const SUFFICIENT: f64 = 1e-4;
 const TRIALS: usize = 3;
 
+/// The least and the greatest value in each of some equal parts of a model.
+type Bounds = [[f32; 2]];
+
 /// A function that is never negative, to be lowered.
 pub(crate) trait Smooth {
     /// What else an evaluation finds.
@@ -45,7 +48,7 @@ impl Lbfgs {
     pub fn advance<F: Smooth>(
         &mut self,
         function: &F,
-        bounds: [f32; 2],
+        bounds: &Bounds,
         empty: &Vector,
     ) -> Result<Option<F::Detail>> {
         loop {
@@ -58,15 +61,17 @@ impl Lbfgs {
         }
     }
 
+    /// The bounds of each value.
+    fn each(&self, bounds: &Bounds) -> impl Iterator<Item = [f32; 2]> {
+        bounds.iter().flat_map(|own| std::iter::repeat_n(*own, self.model.len() / bounds.len()))
+    }
+
     /// The two-loop recursion.
-    fn direction(&self, function: &impl Smooth, [low, high]: [f32; 2]) -> Result<Vec<f32>> {
-        let is_held = |value: f32, slope: f32| value <= low && slope > 0.0 || value >= high && slope < 0.0;
-        let free: Vec<f32> = self
-            .model
-            .iter()
-            .zip(&self.gradient)
-            .map(|(value, slope)| f32::from(!is_held(*value, *slope)))
-            .collect();
+    fn direction(&self, function: &impl Smooth, bounds: &Bounds) -> Result<Vec<f32>> {
+        let is_free = |((value, slope), [low, high]): ((&f32, &f32), [f32; 2])| {
+            f32::from(!(*value <= low && *slope > 0.0 || *value >= high && *slope < 0.0))
+        };
+        let free: Vec<f32> = self.model.iter().zip(&self.gradient).zip(self.each(bounds)).map(is_free).collect();
         let mut direction: Vec<f32> =
             self.gradient.iter().zip(&free).map(|(slope, free)| -slope * free).collect();
         let mut shares = Vec::new();
@@ -96,7 +101,7 @@ impl Lbfgs {
         &mut self,
         function: &F,
         direction: &[f32],
-        [low, high]: [f32; 2],
+        bounds: &Bounds,
         empty: &Vector,
     ) -> Result<Option<F::Detail>> {
         let slope = dot(&self.gradient, direction);
@@ -111,11 +116,11 @@ impl Lbfgs {
             _ => (MOST_CHANGE / largest).min(1.0),
         };
         for _ in 0..TRIALS {
-            let moved = |(&value, &change): (&f32, &f32)| match change {
+            let moved = |((&value, &change), [low, high]): ((&f32, &f32), [f32; 2])| match change {
                 0.0 => value,
                 _ => ((f64::from(value) + length * f64::from(change)) as f32).clamp(low, high),
             };
-            let model: Vec<f32> = self.model.iter().zip(direction).map(moved).collect();
+            let model: Vec<f32> = self.model.iter().zip(direction).zip(self.each(bounds)).map(moved).collect();
             let step = difference(&model, &self.model);
             let promised = dot(&self.gradient, &step);
             let (value, gradient, detail) = function.evaluate(&model)?;
@@ -187,7 +192,7 @@ mod tests {
         let mut descent = Lbfgs { model, value, gradient, pairs: VecDeque::new() };
         let valley = Valley::default();
         for _ in 0..steps {
-            descent.advance(&valley, bounds, &Vector::default())?;
+            descent.advance(&valley, &[bounds], &Vector::default())?;
         }
         Ok((descent.model, valley.evaluations.get()))
     }

@@ -1,9 +1,11 @@
+use clap::Args;
+use crate::cli::Switch;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use super::keys::rock::AnisotropyKeys;
 use super::keys::survey::SurveyKeys;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
 use crate::earth::Background;
 use crate::formats::sep::CubeWriter;
@@ -12,36 +14,36 @@ use crate::signal::angle::{AngleFilter as Filter, Extended, Fabric};
 use crate::survey::Horizon;
 use crate::{Error, Header, Result};
 
-keys! {
-    /// Keep the angles at which each gather's node can light the image
-    ///
-    /// Reads an extended image for each gather (rtm nh= stack=n). At each image point it keeps the angles around
-    /// that of the straight ray from the node, or from its mirror image; the rest is noise. nodes= or sources=
-    /// is enough of a survey. It holds one gather's image at a time.
-    pub(crate) struct AngleFilter {
+/// Keep the angles at which each gather's node can light the image
+///
+/// Reads an extended image for each gather (rtm nh= stack=n). At each image point it keeps the angles around
+/// that of the straight ray from the node, or from its mirror image; the rest is noise. nodes= or sources=
+/// is enough of a survey. It holds one gather's image at a time.
+#[derive(Args)]
+pub(crate) struct AngleFilter {
         /// The range of angles that pass, in degrees in all; the tapered edges are half open there
-        #[key("DEGREES": cli::positive, default = "60")]
-        width: f64,
+#[arg(long, value_name = "DEGREES", value_parser = cli::positive, default_value = "60")]
+width: f64,
         /// The legs that were migrated; the angles of all of them pass [default: as the image's header says, or primary]
-        #[key("LEGS")]
-        mode: Option<Legs>,
+#[arg(long, value_name = "LEGS")]
+mode: Option<Legs>,
         /// All passes below this surface, such as the top of salt: a depth in m, a table or a cube of depths
-        #[key("SURFACE")]
-        horizon: Option<OsString>,
+#[arg(long, value_name = "SURFACE")]
+horizon: Option<OsString>,
         /// Also write what is removed, so that signal and noise add up to the input
-        #[key("CUBE")]
-        noise: Option<PathBuf>,
+#[arg(long, value_name = "CUBE")]
+noise: Option<PathBuf>,
         /// Write the sum of the gathers at zero offset, a plain image, as signal and as noise
-        #[key("y|n")]
-        stack: bool,
+#[arg(long, switch())]
+stack: bool,
         /// A number for the anisotropy holds below this depth, in m: a number, a table or a cube
         /// [default: everywhere]
-        #[key("DEPTH")]
-        seabed: Option<OsString>,
-        #[key(heading = "Anisotropy, which turns a wavefront from its ray")]
-        anisotropy: AnisotropyKeys,
-        survey: SurveyKeys,
-    }
+#[arg(long, value_name = "DEPTH")]
+seabed: Option<OsString>,
+#[command(flatten, next_help_heading = "Anisotropy, which turns a wavefront from its ray")]
+anisotropy: AnisotropyKeys,
+#[command(flatten, next_help_heading = None)]
+survey: SurveyKeys,
 }
 
 impl Tool for AngleFilter {

@@ -1,23 +1,27 @@
+use clap::Args;
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
 use super::recorder::Recorder;
-use crate::cli::{Console, Task, Tool, keys};
+use crate::cli::{Console, Task, Tool};
 use crate::{Axis, Error, Header, Result};
 
-keys! {
-    /// Model the data that an image scatters once
-    ///
-    /// Reads an image m = 1/v0^2 - 1/v^2, in s^2/m^2, on the grid of vel= (z, x, y) and perhaps with a further axis
-    /// of half-offsets; see scatter= for an image of density. Writes pressure (time, trace, gather, leg). Its exact
-    /// transpose is rtm.
-    pub(crate) struct BornModel {
-        time: TimeKeys,
-        imaging: ImagingKeys,
-        job: JobKeys,
-        _offsets: OffsetKeys,
-    }
+/// Model the data that an image scatters once
+///
+/// Reads an image m = 1/v0^2 - 1/v^2, in s^2/m^2, on the grid of vel= (z, x, y) and perhaps with a further axis
+/// of half-offsets; see scatter= for an image of density. Writes pressure (time, trace, gather, leg). Its exact
+/// transpose is rtm.
+#[derive(Args)]
+pub(crate) struct BornModel {
+#[command(flatten)]
+time: TimeKeys,
+#[command(flatten, next_help_heading = None)]
+imaging: ImagingKeys,
+#[command(flatten, next_help_heading = None)]
+job: JobKeys,
+#[command(flatten, next_help_heading = None)]
+_offsets: OffsetKeys,
 }
 
 impl Tool for BornModel {
@@ -70,13 +74,10 @@ fn half_offsets(image: &Header, velocity: &Header, parts: usize) -> Result<usize
     }
     let mut further: Vec<usize> = (dimensions..image.rank()).filter(|&at| image.axis(at).n > 1).collect();
     match (further.first().map(|&at| image.axis(at).n), parts) {
-        (Some(2), 2) => drop(further.remove(0)),
-        (_, 2) => {
-            let cause = format!(
-                "it is {}, and scatter=velocity,density needs two parts after the axes of space",
-                image.shape()
-            );
-            return refuse(cause, "join the two images with cube-cat, before any axis of half-offsets");
+        (Some(found), 2..) if found == parts => drop(further.remove(0)),
+        (_, 2..) => {
+            let cause = format!("it is {}, and scatter= needs {parts} parts after the axes of space", image.shape());
+            return refuse(cause, "join the images with cube-cat, before any axis of half-offsets");
         }
         (Some(2), _) => {
             return refuse(

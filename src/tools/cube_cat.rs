@@ -1,30 +1,30 @@
 mod header;
 
+use clap::Args;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use super::keys::axes;
-use crate::cli::{Console, Task, Tool, keys};
+use crate::cli::{Console, Task, Tool};
 use crate::formats::sep::{CubeReader, CubeWriter};
 use crate::{Error, Header, Result};
 
 /// So many files stay open. The others are opened again for each of their turns.
 const KEPT_OPEN: usize = 32;
 
-keys! {
-    /// Join cubes along an axis
-    ///
-    /// The joined axis keeps the origin of the first cube. Its spacing, all other axes and the samples' unit must
-    /// agree. It streams, in constant memory.
-    pub(crate) struct CubeCat {
+/// Join cubes along an axis
+///
+/// The joined axis keeps the origin of the first cube. Its spacing, all other axes and the samples' unit must
+/// agree. It streams, in constant memory.
+#[derive(Args)]
+pub(crate) struct CubeCat {
         /// The cubes, in order. The input takes the place of -; without one it comes first, if it is a file or
         /// only one other is named
-        #[key("FILE", operands, required)]
-        files: Vec<PathBuf>,
+#[arg(value_name = "FILE", required = true)]
+files: Vec<PathBuf>,
         /// The axis to join along [default: a new last one]
-        #[key("AXIS": axes::number)]
-        axis: Option<usize>,
-    }
+#[arg(long, value_name = "AXIS", value_parser = axes::number)]
+axis: Option<usize>,
 }
 
 struct Part {

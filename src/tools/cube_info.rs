@@ -1,7 +1,8 @@
+use clap::Args;
 use std::path::PathBuf;
 
 use super::keys::axes;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::broadcast::{self, blocks};
 use crate::cube::memory::Bytes;
 use crate::cube::pairing::{self, Units};
@@ -10,23 +11,22 @@ use crate::formats::digits;
 use crate::formats::sep::CubeReader;
 use crate::{Axis, Error, Header, Result};
 
-keys! {
-    /// Report a cube's axes and statistics, or compare it with another
-    ///
-    /// get= prints bare values, a line for each cube: n# o# d# last# label# unit# of an axis; axes, samples,
-    /// label, unit and title; min, max, maxabs, sum, mean and rms of the finite samples, and the count nonfinite;
-    /// and with against=, correlation (a·b / |a||b|) and difference (|a - b| / |b|).
-    pub(crate) struct CubeInfo {
+/// Report a cube's axes and statistics, or compare it with another
+///
+/// get= prints bare values, a line for each cube: n# o# d# last# label# unit# of an axis; axes, samples,
+/// label, unit and title; min, max, maxabs, sum, mean and rms of the finite samples, and the count nonfinite;
+/// and with against=, correlation (a·b / |a||b|) and difference (|a - b| / |b|).
+#[derive(Args)]
+pub(crate) struct CubeInfo {
         /// The cubes [default: the input]
-        #[key("FILE", operands)]
-        files: Vec<PathBuf>,
+#[arg(value_name = "FILE")]
+files: Vec<PathBuf>,
         /// Print just these values, as in n1,d1,rms [default: a report]
-        #[key("NAMES": Figure::named)]
-        get: Vec<Figure>,
+#[arg(long, value_name = "NAMES", value_parser = Figure::named, value_delimiter = ',')]
+get: Vec<Figure>,
         /// A reference on the same grid, such as the true image [optional]
-        #[key("FILE")]
-        against: Option<PathBuf>,
-    }
+#[arg(long, value_name = "FILE")]
+against: Option<PathBuf>,
 }
 
 /// A value that `get=` can name.

@@ -1,9 +1,12 @@
 mod facts;
 
+use clap::Args;
+use crate::cli::Switch;
+use crate::cli::{ByAxis, OnAxis};
 use std::path::PathBuf;
 
 use super::keys::axes;
-use crate::cli::{self, Console, Family, Task, Tool, keys};
+use crate::cli::{self, Console, Family, Task, Tool};
 use crate::cube::broadcast::{self, blocks};
 use crate::cube::facts::Facts;
 use crate::cube::pairing::{self, Units};
@@ -14,62 +17,61 @@ use crate::{Axis, Error, Header, Result};
 
 const GRID: &str = "Axes and labels";
 
-keys! {
-    /// Calculate with cubes, relabel them, stack them, or make one from nothing
-    ///
-    /// In expr=, `in` is the input. Files are a, b, ... in order, or their own names without the extension.
-    /// x1 to x9 are a sample's coordinates, and i1 to i9 its indices from 0. A cube with one sample on an axis
-    /// is repeated along it.
-    ///
-    /// The operators are + - * / % ^ < <= > >= == != && || and !. The functions are abs sign sqrt exp log log10
-    /// floor ceil round isfinite sin cos tan asin acos atan sinh cosh tanh atan2 hypot pow min max,
-    /// clamp(x, low, high), if(condition, yes, no), ricker(t, fpeak), and the noises rand() and randn(). Given a
-    /// cube's name alone, min max maxabs sum mean and rms are figures for all of it.
-    #[key(heading = "Calculation")]
-    pub(crate) struct CubeMath {
+/// Calculate with cubes, relabel them, stack them, or make one from nothing
+///
+/// In expr=, `in` is the input. Files are a, b, ... in order, or their own names without the extension.
+/// x1 to x9 are a sample's coordinates, and i1 to i9 its indices from 0. A cube with one sample on an axis
+/// is repeated along it.
+///
+/// The operators are + - * / % ^ < <= > >= == != && || and !. The functions are abs sign sqrt exp log log10
+/// floor ceil round isfinite sin cos tan asin acos atan sinh cosh tanh atan2 hypot pow min max,
+/// clamp(x, low, high), if(condition, yes, no), ricker(t, fpeak), and the noises rand() and randn(). Given a
+/// cube's name alone, min max maxabs sum mean and rms are figures for all of it.
+#[derive(Args)]
+#[command(next_help_heading = "Calculation")]
+pub(crate) struct CubeMath {
         /// Cubes for the expression, or to stack with reduce= [optional]
-        #[key("FILE", operands)]
-        files: Vec<PathBuf>,
+#[arg(value_name = "FILE")]
+files: Vec<PathBuf>,
         /// What each sample becomes, in quotes [default: itself]
-        #[key("FORMULA")]
-        expr: Option<String>,
+#[arg(long, value_name = "FORMULA")]
+expr: Option<String>,
         /// Chooses the noise
-        #[key("N", default = "1")]
-        seed: usize,
+#[arg(long, value_name = "N", value_parser = cli::whole, default_value = "1")]
+seed: usize,
         /// Collapse the result along an axis, or else across the files, each `in` in its turn [optional]
-        #[key("HOW")]
-        reduce: Option<Statistic>,
+#[arg(long, value_name = "HOW")]
+reduce: Option<Statistic>,
         /// The axis to collapse [default: the files]
-        #[key("AXIS": axes::number, needs = "reduce")]
-        along: Option<usize>,
+#[arg(long, value_name = "AXIS", value_parser = axes::number, requires = "reduce")]
+along: Option<usize>,
         /// The length of an axis that no cube has [default: 1]
-        #[key("N": cli::count, heading = GRID)]
-        n: Family<usize>,
+#[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count), help_heading = GRID)]
+n: Vec<OnAxis<usize>>,
         /// The first coordinate of an axis, in its unit [default: the cubes', or 0]
-        #[key("X", heading = GRID)]
-        o: Family<f64>,
+#[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite), help_heading = GRID)]
+o: Vec<OnAxis<f64>>,
         /// The spacing of an axis, in its unit [default: the cubes', or 1]
-        #[key("X": axes::spacing, heading = GRID)]
-        d: Family<f64>,
+#[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing), help_heading = GRID)]
+d: Vec<OnAxis<f64>>,
         /// What an axis measures [default: the cubes']
-        #[key("TEXT", name = "label", heading = GRID)]
-        axis_label: Family<String>,
+#[arg(long = "label#", value_name = "TEXT", value_parser = cli::on_axis(str::parse::<String>), help_heading = GRID)]
+axis_label: Vec<OnAxis<String>>,
         /// The unit of an axis; nothing is converted [default: the cubes']
-        #[key("TEXT", name = "unit", heading = GRID)]
-        axis_unit: Family<String>,
+#[arg(long = "unit#", value_name = "TEXT", value_parser = cli::on_axis(str::parse::<String>), help_heading = GRID)]
+axis_unit: Vec<OnAxis<String>>,
         /// What the samples measure [default: the first cube's]
-        #[key("TEXT", heading = GRID)]
-        label: Option<String>,
+#[arg(long, value_name = "TEXT", help_heading = GRID)]
+label: Option<String>,
         /// The unit of the samples; nothing is converted [default: the first cube's]
-        #[key("TEXT", heading = GRID)]
-        unit: Option<String>,
+#[arg(long, value_name = "TEXT", help_heading = GRID)]
+unit: Option<String>,
         /// The title of the cube's pictures [default: the first cube's]
-        #[key("TEXT", heading = GRID)]
-        title: Option<String>,
+#[arg(long, value_name = "TEXT", help_heading = GRID)]
+title: Option<String>,
         /// Drop what the headers say of legs, ghost, spreading and the place on the map
-        #[key("y|n", heading = GRID)]
-        forget: bool,
-    }
+#[arg(long, switch(), help_heading = GRID)]
+forget: bool,
 }
 
 impl Tool for CubeMath {

@@ -1,9 +1,11 @@
 mod kernel;
 
+use clap::Args;
+use crate::cli::{ByAxis, OnAxis};
 use std::path::PathBuf;
 
 use super::keys::axes;
-use crate::cli::{self, Console, Family, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::{memory, pairing};
 use crate::formats::sep::MOST_AXES;
 use crate::signal::regrid::Regrid;
@@ -13,31 +15,30 @@ use crate::{Axis, Error, Header, Result};
 /// Slabs smaller than this go through together.
 const BATCH: usize = 1 << 18;
 
-keys! {
-    /// Interpolate a cube onto another grid, or pad it
-    ///
-    /// In each key, # is the number of an axis.
-    pub(crate) struct CubeResample {
+/// Interpolate a cube onto another grid, or pad it
+///
+/// In each key, # is the number of an axis.
+#[derive(Args)]
+pub(crate) struct CubeResample {
         /// The new spacing, in the axis's own unit [default: the input's]
-        #[key("X": axes::spacing)]
-        d: Family<f64>,
+#[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing))]
+d: Vec<OnAxis<f64>>,
         /// The new first coordinate, in the axis's own unit [default: the input's]
-        #[key("X")]
-        o: Family<f64>,
+#[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
+o: Vec<OnAxis<f64>>,
         /// The new number of samples [default: as many as reach the input's end]
-        #[key("N": cli::count)]
-        n: Family<usize>,
+#[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
+n: Vec<OnAxis<usize>>,
         /// A cube whose axes, with their units, take the place of the input's as defaults [optional]
-        #[key("FILE")]
-        like: Option<PathBuf>,
+#[arg(long, value_name = "FILE")]
+like: Option<PathBuf>,
         /// How samples are weighted [default: slowness for a velocity, average for other properties of the rock and
         /// for weights, and otherwise sinc]
-        #[key("HOW")]
-        interpolation: Option<Kernel>,
+#[arg(long, value_name = "HOW")]
+interpolation: Option<Kernel>,
         /// The value past the input's ends, in the samples' unit [default: that at the nearest end]
-        #[key("VALUE": sample)]
-        fill: Option<f32>,
-    }
+#[arg(long, value_name = "VALUE", value_parser = sample)]
+fill: Option<f32>,
 }
 
 fn sample(text: &str) -> cli::Parsed<f32> {

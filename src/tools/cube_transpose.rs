@@ -1,5 +1,6 @@
+use clap::Args;
 use super::keys::axes::{self, List};
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory::{self, Bytes};
 use crate::cube::transpose::{Source, Transposition};
 use crate::formats::sep::{CubeReader, CubeWriter};
@@ -8,25 +9,24 @@ use crate::{Error, Result};
 /// Slabs smaller than this go through together.
 const BATCH: usize = 1 << 18;
 
-keys! {
-    /// Reorder or reverse the axes of a cube
-    ///
-    /// Samples keep their coordinates, so a reversed axis has a negative spacing. A cube of any size is turned
-    /// within the memory budget.
-    pub(crate) struct CubeTranspose {
+/// Reorder or reverse the axes of a cube
+///
+/// Samples keep their coordinates, so a reversed axis has a negative spacing. A cube of any size is turned
+/// within the memory budget.
+#[derive(Args)]
+pub(crate) struct CubeTranspose {
         /// Two axes to swap [default: 12, unless axes= or reverse= is given]
-        #[key("AXES": plane, excludes = ["axes"])]
-        plane: Option<List>,
+#[arg(long, value_name = "AXES", value_parser = plane, conflicts_with_all = ["axes"])]
+plane: Option<List>,
         /// The input's axes in their new order, as in 3,1,2; any others follow [optional]
-        #[key("AXES": axes::list)]
-        axes: Option<List>,
+#[arg(long, value_name = "AXES", value_parser = axes::list)]
+axes: Option<List>,
         /// Axes of the input to run backwards [optional]
-        #[key("AXES": axes::list)]
-        reverse: Option<List>,
+#[arg(long, value_name = "AXES", value_parser = axes::list)]
+reverse: Option<List>,
         /// The memory to work in, such as 500M [default: 1G, or half of what the job may use]
-        #[key("SIZE")]
-        memory: Option<Bytes>,
-    }
+#[arg(long, value_name = "SIZE")]
+memory: Option<Bytes>,
 }
 
 fn plane(text: &str) -> cli::Parsed<List> {

@@ -1,33 +1,35 @@
-use crate::cli::{self, Console, Family, Task, Tool, keys};
+use clap::Args;
+use crate::cli::Switch;
+use crate::cli::{ByAxis, OnAxis};
+use crate::cli::{self, Console, Task, Tool};
 use crate::formats::digits::{figure, quantity};
 use crate::formats::sep::{CubeReader, CubeWriter, MOST_AXES};
 use crate::{Axis, Error, Result};
 
-keys! {
-    /// Cut a window out of a cube, or copy it
-    ///
-    /// In each key, # is the number of an axis, from 1 to 9. An axis without keys is kept whole, so with none
-    /// the tool copies any SEP or RSF cube to native floats. It streams, in constant memory.
-    pub(crate) struct CubeWindow {
+/// Cut a window out of a cube, or copy it
+///
+/// In each key, # is the number of an axis, from 1 to 9. An axis without keys is kept whole, so with none
+/// the tool copies any SEP or RSF cube to native floats. It streams, in constant memory.
+#[derive(Args)]
+pub(crate) struct CubeWindow {
         /// The first sample, counted from 0; -1 is the last [default: 0]
-        #[key("INDEX": index)]
-        f: Family<i64>,
+#[arg(long = "f#", value_name = "INDEX", value_parser = cli::on_axis(index))]
+f: Vec<OnAxis<i64>>,
         /// How many samples to keep [default: all that fit]
-        #[key("N": cli::count)]
-        n: Family<usize>,
+#[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
+n: Vec<OnAxis<usize>>,
         /// Keep every so many samples [default: 1]
-        #[key("N": cli::count)]
-        j: Family<usize>,
+#[arg(long = "j#", value_name = "N", value_parser = cli::on_axis(cli::count))]
+j: Vec<OnAxis<usize>>,
         /// Start at the sample nearest this coordinate, in the axis's own unit [default: the first]
-        #[key("X")]
-        min: Family<f64>,
+#[arg(long = "min#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
+min: Vec<OnAxis<f64>>,
         /// Go no further than the sample nearest this coordinate, in the axis's own unit [default: the last]
-        #[key("X")]
-        max: Family<f64>,
+#[arg(long = "max#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
+max: Vec<OnAxis<f64>>,
         /// Drop the axes that are left with one sample
-        #[key("y|n")]
-        squeeze: bool,
-    }
+#[arg(long, switch())]
+squeeze: bool,
 }
 
 fn index(text: &str) -> cli::Parsed<i64> {

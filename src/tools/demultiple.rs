@@ -1,3 +1,5 @@
+use clap::Args;
+use clap::ValueEnum;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -8,12 +10,11 @@ use super::keys::budget::BudgetKeys;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::legs;
-use crate::cli::{Console, Task, Tool, keys};
+use crate::cli::{Console, Task, Tool};
 use crate::field::multiples::{self, Ends};
 use crate::field::node::{NodeGather, Pulse};
 use crate::field::separation;
 use crate::formats::digits::quantity;
-use crate::keyword::keywords;
 use crate::solve::normal::NormalEquations;
 use crate::survey::{GatherFile, GatherWriter, Horizon, Point, Survey};
 use crate::{Error, Result};
@@ -25,42 +26,41 @@ const MOST_MISMATCH: f64 = 0.25;
 /// The work takes as much memory as so many copies of one leg of a gather.
 const COPIES: u64 = 12;
 
-keys! {
-    /// Take the multiples of a hard sea floor out of both legs
-    ///
-    /// Reads [up, down] as pz-sum writes them with below-floor=y, before any mute. The direct arrival stays. For one
-    /// line of shots in the field, apply trace-gain spreading=line first.
-    pub(crate) struct Demultiple {
+/// Take the multiples of a hard sea floor out of both legs
+///
+/// Reads [up, down] as pz-sum writes them with below-floor=y, before any mute. The direct arrival stays. For one
+/// line of shots in the field, apply trace-gain spreading=line first.
+#[derive(Args)]
+pub(crate) struct Demultiple {
         /// How the multiples are found
-        #[key("METHOD", default = "predict")]
-        method: Method,
+#[arg(long, value_name = "METHOD", default_value = "predict")]
+method: Method,
         /// The sea floor, for method=predict: a depth in m, a table or a cube of depths [default: from the nodes'
         /// depths]
-        #[key("HORIZON")]
-        seabed: Option<OsString>,
+#[arg(long, value_name = "HORIZON")]
+seabed: Option<OsString>,
         /// The ends of the path at which method=predict takes out bounces
-        #[key("ENDS", default = "both")]
-        ends: Ends,
+#[arg(long, value_name = "ENDS", default_value = "both")]
+ends: Ends,
         /// Both legs as modelled in the background, with its floor and sea surface, for method=subtract [optional]
-        #[key("CUBE")]
-        modelled: Option<PathBuf>,
-        budget: BudgetKeys,
-        #[key(heading = "Survey")]
-        water: WaterKeys,
-        survey: SurveyKeys,
-    }
+#[arg(long, value_name = "CUBE")]
+modelled: Option<PathBuf>,
+#[command(flatten)]
+budget: BudgetKeys,
+#[command(flatten, next_help_heading = "Survey")]
+water: WaterKeys,
+#[command(flatten, next_help_heading = None)]
+survey: SurveyKeys,
 }
 
-keywords! {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Method {
-        /// Send the data through the water once more, match that to them, and subtract it
-        Predict: "predict",
-        /// Divide by the down-going leg, for flat layers under a flat floor
-        Deconvolve: "deconvolve",
-        /// Match the legs of modelled= to the data, and subtract them
-        Subtract: "subtract",
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Method {
+    /// Send the data through the water once more, match that to them, and subtract it
+    Predict,
+    /// Divide by the down-going leg, for flat layers under a flat floor
+    Deconvolve,
+    /// Match the legs of modelled= to the data, and subtract them
+    Subtract,
 }
 
 impl Tool for Demultiple {

@@ -1,3 +1,6 @@
+use clap::Args;
+use clap::ValueEnum;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::keys::imaging::ImagingKeys;
@@ -5,65 +8,79 @@ use super::keys::inversion::{FIT, FitKeys, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::facts::{DOWN, UP};
 use crate::formats::digits::{quantity, rounded};
-use crate::imaging::{Legs, Scatter, Settings, Surface};
+use crate::imaging::{Legs, Parameter, Scatter, Settings, Surface};
 use crate::inverse::{Checkpoint, Choices, Huber, Problem, Remark, Shaping, Top, WaveformInversion};
-use crate::keyword::keywords;
 use crate::survey::GatherFile;
 use crate::{Error, Header, Result};
 
 /// The usual high cuts, over the wavelet's peak frequency.
 const USUAL_BANDS: [f64; 4] = [0.4, 0.65, 1.0, 1.5];
 
-keys! {
-    /// Find the velocity whose whole records best fit the data, by waveform inversion
-    ///
-    /// Reads the pressure as it was recorded (time, trace, gather), with its direct wave and its multiples, and
-    /// writes the velocity on the grid of vel=, which is the start. That stays as it is down to the sea floor, and
-    /// the other properties of the rock are held fixed. Without surface=, seabed= or rho= it takes the sea surface,
-    /// the floor and the floor's density that the data and the start show. Each band has niter= iterations, of two
-    /// propagations for each gather, after some that fit traveltimes if cycles are skipped.
-    pub(crate) struct Fwi {
-        imaging: ImagingKeys,
-        _time: TimeKeys,
-        job: JobKeys,
-        run: RunKeys,
-        velocity: VelocityKeys,
-        fit: FitKeys,
+/// Find the velocity whose whole records best fit the data, by waveform inversion
+///
+/// Reads the records as they were made (time, trace, gather, sensor), with their direct wave and their multiples, and
+/// writes the velocity on the grid of vel=, which is the start. That stays as it is down to the sea floor. Properties
+/// that invert= does not name are held fixed, or follow the velocity if a rule gave them. With vs= the waves are
+/// elastic. Without surface=, seabed= or rho= it takes the sea surface, the floor and the floor's density that the
+/// data and the start show. Each band has niter= iterations, after some that fit traveltimes if cycles are skipped.
+#[derive(Args)]
+pub(crate) struct Fwi {
+#[command(flatten)]
+imaging: ImagingKeys,
+#[command(flatten, next_help_heading = None)]
+_time: TimeKeys,
+#[command(flatten, next_help_heading = None)]
+job: JobKeys,
+#[command(flatten, next_help_heading = None)]
+run: RunKeys,
+#[command(flatten, next_help_heading = None)]
+velocity: VelocityKeys,
+#[command(flatten, next_help_heading = None)]
+fit: FitKeys,
         /// How the misfit is measured; huber resists spikes, and traveltime fits delays alone, which gives a
         /// smooth velocity
-        #[key("NORM", default = "l2", heading = FIT)]
-        norm: NormName,
-    }
+#[arg(long, value_name = "NORM", default_value = "l2", help_heading = FIT)]
+norm: NormName,
 }
 
-keys! {
-    #[key(heading = "Shaping the velocity")]
-    struct VelocityKeys {
+#[derive(Args)]
+#[command(next_help_heading = "Shaping the velocity")]
+struct VelocityKeys {
+        /// What is found: any of velocity, shear and density, in that order and with commas
+#[arg(long, value_name = "KINDS", default_value = "velocity")]
+invert: Scatter,
+        /// Write the shear speed of the result to this cube
+#[arg(long, value_name = "FILE")]
+vs_out: Option<PathBuf>,
+        /// Write its density to this cube
+#[arg(long, value_name = "FILE")]
+rho_out: Option<PathBuf>,
+        /// Write the image of impedance to this cube: what is sharp in the result, in the unit and sign of lsrtm's
+#[arg(long, value_name = "FILE")]
+image: Option<PathBuf>,
         /// High cuts that are fitted in turn, in Hz [default: 0.4, 0.65, 1 and 1.5 times the wavelet's peak]
-        #[key("HZ,...": high_cuts)]
-        bands: Option<HighCuts>,
+#[arg(long, value_name = "HZ,...", value_parser = high_cuts)]
+bands: Option<HighCuts>,
         /// The least velocity of the result, in m/s [default: 0.7 times the start's least]
-        #[key("M/S": cli::within(30.0, 15_000.0))]
-        vmin: Option<f64>,
+#[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
+vmin: Option<f64>,
         /// The greatest, in m/s [default: twice the start's greatest]
-        #[key("M/S": cli::within(30.0, 15_000.0))]
-        vmax: Option<f64>,
+#[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
+vmax: Option<f64>,
         /// Either or both of illumination and smoothing, with a comma, or none
-        #[key("LIST", default = Shaping::USUAL)]
-        precondition: Shaping,
-    }
+#[arg(long, value_name = "LIST", default_value_t = Shaping::USUAL)]
+precondition: Shaping,
 }
 
-keywords! {
-    #[derive(Clone, Copy, PartialEq)]
-    enum NormName {
-        L2: "l2",
-        Huber: "huber",
-        Traveltime: "traveltime",
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum NormName {
+    #[value(name = "l2")]
+    L2,
+    Huber,
+    Traveltime,
 }
 
 #[derive(Clone)]
@@ -92,13 +109,15 @@ fwi <p.H par=survey.p vel=v0.H bands=6,10 niter=5 log=log.csv >v1.H";
         self.refuse_keys_of_imaging(console)?;
         let input = console.open_input()?;
         refuse_legs(input.header())?;
-        let data = GatherFile::new(input, &survey, 1).map(Arc::new)?;
+        let sensors = self.imaging.wave.sensors(Some(input.header()));
+        let data = GatherFile::new(input, &survey, sensors.0.len()).map(Arc::new)?;
         let gathers = self.job.selected(&survey)?;
         let velocity = self.imaging.velocity(console)?;
         stated::require_spreading(data.header(), &velocity.header)?;
         let mut settings = self.imaging.settings(console, &survey, data.time().clone())?;
         for_whole_records(console, &mut settings)?;
-        settings.hold_density_of(&velocity, &survey)?;
+        settings.legs = settings.legs.on_sensors(&sensors.0);
+        self.require_properties(&settings)?;
         let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
             term.norm = Arc::new(Huber);
@@ -128,6 +147,15 @@ fwi <p.H par=survey.p vel=v0.H bands=6,10 niter=5 log=log.csv >v1.H";
         self.run.iterate(console, &mut inversion, &Legs::default(), checkpoint.as_ref())?;
 
         if console.ranks().is_first() {
+            let keys = &self.velocity;
+            let names = [("Shear speed", "m/s"), ("Density", "kg/m3")];
+            let properties = if keys.vs_out.is_some() || keys.rho_out.is_some() { inversion.properties()? } else { [None, None] };
+            for ((path, cube), (label, unit)) in [&keys.vs_out, &keys.rho_out].into_iter().zip(properties).zip(names) {
+                let Some((path, mut cube)) = path.as_ref().zip(cube) else { continue };
+                cube.header = inversion.velocity().header.measuring(label, unit);
+                console.write(path, &cube)?;
+            }
+            keys.image.iter().try_for_each(|path| console.write(path, &inversion.image()?))?;
             console.write_output(&inversion.velocity())?;
         }
         let Some(path) = &self.run.residual else { return Ok(()) };
@@ -147,7 +175,17 @@ impl Fwi {
             ));
         }
         if console.is_typed("scatter") && self.imaging.scatter != Scatter::Velocity {
-            return Err(Error::usage("scatter=", "only the velocity is found", "give the density as rho="));
+            return Err(Error::usage("scatter=", "it is a key of Born data", "name what is to be found in invert="));
+        }
+        Ok(())
+    }
+
+    fn require_properties(&self, settings: &Settings) -> Result<()> {
+        let keys = &self.velocity;
+        if !settings.rock.is_elastic() && (keys.vs_out.is_some() || keys.invert.parameters().contains(&Parameter::Shear)) {
+            return Err(Error::usage("vs-out= or invert=shear", "acoustic waves have no shear", "add vs=, such as vs=mudrock"));
+        } else if keys.rho_out.is_some() && !settings.has_density() {
+            return Err(Error::usage("rho-out=", "no density was given", "add rho=, such as rho=gardner"));
         }
         Ok(())
     }
@@ -160,6 +198,7 @@ impl Fwi {
             bands: keys.bands.clone().map_or_else(usual, |cuts| cuts.0),
             iterations: self.run.niter,
             tolerance: self.run.tolerance,
+            inverted: keys.invert.parameters().into(),
             bounds: [keys.vmin, keys.vmax],
             fits_traveltimes: self.norm == NormName::Traveltime,
             shaping: keys.precondition,

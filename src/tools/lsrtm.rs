@@ -1,3 +1,6 @@
+use clap::Args;
+use clap::ValueEnum;
+use crate::cli::Switch;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -6,79 +9,82 @@ use super::keys::inversion::{FIT, FitKeys, ITERATIONS, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::formats::digits::{figure, quantity, rounded};
 use crate::inverse::{
     Angles, Checkpoint, Damping, DataTerm, Huber, Identity, Inversion, Objective, Preconditioning, Semblance,
     Solver, least_memory,
 };
-use crate::keyword::keywords;
 use crate::signal::angle::PARTS;
 use crate::{Born, Cube, Error, Horizon, Result, Scatter};
 
-keys! {
-    /// Find the image whose Born data best fit the data, by least-squares reverse-time migration
-    ///
-    /// Reads data (time, trace, gather, leg) and writes the image m = 1/v0^2 - 1/v^2 on the grid of vel=.
-    /// All the legs of mode= are fitted with one image. Each iteration migrates and models the survey once.
-    pub(crate) struct Lsrtm {
-        imaging: ImagingKeys,
-        offsets: OffsetKeys,
-        _time: TimeKeys,
-        job: JobKeys,
-        run: RunKeys,
-        image: ImageKeys,
-        fit: FitKeys,
+/// Find the image whose Born data best fit the data, by least-squares reverse-time migration
+///
+/// Reads data (time, trace, gather, leg) and writes the image m = 1/v0^2 - 1/v^2 on the grid of vel=.
+/// All the legs of mode= are fitted with one image. Each iteration migrates and models the survey once.
+#[derive(Args)]
+pub(crate) struct Lsrtm {
+#[command(flatten)]
+imaging: ImagingKeys,
+#[command(flatten, next_help_heading = None)]
+offsets: OffsetKeys,
+#[command(flatten, next_help_heading = None)]
+_time: TimeKeys,
+#[command(flatten, next_help_heading = None)]
+job: JobKeys,
+#[command(flatten, next_help_heading = None)]
+run: RunKeys,
+#[command(flatten, next_help_heading = None)]
+image: ImageKeys,
+#[command(flatten, next_help_heading = None)]
+fit: FitKeys,
         /// How the residual is measured; huber resists spikes and bad traces
-        #[key("NORM", default = "l2", heading = FIT)]
-        norm: NormName,
+#[arg(long, value_name = "NORM", default_value = "l2", help_heading = FIT)]
+norm: NormName,
         /// Give no weight to reflections at a wider angle of incidence, in degrees, nor to the refractions among them
         /// [default: 45 in the far traces of records that were not modelled exactly, and otherwise 90]
-        #[key("DEGREES": cli::within(5.0, 90.0), heading = FIT)]
-        max_angle: Option<f64>,
+#[arg(long, value_name = "DEGREES", value_parser = cli::within(5.0, 90.0), help_heading = FIT)]
+max_angle: Option<f64>,
         /// Start over, and do not stop, if the checkpoint is that of another job or is past niter=
-        #[key("y|n", heading = ITERATIONS)]
-        rewind: bool,
-    }
+#[arg(long, switch(), help_heading = ITERATIONS)]
+rewind: bool,
 }
 
-keywords! {
-    #[derive(Clone, Copy, PartialEq)]
-    enum NormName {
-        L2: "l2",
-        Huber: "huber",
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum NormName {
+    #[value(name = "l2")]
+    L2,
+    Huber,
 }
 
-keys! {
-    #[key(heading = "Shaping the image")]
-    struct ImageKeys {
+#[derive(Args)]
+#[command(next_help_heading = "Shaping the image")]
+struct ImageKeys {
         /// Fit an image of velocity and one of density, and write their sum: the image of impedance, which is the
         /// reflection at normal incidence however the earth reflects at wider angles
-        #[key("y|n")]
-        impedance: bool,
+#[arg(long, switch())]
+impedance: bool,
         /// The image to start from [default: zero]
-        #[key("CUBE")]
-        initial: Option<PathBuf>,
+#[arg(long, value_name = "CUBE")]
+initial: Option<PathBuf>,
         /// Any of illumination, balance, whiten, laplacian, deblur and steer, with commas; none is plain conjugate
         /// gradients. steer holds noise back by smoothing along the reflectors [default: all, but steer only with
         /// holdout=, and deblur only if vel= is smooth]
-        #[key("LIST")]
-        precondition: Option<Preconditioning>,
+#[arg(long, value_name = "LIST")]
+precondition: Option<Preconditioning>,
         /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;
         /// 0.2 is strong, and dims the deep reflectors
-        #[key("SHARE": cli::within(0.0, 1e6), default = "0")]
-        damp: f64,
+#[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
+damp: f64,
         /// Draw an extended image to zero offset: the penalty's share, as for damp=; 0.05 is usual
-        #[key("SHARE": cli::within(0.0, 1e6), default = "0")]
-        dso: f64,
+#[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
+dso: f64,
         /// Of each gather's gradient, keep this range of angles around the ray from its node, in degrees
-        #[key("DEGREES": cli::positive)]
-        angle_width: Option<f64>,
+#[arg(long, value_name = "DEGREES", value_parser = cli::positive)]
+angle_width: Option<f64>,
         /// Below this surface all angles are kept: a depth in m, a table or a cube of depths
-        #[key("SURFACE")]
-        horizon: Option<PathBuf>,
-    }
+#[arg(long, value_name = "SURFACE")]
+horizon: Option<PathBuf>,
 }
 
 impl Tool for Lsrtm {

@@ -1,62 +1,62 @@
+use clap::Args;
+use clap::ValueEnum;
+use crate::cli::Switch;
 use std::io::Write;
 
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::earth::{Description, Positions, Quantity};
 use crate::formats::text;
-use crate::keyword::keywords;
 use crate::survey::{Metres, Point};
 use crate::{Error, Result};
 
-keys! {
-    /// Build a velocity, another property of the rock, a sea floor or a survey from a description in TOML
-    ///
-    /// The description comes on standard input. Units are SI, z points down, and angles are in degrees. A
-    /// position is [x, z] or [x, y, z], and a direction turns from x towards y. Its parts, and their keys:
-    ///
-    /// [grid] x, z and for 3D y, each as [from, to]; spacing.
-    ///
-    /// [seafloor] or [land]: depth, dip, direction, profile = [[x, z], ...], folds = [{...}], hills = [{...}].
-    /// [water]: velocity, density, q.
-    ///
-    /// [[layer]], from the top down: top, dip, direction, velocity, gradient, density, epsilon, delta, q,
-    /// beds = {thickness, contrast, seed}. The tilt follows the beds.
-    ///
-    /// [[fold]]: amplitude, wavelength, crest, direction, grows = [from, to]. [[dome]], like a hill: x, y, height,
-    /// radius, grows. [[fault]]: through, dip, direction, throw.
-    ///
-    /// [[body]]: velocity, density, epsilon, delta, q; centre and radius, or outline = [[x, z], ...] and rounded;
-    /// y = [from, to].
-    ///
-    /// [nodes], [shots], [sources], [receivers]: x and y, each as {from, to, step}; z or buried; jitter, seed.
-    pub(crate) struct MakeModel {
+/// Build a velocity, another property of the rock, a sea floor or a survey from a description in TOML
+///
+/// The description comes on standard input. Units are SI, z points down, and angles are in degrees. A
+/// position is [x, z] or [x, y, z], and a direction turns from x towards y. Its parts, and their keys:
+///
+/// [grid] x, z and for 3D y, each as [from, to]; spacing.
+///
+/// [seafloor] or [land]: depth, dip, direction, profile = [[x, z], ...], folds = [{...}], hills = [{...}].
+/// [water]: velocity, density, q.
+///
+/// [[layer]], from the top down: top, dip, direction, velocity, gradient, density, epsilon, delta, q,
+/// beds = {thickness, contrast, seed}. The tilt follows the beds.
+///
+/// [[fold]]: amplitude, wavelength, crest, direction, grows = [from, to]. [[dome]], like a hill: x, y, height,
+/// radius, grows. [[fault]]: through, dip, direction, throw.
+///
+/// [[body]]: velocity, density, epsilon, delta, q; centre and radius, or outline = [[x, z], ...] and rounded;
+/// y = [from, to].
+///
+/// [nodes], [shots], [sources], [receivers]: x and y, each as {from, to, step}; z or buried; jitter, seed.
+#[derive(Args)]
+pub(crate) struct MakeModel {
         /// What to write: a model, the depths of the sea floor or land as a cube, or a table of points
-        #[key("PART", default = "velocity")]
-        part: Part,
+#[arg(long, value_name = "PART", default_value = "velocity")]
+part: Part,
         /// The grid's spacing along every axis, in m [default: the description's]
-        #[key("METRES": cli::positive)]
-        spacing: Option<f64>,
+#[arg(long, value_name = "METRES", value_parser = cli::positive)]
+spacing: Option<f64>,
         /// Take the rock at each sample, and not the mean over its cell
-        #[key("y|n")]
-        sharp: bool,
-    }
+#[arg(long, switch())]
+sharp: bool,
 }
 
-keywords! {
-    #[derive(Clone, Copy)]
-    enum Part {
-        Velocity: "velocity",
-        Density: "density",
-        Epsilon: "epsilon",
-        Delta: "delta",
-        Tilt: "tilt",
-        TiltAzimuth: "tilt-azimuth",
-        Q: "q",
-        Surface: "surface" | "seafloor" | "seabed" | "land" | "topo",
-        Nodes: "nodes",
-        Shots: "shots",
-        Sources: "sources",
-        Receivers: "receivers",
-    }
+#[derive(Clone, Copy, ValueEnum)]
+enum Part {
+    Velocity,
+    Density,
+    Epsilon,
+    Delta,
+    Tilt,
+    TiltAzimuth,
+    Q,
+    #[value(aliases = ["seafloor", "seabed", "land", "topo"])]
+    Surface,
+    Nodes,
+    Shots,
+    Sources,
+    Receivers,
 }
 
 impl Tool for MakeModel {

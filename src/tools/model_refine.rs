@@ -1,9 +1,10 @@
+use clap::Args;
 use std::f64::consts::SQRT_2;
 use std::path::{Path, PathBuf};
 
 use super::keys::rock::RockKeys;
 use super::keys::survey::MapKeys;
-use crate::cli::{self, Console, Task, Tool, keys, par};
+use crate::cli::{self, Console, Task, Tool, par};
 use crate::cube::memory;
 use crate::earth::{self, rows_down_to};
 use crate::formats::digits::{quantity, rounded};
@@ -13,28 +14,29 @@ use crate::signal::sinc::Kernel;
 use crate::survey::Horizon;
 use crate::{Axis, Cube, Header, Result, Wavelet};
 
-keys! {
-    /// Put a velocity, and the cubes of its rock, on cells that are fine enough for the image of a wavelet
-    ///
-    /// The image's rows must be no more than a quarter of a wavelength apart, in the slowest rock and at the top of
-    /// the wavelet's strong band. Its columns may be 1.4 times as far apart, which holds dips of 45 degrees. Each
-    /// axis that is too coarse is divided by a whole number, and a velocity that is fine enough is copied.
-    pub(crate) struct ModelRefine {
+/// Put a velocity, and the cubes of its rock, on cells that are fine enough for the image of a wavelet
+///
+/// The image's rows must be no more than a quarter of a wavelength apart, in the slowest rock and at the top of
+/// the wavelet's strong band. Its columns may be 1.4 times as far apart, which holds dips of 45 degrees. Each
+/// axis that is too coarse is divided by a whole number, and a velocity that is fine enough is copied.
+#[derive(Args)]
+pub(crate) struct ModelRefine {
         /// The source wavelet of the imaging [required without spacing=]
-        #[key("CUBE")]
-        wavelet: Option<PathBuf>,
+#[arg(long, value_name = "CUBE")]
+wavelet: Option<PathBuf>,
         /// The new spacing of every axis, in m [default: what the wavelet needs]
-        #[key("METRES": cli::positive)]
-        spacing: Option<f64>,
+#[arg(long, value_name = "METRES", value_parser = cli::positive)]
+spacing: Option<f64>,
         /// The sea floor, above which nothing is imaged: a depth in m, a table or a cube of depths [optional]
-        #[key("HORIZON")]
-        seabed: Option<PathBuf>,
+#[arg(long, value_name = "HORIZON")]
+seabed: Option<PathBuf>,
         /// Refine the cubes of the rock too, beside this file, and name them in it for par= [optional]
-        #[key("FILE")]
-        rock_par: Option<PathBuf>,
-        rock: RockKeys,
-        map: MapKeys,
-    }
+#[arg(long, value_name = "FILE")]
+rock_par: Option<PathBuf>,
+#[command(flatten)]
+rock: RockKeys,
+#[command(flatten, next_help_heading = None)]
+map: MapKeys,
 }
 
 impl Tool for ModelRefine {

@@ -2,6 +2,8 @@ mod report;
 mod seabed;
 mod table;
 
+use clap::Args;
+use crate::cli::Switch;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
@@ -11,7 +13,7 @@ use table::Columns;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::{WaterKeys, deepest};
 use super::{legs, traces};
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::earth::sound_speed::SoundSpeed;
 use crate::field::location::{self, Located, Locator, Node, Shooting, Shot};
 use crate::formats::digits::shown;
@@ -23,31 +25,32 @@ use crate::{Error, Result};
 /// So many nodes give the dominant period, and show whether the times are reduced.
 const SAMPLED_NODES: usize = 9;
 
-keys! {
-    /// Find each node's position and clock error, and each shot's tide, from the direct arrivals
-    ///
-    /// Reads hydrophone data, before any mute, and writes the table of traces with each node's gx, gy and gz
-    /// corrected. Its column shift, for trace-shift statics=, takes out the clocks' errors and jumps and the tides.
-    /// The wavelet need not be known.
-    ///
-    /// A clock's drift is found too if the table has a column shot_time, time, shot_order, shotpoint or record.
-    pub(crate) struct NodeLocate {
-        water: WaterKeys,
+/// Find each node's position and clock error, and each shot's tide, from the direct arrivals
+///
+/// Reads hydrophone data, before any mute, and writes the table of traces with each node's gx, gy and gz
+/// corrected. Its column shift, for trace-shift statics=, takes out the clocks' errors and jumps and the tides.
+/// The wavelet need not be known.
+///
+/// A clock's drift is found too if the table has a column shot_time, time, shot_order, shotpoint or record.
+#[derive(Args)]
+pub(crate) struct NodeLocate {
+#[command(flatten)]
+water: WaterKeys,
         /// Use the shots within this angle of the vertical above each node, in degrees
-        #[key("DEGREES": cli::within(5.0, 85.0), default = "50")]
-        cone: f64,
+#[arg(long, value_name = "DEGREES", value_parser = cli::within(5.0, 85.0), default_value = "50", help_heading = None)]
+cone: f64,
         /// The shots carry their sea-surface ghost, as all do in the field. Without it they seem deeper
         /// [default: as the data's header says, or y]
-        #[key("y|n")]
-        ghost: Option<bool>,
+#[arg(long, yes_or_no(), help_heading = None)]
+ghost: Option<bool>,
         /// The sea floor, which is refused if it is far from the nodes: a depth in m, a table or a cube of depths [optional]
-        #[key("HORIZON")]
-        seabed: Option<PathBuf>,
+#[arg(long, value_name = "HORIZON", help_heading = None)]
+seabed: Option<PathBuf>,
         /// Write a table with a row for each node: its position, its move, its clock error and their uncertainties
-        #[key("CSV")]
-        report: Option<PathBuf>,
-        survey: SurveyKeys,
-    }
+#[arg(long, value_name = "CSV", help_heading = None)]
+report: Option<PathBuf>,
+#[command(flatten, next_help_heading = None)]
+survey: SurveyKeys,
 }
 
 impl Tool for NodeLocate {

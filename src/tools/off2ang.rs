@@ -1,4 +1,5 @@
-use crate::cli::{self, Console, Task, Tool, keys};
+use clap::Args;
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
 use crate::signal::angle::{Extended, SlantStack};
 use crate::{Axis, Error, Result};
@@ -6,23 +7,22 @@ use crate::{Axis, Error, Result};
 /// Angle gathers are many times larger than their image, so only this many samples are held at once.
 const MOST_HELD: usize = 1 << 26;
 
-keys! {
-    /// Turn subsurface-offset gathers into angle gathers
-    ///
-    /// Reads an extended image (rtm nh=), stacked or one for each gather, and writes it with the reflection angle
-    /// in place of h. The angle is positive where the image point lies at larger x than the node. It holds one
-    /// gather's image at a time.
-    pub(crate) struct Off2ang {
+/// Turn subsurface-offset gathers into angle gathers
+///
+/// Reads an extended image (rtm nh=), stacked or one for each gather, and writes it with the reflection angle
+/// in place of h. The angle is positive where the image point lies at larger x than the node. It holds one
+/// gather's image at a time.
+#[derive(Args)]
+pub(crate) struct Off2ang {
         /// The number of angles [default: from oa to -oa, or to 60 if oa is not negative]
-        #[key("N": cli::count)]
-        na: Option<usize>,
+#[arg(long, value_name = "N", value_parser = cli::count)]
+na: Option<usize>,
         /// The first angle, in degrees [default: -60, or what centres na angles on 0]
-        #[key("DEGREES")]
-        oa: Option<f64>,
+#[arg(long, value_name = "DEGREES", value_parser = cli::finite)]
+oa: Option<f64>,
         /// The step between angles, in degrees
-        #[key("DEGREES": cli::positive, default = "2")]
-        da: f64,
-    }
+#[arg(long, value_name = "DEGREES", value_parser = cli::positive, default_value = "2")]
+da: f64,
 }
 
 impl Tool for Off2ang {

@@ -1,45 +1,46 @@
 mod derived;
 mod figures;
 
+use clap::Args;
 use std::path::{Path, PathBuf};
 
 use figures::Figures;
 
 use super::keys::survey::SurveyKeys;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::formats::text;
 use crate::plot::{Exhibit, Outline, Sheet};
 use crate::{Error, Result};
 
-keys! {
-    /// Gather figures, tables and the messages of a run on one web page
-    ///
-    /// The page holds all that it shows, so it can be mailed or filed alone. A PNG is a figure, a .csv or .tsv is a
-    /// table, and any other file is shown as text. A .log holds what tools wrote to standard error: its warnings head
-    /// the page, and all of it ends the page.
-    ///
-    /// In an outline, a line that starts with # is a heading, a line such as [a.png] [b.png] places files side by
-    /// side, and other lines are paragraphs. Files that are not given are passed over, and so is a heading that
-    /// loses them all.
-    ///
-    /// A line such as [plot v.H log.csv columns=2] draws cubes and tables, with the keys of cube-plot. In place of
-    /// a file it may name gather(DATA), one node's nearest line of shots; spectrum(CUBE), in dB; or change(OLD,NEW),
-    /// in per cent.
-    pub(crate) struct QualitySheet {
+/// Gather figures, tables and the messages of a run on one web page
+///
+/// The page holds all that it shows, so it can be mailed or filed alone. A PNG is a figure, a .csv or .tsv is a
+/// table, and any other file is shown as text. A .log holds what tools wrote to standard error: its warnings head
+/// the page, and all of it ends the page.
+///
+/// In an outline, a line that starts with # is a heading, a line such as [a.png] [b.png] places files side by
+/// side, and other lines are paragraphs. Files that are not given are passed over, and so is a heading that
+/// loses them all.
+///
+/// A line such as [plot v.H log.csv columns=2] draws cubes and tables, with the keys of cube-plot. In place of
+/// a file it may name gather(DATA), one node's nearest line of shots; spectrum(CUBE), in dB; or change(OLD,NEW),
+/// in per cent.
+#[derive(Args)]
+pub(crate) struct QualitySheet {
         /// Figures, tables, logs and texts, and the cubes that the outline draws
-        #[key("FILE", operands, required)]
-        files: Vec<PathBuf>,
+#[arg(value_name = "FILE", required = true)]
+files: Vec<PathBuf>,
         /// The page's title
-        #[key("TEXT", default = "Quality sheet")]
-        title: String,
+#[arg(long, value_name = "TEXT", default_value = "Quality sheet")]
+title: String,
         /// Headings, paragraphs and plots that order and explain the files [default: each file under its name]
-        #[key("FILE")]
-        outline: Option<PathBuf>,
+#[arg(long, value_name = "FILE")]
+outline: Option<PathBuf>,
         /// The node whose traces gather() shows, counted from 1 in the survey [default: the middle one]
-        #[key("N": cli::count)]
-        shown_node: Option<usize>,
-        survey: SurveyKeys,
-    }
+#[arg(long, value_name = "N", value_parser = cli::count)]
+shown_node: Option<usize>,
+#[command(flatten)]
+survey: SurveyKeys,
 }
 
 impl Tool for QualitySheet {

@@ -1,27 +1,30 @@
+use clap::Args;
 use super::keys::imaging::ImagingKeys;
 use super::keys::wave::TimeKeys;
 use super::keys::weight::{self, Events, WeightKeys};
 use super::recorder::Recorder;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::formats::spool::Spool;
-use crate::imaging::{Modelling, Quantity};
+use crate::imaging::Modelling;
 use crate::{Result, earth};
 
-keys! {
-    /// Make a data weight that dims the reflections of salt
-    ///
-    /// Reads the modelled salt reflection, and writes a weight for lsrtm that is low on it and 1 elsewhere.
-    /// Given vel= and the survey instead, it models that reflection itself for each leg: the waves in vel= less
-    /// those in the same earth without salt. The weight then has the time axis of nt= and dt=, or of data that
-    /// come on the input.
-    pub(crate) struct SaltDim {
-        weight: WeightKeys,
+/// Make a data weight that dims the reflections of salt
+///
+/// Reads the modelled salt reflection, and writes a weight for lsrtm that is low on it and 1 elsewhere.
+/// Given vel= and the survey instead, it models that reflection itself for each leg: the waves in vel= less
+/// those in the same earth without salt. The weight then has the time axis of nt= and dt=, or of data that
+/// come on the input.
+#[derive(Args)]
+pub(crate) struct SaltDim {
+#[command(flatten)]
+weight: WeightKeys,
         /// With vel=, what is at least this fast is salt, in m/s [default: 4000, or 90% of the fastest if less]
-        #[key("VELOCITY": cli::positive)]
-        salt: Option<f64>,
-        time: TimeKeys,
-        imaging: ImagingKeys,
-    }
+#[arg(long, value_name = "VELOCITY", value_parser = cli::positive, help_heading = None)]
+salt: Option<f64>,
+#[command(flatten, next_help_heading = None)]
+time: TimeKeys,
+#[command(flatten, next_help_heading = None)]
+imaging: ImagingKeys,
 }
 
 impl Tool for SaltDim {
@@ -51,7 +54,7 @@ salt-dim vel=v.H nodes=nodes.csv shots=shots.csv mode=primary,mirror fpeak=8 nt=
         // The first earth's data wait on disk, since a survey's data may not fit in memory.
         let mut spool = Spool::new(settings.scratch.as_deref())?;
         let progress = console.progress(survey.gathers().len() as u64, "gathers with salt");
-        salty.record(Quantity::Pressure, |_, block| {
+        salty.record(None, |_, block| {
             progress.advance(1);
             spool.push(&block)
         })?;
@@ -59,7 +62,7 @@ salt-dim vel=v.H nodes=nodes.csv shots=shots.csv mode=primary,mirror fpeak=8 nt=
 
         let plain = Modelling::new(sediment, survey.clone(), settings.clone())?;
         output.record(plain.gathers(), &mut |sink| {
-            plain.record(Quantity::Pressure, |gather, direct| {
+            plain.record(None, |gather, direct| {
                 let mut block = spool.next().expect("both earths have the same gathers")?;
                 block.iter_mut().zip(direct).for_each(|(all, direct)| *all -= direct);
                 sink(gather, self.weight.weigh_legs(Events::Dimmed, &settings, block))

@@ -8,39 +8,40 @@ mod settings;
 mod template;
 mod unfinished;
 
+use clap::Args;
 use std::path::{Path, PathBuf};
 
 use facts::Facts;
 
 use super::TOOLS;
 use crate::cli::completion::{self, Shell};
-use crate::cli::{self, Console, Task, Tool, help, keys, manual};
+use crate::cli::{self, Console, Task, Tool, help, manual};
 use crate::{Error, Result};
 
-keys! {
-    /// List the tools, start the flow of a new survey, and write manual pages and shell completions
-    ///
-    /// seamirror new FOLDER writes a par file and a Makefile, with which one make goes from SEG-Y to an image and
-    /// its quality sheet. In the folder of an old flow it keeps the par file, renews the rest, and leaves what it
-    /// replaces as NAME.old.
-    ///
-    /// That Makefile runs seamirror check FOLDER, which tells of missing facts and unused keys, notes the others in
-    /// work/facts, marks the steps whose files have gone, and prints the keys that are given. It also runs seamirror
-    /// pair TABLE TABLE..., which compares the sensors' tables of traces.
-    ///
-    /// Pages and completions come from the same definitions as --help.
-    pub(crate) struct Seamirror {
+/// List the tools, start the flow of a new survey, and write manual pages and shell completions
+///
+/// seamirror new FOLDER writes a par file and a Makefile, with which one make goes from SEG-Y to an image and
+/// its quality sheet. In the folder of an old flow it keeps the par file, renews the rest, and leaves what it
+/// replaces as NAME.old.
+///
+/// That Makefile runs seamirror check FOLDER, which tells of missing facts and unused keys, notes the others in
+/// work/facts, marks the steps whose files have gone, and prints the keys that are given. It also runs seamirror
+/// pair TABLE TABLE..., which compares the sensors' tables of traces.
+///
+/// Pages and completions come from the same definitions as --help.
+#[derive(Args)]
+pub(crate) struct Seamirror {
         /// Print this tool's help page; or new FOLDER, check FOLDER or pair TABLE... [default: list the tools by task]
-        #[key("TOOL", operands, excludes = ["man", "completions"])]
-        words: Vec<PathBuf>,
+#[arg(value_name = "TOOL", conflicts_with_all = ["man", "completions"])]
+words: Vec<PathBuf>,
         /// Write a manual page for each tool into this folder, such as ~/.local/share/man/man1
-        #[key("FOLDER", excludes = ["completions"])]
-        man: Option<PathBuf>,
+#[arg(long, value_name = "FOLDER", conflicts_with_all = ["completions"])]
+man: Option<PathBuf>,
         /// Print a script that completes keys and their values, for the shell's start-up file to source
-        #[key("SHELL")]
-        completions: Option<Shell>,
-        facts: Facts,
-    }
+#[arg(long, value_name = "SHELL")]
+completions: Option<Shell>,
+#[command(flatten)]
+facts: Facts,
 }
 
 impl Tool for Seamirror {

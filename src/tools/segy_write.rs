@@ -1,59 +1,60 @@
+use clap::Args;
+use clap::ValueEnum;
+use crate::cli::Switch;
 use std::io::Write;
 use std::mem;
 
 use super::keys::survey::SurveyKeys;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::facts::MapPlace;
 use crate::cube::memory;
 use crate::formats::segy::{Endian, Format, Moves, Name, Plan, SegyWriter};
 use crate::formats::sep::CubeReader;
-use crate::keyword::keywords;
 use crate::survey::{Labels, MapFrame};
 use crate::{Error, Header, Result};
 
-keys! {
-    /// Write data, a model or an image as SEG-Y or Seismic Unix
-    ///
-    /// Data take their positions from the survey's tables. A table of traces may also have the columns that segy-read
-    /// writes: offset, dead, record, channel, kind, cdp, cdpx, cdpy, inline and crossline. Without a survey, axis 2
-    /// counts crosslines and axis 3 inlines, and origin= and azimuth=, or else the cube's header, place the grid on the
-    /// map.
-    pub(crate) struct SegyWrite {
+/// Write data, a model or an image as SEG-Y or Seismic Unix
+///
+/// Data take their positions from the survey's tables. A table of traces may also have the columns that segy-read
+/// writes: offset, dead, record, channel, kind, cdp, cdpx, cdpy, inline and crossline. Without a survey, axis 2
+/// counts crosslines and axis 3 inlines, and origin= and azimuth=, or else the cube's header, place the grid on the
+/// map.
+#[derive(Args)]
+pub(crate) struct SegyWrite {
         /// Write Seismic Unix
-        #[key("y|n")]
-        su: bool,
+#[arg(long, switch())]
+su: bool,
         /// The samples' format
-        #[key("FORMAT", default = "f32")]
-        format: Float,
+#[arg(long, value_name = "FORMAT", default_value = "f32")]
+format: Float,
         /// The byte order [default: big, and for Seismic Unix this computer's]
-        #[key("ORDER")]
-        endian: Option<Endian>,
+#[arg(long, value_name = "ORDER")]
+endian: Option<Endian>,
         /// The code of the live traces' kind: 11 for a hydrophone, 12 for a vertical geophone [default: the
         /// table's, or 1]
-        #[key("CODE": cli::between(-32_768, 32_767))]
-        kind: Option<i16>,
+#[arg(long, value_name = "CODE", value_parser = cli::between::<i16>(-32_768, 32_767))]
+kind: Option<i16>,
         /// Values that go elsewhere, as in inline:9,crossline:21; segy-read --help has their names [optional]
-        #[key("PLACES")]
-        bytes: Option<Moves>,
+#[arg(long, value_name = "PLACES")]
+bytes: Option<Moves>,
         /// Axis 1 is depth [default: by its unit, or else if d1 is 0.1 or more]
-        #[key("y|n")]
-        model: Option<bool>,
+#[arg(long, yes_or_no())]
+model: Option<bool>,
         /// The sample interval of data, in s [default: d1]
-        #[key("SECONDS": cli::positive)]
-        dt: Option<f64>,
+#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+dt: Option<f64>,
         /// The first line of the text header [default: the cube's title]
-        #[key("TEXT")]
-        title: Option<String>,
-        survey: SurveyKeys,
-    }
+#[arg(long, value_name = "TEXT")]
+title: Option<String>,
+#[command(flatten)]
+survey: SurveyKeys,
 }
 
-keywords! {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Float {
-        F32: "f32" | "ieee",
-        Ibm: "ibm",
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Float {
+    #[value(name = "f32", alias = "ieee")]
+    F32,
+    Ibm,
 }
 
 impl Tool for SegyWrite {

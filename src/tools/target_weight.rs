@@ -1,3 +1,4 @@
+use clap::Args;
 use std::path::Path;
 
 use super::keys::imaging::{self, ImagingKeys};
@@ -6,28 +7,30 @@ use super::keys::wave::TimeKeys;
 use super::keys::weight::{self, Events, WeightKeys};
 use super::recorder::Recorder;
 use crate::Result;
-use crate::cli::{Console, Task, Tool, keys};
+use crate::cli::{Console, Task, Tool};
 use crate::cube::statistics::is_live;
 use crate::survey::Picks;
 
 /// The m of a picked reflector, in s²/m². The weight does not depend on it.
 const STRENGTH: f64 = 1e-8;
 
-keys! {
-    /// Make a data weight that stresses picked reflectors
-    ///
-    /// Reads the Born data of the reflectors, and writes a weight for lsrtm reweight= that is 1 on them and low
-    /// elsewhere. Given picks=, vel= and the survey instead, it models those data itself. The weight then has
-    /// the time axis of nt= and dt=, or of data that come on the input.
-    pub(crate) struct TargetWeight {
-        weight: WeightKeys,
+/// Make a data weight that stresses picked reflectors
+///
+/// Reads the Born data of the reflectors, and writes a weight for lsrtm reweight= that is 1 on them and low
+/// elsewhere. Given picks=, vel= and the survey instead, it models those data itself. The weight then has
+/// the time axis of nt= and dt=, or of data that come on the input.
+#[derive(Args)]
+pub(crate) struct TargetWeight {
+#[command(flatten)]
+weight: WeightKeys,
         /// Tables of picks (x,z or x,y,z, in m), with commas. Each is one reflector, unless a column reflector
         /// names several. In 3D, surfaces are interpolated between the picked sections [optional]
-        #[key("TABLES": lists::texts)]
-        picks: Option<Each<String>>,
-        time: TimeKeys,
-        imaging: ImagingKeys,
-    }
+#[arg(long, value_name = "TABLES", value_parser = lists::texts, help_heading = None)]
+picks: Option<Each<String>>,
+#[command(flatten, next_help_heading = None)]
+time: TimeKeys,
+#[command(flatten, next_help_heading = None)]
+imaging: ImagingKeys,
 }
 
 impl Tool for TargetWeight {

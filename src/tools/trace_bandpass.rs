@@ -1,38 +1,37 @@
+use clap::Args;
+use clap::ValueEnum;
 use super::traces;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::formats::digits::figure;
-use crate::keyword::keywords;
 use crate::signal::bandpass::Bandpass;
 use crate::signal::fft::TraceFft;
 use crate::{Error, Result};
 
-keys! {
-    /// Keep a band of frequencies, with zero or minimum phase
-    ///
-    /// A Butterworth filter, 3 dB down at each corner. Both phases have the same amplitude. Along depth, the corners
-    /// are in cycles per metre.
-    pub(crate) struct TraceBandpass {
+/// Keep a band of frequencies, with zero or minimum phase
+///
+/// A Butterworth filter, 3 dB down at each corner. Both phases have the same amplitude. Along depth, the corners
+/// are in cycles per metre.
+#[derive(Args)]
+pub(crate) struct TraceBandpass {
         /// The low corner, in Hz [default: none]
-        #[key("HZ": cli::non_negative)]
-        flo: Option<f64>,
+#[arg(long, value_name = "HZ", value_parser = cli::non_negative)]
+flo: Option<f64>,
         /// The high corner, in Hz [default: none]
-        #[key("HZ": cli::positive)]
-        fhi: Option<f64>,
+#[arg(long, value_name = "HZ", value_parser = cli::positive)]
+fhi: Option<f64>,
         /// The steepness of each edge, at 6 dB an octave for each pole
-        #[key("N": cli::between(1, 24), default = "6")]
-        poles: usize,
+#[arg(long, value_name = "N", value_parser = cli::between::<usize>(1, 24), default_value = "6")]
+poles: usize,
         /// Zero phase keeps events in place; minimum phase puts nothing before them
-        #[key("PHASE", default = "zero")]
-        phase: Phase,
-    }
+#[arg(long, value_name = "PHASE", default_value = "zero")]
+phase: Phase,
 }
 
-keywords! {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Phase {
-        Zero: "zero",
-        Minimum: "minimum" | "min",
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Phase {
+    Zero,
+    #[value(alias = "min")]
+    Minimum,
 }
 
 impl Tool for TraceBandpass {

@@ -1,3 +1,5 @@
+use clap::Args;
+use crate::cli::Switch;
 use std::io::Write;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -6,7 +8,7 @@ use ndarray::{Array2, ArrayView2, s};
 use rayon::prelude::*;
 
 use super::traces;
-use crate::cli::{Console, RawOutput, Task, Tool, keys};
+use crate::cli::{Console, RawOutput, Task, Tool};
 use crate::cube::memory;
 use crate::field::cleaning::{Cleaning, FEWEST_TRACES, Findings, NEIGHBOURS};
 use crate::formats::digits::shown;
@@ -19,29 +21,28 @@ const WIDE_PANEL: usize = 32;
 /// The bytes that each sample of a block takes while it is cleaned.
 const BYTES_PER_SAMPLE: usize = 64;
 
-keys! {
-    /// Take spikes, bursts of noise and swell out of field data, and restore clipped samples
-    ///
-    /// Each trace is compared with those beside it in the file, so the data should come gather by gather, with the
-    /// shots in their order along the lines. What is taken out is filled in from the signal around it. Samples that
-    /// hold no such noise keep their values, and dead traces and mutes stay zero.
-    pub(crate) struct TraceClean {
+/// Take spikes, bursts of noise and swell out of field data, and restore clipped samples
+///
+/// Each trace is compared with those beside it in the file, so the data should come gather by gather, with the
+/// shots in their order along the lines. What is taken out is filled in from the signal around it. Samples that
+/// hold no such noise keep their values, and dead traces and mutes stay zero.
+#[derive(Args)]
+pub(crate) struct TraceClean {
         /// Restore clipped samples from the signal around them, and zero a trace where that is not reliable
-        #[key("y|n", default = "y")]
-        clipping: bool,
+#[arg(long, switch(), default_value = "y")]
+clipping: bool,
         /// Interpolate over spikes of up to five samples
-        #[key("y|n", default = "y")]
-        spikes: bool,
+#[arg(long, switch(), default_value = "y")]
+spikes: bool,
         /// Replace the frequencies at which a trace is, for a while, six times as strong as its neighbours
-        #[key("y|n", default = "y")]
-        bursts: bool,
+#[arg(long, switch(), default_value = "y")]
+bursts: bool,
         /// Take out noise that lasts through the record and stands out below the signal's band
-        #[key("y|n", default = "y")]
-        swell: bool,
+#[arg(long, switch(), default_value = "y")]
+swell: bool,
         /// Write a table with a row for each trace: its spikes, bursts, swell and clipped samples, and the share of its energy removed
-        #[key("CSV")]
-        report: Option<PathBuf>,
-    }
+#[arg(long, value_name = "CSV")]
+report: Option<PathBuf>,
 }
 
 /// Traces that are cleaned together.

@@ -1,3 +1,6 @@
+use clap::Args;
+use clap::ValueEnum;
+use crate::cli::Switch;
 use std::path::PathBuf;
 
 use ndarray::{ArrayView3, s};
@@ -6,62 +9,60 @@ use super::hydrophone::Hydrophone;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::traces::{self, Input};
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::facts;
 use crate::field::spreading::{self, Path, PointToLine};
 use crate::formats::sep::CubeReader;
-use crate::keyword::keywords;
 use crate::signal::fft::{TraceFft, Workspace};
 use crate::signal::gain;
 use crate::signal::quantile::middle;
 use crate::survey::{Ends, Point};
 use crate::{Axis, Cube, Error, Header, Result, earth};
 
-keys! {
-    /// Gain traces for their spreading or by a power of time, or even out their spectra or their amplitudes
-    ///
-    /// The gains that are asked for apply in the order of their keys here. Those from balance= on depend on the
-    /// data, and so spoil amplitudes for an inversion; they are meant for pictures.
-    pub(crate) struct TraceGain {
+/// Gain traces for their spreading or by a power of time, or even out their spectra or their amplitudes
+///
+/// The gains that are asked for apply in the order of their keys here. Those from balance= on depend on the
+/// data, and so spoil amplitudes for an inversion; they are meant for pictures.
+#[derive(Args)]
+pub(crate) struct TraceGain {
         /// Change the spreading of the waves, in amplitude and in phase. It needs the survey, and as vel= the velocity
         /// that they spread through; a smooth one will do [optional]
-        #[key("SOURCE")]
-        spreading: Option<Spreading>,
+#[arg(long, value_name = "SOURCE")]
+spreading: Option<Spreading>,
         /// The hydrophone whose direct arrivals spreading=auto measures, so that every sensor gets the same gain
         /// [default: the input]
-        #[key("FILE")]
-        from: Option<PathBuf>,
+#[arg(long, value_name = "FILE")]
+from: Option<PathBuf>,
         /// Multiply by this power of time in s, or of depth in m [optional]
-        #[key("POWER", alias = "zpow")]
-        tpow: Option<f64>,
+#[arg(long, value_name = "POWER", value_parser = cli::finite, alias = "zpow")]
+tpow: Option<f64>,
         /// Flatten each trace's spectrum, as smoothed over this width, in Hz or in cycles per metre [optional]
-        #[key("HZ": cli::positive)]
-        balance: Option<f64>,
+#[arg(long, value_name = "HZ", value_parser = cli::positive)]
+balance: Option<f64>,
         /// The fraction of the spectrum's peak under which balancing gives up
-        #[key("FRACTION": cli::positive, default = "0.01")]
-        level: f64,
+#[arg(long, value_name = "FRACTION", value_parser = cli::positive, default_value = "0.01")]
+level: f64,
         /// Divide by the rms over a window of this length, in s or m [optional]
-        #[key("LENGTH": cli::positive)]
-        agc: Option<f64>,
+#[arg(long, value_name = "LENGTH", value_parser = cli::positive)]
+agc: Option<f64>,
         /// Scale each trace to an rms of 1
-        #[key("y|n", alias = "normalize")]
-        normalise: bool,
-        #[key(heading = "Survey")]
-        water: WaterKeys,
-        survey: SurveyKeys,
-    }
+#[arg(long, switch(), alias = "normalize")]
+normalise: bool,
+#[command(flatten, next_help_heading = "Survey")]
+water: WaterKeys,
+#[command(flatten, next_help_heading = None)]
+survey: SurveyKeys,
 }
 
-keywords! {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Spreading {
-        /// From that of the field's point sources to that of the line sources which 2D imaging models
-        Line: "line",
-        /// The same, if the velocity is 2D and the direct arrivals spread as those of point sources do
-        Auto: "auto",
-        /// No change
-        Keep: "keep" | "none" | "n",
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Spreading {
+    /// From that of the field's point sources to that of the line sources which 2D imaging models
+    Line,
+    /// The same, if the velocity is 2D and the direct arrivals spread as those of point sources do
+    Auto,
+    /// No change
+    #[value(aliases = ["none", "n"])]
+    Keep,
 }
 
 impl Tool for TraceGain {

@@ -1,88 +1,87 @@
+use clap::Args;
+use clap::ValueEnum;
+use crate::cli::Switch;
 use std::path::{Path, PathBuf};
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::{WaterKeys, deepest};
 use super::traces;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::{curves, memory};
 use crate::earth::sound_speed::SoundSpeed;
 use crate::formats::table::{Quantity, Table};
-use crate::keyword::keywords;
 use crate::survey::{Ends, Horizon, Point};
 use crate::{Error, Header, Result};
 
-keys! {
-    /// Mute by offset and velocity, or about the direct arrival or its bounce
-    ///
-    /// The event is a line, t0= plus the offset over velocity=, or a path through the water, late by t0=. Its window
-    /// reaches from before= ahead of it to after= behind it. The taper lies outside the window.
-    ///
-    /// Offsets come from the survey, or without one from axis 2. Each leg of the data gets the same mute.
-    pub(crate) struct TraceMute {
+/// Mute by offset and velocity, or about the direct arrival or its bounce
+///
+/// The event is a line, t0= plus the offset over velocity=, or a path through the water, late by t0=. Its window
+/// reaches from before= ahead of it to after= behind it. The taper lies outside the window.
+///
+/// Offsets come from the survey, or without one from axis 2. Each leg of the data gets the same mute.
+#[derive(Args)]
+pub(crate) struct TraceMute {
         /// What the mute follows [default: line if velocity= is given, else direct]
-        #[key("EVENT")]
-        event: Option<Event>,
+#[arg(long, value_name = "EVENT")]
+event: Option<Event>,
         /// What is set to zero
-        #[key("PART", default = "above")]
-        mute: Part,
+#[arg(long, value_name = "PART", default_value = "above")]
+mute: Part,
         /// The line's velocity, in m/s [default: infinite, for a level line]
-        #[key("M/S": velocity)]
-        velocity: Option<Velocity>,
+#[arg(long, value_name = "M/S", value_parser = velocity)]
+velocity: Option<Velocity>,
         /// Added to the event's time, in s
-        #[key("SECONDS", default = "0")]
-        t0: f64,
+#[arg(long, value_name = "SECONDS", value_parser = cli::finite, default_value = "0")]
+t0: f64,
         /// How far the window reaches ahead of the event, in s [default: 0.1, and 0 for a line]
-        #[key("SECONDS")]
-        before: Option<f64>,
+#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+before: Option<f64>,
         /// How far it reaches behind the event, in s [default: 0.1, and 0 for a line]
-        #[key("SECONDS")]
-        after: Option<f64>,
+#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+after: Option<f64>,
         /// The length of the cosine taper, in s
-        #[key("SECONDS": cli::non_negative, default = "0.05")]
-        taper: f64,
+#[arg(long, value_name = "SECONDS", value_parser = cli::non_negative, default_value = "0.05")]
+taper: f64,
         /// Also mute whole traces at shorter offsets, in m [optional]
-        #[key("METRES": cli::non_negative)]
-        min_offset: Option<f64>,
+#[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+min_offset: Option<f64>,
         /// Also mute whole traces at longer offsets, in m [optional]
-        #[key("METRES": cli::non_negative)]
-        max_offset: Option<f64>,
+#[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+max_offset: Option<f64>,
         /// Write the mute itself, from 0 to 1, as a weight for lsrtm or fwi
-        #[key("y|n")]
-        as_weight: bool,
+#[arg(long, switch())]
+as_weight: bool,
         /// The sea floor, for the bounce: a depth in m, a table or a cube of depths [default: at the node]
-        #[key("HORIZON")]
-        seabed: Option<PathBuf>,
-        water: WaterKeys,
-        survey: SurveyKeys,
-    }
+#[arg(long, value_name = "HORIZON")]
+seabed: Option<PathBuf>,
+#[command(flatten)]
+water: WaterKeys,
+#[command(flatten, next_help_heading = None)]
+survey: SurveyKeys,
 }
 
-keywords! {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Event {
-        /// Straight in offset
-        Line: "line",
-        /// From the shot to the node
-        Direct: "direct",
-        /// The same, after a bounce off the sea floor and the sea surface
-        Bounce: "bounce",
-        /// Nothing, to mute by offset alone
-        None: "none",
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Event {
+    /// Straight in offset
+    Line,
+    /// From the shot to the node
+    Direct,
+    /// The same, after a bounce off the sea floor and the sea surface
+    Bounce,
+    /// Nothing, to mute by offset alone
+    None,
 }
 
-keywords! {
-    #[derive(Clone, Copy)]
-    enum Part {
-        /// All up to the window's end
-        Above: "above",
-        /// All from the window's start on
-        Below: "below",
-        /// The window
-        Inside: "inside",
-        /// All but the window
-        Outside: "outside",
-    }
+#[derive(Clone, Copy, ValueEnum)]
+enum Part {
+    /// All up to the window's end
+    Above,
+    /// All from the window's start on
+    Below,
+    /// The window
+    Inside,
+    /// All but the window
+    Outside,
 }
 
 /// In the par file of a flow, `velocity=` names the file of the migration velocity.

@@ -1,47 +1,50 @@
+use clap::Args;
+use crate::cli::Switch;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::keys::lists::{self, Each};
 use super::keys::survey::{GroupingKeys, MapKeys};
 use super::traces;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cluster::ranks;
 use crate::cube::facts::LEG;
 use crate::formats::sep::CubeReader;
 use crate::survey::{Selection, TraceRows};
 use crate::{Axis, Error, Result};
 
-keys! {
-    /// Pick gathers or offsets out of data that a table of traces describes, with their rows
-    ///
-    /// A trace is kept if it passes every key that is given. Traces keep their order, in every leg, and rows keep all
-    /// their columns. Gathers are numbered as rtm and lsrtm number them.
-    pub(crate) struct TraceSelect {
+/// Pick gathers or offsets out of data that a table of traces describes, with their rows
+///
+/// A trace is kept if it passes every key that is given. Traces keep their order, in every leg, and rows keep all
+/// their columns. Gathers are numbered as rtm and lsrtm number them.
+#[derive(Args)]
+pub(crate) struct TraceSelect {
         /// Table with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
-        #[key("TABLE")]
-        traces: PathBuf,
+#[arg(long, value_name = "TABLE")]
+traces: PathBuf,
         /// File for the rows of the kept traces, which is the traces= of the result [optional]
-        #[key("TABLE")]
-        kept: Option<PathBuf>,
+#[arg(long, value_name = "TABLE")]
+kept: Option<PathBuf>,
         /// The gathers to keep, counted from 1, with commas: one (7), a range (1-20), every Nth of a range (1-99:7),
         /// or the Kth of N equal parts (3/8) [default: all]
-        #[key("LIST": lists::each(span))]
-        gathers: Option<Each<Span>>,
+#[arg(long, value_name = "LIST", value_parser = lists::each(span))]
+gathers: Option<Each<Span>>,
         /// Keep no shorter horizontal offsets, in m [optional]
-        #[key("METRES": cli::non_negative)]
-        min_offset: Option<f64>,
+#[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+min_offset: Option<f64>,
         /// Keep no longer horizontal offsets, in m [optional]
-        #[key("METRES": cli::non_negative)]
-        max_offset: Option<f64>,
+#[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+max_offset: Option<f64>,
         /// Keep these values of the column kind or component, with commas; SEG-Y's 11 is a hydrophone [default: all]
-        #[key("KINDS": lists::texts)]
-        kind: Option<Each<String>>,
+#[arg(long, value_name = "KINDS", value_parser = lists::texts)]
+kind: Option<Each<String>>,
         /// Leave out the traces that the table marks as dead
-        #[key("y|n")]
-        live: bool,
-        grouping: GroupingKeys,
-        map: MapKeys,
-    }
+#[arg(long, switch())]
+live: bool,
+#[command(flatten)]
+grouping: GroupingKeys,
+#[command(flatten, next_help_heading = None)]
+map: MapKeys,
 }
 
 /// Counted from 1, with both ends included.

@@ -1,44 +1,46 @@
+use clap::Args;
+use clap::ValueEnum;
+use crate::cli::Switch;
+use crate::cli;
 use std::path::{Path, PathBuf};
 
 use super::traces;
-use crate::cli::{Console, Task, Tool, keys};
+use crate::cli::{Console, Task, Tool};
 use crate::formats::digits::figure;
 use crate::formats::table::{Quantity, Table};
-use crate::keyword::keywords;
 use crate::signal::sinc;
 use crate::survey::counts_backwards;
 use crate::{Error, Header, Result};
 
-keys! {
-    /// Shift traces in time, by any fraction of a sample
-    ///
-    /// A positive shift makes events later. Zeros move in at the ends, and the time axis stays as it is.
-    pub(crate) struct TraceShift {
+/// Shift traces in time, by any fraction of a sample
+///
+/// A positive shift makes events later. Zeros move in at the ends, and the time axis stays as it is.
+#[derive(Args)]
+pub(crate) struct TraceShift {
         /// The shift of every trace, in s, or along depth in m [default: 0]
-        #[key("SECONDS")]
-        shift: Option<f64>,
+#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+shift: Option<f64>,
         /// A table of further shifts, in a column named shift or static: in s, or as its title says [optional]
-        #[key("TABLE")]
-        statics: Option<PathBuf>,
+#[arg(long, value_name = "TABLE")]
+statics: Option<PathBuf>,
         /// What each row of that table shifts [default: what there are as many of]
-        #[key("WHAT")]
-        per: Option<Per>,
+#[arg(long, value_name = "WHAT")]
+per: Option<Per>,
         /// Take these shifts back
-        #[key("y|n", default = "n")]
-        undo: bool,
-    }
+#[arg(long, switch(), default_value = "n")]
+undo: bool,
 }
 
-keywords! {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Per {
-        /// One trace, in each leg
-        Trace: "trace",
-        /// A place along axis 2, in every gather
-        Shot: "shot" | "receiver",
-        /// A place along axis 3
-        Gather: "gather" | "node",
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Per {
+    /// One trace, in each leg
+    Trace,
+    /// A place along axis 2, in every gather
+    #[value(alias = "receiver")]
+    Shot,
+    /// A place along axis 3
+    #[value(alias = "node")]
+    Gather,
 }
 
 impl Tool for TraceShift {

@@ -1,27 +1,28 @@
+use clap::Args;
+use crate::cli::Switch;
 use rayon::prelude::*;
 
 use super::traces::{self, Group};
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::curves;
 use crate::signal::fft::{TraceFft, Workspace, widened};
 use crate::{Axis, Result};
 
-keys! {
-    /// Give the amplitude spectrum of data, or of an image along depth
-    ///
-    /// It is the rms, over the traces, of the size of their Fourier integral, so it does not depend on the sampling.
-    /// Its axis is in Hz, or for an image in cycles per metre.
-    pub(crate) struct TraceSpectrum {
+/// Give the amplitude spectrum of data, or of an image along depth
+///
+/// It is the rms, over the traces, of the size of their Fourier integral, so it does not depend on the sampling.
+/// Its axis is in Hz, or for an image in cycles per metre.
+#[derive(Args)]
+pub(crate) struct TraceSpectrum {
         /// The traces that share a spectrum
-        #[key("GROUP", default = "all")]
-        average: Group,
+#[arg(long, value_name = "GROUP", default_value = "all")]
+average: Group,
         /// Give decibels from each spectrum's peak, down to -140
-        #[key("y|n")]
-        db: bool,
+#[arg(long, switch())]
+db: bool,
         /// Fade each end of the traces over this length, in s or m
-        #[key("LENGTH": cli::non_negative, default = "0")]
-        taper: f64,
-    }
+#[arg(long, value_name = "LENGTH", value_parser = cli::non_negative, default_value = "0")]
+taper: f64,
 }
 
 impl Tool for TraceSpectrum {

@@ -1,5 +1,6 @@
 //! What the trace tools share: traces that stream through in batches, each on any thread.
 
+use clap::ValueEnum;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -7,7 +8,6 @@ use rayon::prelude::*;
 use crate::cli::Console;
 use crate::cube::memory;
 use crate::formats::sep::{CubeFile, CubeReader};
-use crate::keyword::keywords;
 use crate::signal::fft::Workspace;
 use crate::solve::normal::add;
 use crate::survey::{Ends, counts_backwards};
@@ -16,17 +16,15 @@ use crate::{Axis, Error, Header, Result};
 /// Samples in a batch: enough to share among threads.
 const BATCH: usize = 1 << 18;
 
-keywords! {
-    /// Which traces are taken together.
-    #[derive(Clone, Copy, PartialEq)]
-    pub(super) enum Group {
-        /// Each by itself
-        Trace: "trace",
-        /// Those along axis 2
-        Gather: "gather",
-        /// The whole cube
-        All: "all",
-    }
+/// Which traces are taken together.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Group {
+    /// Each by itself
+    Trace,
+    /// Those along axis 2
+    Gather,
+    /// The whole cube
+    All,
 }
 
 impl Group {

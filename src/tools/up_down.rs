@@ -1,31 +1,33 @@
+use clap::Args;
+use crate::cli::Switch;
 use super::keys::water::WaterKeys;
 use super::legs;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
 use crate::field::separation::OverUnder;
 use crate::{Axis, Error, Header, Result};
 
-keys! {
-    /// Split over/under pairs into up- and down-going waves
-    ///
-    /// Reads pressure at two depths, as [over, under] along the last axis, and writes [up, down] at the under
-    /// depth. Traces are evenly spaced along axis 2, d2 apart, and any further axes count gathers. Up and down
-    /// add up to the under trace. It holds one gather at a time.
-    pub(crate) struct UpDown {
+/// Split over/under pairs into up- and down-going waves
+///
+/// Reads pressure at two depths, as [over, under] along the last axis, and writes [up, down] at the under
+/// depth. Traces are evenly spaced along axis 2, d2 apart, and any further axes count gathers. Up and down
+/// add up to the under trace. It holds one gather at a time.
+#[derive(Args)]
+pub(crate) struct UpDown {
         /// How far the over sensors lie above the under ones, in m
-        #[key("METRES": cli::positive)]
-        dz: f64,
-        water: WaterKeys,
+#[arg(long, value_name = "METRES", value_parser = cli::positive)]
+dz: f64,
+#[command(flatten)]
+water: WaterKeys,
         /// Apply the exact adjoint, from [up, down] to [over, under]
-        #[key("y|n")]
-        adj: bool,
+#[arg(long, switch(), help_heading = None)]
+adj: bool,
         /// The size of sin(kz dz) below which up and down are not told apart; raise it for noisy data
-        #[key("SINE": cli::within(1e-4, 1.0), default = "0.1")]
-        notch: f64,
+#[arg(long, value_name = "SINE", value_parser = cli::within(1e-4, 1.0), default_value = "0.1", help_heading = None)]
+notch: f64,
         /// Each gather is 3D: axis 3 is y, with traces d3 apart [default: y if label3 is y]
-        #[key("y|n")]
-        crossline: Option<bool>,
-    }
+#[arg(long, yes_or_no(), help_heading = None)]
+crossline: Option<bool>,
 }
 
 impl Tool for UpDown {

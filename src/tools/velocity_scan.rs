@@ -1,28 +1,30 @@
+use clap::Args;
 use std::path::PathBuf;
 
 use super::keys::imaging::ImagingKeys;
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
 use crate::Result;
-use crate::cli::{Console, Task, Tool, keys};
+use crate::cli::{Console, Task, Tool};
 use crate::inverse::{Gathers, VelocityScan as Scan};
 
 /// An error of so many per cent blurs an image.
 const TOLERATED: f64 = 2.0;
 
-keys! {
-    /// Measure how far the migration velocity is off, from the data
-    ///
-    /// Reads data (time, trace, gather, leg), and migrates a few gathers in the middle of the survey with the rock
-    /// faster and slower, to find where their images agree best. It warns of an error of 2% or more. Writes image
-    /// gathers side by side (z, trace), with a trace for each node: their events are level if the velocity is right.
-    pub(crate) struct VelocityScan {
-        imaging: ImagingKeys,
+/// Measure how far the migration velocity is off, from the data
+///
+/// Reads data (time, trace, gather, leg), and migrates a few gathers in the middle of the survey with the rock
+/// faster and slower, to find where their images agree best. It warns of an error of 2% or more. Writes image
+/// gathers side by side (z, trace), with a trace for each node: their events are level if the velocity is right.
+#[derive(Args)]
+pub(crate) struct VelocityScan {
+#[command(flatten)]
+imaging: ImagingKeys,
         /// Write a table of the trials here: the error, in per cent too fast, and the semblance of the images
-        #[key("FILE")]
-        report: Option<PathBuf>,
-        _time: TimeKeys,
-    }
+#[arg(long, value_name = "FILE", help_heading = None)]
+report: Option<PathBuf>,
+#[command(flatten, next_help_heading = None)]
+_time: TimeKeys,
 }
 
 impl Tool for VelocityScan {

@@ -1,3 +1,4 @@
+use clap::Args;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -6,38 +7,47 @@ use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::{RECORD, TimeKeys};
 use super::recorder::Recorder;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::formats::sep::CubeWriter;
-use crate::imaging::{Modelling, Quantity};
+use crate::imaging::{Modelling, Sensor};
 use crate::{Error, Header, Result};
 
 /// A movie has about so many frames, unless `movie-dt=` is given.
 const FRAMES: usize = 50;
 
-keys! {
-    /// Model data with the full acoustic wave equation
-    ///
-    /// Reads a velocity in m/s (z, x, y) and writes pressure (time, trace, gather, leg), with the direct wave and
-    /// every multiple. It has no use for vel=, scatter= and nh=, and takes them so that one set of keys serves
-    /// all the wave tools.
-    pub(crate) struct WaveModel {
-        time: TimeKeys,
+/// Model data with the full wave equation, acoustic or elastic
+///
+/// Reads a velocity in m/s (z, x, y) and writes pressure (time, trace, gather, leg), with the direct wave and
+/// every multiple. It has no use for vel=, scatter= and nh=, and takes them so that one set of keys serves
+/// all the wave tools.
+#[derive(Args)]
+pub(crate) struct WaveModel {
+#[command(flatten)]
+time: TimeKeys,
         /// Also write the vertical particle velocity here, positive down
-        #[key("CUBE", heading = RECORD)]
-        vz: Option<PathBuf>,
+#[arg(long, value_name = "CUBE", help_heading = RECORD)]
+vz: Option<PathBuf>,
+        /// With vs=, also write that along x here
+#[arg(long, value_name = "CUBE", help_heading = RECORD)]
+vx: Option<PathBuf>,
+        /// And that along y
+#[arg(long, value_name = "CUBE", help_heading = RECORD)]
+vy: Option<PathBuf>,
         /// Also write snapshots of the pressure here (z, x, y, time), for one gather's first leg
-        #[key("CUBE", heading = RECORD)]
-        movie: Option<PathBuf>,
+#[arg(long, value_name = "CUBE", help_heading = RECORD)]
+movie: Option<PathBuf>,
         /// The gather of the movie, counted from 1 [default: the first]
-        #[key("N": cli::count, heading = RECORD)]
-        movie_gather: Option<usize>,
+#[arg(long, value_name = "N", value_parser = cli::count, help_heading = RECORD)]
+movie_gather: Option<usize>,
         /// The time between snapshots, in s [default: about a fiftieth of the record]
-        #[key("SECONDS": cli::positive, heading = RECORD)]
-        movie_dt: Option<f64>,
-        imaging: ImagingKeys,
-        job: JobKeys,
-        _offsets: OffsetKeys,
-    }
+#[arg(long, value_name = "SECONDS", value_parser = cli::positive, help_heading = RECORD)]
+movie_dt: Option<f64>,
+#[command(flatten, next_help_heading = None)]
+imaging: ImagingKeys,
+#[command(flatten, next_help_heading = None)]
+job: JobKeys,
+#[command(flatten, next_help_heading = None)]
+_offsets: OffsetKeys,
 }
 
 impl Tool for WaveModel {
@@ -61,8 +71,14 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
         settings.gathers = Some(job::share(console, &gathers, &velocity, &survey, &settings)?);
         let modelling = Modelling::new(velocity, survey.clone(), settings)?;
         modelling.warnings().iter().for_each(|warning| console.warn(warning));
+        let sides = [(Sensor::Z, &self.vz), (Sensor::X, &self.vx), (Sensor::Y, &self.vy)];
+        let sides: Vec<_> = sides.into_iter().filter_map(|(sensor, path)| Some((sensor, path.as_deref()?))).collect();
+        sides.iter().try_for_each(|(sensor, _)| modelling.require(*sensor, &format!("v{}=", sensor.name())))?;
+        if !sides.is_empty() && modelling.settings().legs.sensors().is_some() {
+            return Err(Error::usage("sensor= with vz=, vx= or vy=", "both ask for geophones", "leave one out"));
+        }
         if self.job.plan {
-            let passes = if self.vz.is_some() { 2.0 } else { 1.0 };
+            let passes = (1 + sides.len()) as f64;
             return job::print_cost(console, &modelling.plan(), passes, || modelling.estimate_seconds());
         }
 
@@ -73,16 +89,16 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
             Recorder::new(console, side, &header, &survey, modelling.settings())
         };
         let mut outputs = Vec::new();
-        if let Some(path) = self.vz.as_deref() {
-            let header = header.clone().measuring("Vertical particle velocity", "");
-            outputs.push((Quantity::VerticalVelocity, recorder(Some(path), &header)?));
+        for (sensor, path) in sides {
+            let label = if sensor == Sensor::Z { "Vertical particle velocity" } else { "Horizontal particle velocity" };
+            outputs.push((Some(sensor), recorder(Some(path), &header.clone().measuring(label, ""))?));
         }
-        outputs.push((Quantity::Pressure, recorder(None, &header)?));
+        outputs.push((None, recorder(None, &header)?));
         let movie = self.movie.as_deref().filter(|_| console.ranks().is_first());
         let movie =
             movie.map(|path| self.write_movie(console, path, &modelling, &header, &gathers)).transpose()?;
-        for (quantity, output) in &mut outputs {
-            output.record(modelling.gathers(), &mut |sink| modelling.record(*quantity, sink))?;
+        for (sensor, output) in &mut outputs {
+            output.record(modelling.gathers(), &mut |sink| modelling.record(*sensor, sink))?;
         }
         movie.map_or(Ok(()), CubeWriter::finish)?;
         outputs.into_iter().try_for_each(|(_, output)| output.finish())

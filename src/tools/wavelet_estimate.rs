@@ -1,7 +1,9 @@
+use clap::Args;
+use crate::cli::Switch;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::legs;
-use crate::cli::{self, Console, Task, Tool, keys};
+use crate::cli::{self, Console, Task, Tool};
 use crate::cube::facts::Spreading;
 use crate::earth::sound_speed::SoundSpeed;
 use crate::field::areal::ShotPattern;
@@ -19,35 +21,36 @@ const LEAST_FIT: f64 = 0.5;
 /// The wavelet's default reach before and after time zero, in dominant periods.
 const REACH_PERIODS: (f64, f64) = (2.0, 4.0);
 
-keys! {
-    /// Estimate the source wavelet from the direct arrival
-    ///
-    /// Reads down-going data, or both legs as pz-sum writes them, before any mute. It writes the wavelet that
-    /// makes wave-model reproduce their direct arrival in size, phase and time, for use as wavelet=.
-    pub(crate) struct WaveletEstimate {
+/// Estimate the source wavelet from the direct arrival
+///
+/// Reads down-going data, or both legs as pz-sum writes them, before any mute. It writes the wavelet that
+/// makes wave-model reproduce their direct arrival in size, phase and time, for use as wavelet=.
+#[derive(Args)]
+pub(crate) struct WaveletEstimate {
         /// How long before time zero the wavelet starts, in s [default: 2 dominant periods]
-        #[key("SECONDS": cli::non_negative)]
-        before: Option<f64>,
+#[arg(long, value_name = "SECONDS", value_parser = cli::non_negative)]
+before: Option<f64>,
         /// How long after time zero it ends, in s; more keeps a bubble [default: 4 dominant periods]
-        #[key("SECONDS": cli::positive)]
-        after: Option<f64>,
+#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+after: Option<f64>,
         /// Use the shots within this angle of the vertical above each node, in degrees
-        #[key("DEGREES": cli::within(0.0, 89.0), default = "30")]
-        cone: f64,
+#[arg(long, value_name = "DEGREES", value_parser = cli::within(0.0, 89.0), default_value = "30")]
+cone: f64,
         /// The shots carry their sea-surface ghost: leave it out of the wavelet, for imaging with ghost=y
         /// [default: as the data's header says, or n]
-        #[key("y|n")]
-        ghost: Option<bool>,
+#[arg(long, yes_or_no())]
+ghost: Option<bool>,
         /// Whether the wavelet is for a 2D or a 3D model [default: as the data's header says, or 2 if the survey
         /// lies along one line]
-        #[key("2|3": cli::between(2, 3))]
-        dimensions: Option<u8>,
+#[arg(long, value_name = "2|3", value_parser = cli::between::<u8>(2, 3))]
+dimensions: Option<u8>,
         /// Write a wavelet for each gather, and not one for all
-        #[key("y|n")]
-        each: bool,
-        water: WaterKeys,
-        survey: SurveyKeys,
-    }
+#[arg(long, switch())]
+each: bool,
+#[command(flatten)]
+water: WaterKeys,
+#[command(flatten, next_help_heading = None)]
+survey: SurveyKeys,
 }
 
 impl Tool for WaveletEstimate {

@@ -1,29 +1,21 @@
-//! The values of one run's keys, read and checked.
+//! The values of one run's keys, as clap has read them.
 
-use std::any::Any;
+use std::error::Error as _;
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
-use std::rc::Rc;
 
-use super::{Count, Field, Key, find};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Command, FromArgMatches};
+
+use super::{Key, find};
 use crate::cli::setting::Setting;
+use crate::keyword::no_such_choice;
 use crate::{Error, Result};
 
 /// A tool's keys, with what the user or their defaults have set them to.
 pub(crate) struct Given {
     keys: Vec<Key>,
-    values: Vec<Read>,
-}
-
-/// One value of a key.
-struct Read {
-    field: &'static str,
-    /// Of a family, counted from 0.
-    axis: usize,
-    word: OsString,
-    /// What errors call it, which the entries of a list share. A default has none.
-    subject: Option<Rc<str>>,
-    value: Box<dyn Any>,
+    matches: ArgMatches,
 }
 
 /// The error for a key, such as `vel=`, without which the tool cannot run.
@@ -33,80 +25,79 @@ pub(crate) fn missing(key: &str) -> Error {
 
 impl Given {
     /// Settings that name none of the keys are passed over. A bad value is told of before a missing key.
-    pub(in crate::cli) fn new(keys: &[Key], settings: &[Setting], operands: &[OsString]) -> Result<Self> {
-        let mut given = Self { keys: keys.into(), values: Vec::new() };
-        for setting in settings {
-            let Some(key) = find(keys, &setting.key) else { continue };
-            let axis = key.names().iter().position(|name| *name == setting.key).unwrap_or(0);
-            let subject: Rc<str> = setting.subject().into();
-            let is_parted = |byte: &u8| *byte == b',' && key.count == Count::List;
-            for word in setting.value.as_bytes().split(is_parted) {
-                given.read(key, axis, OsStr::from_bytes(word), Some(subject.clone()))?;
-            }
-        }
-        if let Some(key) = keys.iter().find(|key| key.takes_operands) {
-            for word in operands {
-                given.read(key, 0, word, Some(word.to_string_lossy().into()))?;
-            }
-        }
-        given.check_company()?;
-        for key in keys {
-            if let Some(default) = key.default_text().filter(|_| !given.is_set(key)) {
-                given.read(key, 0, default.as_ref(), None)?;
-            }
-        }
-        Ok(given)
+    pub(in crate::cli) fn new(command: Command, settings: &[Setting], operands: &[OsString]) -> Result<Self> {
+        let keys = Key::all_of(&command);
+        let settings: Vec<_> = settings.iter().filter_map(|setting| Some((find(&keys, &setting.key)?, setting))).collect();
+        let word = |(key, setting): &(&Key, &Setting)| {
+            let mut word = OsString::from(format!("--{}=", key.title().unwrap_or_default()));
+            word.push(as_read(key, setting));
+            word
+        };
+        let words = settings.iter().map(word).chain(["--".into()]).chain(operands.iter().cloned());
+        let matches = command.try_get_matches_from(words).map_err(|error| refusal(&error, &settings))?;
+        Ok(Self { keys, matches })
     }
 
-    fn read(&mut self, key: &Key, axis: usize, word: &OsStr, subject: Option<Rc<str>>) -> Result<()> {
-        let named = subject.as_deref().filter(|it| !it.is_empty()).unwrap_or(key.placeholder);
-        let value = (key.reader.read)(word).map_err(|cause| Error::Usage(format!("{named}: {cause}")))?;
-        self.values.push(Read { field: key.field, axis, word: word.into(), subject, value });
-        Ok(())
+    pub fn fields<T: FromArgMatches>(&self) -> T {
+        T::from_arg_matches(&self.matches).expect("these are the keys that were read")
     }
 
-    /// Refuses keys that cannot go together, and the lack of one that is needed.
-    fn check_company(&self) -> Result<()> {
-        let is_set = |name: &str| find(&self.keys, name).is_some_and(|key| self.is_set(key));
-        let mut lacking = Vec::new();
-        for key in &self.keys {
-            if let Some(subject) = self.of(key.field).find_map(|read| read.subject.as_ref()) {
-                if let Some(other) = key.excludes.iter().find(|other| is_set(other)) {
-                    return Err(Error::usage(
-                        subject,
-                        format!("it cannot go with {other}="),
-                        "drop one of them",
-                    ));
-                }
-                lacking.extend(key.needs.filter(|other| !is_set(other)).map(|other| format!("{other}=")));
-            } else if key.is_required() {
-                lacking.push(key.title().map_or(key.placeholder.into(), |title| title + "="));
-            }
-        }
-        if lacking.is_empty() { Ok(()) } else { Err(missing(&lacking.join(", "))) }
-    }
-
-    fn of(&self, field: &str) -> impl Iterator<Item = &Read> {
-        self.values.iter().filter(move |read| read.field == field)
-    }
-
-    fn is_set(&self, key: &Key) -> bool {
-        self.of(key.field).any(|read| read.subject.is_some())
-    }
-
-    /// The field of this name. It is empty if the tool has no such key, or one of another type.
-    #[inline(never)] // One copy for each type, and not for each key.
-    pub fn field<F: Field>(&self, name: &str) -> F {
-        F::of(self.of(name).filter_map(|read| Some((read.axis, read.value.downcast_ref().cloned()?))))
+    /// The value of a field, if the tool has one of this name and type.
+    pub(in crate::cli) fn value<T: Clone + Send + Sync + 'static>(&self, field: &str) -> Option<T> {
+        self.matches.try_get_one(field).ok()?.cloned()
     }
 
     /// What the user wrote for the field of this name.
-    pub(in crate::cli) fn words(&self, name: &str) -> Vec<&OsStr> {
-        self.of(name).filter(|read| read.subject.is_some()).map(|read| read.word.as_os_str()).collect()
+    pub(in crate::cli) fn words(&self, field: &str) -> Vec<&OsStr> {
+        let is_known = self.keys.iter().any(|key| key.0.get_id() == field);
+        let is_set = is_known && self.matches.value_source(field) == Some(ValueSource::CommandLine);
+        is_set.then(|| self.matches.get_raw(field)).flatten().into_iter().flatten().collect()
     }
 
     /// Each key that the user has set, with its words.
     pub(in crate::cli) fn set_keys(&self) -> impl Iterator<Item = (&Key, Vec<&OsStr>)> {
-        self.keys.iter().filter(|key| self.is_set(key)).map(|key| (key, self.words(key.field)))
+        self.keys.iter().map(|key| (key, self.words(key.0.get_id().as_str()))).filter(|(_, words)| !words.is_empty())
     }
+}
+
+/// A setting's value, after its axis if it is one of a family.
+fn as_read(key: &Key, setting: &Setting) -> OsString {
+    let axis = key.names().iter().position(|name| *name == setting.key).filter(|_| key.is_family());
+    let mut value = OsString::from(axis.map(|axis| format!("{axis}:")).unwrap_or_default());
+    value.push(&setting.value);
+    value
+}
+
+/// Clap's error, in the words of `key=value`.
+fn refusal(error: &clap::Error, settings: &[(&Key, &Setting)]) -> Error {
+    let texts = |kind| match error.get(kind) {
+        Some(ContextValue::String(text)) => vec![text.clone()],
+        Some(ContextValue::Strings(texts)) => texts.clone(),
+        _ => Vec::new(),
+    };
+    // Clap shows a key as `--fpeak <HZ>`, and operands as `[FILE]...`.
+    let typed = |shown: &String| match shown.strip_prefix("--") {
+        Some(key) => format!("{}=", key.split(' ').next().unwrap_or_default()),
+        None => shown.trim_matches(['[', ']', '<', '>', '.']).to_string(),
+    };
+    let named: Vec<String> = texts(ContextKind::InvalidArg).iter().map(typed).collect();
+    let value = texts(ContextKind::InvalidValue).concat();
+    let is_meant = |(key, setting): &&(&Key, &Setting)| match error.kind() {
+        ErrorKind::InvalidUtf8 => setting.value.to_str().is_none() && !key.is_path() && !key.holds::<OsString>(),
+        _ => key.title().is_some_and(|title| named.contains(&(title + "="))) && (!key.is_family() || as_read(key, setting) == *value),
+    };
+    let subject = settings.iter().find(is_meant).map_or_else(|| named.join(", "), |(_, setting)| setting.subject());
+    let choices = texts(ContextKind::ValidValue);
+    let cause = match error.kind() {
+        ErrorKind::MissingRequiredArgument => return missing(&named.join(", ")),
+        ErrorKind::ArgumentConflict => {
+            let others: Vec<String> = texts(ContextKind::PriorArg).iter().map(typed).collect();
+            format!("it cannot go with {}; drop one of them", others.join(" or "))
+        }
+        ErrorKind::InvalidUtf8 => "it is not UTF-8; save or type it in that encoding".into(),
+        ErrorKind::InvalidValue if choices.is_empty() => "the name is empty; give one".into(),
+        ErrorKind::InvalidValue => no_such_choice(&choices),
+        kind => error.source().map_or_else(|| kind.to_string(), ToString::to_string),
+    };
+    Error::Usage(format!("{subject}: {cause}"))
 }

@@ -1,186 +1,107 @@
-//! The keys of a tool: how they are declared, and how their values are read.
-//!
-//! [`keys!`] makes a constant table of a struct. Parsing, help, manual pages and completions all read that table.
-//! Clap's derive would write code for each key instead, and that would be an eighth of the library's optimising.
+//! A tool's keys are the fields of a struct that derives clap's `Args`, with their doc comments as help. Clap reads and
+//! checks the values. This folder gives them their `key=value` form, in help and in errors.
 
 mod common;
-mod declare;
-mod field;
+mod family;
 mod given;
 #[cfg(test)]
 mod tests;
 pub(super) mod values;
 
-use std::fmt::Display;
+use std::any::TypeId;
+use std::path::PathBuf;
 
+use clap::builder::PossibleValue;
+use clap::{Arg, Args, Command};
 pub(super) use common::{COMMON, Common};
-pub(crate) use declare::keys;
-pub(crate) use field::{Count, Family, Field, Reader, parse};
+pub(crate) use family::{ByAxis, Family, OnAxis, on_axis};
 pub(crate) use given::{Given, missing};
-use values::Kind;
 
 use crate::formats::sep::MOST_AXES;
 
-/// A struct that [`keys!`] has declared.
-pub(crate) trait Keys {
-    /// Its doc comment.
-    const HELP: &str;
-    const GROUP: Group;
-
-    fn of(given: &Given) -> Self;
+/// These keys, and then those of every tool.
+pub(super) fn command<T: Args>() -> Command {
+    let plain = Command::new("").no_binary_name(true).disable_help_flag(true).args_override_self(true);
+    Common::augment_args(T::augment_args(plain)).mut_args(|key| key.ignore_case(true))
 }
 
-/// The fields of one struct.
-#[derive(Clone, Copy)]
-pub(crate) struct Group {
-    heading: Option<&'static str>,
-    members: &'static [Member],
-}
-
-pub(crate) enum Member {
-    Key(Key),
-    Group(Group),
-}
-
-impl Group {
-    pub const fn new(members: &'static [Member]) -> Self {
-        Self { heading: None, members }
-    }
-
-    /// The heading of the keys that have none of their own.
-    pub const fn heading(self, heading: &'static str) -> Self {
-        Self { heading: Some(heading), ..self }
-    }
-
-    /// Its own keys and those of the groups within it, in the order of their fields.
-    pub(super) fn keys(self) -> Vec<Key> {
-        let mut keys = Vec::new();
-        for member in self.members {
-            match member {
-                Member::Key(key) => keys.push(*key),
-                Member::Group(group) => keys.extend(group.keys()),
-            }
-        }
-        keys.iter_mut().for_each(|key| key.heading = key.heading.or(self.heading));
-        keys
-    }
-}
-
-/// One field. The constant methods are the options of `#[key(...)]`.
-#[derive(Clone, Copy)]
-pub(crate) struct Key {
-    field: &'static str,
-    name: &'static str,
-    alias: Option<&'static str>,
-    /// Its doc comment.
-    pub(super) help: &'static str,
-    /// What stands for its value on the help page, such as `METRES`.
-    pub(super) placeholder: &'static str,
-    pub(super) heading: Option<&'static str>,
-    reader: Reader,
-    pub(super) count: Count,
-    /// Whether it takes the words that are no `key=value`.
-    pub(super) takes_operands: bool,
-    is_demanded: bool,
-    default: Option<&'static dyn Display>,
-    excludes: &'static [&'static str],
-    needs: Option<&'static str>,
-}
+#[derive(Clone)]
+pub(crate) struct Key(Arg);
 
 impl Key {
-    pub const fn new<F: Field>(
-        field: &'static str,
-        help: &'static str,
-        placeholder: &'static str,
-        reader: Reader,
-    ) -> Self {
-        let is_off = matches!((reader.kind, F::COUNT), (Kind::Switch, Count::One));
-        Self {
-            field,
-            name: field,
-            alias: None,
-            help,
-            placeholder,
-            heading: None,
-            reader,
-            count: F::COUNT,
-            takes_operands: false,
-            is_demanded: false,
-            default: if is_off { Some(&"n") } else { None },
-            excludes: &[],
-            needs: None,
-        }
-    }
-
-    /// In place of its field's name.
-    pub const fn name(self, name: &'static str) -> Self {
-        Self { name, ..self }
-    }
-
-    /// Another name, which help does not show.
-    pub const fn alias(self, alias: &'static str) -> Self {
-        Self { alias: Some(alias), ..self }
-    }
-
-    pub const fn heading(self, heading: &'static str) -> Self {
-        Self { heading: Some(heading), ..self }
-    }
-
-    /// Read as if a user had typed it.
-    pub const fn default(self, default: &'static dyn Display) -> Self {
-        Self { default: Some(default), ..self }
-    }
-
-    pub const fn operands(self) -> Self {
-        Self { takes_operands: true, ..self }
-    }
-
-    /// For a list that may not be empty.
-    pub const fn required(self) -> Self {
-        Self { is_demanded: true, ..self }
-    }
-
-    pub const fn excludes(self, others: &'static [&'static str]) -> Self {
-        Self { excludes: others, ..self }
-    }
-
-    pub const fn needs(self, other: &'static str) -> Self {
-        Self { needs: Some(other), ..self }
+    pub(super) fn all_of(command: &Command) -> Vec<Self> {
+        command.get_arguments().cloned().map(Self).collect()
     }
 
     /// What help calls it, such as `dead-time`, or `n#` for a family. Operands have no name.
     pub(super) fn title(&self) -> Option<String> {
-        let number = if self.count == Count::Family { "#" } else { "" };
-        (!self.takes_operands).then(|| self.name.replace('_', "-") + number)
+        self.0.get_long().map(String::from)
+    }
+
+    /// Whether it takes the words that are no `key=value`.
+    pub(super) fn takes_operands(&self) -> bool {
+        self.0.is_positional()
+    }
+
+    pub(super) fn is_family(&self) -> bool {
+        self.0.get_long().is_some_and(|name| name.ends_with('#'))
     }
 
     /// The names that help and completions offer: one, or for a family one per axis.
     pub(super) fn names(&self) -> Vec<String> {
         match self.title() {
-            Some(title) if self.count == Count::Family => {
-                (1..=MOST_AXES).map(|number| title.replace('#', &number.to_string())).collect()
-            }
+            Some(title) if self.is_family() => (1..=MOST_AXES).map(|number| title.replace('#', &number.to_string())).collect(),
             title => title.into_iter().collect(),
         }
     }
 
-    /// Its names, and then its alias.
+    /// Its names, and then any that help does not show.
     pub fn spellings(&self) -> Vec<String> {
         let mut spellings = self.names();
-        spellings.extend(self.alias.map(String::from));
+        spellings.extend(self.0.get_all_aliases().into_iter().flatten().map(String::from));
         spellings
     }
 
-    pub(super) fn kind(&self) -> Kind {
-        self.reader.kind
+    pub(super) fn help(&self) -> String {
+        self.0.get_help().map(ToString::to_string).unwrap_or_default()
+    }
+
+    /// What stands for its value on the help page, such as `METRES`.
+    pub(super) fn placeholder(&self) -> &str {
+        self.0.get_value_names().and_then(|names| names.first()).map_or("VALUE", |name| name.as_str())
+    }
+
+    pub(super) fn heading(&self) -> Option<&str> {
+        self.0.get_help_heading()
+    }
+
+    pub(super) fn choices(&self) -> Vec<PossibleValue> {
+        self.0.get_value_parser().possible_values().into_iter().flatten().collect()
+    }
+
+    fn holds<T: 'static>(&self) -> bool {
+        self.0.get_value_parser().type_id() == TypeId::of::<T>()
+    }
+
+    pub(super) fn is_switch(&self) -> bool {
+        self.holds::<bool>()
+    }
+
+    pub(super) fn is_path(&self) -> bool {
+        self.holds::<PathBuf>()
+    }
+
+    /// Whether it takes any text, even none.
+    pub(super) fn is_text(&self) -> bool {
+        self.holds::<String>() || self.holds::<OnAxis<String>>()
     }
 
     pub(super) fn default_text(&self) -> Option<String> {
-        self.default.map(ToString::to_string)
+        self.0.get_default_values().first().map(|default| default.to_string_lossy().into())
     }
 
     pub(super) fn is_required(&self) -> bool {
-        self.is_demanded || self.count == Count::One && self.default.is_none()
+        self.0.is_required_set()
     }
 }
 

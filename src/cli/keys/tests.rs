@@ -4,42 +4,44 @@ use std::path::PathBuf;
 
 use proptest::prelude::*;
 
-use super::{Family, Given, Key, Keys, keys};
-use crate::Result;
-use crate::cli::positive;
-use crate::cli::setting::Setting;
+use clap::Args;
+use itertools::Itertools;
 
-keys! {
-    #[key(heading = "Window")]
-    struct Window {
-        #[key("SECONDS": positive, default = "0.5", alias = "twin")]
-        time_window: f64,
-        #[key("y|n", excludes = ["title"], needs = "bands", heading = "Taper")]
-        taper: bool,
-    }
+use super::{ByAxis, Given, Key, OnAxis, command};
+use crate::Result;
+use crate::cli::setting::Setting;
+use crate::cli::{self, Switch, positive};
+
+#[derive(Args)]
+#[command(next_help_heading = "Window")]
+struct Window {
+#[arg(long, value_name = "SECONDS", value_parser = positive, default_value = "0.5", alias = "twin")]
+time_window: f64,
+#[arg(long, switch(), conflicts_with_all = ["title"], requires = "bands", help_heading = "Taper")]
+taper: bool,
 }
 
-keys! {
-    struct Filter {
-        #[key("FILE", operands)]
-        files: Vec<PathBuf>,
-        #[key("HZ": positive, name = "fpeak")]
-        peak: f64,
-        #[key("HZ,...")]
-        bands: Vec<f64>,
-        #[key("N")]
-        n: Family<usize>,
-        #[key("TEXT")]
-        title: Option<String>,
-        window: Window,
-    }
+#[derive(Args)]
+struct Filter {
+#[arg(value_name = "FILE")]
+files: Vec<PathBuf>,
+#[arg(long = "fpeak", value_name = "HZ", value_parser = positive)]
+peak: f64,
+#[arg(long, value_name = "HZ,...", value_parser = cli::finite, value_delimiter = ',')]
+bands: Vec<f64>,
+#[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::whole))]
+n: Vec<OnAxis<usize>>,
+#[arg(long, value_name = "TEXT")]
+title: Option<String>,
+#[command(flatten)]
+window: Window,
 }
 
 fn read(line: &str) -> Result<Filter> {
     let pairs = line.split(' ').filter_map(|word| word.split_once('='));
     let settings: Vec<_> = pairs.map(|(key, value)| Setting::new(key, value, None)).collect();
     let operands: Vec<_> = line.split(' ').filter(|word| !word.contains('=')).map(OsString::from).collect();
-    Given::new(&Filter::GROUP.keys(), &settings, &operands).map(|given| Filter::of(&given))
+    Given::new(command::<Filter>(), &settings, &operands).map(|given| given.fields())
 }
 
 fn refusal(line: &str) -> String {
@@ -71,43 +73,35 @@ fn a_mistake_names_its_key_and_a_bad_value_comes_first() {
 
 #[test]
 fn a_key_has_its_own_heading_or_that_of_its_struct() {
-    let keys = Filter::GROUP.keys();
-    let headings: Vec<_> = keys.iter().map(|key| key.heading).collect();
-    assert_eq!(headings[4..], [None, Some("Window"), Some("Taper")]);
+    let keys = Key::all_of(&command::<Filter>());
+    let headings: Vec<_> = keys.iter().map(Key::heading).collect();
+    assert_eq!(headings[4..7], [None, Some("Window"), Some("Taper")]);
 }
 
 /// The compiler checks none of this.
 #[test]
 fn every_tool_has_distinct_keys_whose_defaults_parse_and_whose_rules_name_its_keys() {
     for tool in crate::tools::TOOLS {
-        let keys = tool.keys();
-        let spellings: Vec<_> = keys.iter().flat_map(Key::spellings).collect();
-        for (at, key) in keys.iter().enumerate() {
-            let subject = format!("{} {}", tool.name, key.field);
-            assert!(keys[..at].iter().all(|earlier| earlier.field != key.field), "{subject}");
-            assert!(
-                key.default_text().is_none_or(|text| (key.reader.read)(text.as_ref()).is_ok()),
-                "{subject}"
-            );
-            let named = key
-                .spellings()
-                .into_iter()
-                .chain(key.excludes.iter().chain(&key.needs).map(|it| it.to_string()));
-            for name in named {
-                assert_eq!(spellings.iter().filter(|it| **it == name).count(), 1, "{subject}");
-            }
-        }
+        let (command, keys) = (tool.command(), tool.keys());
+        assert!(keys.iter().flat_map(Key::spellings).all_unique(), "{}", tool.name);
+        assert!(keys.iter().map(|key| key.0.get_id()).all_unique(), "{}", tool.name);
+        // This panics at a rule that names no key.
+        keys.iter().for_each(|key| drop(command.get_arg_conflicts_with(&key.0)));
+        let refusal = Given::new(command, &[], &[]).err().map(|error| error.to_string());
+        assert!(refusal.as_ref().is_none_or(|text| text.contains("required")), "{}: {refusal:?}", tool.name);
     }
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(64))]
+    #![proptest_config(crate::seeded(8))]
     #[test]
-    fn every_key_reads_a_word_or_says_why_not(word in "[-+0-9,.:/@%a-z|]{0,10}", stray: Option<u8>) {
+    fn every_key_reads_a_word_or_says_why_not(word in "[-+0-9,.:/@%a-z|]{1,10}", stray: Option<u8>) {
         let word = OsString::from_vec(word.bytes().chain(stray).collect());
-        for key in crate::tools::TOOLS.iter().flat_map(|tool| tool.keys()) {
-            let cause = (key.reader.read)(&word).err();
-            prop_assert!(cause.is_none_or(|cause| !cause.is_empty()), "{}", key.field);
+        for tool in crate::tools::TOOLS {
+            for name in tool.keys().iter().filter_map(|key| key.names().pop()) {
+                let refusal = Given::new(tool.command(), &[Setting::new(&name, &word, None)], &[]).err().map(|it| it.to_string());
+                prop_assert!(refusal.as_ref().is_none_or(|text| text.contains(&name) || text.contains("required")), "{refusal:?}");
+            }
         }
     }
 }

@@ -1,86 +1,26 @@
-//! How the value of a key is read: by the rules of its type, or by a parser, as in `#[key("HZ": cli::positive)]`.
+//! The parsers of values, as in `#[arg(long, value_parser = cli::positive)]`.
 
-use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
-
-use crate::keyword::{Keyword, Spelling};
+use clap::{Arg, ArgAction};
 
 pub(crate) type Parsed<T> = Result<T, String>;
 
-/// What help, completions and the guard of files need to know of a value.
-#[derive(Clone, Copy)]
-pub(crate) enum Kind {
-    Switch,
-    Path,
-    /// Any text, even none.
-    Text,
-    Choice(&'static [Spelling]),
-    Other,
+/// Keys that take y or n, as in `#[arg(long, switch())]`.
+pub(crate) trait Switch {
+    /// For an `Option<bool>`.
+    fn yes_or_no(self) -> Self;
+
+    /// For a `bool` that is off unless it is given.
+    fn switch(self) -> Self;
 }
 
-/// A type that needs no parser.
-pub(crate) trait Value: Clone + 'static {
-    const KIND: Kind = Kind::Other;
-
-    fn parse(word: &OsStr) -> Parsed<Self>;
-}
-
-impl Value for PathBuf {
-    const KIND: Kind = Kind::Path;
-
-    fn parse(word: &OsStr) -> Parsed<Self> {
-        if word.is_empty() { Err("the name is empty; give one".into()) } else { Ok(word.into()) }
+impl Switch for Arg {
+    fn yes_or_no(self) -> Self {
+        self.action(ArgAction::Set).value_name("y|n").value_parser(switch)
     }
-}
 
-impl Value for OsString {
-    fn parse(word: &OsStr) -> Parsed<Self> {
-        Ok(word.into())
+    fn switch(self) -> Self {
+        self.yes_or_no().default_value("n")
     }
-}
-
-impl Value for String {
-    const KIND: Kind = Kind::Text;
-
-    fn parse(word: &OsStr) -> Parsed<Self> {
-        text(word).map(Self::from)
-    }
-}
-
-impl Value for bool {
-    const KIND: Kind = Kind::Switch;
-
-    fn parse(word: &OsStr) -> Parsed<Self> {
-        switch(text(word)?)
-    }
-}
-
-impl<T: Keyword> Value for T {
-    const KIND: Kind = Kind::Choice(T::SPELLINGS);
-
-    fn parse(word: &OsStr) -> Parsed<Self> {
-        T::named(text(word)?)
-    }
-}
-
-/// Makes each type a [`Value`], which this parser of text reads.
-macro_rules! read_by {
-    ($parser:expr => $($type:ty),*) => {$(
-        impl $crate::cli::Value for $type {
-            fn parse(word: &std::ffi::OsStr) -> $crate::cli::Parsed<Self> {
-                let parsed: std::result::Result<Self, _> = $parser($crate::cli::text(word)?);
-                parsed.map_err(|cause| cause.to_string())
-            }
-        }
-    )*};
-}
-pub(crate) use read_by;
-
-read_by!(finite => f64);
-read_by!(whole => usize);
-
-pub(crate) fn text(word: &OsStr) -> Parsed<&str> {
-    word.to_str().ok_or_else(|| "it is not UTF-8; save or type it in that encoding".into())
 }
 
 /// Any number but NaN and infinity.
@@ -103,7 +43,7 @@ pub(crate) fn non_negative(text: &str) -> Parsed<f64> {
 }
 
 /// The parser of a number from `least` to `most`.
-pub(crate) fn within(least: f64, most: f64) -> impl Fn(&str) -> Parsed<f64> {
+pub(crate) fn within(least: f64, most: f64) -> impl Fn(&str) -> Parsed<f64> + Clone {
     move |text| {
         let number = Some(finite(text)?).filter(|number| (least..=most).contains(number));
         number.ok_or_else(|| format!("expected a number from {least} to {most}"))
@@ -129,7 +69,7 @@ pub(crate) fn count(text: &str) -> Parsed<usize> {
 }
 
 /// The parser of a whole number from `least` to `most`.
-pub(crate) fn between<T: TryFrom<i64>>(least: i64, most: i64) -> impl Fn(&str) -> Parsed<T> {
+pub(crate) fn between<T: TryFrom<i64>>(least: i64, most: i64) -> impl Fn(&str) -> Parsed<T> + Clone {
     move |text| {
         let number = within(least as f64, most as f64)(text).ok().filter(|number| number.fract() == 0.0);
         let number = number.and_then(|number| T::try_from(number as i64).ok());

@@ -4,9 +4,8 @@
 //! p_tt = v² ∇²p
 //! ```
 
-use super::{Moduli, Physics, Site};
+use super::{Moduli, Physics, Site, Step};
 use crate::Result;
-use crate::engine::kernel::{Step, Strip};
 use crate::engine::scheme::{Arrays, Scheme};
 
 pub(crate) struct Acoustic;
@@ -17,25 +16,14 @@ impl Physics for Acoustic {
     }
 
     fn arrays(&self) -> Arrays {
-        Arrays { fields: 1, memories: 0, fluxes: 0, coefficients: 1 }
+        Arrays::PLAIN
     }
 
     fn moduli(&self, _: usize) -> Moduli {
         Moduli::PLAIN
     }
 
-    fn lay_out(&self, _: Site, _: &mut Scheme) -> Result<Box<dyn Step>> {
-        Ok(Box::new(Self))
-    }
-}
-
-impl Step for Acoustic {
-    fn advance(&self, strip: Strip) {
-        strip.leapfrog();
-    }
-
-    #[cfg(test)]
-    fn twin(&self, twin: &mut crate::engine::kernel::Twin) {
-        twin.leapfrog();
+    fn lay_out(&self, _: Site, _: &mut Scheme) -> Result<Step> {
+        Ok(Step::Acoustic)
     }
 }

@@ -13,15 +13,15 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use fearless_simd::Simd;
 use rayon::prelude::*;
 
-use super::{Moduli, Physics, Site};
+use super::cells::{Cells, Loop, Strip, Value};
+use super::onset::Onset;
+use super::{Moduli, Physics, Site, Step};
 use crate::Result;
 use crate::engine::column::{Column, fill};
-use crate::engine::kernel::{Cells, Loop, Onset, Step, Strip};
 use crate::engine::scheme::{Arrays, Scheme};
-use crate::engine::{Field, Pages};
+use crate::engine::{Cell, Domain, Model, Pages, Transducer};
 
 /// Rock with this Q or more is taken to lose nothing, and costs nothing.
 pub(crate) const LOSSLESS: f32 = 1e4;
@@ -87,7 +87,11 @@ impl Physics for Attenuation {
         self.inner.stiffen(column, sums);
     }
 
-    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Box<dyn Step>> {
+    fn weights(&self, point: &Transducer, model: &Model, domain: &Domain) -> Vec<(usize, Cell, f64)> {
+        self.inner.weights(point, model, domain)
+    }
+
+    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Step> {
         let relaxations = RELAXATIONS.map(|(ratio, weight)| {
             let half_angle = 0.5 * TAU * ratio * self.centre * site.clock.step;
             Relaxation {
@@ -111,14 +115,8 @@ impl Physics for Attenuation {
             }
         })?;
         let onset = Onset::of(&scheme.layout, [&strengths[..]].into_iter(), 0);
-        let fields = scheme.arrays.fields;
-        Ok(Box::new(LossyStep {
-            inner: self.inner.lay_out(site, scheme)?,
-            fields,
-            relaxations,
-            strengths,
-            onset,
-        }))
+        let step = LossyStep { arrays: scheme.arrays, relaxations, strengths, onset };
+        Ok(Step::Lossy(self.inner.lay_out(site, scheme)?.into(), step))
     }
 }
 
@@ -136,30 +134,24 @@ impl Relaxation {
     }
 }
 
-struct LossyStep {
-    inner: Box<dyn Step>,
-    fields: usize,
+pub(crate) struct LossyStep {
+    arrays: Arrays,
     relaxations: [Relaxation; 2],
     /// `y / (1 + y Σ gain)`
-    strengths: Pages<f32>,
+    pub strengths: Pages<f32>,
     onset: Onset,
 }
 
-impl Step for LossyStep {
-    fn write_fluxes(&self, strip: Strip) {
-        self.inner.write_fluxes(strip);
-    }
-
-    fn advance(&self, strip: Strip) {
-        let relax = Relax::new(self);
-        for group in strip.groups() {
-            (0..self.fields)
-                .for_each(|field| group.clone().below(&self.onset).for_each(Relax { field, ..relax }));
-            self.inner.advance(group);
+impl LossyStep {
+    pub fn relax<'a>(&'a self, strip: impl Strip<'a>) {
+        let rock = strip.below(&self.onset);
+        for relax in (0..self.arrays.fields).map(|field| Relax { field, ..Relax::new(self) }) {
+            if self.arrays.is_staggered { rock.for_each(RelaxInPlace(relax)) } else { rock.for_each(relax) }
         }
     }
 
-    fn scale_yields(&self, cells: Range<usize>, yields: &mut [f32]) {
+    /// Divides by what a change of the step before, in these cells, takes from the next.
+    pub fn scale_yields(&self, cells: Range<usize>, yields: &mut [f32]) {
         let of_before = Relax::new(self).of_before;
         yields
             .iter_mut()
@@ -167,18 +159,15 @@ impl Step for LossyStep {
             .for_each(|(it, strength)| *it /= 1.0 + strength * of_before);
     }
 
-    fn add_inertia(&self, wave: &Field, field: usize, cells: Range<usize>, values: &mut [f32]) {
-        let gain: f32 = self.relaxations.iter().map(|it| it.gain).sum();
-        let [slow, fast] = [0, 1].map(|which| &wave.memory(2 * field + which)[cells.clone()]);
-        let memories = slow.iter().zip(fast).zip(&self.strengths[cells]);
-        for (value, ((slow, fast), strength)) in values.iter_mut().zip(memories) {
-            *value = (*value + strength * (slow + fast)) / (1.0 - strength * gain);
-        }
+    /// The g for which `(u + s Σ m) / (1 - s g)` is what forces drive, where s is a cell's strength and m are its memories.
+    /// A staggered scheme's moduli have taken up the division.
+    pub fn inertia_gain(&self) -> f32 {
+        if self.arrays.is_staggered { 0.0 } else { self.relaxations.iter().map(|it| it.gain).sum() }
     }
 
     #[cfg(test)]
-    fn twin(&self, twin: &mut crate::engine::kernel::Twin) {
-        for (cell, field) in twin.cells().flat_map(|cell| (0..self.fields).map(move |field| (cell, field))) {
+    pub fn twin(&self, twin: &mut super::twin::Twin) {
+        for (cell, field) in twin.cells().flat_map(|cell| (0..self.arrays.fields).map(move |field| (cell, field))) {
             for (which, relaxation) in self.relaxations.iter().enumerate() {
                 let [earlier, memory] = twin.memories[2 * field + which][cell];
                 let now = twin.now[field][cell];
@@ -187,7 +176,6 @@ impl Step for LossyStep {
                 twin.next[field][cell] += self.strengths[cell] * (later - 2.0 * memory + earlier);
             }
         }
-        self.inner.twin(twin);
     }
 }
 
@@ -221,11 +209,11 @@ impl<'a> Relax<'a> {
 }
 
 impl Loop for Relax<'_> {
-    const READS_NEIGHBOURS: bool = false;
+    const HAS_ORDER: bool = false;
 
     #[inline(always)]
-    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
-        let now = cells.now(self.field).here();
+    fn run(self, cells: impl Cells) {
+        let now = cells.now(self.field);
         let before = cells.next(self.field);
         let mut difference = before.mul_add(cells.splat(self.of_before), now * cells.splat(self.of_now));
         for which in 0..2 {
@@ -236,5 +224,27 @@ impl Loop for Relax<'_> {
             cells.set_memory(2 * self.field + which, later);
         }
         cells.set_next(self.field, cells.get(self.strengths).mul_add(difference, before));
+    }
+}
+
+/// In a staggered scheme the field gives up the first difference of its memories.
+#[derive(Clone, Copy)]
+struct RelaxInPlace<'a>(Relax<'a>);
+
+impl Loop for RelaxInPlace<'_> {
+    const HAS_ORDER: bool = false;
+
+    #[inline(always)]
+    fn run(self, cells: impl Cells) {
+        let Relax { field, strengths, decays, intakes, .. } = self.0;
+        let now = cells.next(field);
+        let mut released = cells.splat(0.0);
+        for which in 0..2 {
+            let memory = cells.memory(2 * field + which);
+            let later = memory.mul_add(cells.splat(decays[which]), now * cells.splat(intakes[which]));
+            cells.set_memory(2 * field + which, later);
+            released = released + (memory - later);
+        }
+        cells.set_next(field, cells.get(strengths).mul_add(released, now));
     }
 }

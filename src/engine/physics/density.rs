@@ -12,12 +12,12 @@ mod change;
 use std::ops::Range;
 
 pub(crate) use change::DensityChange;
-use fearless_simd::Simd;
 
-use super::{Moduli, Physics, Site};
+use super::cells::{Cells, Loop, Strip, Value};
+use super::onset::Onset;
+use super::{Moduli, Physics, Site, Step};
 use crate::Result;
 use crate::engine::column::{Column, fill};
-use crate::engine::kernel::{Cells, Loop, Onset, Step, Strip};
 use crate::engine::scheme::{Arrays, Scheme};
 use crate::engine::{Pages, X, Z};
 
@@ -52,7 +52,7 @@ impl Physics for VariableDensity {
         }
     }
 
-    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Box<dyn Step>> {
+    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Step> {
         let inner = self.0.lay_out(site, scheme)?;
         let array = |axes: Range<usize>| {
             fill(site.model, site.domain, |column, terms| {
@@ -67,7 +67,7 @@ impl Physics for VariableDensity {
         let parts = parts(site.model.dimensions(), scheme.arrays.fields);
         let terms: Vec<_> = parts.map(array).collect::<Result<_>>()?;
         let onset = Onset::of(&scheme.layout, terms.iter().map(|it| &it[..]), 0);
-        Ok(Box::new(DensityStep { inner, terms, onset }))
+        Ok(Step::Density(inner.into(), DensityStep { terms, onset }))
     }
 }
 
@@ -93,31 +93,22 @@ fn add_terms(column: Column, axes: Range<usize>, terms: &mut [f32]) {
     }
 }
 
-struct DensityStep {
-    inner: Box<dyn Step>,
+pub(crate) struct DensityStep {
     /// For each pressure, times the Courant number.
     terms: Vec<Pages<f32>>,
     onset: Onset,
 }
 
-impl Step for DensityStep {
-    fn write_fluxes(&self, strip: Strip) {
-        self.inner.write_fluxes(strip);
-    }
-
-    fn advance(&self, strip: Strip) {
-        for group in strip.groups() {
-            self.inner.advance(group.clone());
-            match &self.terms[..] {
-                [across, along] => group.below(&self.onset).for_each(TwoTerms { across, along }),
-                terms => group.below(&self.onset).for_each(OneTerm(&terms[0])),
-            }
+impl DensityStep {
+    pub fn add_terms<'a>(&'a self, strip: impl Strip<'a>) {
+        match &self.terms[..] {
+            [across, along] => strip.below(&self.onset).for_each(TwoTerms { across, along }),
+            terms => strip.below(&self.onset).for_each(OneTerm(&terms[0])),
         }
     }
 
     #[cfg(test)]
-    fn twin(&self, twin: &mut crate::engine::kernel::Twin) {
-        self.inner.twin(twin);
+    pub fn twin(&self, twin: &mut super::twin::Twin) {
         for cell in twin.cells() {
             let terms = |part: usize| self.terms.get(part).map_or(0.0, |terms| terms[cell]);
             twin.push(cell, terms(0) * twin.across(cell), terms(1) * twin.along(cell));
@@ -129,11 +120,11 @@ impl Step for DensityStep {
 struct OneTerm<'a>(&'a [f32]);
 
 impl Loop for OneTerm<'_> {
-    const READS_NEIGHBOURS: bool = false;
+    const HAS_ORDER: bool = false;
 
     #[inline(always)]
-    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
-        cells.set_next(0, cells.get(self.0).mul_add(cells.now(0).here(), cells.next(0)));
+    fn run(self, cells: impl Cells) {
+        cells.set_next(0, cells.get(self.0).mul_add(cells.now(0), cells.next(0)));
     }
 }
 
@@ -144,12 +135,12 @@ struct TwoTerms<'a> {
 }
 
 impl Loop for TwoTerms<'_> {
-    const READS_NEIGHBOURS: bool = false;
+    const HAS_ORDER: bool = false;
 
     #[inline(always)]
-    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
-        let p = cells.now(0).here();
-        let q = p - cells.now(1).here();
+    fn run(self, cells: impl Cells) {
+        let p = cells.now(0);
+        let q = p - cells.now(1);
         cells.push(cells.get(self.across) * p, cells.get(self.along) * q);
     }
 }

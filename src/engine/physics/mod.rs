@@ -9,7 +9,13 @@
 
 mod acoustic;
 mod attenuation;
+pub(super) mod cells;
 mod density;
+mod elastic;
+pub(super) mod onset;
+mod step;
+#[cfg(test)]
+pub(super) mod twin;
 mod tti;
 mod vti;
 
@@ -17,13 +23,14 @@ pub(crate) use acoustic::Acoustic;
 pub(crate) use attenuation::{Attenuation, LOSSLESS};
 pub(crate) use density::{DensityChange, VariableDensity};
 use rayon::prelude::*;
+pub(crate) use elastic::{Elastic, ElasticChange};
+pub(crate) use step::Step;
 pub(crate) use tti::Tti;
 pub(crate) use vti::Vti;
 
 use super::column::Column;
-use super::kernel::Step;
-use super::scheme::{Arrays, Coupling, Scheme};
-use super::{Clock, Domain, Model, X, Y, Z};
+use super::scheme::{Arrays, Coupling, Plane, Scheme};
+use super::{Cell, Clock, Domain, Model, Transducer, X, Y, Z};
 use crate::Result;
 
 /// A wave equation, with its constants on the model's grid. One may wrap another, and add a term to it.
@@ -44,7 +51,12 @@ pub(crate) trait Physics: Send + Sync {
     fn stiffen(&self, _: Column, _sums: &mut [f64]) {}
 
     /// Puts its constants on a domain, and gives its step there.
-    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Box<dyn Step>>;
+    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Step>;
+
+    /// A point's weights on the fields, ordered by field, y, x and z.
+    fn weights(&self, point: &Transducer, model: &Model, domain: &Domain) -> Vec<(usize, Cell, f64)> {
+        point.weights(model, domain).into_iter().map(|(cell, weight)| (0, cell, weight)).collect()
+    }
 }
 
 /// Where, and at what step, an equation is to be solved.
@@ -106,10 +118,36 @@ impl Moduli {
 
 /// A way into and out of a wave at a cell: what it sees there, it also pushes on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Port {
-    pub pressure: Pressure,
-    /// Whether a snapshot holds `M(ω) u`, on which a change of velocity acts, or else u.
-    pub sees_inertia: bool,
+pub(crate) enum Port {
+    Pressure {
+        which: Pressure,
+        /// Whether a snapshot holds `M(ω) u`, on which a change of velocity acts, or else u.
+        sees_inertia: bool,
+    },
+    /// An array of a staggered scheme. Its strength is the relative change of that array's modulus.
+    Own(Plane),
+}
+
+impl Port {
+    /// The arrays that it acts on.
+    pub(super) fn planes(self, arrays: Arrays) -> Vec<Plane> {
+        match self {
+            Self::Pressure { .. } => (0..arrays.fields).map(Plane::Field).collect(),
+            Self::Own(plane) => vec![plane],
+        }
+    }
+
+    /// Whether its snapshot is taken a step after the frame, once the velocity has made the change that scatters.
+    pub(super) fn is_late(self) -> bool {
+        matches!(self, Self::Own(Plane::Flux(_)))
+    }
+
+    /// What the rock multiplies its strength by. For a change of velocity that is its part of `C⁻¹`.
+    pub(super) fn weight(self, moduli: &Moduli) -> f64 {
+        let Self::Pressure { which, sees_inertia: true } = self else { return 1.0 };
+        let stiffness = if which == Pressure::Anelliptic { moduli.coupling.anellipticity } else { 1.0 };
+        if stiffness > 0.0 { 1.0 / (f64::from(moduli.unrelaxed) * f64::from(stiffness)) } else { 0.0 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

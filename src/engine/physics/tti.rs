@@ -11,13 +11,12 @@
 
 mod edges;
 
-use fearless_simd::Simd;
 
 use super::vti::{Vti, VtiStep, curvatures};
-use super::{Moduli, Physics, Site};
+use super::cells::{self, Cells, Loop, Strip, Value, flux};
+use super::{Moduli, Physics, Site, Step};
 use crate::Result;
 use crate::engine::column::{Column, fill};
-use crate::engine::kernel::{Cells, Loop, Quad, Step, Strip};
 use crate::engine::scheme::{Arrays, Scheme};
 use crate::engine::{Model, Pages, X, Y, Z};
 
@@ -62,7 +61,7 @@ impl Physics for Tti {
         Moduli { axis: self.upright.is_anisotropic(cell).then(axis), ..self.upright.moduli(cell) }
     }
 
-    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Box<dyn Step>> {
+    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Step> {
         let Site { model, domain, .. } = site;
         let share = fill(model, domain, |column, shares| {
             for ((share, cell), [z, x, y]) in shares.iter_mut().zip(column.cells()).zip(edges::shares(column))
@@ -88,7 +87,7 @@ impl Physics for Tti {
         let shifts = shifted.map(|axis| fill(model, domain, |column, it| density_shifts(column, axis, it)));
         let shifts = shifts.collect::<Result<_>>()?;
         edges::keep_speeds(self, site, scheme);
-        Ok(Box::new(TtiStep { upright: self.upright.step_on(site, scheme)?, axis, level, shifts }))
+        Ok(Step::Tti(TtiStep { upright: self.upright.step_on(site, scheme)?, axis, level, shifts }))
     }
 }
 
@@ -135,7 +134,7 @@ fn density_shifts(column: Column, axis: usize, shifts: &mut [f32]) {
     }
 }
 
-struct TtiStep {
+pub(crate) struct TtiStep {
     upright: VtiStep,
     /// `√s n`
     axis: Vec<Pages<f32>>,
@@ -153,10 +152,8 @@ impl TtiStep {
     fn shifts(&self) -> Option<[&[f32]; 3]> {
         (!self.shifts.is_empty()).then(|| slices(&self.shifts))
     }
-}
 
-impl Step for TtiStep {
-    fn write_fluxes(&self, strip: Strip) {
+    pub fn write_fluxes<'a>(&'a self, strip: impl Strip<'a>) {
         strip.below(self.upright.rock()).for_each(Fluxes {
             axis: slices(&self.axis),
             level: &self.level,
@@ -164,12 +161,12 @@ impl Step for TtiStep {
         });
     }
 
-    fn advance(&self, strip: Strip) {
+    pub fn advance<'a>(&'a self, strip: impl Strip<'a>) {
         self.upright.advance_with(strip, Tilted { shifts: self.shifts() });
     }
 
     #[cfg(test)]
-    fn twin(&self, twin: &mut crate::engine::kernel::Twin) {
+    pub fn twin(&self, twin: &mut super::twin::Twin) {
         twin.leapfrog();
         let axes = 0..self.axis.len();
         let shift = |axis: usize, cell: usize| self.shifts.get(axis).map_or(0.0, |shifts| shifts[cell]);
@@ -203,15 +200,15 @@ struct Fluxes<'a> {
 
 impl Fluxes<'_> {
     #[inline(always)]
-    fn slope<S: Simd, const RADIUS: usize, const IS_3D: bool>(
+    fn slope<C: Cells>(
         self,
-        cells: Cells<S, RADIUS, IS_3D>,
+        cells: C,
         field: usize,
         axis: usize,
-    ) -> Quad<S> {
-        let slope = cells.now(field).first(axis);
+    ) -> C::Value {
+        let slope = cells.first(cells::field(field), axis);
         match self.shifts {
-            Some(shifts) => cells.get(shifts[axis]).mul_add(cells.now(field).here(), slope),
+            Some(shifts) => cells.get(shifts[axis]).mul_add(cells.now(field), slope),
             None => slope,
         }
     }
@@ -219,17 +216,17 @@ impl Fluxes<'_> {
 
 impl Loop for Fluxes<'_> {
     #[inline(always)]
-    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
+    fn run(self, cells: impl Cells) {
         for field in 0..2 {
             let mut axial = cells.get(self.axis[X]) * self.slope(cells, field, X);
-            if IS_3D {
+            if cells.is_3d() {
                 axial = cells.get(self.axis[Y]).mul_add(self.slope(cells, field, Y), axial);
             }
             let vertical = self.slope(cells, field, Z);
             cells.set_flux(2 * Z + field, cells.get(self.axis[Z]) * axial - cells.get(self.level) * vertical);
             axial = cells.get(self.axis[Z]).mul_add(vertical, axial);
             cells.set_flux(2 * X + field, cells.get(self.axis[X]) * axial);
-            if IS_3D {
+            if cells.is_3d() {
                 cells.set_flux(2 * Y + field, cells.get(self.axis[Y]) * axial);
             }
         }
@@ -244,18 +241,18 @@ struct Tilted<'a> {
 impl Tilted<'_> {
     /// K of a field.
     #[inline(always)]
-    fn divergence<S: Simd, const RADIUS: usize, const IS_3D: bool>(
+    fn divergence<C: Cells>(
         self,
-        cells: Cells<S, RADIUS, IS_3D>,
+        cells: C,
         field: usize,
-    ) -> Quad<S> {
-        let mut sum = cells.flux(2 * Z + field).first(Z) + cells.flux(2 * X + field).first(X);
-        if IS_3D {
-            sum = sum + cells.flux(2 * Y + field).first(Y);
+    ) -> C::Value {
+        let mut sum = cells.first(flux(2 * Z + field), Z) + cells.first(flux(2 * X + field), X);
+        if cells.is_3d() {
+            sum = sum + cells.first(flux(2 * Y + field), Y);
         }
         if let Some(shifts) = self.shifts {
-            for (axis, shifts) in shifts.into_iter().enumerate().take(2 + usize::from(IS_3D)) {
-                sum = sum - cells.get(shifts) * cells.flux(2 * axis + field).here();
+            for (axis, shifts) in shifts.into_iter().enumerate().take(2 + usize::from(cells.is_3d())) {
+                sum = sum - cells.get(shifts) * cells.beside(flux(2 * axis + field), X, 0);
             }
         }
         sum
@@ -264,7 +261,7 @@ impl Tilted<'_> {
 
 impl Loop for Tilted<'_> {
     #[inline(always)]
-    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
+    fn run(self, cells: impl Cells) {
         let of_p = self.divergence(cells, 0);
         let of_q = of_p - self.divergence(cells, 1);
         let [across, along] = curvatures(cells);

@@ -8,13 +8,13 @@
 //! The fields are p and the excess `p - q`. That stays exactly 0 in isotropic rock, so the water takes the
 //! plain step.
 
-use fearless_simd::Simd;
 
-use super::{Moduli, Physics, Site};
+use super::cells::{Cells, Loop, Strip, field};
+use super::onset::Onset;
+use super::{Moduli, Physics, Site, Step};
 use crate::Result;
 use crate::engine::column::fill;
-use crate::engine::kernel::{Cells, Loop, Onset, Quad, Step, Strip};
-use crate::engine::scheme::{Arrays, Coupling, Scheme};
+use crate::engine::scheme::{Arrays, Coupling, Plane, Scheme};
 use crate::engine::{X, Y, Z};
 
 /// Where ε = δ nothing holds `p - a q` back, and rounding errors would pile up in it. This much stiffness does,
@@ -56,7 +56,7 @@ impl Physics for Vti {
     }
 
     fn arrays(&self) -> Arrays {
-        Arrays { fields: 2, memories: 0, fluxes: 0, coefficients: 3 }
+        Arrays { fields: 2, coefficients: 3, ..Arrays::PLAIN }
     }
 
     fn moduli(&self, cell: usize) -> Moduli {
@@ -67,12 +67,12 @@ impl Physics for Vti {
         }
     }
 
-    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Box<dyn Step>> {
-        Ok(Box::new(self.step_on(site, scheme)?))
+    fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Step> {
+        Ok(Step::Vti(self.step_on(site, scheme)?))
     }
 }
 
-pub(super) struct VtiStep {
+pub(crate) struct VtiStep {
     /// Above it no stencil reaches anisotropic rock.
     rock: Onset,
 }
@@ -80,7 +80,7 @@ pub(super) struct VtiStep {
 impl VtiStep {
     /// The plain step in the water, and this one with its edges in the rock.
     #[inline(always)]
-    pub fn advance_with(&self, strip: Strip, step: impl Loop) {
+    pub fn advance_with<'a>(&'a self, strip: impl Strip<'a>, step: impl Loop) {
         for group in strip.groups() {
             group.clone().above(&self.rock).leapfrog();
             let rock = group.below(&self.rock);
@@ -92,27 +92,20 @@ impl VtiStep {
     pub fn rock(&self) -> &Onset {
         &self.rock
     }
-}
 
-impl Step for VtiStep {
-    fn advance(&self, strip: Strip) {
+    pub fn advance<'a>(&'a self, strip: impl Strip<'a>) {
         self.advance_with(strip, Upright);
-    }
-
-    #[cfg(test)]
-    fn twin(&self, twin: &mut crate::engine::kernel::Twin) {
-        twin.leapfrog();
     }
 }
 
 /// The second derivatives of p across a vertical axis, and of q along it.
 #[inline(always)]
-pub(super) fn curvatures<S: Simd, const RADIUS: usize, const IS_3D: bool>(
-    cells: Cells<S, RADIUS, IS_3D>,
-) -> [Quad<S>; 2] {
-    let p = cells.now(0);
-    let across = if IS_3D { p.second(X) + p.second(Y) } else { p.second(X) };
-    [across, p.less(cells.now(1)).second(Z)]
+pub(super) fn curvatures<C: Cells>(
+    cells: C,
+) -> [C::Value; 2] {
+    let across = cells.second(field(0), X);
+    let across = if cells.is_3d() { across + cells.second(field(0), Y) } else { across };
+    [across, cells.second([(Plane::Field(0), 1.0), (Plane::Field(1), -1.0)], Z)]
 }
 
 #[derive(Clone, Copy)]
@@ -120,7 +113,7 @@ struct Upright;
 
 impl Loop for Upright {
     #[inline(always)]
-    fn run<S: Simd, const RADIUS: usize, const IS_3D: bool>(self, cells: Cells<S, RADIUS, IS_3D>) {
+    fn run(self, cells: impl Cells) {
         let [across, along] = curvatures(cells);
         cells.leapfrog(across, along);
     }

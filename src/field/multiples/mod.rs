@@ -4,22 +4,20 @@ mod matching;
 mod surface;
 mod water;
 
+use clap::ValueEnum;
 use matching::AdaptiveFilter;
 use water::Trip;
 
 use super::areal::mute_until;
 use super::node::{NodeGather, Pulse};
-use crate::keyword::keywords;
 
-keywords! {
-    /// Which of the water layer's multiples are taken out.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(crate) enum Ends {
-        /// Those that bounce in the water under the shot; mode=double models the others
-        Shot: "shot",
-        /// Also those of the down-going leg that bounce over the node
-        Both: "both",
-    }
+/// Which of the water layer's multiples are taken out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Ends {
+    /// Those that bounce in the water under the shot; mode=double models the others
+    Shot,
+    /// Also those of the down-going leg that bounce over the node
+    Both,
 }
 
 /// Predicts the water layer's multiples, and subtracts them. `floor` gives the depth at any x and y.

@@ -11,6 +11,7 @@
 //! Noise on P would shrink a least-squares κ. So both sides are also correlated with the pressure of the
 //! neighbouring shots, which has the same signal and other noise.
 
+use clap::ValueEnum;
 use std::ops::Range;
 
 use itertools::Itertools;
@@ -22,7 +23,6 @@ use super::obliquity::Obliquity;
 use crate::cube::curves::rise;
 use crate::field::areal::mute_until;
 use crate::field::node::{NodeGather, Pulse};
-use crate::keyword::keywords;
 use crate::signal::fft::{TraceFft, widened};
 use crate::solve::normal::{add, dot};
 
@@ -43,15 +43,13 @@ const BIAS: f64 = 0.3;
 /// A window with less error than this needs no second opinion.
 const SURE: f64 = 0.03;
 
-keywords! {
-    /// The rule by which a geophone is matched.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(crate) enum Method {
-        /// Nothing travels down before the first water bounce
-        Window: "window",
-        /// What travels down is the ghost of what travelled up
-        Ghost: "ghost",
-    }
+/// The rule by which a geophone is matched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Method {
+    /// Nothing travels down before the first water bounce
+    Window,
+    /// What travels down is the ghost of what travelled up
+    Ghost,
 }
 
 /// What a rule says of κ, at the dominant frequency.

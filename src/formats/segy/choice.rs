@@ -1,18 +1,16 @@
 //! Which traces are read, and which of them count as dead.
 
+use clap::ValueEnum;
 use super::components::Components;
 use super::{Delivery, Name, Selection, Trace};
 use crate::Result;
-use crate::keyword::keywords;
 
-keywords! {
-    /// What becomes of a dead trace.
-    #[derive(Clone, Copy, PartialEq)]
-    pub(crate) enum DeadTraces {
-        Zero: "zero",
-        Drop: "drop",
-        Keep: "keep",
-    }
+/// What becomes of a dead trace.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum DeadTraces {
+    Zero,
+    Drop,
+    Keep,
 }
 
 pub(crate) struct Choice {

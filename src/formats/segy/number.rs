@@ -1,45 +1,54 @@
 //! The forms that a number takes, in a header or as a sample.
 
+use clap::ValueEnum;
 use fearless_simd::{Level, dispatch};
 
-use crate::keyword::{Keyword, keywords};
 
-keywords! {
-    #[derive(Clone, Copy, Debug, PartialEq)]
-    pub(crate) enum Endian {
-        Big: "big",
-        Little: "little",
-        /// Big-endian with each pair of bytes swapped, which only revision 2's mark tells.
-        Pairs,
-    }
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum Endian {
+    Big,
+    Little,
+    /// Big-endian with each pair of bytes swapped, which only revision 2's mark tells.
+    #[value(skip)]
+    Pairs,
 }
 
 impl Endian {
     pub const NATIVE: Self = if cfg!(target_endian = "big") { Self::Big } else { Self::Little };
 }
 
-keywords! {
-    /// Each has its code in the binary header, but for the two readings of code 4.
-    #[derive(Clone, Copy, Debug, PartialEq)]
-    pub(crate) enum Format {
-        Ibm = 1: "ibm",
-        I32 = 2: "i32",
-        I16 = 3: "i16",
-        /// Format 4, as an integer times 2^gain
-        GainUp = 4: "gain-up",
-        /// Format 4, as an integer times 2^-gain
-        GainDown = 104: "gain-down",
-        F32 = 5: "f32" | "ieee",
-        F64 = 6: "f64",
-        I24 = 7: "i24",
-        I8 = 8: "i8",
-        I64 = 9: "i64",
-        U32 = 10: "u32",
-        U16 = 11: "u16",
-        U64 = 12: "u64",
-        U24 = 15: "u24",
-        U8 = 16: "u8",
-    }
+/// Each has its code in the binary header, but for the two readings of code 4.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum Format {
+    Ibm = 1,
+    #[value(name = "i32")]
+    I32 = 2,
+    #[value(name = "i16")]
+    I16 = 3,
+    /// Format 4, as an integer times 2^gain
+    GainUp = 4,
+    /// Format 4, as an integer times 2^-gain
+    GainDown = 104,
+    #[value(name = "f32", alias = "ieee")]
+    F32 = 5,
+    #[value(name = "f64")]
+    F64 = 6,
+    #[value(name = "i24")]
+    I24 = 7,
+    #[value(name = "i8")]
+    I8 = 8,
+    #[value(name = "i64")]
+    I64 = 9,
+    #[value(name = "u32")]
+    U32 = 10,
+    #[value(name = "u16")]
+    U16 = 11,
+    #[value(name = "u64")]
+    U64 = 12,
+    #[value(name = "u24")]
+    U24 = 15,
+    #[value(name = "u8")]
+    U8 = 16,
 }
 
 /// Calls `$apply!(size, |big-endian bytes| number)` for a format, so that each gets a loop of its own.
@@ -67,7 +76,7 @@ macro_rules! by_format {
 
 impl Format {
     pub(super) fn of_code(code: f64) -> Option<Self> {
-        Self::ALL
+        Self::value_variants()
             .iter()
             .copied()
             .filter(|format| !matches!(format, Self::GainUp | Self::GainDown))

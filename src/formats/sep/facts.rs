@@ -18,6 +18,7 @@ pub(super) fn read<'a>(value: impl Fn(&str) -> Option<&'a str>) -> Facts {
     let names = |key| value(key).filter(|text| text.split([',', '+']).all(is_leg));
     Facts {
         legs: names("legs").map_or(Vec::new(), |text| text.split(',').map(String::from).collect()),
+        sensors: value("sensors").filter(|text| text.split(',').all(|it| ["p", "z", "x", "y"].contains(&it))).map(String::from),
         migrated: names("migrated").map(String::from),
         ghost: meaning(&GHOST, value("ghost")),
         lacks_ghost: meaning(&WAVELET_GHOST, value("wavelet_ghost")),
@@ -28,10 +29,11 @@ pub(super) fn read<'a>(value: impl Fn(&str) -> Option<&'a str>) -> Facts {
 }
 
 /// Each key with its value, which is empty where nothing is known. No value needs quotes.
-pub(super) fn pairs(facts: &Facts) -> [(&'static str, String); 8] {
+pub(super) fn pairs(facts: &Facts) -> [(&'static str, String); 9] {
     let of_place = |text: fn(MapPlace) -> String| facts.place.map(text).unwrap_or_default();
     [
         ("legs", facts.legs.join(",")),
+        ("sensors", facts.sensors.clone().unwrap_or_default()),
         ("migrated", facts.migrated.clone().unwrap_or_default()),
         ("ghost", word(&GHOST, facts.ghost)),
         ("wavelet_ghost", word(&WAVELET_GHOST, facts.lacks_ghost)),

@@ -6,9 +6,7 @@ use super::Born;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::Share;
-use crate::imaging::local_image::LocalImage;
-use crate::imaging::scattering;
-use crate::imaging::window::{Patch, Window};
+use crate::engine::Patch;
 use crate::signal::sinc::Kernel;
 
 impl Born {
@@ -17,14 +15,14 @@ impl Born {
     pub(crate) fn illumination(&self, ranks: Ranks) -> Result<Vec<Vec<f32>>> {
         let leg = |leg: usize| {
             let mut energy =
-                self.sum(1, ranks, |block, threads| self.incident_energy(block, leg, threads))?;
+                self.runner.sum(self.gathers(), (&self.runner.whole(), 1), ranks, |block, threads| self.incident_energy(block, leg, threads))?;
             self.lose_upward(&mut energy);
             // Under a stretch the field is the pressure over √r.
-            let model = &self.job.earth.model;
+            let model = &self.runner.job.earth.model;
             for column in energy.chunks_mut(model.size[0]).filter(|_| model.stretch.is_some()) {
                 column.iter_mut().zip(0..).for_each(|(energy, row)| *energy *= model.row_ratio(row) as f32);
             }
-            let mut energy = self.job.earth.on_image_grid(energy, Kernel::Linear);
+            let mut energy = self.runner.job.earth.on_image_grid(energy, Kernel::Linear);
             self.scatterers.mask(&mut energy);
             let parts = self.scatterers.parts.iter().map(|part| part.brightness());
             Ok(parts.flat_map(|brightness| energy.iter().map(move |energy| brightness * energy)).collect())
@@ -33,26 +31,17 @@ impl Born {
     }
 
     fn incident_energy(&self, block: usize, leg: usize, threads: Share) -> Result<Patch> {
-        let experiment = self.experiment(block, leg);
-        let propagation = self.propagation(block, leg, &experiment, self.resources(threads))?;
-        let incident = &propagation.incident;
-        let mut squares = LocalImage::zeros(&incident.target, 1, 0, 0)?;
-        scattering::illuminate(&mut squares, incident, propagation.resources)?;
-        let mut energy = Patch::zeros(Window::around([experiment.whole()].into_iter()), 1)?;
-        let unit = incident.units[0] / f64::from(self.settings().wavelet.loudest());
-        squares.add_energy_to(
-            &self.job,
-            &self.scatterers,
-            &mut energy,
-            unit * unit * self.job.clock.frame_interval(),
-        );
+        let experiments = [self.runner.experiment(block, leg)];
+        let mut energy = self.runner.patch(&experiments, 1)?;
+        let unit = self.settings().wavelet.loudest().into();
+        self.runner.engine.illuminate(&experiments[0], unit, threads, &mut energy)?;
         Ok(energy)
     }
 
     /// The incident wave has lost energy on its way down. The reflection loses at least this much more, going
     /// straight up at the wavelet's peak frequency.
     fn lose_upward(&self, energy: &mut [f32]) {
-        let earth = &self.job.earth;
+        let earth = &self.runner.job.earth;
         if earth.physics.arrays().memories == 0 {
             return;
         }

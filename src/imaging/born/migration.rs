@@ -3,16 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 
 use super::{Born, require_length};
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
-use crate::engine::Pages;
+use crate::engine::{Patch, Window};
 use crate::imaging::Leg;
-use crate::imaging::experiment::Experiment;
-use crate::imaging::window::{Patch, Window};
 
 /// Changes the image of one leg of one gather before it is summed. The image holds only the listed columns.
 pub(crate) type LegFilter<'a> = dyn Fn(usize, &Leg, &[usize], &mut [f32]) -> Result<()> + Sync + 'a;
@@ -25,27 +22,33 @@ impl Born {
         filter: Option<&LegFilter>,
         ranks: Ranks,
     ) -> Result<Vec<f32>> {
+        self.migrate_blocks(self.gathers(), blocks, filter, ranks)
+    }
+
+    /// The same for the blocks of these numbers.
+    pub(crate) fn migrate_blocks(
+        &self,
+        numbers: Range<usize>,
+        blocks: impl Fn(usize) -> Result<Arc<Vec<f32>>> + Sync,
+        filter: Option<&LegFilter>,
+        ranks: Ranks,
+    ) -> Result<Vec<f32>> {
         let legs = &self.settings().legs;
         let Some(filter) = filter else {
             let migrate =
                 |block, threads: Share| self.migrate_legs(block, 0..legs.len(), &blocks(block)?, threads);
-            let strengths = self.sum(self.strength_slices(), ranks, migrate)?;
-            return Ok(self.scatterers.image(&self.job.earth, strengths));
+            let strengths = self.runner.sum(numbers, (&self.runner.whole(), self.strength_slices()), ranks, migrate)?;
+            return Ok(self.scatterers.image(&self.runner.job.earth, strengths));
         };
         let slices = self.image.count()? / self.velocity().len();
-        let whole = Window::whole(self.job.earth.image_model());
-        self.sum_on(&whole, slices, ranks, |block, threads| {
+        let whole = Window::whole(self.runner.job.earth.image_model());
+        self.runner.sum(numbers, (&whole, slices), ranks, |block, threads| {
             let data = blocks(block)?;
-            let experiments: Vec<_> = (0..legs.len()).map(|leg| self.experiment(block, leg)).collect();
+            let experiments: Vec<_> = (0..legs.len()).map(|leg| self.runner.experiment(block, leg)).collect();
             // Strengths that are not the image itself become it only on the whole grid.
             let is_local = self.scatterers.is_local();
-            let window = if is_local {
-                Window::around(experiments.iter().map(Experiment::whole))
-            } else {
-                whole.clone()
-            };
-            let columns = window.columns_in(&whole);
-            let mut sum = Patch::zeros(window, slices)?;
+            let mut sum = if is_local { self.runner.patch(&experiments, slices)? } else { Patch::zeros(whole.clone(), slices)? };
+            let columns = sum.window.columns_in(&whole);
             for (number, leg) in legs.iter().enumerate() {
                 let strengths = self.migrate_legs(block, number..number + 1, &data, threads)?;
                 let mut image = if is_local { strengths.on(&sum.window) } else { self.image_of(&strengths) };
@@ -66,57 +69,28 @@ impl Born {
         let legs = 0..self.settings().legs.len();
         let migrate =
             |block, threads: Share| self.migrate_legs(block, legs.clone(), &blocks(block)?, threads);
-        in_order(self.gathers(), self.cache.plan.workers, migrate, |block, patch| {
+        in_order(self.gathers(), self.runner.plan.workers, migrate, |block, patch| {
             sink(block, self.image_of(&patch))
         })
     }
 
     /// The strengths that some legs of a block migrate to, on the part of the model that they work on.
     fn migrate_legs(&self, block: usize, legs: Range<usize>, data: &[f32], threads: Share) -> Result<Patch> {
-        let length = self.leg_length(block);
+        let length = self.runner.leg_length(block);
         require_length("a gather", data.len(), self.settings().legs.len() * length)?;
-        let experiments: Vec<_> = legs.clone().map(|leg| self.experiment(block, leg)).collect();
-        let window = Window::around(experiments.iter().map(Experiment::whole));
-        let mut strengths = Patch::zeros(window, self.strength_slices())?;
+        let experiments: Vec<_> = legs.clone().map(|leg| self.runner.experiment(block, leg)).collect();
+        let mut strengths = self.runner.patch(&experiments, self.strength_slices())?;
         for (leg, experiment) in legs.zip(&experiments) {
-            let propagation = self.propagation(block, leg, experiment, self.resources(threads))?;
-            propagation.migrate(
-                &self.recorder,
-                || Ok(data[leg * length..][..length].into()),
-                &mut strengths,
-            )?;
+            self.runner.engine.migrate(experiment, &data[leg * length..][..length], threads, &mut strengths)?;
         }
         Ok(strengths)
     }
 
     fn image_of(&self, strengths: &Patch) -> Vec<f32> {
-        self.scatterers.image(&self.job.earth, strengths.on(&self.whole()))
+        self.scatterers.image(&self.runner.job.earth, strengths.on(&self.runner.whole()))
     }
 
-    /// Adds a stack of so many slices from each block, in f64 and in order. The ranks' sums are added before
-    /// any is rounded, since an inversion would amplify a rounding that depends on their number.
-    pub(super) fn sum(
-        &self,
-        slices: usize,
-        ranks: Ranks,
-        patch: impl Fn(usize, Share) -> Result<Patch> + Sync,
-    ) -> Result<Vec<f32>> {
-        self.sum_on(&self.whole(), slices, ranks, patch)
-    }
-
-    fn sum_on(
-        &self,
-        whole: &Window,
-        slices: usize,
-        ranks: Ranks,
-        patch: impl Fn(usize, Share) -> Result<Patch> + Sync,
-    ) -> Result<Vec<f32>> {
-        let mut sums = Pages::<f64>::zeros(slices * whole.cells())?;
-        in_order(self.gathers(), self.cache.plan.workers, patch, |_, patch| {
-            patch.add_to(whole, &mut sums);
-            Ok(())
-        })?;
-        ranks.sum(&mut sums);
-        Ok(sums.par_iter().map(|sum| *sum as f32).collect())
+    fn strength_slices(&self) -> usize {
+        self.settings().half_offsets * self.scatterers.strength_count()
     }
 }

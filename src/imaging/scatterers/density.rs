@@ -6,8 +6,9 @@
 //!
 //! as seen from outside the scatterer. A sheet of it reflects alike at every angle.
 
-use super::{Response, Scatterer};
-use crate::engine::physics::{DensityChange, Moduli, Port};
+use super::{Scatterer, relative};
+use crate::engine::Filter;
+use crate::engine::physics::{DensityChange, Port};
 use crate::imaging::earth::Earth;
 
 pub(super) struct Density;
@@ -16,27 +17,18 @@ fn change(earth: &Earth) -> DensityChange<'_> {
     DensityChange { model: &earth.model, physics: &*earth.physics }
 }
 
-/// From m to `δρ / ρ`.
-fn relative(earth: &Earth, image: &[f32]) -> Vec<f32> {
-    image.iter().zip(&earth.model.velocity).map(|(m, speed)| 0.5 * speed * speed * m).collect()
-}
-
 impl Scatterer for Density {
-    fn source_filter(&self) -> Response {
-        |_| 1.0
+    fn filter(&self) -> Filter {
+        Filter::Plain
     }
 
     fn ports(&self, earth: &Earth) -> Vec<(Port, usize)> {
         change(earth)
             .pressures()
             .iter()
-            .map(|&pressure| Port { pressure, sees_inertia: false })
+            .map(|&which| Port::Pressure { which, sees_inertia: false })
             .zip(0..)
             .collect()
-    }
-
-    fn weight(&self, _: Port, _: &Moduli) -> f64 {
-        1.0
     }
 
     fn reach(&self, earth: &Earth) -> usize {

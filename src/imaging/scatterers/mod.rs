@@ -1,33 +1,28 @@
 //! What an image is of, a file for each kind, and the source that it makes of an incident wave.
 //!
-//! Each kind turns its part of the image into one or more strengths on the same grid. At each frame, a strength
-//! times what a port sees of the incident wave is a force on the same port of the scattered wave.
+//! Each kind turns its part of the image into one or more strengths on the stepping grid, which the engine scatters.
 
 mod density;
+mod elastic;
 mod velocity;
 
 use std::borrow::Cow;
 
-use super::Scatter;
+use super::Parameter;
 use super::earth::Earth;
-use crate::engine::physics::{Moduli, Port};
-
-/// A filter, as a function of angular frequency.
-pub(super) type Response = fn(f64) -> f64;
-
-pub(super) fn second_derivative(omega: f64) -> f64 {
-    -omega * omega
-}
+use super::job::Job;
+use super::runner::ImageBytes;
+use crate::engine::physics::Port;
+use crate::engine::{Component, Filter, Scattering};
+use crate::{Error, Result};
 
 pub(super) trait Scatterer: Send + Sync {
-    /// The filter on the sources of its incident wave.
-    fn source_filter(&self) -> Response;
+    /// The filter on the sources of its incident wave. Kinds with the same filter share that wave, and the strengths of
+    /// the same number.
+    fn filter(&self) -> Filter;
 
     /// Each port through which it scatters, and the number of the strength that acts there.
     fn ports(&self, earth: &Earth) -> Vec<(Port, usize)>;
-
-    /// What the rock multiplies a port's strength by.
-    fn weight(&self, port: Port, moduli: &Moduli) -> f64;
 
     /// How many cells from a scatterer its strengths reach.
     fn reach(&self, earth: &Earth) -> usize;
@@ -42,59 +37,98 @@ pub(super) trait Scatterer: Send + Sync {
     fn brightness(&self) -> f32;
 }
 
-/// One array of a snapshot, and how it scatters.
-#[derive(Clone, Copy)]
-pub(super) struct Component {
-    /// The scatterer, which has an incident wave of its own.
-    pub part: usize,
-    /// Among the strengths of all scatterers.
-    pub strength: usize,
-    pub port: Port,
+/// From m to the change of its property's logarithm, `v² m / 2`. It is its own transpose.
+fn relative(earth: &Earth, image: &[f32]) -> Vec<f32> {
+    image.iter().zip(&earth.model.velocity).map(|(m, speed)| 0.5 * speed * speed * m).collect()
 }
 
 /// An image is `[h][part][y][x][z]`, and its strengths are `[h][strength][y][x][z]` on the stepping grid.
 pub(super) struct Scatterers {
+    pub parameters: Vec<Parameter>,
     pub parts: Vec<Box<dyn Scatterer>>,
-    pub components: Vec<Component>,
-    /// Each strength's part, and its number within that part.
-    strengths: Vec<(usize, usize)>,
+    waves: Vec<Filter>,
+    components: Vec<Component>,
+    /// For each part: each of its own strengths, and which of the engine's that adds to.
+    terms: Vec<Vec<(usize, usize)>>,
+    strength_count: usize,
     first_rows: Vec<usize>,
-    /// For each part, the row at which its strengths begin everywhere, if they reach beyond its scatterers.
-    tops: Vec<Option<usize>>,
-    highest: usize,
+}
+
+/// The place of an item in a list, at whose end it is put if it is new.
+fn place_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|known| *known == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
 }
 
 impl Scatterers {
-    /// In a fit of whole waveforms the incident wave is also the modelled one, so its sources take no filter.
-    pub fn new(scatter: Scatter, fits_waveforms: bool, earth: &Earth, first_rows: Vec<usize>) -> Self {
-        let velocity = || Box::new(velocity::Velocity { is_filtered: !fits_waveforms });
-        let parts: Vec<Box<dyn Scatterer>> = match scatter {
-            Scatter::Velocity => vec![velocity()],
-            Scatter::Density => vec![Box::new(density::Density)],
-            Scatter::Both => vec![velocity(), Box::new(density::Density)],
-        };
-        let mut components = Vec::new();
-        let mut strengths = Vec::new();
-        for (part, scatterer) in parts.iter().enumerate() {
-            for (port, number) in scatterer.ports(earth) {
-                if strengths.last() != Some(&(part, number)) {
-                    strengths.push((part, number));
-                }
-                components.push(Component { part, strength: strengths.len() - 1, port });
+    pub fn new(parameters: &[Parameter], Job { earth, settings, .. }: &Job) -> Result<Self> {
+        let part = |parameter: &Parameter| -> Result<Box<dyn Scatterer>> {
+            match parameter {
+                _ if earth.model.shear.is_some() => Ok(Box::new(elastic::Elastic(*parameter))),
+                Parameter::Velocity => Ok(Box::new(velocity::Velocity)),
+                Parameter::Density => Ok(Box::new(density::Density)),
+                Parameter::Shear => Err(Error::usage("shear in scatter= or invert=", "acoustic waves have none", "add vs= and rho=")),
             }
-        }
+        };
+        let parts: Vec<_> = parameters.iter().map(part).collect::<Result<_>>()?;
+        let first_rows = earth.first_scatterers(settings.seabed.as_ref())?;
         let highest = first_rows.iter().copied().min().unwrap_or(0);
         let top = |reach: usize| match earth.resampling() {
             Some(resampling) => Some(resampling.first_row(highest).saturating_sub(reach)),
             None => (reach > 0).then(|| highest.saturating_sub(reach)),
         };
-        let tops: Vec<_> = parts.iter().map(|part| top(part.reach(earth))).collect();
-        let highest = tops.iter().map(|top| top.unwrap_or(highest)).min().unwrap_or(0);
-        Self { parts, components, strengths, first_rows, tops, highest }
+        let (mut waves, mut strengths, mut components) = (Vec::new(), Vec::new(), Vec::new());
+        let mut terms = vec![Vec::new(); parts.len()];
+        for (part, terms) in parts.iter().zip(&mut terms) {
+            let wave = place_in(&mut waves, part.filter());
+            for (port, number) in part.ports(earth) {
+                let strength = place_in(&mut strengths, (wave, number));
+                place_in(terms, (number, strength));
+                place_in(&mut components, Component { wave, strength, port, top: top(part.reach(earth)) });
+            }
+        }
+        Ok(Self { parameters: parameters.into(), parts, waves, components, terms, strength_count: strengths.len(), first_rows })
+    }
+
+    /// What the engine needs to make Born data.
+    pub fn for_born(&self, Job { earth, settings, .. }: &Job) -> Scattering {
+        Scattering {
+            waves: self.waves.clone(),
+            listened: None,
+            components: self.components.clone(),
+            strengths: self.strength_count,
+            half_offsets: settings.half_offsets,
+            first_rows: self.first_rows.clone(),
+            fade: settings.aperture.unwrap_or(0.0).min(2.0 * earth.longest_wavelength),
+        }
+    }
+
+    /// The receivers must hear a plain wave. If no kind needs one, the only filter goes to the adjoint source instead.
+    pub fn for_gradient(&self, job: &Job) -> Scattering {
+        let scattering = self.for_born(job);
+        match self.waves.iter().position(|filter| *filter == Filter::Plain) {
+            Some(plain) => Scattering { listened: Some((plain, Filter::Plain)), ..scattering },
+            None => Scattering { waves: vec![Filter::Plain], listened: Some((0, self.waves[0])), ..scattering },
+        }
+    }
+
+    pub fn bytes(&self, Job { earth, settings, .. }: &Job) -> ImageBytes {
+        let per_cell = (4 * settings.half_offsets * self.strength_count) as f64;
+        let [stepped, given] = [&*earth.model, earth.image_model()].map(|model| model.velocity.len());
+        // The sum of the strengths in f64, and then in f32; and what turns them into an image.
+        let turned = if self.is_local() { 0 } else { stepped.max(given) };
+        let shared = 3.0 * per_cell * (stepped + turned) as f64;
+        let patches = (2.0 + f64::from(settings.filters_gathers)) * per_cell;
+        match settings.filters_gathers && !self.is_local() {
+            true => ImageBytes { shared, per_cell: 0.0, per_block: patches * given as f64 },
+            false => ImageBytes { shared, per_cell: patches, per_block: 0.0 },
+        }
     }
 
     pub fn strength_count(&self) -> usize {
-        self.strengths.len()
+        self.strength_count
     }
 
     /// For each column of the image, the first row that scatters.
@@ -102,33 +136,27 @@ impl Scatterers {
         &self.first_rows
     }
 
-    /// The first row of a column at which a part may have any strength.
-    pub fn first_row(&self, part: usize, column: usize) -> usize {
-        self.tops[part].unwrap_or_else(|| self.first_rows[column])
-    }
-
-    /// The first row at which any has.
-    pub fn highest(&self) -> usize {
-        self.highest
-    }
-
     /// Whether the image is its own strength.
     pub fn is_local(&self) -> bool {
-        self.tops == [None]
+        self.parts.len() == 1 && self.components[0].top.is_none()
     }
 
     pub fn strengths<'a>(&self, earth: &Earth, image: &'a [f32]) -> Cow<'a, [f32]> {
         if self.is_local() {
             return image.into();
         }
-        let cells = earth.image_model().velocity.len();
-        let mut strengths = Vec::new();
-        for parts in image.chunks(cells * self.parts.len()) {
-            for &(part, number) in &self.strengths {
-                let mut own = parts[part * cells..][..cells].to_vec();
+        let [cells, stepped] = [earth.image_model(), &*earth.model].map(|model| model.velocity.len());
+        let offsets = image.chunks(cells * self.parts.len());
+        let mut strengths = vec![0.0; offsets.len() * self.strength_count * stepped];
+        for (parts, strengths) in offsets.zip(strengths.chunks_mut(self.strength_count * stepped)) {
+            for ((own, part), terms) in parts.chunks(cells).zip(&self.parts).zip(&self.terms) {
+                let mut own = own.to_vec();
                 self.mask(&mut own);
                 let own = earth.resampling().map(|it| it.restrict(&own)).unwrap_or(own);
-                strengths.extend(self.parts[part].strength(earth, number, &own));
+                for &(number, strength) in terms {
+                    let sums = &mut strengths[strength * stepped..];
+                    sums.iter_mut().zip(part.strength(earth, number, &own)).for_each(|(sum, term)| *sum += term);
+                }
             }
         }
         strengths.into()
@@ -139,20 +167,26 @@ impl Scatterers {
         if self.is_local() {
             return strengths;
         }
-        let cells = earth.image_model().velocity.len();
-        let stepped = earth.model.velocity.len();
-        let offsets = strengths.chunks(stepped * self.strengths.len());
-        let mut image = vec![0.0; offsets.len() * self.parts.len() * cells];
-        let offsets = image.chunks_mut(cells * self.parts.len()).zip(offsets);
-        for (parts, strengths) in offsets {
-            for (&(part, number), strength) in self.strengths.iter().zip(strengths.chunks(stepped)) {
-                let own = self.parts[part].image(earth, number, strength);
-                let own = earth.resampling().map(|it| it.prolong(&own)).unwrap_or(own);
-                parts[part * cells..].iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
+        let mut image = Vec::new();
+        for strengths in strengths.chunks(earth.model.velocity.len() * self.strength_count) {
+            for part in 0..self.parts.len() {
+                let own = self.stepped_image(earth, part, strengths);
+                let mut own = earth.resampling().map(|it| it.prolong(&own)).unwrap_or(own);
+                self.mask(&mut own);
+                image.extend(own);
             }
         }
-        image.chunks_mut(cells).for_each(|part| self.mask(part));
         image
+    }
+
+    /// One part of that for one offset, while it is still on the stepping grid.
+    pub fn stepped_image(&self, earth: &Earth, part: usize, strengths: &[f32]) -> Vec<f32> {
+        let mut sums = vec![0.0; earth.model.velocity.len()];
+        for &(number, strength) in &self.terms[part] {
+            let own = self.parts[part].image(earth, number, &strengths[strength * sums.len()..][..sums.len()]);
+            sums.iter_mut().zip(own).for_each(|(sum, term)| *sum += term);
+        }
+        sums
     }
 
     /// Empties the cells that do not scatter.

@@ -6,30 +6,22 @@
 //!
 //! which in plain rock is `m p_tt`. C⁻¹ is diagonal in the pressure along the axis and the anelliptic one.
 
-use super::{Response, Scatterer, second_derivative};
-use crate::engine::physics::{Moduli, Port, Pressure};
+use super::Scatterer;
+use crate::engine::Filter;
+use crate::engine::physics::{Port, Pressure};
 use crate::imaging::earth::Earth;
 
-pub(super) struct Velocity {
-    /// Whether the sources take the second derivative in time. Otherwise the receivers must.
-    pub is_filtered: bool,
-}
+pub(super) struct Velocity;
 
 impl Scatterer for Velocity {
-    fn source_filter(&self) -> Response {
-        if self.is_filtered { second_derivative } else { |_| 1.0 }
+    fn filter(&self) -> Filter {
+        Filter::Derivative
     }
 
     fn ports(&self, earth: &Earth) -> Vec<(Port, usize)> {
         let pressures =
             [Pressure::Along, Pressure::Anelliptic].into_iter().take(earth.physics.arrays().fields);
-        pressures.map(|pressure| (Port { pressure, sees_inertia: true }, 0)).collect()
-    }
-
-    fn weight(&self, port: Port, moduli: &Moduli) -> f64 {
-        let stiffness =
-            if port.pressure == Pressure::Anelliptic { moduli.coupling.anellipticity } else { 1.0 };
-        if stiffness > 0.0 { 1.0 / (f64::from(moduli.unrelaxed) * f64::from(stiffness)) } else { 0.0 }
+        pressures.map(|which| (Port::Pressure { which, sees_inertia: true }, 0)).collect()
     }
 
     fn reach(&self, _: &Earth) -> usize {

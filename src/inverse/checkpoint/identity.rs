@@ -49,13 +49,16 @@ impl Identity {
         let rock = &settings.rock;
         self.add("rho= as a number", rock.density);
         self.add("rho=gardner", unless(rock.follows_gardner, false));
+        self.add_property("vs=", &rock.shear)?;
+        self.add("vs=mudrock", unless(rock.follows_mudrock, false));
+        self.add("sensor=", settings.legs.sensors());
         self.add_property("epsilon=", &rock.epsilon)?;
         self.add_property("delta=", &rock.delta)?;
         self.add_property("tilt=", &rock.tilt)?;
         self.add_property("tilt-azimuth=", &rock.tilt_azimuth)?;
         self.add_property("q=", &rock.quality)?;
         self.add("fref=", rock.reference_frequency.filter(|_| rock.quality.is_some()));
-        self.add("scatter=", unless(settings.scatter.name(), "velocity"));
+        self.add("scatter=", unless(settings.scatter.name().as_str(), "velocity"));
         self.add("accuracy=", settings.accuracy);
         self.add("order=", settings.accuracy.is_none().then(|| 2 * settings.order.radius()));
         self.add("surface= or topo=", surface);

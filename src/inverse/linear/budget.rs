@@ -42,6 +42,6 @@ pub(super) fn store(
     let own: usize = observed.lengths().sum();
     let onsets = own / born.settings().time.n;
     let samples = data * own + onsets + images * born.image_header().count()?;
-    let granted = born.reserve((samples + observed.held_samples()) as u64 * SAMPLE);
+    let granted = born.reserve((samples + observed.held_samples()) as u64 * SAMPLE)?;
     Ok(Store::new(granted, born.settings().scratch.clone().unwrap_or_else(std::env::temp_dir)))
 }

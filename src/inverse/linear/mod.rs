@@ -28,9 +28,9 @@ use super::misfit::{Measure, Misfit, Observed, WaterMute, WaterPaths, WidestAngl
 use super::objective::Objective;
 use super::penalty::Penalties;
 use super::preconditioner::{Preconditioner, Preconditioning};
-use super::solver::Solver;
+use super::driver::{Outcome, Solver, Stop, drive};
 use crate::solve::{Descent, Gradient};
-use crate::{Born, Cube, Error, Operator, Result, Vector};
+use crate::{Born, Cube, Operator, Result, Vector};
 
 /// Lowers an [`Objective`] by preconditioned conjugate directions, as `lsrtm` does.
 ///
@@ -113,12 +113,8 @@ impl Inversion {
     /// If the data have another shape than the operator's or overflow, or a penalty fails.
     pub fn run(mut self, mut stop: impl FnMut(&Record) -> bool) -> Result<Cube> {
         self.start(None)?;
-        loop {
-            self.step()?;
-            if stop(self.history.latest()) {
-                return self.image();
-            }
-        }
+        drive(&mut self, Stop::NEVER, &mut |solver| Ok(stop(solver.history().latest())))?;
+        self.image()
     }
 
     /// Finds the weights and the preconditioner, and the residual: that of a checkpoint, or of the initial image.
@@ -158,11 +154,9 @@ impl Inversion {
         self.descent.residual = self.unexplained(data, &self.initial)?.stacked_on(below);
         self.descent.model = zero;
         self.measure()?;
-        if self.measure.held_out == Some(0.0) && self.measure.total() > 0.0 {
-            return Err(Error::input("holdout=", "it leaves out no live trace", "give a larger share"));
-        }
+        let start = Outcome::of_start(self.measure.clone(), self.penalties.size(&self.residuals().1)?, self.term())?;
         self.precondition()?;
-        self.record()
+        self.record(start)
     }
 
     fn precondition(&mut self) -> Result<()> {

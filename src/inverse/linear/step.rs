@@ -6,15 +6,20 @@ use super::Inversion;
 use super::operator::Stacked;
 use crate::inverse::checkpoint::Checkpoint;
 use crate::inverse::history::History;
+use crate::inverse::misfit::DataTerm;
 use crate::inverse::preconditioner::Remigration;
-use crate::inverse::solver::{PATIENCE, Solver, Stop};
+use crate::inverse::driver::{Outcome, Solver, Stop, Turn};
 use crate::solve::{Gradient, Step};
 use crate::{Cube, Result, Vector};
 
 impl Solver for Inversion {
-    fn step(&mut self) -> Result<()> {
-        let iteration = self.history.records().len();
-        self.prepare(iteration)?;
+    fn term(&self) -> &DataTerm {
+        self.misfit.term()
+    }
+
+    fn step(&mut self, turn: Turn) -> Result<Outcome> {
+        let iteration = turn.iteration;
+        self.prepare(turn)?;
 
         let below = self.penalties.weigh(self.residuals().1)?;
         let derivative = take(&mut self.derivative).stacked_on(below);
@@ -39,7 +44,17 @@ impl Solver for Inversion {
             self.complete_first_step()?;
             self.penalties.take_shares(&self.residuals().1, self.measure.total())?;
         }
-        self.record()
+        let dropped = if self.chosen.illumination { "illumination" } else { "deblur" };
+        let notes = vec![(self.stalled_from == Some(iteration)).then(|| format!("stalled: {dropped} dropped"))];
+        Ok(Outcome { measure: self.measure.clone(), penalty: self.penalties.size(&self.residuals().1)?, notes })
+    }
+
+    fn record(&mut self, outcome: Outcome) -> Result<()> {
+        self.history.record(&outcome.measure, outcome.penalty, &outcome.notes);
+        if self.term().holdout.is_some() && self.best_iteration() == self.history.latest().iteration {
+            self.best_image = self.latest_image()?;
+        }
+        Ok(())
     }
 
     fn history(&self) -> &History {
@@ -47,11 +62,7 @@ impl Solver for Inversion {
     }
 
     fn is_finished(&self, stop: Stop) -> bool {
-        let patience = PATIENCE * self.misfit.term().encoding.map_or(1, |encoding| encoding.redraw);
-        let latest = self.history.latest();
-        latest.iteration >= stop.iterations
-            || latest.misfit <= stop.tolerance
-            || latest.iteration - self.best_iteration() >= patience
+        stop.has_come(self.term(), &self.history, self.history.latest().iteration, self.best_iteration())
     }
 
     fn work_left(&self, stop: Stop) -> u64 {
@@ -80,10 +91,7 @@ impl Inversion {
         self.descent.residual.unstack(self.penalties.len())
     }
 
-    fn prepare(&mut self, iteration: usize) -> Result<()> {
-        let term = self.misfit.term();
-        let is_redrawn = term.draw_in(iteration) != term.draw_in(iteration - 1);
-        let is_reweighted = term.is_reweighted_in(iteration);
+    fn prepare(&mut self, Turn { iteration, is_reweighted, is_redrawn }: Turn) -> Result<()> {
         self.watch_for_stall(iteration)?;
         if is_redrawn || is_reweighted || self.is_slow() {
             self.last_gradient = None;
@@ -172,22 +180,5 @@ impl Inversion {
     /// Must follow any change of the weights or of the penalties' strengths.
     pub(super) fn remeasure_last_step(&mut self) -> Result<()> {
         self.descent.remeasure(&Stacked { misfit: &self.misfit, penalties: &self.penalties })
-    }
-
-    pub(super) fn record(&mut self) -> Result<()> {
-        let iteration = self.history.records().len();
-        let term = self.misfit.term();
-        let dropped = if self.chosen.illumination { "illumination" } else { "deblur" };
-        let notes = [
-            (self.stalled_from == Some(iteration)).then(|| format!("stalled: {dropped} dropped")),
-            term.is_reweighted_in(iteration).then(|| "reweighted".to_string()),
-            term.draw_in(iteration).map(|draw| format!("misfit of the supergathers of draw {draw}")),
-        ];
-        let penalty = self.penalties.size(&self.residuals().1)?;
-        self.history.record(&self.measure, penalty, &notes);
-        if term.holdout.is_some() && self.best_iteration() == iteration {
-            self.best_image = self.latest_image()?;
-        }
-        Ok(())
     }
 }

@@ -17,7 +17,7 @@ mod water;
 mod weights;
 mod whitening;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use encoding::{CommonSpread, Encoding};
 pub(super) use filter::Lags;
@@ -49,7 +49,7 @@ pub(super) struct Misfit {
 
 /// The size of a residual, over all ranks.
 #[derive(Clone, Default)]
-pub(super) struct Measure {
+pub(crate) struct Measure {
     pub legs: Vec<f64>,
     pub held_out: Option<f64>,
     /// The sum of `legs` under the threshold that held before, if that has fallen.
@@ -141,28 +141,51 @@ impl Misfit {
     /// threshold and weights follow the residual first.
     pub fn measure(&mut self, residual: &Vector) -> Result<(Measure, Vector)> {
         let residual = self.matched(residual)?;
-        let mut measure = Measure::default();
-        if !self.term().norm.is_quadratic() {
-            measure = self.follow(&residual)?;
-        }
-        let weighted = self.weights.apply(Through::Whole(self.robust.as_ref()), &residual)?;
-        if self.term().norm.is_quadratic() {
-            let by_leg = |residual: &[f32], weighted: &[f32]| {
-                let mut legs = vec![0.0; self.weights.gains().len()];
-                add_by_leg(&mut legs, residual, weighted);
-                legs
-            };
-            measure.legs = self.sum_by_leg(residual.measures(&weighted, by_leg)?);
-        }
-        self.require_finite(&measure)?;
-        if self.term().holdout.is_some() {
-            let held_out = self.weights.apply(Through::HalfHeldOut, &residual)?;
-            measure.held_out = Some(self.norms(held_out, self.threshold)?.0.iter().sum());
-        }
-        Ok((measure, self.through_filters(weighted, -1)?))
+        self.robust = None;
+        let before = self.follow(&residual)?;
+        let found: Vec<OnceLock<_>> = residual.lengths().map(|_| OnceLock::new()).collect();
+        let empty = residual.empty_like();
+        let derivative = residual.par_map(&|index, block| {
+            let (measure, robust) = self.of_gather(index, block, self.threshold)?;
+            let robust = empty.with_blocks(robust.map(Ok))?;
+            found[index].get_or_init(|| (measure, robust));
+            Ok(())
+        })?;
+        let (measures, robust): (Vec<_>, Vec<_>) = found.into_iter().filter_map(OnceLock::into_inner).unzip();
+        self.robust = (!self.term().norm.is_quadratic()).then(|| robust.into_iter().fold(empty, Vector::stacked_on));
+        Ok((Measure { under_last_threshold: before, ..self.total(measures)? }, self.through_filters(derivative, -1)?))
     }
 
-    pub fn require_finite(&self, measure: &Measure) -> Result<()> {
+    /// The size of one gather's residual, which becomes half the size's derivative. Every fit is measured here. A robust
+    /// norm also gives `ρ'(e) / 2e` for each sample.
+    pub fn of_gather(&self, index: usize, residual: &mut [f32], threshold: f32) -> Result<(Measure, Option<Vec<f32>>)> {
+        let weighed = |through| self.weights.weighed(through, index, residual.to_vec());
+        let held_out = self.term().holdout.map(|_| weighed(Through::HalfHeldOut)).transpose()?;
+        let held_out = held_out.map(|mut weighted| self.norms(&mut weighted, threshold).iter().sum());
+        let mut robust = (!self.term().norm.is_quadratic()).then(|| weighed(Through::Half)).transpose()?;
+        let legs = robust.as_mut().map(|weighted| self.norms(weighted, threshold));
+        let derivative = self.weights.weighed_under(robust.as_deref(), index, residual.to_vec())?;
+        let legs = legs.unwrap_or_else(|| {
+            let mut legs = vec![0.0; self.weights.gains().len()];
+            add_by_leg(&mut legs, residual, &derivative);
+            legs
+        });
+        residual.copy_from_slice(&derivative);
+        Ok((Measure { legs, held_out, under_last_threshold: None }, robust))
+    }
+
+    /// Adds the measures of the gathers, in order and over all ranks.
+    pub fn total(&self, gathers: impl IntoIterator<Item = Measure>) -> Result<Measure> {
+        let mut sums = vec![0.0; self.weights.gains().len() + 1];
+        for Measure { legs, held_out, .. } in gathers {
+            sums.iter_mut().zip(held_out.or(Some(0.0)).into_iter().chain(legs)).for_each(|(sum, term)| *sum += term);
+        }
+        self.term().ranks.sum(&mut sums);
+        let measure = Measure { legs: sums.split_off(1), held_out: self.term().holdout.map(|_| sums[0]), under_last_threshold: None };
+        self.require_finite(&measure).map(|()| measure)
+    }
+
+    fn require_finite(&self, measure: &Measure) -> Result<()> {
         if measure.total().is_finite() {
             return Ok(());
         }
@@ -205,47 +228,28 @@ impl Misfit {
         }
     }
 
-    /// Sets the threshold and the robust weights for this residual, and measures it.
-    fn follow(&mut self, residual: &Vector) -> Result<Measure> {
-        self.robust = None;
+    /// Lowers a robust norm's threshold for this residual. If it falls, gives the residual's size under the last one.
+    fn follow(&mut self, residual: &Vector) -> Result<Option<f64>> {
+        if self.term().norm.is_quadratic() {
+            return Ok(None);
+        }
         let weighted = self.weights.apply(Through::Half, residual)?;
         let last = self.threshold;
         self.threshold = last.min(threshold::threshold(&weighted, self.term().ranks)?);
-        let has_fallen = self.threshold < last && last.is_finite();
-        let before = has_fallen.then(|| self.norms(weighted.clone(), last)).transpose()?;
-        let under_last_threshold = before.map(|(legs, _)| legs.iter().sum());
-        let (legs, robust) = self.norms(weighted, self.threshold)?;
-        self.robust = Some(robust);
-        Ok(Measure { legs, held_out: None, under_last_threshold })
-    }
-
-    /// The norm of each leg of a weighted residual, and `ρ'(e) / 2e` for each sample.
-    fn norms(&self, weighted: Vector, threshold: f32) -> Result<(Vec<f64>, Vector)> {
-        let of_trace =
-            |work: &mut Vec<f32>, trace: &mut [f32]| self.to_robust_weights(trace, threshold, work);
-        let of_leg = |leg: &mut [f32]| {
-            leg.par_chunks_mut(self.weights.time.n)
-                .map_init(Vec::new, of_trace)
-                .collect::<Vec<_>>()
-                .iter()
-                .sum::<f64>()
-        };
-        let sizes: Vec<OnceLock<Vec<f64>>> = weighted.lengths().map(|_| OnceLock::new()).collect();
-        let robust = weighted.par_map(&|index, block| {
-            let legs = block.chunks_mut((block.len() / self.weights.gains().len()).max(1));
-            sizes[index].get_or_init(|| legs.map(of_leg).collect());
-            Ok(())
-        })?;
-        Ok((self.sum_by_leg(sizes.into_iter().filter_map(OnceLock::into_inner)), robust))
-    }
-
-    /// Adds each block's numbers for the legs, in order and over all ranks.
-    fn sum_by_leg(&self, blocks: impl IntoIterator<Item = Vec<f64>>) -> Vec<f64> {
-        let mut sums = vec![0.0; self.weights.gains().len()];
-        for legs in blocks {
-            sums.iter_mut().zip(legs).for_each(|(sum, leg)| *sum += leg);
+        if !(self.threshold < last && last.is_finite()) {
+            return Ok(None);
         }
-        self.term().ranks.sum(&mut sums);
-        sums
+        let size = |block: Result<Arc<Vec<f32>>>| Ok(Measure { legs: self.norms(&mut block?.to_vec(), last), ..Measure::default() });
+        Ok(Some(self.total(weighted.blocks().map(size).collect::<Result<Vec<_>>>()?)?.total()))
+    }
+
+    /// The norm of each leg of a gather's weighted residual, each of whose samples becomes `ρ'(e) / 2e`.
+    fn norms(&self, weighted: &mut [f32], threshold: f32) -> Vec<f64> {
+        let of_leg = |leg: &mut [f32]| {
+            let traces = leg.par_chunks_mut(self.weights.time.n);
+            let sizes: Vec<f64> = traces.map_init(Vec::new, |work, trace| self.to_robust_weights(trace, threshold, work)).collect();
+            sizes.iter().sum()
+        };
+        weighted.chunks_mut((weighted.len() / self.weights.gains().len()).max(1)).map(of_leg).collect()
     }
 }

@@ -13,13 +13,15 @@ use super::holdout::held_out;
 use super::mutes::Mute;
 use super::whitening::Whitening;
 use crate::cluster::ranks::Ranks;
-use crate::imaging::Settings;
+use crate::imaging::{Sensor, Settings};
 use crate::inverse::preconditioner::Preconditioning;
 use crate::solve::{Vector, dot, multiply};
 use crate::{Axis, Result, Wavelet};
 
 /// A leg that is weaker still holds little but noise, and is raised by no more than this.
 const MOST_GAIN: f64 = 30.0;
+/// That of water, in Pa s/m, which brings a particle velocity to the size of its pressure.
+const IMPEDANCE: f32 = 1.5e6;
 
 pub(crate) struct Weights {
     /// For each trace, the time until which it has no weight.
@@ -52,7 +54,7 @@ pub(crate) enum Through<'a> {
 }
 
 impl Weights {
-    /// Weights of 1.
+    /// Weights of 1, but for the unit of any geophones.
     pub fn new(settings: &Settings, ranks: Ranks) -> Self {
         Self {
             onsets: None,
@@ -60,7 +62,7 @@ impl Weights {
             holdout: None,
             diagonal: None,
             in_time: None,
-            gains: vec![1.0; settings.legs.len()],
+            gains: settings.legs.iter().map(|leg| if leg.sensor == Sensor::Pressure { 1.0 } else { IMPEDANCE }).collect(),
             whitening: None,
             time: settings.time.clone(),
             wavelet: settings.wavelet.clone(),
@@ -92,7 +94,7 @@ impl Weights {
             self.ranks.sum(&mut energies);
             let most = energies.iter().fold(0.0, |most, energy| energy.max(most));
             let gain = |&energy: &f64| if energy > 0.0 { (most / energy).sqrt().min(MOST_GAIN) } else { 1.0 };
-            self.gains = energies.iter().map(|energy| gain(energy) as f32).collect();
+            self.gains.iter_mut().zip(&energies).for_each(|(own, energy)| *own *= gain(energy) as f32);
         }
         Ok(())
     }
@@ -106,13 +108,22 @@ impl Weights {
         self.weigh(through, index, &mut block).map(|()| block)
     }
 
-    /// Takes each trace through all the factors at once, while it is in the cache.
+    /// The same under all of `Q`, with this block of `H`, if any.
+    pub fn weighed_under(&self, robust: Option<&[f32]>, index: usize, mut block: Vec<f32>) -> Result<Vec<f32>> {
+        self.weigh_under(Through::Whole(None), robust, index, &mut block).map(|()| block)
+    }
+
     fn weigh(&self, through: Through, index: usize, block: &mut [f32]) -> Result<()> {
+        let robust = if let Through::Whole(Some(robust)) = through { Some(robust.block(index)?) } else { None };
+        self.weigh_under(through, robust.as_ref().map(|it| &it[..]), index, block)
+    }
+
+    /// Takes each trace through all the factors at once, while it is in the cache.
+    fn weigh_under(&self, through: Through, robust: Option<&[f32]>, index: usize, block: &mut [f32]) -> Result<()> {
         let nt = self.time.n;
         let block_of = |vector: Option<&Vector>| vector.map(|vector| vector.block(index)).transpose();
         let onsets = block_of(self.onsets.as_ref())?;
         let diagonal = block_of(self.diagonal.as_ref())?;
-        let robust = if let Through::Whole(robust) = through { block_of(robust)? } else { None };
         let mutes = self.mutes.get(index).map_or(&[][..], Vec::as_slice);
         let traces_per_leg = block.len() / nt / self.gains.len();
         let marks = self.holdout.map(|(share, first)| held_out(share, first + index, traces_per_leg));

@@ -2,7 +2,7 @@
 
 use super::Penalty;
 use crate::inverse::history::ratio;
-use crate::solve::dot;
+use crate::solve::{Stack, dot};
 use crate::{Error, Operator, Result, Vector};
 
 type Penalised = [Box<dyn Penalty>];
@@ -42,14 +42,19 @@ impl Penalties {
     /// The column `[L P; A P; A]` for a modelling `L` and a preconditioner `P`.
     pub fn under(&self, modelling: impl Operator, preconditioner: impl Operator) -> impl Operator {
         let (on_image, on_variable) = self.by_subject();
-        let above = Column { above: modelling, below: on_image }.after(preconditioner);
-        Column { above, below: on_variable }
+        modelling.stacked_on(stack(on_image)).after(preconditioner).stacked_on(stack(on_variable))
     }
 
     /// The blocks of an image and of its variable.
     pub fn blocks(&self, image: &Vector, variable: &Vector) -> Result<Vector> {
         let (on_image, on_variable) = self.by_subject();
-        stack(stack(image.empty_like(), on_image, image)?, on_variable, variable)
+        let blocks = stack(on_image).forward(image)?.stacked_on(stack(on_variable).forward(variable)?);
+        if blocks.lengths().len() != self.len() {
+            let names: Vec<&str> = self.iter().map(Penalty::name).collect();
+            let cause = format!("{} blocks come from {} penalties", blocks.lengths().len(), self.len());
+            return Err(Error::input(names.join(" and "), cause, "join each one's in a single block"));
+        }
+        Ok(blocks)
     }
 
     fn by_subject(&self) -> (&Penalised, &Penalised) {
@@ -90,37 +95,8 @@ fn energies(blocks: &Vector) -> Result<Vec<f64>> {
     blocks.blocks().map(|block| block.map(|block| dot(&block, &block))).collect()
 }
 
-fn stack(above: Vector, penalties: &[Box<dyn Penalty>], model: &Vector) -> Result<Vector> {
-    penalties.iter().try_fold(above, |above, penalty| {
-        let below = penalty.forward(model)?;
-        let count = below.lengths().len();
-        match count {
-            1 => Ok(above.stacked_on(below)),
-            _ => Err(Error::input(penalty.name(), format!("it makes {count} blocks"), "join them in one")),
-        }
-    })
-}
-
-struct Column<'a, A> {
-    above: A,
-    below: &'a [Box<dyn Penalty>],
-}
-
-impl<A: Operator> Operator for Column<'_, A> {
-    fn forward(&self, model: &Vector) -> Result<Vector> {
-        stack(self.above.forward(model)?, self.below, model)
-    }
-
-    fn adjoint(&self, data: &Vector) -> Result<Vector> {
-        let (upper, mut lower) = data.unstack(self.below.len());
-        let mut sum = self.above.adjoint(&upper)?;
-        for (done, penalty) in self.below.iter().enumerate() {
-            let block;
-            (block, lower) = lower.unstack(self.below.len() - done - 1);
-            sum = sum.plus(1.0, &penalty.adjoint(&block)?)?;
-        }
-        Ok(sum)
-    }
+fn stack(penalties: &Penalised) -> Stack<&dyn Penalty> {
+    Stack(penalties.iter().map(|penalty| &**penalty).collect())
 }
 
 #[cfg(test)]

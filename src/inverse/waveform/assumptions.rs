@@ -73,7 +73,7 @@ impl Problem {
         let gathers = self.survey.gathers();
         let points = gathers.iter().flat_map(|gather| gather.receivers.iter().chain([&gather.source]));
         let shallowest = points.map(|point| point.z).fold(f64::MAX, f64::min);
-        let fastest = self.start.iter().copied().fold(0.0, f32::max);
+        let fastest = self.velocity(&self.start).iter().copied().fold(0.0, f32::max);
         let depth = self.grid().axis(0);
         shallowest > 0.01 * depth.d
             && depth.o <= depth.d
@@ -90,7 +90,7 @@ impl Problem {
 
     /// Whether there is a sea floor, and no key gave its density.
     pub(super) fn lacks_density(&self) -> bool {
-        self.settings.seabed.is_some() && self.stated.density.is_none() && self.settings.density.is_none()
+        self.settings.seabed.is_some() && self.stated.density.is_none() && self.settings.density.is_none() && !self.settings.rock.follows_gardner
     }
 
     /// Whether a point lies in the sea or on its floor.

@@ -2,11 +2,11 @@
 
 use super::problem::Choices;
 use crate::formats::digits::{figure, quantity, rounded};
-use crate::imaging::{Property, Settings};
+use crate::imaging::{Modelling, Property, Settings};
 use crate::inverse::linear::least_memory;
 use crate::inverse::misfit::DataTerm;
 use crate::solve::MEMORY;
-use crate::{Born, Cube, Error, Header, Preconditioning, Result, Survey};
+use crate::{Cube, Error, Header, Preconditioning, Result, Survey};
 
 const SAMPLE: u64 = size_of::<f32>() as u64;
 /// So many bytes stay free for the propagators of other bands and velocities, whose needs differ a little.
@@ -18,27 +18,28 @@ const MOST_BANDS: usize = 100;
 const MOST_CROSSINGS: f64 = 100.0;
 
 /// The bytes that are needed even if all vectors lie on disk.
-pub(super) fn in_hand(velocity: &Header, survey: &Survey, settings: &Settings) -> Result<u64> {
+pub(super) fn in_hand(velocity: &Header, survey: &Survey, settings: &Settings, properties: usize) -> Result<u64> {
     /// The start and the mask, their copies for the examination, the preconditioner, and what a line search holds.
     const GRIDS: usize = 20;
     /// The problem's, the examination's two, a band's, and the one that a propagator is made from.
     const COPIES_OF_ROCK: usize = 5;
     let rock = &settings.rock;
-    let properties = [&rock.epsilon, &rock.delta, &rock.tilt, &rock.tilt_azimuth, &rock.quality];
-    let cubes = properties.iter().filter(|it| matches!(it, Some(Property::Cube(_)))).count();
-    let grids = GRIDS + COPIES_OF_ROCK * (cubes + usize::from(settings.density.is_some()));
+    let given = [&rock.shear, &rock.epsilon, &rock.delta, &rock.tilt, &rock.tilt_azimuth, &rock.quality];
+    let cubes = given.iter().filter(|it| matches!(it, Some(Property::Cube(_)))).count();
+    let grids = GRIDS * properties + COPIES_OF_ROCK * (cubes + usize::from(settings.density.is_some()));
     Ok((grids * velocity.count()?) as u64 * SAMPLE
         + least_memory(velocity, survey, settings, Preconditioning::NONE)?)
 }
 
 /// The most bytes that the vectors of the store take.
-pub(super) fn stored(born: &Born, term: &DataTerm) -> u64 {
+pub(super) fn stored(modelling: &Modelling, term: &DataTerm, model: usize) -> u64 {
     /// The data, their weight and mute, the modelled data with and without it, and what the coarse grid misses of them.
     const DATA: usize = 6;
-    let samples = |gather: usize| born.survey().gathers()[gather].receivers.len() * born.settings().time.n;
+    let Settings { time, legs, .. } = modelling.settings();
+    let samples = |gather: usize| modelling.survey().gathers()[gather].receivers.len() * time.n * legs.len();
     let blocks: usize = term.own_blocks().map(|block| samples(term.gathers.start + block)).sum();
     let members = term.own_blocks().filter(|_| term.encoding.is_some()).flat_map(|block| term.members(block));
-    (DATA * blocks + members.map(samples).sum::<usize>() + 2 * MEMORY * born.velocity().len()) as u64 * SAMPLE
+    (DATA * blocks + members.map(samples).sum::<usize>() + 2 * MEMORY * model) as u64 * SAMPLE
 }
 
 /// Refuses a slip of the keyboard or a wrong unit before it costs time or memory. The velocity is in SI units.

@@ -139,34 +139,33 @@ impl Comparison {
     }
 
     /// The misfit of a block's fitted and of its held-out traces, and the derivative of the first.
-    pub fn measure(&self, index: usize, mut modelled: Vec<f32>) -> Result<([f64; 2], Vec<f32>)> {
+    pub fn measure(&self, index: usize, mut modelled: Vec<f32>) -> Result<(Measure, Vec<f32>)> {
         let filter = self.filter_for(index, &modelled)?;
         self.lags.convolve(&mut modelled, &filter, 1);
-        let held_out = match self.misfit.term().holdout {
-            Some(_) => self.size(1, index, modelled.clone())?.0,
-            None => 0.0,
+        let (measure, mut derivative) = if self.fits_traveltimes {
+            let held_out = self.misfit.term().holdout.map(|_| self.delays(1, index, modelled.clone())).transpose()?;
+            let (size, derivative) = self.delays(0, index, modelled)?;
+            let measure = Measure { legs: vec![size], held_out: held_out.map(|it| it.0), ..Measure::default() };
+            (measure, self.weighed(Through::Half, index, derivative)?)
+        } else {
+            let mut residual = self.unexplained(index, modelled)?;
+            let (measure, _) = self.misfit.of_gather(index, &mut residual, self.misfit.threshold)?;
+            residual.iter_mut().for_each(|half| *half *= -2.0);
+            (measure, residual)
         };
-        let (size, derivative) = self.size(0, index, modelled)?;
-        let mut derivative = self.weighed(Through::Half, index, derivative)?;
         self.lags.convolve(&mut derivative, &filter, -1);
-        Ok(([size, held_out], derivative))
+        Ok((measure, derivative))
     }
 
     /// The misfit of all ranks' modelled data.
     pub fn measure_all(&self, modelled: &Vector) -> Result<Measure> {
-        let sizes =
-            modelled.blocks().enumerate().map(|(index, block)| Ok(self.measure(index, block?.to_vec())?.0));
-        self.total(&sizes.collect::<Result<Vec<_>>>()?)
+        let measures = modelled.blocks().enumerate().map(|(index, block)| Ok(self.measure(index, block?.to_vec())?.0));
+        self.total(measures.collect::<Result<_>>()?)
     }
 
-    /// The sum over all ranks of what [`Self::measure`] gave.
-    pub fn total(&self, sizes: &[[f64; 2]]) -> Result<Measure> {
-        let term = self.misfit.term();
-        let mut sums = [0, 1].map(|set| sizes.iter().map(|sizes| sizes[set]).sum::<f64>());
-        term.ranks.sum(&mut sums);
-        let measure =
-            Measure { legs: vec![sums[0]], held_out: term.holdout.map(|_| sums[1]), ..Measure::default() };
-        self.misfit.require_finite(&measure).map(|()| measure)
+    /// The sum over all ranks and all sensors of what [`Self::measure`] gave.
+    pub fn total(&self, measures: Vec<Measure>) -> Result<Measure> {
+        self.misfit.total(measures).map(|measure| Measure { legs: vec![measure.total()], ..measure })
     }
 
     pub fn weighed(&self, through: Through, index: usize, block: Vec<f32>) -> Result<Vec<f32>> {
@@ -181,38 +180,24 @@ impl Comparison {
         ])
     }
 
-    /// The size of a set of traces, and its derivative with respect to their weighted samples.
-    fn size(&self, set: usize, index: usize, filtered: Vec<f32>) -> Result<(f64, Vec<f32>)> {
+    /// The size of the delays of a set of traces, and its derivative with respect to their weighted samples.
+    fn delays(&self, set: usize, index: usize, filtered: Vec<f32>) -> Result<(f64, Vec<f32>)> {
         let nt = self.samples_per_trace;
-        let sizes: Vec<f64>;
-        let mut derivative;
-        if self.fits_traveltimes {
-            let [data, modelled] = self.pair(SETS[set], index, filtered)?;
-            let windows = self.windows[set].block(index)?;
-            derivative = modelled;
-            let traces = data.par_chunks(nt).zip(derivative.par_chunks_mut(nt));
-            let traces = traces.zip(windows.par_chunks(self.traveltime.selection_length(nt)));
-            sizes = traces
-                .map(|((data, trace), windows)| self.traveltime.measure(data, trace, windows))
-                .collect::<Vec<_>>();
-        } else {
-            derivative = self.residual(SETS[set], index, filtered)?;
-            let norm = &self.misfit.term().norm;
-            sizes = derivative
-                .par_chunks_mut(nt)
-                .map(|trace| norm.measure(trace, self.misfit.threshold))
-                .collect::<Vec<_>>();
-            derivative.iter_mut().for_each(|half| *half *= -2.0);
-        }
+        let [data, mut derivative] = self.pair(SETS[set], index, filtered)?;
+        let windows = self.windows[set].block(index)?;
+        let traces = data.par_chunks(nt).zip(derivative.par_chunks_mut(nt));
+        let traces = traces.zip(windows.par_chunks(self.traveltime.selection_length(nt)));
+        let sizes: Vec<f64> = traces.map(|((data, trace), windows)| self.traveltime.measure(data, trace, windows)).collect();
         Ok((sizes.iter().sum(), derivative))
     }
 
-    fn residual(&self, through: Through, index: usize, mut filtered: Vec<f32>) -> Result<Vec<f32>> {
-        filtered
-            .iter_mut()
-            .zip(&*self.data.block(index)?)
-            .for_each(|(sample, data)| *sample = data - *sample);
-        self.weighed(through, index, filtered)
+    fn unexplained(&self, index: usize, mut filtered: Vec<f32>) -> Result<Vec<f32>> {
+        filtered.iter_mut().zip(&*self.data.block(index)?).for_each(|(sample, data)| *sample = data - *sample);
+        Ok(filtered)
+    }
+
+    fn residual(&self, through: Through, index: usize, filtered: Vec<f32>) -> Result<Vec<f32>> {
+        self.weighed(through, index, self.unexplained(index, filtered)?)
     }
 
     fn select(&self, through: Through, index: usize, modelled: &[f32]) -> Result<Vec<f32>> {

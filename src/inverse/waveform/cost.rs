@@ -23,20 +23,21 @@ impl Problem {
         let rounds = self.term.draw_in(iterations).unwrap_or(1) as f64;
         let (mut settings, _) = self.on_fine_grid(&*self.band(self.choices.bands.len() - 1)?, &self.start);
         settings.reserved += MARGIN;
-        let fine = self.born(&self.start, settings)?;
+        let fine = self.modelling(&self.start, settings)?;
         let plan = fine.plan();
         let fine_seconds = fine.estimate_seconds()?;
         drop(fine);
         let cost = |number: usize| {
-            let (coarse, settings) = self.coarsened(&*self.band(number)?, &self.start, false)?;
-            let born = self.born(&self.start, settings)?;
+            let settings = self.coarsened(&*self.band(number)?, &self.start, false);
+            let cells = settings.cells.unwrap_or_default().map(|count| count.to_string());
+            let coarse = self.modelling(&self.start, settings)?;
             // A round begins with a fine propagation, a probe and an evaluation.
-            let on_coarse = born.plan().propagations(0) * (iterations as f64 + 2.0 * rounds);
+            let on_coarse = coarse.plan().propagations(0) * (iterations as f64 + 2.0 * rounds);
             Ok(BandCost {
                 high_cut: self.choices.bands[number],
-                shape: coarse.grid.shape(),
+                shape: cells[..self.grid().axes.len()].join(" x "),
                 propagations: on_coarse + rounds,
-                seconds: on_coarse * born.estimate_seconds()? + rounds * fine_seconds,
+                seconds: on_coarse * coarse.estimate_seconds()? + rounds * fine_seconds,
             })
         };
         Ok((plan, (0..self.choices.bands.len()).map(cost).collect::<Result<_>>()?))
@@ -45,8 +46,8 @@ impl Problem {
     /// For each band, a number in proportion to its cells and its time steps.
     pub(super) fn relative_costs(&self) -> Result<Vec<f64>> {
         let cost = |number: usize| {
-            let grid = self.coarse(&*self.band(number)?, &self.start)?.grid;
-            Ok(grid.count()? as f64 * grid.axis(0).n as f64)
+            let cells = self.coarsened(&*self.band(number)?, &self.start, false).cells.unwrap_or_default();
+            Ok(cells.iter().fold(cells[0] as f64, |product, count| product * *count as f64))
         };
         (0..self.choices.bands.len()).map(cost).collect()
     }

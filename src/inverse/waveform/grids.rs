@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::band::Band;
-use super::coarse::{Coarse, cells};
 use super::problem::Problem;
 use crate::Result;
-use crate::imaging::Settings;
+use crate::imaging::{Settings, cells_for_band, cells_of, cells_per_wave};
 
 /// The velocity's grid is accurate at eighth order for a band whose shortest wave spans so many cells.
 const CELLS_PER_WAVE: f64 = 4.5;
@@ -30,17 +29,14 @@ impl Problem {
 
     /// The settings that model data accurately, and whether they have the whole wavelet. If the velocity's grid is far
     /// too coarse for that, they have the band's.
-    pub(super) fn on_fine_grid(&self, band: &Band, velocity: &[f32]) -> (Settings, bool) {
+    pub(super) fn on_fine_grid(&self, band: &Band, model: &[f32]) -> (Settings, bool) {
         let mut settings = self.settings.clone();
-        let slowest = velocity.iter().copied().filter(|speed| *speed > 0.0).fold(f32::MAX, f32::min);
-        let widest =
-            self.grid().axes.iter().filter(|axis| axis.n > 1).fold(0.0, |widest, axis| axis.d.max(widest));
-        let cells_per_wave = |hertz: f64| f64::from(slowest) / (widest * hertz);
+        let cells_per_wave = |hertz: f64| cells_per_wave(self.grid(), self.velocity(model), hertz);
         // A grid that follows the velocity would change the errors of the direct wave from round to round.
         let is_own_grid =
             settings.accuracy.is_none() || cells_per_wave(band.wavelet.highest_frequency()) >= CELLS_PER_WAVE;
         if is_own_grid {
-            settings.cells = Some(cells(self.grid()));
+            settings.cells = Some(cells_of(self.grid()));
         }
         let least = if is_own_grid { CELLS_PER_PEAK } else { CELLS_PER_PEAK_IF_CHOSEN };
         let is_whole = cells_per_wave(settings.wavelet.peak_frequency()) >= least;
@@ -50,27 +46,18 @@ impl Problem {
         (settings, is_whole)
     }
 
-    /// The grid on which a band is modelled near this velocity.
-    pub(super) fn coarse(&self, band: &Band, velocity: &[f32]) -> Result<Coarse> {
-        Coarse::new(self.grid(), velocity, band.wavelet.highest_frequency(), self.settings.accuracy.is_some())
-    }
-
-    /// The same, and the settings for it. Data that are to be muted have the fine grid's wavelet and time axis.
-    pub(super) fn coarsened(
-        &self,
-        band: &Band,
-        velocity: &[f32],
-        is_muted: bool,
-    ) -> Result<(Coarse, Settings)> {
-        let mut coarse = self.coarse(band, velocity)?;
-        let mut settings = self.on_fine_grid(band, velocity).0;
+    /// The settings on the coarsest grid that carries a band near this model. That grid stays as it is through a round,
+    /// so that the misfit is smooth. Data that are to be muted have the fine grid's wavelet and time axis.
+    pub(super) fn coarsened(&self, band: &Band, model: &[f32], is_muted: bool) -> Settings {
+        let carrying = |highest, may_refine| cells_for_band(self.grid(), self.velocity(model), highest, may_refine);
+        let mut cells = carrying(band.wavelet.highest_frequency(), self.settings.accuracy.is_some());
+        let mut settings = self.on_fine_grid(band, model).0;
         if !is_muted {
             settings.wavelet = band.wavelet.clone();
             settings.time = band.time.clone();
-        } else if coarse.grid.count()? < self.grid().count()? {
-            coarse = Coarse::new(self.grid(), velocity, settings.wavelet.highest_frequency(), false)?;
+        } else if cells.iter().product::<usize>() < self.velocity(model).len() {
+            cells = carrying(settings.wavelet.highest_frequency(), false);
         }
-        settings.cells = Some(cells(&coarse.grid));
-        Ok((coarse, settings))
+        Settings { cells: Some(cells), ..settings }
     }
 }

@@ -6,14 +6,16 @@ use super::findings::{Findings, Remark, WaveletFit};
 use super::problem::Problem;
 use super::round::{Round, Scaled};
 use super::stages::Progress;
+use crate::earth::Split;
 use crate::formats::digits::quantity;
 use crate::imaging::Settings;
 use crate::inverse::checkpoint::Checkpoint;
 use crate::inverse::history::History;
-use crate::inverse::misfit::Measure;
-use crate::inverse::solver::{Solver, Stop};
-use crate::solve::Lbfgs;
-use crate::{Cube, Error, Result, Vector};
+use crate::inverse::misfit::{DataTerm, Measure};
+use crate::inverse::driver::{Outcome, Solver, Stop, Turn, drive};
+use crate::solve::{Lbfgs, multiply};
+use itertools::izip;
+use crate::{Cube, Result, Vector};
 
 pub(crate) struct WaveformInversion<'a> {
     pub(super) problem: Problem,
@@ -46,9 +48,7 @@ impl<'a> WaveformInversion<'a> {
         problem.model_as(&findings);
         problem.choices.iterations = iterations;
         let mut inversion = WaveformInversion::begin(problem, &drop)?;
-        while !inversion.is_over() {
-            inversion.step()?;
-        }
+        drive(&mut inversion, Stop::NEVER, &mut |_| Ok(false))?;
         let comparison = &inversion.round.as_ref().expect("a stage has begun").data.comparison;
         let silence = comparison.each(&comparison.data, |_, block| Ok(vec![0.0; block.len()]))?;
         let error = Settings::ACCURACY.powi(2) * comparison.measure_all(&silence)?.total();
@@ -59,10 +59,7 @@ impl<'a> WaveformInversion<'a> {
         let place = Progress::at_start(problem.findings.first_band);
         let mut inversion = Self::at(problem, place, tell)?;
         let measure = inversion.begin_stage()?;
-        if measure.held_out == Some(0.0) && measure.total() > 0.0 {
-            return Err(Error::input("holdout=", "it leaves out no live trace", "give a larger share"));
-        }
-        inversion.history.record(&measure, 0.0, &[]);
+        inversion.record(Outcome::of_start(measure, 0.0, inversion.term())?)?;
         Ok(inversion)
     }
 
@@ -92,6 +89,32 @@ impl<'a> WaveformInversion<'a> {
         self.problem.cube(self.result())
     }
 
+    /// The shear speed and the density that go with it, if the earth has them.
+    pub fn properties(&self) -> Result<[Option<Cube>; 2]> {
+        let Problem { parameters, survey, settings, .. } = &self.problem;
+        let velocity = Cube::new(self.problem.grid().clone(), self.problem.velocity(self.result()).to_vec())?;
+        parameters.properties(self.result(), &velocity, survey, settings)
+    }
+
+    /// What is sharp in their impedance, as `m = 2 δ(ln ρv) / v²`.
+    pub fn image(&self) -> Result<Cube> {
+        /// What is smooth over this share of the peak wavelength is the background.
+        const RADIUS: f64 = 0.45;
+        let Problem { settings, free, .. } = &self.problem;
+        let velocity = Cube::new(self.problem.grid().clone(), self.problem.velocity(self.result()).to_vec())?;
+        let is_free: Vec<bool> = (0..velocity.samples.len()).map(|cell| free[cell..].iter().step_by(velocity.samples.len()).any(|it| *it > 0.0)).collect();
+        let speeds = || velocity.samples.iter().zip(&is_free).filter(|cell| *cell.1).map(|cell| f64::from(*cell.0));
+        let wavelength = speeds().sum::<f64>() / speeds().count().max(1) as f64 / settings.wavelet.peak_frequency();
+        let split = Split { radii: [RADIUS * wavelength; 2], top: settings.seabed.clone(), salt: None };
+        let mut impedance = velocity.clone();
+        self.properties()?[1].iter().for_each(|density| multiply(&mut impedance.samples, &density.samples));
+        let [smooth, background] = [split.background_of(&impedance, &velocity)?, split.background(&velocity)?];
+        for (sample, smooth, speed, is_free) in izip!(&mut impedance.samples, smooth.samples, background.samples, &is_free) {
+            *sample = if *is_free { 2.0 * (*sample / smooth).ln() / (speed * speed) } else { 0.0 };
+        }
+        Ok(Cube { header: impedance.header.measuring("Image", "s^2/m^2"), ..impedance })
+    }
+
     pub(super) fn result(&self) -> &[f32] {
         if self.problem.term.holdout.is_some() { &self.best } else { &self.descent.model }
     }
@@ -102,7 +125,7 @@ impl<'a> WaveformInversion<'a> {
         let problem = &self.problem;
         let settings = Settings { blends: None, ..problem.settings.clone() };
         let mut modelled = problem.empty();
-        problem.born(self.result(), settings)?.record(|block| modelled.push(block))?;
+        problem.modelling(self.result(), settings)?.record(None, |_, block| modelled.push(block))?;
         let mut adaptation = problem.adaptation();
         if adaptation.matching != WaveletFit::None && problem.term.encoding.is_none() {
             let weights = vec![1.0; problem.settings.time.n];
@@ -120,12 +143,16 @@ impl<'a> WaveformInversion<'a> {
 }
 
 impl Solver for WaveformInversion<'_> {
-    fn step(&mut self) -> Result<()> {
-        let iteration = self.history.records().len();
-        self.prepare(iteration)?;
+    fn term(&self) -> &DataTerm {
+        &self.problem.term
+    }
+
+    fn step(&mut self, turn: Turn) -> Result<Outcome> {
+        let iteration = turn.iteration;
+        self.prepare(turn)?;
         let round = self.round.as_ref().expect("it has been prepared");
         let misfit = Scaled { problem: &self.problem, round, scale: self.place.scale };
-        let lowered = self.descent.advance(&misfit, self.problem.bounds, &self.problem.empty())?;
+        let lowered = self.descent.advance(&misfit, &self.problem.bounds, &self.problem.empty())?;
         self.place.is_stalled = lowered.is_none();
         let measure = lowered.unwrap_or_else(|| Measure {
             legs: vec![self.descent.value * self.place.scale],
@@ -134,15 +161,16 @@ impl Solver for WaveformInversion<'_> {
         });
         self.note_held_out(measure.held_out, iteration);
 
-        let term = &self.problem.term;
-        let notes = [
+        let notes = vec![
             (iteration == self.place.stage_from).then(|| quantity(self.high_cut(), "Hz")),
             self.place.is_delay_stage.then(|| "misfit of the traveltimes".to_string()),
             self.place.is_stalled.then(|| "stalled".to_string()),
-            term.is_reweighted_in(iteration).then(|| "reweighted".to_string()),
-            term.draw_in(iteration).map(|draw| format!("misfit of the supergathers of draw {draw}")),
         ];
-        self.history.record(&measure, 0.0, &notes);
+        Ok(Outcome { measure, penalty: 0.0, notes })
+    }
+
+    fn record(&mut self, outcome: Outcome) -> Result<()> {
+        self.history.record(&outcome.measure, outcome.penalty, &outcome.notes);
         Ok(())
     }
 

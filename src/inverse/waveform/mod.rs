@@ -8,7 +8,6 @@
 mod assumptions;
 mod band;
 mod budget;
-mod coarse;
 mod comparison;
 mod cost;
 mod examination;
@@ -17,6 +16,7 @@ mod grids;
 mod inversion;
 mod likeness;
 mod mute;
+mod parameters;
 mod preconditioner;
 mod problem;
 mod reference;

@@ -1,18 +1,18 @@
 //! A guess at the inverse of the misfit's Hessian:
 //!
 //! ```text
-//! S (1 + Σ aₖ Gₖ) S,     S² = v² h / (h + ε)²
+//! S (1 + Σ aₖ Gₖ) S,     S² = x² h / (h + ε)²
 //! ```
 //!
 //! The Gaussians `G` hasten the long wavelengths of the velocity, which set the traveltimes. `h` is the Hessian's
-//! diagonal in ln v, so `S²` evens out the illumination, but falls to zero where there is none.
+//! diagonal in the logarithm of the values x, so `S²` evens out the illumination, but falls to zero where there is none.
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use ndarray::{ArrayViewMut3, Axis};
 
-use super::coarse::cells;
+use crate::imaging::cells_of;
 use crate::cube::statistics::peak;
 use crate::signal::smooth::gaussian;
 use crate::solve::{dot, multiply};
@@ -22,6 +22,8 @@ use crate::{Header, Preconditioning};
 const GAUSSIANS: [([f64; 2], f32); 2] = [([0.25, 0.6], 3.0), ([1.0, 2.5], 30.0)];
 /// Delays tell of long wavelengths alone, so for them the Gaussians count so many times more.
 const FOR_DELAYS: f32 = 5.0;
+/// The data show little of the detail in the other properties, so a factor on one has only this much of the sharp term.
+const SHARP_FACTOR: f32 = 0.3;
 /// The probe of the Hessian is random, and is averaged over so many wavelengths.
 const AVERAGING: [f64; 2] = [0.4, 0.8];
 /// `ε`, over the `h` of a typical lit cell.
@@ -67,43 +69,47 @@ impl Display for Shaping {
 pub(super) struct Preconditioner {
     /// `S`.
     scale: Vec<f32>,
+    /// The weight of the term without smoothing.
+    sharp: f32,
     shape: [usize; 3],
     /// The deviations of each Gaussian in cells, and its weight.
     gaussians: Vec<([f64; 3], f32)>,
 }
 
-/// A velocity, and what is known of the Hessian there.
+/// A part of a model, and what is known of the Hessian there.
 pub(super) struct Probed<'a> {
     pub grid: &'a Header,
     pub velocity: &'a [f32],
-    /// 1 where the velocity may change.
+    /// Those of one part of the model, and 1 where they may change.
+    pub values: &'a [f32],
     pub free: &'a [f32],
-    /// The gradient in ln v of weighted white noise. Its expected square is `h`.
+    /// The gradient in their logarithms of weighted white noise. Its expected square is `h`.
     pub probe: Vec<f32>,
     /// How many times too much each cell counts in a gradient.
-    pub excess: Vec<f32>,
+    pub excess: &'a [f32],
 }
 
 impl Preconditioner {
-    pub fn new(probed: Probed, peak_frequency: f64, shaping: Shaping, fits_traveltimes: bool) -> Self {
-        let Probed { grid, velocity, free, mut probe, excess } = probed;
-        let shape = cells(grid);
-        let mean_speed = dot(velocity, free) / dot(free, free).max(1.0);
+    pub fn new(probed: Probed, peak_frequency: f64, shaping: Shaping, fits_traveltimes: bool, is_velocity: bool) -> Self {
+        let Probed { grid, velocity, values, free, mut probe, excess } = probed;
+        let shape = cells_of(grid);
+        let mean_speed = (dot(velocity, free) / dot(free, free).max(1.0)).max(1.0);
         let in_cells = |wavelengths: [f64; 2]| {
             [0, 1, 2].map(|axis| wavelengths[axis.min(1)] * mean_speed / peak_frequency / grid.axis(axis).d)
         };
         let mut scale = free.to_vec();
         if shaping.illumination {
-            probe.iter_mut().zip(&excess).for_each(|(probe, excess)| *probe /= excess);
+            probe.iter_mut().zip(excess).for_each(|(probe, excess)| *probe /= excess);
             multiply(&mut scale, &equaliser(probe, free, shape, in_cells(AVERAGING)));
         }
-        for ((scale, speed), excess) in scale.iter_mut().zip(velocity).zip(excess) {
-            *scale *= speed / excess.sqrt();
+        for ((scale, value), excess) in scale.iter_mut().zip(values).zip(excess) {
+            *scale *= value / excess.sqrt();
         }
         let stress = if fits_traveltimes { FOR_DELAYS } else { 1.0 };
         let gaussians = GAUSSIANS.into_iter().filter(|_| shaping.smoothing);
         Self {
             scale,
+            sharp: if is_velocity || !shaping.smoothing { 1.0 } else { SHARP_FACTOR },
             shape,
             gaussians: gaussians.map(|(widths, weight)| (in_cells(widths), stress * weight)).collect(),
         }
@@ -112,7 +118,7 @@ impl Preconditioner {
     pub fn apply(&self, gradient: &[f32]) -> Vec<f32> {
         let mut scaled = gradient.to_vec();
         multiply(&mut scaled, &self.scale);
-        let mut sum = scaled.clone();
+        let mut sum: Vec<f32> = scaled.iter().map(|value| self.sharp * value).collect();
         for (deviations, weight) in &self.gaussians {
             let mut smooth = scaled.clone();
             // Smoothing divides by the share of the bell that lies inside. Half of that on either side is symmetric.
@@ -175,8 +181,8 @@ mod tests {
         let [mut probe, a, b] = [1, 2, 3].map(|seed| samples(&noise(&[CELLS], seed)));
         probe[CELLS / 2..].fill(0.0);
         let probed =
-            Probed { grid: &grid, velocity: &[2000.0; CELLS], free: &free, probe, excess: vec![1.0; CELLS] };
-        let preconditioner = Preconditioner::new(probed, 20.0, Shaping::USUAL, false);
+            Probed { grid: &grid, velocity: &[2000.0; CELLS], values: &[2000.0; CELLS], free: &free, probe, excess: &[1.0; CELLS] };
+        let preconditioner = Preconditioner::new(probed, 20.0, Shaping::USUAL, false, true);
         let [of_a, of_b] = [&a, &b].map(|gradient| preconditioner.apply(gradient));
         assert!((dot(&a, &of_b) - dot(&b, &of_a)).abs() < 1e-3 * dot(&a, &of_a));
         assert!(of_a.iter().zip(&free).all(|(change, free)| *free == 1.0 || *change == 0.0));

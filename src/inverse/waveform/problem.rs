@@ -6,11 +6,12 @@ use super::findings::{Findings, Top};
 use super::preconditioner::Shaping;
 use crate::cube::statistics::is_live;
 use crate::formats::digits::quantity;
-use crate::imaging::Settings;
+use super::parameters::Parameters;
+use crate::imaging::{Modelling, Parameter, Settings};
 use crate::inverse::checkpoint::Identity;
 use crate::inverse::misfit::DataTerm;
 use crate::solve::Store;
-use crate::{Born, Cube, Error, Header, Result, Survey, Vector};
+use crate::{Cube, Error, Header, Result, Survey, Vector};
 
 /// Without bounds, the velocity stays within these shares of the start's slowest and fastest.
 const USUAL_BOUNDS: [f32; 2] = [0.7, 2.0];
@@ -24,6 +25,8 @@ pub(crate) struct Choices {
     pub bands: Vec<f64>,
     pub iterations: usize,
     pub tolerance: f64,
+    pub inverted: Vec<Parameter>,
+    /// Those of the velocity.
     pub bounds: [Option<f64>; 2],
     /// Whether delays are measured, in place of the norm of the residual.
     pub fits_traveltimes: bool,
@@ -36,11 +39,12 @@ pub(crate) struct Choices {
 pub(crate) struct Problem {
     /// The start as it was given, in SI units.
     given: Cube,
-    /// The same within the bounds, and with its air filled.
+    pub(super) parameters: Parameters,
+    /// The model that stands for it, within the bounds and with its air filled.
     pub(super) start: Vec<f32>,
-    /// 1 where the velocity may change, and otherwise 0.
+    /// 1 where the model may change, and otherwise 0.
     pub(super) free: Vec<f32>,
-    pub(super) bounds: [f32; 2],
+    pub(super) bounds: Vec<[f32; 2]>,
     pub(super) survey: Survey,
     pub(super) settings: Settings,
     pub(super) term: DataTerm,
@@ -66,15 +70,17 @@ impl Problem {
         let velocity = velocity.into_si()?;
         budget::refuse_absurd_sizes(&velocity, &settings, &term, &choices)?;
         let stated = Stated::complete(&mut settings, &velocity, &survey);
-        settings.fits_waveforms = true;
-        settings.reuse = false;
+        let parameters = Parameters::new(&choices.inverted, &settings)?;
+        // What follows from the wavelet must be the same in every band.
+        settings.rock.least_shear = Some(settings.least_shear(&velocity.header));
         settings.rock.reference_frequency.get_or_insert(settings.wavelet.peak_frequency());
-        settings.reserved += budget::in_hand(&velocity.header, &survey, &settings)?;
+        settings.reserved += budget::in_hand(&velocity.header, &survey, &settings, parameters.changing.len())?;
         let mut problem = Self {
-            start: velocity.samples.clone(),
+            start: parameters.start(velocity.samples.clone()),
+            parameters,
             given: velocity,
             free: Vec::new(),
-            bounds: [0.0; 2],
+            bounds: Vec::new(),
             store: Store::default(),
             findings: Findings::default(),
             warnings: Vec::new(),
@@ -103,9 +109,9 @@ impl Problem {
         });
         let mut settings = self.on_fine_grid(&*self.widest_band()?, &self.start).0;
         settings.reserved += MARGIN;
-        let mut born = self.born(&self.start, settings)?;
+        let modelling = self.modelling(&self.start, settings)?;
         // Half of what is spare stays so, since a faster velocity takes more steps.
-        let granted = born.reserve(2 * budget::stored(&born, &self.term)) / 2;
+        let granted = modelling.spare(2 * budget::stored(&modelling, &self.term, self.start.len())) / 2;
         self.settings.reserved += granted;
         self.store = Store::new(granted, self.settings.scratch.clone().unwrap_or_else(std::env::temp_dir));
         Ok(())
@@ -116,13 +122,19 @@ impl Problem {
         let band = self.widest_band()?;
         // The grid need carry only what is fitted.
         let settings = Settings { wavelet: band.wavelet.clone(), ..self.on_fine_grid(&band, &self.start).0 };
-        let born = self.born(&self.given.samples, settings)?;
-        self.free = born.scattering_cells();
-        self.start = born.velocity().to_vec();
-        self.warnings = born.warnings().to_vec();
-        self.bounds = bounds(&self.start, &self.free, self.choices.bounds)?;
-        self.warnings.extend(clip(&mut self.start, &self.free, self.bounds));
-        self.given.header = born.grid().clone().measuring("Velocity", "m/s");
+        // The properties as they were given are checked here, before any is held within what is possible.
+        let modelling = Modelling::with_gradient(self.given.clone(), self.survey.clone(), settings, &self.parameters.changing)?;
+        let free = modelling.scattering_cells();
+        let mut velocity = modelling.velocity().to_vec();
+        self.warnings = modelling.warnings().to_vec();
+        let of_velocity = bounds(&velocity, &free, self.choices.bounds)?;
+        self.warnings.extend(clip(&mut velocity, &free, of_velocity));
+        self.start = self.parameters.start(velocity);
+        self.bounds = self.parameters.bounds(of_velocity);
+        let inverted = &self.choices.inverted;
+        let of_part = |part| free.iter().map(move |free| free * f32::from(inverted.contains(part)));
+        self.free = self.parameters.parts.iter().flat_map(of_part).collect();
+        self.given.header = modelling.header().clone().measuring("Velocity", "m/s");
         Ok(())
     }
 
@@ -161,6 +173,8 @@ impl Problem {
         let Choices { bounds, fits_traveltimes, shaping, .. } = &self.choices;
         identity.add("tool", Some("fwi"));
         identity.add("norm=", fits_traveltimes.then_some("traveltime"));
+        let inverted: Vec<&str> = self.choices.inverted.iter().map(|it| it.name()).collect();
+        identity.add("invert=", (inverted != ["velocity"]).then(|| inverted.join(",")));
         identity.add("vmin=", bounds[0]);
         identity.add("vmax=", bounds[1]);
         identity.add("precondition=", (*shaping != Shaping::USUAL).then(|| shaping.to_string()));
@@ -175,8 +189,15 @@ impl Problem {
         Vector::empty_in(&self.store)
     }
 
-    pub(super) fn born(&self, velocity: &[f32], settings: Settings) -> Result<Born> {
-        Born::new(Cube::new(self.grid().clone(), velocity.to_vec())?, self.survey.clone(), settings)
+    pub(super) fn velocity<'a>(&self, model: &'a [f32]) -> &'a [f32] {
+        &model[..self.given.samples.len()]
+    }
+
+    /// The waves of a model, which can also give a gradient.
+    pub(super) fn modelling(&self, model: &[f32], mut settings: Settings) -> Result<Modelling> {
+        let velocity = Cube::new(self.grid().clone(), self.velocity(model).to_vec())?;
+        self.parameters.apply(model, &velocity, &self.survey, &mut settings)?;
+        Modelling::with_gradient(velocity, self.survey.clone(), settings, &self.parameters.changing)
     }
 
     /// A result, which is the start as it was given wherever that may not change.

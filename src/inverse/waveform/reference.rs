@@ -41,7 +41,7 @@ impl BandData {
         let samples_per_period =
             if fits_traveltimes { Traveltime::SAMPLES_PER_PERIOD } else { Band::SAMPLES_PER_PERIOD };
         let band = Band::new(high_cut, &problem.settings, samples_per_period)?;
-        let settings = Settings::new(band.wavelet.clone(), band.time.clone());
+        let settings = Settings { legs: problem.settings.legs.clone(), ..Settings::new(band.wavelet.clone(), band.time.clone()) };
         let time_weights = band.time_weights(problem.grid().axes.len());
         let comparison =
             Comparison::new(problem, band.of(&problem.term), &settings, time_weights, fits_traveltimes)?;
@@ -49,14 +49,14 @@ impl BandData {
     }
 
     /// Takes up the codes and the weight of an iteration, and models this velocity on the fine grid.
-    pub fn turn_to(&mut self, problem: &Problem, iteration: usize, velocity: &[f32]) -> Result<Reference> {
+    pub fn turn_to(&mut self, problem: &Problem, iteration: usize, model: &[f32]) -> Result<Reference> {
         self.blends = self.comparison.turn_to(iteration)?;
-        let (mut settings, is_whole) = problem.on_fine_grid(&self.band, velocity);
+        let (mut settings, is_whole) = problem.on_fine_grid(&self.band, model);
         settings.blends.clone_from(&self.blends);
         let (mut fitted, mut blocks) = (problem.empty(), Vec::new());
         let (band, term) = (&self.band, &problem.term);
         let empty = problem.empty();
-        problem.born(velocity, settings)?.record(|block| {
+        problem.modelling(model, settings)?.record(None, |_, block| {
             // A supergather is muted wherever any of its members is.
             let mut mask: Option<Vec<f32>> = None;
             for gather in term.members(term.own_blocks().start + blocks.len()) {

@@ -1,4 +1,4 @@
-//! The misfit as a function of the velocity, while the band, the codes and the weight stay the same.
+//! The misfit as a function of the model, while the band, the codes and the weight stay the same.
 //!
 //! It is modelled on a coarse grid, whose errors would be fitted as if they were the earth's: those in the direct wave
 //! and the sea floor's multiples outweigh the reflections. So a round first models its starting velocity once as the
@@ -13,11 +13,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::coarse::Coarse;
 use super::preconditioner::{Preconditioner, Probed};
 use super::problem::Problem;
 use super::reference::{BandData, Muting, Reference};
-use crate::imaging::Settings;
+use itertools::izip;
+use crate::imaging::{Modelling, Parameter, Settings};
 use crate::inverse::misfit::{Measure, Through};
 use crate::solve::{Smooth, dot, multiply};
 use crate::{Result, Vector};
@@ -27,25 +27,27 @@ const GAINS: [f64; 2] = [0.5, 2.0];
 
 pub(super) struct Round {
     pub data: BandData,
-    coarse: Coarse,
     settings: Settings,
     muting: Option<Arc<Muting>>,
     /// For each block, `a` and `u_fine(v₀) - a u_coarse(v₀)`.
     corrections: Vec<Vector>,
-    preconditioner: Option<Preconditioner>,
+    /// For each part of the model.
+    preconditioners: Vec<Preconditioner>,
 }
 
 impl Round {
     /// Begins at a velocity whose `u_fine` is given. It takes one gradient, which also probes the Hessian.
-    pub fn new(problem: &Problem, data: BandData, velocity: &[f32], fine: &Reference) -> Result<Self> {
+    pub fn new(problem: &Problem, data: BandData, model: &[f32], fine: &Reference) -> Result<Self> {
         let muting = fine.muting.clone();
-        let (coarse, mut settings) = problem.coarsened(&data.band, velocity, muting.is_some())?;
+        let mut settings = problem.coarsened(&data.band, model, muting.is_some());
         settings.blends.clone_from(&data.blends);
         let mut round =
-            Self { data, coarse, settings, muting, corrections: Vec::new(), preconditioner: None };
+            Self { data, settings, muting, corrections: Vec::new(), preconditioners: Vec::new() };
         let comparison = &round.data.comparison;
         let unit = round.settings.wavelet.loudest().recip();
-        let (corrections, probe) = round.gradient(problem, velocity, |index, coarse| {
+        let modelling = problem.modelling(model, round.settings.clone())?;
+        let excess = modelling.excess();
+        let (corrections, probe) = round.gradient(problem, modelling, model, |index, coarse| {
             let mut random =
                 fastrand::Rng::with_seed((problem.term.own_blocks().start + index) as u64).fork();
             let noise = coarse.iter().map(|_| if random.bool() { unit } else { -unit }).collect();
@@ -55,27 +57,32 @@ impl Round {
                 comparison.weighed(Through::Half, index, noise)?,
             ))
         })?;
-        let excess = round.coarse.excess()?;
-        let probed = Probed { grid: problem.grid(), velocity, free: &problem.free, probe, excess };
         let peak_frequency = round.data.band.wavelet.peak_frequency();
         let (shaping, fits_traveltimes) = (problem.choices.shaping, comparison.fits_traveltimes);
-        round.preconditioner = Some(Preconditioner::new(probed, peak_frequency, shaping, fits_traveltimes));
+        let velocity = problem.velocity(model);
+        let parts = [model, &problem.free, &probe].map(|all| all.chunks(velocity.len()));
+        let preconditioner = |(parameter, values, free, probe): (&Parameter, _, _, &[f32])| {
+            let probed = Probed { grid: problem.grid(), velocity, values, free, probe: probe.to_vec(), excess: &excess };
+            Preconditioner::new(probed, peak_frequency, shaping, fits_traveltimes, *parameter == Parameter::Velocity)
+        };
+        let [values, free, probe] = parts;
+        round.preconditioners = izip!(&problem.parameters.parts, values, free, probe).map(preconditioner).collect();
         round.corrections = corrections;
         Ok(round)
     }
 
     /// Models each block on the coarse grid, and gives what `adjoint_source` finds in it. With them comes the derivative
-    /// in ln v, on the fine grid and over all ranks, of the misfit whose derivatives in the data that gives too.
+    /// in the logarithms of the model, on the fine grid and over all ranks, of the misfit whose derivatives in the data that gives too.
     fn gradient<T: Send + Sync>(
         &self,
         problem: &Problem,
-        velocity: &[f32],
+        modelling: Modelling,
+        model: &[f32],
         adjoint_source: impl Fn(usize, Vec<f32>) -> Result<(T, Vec<f32>)> + Sync,
     ) -> Result<(Vec<T>, Vec<f32>)> {
-        let born = problem.born(velocity, self.settings.clone())?;
-        let found: Vec<OnceLock<T>> = born.gathers().map(|_| OnceLock::new()).collect();
-        let gradient = born.gradient(problem.term.ranks, &|block, modelled| {
-            let index = block - born.gathers().start;
+        let found: Vec<OnceLock<T>> = modelling.gathers().map(|_| OnceLock::new()).collect();
+        let gradient = modelling.gradient(problem.term.ranks, &|block, modelled| {
+            let index = block - modelling.gathers().start;
             let modelled = match &self.muting {
                 Some(muting) => muting.apply(index, modelled)?,
                 None => modelled,
@@ -87,10 +94,8 @@ impl Round {
                 None => Ok(source),
             }
         })?;
-        drop(born);
-        let mut gradient = self.coarse.transposed(gradient);
-        // m = 1/v₀² - 1/v², so dm = 2 d(ln v) / v².
-        gradient.iter_mut().zip(velocity).for_each(|(slope, speed)| *slope *= 2.0 / (speed * speed));
+        drop(modelling);
+        let mut gradient = problem.parameters.chain(problem.velocity(model), gradient);
         multiply(&mut gradient, &problem.free);
         Ok((found.into_iter().filter_map(OnceLock::into_inner).collect(), gradient))
     }
@@ -117,10 +122,11 @@ pub(super) struct Scaled<'a> {
 impl Smooth for Scaled<'_> {
     type Detail = Measure;
 
-    fn evaluate(&self, velocity: &[f32]) -> Result<(f64, Vec<f32>, Measure)> {
+    fn evaluate(&self, model: &[f32]) -> Result<(f64, Vec<f32>, Measure)> {
         let comparison = &self.round.data.comparison;
         let nt = comparison.samples_per_trace;
-        let (sizes, mut gradient) = self.round.gradient(self.problem, velocity, |index, mut modelled| {
+        let modelling = self.problem.modelling(model, self.round.settings.clone())?;
+        let (sizes, mut gradient) = self.round.gradient(self.problem, modelling, model, |index, mut modelled| {
             let gains = self.round.corrections[index].block(0)?;
             let offsets = self.round.corrections[index].block(1)?;
             for ((trace, offsets), gain) in modelled.chunks_mut(nt).zip(offsets.chunks(nt)).zip(&*gains) {
@@ -133,12 +139,13 @@ impl Smooth for Scaled<'_> {
             }
             Ok((sizes, derivative))
         })?;
-        gradient.iter_mut().zip(velocity).for_each(|(slope, speed)| *slope /= speed);
-        let measure = comparison.total(&sizes)?;
+        gradient.iter_mut().zip(model).for_each(|(slope, value)| *slope /= value);
+        let measure = comparison.total(sizes)?;
         Ok((measure.total() / self.scale, gradient, measure))
     }
 
     fn precondition(&self, gradient: &[f32]) -> Vec<f32> {
-        self.round.preconditioner.as_ref().map_or_else(|| gradient.to_vec(), |it| it.apply(gradient))
+        let parts = gradient.chunks(gradient.len() / self.round.preconditioners.len());
+        parts.zip(&self.round.preconditioners).flat_map(|(part, preconditioner)| preconditioner.apply(part)).collect()
     }
 }

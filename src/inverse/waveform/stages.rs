@@ -11,7 +11,7 @@ use super::round::{Round, Scaled};
 use super::skipping::{STAGE_ITERATIONS, STAGE_TOLERANCE, Skipping};
 use crate::Result;
 use crate::inverse::misfit::Measure;
-use crate::inverse::solver::PATIENCE;
+use crate::inverse::driver::{Stop, Turn};
 use crate::solve::Smooth;
 
 /// How far a run has come.
@@ -146,10 +146,7 @@ impl WaveformInversion<'_> {
     }
 
     /// Turns to the band, the codes and the weight of an iteration.
-    pub(super) fn prepare(&mut self, iteration: usize) -> Result<()> {
-        let term = &self.problem.term;
-        let is_reweighted = term.is_reweighted_in(iteration);
-        let is_redrawn = term.draw_in(iteration) != term.draw_in(self.place.round_from);
+    pub(super) fn prepare(&mut self, Turn { iteration, is_reweighted, is_redrawn }: Turn) -> Result<()> {
         if self.stage_is_over() {
             self.anchor = self.result().to_vec();
             if !self.place.is_delay_stage {
@@ -181,16 +178,12 @@ impl WaveformInversion<'_> {
 
     pub(super) fn stage_is_over(&self) -> bool {
         let Problem { term, choices, .. } = &self.problem;
-        let (iterations, tolerance) = match self.place.is_delay_stage {
-            true => (STAGE_ITERATIONS, STAGE_TOLERANCE),
-            false => (choices.iterations, choices.tolerance),
+        let stop = match self.place.is_delay_stage {
+            true => Stop { iterations: STAGE_ITERATIONS, tolerance: STAGE_TOLERANCE },
+            false => Stop { iterations: choices.iterations, tolerance: choices.tolerance },
         };
-        let latest = self.history.latest();
-        let patience = PATIENCE * term.encoding.map_or(1, |encoding| encoding.redraw);
-        self.done_in_stage() >= iterations
-            || latest.misfit <= tolerance
+        stop.has_come(term, &self.history, self.done_in_stage(), self.place.best_iteration)
             || self.place.is_stalled && term.encoding.is_none()
-            || term.holdout.is_some() && latest.iteration - self.place.best_iteration >= patience
     }
 
     pub(super) fn is_over(&self) -> bool {

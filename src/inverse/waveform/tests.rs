@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::round::Scaled;
 use super::*;
-use crate::imaging::{Property, Settings, Surface};
+use crate::imaging::{Modelling, Parameter, Property, Sensor, Settings, Surface};
 use crate::inverse::misfit::{DataTerm, Gathers};
 use crate::inverse::norm::Huber;
 use crate::solve::{Smooth, dot};
-use crate::{Axis, Born, Cube, Header, Horizon, Point, Result, Survey, Vector, Wavelet};
+use crate::{Axis, Cube, Header, Horizon, Point, Result, Survey, Vector, Wavelet};
 
 const ROWS: usize = 61;
 const COLUMNS: usize = 91;
@@ -44,6 +44,7 @@ fn taylor_error(
         bands: vec![10.0],
         iterations: 1,
         tolerance: 0.0,
+        inverted: vec![Parameter::Velocity],
         bounds: [None; 2],
         fits_traveltimes: false,
         shaping: Shaping::USUAL,
@@ -51,8 +52,7 @@ fn taylor_error(
     };
     change(&mut settings, &mut term, &mut choices);
     let mut data = Vector::default();
-    let whole = Settings { fits_waveforms: true, reuse: false, ..settings.clone() };
-    Born::new(velocity(250.0)?, survey.clone(), whole)?.record(|mut block| {
+    Modelling::new(velocity(250.0)?, survey.clone(), settings.clone())?.record(None, |_, mut block| {
         block.chunks_mut(250).for_each(|trace| trace[..muted_samples].fill(0.0));
         data.push(block)
     })?;
@@ -62,7 +62,10 @@ fn taylor_error(
         WaveformInversion::start(Problem::new(velocity(0.0)?, survey, settings, term, choices)?, &drop)?;
     let round = inversion.round.as_ref().unwrap();
     let misfit = Scaled { problem: &inversion.problem, round, scale: inversion.place.scale };
-    let direction: Vec<f32> = (0..ROWS * COLUMNS).map(|cell| 10.0 * bump(cell, 25.0, 43.0)).collect();
+    // Only the model's last part moves, by half a per cent.
+    let first = inversion.anchor.len() - ROWS * COLUMNS;
+    let change = |(index, value): (usize, &f32)| index.checked_sub(first).map_or(0.0, |cell| 0.005 * value * bump(cell, 28.0, 43.0));
+    let direction: Vec<f32> = inversion.anchor.iter().enumerate().map(change).collect();
     let value = |length: f32| -> Result<f64> {
         let moved: Vec<f32> =
             inversion.anchor.iter().zip(&direction).map(|(v, dv)| v + length * dv).collect();
@@ -111,5 +114,27 @@ fn the_gradient_is_exact_on_the_fine_grid_and_in_real_rock() -> Result<()> {
 fn the_gradient_is_exact_under_a_mute() -> Result<()> {
     let error = taylor_error(70, |_, _, _| ())?;
     assert!(error.abs() < 0.01, "{error}");
+    Ok(())
+}
+
+#[test]
+fn the_gradient_of_each_property_is_exact_whether_or_not_others_follow_it() -> Result<()> {
+    use Parameter::{Density, Shear, Velocity};
+    for (is_elastic, inverted, sensors) in [
+        (false, &[Velocity][..], &[Sensor::Pressure][..]),
+        (false, &[Velocity, Density], &[Sensor::Pressure]),
+        (true, &[Velocity], &[Sensor::Pressure]),
+        (true, &[Velocity, Shear], &[Sensor::Pressure, Sensor::X]),
+        (true, &[Density], &[Sensor::Z]),
+    ] {
+        let error = taylor_error(0, |settings, _, choices| {
+            settings.rock.follows_gardner = true;
+            settings.rock.follows_mudrock = is_elastic;
+            settings.rock.least_shear = Some(200.0);
+            settings.legs = settings.legs.on_sensors(sensors);
+            choices.inverted = inverted.into();
+        })?;
+        assert!(error.abs() < 0.02, "elastic: {is_elastic}, {inverted:?}, {sensors:?}: {error}");
+    }
     Ok(())
 }

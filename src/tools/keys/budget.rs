@@ -1,6 +1,6 @@
 //! The key that limits the memory of a tool that works on a gather at a time.
 
-use crate::cli::keys;
+use clap::Args;
 use crate::cube::memory::{self, Bytes};
 use crate::survey::GatherFile;
 use crate::{Error, Result};
@@ -9,12 +9,11 @@ use crate::{Error, Result};
 const PROGRAM: u64 = 16 << 20;
 const GRIDS: u64 = 1 << 10;
 
-keys! {
-    pub(crate) struct BudgetKeys {
+#[derive(Args)]
+pub(crate) struct BudgetKeys {
         /// The most memory to take, such as 8G [default: most of what the job may use]
-        #[key("SIZE")]
-        memory: Option<Bytes>,
-    }
+#[arg(long, value_name = "SIZE")]
+memory: Option<Bytes>,
 }
 
 impl BudgetKeys {

@@ -1,32 +1,34 @@
 //! The keys of the Born operator, which modelling, migration and inversion share.
 
+use clap::Args;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::stated;
 use super::wave::WaveKeys;
-use crate::cli::{self, Console, keys};
+use crate::cli::{self, Console};
 use crate::imaging::{Areal, Born, Legs, Path, Scatter, Settings};
 use crate::survey::{GatherFile, Horizon, Survey};
 use crate::{Axis, Cube, Header, Result};
 
 pub(crate) const IMAGE: &str = "The image";
 
-keys! {
-    pub(crate) struct ImagingKeys {
+#[derive(Args)]
+pub(crate) struct ImagingKeys {
         /// The migration velocity, in m/s, on the axes z, x and y. Its grid is the image's
-        #[key("CUBE", heading = cli::REQUIRED)]
-        pub vel: Option<PathBuf>,
-        pub wave: WaveKeys,
+#[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
+pub vel: Option<PathBuf>,
+#[command(flatten)]
+pub wave: WaveKeys,
         /// Nothing scatters at or above this depth, in m: a number, a table of points or a cube of depths
         /// [default: all of the model scatters]
-        #[key("DEPTH", heading = IMAGE)]
-        seabed: Option<OsString>,
-        /// What the image is of: velocity, density, or velocity,density, which has the two along an axis after space
-        #[key("KINDS", default = "velocity", heading = IMAGE)]
-        pub scatter: Scatter,
-    }
+#[arg(long, value_name = "DEPTH", help_heading = IMAGE)]
+seabed: Option<OsString>,
+        /// What the image is of: any of velocity, shear and density, in that order and with commas. Several parts lie along
+        /// an axis after those of space
+#[arg(long, value_name = "KINDS", default_value = "velocity", help_heading = IMAGE)]
+pub scatter: Scatter,
 }
 
 impl ImagingKeys {
@@ -45,7 +47,7 @@ impl ImagingKeys {
     pub fn open_data(&self, console: &Console) -> Result<Arc<GatherFile>> {
         let survey = self.wave.survey.load()?;
         let input = console.open_input()?;
-        let legs = stated::leg_count(self.wave.mode.as_ref(), input.header());
+        let legs = stated::leg_count(self.wave.mode.as_ref(), input.header()) * self.wave.sensors(Some(input.header())).0.len();
         GatherFile::new(input, &survey, legs).map(Arc::new)
     }
 
@@ -113,12 +115,11 @@ pub(crate) fn born(console: &Console, velocity: Cube, survey: &Survey, settings:
     Ok(born)
 }
 
-keys! {
-    pub(crate) struct OffsetKeys {
+#[derive(Args)]
+pub(crate) struct OffsetKeys {
         /// An odd number of subsurface half-offsets, dx apart and centred on 0; born-model takes them from its input
-        #[key("N": odd, default = "1", heading = IMAGE)]
-        pub nh: usize,
-    }
+#[arg(long, value_name = "N", value_parser = odd, default_value = "1", help_heading = IMAGE)]
+pub nh: usize,
 }
 
 fn odd(text: &str) -> cli::Parsed<usize> {

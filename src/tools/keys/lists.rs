@@ -9,7 +9,7 @@ use crate::{Error, Result};
 pub(crate) struct Each<T>(pub Vec<Option<T>>);
 
 /// A parser of lists with commas, from one of single entries.
-pub(crate) fn each<T>(entry: fn(&str) -> Parsed<T>) -> impl Fn(&str) -> Parsed<Each<T>> {
+pub(crate) fn each<T>(entry: fn(&str) -> Parsed<T>) -> impl Clone + Fn(&str) -> Parsed<Each<T>> {
     move |text| split(text, ',', entry)
 }
 

@@ -1,37 +1,38 @@
 //! The keys that draw a survey and horizons over a picture.
 
+use clap::Args;
 use std::path::PathBuf;
 
 use super::lists::{self, Each};
 use super::survey::MapKeys;
-use crate::cli::{Console, keys};
+use crate::cli::{Console};
 use crate::plot::{Overlay, Points};
 use crate::survey::{Horizon, Role, TraceRows, read_points_in};
 use crate::{Header, Result};
 
-keys! {
-    #[key(heading = "Marks over sections")]
-    pub(crate) struct MarkKeys {
+#[derive(Args)]
+#[command(next_help_heading = "Marks over sections")]
+pub(crate) struct MarkKeys {
         /// Table of nodes to mark (x,z or x,y,z, in m) [optional]
-        #[key("TABLE")]
-        nodes: Option<PathBuf>,
+#[arg(long, value_name = "TABLE")]
+nodes: Option<PathBuf>,
         /// Table of shots to mark [optional]
-        #[key("TABLE")]
-        shots: Option<PathBuf>,
+#[arg(long, value_name = "TABLE")]
+shots: Option<PathBuf>,
         /// Table of sources to mark [optional]
-        #[key("TABLE")]
-        sources: Option<PathBuf>,
+#[arg(long, value_name = "TABLE")]
+sources: Option<PathBuf>,
         /// Table of receivers to mark [optional]
-        #[key("TABLE")]
-        receivers: Option<PathBuf>,
+#[arg(long, value_name = "TABLE")]
+receivers: Option<PathBuf>,
         /// Table of traces, whose sources and receivers to mark [optional]
-        #[key("TABLE")]
-        traces: Option<PathBuf>,
+#[arg(long, value_name = "TABLE")]
+traces: Option<PathBuf>,
         /// Horizons to draw, with commas: each a depth in m, a table or a cube of depths [optional]
-        #[key("HORIZONS": lists::texts)]
-        lines: Option<Each<String>>,
-        map: MapKeys,
-    }
+#[arg(long, value_name = "HORIZONS", value_parser = lists::texts)]
+lines: Option<Each<String>>,
+#[command(flatten)]
+map: MapKeys,
 }
 
 impl MarkKeys {

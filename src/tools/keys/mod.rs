@@ -15,10 +15,3 @@ pub(super) mod water;
 pub(super) mod wave;
 pub(super) mod weight;
 
-use crate::cli::read_by;
-use crate::cube::memory::Bytes;
-use crate::formats::segy::{Field, Moves, Selection, Zone};
-use crate::inverse::Shaping;
-use crate::{Legs, Preconditioning, Scatter};
-
-read_by!(str::parse => Bytes, Field, Legs, Moves, Preconditioning, Scatter, Selection, Shaping, Zone);

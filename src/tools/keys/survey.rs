@@ -1,48 +1,49 @@
 //! The keys that give a survey's geometry, and place its tables on the grid.
 
+use clap::Args;
+use clap::ValueEnum;
 use std::path::{Path, PathBuf};
 
-use crate::cli::{self, keys};
+use crate::cli::{self};
 use crate::formats::table::{self, doubts};
-use crate::keyword::keywords;
 use crate::survey::{Ends, GatherAt, Grouping, MapFrame, Point, Role, Survey, TraceRows, read_points_in};
 use crate::{Error, Result};
 
 const SURVEY: &str = "Survey";
 const MAP: &str = "Map and units of tables";
 
-keys! {
-    pub(crate) struct SurveyKeys {
+#[derive(Args)]
+pub(crate) struct SurveyKeys {
         /// Table of ocean-bottom nodes (x,z or x,y,z, in m), or their SPS or P1/90 file: a gather for each
-        #[key("TABLE", heading = SURVEY)]
-        nodes: Option<PathBuf>,
+#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+nodes: Option<PathBuf>,
         /// Table of the shots that every node records: a trace for each
-        #[key("TABLE", heading = SURVEY)]
-        shots: Option<PathBuf>,
+#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+shots: Option<PathBuf>,
         /// Table of the sources of a fixed spread (x,z or x,y,z, in m): a gather for each
-        #[key("TABLE", heading = SURVEY)]
-        sources: Option<PathBuf>,
+#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+sources: Option<PathBuf>,
         /// Table of the receivers that record every source: a trace for each
-        #[key("TABLE", heading = SURVEY)]
-        receivers: Option<PathBuf>,
+#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+receivers: Option<PathBuf>,
         /// Table of any survey, with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
-        #[key("TABLE", heading = SURVEY)]
-        traces: Option<PathBuf>,
-        grouping: GroupingKeys,
-        pub map: MapKeys,
-    }
+#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+traces: Option<PathBuf>,
+#[command(flatten)]
+grouping: GroupingKeys,
+#[command(flatten, next_help_heading = None)]
+pub map: MapKeys,
 }
 
-keys! {
-    pub(crate) struct GroupingKeys {
+#[derive(Args)]
+pub(crate) struct GroupingKeys {
         /// The end at which the rows of traces= form gathers [default: receiver]
-        #[key("END", heading = SURVEY)]
-        gather: Option<End>,
+#[arg(long, value_name = "END", help_heading = SURVEY)]
+gather: Option<End>,
         /// Receivers of traces= that step by about this much or less, in m, and share no shot are one node, as when
         /// its depth follows the tide; 0 keeps them apart
-        #[key("METRES": cli::within(0.0, 1e3), default = Grouping::WANDER, heading = SURVEY)]
-        wander: f64,
-    }
+#[arg(long, value_name = "METRES", value_parser = cli::within(0.0, 1e3), default_value_t = Grouping::WANDER, help_heading = SURVEY)]
+wander: f64,
 }
 
 impl GroupingKeys {
@@ -55,12 +56,12 @@ impl GroupingKeys {
     }
 }
 
-keywords! {
-    #[derive(Clone, Copy)]
-    enum End {
-        Receiver: "receiver" | "node",
-        Source: "source" | "shot",
-    }
+#[derive(Clone, Copy, ValueEnum)]
+enum End {
+    #[value(alias = "node")]
+    Receiver,
+    #[value(alias = "shot")]
+    Source,
 }
 
 impl SurveyKeys {
@@ -154,24 +155,23 @@ impl SurveyKeys {
     }
 }
 
-keys! {
-    pub(crate) struct MapKeys {
+#[derive(Args)]
+pub(crate) struct MapKeys {
         /// Easting and northing of the grid's x = y = 0, in m, for tables in map coordinates
-        #[key("X,Y", default = "0,0", heading = MAP)]
-        origin: MapPosition,
+#[arg(long, value_name = "X,Y", value_parser = map_position, default_value = "0,0", help_heading = MAP)]
+origin: MapPosition,
         /// Direction of the grid's x axis, in degrees east of north; y is a quarter turn anticlockwise from it
-        #[key("DEGREES": cli::within(-360.0, 360.0), default = "90", heading = MAP)]
-        azimuth: f64,
+#[arg(long, value_name = "DEGREES", value_parser = cli::within(-360.0, 360.0), default_value = "90", help_heading = MAP)]
+azimuth: f64,
         /// Elevation of z = 0, in m, for tables that give elevations
-        #[key("METRES": cli::within(-1e5, 1e5), default = "0", heading = MAP)]
-        datum: f64,
+#[arg(long, value_name = "METRES", value_parser = cli::within(-1e5, 1e5), default_value = "0", help_heading = MAP)]
+datum: f64,
         /// The unit of lengths in tables that state none: m, km, cm, mm, ft or usft [default: m]
-        #[key("UNIT": length_unit, heading = MAP)]
-        table_unit: Option<f64>,
+#[arg(long, value_name = "UNIT", value_parser = length_unit, help_heading = MAP)]
+table_unit: Option<f64>,
         /// The depth of the shots, in m, where their file gives none, as P1/90 does not [optional]
-        #[key("METRES": cli::within(0.0, 1e5), heading = MAP)]
-        shot_depth: Option<f64>,
-    }
+#[arg(long, value_name = "METRES", value_parser = cli::within(0.0, 1e5), help_heading = MAP)]
+shot_depth: Option<f64>,
 }
 
 impl MapKeys {
@@ -192,7 +192,6 @@ fn length_unit(text: &str) -> cli::Parsed<f64> {
 #[derive(Clone, Copy)]
 struct MapPosition([f64; 2]);
 
-cli::read_by!(map_position => MapPosition);
 
 fn map_position(text: &str) -> cli::Parsed<MapPosition> {
     let metres = |text| cli::within(-1e9, 1e9)(text).ok();

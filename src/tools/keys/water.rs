@@ -1,8 +1,9 @@
 //! The keys that describe the sea.
 
+use clap::Args;
 use std::path::{Path, PathBuf};
 
-use crate::cli::{self, Console, keys};
+use crate::cli::{self, Console};
 use crate::cube::memory;
 use crate::earth::sea;
 use crate::earth::sound_speed::SoundSpeed;
@@ -10,15 +11,14 @@ use crate::formats::digits::shown;
 use crate::survey::{Gather, Point, Survey};
 use crate::{Axis, Cube, Error, Result};
 
-keys! {
-    pub(crate) struct WaterKeys {
+#[derive(Args)]
+pub(crate) struct WaterKeys {
         /// The speed of sound in the water, in m/s [default: that of vel=; without it 1500, or node-locate's estimate]
-        #[key("M/S": speed)]
-        vwater: Option<f64>,
+#[arg(long, value_name = "M/S", value_parser = speed)]
+vwater: Option<f64>,
         /// A velocity whose water is used, with its change with depth, unless vwater= is given [optional]
-        #[key("CUBE")]
-        pub vel: Option<PathBuf>,
-    }
+#[arg(long, value_name = "CUBE")]
+pub vel: Option<PathBuf>,
 }
 
 impl WaterKeys {

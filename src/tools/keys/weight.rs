@@ -1,8 +1,9 @@
 //! The keys of weights that follow the envelope of modelled events.
 
+use clap::Args;
 use super::imaging::ImagingKeys;
 use super::wave::TimeKeys;
-use crate::cli::{self, Console, keys};
+use crate::cli::{self, Console};
 use crate::cube::memory;
 use crate::cube::statistics::is_live;
 use crate::imaging::Settings;
@@ -13,18 +14,17 @@ use crate::{Axis, Error, Header, Result};
 /// Without a survey, a gather is a run along axis 2. One with more samples than this is taken in parts.
 const LARGEST_GATHER: usize = 1 << 27;
 
-keys! {
-    pub(crate) struct WeightKeys {
+#[derive(Args)]
+pub(crate) struct WeightKeys {
         /// The least weight; the greatest is 1
-        #[key("WEIGHT": cli::within(0.0, 1.0), default = "0.1")]
-        low: f64,
+#[arg(long, value_name = "WEIGHT", value_parser = cli::within(0.0, 1.0), default_value = "0.1")]
+low: f64,
         /// An event is where the envelope reaches this share of its trace's peak; less takes in weaker ones
-        #[key("SHARE": threshold, default = "0.1")]
-        threshold: f64,
+#[arg(long, value_name = "SHARE", value_parser = threshold, default_value = "0.1")]
+threshold: f64,
         /// The length of the weight's smooth edges, in s [default: the dominant period]
-        #[key("SECONDS": cli::positive)]
-        edge: Option<f64>,
-    }
+#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+edge: Option<f64>,
 }
 
 /// What a weight does to the events.

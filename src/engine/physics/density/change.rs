@@ -86,7 +86,7 @@ impl DensityChange<'_> {
     /// `∓½ Dᵀ (n nᵀ - z zᵀ) D r`, which a tilted axis moves from one pressure to the other. It is symmetric.
     fn tilt_term(&self, part: usize, values: ArrayView3<f32>) -> Array3<f32> {
         let mut term = Array3::zeros(values.raw_dim());
-        if self.physics.arrays().fluxes == 0 {
+        if !self.physics.arrays().is_tilted() {
             return term;
         }
         let model = self.model;

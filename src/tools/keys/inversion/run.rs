@@ -1,42 +1,42 @@
 //! The keys that stop an inversion, and the files that it writes on the way.
 
+use clap::Args;
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::cli::{self, Console, keys};
+use crate::cli::{self, Console};
 use crate::imaging::Legs;
-use crate::inverse::{Checkpoint, Log, Solver, Stop};
+use crate::inverse::{Checkpoint, Log, Solver, Stop, drive};
 
 pub(crate) const ITERATIONS: &str = "Iterations and their files";
 
-keys! {
-    #[key(heading = ITERATIONS)]
-    pub(crate) struct RunKeys {
+#[derive(Args)]
+#[command(next_help_heading = ITERATIONS)]
+pub(crate) struct RunKeys {
         /// Stop after so many iterations, counting those of a checkpoint; fwi has so many in each band
-        #[key("N", default = "10")]
-        pub niter: usize,
+#[arg(long, value_name = "N", value_parser = cli::whole, default_value = "10")]
+pub niter: usize,
         /// Stop at this misfit: the weighted, squared residual over its starting value
-        #[key("MISFIT": cli::non_negative, default = "0")]
-        pub tolerance: f64,
+#[arg(long, value_name = "MISFIT", value_parser = cli::non_negative, default_value = "0")]
+pub tolerance: f64,
         /// Write the misfit of each iteration to this CSV file, as the run goes
-        #[key("FILE")]
-        log: Option<PathBuf>,
+#[arg(long, value_name = "FILE")]
+log: Option<PathBuf>,
         /// Write the final residual, data less modelled data and without weights, to this cube
-        #[key("FILE")]
-        pub residual: Option<PathBuf>,
+#[arg(long, value_name = "FILE")]
+pub residual: Option<PathBuf>,
         /// Write the result so far to this cube; a %d in the name becomes the iteration
-        #[key("FILE")]
-        save: Option<String>,
+#[arg(long, value_name = "FILE")]
+save: Option<String>,
         /// The iterations from one such cube to the next
-        #[key("N": cli::count, default = "5")]
-        save_every: usize,
+#[arg(long, value_name = "N", value_parser = cli::count, default_value = "5")]
+save_every: usize,
         /// Keep the state in this file, and go on from it if it exists
-        #[key("FILE")]
-        pub checkpoint: Option<PathBuf>,
+#[arg(long, value_name = "FILE")]
+pub checkpoint: Option<PathBuf>,
         /// The iterations from one such state to the next; the last is always kept
-        #[key("N": cli::count, default = "1")]
-        checkpoint_every: usize,
-    }
+#[arg(long, value_name = "N", value_parser = cli::count, default_value = "1")]
+checkpoint_every: usize,
 }
 
 impl RunKeys {
@@ -51,7 +51,7 @@ impl RunKeys {
         let writes = console.ranks().is_first();
         let mut log = None;
         if let Some(path) = self.log.as_deref().filter(|_| writes) {
-            let legs: Vec<_> = legs.iter().map(ToString::to_string).collect();
+            let legs: Vec<_> = legs.iter().map(|leg| leg.name()).collect();
             console.spare_output(Log::create(path, &legs, solver.history()).map(|new| log = Some(new)))?;
         }
         let done = solver.history().latest().iteration;
@@ -64,9 +64,8 @@ impl RunKeys {
 
         let stop = Stop { iterations: self.niter, tolerance: self.tolerance };
         let progress = console.progress(solver.work_left(stop), "iterations");
-        while !solver.is_finished(stop) {
-            let work = solver.work_left(stop);
-            solver.step()?;
+        let mut work = solver.work_left(stop);
+        drive(solver, stop, &mut |solver| {
             let record = solver.history().latest();
             // The model comes before the checkpoint, so that no restart passes over it.
             if let Some(path) = self.saved_model(record.iteration).filter(|_| writes) {
@@ -77,12 +76,13 @@ impl RunKeys {
                 console.spare_output(solver.save(checkpoint))?;
             }
             console.spare_output(log.as_mut().map_or(Ok(()), |log| log.append(record)))?;
-            progress.complete(work.saturating_sub(solver.work_left(stop)), record);
+            let left = solver.work_left(stop);
+            progress.complete(std::mem::replace(&mut work, left).saturating_sub(left), record);
             if record.iteration == 1 {
                 solver.findings().iter().for_each(|finding| console.note(finding));
             }
-        }
-        Ok(())
+            Ok(false)
+        })
     }
 
     /// Where the model of this iteration goes, if anywhere.

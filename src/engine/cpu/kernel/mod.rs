@@ -1,0 +1,168 @@
+//! The tuned time step, which holds the CPU's `unsafe` code.
+//!
+//! Threads share the arrays of a field through raw pointers, and the inner loops check no bounds. That is
+//! sound for two reasons. [`sweep`] checks that all it is given has one layout, whose halos hold the longest
+//! arm of a stencil. And [`tiles`] never lets one thread write a cell that another may touch.
+
+#![allow(unsafe_code)]
+
+mod absorb;
+mod cells;
+mod lanes;
+mod leapfrog;
+mod row;
+mod strip;
+mod tiles;
+
+use fearless_simd::Level;
+use leapfrog::Columns;
+use strip::Strip;
+use tiles::Tiling;
+
+use super::field::Field;
+use crate::cluster::threads::share_out;
+use crate::engine::physics::Step;
+use crate::engine::scheme::{Coupling, Scheme};
+use crate::engine::stencil::MAX_RADIUS;
+use crate::engine::vectors::dispatch;
+use crate::engine::{BAND, Span, Taps, Z, pml};
+
+/// The sources and receivers of one time step.
+#[derive(Default)]
+pub(super) struct Points<'a> {
+    /// Points, and the force on each.
+    pub forces: Vec<(&'a Taps, &'a [f32])>,
+    /// Points that read the wave before the step.
+    pub listeners: Option<&'a Taps>,
+}
+
+/// Several steps, to be taken in one trip through memory.
+#[derive(Clone, Copy)]
+pub(super) struct Sweep<'a> {
+    pub level: Level,
+    pub scheme: &'a Scheme,
+    pub equation: &'a Step,
+    /// The bands that matter in each block.
+    pub spans: &'a [Span],
+    pub steps: &'a [Points<'a>],
+    pub threads: usize,
+}
+
+/// What the threads of a sweep share.
+struct Shared<'a> {
+    level: Level,
+    scheme: &'a Scheme,
+    /// Whether the rows are even, and no edge lowers the order.
+    is_regular: bool,
+    spans: &'a [Span],
+    steps: &'a [Points<'a>],
+    /// The arrays of the even steps, and of the odd ones.
+    columns: [Columns; 2],
+    /// The equation's memories and fluxes.
+    state: *mut f32,
+    /// The PML's, for each axis.
+    memories: [*mut f32; 3],
+    /// For each step, a place for each run of its listeners.
+    readings: Vec<*mut f32>,
+}
+
+// SAFETY: threads write through the pointers only for their own cells, as `tiles` arranges.
+unsafe impl Sync for Shared<'_> {}
+
+impl Shared<'_> {
+    #[inline(always)]
+    fn columns(&self, step: usize) -> Columns {
+        self.columns[step % 2]
+    }
+}
+
+fn passes_per_step(scheme: &Scheme) -> usize {
+    1 + usize::from(scheme.arrays.fluxes > 0)
+}
+
+/// The most steps that a sweep should take.
+pub(super) fn deepest_sweep(scheme: &Scheme, threads: usize) -> usize {
+    Tiling::new(scheme.layout, scheme.stencil.radius).most_passes(threads) / passes_per_step(scheme)
+}
+
+/// Takes the steps. What the runs of their listeners read is left in [`Field::readings`], one step after another.
+pub(super) fn sweep(sweep: Sweep, field: &mut Field) {
+    let Sweep { level, scheme, equation, spans, steps, threads } = sweep;
+    let layout = scheme.layout;
+    let mut taps =
+        steps.iter().flat_map(|step| step.forces.iter().map(|force| force.0).chain(step.listeners));
+    let mut constants =
+        scheme.coupling.iter().flat_map(|it| [&it.alpha, &it.anellipticity]).chain([&scheme.courant]);
+    assert!(
+        field.layout == layout && field.arrays == scheme.arrays && taps.all(|taps| taps.layout == layout)
+    );
+    assert!(
+        scheme.coupling.is_some() == (scheme.arrays.fields == 2)
+            && constants.all(|it| it.len() == layout.len())
+    );
+    let planes = scheme.arrays.fields + scheme.arrays.fluxes;
+    assert!(scheme.moduli.as_ref().map(|it| it.len()) == scheme.arrays.is_staggered.then(|| planes * layout.pitch()));
+    assert!(!scheme.arrays.is_staggered || scheme.stencil.radius == MAX_RADIUS);
+    if let Some(rows) = &scheme.rows {
+        assert!([rows.across.len(), rows.centres.len()] == [layout.size[Z]; 2]);
+        assert!(scheme.stencil.radius == MAX_RADIUS && scheme.arrays.fields == 1);
+    }
+    assert!(spans.iter().all(|span| usize::from(span.end) * BAND <= layout.size[Z]));
+
+    let runs = |step: &Points| step.listeners.map_or(0, |taps| taps.runs.items.len());
+    field.readings.resize(field.readings.len().max(steps.iter().map(runs).sum()), 0.0);
+    let take = |next: &mut *mut f32, step| Some(std::mem::replace(next, next.wrapping_add(runs(step))));
+    let readings = steps.iter().scan(field.readings.as_mut_ptr(), take).collect();
+    let [along_z, along_x, _] = pml::lengths(&layout, scheme.arrays.absorbed());
+    let memory = field.absorbed.as_mut_ptr();
+    let is_staggered = scheme.arrays.is_staggered;
+    let current = field.current.as_mut_ptr();
+    let levels = [current, if is_staggered { current } else { field.previous.as_mut_ptr() }];
+    let coupling = match &scheme.coupling {
+        Some(it) => Coupling { alpha: it.alpha.as_ptr(), anellipticity: it.anellipticity.as_ptr() },
+        None => Coupling { alpha: std::ptr::null(), anellipticity: std::ptr::null() },
+    };
+    let columns = |parity: usize| Columns {
+        now: levels[parity],
+        next: levels[1 - parity],
+        courant: scheme.yields().as_ptr(),
+        coupling,
+        pitch: layout.pitch(),
+        strides: layout.strides,
+    };
+    let shared = Shared {
+        level,
+        scheme,
+        spans,
+        steps,
+        is_regular: scheme.rows.is_none()
+            && scheme.edges.iter().flatten().flatten().all(|it| it.lowering.is_none()),
+        columns: [columns(0), columns(1)],
+        state: field.state.as_mut_ptr(),
+        memories: [0, along_z, along_z + along_x].map(|start| memory.wrapping_add(start)),
+        readings,
+    };
+    let passes = passes_per_step(scheme);
+    let tiling = Tiling::new(layout, scheme.stencil.radius);
+    for tiles in tiling.phases(spans, passes * steps.len(), threads) {
+        share_out(threads, tiles, |tile| {
+            tiling.for_each_row(&tile, passes * steps.len(), |tiles::Row { pass, y, groups }| {
+                let step = pass / passes;
+                let writes_fluxes = pass % passes + 1 < passes;
+                // SAFETY: the layouts and spans were checked above, and `tiles` orders the rows.
+                let strip = unsafe { Strip::new(&shared, step, writes_fluxes, y, groups.clone()) };
+                match writes_fluxes {
+                    true => equation.write_fluxes(strip),
+                    false => equation.advance(strip),
+                }
+                if is_staggered || !writes_fluxes {
+                    // SAFETY: as above.
+                    dispatch!(level, simd => unsafe { row::finish(simd, &shared, step, writes_fluxes, y, groups) });
+                }
+            });
+        });
+    }
+    if steps.len() % 2 == 1 && !is_staggered {
+        std::mem::swap(&mut field.current, &mut field.previous);
+    }
+}

@@ -1,0 +1,63 @@
+//! How a kernel finds the PML's constants and its memory.
+//!
+//! The constants lie in a table of `[axis][row][slot]`, where slots count through both ends of the axis. The memory lies
+//! as `[axis][number][cell]`, over the domain with the middle of that axis cut out.
+
+use std::fmt::Display;
+
+use crate::engine::pml::{self, MEMORIES, Profile, SLOTS};
+use crate::engine::scheme::Scheme;
+use crate::engine::stencil::MAX_RADIUS;
+use crate::engine::{BAND, X, Y, Z};
+
+/// The table's rows are each `a`, each `b`, what is kept, and the lowering's weights.
+const KEPT: usize = 2 * MEMORIES;
+const ROWS: usize = KEPT + 2 + 2 * MAX_RADIUS;
+
+pub(super) fn table(scheme: &Scheme) -> Vec<f32> {
+    let mut table = vec![0.0; 3 * ROWS * 2 * BAND];
+    for (axis, ends) in scheme.edges.iter().enumerate() {
+        for (end, profile) in ends.iter().enumerate() {
+            let Some(Profile { a, b, kept, lowering }) = profile else { continue };
+            for (row, values) in a.iter().chain(b).chain([kept]).chain(lowering.iter().flatten()).enumerate() {
+                let first = (axis * ROWS + row) * 2 * BAND + end * SLOTS[axis];
+                table[first..][..SLOTS[axis]].copy_from_slice(&values[..SLOTS[axis]]);
+            }
+        }
+    }
+    table
+}
+
+/// The lines that find a cell's slot along each axis.
+pub(super) fn locate(scheme: &Scheme) -> String {
+    let slot = |axis: usize| {
+        let (name, size, slots) = (["z", "x", "y"][axis], scheme.layout.size[axis], SLOTS[axis]);
+        let [has_near, has_far] = scheme.edges[axis].each_ref().map(Option::is_some);
+        format!("const int slot{axis} = slot({name}, {size}, {slots}, {has_near}, {has_far});\n")
+    };
+    [Z, X, Y].map(slot).concat()
+}
+
+fn constant(axis: usize, row: usize) -> String {
+    format!("layers[{} + slot{axis}]", (axis * ROWS + row) * 2 * BAND)
+}
+
+pub(super) fn kept(axis: usize) -> String {
+    constant(axis, KEPT)
+}
+
+pub(super) fn lowering(axis: usize, away: isize) -> String {
+    constant(axis, (KEPT + 1 + MAX_RADIUS).wrapping_add_signed(away))
+}
+
+/// The assignment `ψ = b ψ + a value`, for the memory of this number and the profile's constants of that.
+pub(super) fn remember(scheme: &Scheme, axis: usize, memory: usize, constants: usize, value: impl Display) -> String {
+    let extent = pml::extent(&scheme.layout, axis);
+    let before: usize = pml::lengths(&scheme.layout, scheme.arrays.absorbed())[..axis].iter().sum();
+    let first = before + memory * extent.iter().product::<usize>();
+    let mut place = ["z", "x", "y"].map(String::from);
+    place[axis] = format!("slot{axis}");
+    let [z, x, y] = place;
+    let element = format!("absorbed[{first}L + {z} + {}L * ({x} + {}L * {y})]", extent[Z], extent[X]);
+    format!("{element} = {} * {element} + {} * {value}", constant(axis, MEMORIES + constants), constant(axis, constants))
+}
