@@ -28,7 +28,9 @@ mod tools;
 pub use cube::{Axis, Cube, Header};
 pub use error::{Error, Result};
 pub use formats::sep::{read_cube, write_cube};
-pub use imaging::{Born, Leg, Legs, Order, Path, Processor, Property, Rock, Scatter, Sensor, Settings, Surface, Wavelet};
+pub use imaging::{
+    Born, Leg, Legs, Order, Path, Processor, Property, Rock, Scatter, Sensor, Settings, Surface, Wavelet,
+};
 pub use inverse::{
     Damping, Huber, Inversion, L2, Norm, Objective, Penalty, Preconditioning, Record, Semblance,
 };

@@ -69,12 +69,11 @@ fn split(
             (None, Some("")) => break,
             (None, Some(name)) => {
                 let mut setting = Setting::new(name, "", None);
-                setting.value =
-                    if find(keys, &setting.key).is_some_and(Key::is_switch) {
-                        words.next_if(|next| switch(&next.to_string_lossy()).is_ok()).unwrap_or("y".into())
-                    } else {
-                        words.next().unwrap_or_default()
-                    };
+                setting.value = if find(keys, &setting.key).is_some_and(Key::is_switch) {
+                    words.next_if(|next| switch(&next.to_string_lossy()).is_ok()).unwrap_or("y".into())
+                } else {
+                    words.next().unwrap_or_default()
+                };
                 setting
             }
             (None, None) => {
@@ -127,8 +126,7 @@ fn select(keys: &[Key], tools: &[Entry], settings: Vec<Setting>) -> Result<Vec<S
             (None, Some(_)) => return Err(unknown(&setting, &all, "no tool has this key")),
         }
     }
-    let may_be_empty =
-        |setting: &Setting| find(keys, &setting.key).is_some_and(Key::is_text);
+    let may_be_empty = |setting: &Setting| find(keys, &setting.key).is_some_and(Key::is_text);
     match selected.iter().find(|setting| setting.value.is_empty() && !may_be_empty(setting)) {
         Some(empty) => Err(Error::usage(empty.subject(), "it has no value", "put one right after the =")),
         None => Ok(selected),

@@ -1,6 +1,7 @@
 //! Scripts that make a shell complete `key=value`.
 
 use clap::ValueEnum;
+
 use super::keys::Key;
 use super::{Entry, help};
 

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::guard::{Guard, MainFiles};
 use super::invocation::Invocation;
-use super::keys::{Common};
+use super::keys::Common;
 use super::progress::{Progress, say};
 use super::streams::{self, STDIN, STDOUT, name_of};
 use super::{RawOutput, Task, ending};

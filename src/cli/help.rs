@@ -76,7 +76,9 @@ pub(super) fn sections(tool: &Entry) -> Vec<(String, Vec<Key>)> {
     let (required, others): (Vec<Key>, _) = keys.into_iter().partition(is_required);
     let mut sections: Vec<(String, Vec<Key>)> = Vec::new();
     for key in [required, others].concat() {
-        let heading = if is_grouped && is_required(&key) { REQUIRED } else { key.heading().unwrap_or("Keys") }.to_string();
+        let heading =
+            if is_grouped && is_required(&key) { REQUIRED } else { key.heading().unwrap_or("Keys") }
+                .to_string();
         match sections.iter_mut().find(|(known, _)| *known == heading) {
             Some((_, keys)) => keys.push(key),
             None => sections.push((heading, vec![key])),

@@ -24,7 +24,9 @@ use std::process::ExitCode;
 use arguments::Request;
 pub(crate) use console::Console;
 pub(crate) use help::REQUIRED;
-pub(crate) use keys::values::{Parsed, Switch, between, count, finite, non_negative, positive, switch, whole, within};
+pub(crate) use keys::values::{
+    Parsed, Switch, between, count, finite, non_negative, positive, switch, whole, within,
+};
 pub(crate) use keys::{ByAxis, Family, OnAxis, missing, on_axis};
 pub(crate) use raw::RawOutput;
 pub(crate) use tool::{Entry, Task, Tool};

@@ -1,8 +1,9 @@
 //! What a tool declares of itself.
 
+use clap::{Args, Command};
+
 use super::Console;
 use super::keys::{self, Given, Key};
-use clap::{Args, Command};
 use crate::Result;
 
 /// The heading under which `seamirror` lists a tool, in the order of a flow.
@@ -85,7 +86,8 @@ impl Entry {
     /// Its summary, and then any further paragraphs.
     pub(super) fn help(&self) -> Vec<String> {
         let command = self.command();
-        let text = command.get_long_about().or(command.get_about()).map(ToString::to_string).unwrap_or_default();
+        let text =
+            command.get_long_about().or(command.get_about()).map(ToString::to_string).unwrap_or_default();
         text.split("\n\n").map(String::from).collect()
     }
 }

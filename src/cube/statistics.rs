@@ -1,6 +1,7 @@
 //! Figures that sum up samples, gathered block by block in f64: for a whole cube, along an axis, or for a pair.
 
 use clap::ValueEnum;
+
 use super::memory;
 use crate::Result;
 

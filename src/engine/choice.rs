@@ -48,7 +48,9 @@ impl FromStr for Processor {
             "opencl" => Ok(Self::OpenCl),
             other => {
                 let numbers = other.strip_prefix("gpu:").ok_or(EXPECTED)?.split(',');
-                let mut numbers = numbers.map(|it| it.trim().parse().map_err(|_| EXPECTED)).collect::<std::result::Result<Vec<_>, _>>()?;
+                let mut numbers = numbers
+                    .map(|it| it.trim().parse().map_err(|_| EXPECTED))
+                    .collect::<std::result::Result<Vec<_>, _>>()?;
                 numbers.sort_unstable();
                 numbers.dedup();
                 Ok(Self::Gpus(numbers))

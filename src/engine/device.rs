@@ -63,13 +63,33 @@ pub(super) trait Device: Send + Sync + Sized + 'static {
     fn store(&self, samples: usize, folder: Option<(&Path, bool)>) -> Result<Self::Store>;
 
     /// Stores what a port sees of a wave, from this sample on.
-    fn take_snapshot(&self, view: View<Self>, store: &mut Self::Store, start: usize, threads: usize) -> Result<()>;
+    fn take_snapshot(
+        &self,
+        view: View<Self>,
+        store: &mut Self::Store,
+        start: usize,
+        threads: usize,
+    ) -> Result<()>;
 
     /// Drives a wave through all frames with the images times the snapshots. `cross` steps it from a frame to the next.
-    fn scatter(&self, images: &[LocalImage], play: Play<Self>, threads: Share, wave: &mut Self::Wave, cross: Cross<Self>) -> Result<()>;
+    fn scatter(
+        &self,
+        images: &[LocalImage],
+        play: Play<Self>,
+        threads: Share,
+        wave: &mut Self::Wave,
+        cross: Cross<Self>,
+    ) -> Result<()>;
 
     /// Its transpose, which adds to the images. The snapshots come backward, and `cross` steps back to a frame.
-    fn correlate(&self, images: &mut [LocalImage], play: Play<Self>, threads: Share, wave: &mut Self::Wave, cross: Cross<Self>) -> Result<()>;
+    fn correlate(
+        &self,
+        images: &mut [LocalImage],
+        play: Play<Self>,
+        threads: Share,
+        wave: &mut Self::Wave,
+        cross: Cross<Self>,
+    ) -> Result<()>;
 
     /// Adds the squares of the snapshots to an image without offsets.
     fn illuminate(&self, image: &mut LocalImage, play: Play<Self>, threads: Share) -> Result<()>;
@@ -134,7 +154,12 @@ pub(super) struct Propagator<'a, D: Device> {
 
 impl<D: Device> Propagator<'_, D> {
     /// Crosses the interval that follows the frame of this number: from that frame, or backward to it.
-    pub fn cross(&self, interval: usize, wave: &mut D::Wave, receivers: Option<&mut Channel<D>>) -> Result<()> {
+    pub fn cross(
+        &self,
+        interval: usize,
+        wave: &mut D::Wave,
+        receivers: Option<&mut Channel<D>>,
+    ) -> Result<()> {
         self.device.step(self, interval, 0..self.clock.steps_per_frame, wave, receivers)
     }
 

@@ -18,7 +18,8 @@ use super::local_image::LocalImage;
 use super::schedule::Schedule;
 use super::sources::{SourceTerm, SourceWarps, adjoint_warp};
 use super::{
-    AdjointSource, Allotment, Clock, Engine, Experiment, Filter, Medium, Needs, Pages, Patch, Reach, Setup, Strengths, Warp, X,
+    AdjointSource, Allotment, Clock, Engine, Experiment, Filter, Medium, Needs, Pages, Patch, Reach, Setup,
+    Strengths, Warp, X,
 };
 use crate::Result;
 use crate::cluster::threads::Share;
@@ -46,7 +47,8 @@ struct Station<D: Device> {
 
 impl<D: Device> Driver<D> {
     pub fn new(setup: Setup, devices: Vec<D>) -> Self {
-        let station = |device| Station { device, keeper: Keeper::new(), spares: SpareStores(Mutex::default()) };
+        let station =
+            |device| Station { device, keeper: Keeper::new(), spares: SpareStores(Mutex::default()) };
         let listened = setup.scattering.as_ref().and_then(|it| it.listened);
         Self {
             stations: devices.into_iter().map(station).collect(),
@@ -61,20 +63,38 @@ impl<D: Device> Driver<D> {
         &self.stations[experiment.name.0 % self.stations.len()]
     }
 
-    fn source_term(&self, experiment: &Experiment, filter: Filter, medium: &D::Medium) -> Result<SourceTerm<D>> {
+    fn source_term(
+        &self,
+        experiment: &Experiment,
+        filter: Filter,
+        medium: &D::Medium,
+    ) -> Result<SourceTerm<D>> {
         let Self { setup, source_warps, .. } = self;
         let slot = &source_warps[filter as usize][usize::from(experiment.has_geophones)];
         // Making a warp takes the thread pool, so no thread may wait here for another.
         let new = || Arc::new(SourceWarps::new(setup, &setup.clock, filter, experiment.has_geophones));
         let warps = slot.get().cloned().unwrap_or_else(new);
-        slot.get_or_init(|| warps).source_term(&self.station(experiment).device, setup, &setup.clock, experiment, medium)
+        slot.get_or_init(|| warps).source_term(
+            &self.station(experiment).device,
+            setup,
+            &setup.clock,
+            experiment,
+            medium,
+        )
     }
 
     /// The cells that matter to the receivers. The medium is that of the whole domain.
-    fn reach(&self, experiment: &Experiment, medium: &Medium, terms: &[SourceTerm<D>], leap: f64) -> Result<D::Reach> {
+    fn reach(
+        &self,
+        experiment: &Experiment,
+        medium: &Medium,
+        terms: &[SourceTerm<D>],
+        leap: f64,
+    ) -> Result<D::Reach> {
         let onsets: Vec<_> = terms.iter().flat_map(|term| term.onsets.iter().copied()).collect();
         let receivers: Vec<_> = experiment.receivers.iter().flatten().collect();
-        let reach = Reach::new((&self.setup.model, medium, &self.setup.clock), &onsets, Some(&receivers), leap);
+        let reach =
+            Reach::new((&self.setup.model, medium, &self.setup.clock), &onsets, Some(&receivers), leap);
         self.station(experiment).device.reach(reach)
     }
 
@@ -86,7 +106,8 @@ impl<D: Device> Driver<D> {
 
     /// A series of zeros for them to record into.
     fn listening(&self, experiment: &Experiment, receivers: &Receivers<D>) -> Result<Channel<D>> {
-        let series = self.station(experiment).device.upload(self.recorder.series(experiment.receivers.len()))?;
+        let series =
+            self.station(experiment).device.upload(self.recorder.series(experiment.receivers.len()))?;
         Ok(Channel { taps: receivers.taps.clone(), series })
     }
 
@@ -95,9 +116,12 @@ impl<D: Device> Driver<D> {
         let domains = experiment.domains(setup);
         let medium = match domains.incident == domains.scattered {
             true => scattered.clone(),
-            false => self.station(experiment).device.medium(setup.medium(&domains.incident, &setup.clock)?)?.into(),
+            false => {
+                self.station(experiment).device.medium(setup.medium(&domains.incident, &setup.clock)?)?.into()
+            }
         };
-        let terms = setup.scattering().waves.iter().map(|filter| self.source_term(experiment, *filter, &medium));
+        let terms =
+            setup.scattering().waves.iter().map(|filter| self.source_term(experiment, *filter, &medium));
         let source_terms: Vec<_> = terms.collect::<Result<_>>()?;
         let leap = (setup.scattering().half_offsets - 1) as f64 * setup.model.spacing[X];
         let whole = if *domains.whole() == domains.incident { &medium } else { scattered };
@@ -115,7 +139,8 @@ impl<D: Device> Driver<D> {
         let Station { device, keeper, spares } = self.station(experiment);
         let allowance = keeper.kept().allotment.allowance;
         let player = Player { device, setup: &self.setup, threads, allowance, spares, listener };
-        let incident = keeper.incident(experiment.name, &player, || self.incident_wave(experiment, &receivers.medium))?;
+        let incident = keeper
+            .incident(experiment.name, &player, || self.incident_wave(experiment, &receivers.medium))?;
         Ok(Pair { player, incident, receivers })
     }
 }
@@ -147,11 +172,24 @@ impl<D: Device> Pair<'_, D> {
     fn propagator<'a>(&'a self, sources: &'a [Channel<D>], direction: Direction) -> Propagator<'a, D> {
         let Player { device, setup, threads, .. } = self.player;
         let medium = &*self.receivers.medium;
-        Propagator { device, medium, clock: &setup.clock, reach: &self.incident.reach, sources, direction, threads }
+        Propagator {
+            device,
+            medium,
+            clock: &setup.clock,
+            reach: &self.incident.reach,
+            sources,
+            direction,
+            threads,
+        }
     }
 
     /// Injects traces through a warp. They are asked for once the incident wave has been stepped to its end.
-    fn migrate<'t>(&self, warp: &Warp, traces: impl FnOnce() -> Result<Cow<'t, [f32]>>, strengths: &mut Patch) -> Result<()> {
+    fn migrate<'t>(
+        &self,
+        warp: &Warp,
+        traces: impl FnOnce() -> Result<Cow<'t, [f32]>>,
+        strengths: &mut Patch,
+    ) -> Result<()> {
         let Player { device, setup, threads, .. } = self.player;
         let mut images = LocalImage::all(setup, &self.incident.target)?;
         let mut traces = Some(traces);
@@ -172,7 +210,9 @@ impl<D: Device> Pair<'_, D> {
             &mut device.at_rest(&self.receivers.medium)?,
             &mut cross,
         )?;
-        images.iter().for_each(|image| image.add_to(setup, self.medium(), strengths, unit * self.scale(image.shape.component)));
+        images.iter().for_each(|image| {
+            image.add_to(setup, self.medium(), strengths, unit * self.scale(image.shape.component))
+        });
         Ok(())
     }
 }
@@ -225,7 +265,10 @@ impl<D: Device> Engine for Driver<D> {
             spares.0.lock().unwrap_or_else(PoisonError::into_inner).clear();
             keeper.allot(allotment.clone());
             // A folder that cannot be written is refused before any work.
-            allotment.scratch.iter().try_for_each(|folder| device.store(0, Some((folder, false))).map(drop))?;
+            allotment
+                .scratch
+                .iter()
+                .try_for_each(|folder| device.store(0, Some((folder, false))).map(drop))?;
         }
         Ok(())
     }
@@ -234,8 +277,14 @@ impl<D: Device> Engine for Driver<D> {
         const PATIENCE: f64 = 0.5;
         let (device, clock) = (&self.station(experiment).device, &self.setup.clock);
         let medium = &device.medium(self.setup.medium(experiment.domains(&self.setup).whole(), clock)?)?;
-        let reach = &self.reach(experiment, medium.as_ref(), &[self.source_term(experiment, Filter::Plain, medium)?], 0.0)?;
-        let propagator = Propagator { device, medium, clock, reach, sources: &[], direction: Direction::Forward, threads };
+        let reach = &self.reach(
+            experiment,
+            medium.as_ref(),
+            &[self.source_term(experiment, Filter::Plain, medium)?],
+            0.0,
+        )?;
+        let propagator =
+            Propagator { device, medium, clock, reach, sources: &[], direction: Direction::Forward, threads };
         let bands = |interval| propagator.spans(interval).iter().map(|span| span.bands()).sum::<usize>();
         let mut wave = device.at_rest(medium)?;
         // A device may compile its kernels at the first step.
@@ -257,15 +306,18 @@ impl<D: Device> Engine for Driver<D> {
     fn record(&self, experiment: &Experiment, threads: Share, traces: &mut [f32]) -> Result<()> {
         let Station { device, keeper, .. } = self.station(experiment);
         let clock = &self.setup.clock;
-        let receivers = keeper.receivers(device, &self.setup, experiment, experiment.domains(&self.setup).whole())?;
+        let receivers =
+            keeper.receivers(device, &self.setup, experiment, experiment.domains(&self.setup).whole())?;
         let medium = &*receivers.medium;
         let term = self.source_term(experiment, Filter::Plain, medium)?;
         let reach = &self.reach(experiment, medium.as_ref(), std::slice::from_ref(&term), 0.0)?;
         let sources = &term.channels;
-        let propagator = Propagator { device, medium, clock, reach, sources, direction: Direction::Forward, threads };
+        let propagator =
+            Propagator { device, medium, clock, reach, sources, direction: Direction::Forward, threads };
         let mut channel = self.listening(experiment, &receivers)?;
         let mut wave = device.at_rest(medium)?;
-        (0..clock.intervals).try_for_each(|interval| propagator.cross(interval, &mut wave, Some(&mut channel)))?;
+        (0..clock.intervals)
+            .try_for_each(|interval| propagator.cross(interval, &mut wave, Some(&mut channel)))?;
         self.recorder.to_traces(&device.download(channel.series)?, term.unit, traces);
         Ok(())
     }
@@ -275,9 +327,11 @@ impl<D: Device> Engine for Driver<D> {
         let medium = &device.medium(setup.medium(experiment.domains(setup).whole(), clock)?)?;
         let warps = SourceWarps::new(setup, clock, Filter::Plain, experiment.has_geophones);
         let term = warps.source_term(device, setup, clock, experiment, medium)?;
-        let reach = &device.reach(Reach::new((&setup.model, medium.as_ref(), clock), &term.onsets, None, 0.0))?;
+        let reach =
+            &device.reach(Reach::new((&setup.model, medium.as_ref(), clock), &term.onsets, None, 0.0))?;
         let (sources, threads) = (&term.channels, &rayon::current_num_threads);
-        let propagator = Propagator { device, medium, clock, reach, sources, direction: Direction::Forward, threads };
+        let propagator =
+            Propagator { device, medium, clock, reach, sources, direction: Direction::Forward, threads };
         let mut wave = device.at_rest(medium)?;
         let mut frame = vec![0.0; setup.model.velocity.len()];
         let mut crossed = 0;
@@ -290,13 +344,21 @@ impl<D: Device> Engine for Driver<D> {
         Ok(())
     }
 
-    fn born(&self, experiment: &Experiment, strengths: &Strengths, threads: Share, traces: &mut [f32]) -> Result<()> {
+    fn born(
+        &self,
+        experiment: &Experiment,
+        strengths: &Strengths,
+        threads: Share,
+        traces: &mut [f32],
+    ) -> Result<()> {
         let pair = self.pair(experiment, self.receivers(experiment)?, threads, None)?;
         let (device, setup) = (pair.player.device, &self.setup);
         // The forces are scaled so that the largest suits f32.
         let relative = |component: usize| pair.unit(component) / pair.unit(0);
         let components = setup.scattering().components.iter().enumerate();
-        let largest = components.map(|(at, it)| relative(at) * f64::from(strengths.peaks[it.strength])).fold(0.0, f64::max);
+        let largest = components
+            .map(|(at, it)| relative(at) * f64::from(strengths.peaks[it.strength]))
+            .fold(0.0, f64::max);
         if largest == 0.0 {
             return Ok(());
         }
@@ -317,12 +379,24 @@ impl<D: Device> Engine for Driver<D> {
         Ok(())
     }
 
-    fn migrate(&self, experiment: &Experiment, traces: &[f32], threads: Share, strengths: &mut Patch) -> Result<()> {
+    fn migrate(
+        &self,
+        experiment: &Experiment,
+        traces: &[f32],
+        threads: Share,
+        strengths: &mut Patch,
+    ) -> Result<()> {
         let pair = self.pair(experiment, self.receivers(experiment)?, threads, None)?;
         pair.migrate(&self.recorder, || Ok(traces.into()), strengths)
     }
 
-    fn gradient(&self, experiment: &Experiment, source: AdjointSource, threads: Share, strengths: &mut Patch) -> Result<()> {
+    fn gradient(
+        &self,
+        experiment: &Experiment,
+        source: AdjointSource,
+        threads: Share,
+        strengths: &mut Patch,
+    ) -> Result<()> {
         let listened = self.setup.scattering().listened.zip(self.adjoint.as_ref());
         let ((wave, _), warp) = listened.expect("the job was set up for a gradient");
         let receivers = self.receivers(experiment)?;
@@ -332,13 +406,23 @@ impl<D: Device> Engine for Driver<D> {
         let derivative = || {
             let heard = listener.channel.take().expect("the traces are asked for once").series;
             let mut traces = vec![0.0; experiment.receivers.len() * self.setup.time.n];
-            self.recorder.to_traces(&pair.player.device.download(heard)?, pair.incident.units[wave], &mut traces);
+            self.recorder.to_traces(
+                &pair.player.device.download(heard)?,
+                pair.incident.units[wave],
+                &mut traces,
+            );
             source(traces).map(Cow::from)
         };
         pair.migrate(warp, derivative, strengths)
     }
 
-    fn illuminate(&self, experiment: &Experiment, unit: f64, threads: Share, energy: &mut Patch) -> Result<()> {
+    fn illuminate(
+        &self,
+        experiment: &Experiment,
+        unit: f64,
+        threads: Share,
+        energy: &mut Patch,
+    ) -> Result<()> {
         let pair = self.pair(experiment, self.receivers(experiment)?, threads, None)?;
         let mut squares = LocalImage::plain(&pair.incident.target)?;
         pair.player.device.illuminate(
@@ -346,7 +430,11 @@ impl<D: Device> Engine for Driver<D> {
             &mut |visit| pair.incident.play(Direction::Forward, &pair.player, visit),
             threads,
         )?;
-        squares.add_energy_to(&self.setup, energy, (pair.unit(0) / unit).powi(2) * self.setup.clock.frame_interval());
+        squares.add_energy_to(
+            &self.setup,
+            energy,
+            (pair.unit(0) / unit).powi(2) * self.setup.clock.frame_interval(),
+        );
         Ok(())
     }
 }

@@ -57,8 +57,11 @@ impl Experiment<'_> {
     /// The most memory that the points and their series take.
     pub(super) fn bytes(&self, setup: &Setup) -> f64 {
         let areal_samples = setup.areal_time.as_ref().map_or(0, |time| time.n);
-        let sets =
-            [(&self.sources, 1), (&self.areal, setup.steps_per_areal_sample()), (&self.receivers, setup.steps_per_sample)];
+        let sets = [
+            (&self.sources, 1),
+            (&self.areal, setup.steps_per_areal_sample()),
+            (&self.receivers, setup.steps_per_sample),
+        ];
         let bytes = |(points, every): (&Points, usize)| {
             Taps::bytes_for(&setup.model, points) + Warp::series_bytes(&setup.clock, every, points.len())
         };

@@ -105,7 +105,8 @@ impl<D: Device> Incident<D> {
         let spare = spares().pop().filter(|(length, _)| (longest..=most).contains(length));
         // The next wave may need a little more, and pages that are never touched cost nothing.
         let length = most.min(longest + longest / 4);
-        let (length, mut store) = spare.map_or_else(|| player.device.store(length, None).map(|it| (length, it)), Ok)?;
+        let (length, mut store) =
+            spare.map_or_else(|| player.device.store(length, None).map(|it| (length, it)), Ok)?;
         match direction {
             Direction::Backward => stepper.unwind(None, &segments, states, &mut store, visit)?,
             Direction::Forward => {
@@ -121,7 +122,13 @@ impl<D: Device> Incident<D> {
     }
 
     /// Visits the snapshots of a store that holds these frames.
-    fn replay(&self, store: &D::Store, mut frames: Range<usize>, direction: Direction, visit: Visit<D>) -> Result<()> {
+    fn replay(
+        &self,
+        store: &D::Store,
+        mut frames: Range<usize>,
+        direction: Direction,
+        visit: Visit<D>,
+    ) -> Result<()> {
         let first = frames.start;
         let mut show = |frame: usize| {
             let footprint = Footprint::new(&self.target, self.reach.as_ref(), frame);
@@ -162,9 +169,17 @@ impl<D: Device> Stepper<'_, D> {
                 threads,
             };
             let mut receivers = listener.filter(|it| it.wave == number).map(|it| it.channel.borrow_mut());
-            device.step(&propagator, interval, steps.clone(), wave, receivers.as_mut().and_then(|it| it.as_mut()))?;
+            device.step(
+                &propagator,
+                interval,
+                steps.clone(),
+                wave,
+                receivers.as_mut().and_then(|it| it.as_mut()),
+            )?;
         }
-        if let Some(listener) = listener.filter(|_| steps.end == setup.clock.steps_per_frame && !steps.is_empty()) {
+        if let Some(listener) =
+            listener.filter(|_| steps.end == setup.clock.steps_per_frame && !steps.is_empty())
+        {
             listener.intervals_heard.set(interval + 1);
         }
         Ok(())
@@ -182,8 +197,11 @@ impl<D: Device> Stepper<'_, D> {
         for frame in frames.clone() {
             let footprint = &Footprint::new(target, reach.as_ref(), frame);
             for (is_late, steps) in [(false, 0..pause), (true, pause..count)] {
-                for (number, component) in components.iter().enumerate().filter(|it| it.1.port.is_late() == is_late) {
-                    let view = View { medium, wave: &state[component.wave], port: component.port, top, footprint };
+                for (number, component) in
+                    components.iter().enumerate().filter(|it| it.1.port.is_late() == is_late)
+                {
+                    let view =
+                        View { medium, wave: &state[component.wave], port: component.port, top, footprint };
                     let start = schedule.samples(frames.start..frame) + number * footprint.samples();
                     device.take_snapshot(view, store, start, threads())?;
                 }

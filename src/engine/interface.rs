@@ -33,16 +33,40 @@ pub(crate) trait Engine: Send + Sync {
     fn movie(&self, experiment: &Experiment, clock: &Clock, intervals: &[usize], show: Show) -> Result<()>;
 
     /// What these strengths scatter to the receivers.
-    fn born(&self, experiment: &Experiment, strengths: &Strengths, threads: Share, traces: &mut [f32]) -> Result<()>;
+    fn born(
+        &self,
+        experiment: &Experiment,
+        strengths: &Strengths,
+        threads: Share,
+        traces: &mut [f32],
+    ) -> Result<()>;
 
     /// Adds the transpose of [`Self::born`].
-    fn migrate(&self, experiment: &Experiment, traces: &[f32], threads: Share, strengths: &mut Patch) -> Result<()>;
+    fn migrate(
+        &self,
+        experiment: &Experiment,
+        traces: &[f32],
+        threads: Share,
+        strengths: &mut Patch,
+    ) -> Result<()>;
 
     /// Adds the derivative of a misfit of the whole wave with respect to the strengths.
-    fn gradient(&self, experiment: &Experiment, source: AdjointSource, threads: Share, strengths: &mut Patch) -> Result<()>;
+    fn gradient(
+        &self,
+        experiment: &Experiment,
+        source: AdjointSource,
+        threads: Share,
+        strengths: &mut Patch,
+    ) -> Result<()>;
 
     /// Adds the squared incident wave, summed over time and over this squared unit.
-    fn illuminate(&self, experiment: &Experiment, unit: f64, threads: Share, energy: &mut Patch) -> Result<()>;
+    fn illuminate(
+        &self,
+        experiment: &Experiment,
+        unit: f64,
+        threads: Share,
+        energy: &mut Patch,
+    ) -> Result<()>;
 }
 
 pub(crate) type Show<'a> = &'a mut (dyn FnMut(&[f32]) -> Result<()> + Send);

@@ -40,8 +40,16 @@ impl<D: Device> Keeper<D> {
     }
 
     /// In most surveys the next experiment has the same receivers.
-    pub fn receivers(&self, device: &D, setup: &Setup, experiment: &Experiment, domain: &Domain) -> Result<Arc<Receivers<D>>> {
-        let is_same = |last: &Receivers<D>| (*last.medium).as_ref().domain == *domain && last.points == experiment.receivers;
+    pub fn receivers(
+        &self,
+        device: &D,
+        setup: &Setup,
+        experiment: &Experiment,
+        domain: &Domain,
+    ) -> Result<Arc<Receivers<D>>> {
+        let is_same = |last: &Receivers<D>| {
+            (*last.medium).as_ref().domain == *domain && last.points == experiment.receivers
+        };
         {
             let mut kept = self.kept();
             // The old ones go before the new ones come, so that a worker never needs room for both.
@@ -53,7 +61,8 @@ impl<D: Device> Keeper<D> {
         let medium = device.medium(setup.medium(domain, &setup.clock)?)?;
         let taps = Taps::new(&setup.model, &*setup.physics, domain, &experiment.receivers);
         let taps = device.taps(&medium, taps.of_shots(experiment.is_reciprocal))?.into();
-        let receivers = Arc::new(Receivers { medium: medium.into(), taps, points: experiment.receivers.clone() });
+        let receivers =
+            Arc::new(Receivers { medium: medium.into(), taps, points: experiment.receivers.clone() });
         self.kept().receivers = Some(receivers.clone());
         Ok(receivers)
     }
@@ -86,7 +95,9 @@ impl<D: Device> Keeper<D> {
                 return Ok(Arc::new(incident));
             }
         };
-        let store = player.device.store(schedule.samples(schedule.frames()), folder.as_deref().map(|it| (it, is_kept)))?;
+        let store = player
+            .device
+            .store(schedule.samples(schedule.frames()), folder.as_deref().map(|it| (it, is_kept)))?;
         let incident = Arc::new(incident.stored(store, player)?);
         if is_kept {
             self.kept().incidents.insert(name, incident.clone());

@@ -51,10 +51,12 @@ impl<'a> LocalImage<'a> {
     /// One for each component, and each array that its port acts on.
     fn shapes(setup: &Setup, target: &'a Target) -> impl Iterator<Item = (Shape<'a>, Plane)> {
         let half_offsets = setup.scattering().half_offsets;
-        setup.scattering().components.iter().enumerate().flat_map(move |(component, Component { port, .. })| {
-            let shape = Shape { target, half_offsets, component };
-            port.planes(setup.physics.arrays()).into_iter().map(move |plane| (shape, plane))
-        })
+        setup.scattering().components.iter().enumerate().flat_map(
+            move |(component, Component { port, .. })| {
+                let shape = Shape { target, half_offsets, component };
+                port.planes(setup.physics.arrays()).into_iter().map(move |plane| (shape, plane))
+            },
+        )
     }
 
     pub fn all(setup: &Setup, target: &'a Target) -> Result<Vec<Self>> {
@@ -65,7 +67,9 @@ impl<'a> LocalImage<'a> {
     pub fn bytes_for(setup: &Setup, target: &'a Target) -> f64 {
         let bytes = |(shape, _): (Shape, _)| {
             let batch = (shape.frames_in_batch() * target.samples()) as f64;
-            Pages::<f32>::bytes_for(shape.length() as f64) + Pages::<u16>::bytes_for(batch) + Pages::<f32>::bytes_for(batch)
+            Pages::<f32>::bytes_for(shape.length() as f64)
+                + Pages::<u16>::bytes_for(batch)
+                + Pages::<f32>::bytes_for(batch)
         };
         Self::shapes(setup, target).map(bytes).sum()
     }
@@ -91,7 +95,12 @@ impl<'a> LocalImage<'a> {
     /// Adds itself times `scale` to its strength. This is the transpose of [`Self::load`].
     pub fn add_to(&self, setup: &Setup, medium: &Medium, strengths: &mut Patch, scale: f64) {
         let port = self.port(setup);
-        self.add_times(setup, |column| medium.reads(&*setup.physics, column, port, self.plane), strengths, scale);
+        self.add_times(
+            setup,
+            |column| medium.reads(&*setup.physics, column, port, self.plane),
+            strengths,
+            scale,
+        );
     }
 
     /// The same for the first strength of a plain image, whatever the rock.
@@ -99,7 +108,13 @@ impl<'a> LocalImage<'a> {
         self.add_times(setup, |column| vec![1.0; column.domain.size[0]], image, scale);
     }
 
-    fn add_times(&self, setup: &Setup, factors: impl Fn(Column) -> Vec<f32>, strengths: &mut Patch, scale: f64) {
+    fn add_times(
+        &self,
+        setup: &Setup,
+        factors: impl Fn(Column) -> Vec<f32>,
+        strengths: &mut Patch,
+        scale: f64,
+    ) {
         self.shape.for_each_run(setup, factors, |run| {
             let values = self.samples[run.in_local..].iter().zip(run.factors);
             let sums = &mut strengths.samples[strengths.window.column(run.place, run.slice)][run.rows];
@@ -121,12 +136,7 @@ impl Shape<'_> {
 
     /// Visits all scatterers whose two ends lie in the target's window. `factors` has a value for each row of a
     /// column of the scattered wave.
-    fn for_each_run(
-        &self,
-        setup: &Setup,
-        factors: impl Fn(Column) -> Vec<f32>,
-        mut visit: impl FnMut(Run),
-    ) {
+    fn for_each_run(&self, setup: &Setup, factors: impl Fn(Column) -> Vec<f32>, mut visit: impl FnMut(Run)) {
         let Target { domain, layout, .. } = self.target;
         let (model, scattering) = (&*setup.model, setup.scattering());
         let Component { strength, top, .. } = scattering.components[self.component];
@@ -143,8 +153,9 @@ impl Shape<'_> {
                     continue;
                 };
                 let middle = start.midpoint(x);
-                let first =
-                    top.unwrap_or_else(|| scattering.first_rows[middle + width * y]).max(self.target.top.max(0) as usize);
+                let first = top
+                    .unwrap_or_else(|| scattering.first_rows[middle + width * y])
+                    .max(self.target.top.max(0) as usize);
                 if first < depth {
                     visit(Run {
                         place: [middle, y],

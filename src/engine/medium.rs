@@ -125,7 +125,12 @@ impl AsRef<Self> for Medium {
 }
 
 /// Each row's value times a function of its rock, which is 1 for plain rock.
-fn with_rock(physics: &dyn Physics, column: Column, mut values: Vec<f32>, factor: impl Fn(&Moduli) -> f64) -> Vec<f32> {
+fn with_rock(
+    physics: &dyn Physics,
+    column: Column,
+    mut values: Vec<f32>,
+    factor: impl Fn(&Moduli) -> f64,
+) -> Vec<f32> {
     if !physics.arrays().is_plain() {
         let rows = values.iter_mut().zip(column.cells());
         rows.for_each(|(value, cell)| *value *= factor(&physics.moduli(cell)) as f32);

@@ -54,7 +54,8 @@ impl Schedule {
     pub(super) fn backward(&self, allowance: f64) -> (usize, Vec<Range<usize>>) {
         let largest = self.starts.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0);
         let room = |states: usize| self.room(allowance, states);
-        let choices = (0..=self.frames().end).take_while(|&states| states == 0 || room(states) >= largest as f64);
+        let choices =
+            (0..=self.frames().end).take_while(|&states| states == 0 || room(states) >= largest as f64);
         let cost = |(states, segments): &(usize, Vec<_>)| passes(segments.len(), *states);
         let choices = choices.take(64).map(|states| (states, self.segments(room(states) as usize)));
         choices.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default()

@@ -91,7 +91,12 @@ impl Arrays {
     pub(super) fn lengths(self, layout: &Layout) -> [usize; 4] {
         let level = self.fields * layout.pitch();
         let absorbed = pml::lengths(layout, self.absorbed()).iter().sum();
-        [level, if self.is_staggered { 0 } else { level }, (self.memories + self.fluxes) * layout.pitch(), absorbed]
+        [
+            level,
+            if self.is_staggered { 0 } else { level },
+            (self.memories + self.fluxes) * layout.pitch(),
+            absorbed,
+        ]
     }
 
     pub(super) fn state_bytes(self, layout: &Layout) -> f64 {

@@ -64,7 +64,8 @@ impl SourceWarps {
         let unit = parts.iter().map(|(_, warp, traces)| warp.unit_for(traces)).fold(0.0, f64::max);
         let per_cell = model.spacing[0].powi(2) / model.cell_volume();
         let sensed = if experiment.has_geophones { -clock.step / WATER_DENSITY } else { 1.0 };
-        let mut term = SourceTerm { channels: Vec::new(), unit: unit * per_cell * sensed, onsets: Vec::new() };
+        let mut term =
+            SourceTerm { channels: Vec::new(), unit: unit * per_cell * sensed, onsets: Vec::new() };
         let is_staggered = setup.physics.arrays().is_staggered;
         for (points, warp, traces) in parts {
             let mut series = warp.to_series(&traces, unit);

@@ -4,7 +4,8 @@ use super::Differences;
 pub(super) use super::differences::MAX_RADIUS;
 
 /// The first derivative midway between cells, to eighth order.
-pub(super) const STAGGERED: [f64; MAX_RADIUS] = [1225.0 / 1024.0, -245.0 / 3072.0, 49.0 / 5120.0, -5.0 / 7168.0];
+pub(super) const STAGGERED: [f64; MAX_RADIUS] =
+    [1225.0 / 1024.0, -245.0 / 3072.0, 49.0 / 5120.0, -5.0 / 7168.0];
 
 /// The Laplacian times dz².
 #[derive(Clone, Debug)]

@@ -80,11 +80,12 @@ impl Taps {
 
     /// The most memory that these points take while they are sorted and read.
     pub fn bytes_for(model: &Model, points: &[Vec<Transducer>]) -> f64 {
-        let runs_in_column = |transducer: &Transducer| match (model.shear.is_some(), transducer.dipole.is_some()) {
-            (false, is_dipole) => 1 + usize::from(is_dipole),
-            (true, false) => 2,
-            (true, true) => 24,
-        };
+        let runs_in_column =
+            |transducer: &Transducer| match (model.shear.is_some(), transducer.dipole.is_some()) {
+                (false, is_dipole) => 1 + usize::from(is_dipole),
+                (true, false) => 2,
+                (true, true) => 24,
+            };
         let runs = |transducer: &Transducer| {
             let is_exact = |axis: usize| model.free_surface.is_none() && transducer.at[axis].fract() == 0.0;
             let columns = |axis| if is_exact(axis) { 1 } else { transducer.extent(axis).len() };
@@ -94,9 +95,18 @@ impl Taps {
     }
 }
 
-fn add_runs(model: &Model, physics: &dyn Physics, domain: &Domain, point: u32, transducers: &[Transducer], runs: &mut Vec<Run>) {
+fn add_runs(
+    model: &Model,
+    physics: &dyn Physics,
+    domain: &Domain,
+    point: u32,
+    transducers: &[Transducer],
+    runs: &mut Vec<Run>,
+) {
     let layout = domain.layout();
-    for (field, cell, weight) in transducers.iter().flat_map(|transducer| physics.weights(transducer, model, domain)) {
+    for (field, cell, weight) in
+        transducers.iter().flat_map(|transducer| physics.weights(transducer, model, domain))
+    {
         let cell = domain.local(cell);
         assert!(cell[Z] + RUN <= layout.size[Z] && cell[X] < layout.size[X] && cell[Y] < layout.size[Y]);
         let index = field * layout.pitch() + layout.index(cell);

@@ -37,7 +37,12 @@ impl Transducer {
 
     /// The cells along an axis that it may touch.
     pub(super) fn extent(&self, axis: usize) -> Range<isize> {
-        let reach = HALF_WIDTH + if self.dipole.is_some_and(|own| axis == Z || axis == own) { STAGGERED.len() as isize } else { 0 };
+        let reach = HALF_WIDTH
+            + if self.dipole.is_some_and(|own| axis == Z || axis == own) {
+                STAGGERED.len() as isize
+            } else {
+                0
+            };
         let cell = self.at[axis].round() as isize;
         cell - reach..cell + reach + 1
     }

@@ -16,8 +16,8 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use ndarray::{ArrayViewMut2, s};
 use rayon::prelude::*;
-
 use rustfft::num_complex::Complex64;
+
 use super::scheme::SOURCE_PEAK;
 use super::vectors::{LEVEL, dispatch};
 use super::{Clock, Series};
@@ -232,7 +232,8 @@ mod tests {
         let time = Axis::new(8000, 0.0, 0.005);
         let lean = Warp::recording(&clock, 1, &time, |_| 1.0.into());
         assert!(lean.kept.is_none() && Warp::bytes_for(&clock, 1, &time).iter().sum::<f64>() < 4e6);
-        let full = Warp { kept: Some(lean.rows(0..time.n)), ..Warp::recording(&clock, 1, &time, |_| 1.0.into()) };
+        let full =
+            Warp { kept: Some(lean.rows(0..time.n)), ..Warp::recording(&clock, 1, &time, |_| 1.0.into()) };
         let trace: Vec<f32> = (0..time.n).map(|sample| (0.3 * sample as f32).sin()).collect();
         let [lean, full] = [lean, full].map(|warp| {
             let mut back = vec![0.0; time.n];

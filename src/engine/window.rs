@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::{Domain, Model, Pages};
 use crate::Result;
 use crate::cluster::threads::share_out;
-use super::{Domain, Model, Pages};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Window {

@@ -150,7 +150,11 @@ impl Born {
     }
 
     /// Gives each block of an image's data to `sink`, in order.
-    pub(crate) fn model(&self, image: &[f32], sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send) -> Result<()> {
+    pub(crate) fn model(
+        &self,
+        image: &[f32],
+        sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
+    ) -> Result<()> {
         self.model_blocks(self.gathers(), image, sink)
     }
 
@@ -173,7 +177,8 @@ impl Born {
         let model = |block: usize, threads: Share| {
             let length = runner.leg_length(block);
             let mut data = vec![0.0; self.settings().legs.len() * length];
-            for (leg, traces) in data.chunks_mut(length).enumerate().filter(|_| peak(&strengths.peaks) > 0.0) {
+            for (leg, traces) in data.chunks_mut(length).enumerate().filter(|_| peak(&strengths.peaks) > 0.0)
+            {
                 runner.engine.born(&runner.experiment(block, leg), &strengths, threads, traces)?;
             }
             Ok(data)
@@ -191,7 +196,9 @@ impl Born {
         mut sink: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
         let legs: Vec<_> = self.settings().legs.iter().map(|leg| leg.without_double()).collect();
-        let model = |index: usize, threads: Share| then(index, self.runner.record(index, &[(gathers[index], 1.0)], &legs, threads)?);
+        let model = |index: usize, threads: Share| {
+            then(index, self.runner.record(index, &[(gathers[index], 1.0)], &legs, threads)?)
+        };
         in_order(0..gathers.len(), self.runner.plan.workers, model, |_, made| sink(made))
     }
 }
@@ -208,7 +215,11 @@ impl Operator for Born {
     }
 
     fn adjoint(&self, data: &Vector) -> Result<Vector> {
-        data.with_blocks([self.migrate(|block| data.block(block - self.gathers().start), None, Ranks::alone())])
+        data.with_blocks([self.migrate(
+            |block| data.block(block - self.gathers().start),
+            None,
+            Ranks::alone(),
+        )])
     }
 }
 

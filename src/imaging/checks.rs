@@ -175,10 +175,14 @@ impl Checks<'_> {
 /// Refuses a geophone that this earth cannot move. `key` is what asked for it.
 pub(super) fn require_sensor(earth: &Earth, sensor: Sensor, key: &str) -> Result<()> {
     match sensor.axis() {
-        Some(1..) if earth.model.shear.is_none() => {
-            Err(Error::usage(key, "a horizontal geophone moves with a solid, and there is none", "add vs= and rho="))
+        Some(1..) if earth.model.shear.is_none() => Err(Error::usage(
+            key,
+            "a horizontal geophone moves with a solid, and there is none",
+            "add vs= and rho=",
+        )),
+        Some(axis) if axis >= earth.model.dimensions() => {
+            Err(Error::usage(key, "a 2D model has no motion along y", "ask for x or z"))
         }
-        Some(axis) if axis >= earth.model.dimensions() => Err(Error::usage(key, "a 2D model has no motion along y", "ask for x or z")),
         _ => Ok(()),
     }
 }

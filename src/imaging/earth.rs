@@ -84,7 +84,8 @@ impl Earth {
             spacing: [0, 1, 2].map(|axis| header.axis(axis).d),
             sea_level: depth.position(0.0),
             // The staggered scheme has one order.
-            differences: if settings.rock.is_elastic() { super::Order::Eighth } else { settings.order }.into(),
+            differences: if settings.rock.is_elastic() { super::Order::Eighth } else { settings.order }
+                .into(),
             shear: None,
             stretch: None,
             velocity: samples,
@@ -232,9 +233,14 @@ fn resampled(
             (0..=(water.len() as f64 / scale) as usize).map(|row| (row as f64 * scale).round() as usize);
         rows.map(|row| water[row.min(water.len() - 1)]).collect()
     };
-    let velocity = filtered(&model.velocity, |speed| speed.powi(-2), &|it| if it > least { it.sqrt().recip() } else { fastest });
+    let velocity = filtered(&model.velocity, |speed| speed.powi(-2), &|it| {
+        if it > least { it.sqrt().recip() } else { fastest }
+    });
     Ok(Model {
-        shear: model.shear.as_ref().map(|speeds| shear::resampled(speeds, model.size[0], resampling, &velocity)),
+        shear: model
+            .shear
+            .as_ref()
+            .map(|speeds| shear::resampled(speeds, model.size[0], resampling, &velocity)),
         velocity,
         root_density: model.root_density.as_ref().map(|roots| filtered(roots, f32::ln, &f32::exp)),
         free_surface: surface.map(|surface| free_surface(surface, &header)).transpose()?,

@@ -48,7 +48,11 @@ impl Leg {
 
     /// What a log calls it.
     pub(crate) fn name(&self) -> String {
-        if self.sensor == Sensor::Pressure { self.to_string() } else { format!("{self}_{}", self.sensor.name()) }
+        if self.sensor == Sensor::Pressure {
+            self.to_string()
+        } else {
+            format!("{self}_{}", self.sensor.name())
+        }
     }
 
     /// Whether it sums this path.
@@ -156,7 +160,8 @@ impl FromStr for Legs {
 
 impl Display for Leg {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.paths.iter().map(|&path| NAMES[path as usize].1).collect::<Vec<_>>().join("+"))
+        formatter
+            .write_str(&self.paths.iter().map(|&path| NAMES[path as usize].1).collect::<Vec<_>>().join("+"))
     }
 }
 

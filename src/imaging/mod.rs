@@ -15,10 +15,10 @@ mod resampling;
 mod rock;
 mod runner;
 mod scatter;
-mod sensor;
-mod shear;
 mod scatterers;
+mod sensor;
 mod settings;
+mod shear;
 mod stepping;
 #[cfg(test)]
 mod tests;
@@ -36,8 +36,8 @@ pub use sensor::Sensor;
 pub(crate) use sensor::Sensors;
 pub(crate) use settings::{Areal, Blend};
 pub use settings::{Settings, Surface};
-pub(crate) use stepping::{cells_for_band, cells_of, cells_per_wave};
 pub(crate) use shear::{mudrock_slope, possible_shear};
+pub(crate) use stepping::{cells_for_band, cells_of, cells_per_wave};
 pub(crate) use workload::workloads;
 
 pub use crate::earth::Property;

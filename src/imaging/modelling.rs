@@ -26,20 +26,30 @@ impl Modelling {
     }
 
     /// One that can also give a gradient in these properties. Its rows must be evenly spaced.
-    pub fn with_gradient(velocity: Cube, survey: Survey, settings: Settings, parameters: &[Parameter]) -> Result<Self> {
+    pub fn with_gradient(
+        velocity: Cube,
+        survey: Survey,
+        settings: Settings,
+        parameters: &[Parameter],
+    ) -> Result<Self> {
         let least_shear = settings.least_shear(&velocity.header.in_si()?);
         let mut job = Job::new(velocity, survey, Settings { reuse: false, ..settings })?.for_whole_waves();
         let buried = require_buried(&job.earth, &job.survey, job.survey.is_reciprocal());
         if parameters.is_empty() {
             job.warnings.extend(buried.err().map(|fault| fault.to_string()));
             // A frame of a movie.
-            let images = ImageBytes { shared: 8.0 * job.earth.model.velocity.len() as f64, ..ImageBytes::default() };
+            let images =
+                ImageBytes { shared: 8.0 * job.earth.model.velocity.len() as f64, ..ImageBytes::default() };
             return Ok(Self { runner: Runner::new(job, None, images)?, scatterers: None, least_shear });
         }
         buried?;
         let scatterers = Scatterers::new(parameters, &job)?;
         let (scattering, images) = (scatterers.for_gradient(&job), scatterers.bytes(&job));
-        Ok(Self { runner: Runner::new(job, Some(scattering), images)?, scatterers: Some(scatterers), least_shear })
+        Ok(Self {
+            runner: Runner::new(job, Some(scattering), images)?,
+            scatterers: Some(scatterers),
+            least_shear,
+        })
     }
 
     pub fn warnings(&self) -> &[String] {
@@ -89,10 +99,16 @@ impl Modelling {
     }
 
     /// Gives each block, `[leg][trace][time]`, to `sink` in order. A sensor takes the place of the legs' own.
-    pub fn record(&self, sensor: Option<Sensor>, sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send) -> Result<()> {
+    pub fn record(
+        &self,
+        sensor: Option<Sensor>,
+        sink: impl FnMut(usize, Vec<f32>) -> Result<()> + Send,
+    ) -> Result<()> {
         let own = &self.settings().legs;
         let legs = sensor.map_or_else(|| own.clone(), |sensor| own.on_sensors(&[sensor]));
-        let record = |block: usize, threads: Share| self.runner.record(block, self.runner.blend(block), &legs, threads);
+        let record = |block: usize, threads: Share| {
+            self.runner.record(block, self.runner.blend(block), &legs, threads)
+        };
         in_order(self.gathers(), self.runner.plan.workers, record, sink)
     }
 
@@ -105,13 +121,19 @@ impl Modelling {
     }
 
     /// Gives the pressure of a gather's first leg, on the velocity's grid, at each time of [`Self::movie_axis`].
-    pub fn movie(&self, gather: usize, every: f64, mut show: impl FnMut(&[f32]) -> Result<()> + Send) -> Result<()> {
+    pub fn movie(
+        &self,
+        gather: usize,
+        every: f64,
+        mut show: impl FnMut(&[f32]) -> Result<()> + Send,
+    ) -> Result<()> {
         let job = &self.runner.job;
         let times = self.movie_axis(every);
         let clock = covering(&job.clock.with_frames_every(every), &job.settings)?;
         let due = |index| (((times.at(index) - clock.start()) / every).round() as usize).min(clock.intervals);
         let blend = [(gather, 1.0)];
-        let experiment = super::experiment::experiment(job, &blend, &job.settings.legs[0].on(Sensor::Pressure), (0, 0));
+        let experiment =
+            super::experiment::experiment(job, &blend, &job.settings.legs[0].on(Sensor::Pressure), (0, 0));
         let mut show = |frame: &[f32]| show(&job.earth.on_image_grid(frame.to_vec(), Kernel::SteepSinc));
         self.runner.engine.movie(&experiment, &clock, &(0..times.n).map(due).collect::<Vec<_>>(), &mut show)
     }
@@ -132,7 +154,10 @@ impl Modelling {
     pub fn excess(&self) -> Vec<f32> {
         let earth = &self.runner.job.earth;
         let volume = earth.resampling().map_or(1.0, |resampling| resampling.cell_volume() as f32);
-        self.transposed(vec![volume; earth.model.velocity.len()]).into_iter().map(|share| share.max(1.0)).collect()
+        self.transposed(vec![volume; earth.model.velocity.len()])
+            .into_iter()
+            .map(|share| share.max(1.0))
+            .collect()
     }
 
     /// The derivative of a misfit with respect to the logarithm of each property, on the velocity's grid and summed over
@@ -148,26 +173,34 @@ impl Modelling {
         let Self { runner, .. } = self;
         let (scatterers, legs) = (self.scatterers(), &self.settings().legs);
         let slices = scatterers.strength_count();
-        let strengths = runner.sum(self.gathers(), (&runner.whole(), slices), ranks, |block, threads: Share| {
-            let experiments: Vec<_> = (0..legs.len()).map(|leg| runner.experiment(block, leg)).collect();
-            let mut patch = runner.patch(&experiments, slices)?;
-            // The misfit needs all sensors at once. So the others are recorded first, and stepped again after the last.
-            let (last, others) = experiments.split_last().expect("data have a leg");
-            let earlier = runner.record(block, runner.blend(block), &legs[..others.len()], threads)?;
-            let derivative = std::cell::OnceCell::new();
-            let of_last = |traces: Vec<f32>| {
-                let all = adjoint_source(block, [&earlier[..], &traces].concat())?;
-                Ok(derivative.get_or_init(|| all)[earlier.len()..].to_vec())
-            };
-            runner.engine.gradient(last, &of_last, threads, &mut patch)?;
-            for (experiment, own) in others.iter().zip(derivative.get().into_iter().flat_map(|it| it.chunks(runner.leg_length(block)))) {
-                runner.engine.gradient(experiment, &|_| Ok(own.to_vec()), threads, &mut patch)?;
-            }
-            Ok(patch)
-        })?;
+        let strengths =
+            runner.sum(self.gathers(), (&runner.whole(), slices), ranks, |block, threads: Share| {
+                let experiments: Vec<_> = (0..legs.len()).map(|leg| runner.experiment(block, leg)).collect();
+                let mut patch = runner.patch(&experiments, slices)?;
+                // The misfit needs all sensors at once. So the others are recorded first, and stepped again after the last.
+                let (last, others) = experiments.split_last().expect("data have a leg");
+                let earlier = runner.record(block, runner.blend(block), &legs[..others.len()], threads)?;
+                let derivative = std::cell::OnceCell::new();
+                let of_last = |traces: Vec<f32>| {
+                    let all = adjoint_source(block, [&earlier[..], &traces].concat())?;
+                    Ok(derivative.get_or_init(|| all)[earlier.len()..].to_vec())
+                };
+                runner.engine.gradient(last, &of_last, threads, &mut patch)?;
+                for (experiment, own) in others
+                    .iter()
+                    .zip(derivative.get().into_iter().flat_map(|it| it.chunks(runner.leg_length(block))))
+                {
+                    runner.engine.gradient(experiment, &|_| Ok(own.to_vec()), threads, &mut patch)?;
+                }
+                Ok(patch)
+            })?;
         let earth = &runner.job.earth;
         let parts = scatterers.parameters.iter().enumerate();
-        Ok(parts.map(|(part, parameter)| self.in_logarithm(*parameter, scatterers.stepped_image(earth, part, &strengths))).collect())
+        Ok(parts
+            .map(|(part, parameter)| {
+                self.in_logarithm(*parameter, scatterers.stepped_image(earth, part, &strengths))
+            })
+            .collect())
     }
 
     /// From a derivative with respect to an image m on the stepping grid.
@@ -175,7 +208,9 @@ impl Modelling {
         let earth = &self.runner.job.earth;
         let given = earth.image_model();
         // For each property, m = 2 d(ln x) / v².
-        let scale = |slopes: &mut [f32], velocity: &[f32]| slopes.iter_mut().zip(velocity).for_each(|(it, speed)| *it *= 2.0 / (speed * speed));
+        let scale = |slopes: &mut [f32], velocity: &[f32]| {
+            slopes.iter_mut().zip(velocity).for_each(|(it, speed)| *it *= 2.0 / (speed * speed))
+        };
         if parameter == Parameter::Velocity {
             // It is the squared slowness that was resampled.
             earth.hold_at_limit(&mut derivative);
@@ -185,16 +220,22 @@ impl Modelling {
         }
         scale(&mut derivative, &earth.model.velocity);
         let derivative = self.transposed(derivative);
-        let Some(speeds) = given.shear.as_ref().filter(|_| parameter == Parameter::Shear) else { return derivative };
+        let Some(speeds) = given.shear.as_ref().filter(|_| parameter == Parameter::Shear) else {
+            return derivative;
+        };
         let mut derivative = shear::gathered_into_solid(&derivative, speeds, given.size[0]);
         let cells = derivative.iter_mut().zip(speeds).zip(&given.velocity);
-        cells.filter(|((_, own), speed)| shear::is_held(**own, self.least_shear, **speed)).for_each(|((slope, _), _)| *slope = 0.0);
+        cells
+            .filter(|((_, own), speed)| shear::is_held(**own, self.least_shear, **speed))
+            .for_each(|((slope, _), _)| *slope = 0.0);
         derivative
     }
 
     /// The transpose of what puts a property on the stepping grid.
     fn transposed(&self, derivative: Vec<f32>) -> Vec<f32> {
         let resampling = self.runner.job.earth.resampling();
-        resampling.map(|it| it.averaging(Kernel::SteepSinc).transposed().apply(&derivative)).unwrap_or(derivative)
+        resampling
+            .map(|it| it.averaging(Kernel::SteepSinc).transposed().apply(&derivative))
+            .unwrap_or(derivative)
     }
 }

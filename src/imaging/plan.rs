@@ -55,11 +55,17 @@ impl Plan {
         let needs = demand.experiment;
         let device = engine.own_memory();
         let scratch = settings.scratch.clone().filter(|_| device.is_none() && setup.scattering.is_some());
-        let no_store = needs.store.min(needs.no_store + if scratch.is_some() { 0.0 } else { needs.saved_states });
+        let no_store =
+            needs.store.min(needs.no_store + if scratch.is_some() { 0.0 } else { needs.saved_states });
 
         let budget = memory::limit().0.min(settings.memory.unwrap_or_else(memory::default_budget)) as f64;
         let [kept_warps, used_warp] = setup.warp_bytes();
-        let fixed = PROGRAM + settings.reserved as f64 + job.earth.bytes() + survey.bytes() as f64 + kept_warps + demand.shared;
+        let fixed = PROGRAM
+            + settings.reserved as f64
+            + job.earth.bytes()
+            + survey.bytes() as f64
+            + kept_warps
+            + demand.shared;
         let on_host = demand.worker + used_warp + if device.is_some() { needs.staging } else { needs.waves };
         // The table of traces took more while it was read.
         let reading = fixed + (survey.peak_bytes() - survey.bytes()) as f64;
@@ -87,7 +93,8 @@ impl Plan {
         let store = typical.as_ref().map_or(needs.store, |typical| needs.store.min(1.1 * typical.bytes()));
 
         let wanted = if scratch.is_some() && !is_ample { store.min(no_store) } else { store };
-        let workers = ((free / (worker + wanted)) as usize).clamp(fewest_workers.min(most_workers), most_workers);
+        let workers =
+            ((free / (worker + wanted)) as usize).clamp(fewest_workers.min(most_workers), most_workers);
         let rest = free - workers as f64 * worker;
         let each = rest / workers as f64;
         let lean = no_store.min(each);
@@ -99,11 +106,13 @@ impl Plan {
         let cache = if settings.reuse { rest - workers as f64 * allowance } else { 0.0 };
         let in_waves = workers as f64 * worker + rest.min(stores.max(workers as f64) * store);
         // A store has room for a page more than its samples.
-        let allowance = (allowance - Pages::<u16>::bytes_for(1.0)).min(device.map_or(f64::MAX, |it| it.largest_array));
+        let allowance =
+            (allowance - Pages::<u16>::bytes_for(1.0)).min(device.map_or(f64::MAX, |it| it.largest_array));
 
         let (workers, peak) = match device {
             Some(_) => {
-                let workers = workers.max(devices).min(threads).min(((budget - fixed) / on_host) as usize).max(1);
+                let workers =
+                    workers.max(devices).min(threads).min(((budget - fixed) / on_host) as usize).max(1);
                 (workers, fixed + workers as f64 * on_host)
             }
             None => (workers, fixed + in_waves),
@@ -115,17 +124,32 @@ impl Plan {
             ("grid", grid_in_words(job, needs.cells)),
             ("time step", steps_in_words(&job.clock)),
             match device {
-                Some(_) => ("device", format!("{}; up to {} is used; {at_once}", engine.describe(), in_words(in_waves))),
+                Some(_) => (
+                    "device",
+                    format!("{}; up to {} is used; {at_once}", engine.describe(), in_words(in_waves)),
+                ),
                 None => ("threads", format!("{threads} on {}; {at_once}", engine.describe())),
             },
         ];
-        lines.push(("memory", format!("up to {} of {}; {} would do", in_words(peak.max(reading)), in_words(budget), in_words(least))));
+        lines.push((
+            "memory",
+            format!(
+                "up to {} of {}; {} would do",
+                in_words(peak.max(reading)),
+                in_words(budget),
+                in_words(least)
+            ),
+        ));
         Ok(Self {
             workers,
             spare: (device.is_some() || !settings.reuse).then_some((budget - peak).max(0.0)),
             passes: typical.filter(|_| scratch.is_none()).map_or(1.0, |typical| typical.passes(allowance)),
             incident_waves: setup.scattering.as_ref().map_or(1.0, |scattering| scattering.waves.len() as f64),
-            stores: (needs.store > 0.0).then_some(if scratch.is_some() && settings.reuse { 0.0 } else { experiments * store }),
+            stores: (needs.store > 0.0).then_some(if scratch.is_some() && settings.reuse {
+                0.0
+            } else {
+                experiments * store
+            }),
             allotment: Allotment { allowance, cache, scratch },
             lines,
         })
@@ -167,7 +191,8 @@ impl Plan {
 
     /// The share of the incident waves that are kept.
     fn kept(&self) -> Option<f64> {
-        self.stores.map(|stores| if stores > self.allotment.cache { self.allotment.cache / stores } else { 1.0 })
+        self.stores
+            .map(|stores| if stores > self.allotment.cache { self.allotment.cache / stores } else { 1.0 })
     }
 
     /// For each gather and leg, in so many iterations of an inversion. No iterations mean one migration.
@@ -215,7 +240,11 @@ fn steps_in_words(clock: &Clock) -> String {
 
 fn too_small(engine: &dyn Engine, needs: &Needs, least: f64) -> Error {
     let [rows, columns, planes] = needs.cells;
-    let cause = format!("{} is too small for {rows} x {columns} x {planes} cells, which need {}", engine.describe(), Bytes(least as u64));
+    let cause = format!(
+        "{} is too small for {rows} x {columns} x {planes} cells, which need {}",
+        engine.describe(),
+        Bytes(least as u64)
+    );
     Error::input("device=", cause, "give an aperture=, or device=cpu")
 }
 

@@ -47,7 +47,8 @@ impl Rock {
     pub(crate) fn has_numbers(&self) -> bool {
         let properties = [&self.shear, &self.epsilon, &self.delta, &self.quality];
         self.density.is_some()
-            || self.follows_gardner || self.follows_mudrock
+            || self.follows_gardner
+            || self.follows_mudrock
             || properties.iter().any(|it| matches!(it, Some(Property::Number(_))))
     }
 }

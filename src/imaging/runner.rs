@@ -39,7 +39,8 @@ impl Runner {
     pub fn new(mut job: Job, scattering: Option<Scattering>, images: ImageBytes) -> Result<Self> {
         let supergathers = job.settings.blends.take();
         let first_block = if supergathers.is_some() { 0 } else { job.gathers().start };
-        let blends = supergathers.unwrap_or_else(|| job.gathers().map(|gather| vec![(gather, 1.0)]).collect());
+        let blends =
+            supergathers.unwrap_or_else(|| job.gathers().map(|gather| vec![(gather, 1.0)]).collect());
         let setup = job.setup(scattering);
         let engine = job.settings.device.start(setup.clone(), job.settings.rank_on_machine)?;
         let mut runner = Self { job, setup, engine, plan: Plan::default(), images, blends, first_block };
@@ -49,18 +50,22 @@ impl Runner {
 
     fn make_plan(&mut self) -> Result<()> {
         let legs = &self.job.settings.legs;
-        let mut demand = Demand { shared: self.images.shared, blocks: self.blends.len(), ..Demand::default() };
+        let mut demand =
+            Demand { shared: self.images.shared, blocks: self.blends.len(), ..Demand::default() };
         for (block, leg) in self.blocks().flat_map(|block| legs.iter().map(move |leg| (block, leg))) {
             // Plain modelling may be asked for geophones too, which need more.
             let sensor = if self.setup.scattering.is_none() { Sensor::Z } else { leg.sensor };
             let experiment = experiment(&self.job, self.blend(block), &leg.on(sensor), (block, 0));
             demand.experiment = Needs::max(demand.experiment, self.engine.needs(&experiment));
             let data = 8.0 * (self.leg_length(block) * legs.len()) as f64;
-            let images = self.images.per_block + self.images.per_cell * experiment.window(&self.setup).cells() as f64;
+            let images =
+                self.images.per_block + self.images.per_cell * experiment.window(&self.setup).cells() as f64;
             demand.worker = demand.worker.max(data + images);
         }
         // The middle block's last leg stands for all.
-        let typical = || self.engine.schedule(&self.experiment(self.first_block + self.blends.len() / 2, legs.len() - 1));
+        let typical = || {
+            self.engine.schedule(&self.experiment(self.first_block + self.blends.len() / 2, legs.len() - 1))
+        };
         self.plan = Plan::new(&self.job, &self.setup, &*self.engine, &demand, typical)?;
         self.engine.allot(&self.plan.allotment)
     }
@@ -99,7 +104,8 @@ impl Runner {
 
     /// Zeros on the part of the model that these experiments work on.
     pub fn patch(&self, experiments: &[Experiment], slices: usize) -> Result<Patch> {
-        let window = experiments.iter().map(|experiment| experiment.window(&self.setup)).reduce(Window::union);
+        let window =
+            experiments.iter().map(|experiment| experiment.window(&self.setup)).reduce(Window::union);
         Patch::zeros(window.unwrap_or_else(|| self.whole()), slices)
     }
 
@@ -109,7 +115,13 @@ impl Runner {
     }
 
     /// The whole waves of some gathers, as `[leg][trace][time]`. A leg without paths is zero. `number` picks the device.
-    pub fn record(&self, number: usize, blend: &[(usize, f32)], legs: &[Leg], threads: Share) -> Result<Vec<f32>> {
+    pub fn record(
+        &self,
+        number: usize,
+        blend: &[(usize, f32)],
+        legs: &[Leg],
+        threads: Share,
+    ) -> Result<Vec<f32>> {
         let length = self.job.leg_length(blend[0].0);
         let mut block = vec![0.0; legs.len() * length];
         for (leg, traces) in legs.iter().zip(block.chunks_mut(length)).filter(|(leg, _)| !leg.is_empty()) {
@@ -140,7 +152,10 @@ impl Runner {
     pub fn estimate_seconds(&self) -> Result<f64> {
         let Some(block) = self.blocks().next() else { return Ok(0.0) };
         let threads = || (rayon::current_num_threads() / self.plan.workers).max(1);
-        let at_once = self.engine.own_memory().map_or(self.plan.workers, |memory| memory.devices.min(self.plan.workers));
+        let at_once = self
+            .engine
+            .own_memory()
+            .map_or(self.plan.workers, |memory| memory.devices.min(self.plan.workers));
         let experiments = (self.blends.len() * self.job.settings.legs.len()) as f64 / at_once as f64;
         Ok(experiments * self.engine.seconds(&self.experiment(block, 0), &threads)?)
     }

@@ -72,8 +72,18 @@ impl FromStr for Scatter {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let name = text.to_lowercase().replace(' ', "");
-        let all = [Self::Velocity, Self::Density, Self::Both, Self::Shear, Self::VelocityAndShear, Self::ShearAndDensity, Self::All];
+        let all = [
+            Self::Velocity,
+            Self::Density,
+            Self::Both,
+            Self::Shear,
+            Self::VelocityAndShear,
+            Self::ShearAndDensity,
+            Self::All,
+        ];
         let kind = all.into_iter().find(|kind| kind.name() == name);
-        kind.ok_or_else(|| "expected any of velocity, shear and density, in that order and with commas".into())
+        kind.ok_or_else(|| {
+            "expected any of velocity, shear and density, in that order and with commas".into()
+        })
     }
 }

@@ -21,7 +21,8 @@ pub enum Sensor {
     Y,
 }
 
-const NAMES: [(Sensor, &str); 4] = [(Sensor::Pressure, "p"), (Sensor::Z, "z"), (Sensor::X, "x"), (Sensor::Y, "y")];
+const NAMES: [(Sensor, &str); 4] =
+    [(Sensor::Pressure, "p"), (Sensor::Z, "z"), (Sensor::X, "x"), (Sensor::Y, "y")];
 
 impl Sensor {
     pub(crate) fn name(self) -> &'static str {

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::engine::WATER_DENSITY;
 use super::{Legs, Order, Path, Processor, Rock, Scatter, Wavelet};
 use crate::earth::{Background, Property, sea};
+use crate::engine::WATER_DENSITY;
 use crate::survey::{Horizon, Survey};
 use crate::{Axis, Cube, Result};
 
@@ -141,7 +141,9 @@ impl Settings {
         let given = self.density.clone().map(Property::Cube).or(self.rock.density.map(Property::Number));
         let density = match self.rock.follows_gardner {
             true => Some(background.gardner(&velocity.samples, WATER_DENSITY as f32)?),
-            false => given.map(|density| background.cube("rho", density, WATER_DENSITY as f32)).transpose()?,
+            false => {
+                given.map(|density| background.cube("rho", density, WATER_DENSITY as f32)).transpose()?
+            }
         };
         Ok([self.shear_speeds(&background, &velocity.samples)?, density])
     }

@@ -33,7 +33,8 @@ impl Settings {
         let mut cube = background.cube("vs", Property::Number(1.0), 0.0)?;
         cube.header.name = "vs=mudrock".into();
         for (shear, speed) in cube.samples.iter_mut().zip(velocity) {
-            *shear *= held_up((speed - MUDROCK[0]) / MUDROCK[1], least, *speed).min(0.9 * MOST_OF_VELOCITY * speed);
+            *shear *=
+                held_up((speed - MUDROCK[0]) / MUDROCK[1], least, *speed).min(0.9 * MOST_OF_VELOCITY * speed);
         }
         Ok(Some(cube))
     }
@@ -65,20 +66,31 @@ pub(crate) fn possible_shear(shear: f32, velocity: f32) -> f32 {
 }
 
 /// The speeds of a cube that is possible in this model, held up to what its grid carries.
-pub(super) fn checked(cube: Cube, model: &Model, settings: &Settings, warnings: &mut Vec<String>) -> Result<Vec<f32>> {
+pub(super) fn checked(
+    cube: Cube,
+    model: &Model,
+    settings: &Settings,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<f32>> {
     let Cube { header, mut samples } = cube;
     refuse_what_is_not_built(settings)?;
     let Some(roots) = &model.root_density else {
         return Err(Error::usage("vs=", "elastic waves need a density", "add rho=, such as rho=gardner"));
     };
     let refuse = |cell: usize, what: String, remedy: &str| {
-        Err(Error::input(&header.name, format!("at {} it is {}, {what}", header.place(cell), samples[cell]), remedy))
+        Err(Error::input(
+            &header.name,
+            format!("at {} it is {}, {what}", header.place(cell), samples[cell]),
+            remedy,
+        ))
     };
     let find = |is_wrong: &dyn Fn(usize) -> bool| (0..samples.len()).find(|cell| is_wrong(*cell));
     let is_water = |cell: usize| sea::WATER.contains(&model.velocity[cell]) && roots[cell].powi(2) < BRINE;
     if let Some(cell) = find(&|cell| !(0.0..f32::INFINITY).contains(&samples[cell])) {
         return refuse(cell, "which no shear speed can be".into(), "give m/s, and 0 in water");
-    } else if let Some(cell) = find(&|cell| samples[cell] > 0.0).filter(|_| samples.iter().all(|speed| *speed < 10.0)) {
+    } else if let Some(cell) =
+        find(&|cell| samples[cell] > 0.0).filter(|_| samples.iter().all(|speed| *speed < 10.0))
+    {
         return refuse(cell, "which looks like km/s".into(), "give m/s, or add unit=km/s to its header");
     } else if let Some(cell) = find(&|cell| samples[cell] > 0.0 && is_water(cell)) {
         return refuse(cell, "in water".into(), "make it 0 down to the sea floor");
@@ -88,11 +100,19 @@ pub(super) fn checked(cube: Cube, model: &Model, settings: &Settings, warnings: 
     }
     if let Some(surface) = &model.free_surface {
         let Some(row) = surface.level_row() else {
-            return Err(Error::input("surface=free", "with vs= it must lie on a row of the grid", "resample the model so that o1=0"));
+            return Err(Error::input(
+                "surface=free",
+                "with vs= it must lie on a row of the grid",
+                "resample the model so that o1=0",
+            ));
         };
         let first = (row + 1).max(0) as usize;
         if let Some(cell) = find(&|cell| cell % model.size[0] == first && samples[cell] > 0.0) {
-            return refuse(cell, "at the free surface, which is built only over water".into(), "give an absorbing top");
+            return refuse(
+                cell,
+                "at the free surface, which is built only over water".into(),
+                "give an absorbing top",
+            );
         }
     }
 
@@ -122,7 +142,11 @@ fn refuse_what_is_not_built(settings: &Settings) -> Result<()> {
         ("topo=", matches!(settings.surface, Surface::Topography(_))),
     ];
     let Some((key, _)) = keys.into_iter().find(|key| key.1) else { return Ok(()) };
-    Err(Error::usage(format!("{key} with vs="), "elastic waves are built only for isotropic rock under water", "leave one out"))
+    Err(Error::usage(
+        format!("{key} with vs="),
+        "elastic waves are built only for isotropic rock under water",
+        "leave one out",
+    ))
 }
 
 /// On the stepping grid, whose velocity is given. A cell there is solid if most of it is.

@@ -9,8 +9,8 @@ use std::f64::consts::TAU;
 
 use super::{Scatter, Settings, Surface};
 use crate::cube::memory;
-use crate::{Error, Header, Property, Result};
 use crate::engine::{Differences, Model, Order, Stretch};
+use crate::{Error, Header, Property, Result};
 
 /// The share of the error that each of the two may take. They add as squares.
 const SHARE: f64 = 0.7;
@@ -79,35 +79,33 @@ pub(super) struct SteppingGrid {
 }
 
 impl SteppingGrid {
-/// The grid that waves are stepped on, unless it is the velocity's.
-pub fn of(
-    model: &Model,
-    header: &Header,
-    settings: &Settings,
-    highest: f64,
-) -> Result<Option<Self>> {
-    if let Some(size) = settings.cells {
-        return Ok((size != model.size).then(|| Self::even(header, size)));
+    /// The grid that waves are stepped on, unless it is the velocity's.
+    pub fn of(model: &Model, header: &Header, settings: &Settings, highest: f64) -> Result<Option<Self>> {
+        if let Some(size) = settings.cells {
+            return Ok((size != model.size).then(|| Self::even(header, size)));
+        }
+        let Some(accuracy) = settings.accuracy else { return Ok(None) };
+        if !(0.005..=0.3).contains(&accuracy) {
+            let remedy = "give a share from 0.005 to 0.3";
+            return Err(Error::usage(format!("accuracy={accuracy}"), "it is out of reach", remedy));
+        }
+        let rock = &settings.rock;
+        let is_anisotropic = is_not_zero(&rock.epsilon) || is_not_zero(&rock.delta);
+        let traits = Traits { is_anisotropic, is_tilted: is_anisotropic && is_not_zero(&rock.tilt) };
+        let grid = Self::choose(model, settings, traits, highest, accuracy);
+        if model.shear.is_some() && grid.size == model.size {
+            return Ok(None);
+        }
+        memory::check(
+            grid.size.iter().fold(16.0, |bytes, size| bytes * *size as f64),
+            "the grid for accuracy=",
+        )?;
+        if grid.size[0] as f64 + (model.sea_level * model.spacing[0] / grid.spacing[0]).abs() > MOST_ROWS {
+            let cause = format!("it needs over {MOST_ROWS} rows");
+            return Err(Error::input("accuracy=", cause, "check the wavelet's band"));
+        }
+        Ok(Some(grid))
     }
-    let Some(accuracy) = settings.accuracy else { return Ok(None) };
-    if !(0.005..=0.3).contains(&accuracy) {
-        let remedy = "give a share from 0.005 to 0.3";
-        return Err(Error::usage(format!("accuracy={accuracy}"), "it is out of reach", remedy));
-    }
-    let rock = &settings.rock;
-    let is_anisotropic = is_not_zero(&rock.epsilon) || is_not_zero(&rock.delta);
-    let traits = Traits { is_anisotropic, is_tilted: is_anisotropic && is_not_zero(&rock.tilt) };
-    let grid = Self::choose(model, settings, traits, highest, accuracy);
-    if model.shear.is_some() && grid.size == model.size {
-        return Ok(None);
-    }
-    memory::check(grid.size.iter().fold(16.0, |bytes, size| bytes * *size as f64), "the grid for accuracy=")?;
-    if grid.size[0] as f64 + (model.sea_level * model.spacing[0] / grid.spacing[0]).abs() > MOST_ROWS {
-        let cause = format!("it needs over {MOST_ROWS} rows");
-        return Err(Error::input("accuracy=", cause, "check the wavelet's band"));
-    }
-    Ok(Some(grid))
-}
 
     /// So many cells over the same box as the image's, at eighth order.
     fn even(image: &Header, size: [usize; 3]) -> Self {
@@ -145,11 +143,12 @@ pub fn of(
         let least = if model.shear.is_some() { STAGGERED * least } else { least };
         // A surface that cuts through cells is less exact than the stencil, and so is a solid's floor. So their cells
         // grow no larger.
-        let is_level = model.shear.is_none() && match settings.surface {
-            Surface::Absorbing => true,
-            Surface::Free => model.sea_level.abs() < 1e-4,
-            Surface::Topography(_) => false,
-        };
+        let is_level = model.shear.is_none()
+            && match settings.surface {
+                Surface::Absorbing => true,
+                Surface::Free => model.sea_level.abs() < 1e-4,
+                Surface::Topography(_) => false,
+            };
         let widest = |axis: usize| {
             let extent = (model.size[axis] - 1) as f64 * model.spacing[axis];
             if is_level { model.spacing[axis].max(extent / FEWEST_CELLS as f64) } else { model.spacing[axis] }

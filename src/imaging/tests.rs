@@ -228,9 +228,11 @@ fn a_waveform_gradient_is_the_migration_of_its_adjoint_source() {
     };
     let [nodes, shots] = ends(7.0);
     let survey = Survey::ocean_bottom(nodes, shots);
-    let modelling = Modelling::with_gradient(velocity(size), survey, settings.clone(), &[Parameter::Velocity]).unwrap();
+    let modelling =
+        Modelling::with_gradient(velocity(size), survey, settings.clone(), &[Parameter::Velocity]).unwrap();
     let in_logarithm = modelling.gradient(Ranks::alone(), &adjoint_source).unwrap().remove(0);
-    let gradient = in_logarithm.iter().zip(modelling.velocity()).map(|(slope, speed)| 0.5 * speed * speed * slope);
+    let gradient =
+        in_logarithm.iter().zip(modelling.velocity()).map(|(slope, speed)| 0.5 * speed * speed * slope);
     let deep =
         |image: Vec<f32>| image.chunks(40).flat_map(|column| column[16..].to_vec()).collect::<Vec<_>>();
     assert!(error(&deep(gradient.collect()), &deep(migrate(&born(settings), &blocks))) < 0.01);

@@ -10,7 +10,11 @@ use crate::{Cube, Error, Result};
 const PATIENCE: usize = 3;
 
 /// Steps a solver that has started until it is to stop, or until `watch` says so. That sees it after each iteration.
-pub(crate) fn drive(solver: &mut dyn Solver, stop: Stop, watch: &mut dyn FnMut(&dyn Solver) -> Result<bool>) -> Result<()> {
+pub(crate) fn drive(
+    solver: &mut dyn Solver,
+    stop: Stop,
+    watch: &mut dyn FnMut(&dyn Solver) -> Result<bool>,
+) -> Result<()> {
     while !solver.is_finished(stop) {
         let iteration = solver.history().records().len();
         let term = solver.term();
@@ -45,7 +49,8 @@ pub(crate) struct Outcome {
 impl Outcome {
     fn noting(mut self, term: &DataTerm, iteration: usize) -> Self {
         self.notes.push(term.is_reweighted_in(iteration).then(|| "reweighted".to_string()));
-        self.notes.push(term.draw_in(iteration).map(|draw| format!("misfit of the supergathers of draw {draw}")));
+        self.notes
+            .push(term.draw_in(iteration).map(|draw| format!("misfit of the supergathers of draw {draw}")));
         self
     }
 
@@ -69,7 +74,13 @@ impl Stop {
     pub(super) const NEVER: Self = Self { iterations: usize::MAX, tolerance: f64::NEG_INFINITY };
 
     /// Whether it has come, after so many iterations of which this one explained the held-out traces best.
-    pub(super) fn has_come(self, term: &DataTerm, history: &History, done: usize, best_iteration: usize) -> bool {
+    pub(super) fn has_come(
+        self,
+        term: &DataTerm,
+        history: &History,
+        done: usize,
+        best_iteration: usize,
+    ) -> bool {
         let latest = history.latest();
         let patience = PATIENCE * term.encoding.map_or(1, |encoding| encoding.redraw);
         done >= self.iterations

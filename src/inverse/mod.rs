@@ -23,6 +23,7 @@ mod scan;
 mod waveform;
 
 pub(crate) use checkpoint::{Checkpoint, Identity};
+pub(crate) use driver::{Solver, Stop, drive};
 pub(crate) use history::Log;
 pub use history::Record;
 pub use linear::Inversion;
@@ -34,5 +35,4 @@ pub use objective::Objective;
 pub use penalty::{Damping, Penalty, Semblance};
 pub use preconditioner::Preconditioning;
 pub(crate) use scan::VelocityScan;
-pub(crate) use driver::{Solver, Stop, drive};
 pub(crate) use waveform::{Choices, Problem, Remark, Shaping, Top, WaveformInversion};

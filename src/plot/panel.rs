@@ -1,7 +1,8 @@
 //! What a figure shows: cubes and logs, sorted into panels.
 
-use clap::ValueEnum;
 use std::path::Path;
+
+use clap::ValueEnum;
 
 use super::chart::{Chart, Curve};
 use super::logs::{self, Columns};

@@ -1,6 +1,7 @@
 //! From values to colours: the clip, the colour map and its bar.
 
 use clap::ValueEnum;
+
 use super::canvas::{Area, BLACK, Canvas, Lettering, Rgb};
 use super::frame::{self, Side};
 use super::ruler::{Ruler, Spacing, extremes, opened};

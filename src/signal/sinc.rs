@@ -1,7 +1,8 @@
 //! Interpolation between axes, by a windowed sinc or by kernels that never overshoot.
 
-use clap::ValueEnum;
 use std::f64::consts::PI;
+
+use clap::ValueEnum;
 
 use crate::Result;
 use crate::cube::{Axis, memory};

@@ -71,7 +71,8 @@ impl Lbfgs {
         let is_free = |((value, slope), [low, high]): ((&f32, &f32), [f32; 2])| {
             f32::from(!(*value <= low && *slope > 0.0 || *value >= high && *slope < 0.0))
         };
-        let free: Vec<f32> = self.model.iter().zip(&self.gradient).zip(self.each(bounds)).map(is_free).collect();
+        let free: Vec<f32> =
+            self.model.iter().zip(&self.gradient).zip(self.each(bounds)).map(is_free).collect();
         let mut direction: Vec<f32> =
             self.gradient.iter().zip(&free).map(|(slope, free)| -slope * free).collect();
         let mut shares = Vec::new();
@@ -120,7 +121,8 @@ impl Lbfgs {
                 0.0 => value,
                 _ => ((f64::from(value) + length * f64::from(change)) as f32).clamp(low, high),
             };
-            let model: Vec<f32> = self.model.iter().zip(direction).zip(self.each(bounds)).map(moved).collect();
+            let model: Vec<f32> =
+                self.model.iter().zip(direction).zip(self.each(bounds)).map(moved).collect();
             let step = difference(&model, &self.model);
             let promised = dot(&self.gradient, &step);
             let (value, gradient, detail) = function.evaluate(&model)?;

@@ -1,11 +1,11 @@
-use clap::Args;
-use crate::cli::Switch;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::Args;
+
 use super::keys::rock::AnisotropyKeys;
 use super::keys::survey::SurveyKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cube::memory;
 use crate::earth::Background;
 use crate::formats::sep::CubeWriter;
@@ -21,29 +21,29 @@ use crate::{Error, Header, Result};
 /// is enough of a survey. It holds one gather's image at a time.
 #[derive(Args)]
 pub(crate) struct AngleFilter {
-        /// The range of angles that pass, in degrees in all; the tapered edges are half open there
-#[arg(long, value_name = "DEGREES", value_parser = cli::positive, default_value = "60")]
-width: f64,
-        /// The legs that were migrated; the angles of all of them pass [default: as the image's header says, or primary]
-#[arg(long, value_name = "LEGS")]
-mode: Option<Legs>,
-        /// All passes below this surface, such as the top of salt: a depth in m, a table or a cube of depths
-#[arg(long, value_name = "SURFACE")]
-horizon: Option<OsString>,
-        /// Also write what is removed, so that signal and noise add up to the input
-#[arg(long, value_name = "CUBE")]
-noise: Option<PathBuf>,
-        /// Write the sum of the gathers at zero offset, a plain image, as signal and as noise
-#[arg(long, switch())]
-stack: bool,
-        /// A number for the anisotropy holds below this depth, in m: a number, a table or a cube
-        /// [default: everywhere]
-#[arg(long, value_name = "DEPTH")]
-seabed: Option<OsString>,
-#[command(flatten, next_help_heading = "Anisotropy, which turns a wavefront from its ray")]
-anisotropy: AnisotropyKeys,
-#[command(flatten, next_help_heading = None)]
-survey: SurveyKeys,
+    /// The range of angles that pass, in degrees in all; the tapered edges are half open there
+    #[arg(long, value_name = "DEGREES", value_parser = cli::positive, default_value = "60")]
+    width: f64,
+    /// The legs that were migrated; the angles of all of them pass [default: as the image's header says, or primary]
+    #[arg(long, value_name = "LEGS")]
+    mode: Option<Legs>,
+    /// All passes below this surface, such as the top of salt: a depth in m, a table or a cube of depths
+    #[arg(long, value_name = "SURFACE")]
+    horizon: Option<OsString>,
+    /// Also write what is removed, so that signal and noise add up to the input
+    #[arg(long, value_name = "CUBE")]
+    noise: Option<PathBuf>,
+    /// Write the sum of the gathers at zero offset, a plain image, as signal and as noise
+    #[arg(long, switch())]
+    stack: bool,
+    /// A number for the anisotropy holds below this depth, in m: a number, a table or a cube
+    /// [default: everywhere]
+    #[arg(long, value_name = "DEPTH")]
+    seabed: Option<OsString>,
+    #[command(flatten, next_help_heading = "Anisotropy, which turns a wavefront from its ray")]
+    anisotropy: AnisotropyKeys,
+    #[command(flatten, next_help_heading = None)]
+    survey: SurveyKeys,
 }
 
 impl Tool for AngleFilter {

@@ -1,4 +1,5 @@
 use clap::Args;
+
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::stated;
@@ -14,14 +15,14 @@ use crate::{Axis, Error, Header, Result};
 /// transpose is rtm.
 #[derive(Args)]
 pub(crate) struct BornModel {
-#[command(flatten)]
-time: TimeKeys,
-#[command(flatten, next_help_heading = None)]
-imaging: ImagingKeys,
-#[command(flatten, next_help_heading = None)]
-job: JobKeys,
-#[command(flatten, next_help_heading = None)]
-_offsets: OffsetKeys,
+    #[command(flatten)]
+    time: TimeKeys,
+    #[command(flatten, next_help_heading = None)]
+    imaging: ImagingKeys,
+    #[command(flatten, next_help_heading = None)]
+    job: JobKeys,
+    #[command(flatten, next_help_heading = None)]
+    _offsets: OffsetKeys,
 }
 
 impl Tool for BornModel {
@@ -76,7 +77,8 @@ fn half_offsets(image: &Header, velocity: &Header, parts: usize) -> Result<usize
     match (further.first().map(|&at| image.axis(at).n), parts) {
         (Some(found), 2..) if found == parts => drop(further.remove(0)),
         (_, 2..) => {
-            let cause = format!("it is {}, and scatter= needs {parts} parts after the axes of space", image.shape());
+            let cause =
+                format!("it is {}, and scatter= needs {parts} parts after the axes of space", image.shape());
             return refuse(cause, "join the images with cube-cat, before any axis of half-offsets");
         }
         (Some(2), _) => {

@@ -1,8 +1,9 @@
 mod header;
 
-use clap::Args;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
+
+use clap::Args;
 
 use super::keys::axes;
 use crate::cli::{Console, Task, Tool};
@@ -18,13 +19,13 @@ const KEPT_OPEN: usize = 32;
 /// agree. It streams, in constant memory.
 #[derive(Args)]
 pub(crate) struct CubeCat {
-        /// The cubes, in order. The input takes the place of -; without one it comes first, if it is a file or
-        /// only one other is named
-#[arg(value_name = "FILE", required = true)]
-files: Vec<PathBuf>,
-        /// The axis to join along [default: a new last one]
-#[arg(long, value_name = "AXIS", value_parser = axes::number)]
-axis: Option<usize>,
+    /// The cubes, in order. The input takes the place of -; without one it comes first, if it is a file or
+    /// only one other is named
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The axis to join along [default: a new last one]
+    #[arg(long, value_name = "AXIS", value_parser = axes::number)]
+    axis: Option<usize>,
 }
 
 struct Part {

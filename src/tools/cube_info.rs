@@ -1,5 +1,6 @@
-use clap::Args;
 use std::path::PathBuf;
+
+use clap::Args;
 
 use super::keys::axes;
 use crate::cli::{self, Console, Task, Tool};
@@ -18,15 +19,15 @@ use crate::{Axis, Error, Header, Result};
 /// and with against=, correlation (a·b / |a||b|) and difference (|a - b| / |b|).
 #[derive(Args)]
 pub(crate) struct CubeInfo {
-        /// The cubes [default: the input]
-#[arg(value_name = "FILE")]
-files: Vec<PathBuf>,
-        /// Print just these values, as in n1,d1,rms [default: a report]
-#[arg(long, value_name = "NAMES", value_parser = Figure::named, value_delimiter = ',')]
-get: Vec<Figure>,
-        /// A reference on the same grid, such as the true image [optional]
-#[arg(long, value_name = "FILE")]
-against: Option<PathBuf>,
+    /// The cubes [default: the input]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print just these values, as in n1,d1,rms [default: a report]
+    #[arg(long, value_name = "NAMES", value_parser = Figure::named, value_delimiter = ',')]
+    get: Vec<Figure>,
+    /// A reference on the same grid, such as the true image [optional]
+    #[arg(long, value_name = "FILE")]
+    against: Option<PathBuf>,
 }
 
 /// A value that `get=` can name.

@@ -1,12 +1,11 @@
 mod facts;
 
-use clap::Args;
-use crate::cli::Switch;
-use crate::cli::{ByAxis, OnAxis};
 use std::path::PathBuf;
 
+use clap::Args;
+
 use super::keys::axes;
-use crate::cli::{self, Console, Family, Task, Tool};
+use crate::cli::{self, ByAxis, Console, Family, OnAxis, Switch, Task, Tool};
 use crate::cube::broadcast::{self, blocks};
 use crate::cube::facts::Facts;
 use crate::cube::pairing::{self, Units};
@@ -30,48 +29,48 @@ const GRID: &str = "Axes and labels";
 #[derive(Args)]
 #[command(next_help_heading = "Calculation")]
 pub(crate) struct CubeMath {
-        /// Cubes for the expression, or to stack with reduce= [optional]
-#[arg(value_name = "FILE")]
-files: Vec<PathBuf>,
-        /// What each sample becomes, in quotes [default: itself]
-#[arg(long, value_name = "FORMULA")]
-expr: Option<String>,
-        /// Chooses the noise
-#[arg(long, value_name = "N", value_parser = cli::whole, default_value = "1")]
-seed: usize,
-        /// Collapse the result along an axis, or else across the files, each `in` in its turn [optional]
-#[arg(long, value_name = "HOW")]
-reduce: Option<Statistic>,
-        /// The axis to collapse [default: the files]
-#[arg(long, value_name = "AXIS", value_parser = axes::number, requires = "reduce")]
-along: Option<usize>,
-        /// The length of an axis that no cube has [default: 1]
-#[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count), help_heading = GRID)]
-n: Vec<OnAxis<usize>>,
-        /// The first coordinate of an axis, in its unit [default: the cubes', or 0]
-#[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite), help_heading = GRID)]
-o: Vec<OnAxis<f64>>,
-        /// The spacing of an axis, in its unit [default: the cubes', or 1]
-#[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing), help_heading = GRID)]
-d: Vec<OnAxis<f64>>,
-        /// What an axis measures [default: the cubes']
-#[arg(long = "label#", value_name = "TEXT", value_parser = cli::on_axis(str::parse::<String>), help_heading = GRID)]
-axis_label: Vec<OnAxis<String>>,
-        /// The unit of an axis; nothing is converted [default: the cubes']
-#[arg(long = "unit#", value_name = "TEXT", value_parser = cli::on_axis(str::parse::<String>), help_heading = GRID)]
-axis_unit: Vec<OnAxis<String>>,
-        /// What the samples measure [default: the first cube's]
-#[arg(long, value_name = "TEXT", help_heading = GRID)]
-label: Option<String>,
-        /// The unit of the samples; nothing is converted [default: the first cube's]
-#[arg(long, value_name = "TEXT", help_heading = GRID)]
-unit: Option<String>,
-        /// The title of the cube's pictures [default: the first cube's]
-#[arg(long, value_name = "TEXT", help_heading = GRID)]
-title: Option<String>,
-        /// Drop what the headers say of legs, ghost, spreading and the place on the map
-#[arg(long, switch(), help_heading = GRID)]
-forget: bool,
+    /// Cubes for the expression, or to stack with reduce= [optional]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// What each sample becomes, in quotes [default: itself]
+    #[arg(long, value_name = "FORMULA")]
+    expr: Option<String>,
+    /// Chooses the noise
+    #[arg(long, value_name = "N", value_parser = cli::whole, default_value = "1")]
+    seed: usize,
+    /// Collapse the result along an axis, or else across the files, each `in` in its turn [optional]
+    #[arg(long, value_name = "HOW")]
+    reduce: Option<Statistic>,
+    /// The axis to collapse [default: the files]
+    #[arg(long, value_name = "AXIS", value_parser = axes::number, requires = "reduce")]
+    along: Option<usize>,
+    /// The length of an axis that no cube has [default: 1]
+    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count), help_heading = GRID)]
+    n: Vec<OnAxis<usize>>,
+    /// The first coordinate of an axis, in its unit [default: the cubes', or 0]
+    #[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite), help_heading = GRID)]
+    o: Vec<OnAxis<f64>>,
+    /// The spacing of an axis, in its unit [default: the cubes', or 1]
+    #[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing), help_heading = GRID)]
+    d: Vec<OnAxis<f64>>,
+    /// What an axis measures [default: the cubes']
+    #[arg(long = "label#", value_name = "TEXT", value_parser = cli::on_axis(str::parse::<String>), help_heading = GRID)]
+    axis_label: Vec<OnAxis<String>>,
+    /// The unit of an axis; nothing is converted [default: the cubes']
+    #[arg(long = "unit#", value_name = "TEXT", value_parser = cli::on_axis(str::parse::<String>), help_heading = GRID)]
+    axis_unit: Vec<OnAxis<String>>,
+    /// What the samples measure [default: the first cube's]
+    #[arg(long, value_name = "TEXT", help_heading = GRID)]
+    label: Option<String>,
+    /// The unit of the samples; nothing is converted [default: the first cube's]
+    #[arg(long, value_name = "TEXT", help_heading = GRID)]
+    unit: Option<String>,
+    /// The title of the cube's pictures [default: the first cube's]
+    #[arg(long, value_name = "TEXT", help_heading = GRID)]
+    title: Option<String>,
+    /// Drop what the headers say of legs, ghost, spreading and the place on the map
+    #[arg(long, switch(), help_heading = GRID)]
+    forget: bool,
 }
 
 impl Tool for CubeMath {

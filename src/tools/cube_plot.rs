@@ -1,11 +1,11 @@
-use clap::Args;
-use crate::cli::Switch;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
+
 use super::keys::lists::{self, Each, each};
 use super::keys::marks::MarkKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::formats::sep::header_of;
 use crate::keyword::Keyword;
 use crate::plot::{
@@ -20,82 +20,82 @@ use crate::{Error, Result};
 /// panel, of which the last serves the rest and an empty one keeps the default.
 #[derive(Args)]
 pub(crate) struct CubePlot {
-        /// Cubes and logs, row by row; `-` is standard input and `blank` an empty place [default: -]
-#[arg(value_name = "FILE")]
-files: Vec<PathBuf>,
-        /// The figure's title [default: that of a single cube]
-#[arg(long, value_name = "TEXT")]
-title: Option<String>,
-        /// The panels' titles, parted by commas or else by | [default: their files and positions]
-#[arg(long, value_name = "TEXTS", value_parser = lists::texts)]
-titles: Option<Each<String>>,
-        /// Start the titles with (a), (b) and so on
-#[arg(long, switch())]
-letters: bool,
-        /// Panels in a row [default: to suit their shape]
-#[arg(long, value_name = "N", value_parser = cli::between::<u16>(1, 64))]
-columns: Option<u16>,
-        /// The figure's width, in pixels [default: 1400 to 2100]
-#[arg(long, value_name = "PIXELS", value_parser = cli::between::<u32>(400, 8000))]
-size: Option<u32>,
-        /// Height over width, or `true` for true scale [each] [default: true, within 0.15 to 2]
-#[arg(long, value_name = "RATIO", value_parser = each(lists::aspect))]
-aspect: Option<Each<Aspect>>,
-        /// curves, panels or slices, for each file; or map, for a table of x,y,z and their moves dx,dy,dz
-        /// [default: by its axes]
-#[arg(long, value_name = "VIEW", value_parser = each(View::named))]
-view: Option<Each<View>>,
-        /// Where slices cut axes 1, 2 and 3, in their units [default: the middle]
-#[arg(long, value_name = "Z,X,Y", value_parser = each(lists::number))]
-at: Option<Each<f64>>,
-        /// Which panels share a scale: all, each, rows, columns, or a group's name for each [default: like ones]
-#[arg(long, value_name = "GROUPS", value_parser = lists::texts)]
-scale: Option<Each<String>>,
-        /// The percentage of samples within the scale [each] [default: 99 if signed, else 100]
-#[arg(long, value_name = "PERCENT", value_parser = each(lists::percentile))]
-pclip: Option<Each<Limits>>,
-        /// The scale runs from minus this to this, in the samples' unit [each] [default: by pclip]
-#[arg(long, value_name = "VALUE", value_parser = each(lists::clip))]
-clip: Option<Each<Limits>>,
-        /// The ends of the scale, or of the curves' axis, in the samples' unit [each] [default: by clip]
-#[arg(long, value_name = "LOW:HIGH", value_parser = each(lists::range))]
-range: Option<Each<Limits>>,
-        /// grey, grey-reversed, seismic, viridis, cividis, magma, turbo or spectral [each] [default: grey if
-        /// signed, else viridis]
-#[arg(long, value_name = "MAP", value_parser = each(ColorMap::named), alias = "colour")]
-color: Option<Each<ColorMap>>,
-        /// Draw the colour bar [each] [default: y]
-#[arg(long, value_name = "y|n", value_parser = each(cli::switch))]
-bar: Option<Each<bool>>,
-        /// What the samples measure [each] [default: the cube's label]
-#[arg(long, value_name = "TEXT", value_parser = lists::texts)]
-label: Option<Each<String>>,
-        /// The samples' unit, as a caption only [each] [default: the cube's unit]
-#[arg(long, value_name = "TEXT", value_parser = lists::texts)]
-unit: Option<Each<String>>,
-        /// What axes 1, 2 and 3 measure [default: the cube's labels]
-#[arg(long, value_name = "TEXTS", value_parser = lists::texts)]
-axis_labels: Option<Each<String>>,
-        /// Draw the points and horizons [each] [default: y]
-#[arg(long, value_name = "y|n", value_parser = each(cli::switch))]
-marks: Option<Each<bool>>,
-        /// The columns of a log to draw, with commas [default: the misfits]
-#[arg(long, value_name = "COLUMNS", value_parser = lists::texts)]
-curves: Option<Each<String>>,
-        /// The column along the bottom, such as seconds [default: iteration]
-#[arg(long, value_name = "COLUMN")]
-versus: Option<String>,
-        /// The curves' names, parted like titles [default: their files and columns]
-#[arg(long, value_name = "TEXTS", value_parser = lists::texts)]
-legend: Option<Each<String>>,
-        /// Draw curves on a logarithmic scale [each] [default: y for misfits]
-#[arg(long, value_name = "y|n", value_parser = each(cli::switch))]
-logscale: Option<Each<bool>>,
-        /// Curves from files that follow one another share a panel
-#[arg(long, switch(), default_value = "y")]
-together: bool,
-#[command(flatten)]
-overlay: MarkKeys,
+    /// Cubes and logs, row by row; `-` is standard input and `blank` an empty place [default: -]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The figure's title [default: that of a single cube]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    /// The panels' titles, parted by commas or else by | [default: their files and positions]
+    #[arg(long, value_name = "TEXTS", value_parser = lists::texts)]
+    titles: Option<Each<String>>,
+    /// Start the titles with (a), (b) and so on
+    #[arg(long, switch())]
+    letters: bool,
+    /// Panels in a row [default: to suit their shape]
+    #[arg(long, value_name = "N", value_parser = cli::between::<u16>(1, 64))]
+    columns: Option<u16>,
+    /// The figure's width, in pixels [default: 1400 to 2100]
+    #[arg(long, value_name = "PIXELS", value_parser = cli::between::<u32>(400, 8000))]
+    size: Option<u32>,
+    /// Height over width, or `true` for true scale [each] [default: true, within 0.15 to 2]
+    #[arg(long, value_name = "RATIO", value_parser = each(lists::aspect))]
+    aspect: Option<Each<Aspect>>,
+    /// curves, panels or slices, for each file; or map, for a table of x,y,z and their moves dx,dy,dz
+    /// [default: by its axes]
+    #[arg(long, value_name = "VIEW", value_parser = each(View::named))]
+    view: Option<Each<View>>,
+    /// Where slices cut axes 1, 2 and 3, in their units [default: the middle]
+    #[arg(long, value_name = "Z,X,Y", value_parser = each(lists::number))]
+    at: Option<Each<f64>>,
+    /// Which panels share a scale: all, each, rows, columns, or a group's name for each [default: like ones]
+    #[arg(long, value_name = "GROUPS", value_parser = lists::texts)]
+    scale: Option<Each<String>>,
+    /// The percentage of samples within the scale [each] [default: 99 if signed, else 100]
+    #[arg(long, value_name = "PERCENT", value_parser = each(lists::percentile))]
+    pclip: Option<Each<Limits>>,
+    /// The scale runs from minus this to this, in the samples' unit [each] [default: by pclip]
+    #[arg(long, value_name = "VALUE", value_parser = each(lists::clip))]
+    clip: Option<Each<Limits>>,
+    /// The ends of the scale, or of the curves' axis, in the samples' unit [each] [default: by clip]
+    #[arg(long, value_name = "LOW:HIGH", value_parser = each(lists::range))]
+    range: Option<Each<Limits>>,
+    /// grey, grey-reversed, seismic, viridis, cividis, magma, turbo or spectral [each] [default: grey if
+    /// signed, else viridis]
+    #[arg(long, value_name = "MAP", value_parser = each(ColorMap::named), alias = "colour")]
+    color: Option<Each<ColorMap>>,
+    /// Draw the colour bar [each] [default: y]
+    #[arg(long, value_name = "y|n", value_parser = each(cli::switch))]
+    bar: Option<Each<bool>>,
+    /// What the samples measure [each] [default: the cube's label]
+    #[arg(long, value_name = "TEXT", value_parser = lists::texts)]
+    label: Option<Each<String>>,
+    /// The samples' unit, as a caption only [each] [default: the cube's unit]
+    #[arg(long, value_name = "TEXT", value_parser = lists::texts)]
+    unit: Option<Each<String>>,
+    /// What axes 1, 2 and 3 measure [default: the cube's labels]
+    #[arg(long, value_name = "TEXTS", value_parser = lists::texts)]
+    axis_labels: Option<Each<String>>,
+    /// Draw the points and horizons [each] [default: y]
+    #[arg(long, value_name = "y|n", value_parser = each(cli::switch))]
+    marks: Option<Each<bool>>,
+    /// The columns of a log to draw, with commas [default: the misfits]
+    #[arg(long, value_name = "COLUMNS", value_parser = lists::texts)]
+    curves: Option<Each<String>>,
+    /// The column along the bottom, such as seconds [default: iteration]
+    #[arg(long, value_name = "COLUMN")]
+    versus: Option<String>,
+    /// The curves' names, parted like titles [default: their files and columns]
+    #[arg(long, value_name = "TEXTS", value_parser = lists::texts)]
+    legend: Option<Each<String>>,
+    /// Draw curves on a logarithmic scale [each] [default: y for misfits]
+    #[arg(long, value_name = "y|n", value_parser = each(cli::switch))]
+    logscale: Option<Each<bool>>,
+    /// Curves from files that follow one another share a panel
+    #[arg(long, switch(), default_value = "y")]
+    together: bool,
+    #[command(flatten)]
+    overlay: MarkKeys,
 }
 
 impl Tool for CubePlot {

@@ -1,11 +1,11 @@
 mod kernel;
 
-use clap::Args;
-use crate::cli::{ByAxis, OnAxis};
 use std::path::PathBuf;
 
+use clap::Args;
+
 use super::keys::axes;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, ByAxis, Console, OnAxis, Task, Tool};
 use crate::cube::{memory, pairing};
 use crate::formats::sep::MOST_AXES;
 use crate::signal::regrid::Regrid;
@@ -20,25 +20,25 @@ const BATCH: usize = 1 << 18;
 /// In each key, # is the number of an axis.
 #[derive(Args)]
 pub(crate) struct CubeResample {
-        /// The new spacing, in the axis's own unit [default: the input's]
-#[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing))]
-d: Vec<OnAxis<f64>>,
-        /// The new first coordinate, in the axis's own unit [default: the input's]
-#[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
-o: Vec<OnAxis<f64>>,
-        /// The new number of samples [default: as many as reach the input's end]
-#[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
-n: Vec<OnAxis<usize>>,
-        /// A cube whose axes, with their units, take the place of the input's as defaults [optional]
-#[arg(long, value_name = "FILE")]
-like: Option<PathBuf>,
-        /// How samples are weighted [default: slowness for a velocity, average for other properties of the rock and
-        /// for weights, and otherwise sinc]
-#[arg(long, value_name = "HOW")]
-interpolation: Option<Kernel>,
-        /// The value past the input's ends, in the samples' unit [default: that at the nearest end]
-#[arg(long, value_name = "VALUE", value_parser = sample)]
-fill: Option<f32>,
+    /// The new spacing, in the axis's own unit [default: the input's]
+    #[arg(long = "d#", value_name = "X", value_parser = cli::on_axis(axes::spacing))]
+    d: Vec<OnAxis<f64>>,
+    /// The new first coordinate, in the axis's own unit [default: the input's]
+    #[arg(long = "o#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
+    o: Vec<OnAxis<f64>>,
+    /// The new number of samples [default: as many as reach the input's end]
+    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
+    n: Vec<OnAxis<usize>>,
+    /// A cube whose axes, with their units, take the place of the input's as defaults [optional]
+    #[arg(long, value_name = "FILE")]
+    like: Option<PathBuf>,
+    /// How samples are weighted [default: slowness for a velocity, average for other properties of the rock and
+    /// for weights, and otherwise sinc]
+    #[arg(long, value_name = "HOW")]
+    interpolation: Option<Kernel>,
+    /// The value past the input's ends, in the samples' unit [default: that at the nearest end]
+    #[arg(long, value_name = "VALUE", value_parser = sample)]
+    fill: Option<f32>,
 }
 
 fn sample(text: &str) -> cli::Parsed<f32> {

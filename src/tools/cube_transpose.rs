@@ -1,4 +1,5 @@
 use clap::Args;
+
 use super::keys::axes::{self, List};
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory::{self, Bytes};
@@ -15,18 +16,18 @@ const BATCH: usize = 1 << 18;
 /// within the memory budget.
 #[derive(Args)]
 pub(crate) struct CubeTranspose {
-        /// Two axes to swap [default: 12, unless axes= or reverse= is given]
-#[arg(long, value_name = "AXES", value_parser = plane, conflicts_with_all = ["axes"])]
-plane: Option<List>,
-        /// The input's axes in their new order, as in 3,1,2; any others follow [optional]
-#[arg(long, value_name = "AXES", value_parser = axes::list)]
-axes: Option<List>,
-        /// Axes of the input to run backwards [optional]
-#[arg(long, value_name = "AXES", value_parser = axes::list)]
-reverse: Option<List>,
-        /// The memory to work in, such as 500M [default: 1G, or half of what the job may use]
-#[arg(long, value_name = "SIZE")]
-memory: Option<Bytes>,
+    /// Two axes to swap [default: 12, unless axes= or reverse= is given]
+    #[arg(long, value_name = "AXES", value_parser = plane, conflicts_with_all = ["axes"])]
+    plane: Option<List>,
+    /// The input's axes in their new order, as in 3,1,2; any others follow [optional]
+    #[arg(long, value_name = "AXES", value_parser = axes::list)]
+    axes: Option<List>,
+    /// Axes of the input to run backwards [optional]
+    #[arg(long, value_name = "AXES", value_parser = axes::list)]
+    reverse: Option<List>,
+    /// The memory to work in, such as 500M [default: 1G, or half of what the job may use]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Bytes>,
 }
 
 fn plane(text: &str) -> cli::Parsed<List> {

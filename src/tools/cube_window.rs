@@ -1,7 +1,6 @@
 use clap::Args;
-use crate::cli::Switch;
-use crate::cli::{ByAxis, OnAxis};
-use crate::cli::{self, Console, Task, Tool};
+
+use crate::cli::{self, ByAxis, Console, OnAxis, Switch, Task, Tool};
 use crate::formats::digits::{figure, quantity};
 use crate::formats::sep::{CubeReader, CubeWriter, MOST_AXES};
 use crate::{Axis, Error, Result};
@@ -12,24 +11,24 @@ use crate::{Axis, Error, Result};
 /// the tool copies any SEP or RSF cube to native floats. It streams, in constant memory.
 #[derive(Args)]
 pub(crate) struct CubeWindow {
-        /// The first sample, counted from 0; -1 is the last [default: 0]
-#[arg(long = "f#", value_name = "INDEX", value_parser = cli::on_axis(index))]
-f: Vec<OnAxis<i64>>,
-        /// How many samples to keep [default: all that fit]
-#[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
-n: Vec<OnAxis<usize>>,
-        /// Keep every so many samples [default: 1]
-#[arg(long = "j#", value_name = "N", value_parser = cli::on_axis(cli::count))]
-j: Vec<OnAxis<usize>>,
-        /// Start at the sample nearest this coordinate, in the axis's own unit [default: the first]
-#[arg(long = "min#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
-min: Vec<OnAxis<f64>>,
-        /// Go no further than the sample nearest this coordinate, in the axis's own unit [default: the last]
-#[arg(long = "max#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
-max: Vec<OnAxis<f64>>,
-        /// Drop the axes that are left with one sample
-#[arg(long, switch())]
-squeeze: bool,
+    /// The first sample, counted from 0; -1 is the last [default: 0]
+    #[arg(long = "f#", value_name = "INDEX", value_parser = cli::on_axis(index))]
+    f: Vec<OnAxis<i64>>,
+    /// How many samples to keep [default: all that fit]
+    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::count))]
+    n: Vec<OnAxis<usize>>,
+    /// Keep every so many samples [default: 1]
+    #[arg(long = "j#", value_name = "N", value_parser = cli::on_axis(cli::count))]
+    j: Vec<OnAxis<usize>>,
+    /// Start at the sample nearest this coordinate, in the axis's own unit [default: the first]
+    #[arg(long = "min#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
+    min: Vec<OnAxis<f64>>,
+    /// Go no further than the sample nearest this coordinate, in the axis's own unit [default: the last]
+    #[arg(long = "max#", value_name = "X", value_parser = cli::on_axis(cli::finite))]
+    max: Vec<OnAxis<f64>>,
+    /// Drop the axes that are left with one sample
+    #[arg(long, switch())]
+    squeeze: bool,
 }
 
 fn index(text: &str) -> cli::Parsed<i64> {

@@ -1,8 +1,7 @@
-use clap::Args;
-use clap::ValueEnum;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::{Args, ValueEnum};
 use itertools::Itertools;
 use ordered_float::OrderedFloat;
 
@@ -32,25 +31,25 @@ const COPIES: u64 = 12;
 /// line of shots in the field, apply trace-gain spreading=line first.
 #[derive(Args)]
 pub(crate) struct Demultiple {
-        /// How the multiples are found
-#[arg(long, value_name = "METHOD", default_value = "predict")]
-method: Method,
-        /// The sea floor, for method=predict: a depth in m, a table or a cube of depths [default: from the nodes'
-        /// depths]
-#[arg(long, value_name = "HORIZON")]
-seabed: Option<OsString>,
-        /// The ends of the path at which method=predict takes out bounces
-#[arg(long, value_name = "ENDS", default_value = "both")]
-ends: Ends,
-        /// Both legs as modelled in the background, with its floor and sea surface, for method=subtract [optional]
-#[arg(long, value_name = "CUBE")]
-modelled: Option<PathBuf>,
-#[command(flatten)]
-budget: BudgetKeys,
-#[command(flatten, next_help_heading = "Survey")]
-water: WaterKeys,
-#[command(flatten, next_help_heading = None)]
-survey: SurveyKeys,
+    /// How the multiples are found
+    #[arg(long, value_name = "METHOD", default_value = "predict")]
+    method: Method,
+    /// The sea floor, for method=predict: a depth in m, a table or a cube of depths [default: from the nodes'
+    /// depths]
+    #[arg(long, value_name = "HORIZON")]
+    seabed: Option<OsString>,
+    /// The ends of the path at which method=predict takes out bounces
+    #[arg(long, value_name = "ENDS", default_value = "both")]
+    ends: Ends,
+    /// Both legs as modelled in the background, with its floor and sea surface, for method=subtract [optional]
+    #[arg(long, value_name = "CUBE")]
+    modelled: Option<PathBuf>,
+    #[command(flatten)]
+    budget: BudgetKeys,
+    #[command(flatten, next_help_heading = "Survey")]
+    water: WaterKeys,
+    #[command(flatten, next_help_heading = None)]
+    survey: SurveyKeys,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -1,7 +1,7 @@
-use clap::Args;
-use clap::ValueEnum;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
 
 use super::keys::imaging::ImagingKeys;
 use super::keys::inversion::{FIT, FitKeys, RunKeys};
@@ -28,51 +28,51 @@ const USUAL_BANDS: [f64; 4] = [0.4, 0.65, 1.0, 1.5];
 /// data and the start show. Each band has niter= iterations, after some that fit traveltimes if cycles are skipped.
 #[derive(Args)]
 pub(crate) struct Fwi {
-#[command(flatten)]
-imaging: ImagingKeys,
-#[command(flatten, next_help_heading = None)]
-_time: TimeKeys,
-#[command(flatten, next_help_heading = None)]
-job: JobKeys,
-#[command(flatten, next_help_heading = None)]
-run: RunKeys,
-#[command(flatten, next_help_heading = None)]
-velocity: VelocityKeys,
-#[command(flatten, next_help_heading = None)]
-fit: FitKeys,
-        /// How the misfit is measured; huber resists spikes, and traveltime fits delays alone, which gives a
-        /// smooth velocity
-#[arg(long, value_name = "NORM", default_value = "l2", help_heading = FIT)]
-norm: NormName,
+    #[command(flatten)]
+    imaging: ImagingKeys,
+    #[command(flatten, next_help_heading = None)]
+    _time: TimeKeys,
+    #[command(flatten, next_help_heading = None)]
+    job: JobKeys,
+    #[command(flatten, next_help_heading = None)]
+    run: RunKeys,
+    #[command(flatten, next_help_heading = None)]
+    velocity: VelocityKeys,
+    #[command(flatten, next_help_heading = None)]
+    fit: FitKeys,
+    /// How the misfit is measured; huber resists spikes, and traveltime fits delays alone, which gives a
+    /// smooth velocity
+    #[arg(long, value_name = "NORM", default_value = "l2", help_heading = FIT)]
+    norm: NormName,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Shaping the velocity")]
 struct VelocityKeys {
-        /// What is found: any of velocity, shear and density, in that order and with commas
-#[arg(long, value_name = "KINDS", default_value = "velocity")]
-invert: Scatter,
-        /// Write the shear speed of the result to this cube
-#[arg(long, value_name = "FILE")]
-vs_out: Option<PathBuf>,
-        /// Write its density to this cube
-#[arg(long, value_name = "FILE")]
-rho_out: Option<PathBuf>,
-        /// Write the image of impedance to this cube: what is sharp in the result, in the unit and sign of lsrtm's
-#[arg(long, value_name = "FILE")]
-image: Option<PathBuf>,
-        /// High cuts that are fitted in turn, in Hz [default: 0.4, 0.65, 1 and 1.5 times the wavelet's peak]
-#[arg(long, value_name = "HZ,...", value_parser = high_cuts)]
-bands: Option<HighCuts>,
-        /// The least velocity of the result, in m/s [default: 0.7 times the start's least]
-#[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
-vmin: Option<f64>,
-        /// The greatest, in m/s [default: twice the start's greatest]
-#[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
-vmax: Option<f64>,
-        /// Either or both of illumination and smoothing, with a comma, or none
-#[arg(long, value_name = "LIST", default_value_t = Shaping::USUAL)]
-precondition: Shaping,
+    /// What is found: any of velocity, shear and density, in that order and with commas
+    #[arg(long, value_name = "KINDS", default_value = "velocity")]
+    invert: Scatter,
+    /// Write the shear speed of the result to this cube
+    #[arg(long, value_name = "FILE")]
+    vs_out: Option<PathBuf>,
+    /// Write its density to this cube
+    #[arg(long, value_name = "FILE")]
+    rho_out: Option<PathBuf>,
+    /// Write the image of impedance to this cube: what is sharp in the result, in the unit and sign of lsrtm's
+    #[arg(long, value_name = "FILE")]
+    image: Option<PathBuf>,
+    /// High cuts that are fitted in turn, in Hz [default: 0.4, 0.65, 1 and 1.5 times the wavelet's peak]
+    #[arg(long, value_name = "HZ,...", value_parser = high_cuts)]
+    bands: Option<HighCuts>,
+    /// The least velocity of the result, in m/s [default: 0.7 times the start's least]
+    #[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
+    vmin: Option<f64>,
+    /// The greatest, in m/s [default: twice the start's greatest]
+    #[arg(long, value_name = "M/S", value_parser = cli::within(30.0, 15_000.0))]
+    vmax: Option<f64>,
+    /// Either or both of illumination and smoothing, with a comma, or none
+    #[arg(long, value_name = "LIST", default_value_t = Shaping::USUAL)]
+    precondition: Shaping,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -149,8 +149,14 @@ fwi <p.H par=survey.p vel=v0.H bands=6,10 niter=5 log=log.csv >v1.H";
         if console.ranks().is_first() {
             let keys = &self.velocity;
             let names = [("Shear speed", "m/s"), ("Density", "kg/m3")];
-            let properties = if keys.vs_out.is_some() || keys.rho_out.is_some() { inversion.properties()? } else { [None, None] };
-            for ((path, cube), (label, unit)) in [&keys.vs_out, &keys.rho_out].into_iter().zip(properties).zip(names) {
+            let properties = if keys.vs_out.is_some() || keys.rho_out.is_some() {
+                inversion.properties()?
+            } else {
+                [None, None]
+            };
+            for ((path, cube), (label, unit)) in
+                [&keys.vs_out, &keys.rho_out].into_iter().zip(properties).zip(names)
+            {
                 let Some((path, mut cube)) = path.as_ref().zip(cube) else { continue };
                 cube.header = inversion.velocity().header.measuring(label, unit);
                 console.write(path, &cube)?;
@@ -175,15 +181,25 @@ impl Fwi {
             ));
         }
         if console.is_typed("scatter") && self.imaging.scatter != Scatter::Velocity {
-            return Err(Error::usage("scatter=", "it is a key of Born data", "name what is to be found in invert="));
+            return Err(Error::usage(
+                "scatter=",
+                "it is a key of Born data",
+                "name what is to be found in invert=",
+            ));
         }
         Ok(())
     }
 
     fn require_properties(&self, settings: &Settings) -> Result<()> {
         let keys = &self.velocity;
-        if !settings.rock.is_elastic() && (keys.vs_out.is_some() || keys.invert.parameters().contains(&Parameter::Shear)) {
-            return Err(Error::usage("vs-out= or invert=shear", "acoustic waves have no shear", "add vs=, such as vs=mudrock"));
+        if !settings.rock.is_elastic()
+            && (keys.vs_out.is_some() || keys.invert.parameters().contains(&Parameter::Shear))
+        {
+            return Err(Error::usage(
+                "vs-out= or invert=shear",
+                "acoustic waves have no shear",
+                "add vs=, such as vs=mudrock",
+            ));
         } else if keys.rho_out.is_some() && !settings.has_density() {
             return Err(Error::usage("rho-out=", "no density was given", "add rho=, such as rho=gardner"));
         }

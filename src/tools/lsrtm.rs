@@ -1,15 +1,14 @@
-use clap::Args;
-use clap::ValueEnum;
-use crate::cli::Switch;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
 
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
 use super::keys::inversion::{FIT, FitKeys, ITERATIONS, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::formats::digits::{figure, quantity, rounded};
 use crate::inverse::{
     Angles, Checkpoint, Damping, DataTerm, Huber, Identity, Inversion, Objective, Preconditioning, Semblance,
@@ -24,30 +23,30 @@ use crate::{Born, Cube, Error, Horizon, Result, Scatter};
 /// All the legs of mode= are fitted with one image. Each iteration migrates and models the survey once.
 #[derive(Args)]
 pub(crate) struct Lsrtm {
-#[command(flatten)]
-imaging: ImagingKeys,
-#[command(flatten, next_help_heading = None)]
-offsets: OffsetKeys,
-#[command(flatten, next_help_heading = None)]
-_time: TimeKeys,
-#[command(flatten, next_help_heading = None)]
-job: JobKeys,
-#[command(flatten, next_help_heading = None)]
-run: RunKeys,
-#[command(flatten, next_help_heading = None)]
-image: ImageKeys,
-#[command(flatten, next_help_heading = None)]
-fit: FitKeys,
-        /// How the residual is measured; huber resists spikes and bad traces
-#[arg(long, value_name = "NORM", default_value = "l2", help_heading = FIT)]
-norm: NormName,
-        /// Give no weight to reflections at a wider angle of incidence, in degrees, nor to the refractions among them
-        /// [default: 45 in the far traces of records that were not modelled exactly, and otherwise 90]
-#[arg(long, value_name = "DEGREES", value_parser = cli::within(5.0, 90.0), help_heading = FIT)]
-max_angle: Option<f64>,
-        /// Start over, and do not stop, if the checkpoint is that of another job or is past niter=
-#[arg(long, switch(), help_heading = ITERATIONS)]
-rewind: bool,
+    #[command(flatten)]
+    imaging: ImagingKeys,
+    #[command(flatten, next_help_heading = None)]
+    offsets: OffsetKeys,
+    #[command(flatten, next_help_heading = None)]
+    _time: TimeKeys,
+    #[command(flatten, next_help_heading = None)]
+    job: JobKeys,
+    #[command(flatten, next_help_heading = None)]
+    run: RunKeys,
+    #[command(flatten, next_help_heading = None)]
+    image: ImageKeys,
+    #[command(flatten, next_help_heading = None)]
+    fit: FitKeys,
+    /// How the residual is measured; huber resists spikes and bad traces
+    #[arg(long, value_name = "NORM", default_value = "l2", help_heading = FIT)]
+    norm: NormName,
+    /// Give no weight to reflections at a wider angle of incidence, in degrees, nor to the refractions among them
+    /// [default: 45 in the far traces of records that were not modelled exactly, and otherwise 90]
+    #[arg(long, value_name = "DEGREES", value_parser = cli::within(5.0, 90.0), help_heading = FIT)]
+    max_angle: Option<f64>,
+    /// Start over, and do not stop, if the checkpoint is that of another job or is past niter=
+    #[arg(long, switch(), help_heading = ITERATIONS)]
+    rewind: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -60,31 +59,31 @@ enum NormName {
 #[derive(Args)]
 #[command(next_help_heading = "Shaping the image")]
 struct ImageKeys {
-        /// Fit an image of velocity and one of density, and write their sum: the image of impedance, which is the
-        /// reflection at normal incidence however the earth reflects at wider angles
-#[arg(long, switch())]
-impedance: bool,
-        /// The image to start from [default: zero]
-#[arg(long, value_name = "CUBE")]
-initial: Option<PathBuf>,
-        /// Any of illumination, balance, whiten, laplacian, deblur and steer, with commas; none is plain conjugate
-        /// gradients. steer holds noise back by smoothing along the reflectors [default: all, but steer only with
-        /// holdout=, and deblur only if vel= is smooth]
-#[arg(long, value_name = "LIST")]
-precondition: Option<Preconditioning>,
-        /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;
-        /// 0.2 is strong, and dims the deep reflectors
-#[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
-damp: f64,
-        /// Draw an extended image to zero offset: the penalty's share, as for damp=; 0.05 is usual
-#[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
-dso: f64,
-        /// Of each gather's gradient, keep this range of angles around the ray from its node, in degrees
-#[arg(long, value_name = "DEGREES", value_parser = cli::positive)]
-angle_width: Option<f64>,
-        /// Below this surface all angles are kept: a depth in m, a table or a cube of depths
-#[arg(long, value_name = "SURFACE")]
-horizon: Option<PathBuf>,
+    /// Fit an image of velocity and one of density, and write their sum: the image of impedance, which is the
+    /// reflection at normal incidence however the earth reflects at wider angles
+    #[arg(long, switch())]
+    impedance: bool,
+    /// The image to start from [default: zero]
+    #[arg(long, value_name = "CUBE")]
+    initial: Option<PathBuf>,
+    /// Any of illumination, balance, whiten, laplacian, deblur and steer, with commas; none is plain conjugate
+    /// gradients. steer holds noise back by smoothing along the reflectors [default: all, but steer only with
+    /// holdout=, and deblur only if vel= is smooth]
+    #[arg(long, value_name = "LIST")]
+    precondition: Option<Preconditioning>,
+    /// Damp the image: the penalty over the misfit after a first iteration without it. Try 0.02 on noisy data;
+    /// 0.2 is strong, and dims the deep reflectors
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
+    damp: f64,
+    /// Draw an extended image to zero offset: the penalty's share, as for damp=; 0.05 is usual
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 1e6), default_value = "0")]
+    dso: f64,
+    /// Of each gather's gradient, keep this range of angles around the ray from its node, in degrees
+    #[arg(long, value_name = "DEGREES", value_parser = cli::positive)]
+    angle_width: Option<f64>,
+    /// Below this surface all angles are kept: a depth in m, a table or a cube of depths
+    #[arg(long, value_name = "SURFACE")]
+    horizon: Option<PathBuf>,
 }
 
 impl Tool for Lsrtm {

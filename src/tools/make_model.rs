@@ -1,9 +1,8 @@
-use clap::Args;
-use clap::ValueEnum;
-use crate::cli::Switch;
 use std::io::Write;
 
-use crate::cli::{self, Console, Task, Tool};
+use clap::{Args, ValueEnum};
+
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::earth::{Description, Positions, Quantity};
 use crate::formats::text;
 use crate::survey::{Metres, Point};
@@ -31,15 +30,15 @@ use crate::{Error, Result};
 /// [nodes], [shots], [sources], [receivers]: x and y, each as {from, to, step}; z or buried; jitter, seed.
 #[derive(Args)]
 pub(crate) struct MakeModel {
-        /// What to write: a model, the depths of the sea floor or land as a cube, or a table of points
-#[arg(long, value_name = "PART", default_value = "velocity")]
-part: Part,
-        /// The grid's spacing along every axis, in m [default: the description's]
-#[arg(long, value_name = "METRES", value_parser = cli::positive)]
-spacing: Option<f64>,
-        /// Take the rock at each sample, and not the mean over its cell
-#[arg(long, switch())]
-sharp: bool,
+    /// What to write: a model, the depths of the sea floor or land as a cube, or a table of points
+    #[arg(long, value_name = "PART", default_value = "velocity")]
+    part: Part,
+    /// The grid's spacing along every axis, in m [default: the description's]
+    #[arg(long, value_name = "METRES", value_parser = cli::positive)]
+    spacing: Option<f64>,
+    /// Take the rock at each sample, and not the mean over its cell
+    #[arg(long, switch())]
+    sharp: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,6 +1,7 @@
-use clap::Args;
 use std::f64::consts::SQRT_2;
 use std::path::{Path, PathBuf};
+
+use clap::Args;
 
 use super::keys::rock::RockKeys;
 use super::keys::survey::MapKeys;
@@ -21,22 +22,22 @@ use crate::{Axis, Cube, Header, Result, Wavelet};
 /// axis that is too coarse is divided by a whole number, and a velocity that is fine enough is copied.
 #[derive(Args)]
 pub(crate) struct ModelRefine {
-        /// The source wavelet of the imaging [required without spacing=]
-#[arg(long, value_name = "CUBE")]
-wavelet: Option<PathBuf>,
-        /// The new spacing of every axis, in m [default: what the wavelet needs]
-#[arg(long, value_name = "METRES", value_parser = cli::positive)]
-spacing: Option<f64>,
-        /// The sea floor, above which nothing is imaged: a depth in m, a table or a cube of depths [optional]
-#[arg(long, value_name = "HORIZON")]
-seabed: Option<PathBuf>,
-        /// Refine the cubes of the rock too, beside this file, and name them in it for par= [optional]
-#[arg(long, value_name = "FILE")]
-rock_par: Option<PathBuf>,
-#[command(flatten)]
-rock: RockKeys,
-#[command(flatten, next_help_heading = None)]
-map: MapKeys,
+    /// The source wavelet of the imaging [required without spacing=]
+    #[arg(long, value_name = "CUBE")]
+    wavelet: Option<PathBuf>,
+    /// The new spacing of every axis, in m [default: what the wavelet needs]
+    #[arg(long, value_name = "METRES", value_parser = cli::positive)]
+    spacing: Option<f64>,
+    /// The sea floor, above which nothing is imaged: a depth in m, a table or a cube of depths [optional]
+    #[arg(long, value_name = "HORIZON")]
+    seabed: Option<PathBuf>,
+    /// Refine the cubes of the rock too, beside this file, and name them in it for par= [optional]
+    #[arg(long, value_name = "FILE")]
+    rock_par: Option<PathBuf>,
+    #[command(flatten)]
+    rock: RockKeys,
+    #[command(flatten, next_help_heading = None)]
+    map: MapKeys,
 }
 
 impl Tool for ModelRefine {

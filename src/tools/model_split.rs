@@ -1,5 +1,6 @@
-use clap::Args;
 use std::path::PathBuf;
+
+use clap::Args;
 
 use super::keys::survey::MapKeys;
 use crate::cli::{self, Console, Task, Tool};
@@ -15,38 +16,37 @@ use crate::{Axis, Cube, Result, Scatter};
 /// and salt can be left as they are.
 #[derive(Args)]
 pub(crate) struct ModelSplit {
-        /// Also write the rest, as m in s^2/m^2 [optional]
-#[arg(long, value_name = "FILE")]
-image: Option<PathBuf>,
-        /// What image= is of: velocity, density, or velocity,density, which has the two along an axis after space
-#[arg(long, value_name = "KINDS", default_value = "velocity")]
-scatter: Scatter,
-        /// The density to split as well, in kg/m3 [required for an image of density, and for rho0=]
-#[arg(long, value_name = "CUBE")]
-rho: Option<PathBuf>,
-        /// Also write the smooth density, for rho= of the wave tools [optional]
-#[arg(long, value_name = "FILE")]
-rho0: Option<PathBuf>,
-        /// The Gaussian's standard deviation, in m; a pair is the one in depth, then the one sideways
-#[arg(long, value_name = "METRES", value_parser = radii, default_value = "100")]
-radius: Radii,
-        /// Keep the water at and above this depth as it is: a depth in m, a table or a cube of depths [optional]
-#[arg(long, value_name = "HORIZON", conflicts_with_all = ["topo"])]
-seabed: Option<PathBuf>,
-        /// A land surface, as a table or a cube of depths; the air takes the velocity under it [optional]
-#[arg(long, value_name = "HORIZON")]
-topo: Option<PathBuf>,
-        /// Keep what is at least this fast, in m/s, and the cells beside it as they are [optional]
-#[arg(long, value_name = "VELOCITY", value_parser = cli::positive)]
-salt: Option<f64>,
-#[command(flatten)]
-map: MapKeys,
+    /// Also write the rest, as m in s^2/m^2 [optional]
+    #[arg(long, value_name = "FILE")]
+    image: Option<PathBuf>,
+    /// What image= is of: velocity, density, or velocity,density, which has the two along an axis after space
+    #[arg(long, value_name = "KINDS", default_value = "velocity")]
+    scatter: Scatter,
+    /// The density to split as well, in kg/m3 [required for an image of density, and for rho0=]
+    #[arg(long, value_name = "CUBE")]
+    rho: Option<PathBuf>,
+    /// Also write the smooth density, for rho= of the wave tools [optional]
+    #[arg(long, value_name = "FILE")]
+    rho0: Option<PathBuf>,
+    /// The Gaussian's standard deviation, in m; a pair is the one in depth, then the one sideways
+    #[arg(long, value_name = "METRES", value_parser = radii, default_value = "100")]
+    radius: Radii,
+    /// Keep the water at and above this depth as it is: a depth in m, a table or a cube of depths [optional]
+    #[arg(long, value_name = "HORIZON", conflicts_with_all = ["topo"])]
+    seabed: Option<PathBuf>,
+    /// A land surface, as a table or a cube of depths; the air takes the velocity under it [optional]
+    #[arg(long, value_name = "HORIZON")]
+    topo: Option<PathBuf>,
+    /// Keep what is at least this fast, in m/s, and the cells beside it as they are [optional]
+    #[arg(long, value_name = "VELOCITY", value_parser = cli::positive)]
+    salt: Option<f64>,
+    #[command(flatten)]
+    map: MapKeys,
 }
 
 /// Down and sideways.
 #[derive(Clone)]
 struct Radii([f64; 2]);
-
 
 fn radii(text: &str) -> cli::Parsed<Radii> {
     let (down, sideways) = text.split_once(',').unwrap_or((text, text));
@@ -76,7 +76,11 @@ model-split <v.H radius=80 seabed=300 image=m.H >v0.H";
             None => earth::velocity(cube),
         };
         if self.scatter.parameters().contains(&crate::imaging::Parameter::Shear) && self.image.is_some() {
-            return Err(crate::Error::usage("scatter=", "no image of shear is made here", "give velocity, density or both"));
+            return Err(crate::Error::usage(
+                "scatter=",
+                "no image of shear is made here",
+                "give velocity, density or both",
+            ));
         }
         let velocity = accept(velocity)?;
         let split = Split { radii: self.radius.0, top: top.clone(), salt: self.salt };

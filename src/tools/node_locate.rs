@@ -2,10 +2,9 @@ mod report;
 mod seabed;
 mod table;
 
-use clap::Args;
-use crate::cli::Switch;
 use std::path::PathBuf;
 
+use clap::Args;
 use rayon::prelude::*;
 use report::Report;
 use table::Columns;
@@ -13,7 +12,7 @@ use table::Columns;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::{WaterKeys, deepest};
 use super::{legs, traces};
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::earth::sound_speed::SoundSpeed;
 use crate::field::location::{self, Located, Locator, Node, Shooting, Shot};
 use crate::formats::digits::shown;
@@ -34,23 +33,23 @@ const SAMPLED_NODES: usize = 9;
 /// A clock's drift is found too if the table has a column shot_time, time, shot_order, shotpoint or record.
 #[derive(Args)]
 pub(crate) struct NodeLocate {
-#[command(flatten)]
-water: WaterKeys,
-        /// Use the shots within this angle of the vertical above each node, in degrees
-#[arg(long, value_name = "DEGREES", value_parser = cli::within(5.0, 85.0), default_value = "50", help_heading = None)]
-cone: f64,
-        /// The shots carry their sea-surface ghost, as all do in the field. Without it they seem deeper
-        /// [default: as the data's header says, or y]
-#[arg(long, yes_or_no(), help_heading = None)]
-ghost: Option<bool>,
-        /// The sea floor, which is refused if it is far from the nodes: a depth in m, a table or a cube of depths [optional]
-#[arg(long, value_name = "HORIZON", help_heading = None)]
-seabed: Option<PathBuf>,
-        /// Write a table with a row for each node: its position, its move, its clock error and their uncertainties
-#[arg(long, value_name = "CSV", help_heading = None)]
-report: Option<PathBuf>,
-#[command(flatten, next_help_heading = None)]
-survey: SurveyKeys,
+    #[command(flatten)]
+    water: WaterKeys,
+    /// Use the shots within this angle of the vertical above each node, in degrees
+    #[arg(long, value_name = "DEGREES", value_parser = cli::within(5.0, 85.0), default_value = "50", help_heading = None)]
+    cone: f64,
+    /// The shots carry their sea-surface ghost, as all do in the field. Without it they seem deeper
+    /// [default: as the data's header says, or y]
+    #[arg(long, yes_or_no(), help_heading = None)]
+    ghost: Option<bool>,
+    /// The sea floor, which is refused if it is far from the nodes: a depth in m, a table or a cube of depths [optional]
+    #[arg(long, value_name = "HORIZON", help_heading = None)]
+    seabed: Option<PathBuf>,
+    /// Write a table with a row for each node: its position, its move, its clock error and their uncertainties
+    #[arg(long, value_name = "CSV", help_heading = None)]
+    report: Option<PathBuf>,
+    #[command(flatten, next_help_heading = None)]
+    survey: SurveyKeys,
 }
 
 impl Tool for NodeLocate {

@@ -1,4 +1,5 @@
 use clap::Args;
+
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
 use crate::signal::angle::{Extended, SlantStack};
@@ -14,15 +15,15 @@ const MOST_HELD: usize = 1 << 26;
 /// gather's image at a time.
 #[derive(Args)]
 pub(crate) struct Off2ang {
-        /// The number of angles [default: from oa to -oa, or to 60 if oa is not negative]
-#[arg(long, value_name = "N", value_parser = cli::count)]
-na: Option<usize>,
-        /// The first angle, in degrees [default: -60, or what centres na angles on 0]
-#[arg(long, value_name = "DEGREES", value_parser = cli::finite)]
-oa: Option<f64>,
-        /// The step between angles, in degrees
-#[arg(long, value_name = "DEGREES", value_parser = cli::positive, default_value = "2")]
-da: f64,
+    /// The number of angles [default: from oa to -oa, or to 60 if oa is not negative]
+    #[arg(long, value_name = "N", value_parser = cli::count)]
+    na: Option<usize>,
+    /// The first angle, in degrees [default: -60, or what centres na angles on 0]
+    #[arg(long, value_name = "DEGREES", value_parser = cli::finite)]
+    oa: Option<f64>,
+    /// The step between angles, in degrees
+    #[arg(long, value_name = "DEGREES", value_parser = cli::positive, default_value = "2")]
+    da: f64,
 }
 
 impl Tool for Off2ang {

@@ -3,15 +3,15 @@ mod plain;
 mod report;
 mod units;
 
-use clap::Args;
-use crate::cli::Switch;
 use std::path::{Path, PathBuf};
+
+use clap::Args;
 
 use super::keys::budget::BudgetKeys;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::legs;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cube::facts::Spreading;
 use crate::cube::{broadcast, pairing};
 use crate::field::separation::{Choices, Method, Steps};
@@ -29,48 +29,48 @@ const COPIES: u64 = 20;
 /// each geophone's gain, polarity and response from the data. Do not mute them first.
 #[derive(Args)]
 pub(crate) struct PzSum {
-        /// The vertical geophone's data, shaped as the pressure. Unless calibrated here, they are in pressure
-        /// units and positive up (-rho v vz)
-#[arg(long, value_name = "CUBE")]
-z: PathBuf,
-        /// Match each geophone to its hydrophone [default: if z= looks raw; without a survey it is then refused]
-#[arg(long, yes_or_no(), help_heading = "Steps")]
-calibrate: Option<bool>,
-        /// Correct a geophone that is already in pressure units for the angle of each wave; calibrate=y does so too
-#[arg(long, switch(), help_heading = "Steps")]
-obliquity: bool,
-        /// Take out of the geophone what no sound wave left there, such as shear waves
-#[arg(long, switch(), help_heading = "Steps")]
-denoise: bool,
-        /// Take out of the up-going leg what the sea floor reflects of the down-going one
-#[arg(long, switch(), help_heading = "Steps")]
-below_floor: bool,
-        /// A horizontal geophone's data, with the gain of z=, by which a tilt is found and corrected [optional]
-#[arg(long, value_name = "CUBE", help_heading = "Steps")]
-h1: Option<PathBuf>,
-        /// The other horizontal geophone's data [optional]
-#[arg(long, value_name = "CUBE", help_heading = "Steps")]
-h2: Option<PathBuf>,
-        /// The rule by which reflections are matched [default: the one that fits better]
-#[arg(long, value_name = "METHOD", help_heading = "Calibration")]
-method: Option<Method>,
-        /// In how many dimensions the waves spread: 3 in the field, 2 in a 2D model. It matters for one line of
-        /// shots [default: as the data's header says, or whichever fits better]
-#[arg(long, value_name = "2|3", value_parser = cli::between::<u8>(2, 3), help_heading = "Calibration")]
-dimensions: Option<u8>,
-        /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase and tilt
-#[arg(long, value_name = "CSV", help_heading = "Calibration")]
-report: Option<PathBuf>,
-        /// Write the hydrophone's data as the calibration has mended them: turned over where their polarity is
-        /// reversed, and taken from z= where the sensors are swapped
-#[arg(long, value_name = "CUBE", help_heading = "Calibration")]
-p_out: Option<PathBuf>,
-#[command(flatten)]
-budget: BudgetKeys,
-#[command(flatten, next_help_heading = "Survey")]
-water: WaterKeys,
-#[command(flatten, next_help_heading = None)]
-survey: SurveyKeys,
+    /// The vertical geophone's data, shaped as the pressure. Unless calibrated here, they are in pressure
+    /// units and positive up (-rho v vz)
+    #[arg(long, value_name = "CUBE")]
+    z: PathBuf,
+    /// Match each geophone to its hydrophone [default: if z= looks raw; without a survey it is then refused]
+    #[arg(long, yes_or_no(), help_heading = "Steps")]
+    calibrate: Option<bool>,
+    /// Correct a geophone that is already in pressure units for the angle of each wave; calibrate=y does so too
+    #[arg(long, switch(), help_heading = "Steps")]
+    obliquity: bool,
+    /// Take out of the geophone what no sound wave left there, such as shear waves
+    #[arg(long, switch(), help_heading = "Steps")]
+    denoise: bool,
+    /// Take out of the up-going leg what the sea floor reflects of the down-going one
+    #[arg(long, switch(), help_heading = "Steps")]
+    below_floor: bool,
+    /// A horizontal geophone's data, with the gain of z=, by which a tilt is found and corrected [optional]
+    #[arg(long, value_name = "CUBE", help_heading = "Steps")]
+    h1: Option<PathBuf>,
+    /// The other horizontal geophone's data [optional]
+    #[arg(long, value_name = "CUBE", help_heading = "Steps")]
+    h2: Option<PathBuf>,
+    /// The rule by which reflections are matched [default: the one that fits better]
+    #[arg(long, value_name = "METHOD", help_heading = "Calibration")]
+    method: Option<Method>,
+    /// In how many dimensions the waves spread: 3 in the field, 2 in a 2D model. It matters for one line of
+    /// shots [default: as the data's header says, or whichever fits better]
+    #[arg(long, value_name = "2|3", value_parser = cli::between::<u8>(2, 3), help_heading = "Calibration")]
+    dimensions: Option<u8>,
+    /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase and tilt
+    #[arg(long, value_name = "CSV", help_heading = "Calibration")]
+    report: Option<PathBuf>,
+    /// Write the hydrophone's data as the calibration has mended them: turned over where their polarity is
+    /// reversed, and taken from z= where the sensors are swapped
+    #[arg(long, value_name = "CUBE", help_heading = "Calibration")]
+    p_out: Option<PathBuf>,
+    #[command(flatten)]
+    budget: BudgetKeys,
+    #[command(flatten, next_help_heading = "Survey")]
+    water: WaterKeys,
+    #[command(flatten, next_help_heading = None)]
+    survey: SurveyKeys,
 }
 
 impl Tool for PzSum {

@@ -1,9 +1,9 @@
 mod derived;
 mod figures;
 
-use clap::Args;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use figures::Figures;
 
 use super::keys::survey::SurveyKeys;
@@ -27,20 +27,20 @@ use crate::{Error, Result};
 /// in per cent.
 #[derive(Args)]
 pub(crate) struct QualitySheet {
-        /// Figures, tables, logs and texts, and the cubes that the outline draws
-#[arg(value_name = "FILE", required = true)]
-files: Vec<PathBuf>,
-        /// The page's title
-#[arg(long, value_name = "TEXT", default_value = "Quality sheet")]
-title: String,
-        /// Headings, paragraphs and plots that order and explain the files [default: each file under its name]
-#[arg(long, value_name = "FILE")]
-outline: Option<PathBuf>,
-        /// The node whose traces gather() shows, counted from 1 in the survey [default: the middle one]
-#[arg(long, value_name = "N", value_parser = cli::count)]
-shown_node: Option<usize>,
-#[command(flatten)]
-survey: SurveyKeys,
+    /// Figures, tables, logs and texts, and the cubes that the outline draws
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The page's title
+    #[arg(long, value_name = "TEXT", default_value = "Quality sheet")]
+    title: String,
+    /// Headings, paragraphs and plots that order and explain the files [default: each file under its name]
+    #[arg(long, value_name = "FILE")]
+    outline: Option<PathBuf>,
+    /// The node whose traces gather() shows, counted from 1 in the survey [default: the middle one]
+    #[arg(long, value_name = "N", value_parser = cli::count)]
+    shown_node: Option<usize>,
+    #[command(flatten)]
+    survey: SurveyKeys,
 }
 
 impl Tool for QualitySheet {

@@ -1,13 +1,13 @@
-use clap::Args;
-use crate::cli::Switch;
 use std::ops::Range;
 use std::sync::Arc;
+
+use clap::Args;
 
 use super::keys::imaging::{self, IMAGE, ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{Console, Switch, Task, Tool};
 use crate::cluster::relay::relay;
 use crate::imaging::Born;
 use crate::inverse::{Conditioning, Preconditioning, least_memory};
@@ -20,21 +20,21 @@ use crate::{Axis, Header, Result};
 /// It is the exact transpose of born-model with the same keys, so all legs add up in one image.
 #[derive(Args)]
 pub(crate) struct Rtm {
-#[command(flatten)]
-imaging: ImagingKeys,
-#[command(flatten, next_help_heading = None)]
-offsets: OffsetKeys,
-        /// Sum the gathers' images; n keeps each, along a last axis
-#[arg(long, switch(), default_value = "y", help_heading = IMAGE)]
-stack: bool,
-        /// For an image to look at, and no longer the transpose: any of illumination, balance, whiten and laplacian,
-        /// with commas, as in lsrtm. laplacian removes the smooth noise above sharp contrasts
-#[arg(long, value_name = "LIST", default_value_t = Preconditioning::NONE, help_heading = IMAGE)]
-precondition: Preconditioning,
-#[command(flatten, next_help_heading = None)]
-job: JobKeys,
-#[command(flatten, next_help_heading = None)]
-_time: TimeKeys,
+    #[command(flatten)]
+    imaging: ImagingKeys,
+    #[command(flatten, next_help_heading = None)]
+    offsets: OffsetKeys,
+    /// Sum the gathers' images; n keeps each, along a last axis
+    #[arg(long, switch(), default_value = "y", help_heading = IMAGE)]
+    stack: bool,
+    /// For an image to look at, and no longer the transpose: any of illumination, balance, whiten and laplacian,
+    /// with commas, as in lsrtm. laplacian removes the smooth noise above sharp contrasts
+    #[arg(long, value_name = "LIST", default_value_t = Preconditioning::NONE, help_heading = IMAGE)]
+    precondition: Preconditioning,
+    #[command(flatten, next_help_heading = None)]
+    job: JobKeys,
+    #[command(flatten, next_help_heading = None)]
+    _time: TimeKeys,
 }
 
 impl Tool for Rtm {

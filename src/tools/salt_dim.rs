@@ -1,4 +1,5 @@
 use clap::Args;
+
 use super::keys::imaging::ImagingKeys;
 use super::keys::wave::TimeKeys;
 use super::keys::weight::{self, Events, WeightKeys};
@@ -16,15 +17,15 @@ use crate::{Result, earth};
 /// come on the input.
 #[derive(Args)]
 pub(crate) struct SaltDim {
-#[command(flatten)]
-weight: WeightKeys,
-        /// With vel=, what is at least this fast is salt, in m/s [default: 4000, or 90% of the fastest if less]
-#[arg(long, value_name = "VELOCITY", value_parser = cli::positive, help_heading = None)]
-salt: Option<f64>,
-#[command(flatten, next_help_heading = None)]
-time: TimeKeys,
-#[command(flatten, next_help_heading = None)]
-imaging: ImagingKeys,
+    #[command(flatten)]
+    weight: WeightKeys,
+    /// With vel=, what is at least this fast is salt, in m/s [default: 4000, or 90% of the fastest if less]
+    #[arg(long, value_name = "VELOCITY", value_parser = cli::positive, help_heading = None)]
+    salt: Option<f64>,
+    #[command(flatten, next_help_heading = None)]
+    time: TimeKeys,
+    #[command(flatten, next_help_heading = None)]
+    imaging: ImagingKeys,
 }
 
 impl Tool for SaltDim {

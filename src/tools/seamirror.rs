@@ -8,9 +8,9 @@ mod settings;
 mod template;
 mod unfinished;
 
-use clap::Args;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use facts::Facts;
 
 use super::TOOLS;
@@ -31,17 +31,17 @@ use crate::{Error, Result};
 /// Pages and completions come from the same definitions as --help.
 #[derive(Args)]
 pub(crate) struct Seamirror {
-        /// Print this tool's help page; or new FOLDER, check FOLDER or pair TABLE... [default: list the tools by task]
-#[arg(value_name = "TOOL", conflicts_with_all = ["man", "completions"])]
-words: Vec<PathBuf>,
-        /// Write a manual page for each tool into this folder, such as ~/.local/share/man/man1
-#[arg(long, value_name = "FOLDER", conflicts_with_all = ["completions"])]
-man: Option<PathBuf>,
-        /// Print a script that completes keys and their values, for the shell's start-up file to source
-#[arg(long, value_name = "SHELL")]
-completions: Option<Shell>,
-#[command(flatten)]
-facts: Facts,
+    /// Print this tool's help page; or new FOLDER, check FOLDER or pair TABLE... [default: list the tools by task]
+    #[arg(value_name = "TOOL", conflicts_with_all = ["man", "completions"])]
+    words: Vec<PathBuf>,
+    /// Write a manual page for each tool into this folder, such as ~/.local/share/man/man1
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["completions"])]
+    man: Option<PathBuf>,
+    /// Print a script that completes keys and their values, for the shell's start-up file to source
+    #[arg(long, value_name = "SHELL")]
+    completions: Option<Shell>,
+    #[command(flatten)]
+    facts: Facts,
 }
 
 impl Tool for Seamirror {

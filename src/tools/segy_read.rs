@@ -1,12 +1,11 @@
 mod reading;
 
-use clap::Args;
-use crate::cli::Switch;
 use std::path::PathBuf;
 
+use clap::Args;
 use reading::Reading;
 
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::formats::segy::{
     Choice, Content, DeadTraces, Decoder, Delivery, Endian, Field, Format, Hints, Moves, Outline, Rearranged,
     Remarks, Sampling, SegyFile, Selection, Trace, TraceTable, Zone,
@@ -26,76 +25,76 @@ const OVERRIDES: &str = "Where the headers are wrong";
 /// four bytes of integer, or with a format, as in 233/i16.
 #[derive(Args)]
 pub(crate) struct SegyRead {
-        /// Files to read as one, in this order [default: the input]
-#[arg(value_name = "FILE")]
-files: Vec<PathBuf>,
-        /// Also write the table of traces: sx, sy, sz, gx, gy, gz and offset in m, and more [optional]
-#[arg(long, value_name = "TABLE")]
-traces: Option<PathBuf>,
-        /// Print what the headers hold, in place of the data
-#[arg(long, switch())]
-summary: bool,
-        /// The input is Seismic Unix
-#[arg(long, switch())]
-su: bool,
-        /// Take only these traces, as in kind:11 or record:100..200,offset:..3000 [default: all]
-#[arg(long, value_name = "CONDITIONS")]
-select: Option<Selection>,
-        /// What becomes of dead and auxiliary traces
-#[arg(long, value_name = "FATE", default_value = "zero")]
-dead: DeadTraces,
-        /// Values that lie elsewhere, as in sx:181,sy:185,scalco:none; sz and gz read depths directly [optional]
-#[arg(long, value_name = "PLACES", help_heading = OVERRIDES)]
-bytes: Option<Moves>,
-        /// More values for the table or the summary, with commas [optional]
-#[arg(long, value_name = "VALUES", value_delimiter = ',')]
-headers: Vec<Field>,
-        /// Elevation of z = 0, in m [default: the headers' datum, which is mostly 0]
-#[arg(long, value_name = "METRES", value_parser = cli::finite)]
-datum: Option<f64>,
-        /// The UTM zone and hemisphere for longitudes and latitudes, as in 31N [default: that of the shots' middle]
-#[arg(long, value_name = "ZONE")]
-zone: Option<Zone>,
-        /// The velocity by which the times were reduced, in m/s: each trace is delayed by its offset over it [optional]
-#[arg(long, value_name = "SPEED", value_parser = reduction_velocity)]
-reduce: Option<f64>,
-        /// The unit of the samples, such as km/s; nothing is converted [default: the file's, if it shows one]
-#[arg(long, value_name = "TEXT")]
-unit: Option<String>,
-        /// Read a model or an image, on the axes z, x and y [default: if the file says that it is one, or dz=,
-        /// dx= or dy= is given for it]
-#[arg(long, yes_or_no(), help_heading = MODELS)]
-model: Option<bool>,
-        /// A model's spacing in depth, in m [default: the interval, in mm]
-#[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
-dz: Option<f64>,
-        /// Its spacing from trace to trace, in m [default: by the coordinates]
-#[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
-dx: Option<f64>,
-        /// Its spacing from line to line, in m [default: by the coordinates]
-#[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
-dy: Option<f64>,
-        /// The sample interval, in s [default: the headers']
-#[arg(long, value_name = "SECONDS", value_parser = cli::positive, help_heading = OVERRIDES)]
-dt: Option<f64>,
-        /// The samples in a trace [default: the count that fits the file]
-#[arg(long, value_name = "N", value_parser = cli::count, help_heading = OVERRIDES)]
-nt: Option<usize>,
-        /// Each trace has the length that its header says, even if the file seems regular
-#[arg(long, switch(), conflicts_with_all = ["nt"], help_heading = OVERRIDES)]
-varying: bool,
-        /// The samples' format [default: the header's, unless the samples show another]
-#[arg(long, value_name = "FORMAT", help_heading = OVERRIDES)]
-format: Option<Format>,
-        /// The byte order [default: the one that makes sense of the file]
-#[arg(long, value_name = "ORDER", help_heading = OVERRIDES)]
-endian: Option<Endian>,
-        /// Lengths are in feet [default: as the binary header says]
-#[arg(long, yes_or_no(), help_heading = OVERRIDES)]
-feet: Option<bool>,
-        /// Change the samples' sign [default: if the binary header says that a rise in pressure is negative]
-#[arg(long, yes_or_no(), help_heading = OVERRIDES)]
-negate: Option<bool>,
+    /// Files to read as one, in this order [default: the input]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Also write the table of traces: sx, sy, sz, gx, gy, gz and offset in m, and more [optional]
+    #[arg(long, value_name = "TABLE")]
+    traces: Option<PathBuf>,
+    /// Print what the headers hold, in place of the data
+    #[arg(long, switch())]
+    summary: bool,
+    /// The input is Seismic Unix
+    #[arg(long, switch())]
+    su: bool,
+    /// Take only these traces, as in kind:11 or record:100..200,offset:..3000 [default: all]
+    #[arg(long, value_name = "CONDITIONS")]
+    select: Option<Selection>,
+    /// What becomes of dead and auxiliary traces
+    #[arg(long, value_name = "FATE", default_value = "zero")]
+    dead: DeadTraces,
+    /// Values that lie elsewhere, as in sx:181,sy:185,scalco:none; sz and gz read depths directly [optional]
+    #[arg(long, value_name = "PLACES", help_heading = OVERRIDES)]
+    bytes: Option<Moves>,
+    /// More values for the table or the summary, with commas [optional]
+    #[arg(long, value_name = "VALUES", value_delimiter = ',')]
+    headers: Vec<Field>,
+    /// Elevation of z = 0, in m [default: the headers' datum, which is mostly 0]
+    #[arg(long, value_name = "METRES", value_parser = cli::finite)]
+    datum: Option<f64>,
+    /// The UTM zone and hemisphere for longitudes and latitudes, as in 31N [default: that of the shots' middle]
+    #[arg(long, value_name = "ZONE")]
+    zone: Option<Zone>,
+    /// The velocity by which the times were reduced, in m/s: each trace is delayed by its offset over it [optional]
+    #[arg(long, value_name = "SPEED", value_parser = reduction_velocity)]
+    reduce: Option<f64>,
+    /// The unit of the samples, such as km/s; nothing is converted [default: the file's, if it shows one]
+    #[arg(long, value_name = "TEXT")]
+    unit: Option<String>,
+    /// Read a model or an image, on the axes z, x and y [default: if the file says that it is one, or dz=,
+    /// dx= or dy= is given for it]
+    #[arg(long, yes_or_no(), help_heading = MODELS)]
+    model: Option<bool>,
+    /// A model's spacing in depth, in m [default: the interval, in mm]
+    #[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
+    dz: Option<f64>,
+    /// Its spacing from trace to trace, in m [default: by the coordinates]
+    #[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
+    dx: Option<f64>,
+    /// Its spacing from line to line, in m [default: by the coordinates]
+    #[arg(long, value_name = "METRES", value_parser = cli::positive, help_heading = MODELS)]
+    dy: Option<f64>,
+    /// The sample interval, in s [default: the headers']
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive, help_heading = OVERRIDES)]
+    dt: Option<f64>,
+    /// The samples in a trace [default: the count that fits the file]
+    #[arg(long, value_name = "N", value_parser = cli::count, help_heading = OVERRIDES)]
+    nt: Option<usize>,
+    /// Each trace has the length that its header says, even if the file seems regular
+    #[arg(long, switch(), conflicts_with_all = ["nt"], help_heading = OVERRIDES)]
+    varying: bool,
+    /// The samples' format [default: the header's, unless the samples show another]
+    #[arg(long, value_name = "FORMAT", help_heading = OVERRIDES)]
+    format: Option<Format>,
+    /// The byte order [default: the one that makes sense of the file]
+    #[arg(long, value_name = "ORDER", help_heading = OVERRIDES)]
+    endian: Option<Endian>,
+    /// Lengths are in feet [default: as the binary header says]
+    #[arg(long, yes_or_no(), help_heading = OVERRIDES)]
+    feet: Option<bool>,
+    /// Change the samples' sign [default: if the binary header says that a rise in pressure is negative]
+    #[arg(long, yes_or_no(), help_heading = OVERRIDES)]
+    negate: Option<bool>,
 }
 
 fn reduction_velocity(text: &str) -> cli::Parsed<f64> {

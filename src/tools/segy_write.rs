@@ -1,11 +1,10 @@
-use clap::Args;
-use clap::ValueEnum;
-use crate::cli::Switch;
 use std::io::Write;
 use std::mem;
 
+use clap::{Args, ValueEnum};
+
 use super::keys::survey::SurveyKeys;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cube::facts::MapPlace;
 use crate::cube::memory;
 use crate::formats::segy::{Endian, Format, Moves, Name, Plan, SegyWriter};
@@ -21,33 +20,33 @@ use crate::{Error, Header, Result};
 /// map.
 #[derive(Args)]
 pub(crate) struct SegyWrite {
-        /// Write Seismic Unix
-#[arg(long, switch())]
-su: bool,
-        /// The samples' format
-#[arg(long, value_name = "FORMAT", default_value = "f32")]
-format: Float,
-        /// The byte order [default: big, and for Seismic Unix this computer's]
-#[arg(long, value_name = "ORDER")]
-endian: Option<Endian>,
-        /// The code of the live traces' kind: 11 for a hydrophone, 12 for a vertical geophone [default: the
-        /// table's, or 1]
-#[arg(long, value_name = "CODE", value_parser = cli::between::<i16>(-32_768, 32_767))]
-kind: Option<i16>,
-        /// Values that go elsewhere, as in inline:9,crossline:21; segy-read --help has their names [optional]
-#[arg(long, value_name = "PLACES")]
-bytes: Option<Moves>,
-        /// Axis 1 is depth [default: by its unit, or else if d1 is 0.1 or more]
-#[arg(long, yes_or_no())]
-model: Option<bool>,
-        /// The sample interval of data, in s [default: d1]
-#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-dt: Option<f64>,
-        /// The first line of the text header [default: the cube's title]
-#[arg(long, value_name = "TEXT")]
-title: Option<String>,
-#[command(flatten)]
-survey: SurveyKeys,
+    /// Write Seismic Unix
+    #[arg(long, switch())]
+    su: bool,
+    /// The samples' format
+    #[arg(long, value_name = "FORMAT", default_value = "f32")]
+    format: Float,
+    /// The byte order [default: big, and for Seismic Unix this computer's]
+    #[arg(long, value_name = "ORDER")]
+    endian: Option<Endian>,
+    /// The code of the live traces' kind: 11 for a hydrophone, 12 for a vertical geophone [default: the
+    /// table's, or 1]
+    #[arg(long, value_name = "CODE", value_parser = cli::between::<i16>(-32_768, 32_767))]
+    kind: Option<i16>,
+    /// Values that go elsewhere, as in inline:9,crossline:21; segy-read --help has their names [optional]
+    #[arg(long, value_name = "PLACES")]
+    bytes: Option<Moves>,
+    /// Axis 1 is depth [default: by its unit, or else if d1 is 0.1 or more]
+    #[arg(long, yes_or_no())]
+    model: Option<bool>,
+    /// The sample interval of data, in s [default: d1]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    dt: Option<f64>,
+    /// The first line of the text header [default: the cube's title]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    #[command(flatten)]
+    survey: SurveyKeys,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -1,5 +1,6 @@
-use clap::Args;
 use std::path::Path;
+
+use clap::Args;
 
 use super::keys::imaging::{self, ImagingKeys};
 use super::keys::lists::{self, Each};
@@ -21,16 +22,16 @@ const STRENGTH: f64 = 1e-8;
 /// the time axis of nt= and dt=, or of data that come on the input.
 #[derive(Args)]
 pub(crate) struct TargetWeight {
-#[command(flatten)]
-weight: WeightKeys,
-        /// Tables of picks (x,z or x,y,z, in m), with commas. Each is one reflector, unless a column reflector
-        /// names several. In 3D, surfaces are interpolated between the picked sections [optional]
-#[arg(long, value_name = "TABLES", value_parser = lists::texts, help_heading = None)]
-picks: Option<Each<String>>,
-#[command(flatten, next_help_heading = None)]
-time: TimeKeys,
-#[command(flatten, next_help_heading = None)]
-imaging: ImagingKeys,
+    #[command(flatten)]
+    weight: WeightKeys,
+    /// Tables of picks (x,z or x,y,z, in m), with commas. Each is one reflector, unless a column reflector
+    /// names several. In 3D, surfaces are interpolated between the picked sections [optional]
+    #[arg(long, value_name = "TABLES", value_parser = lists::texts, help_heading = None)]
+    picks: Option<Each<String>>,
+    #[command(flatten, next_help_heading = None)]
+    time: TimeKeys,
+    #[command(flatten, next_help_heading = None)]
+    imaging: ImagingKeys,
 }
 
 impl Tool for TargetWeight {

@@ -1,5 +1,5 @@
-use clap::Args;
-use clap::ValueEnum;
+use clap::{Args, ValueEnum};
+
 use super::traces;
 use crate::cli::{self, Console, Task, Tool};
 use crate::formats::digits::figure;
@@ -13,18 +13,18 @@ use crate::{Error, Result};
 /// are in cycles per metre.
 #[derive(Args)]
 pub(crate) struct TraceBandpass {
-        /// The low corner, in Hz [default: none]
-#[arg(long, value_name = "HZ", value_parser = cli::non_negative)]
-flo: Option<f64>,
-        /// The high corner, in Hz [default: none]
-#[arg(long, value_name = "HZ", value_parser = cli::positive)]
-fhi: Option<f64>,
-        /// The steepness of each edge, at 6 dB an octave for each pole
-#[arg(long, value_name = "N", value_parser = cli::between::<usize>(1, 24), default_value = "6")]
-poles: usize,
-        /// Zero phase keeps events in place; minimum phase puts nothing before them
-#[arg(long, value_name = "PHASE", default_value = "zero")]
-phase: Phase,
+    /// The low corner, in Hz [default: none]
+    #[arg(long, value_name = "HZ", value_parser = cli::non_negative)]
+    flo: Option<f64>,
+    /// The high corner, in Hz [default: none]
+    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
+    fhi: Option<f64>,
+    /// The steepness of each edge, at 6 dB an octave for each pole
+    #[arg(long, value_name = "N", value_parser = cli::between::<usize>(1, 24), default_value = "6")]
+    poles: usize,
+    /// Zero phase keeps events in place; minimum phase puts nothing before them
+    #[arg(long, value_name = "PHASE", default_value = "zero")]
+    phase: Phase,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

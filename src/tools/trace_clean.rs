@@ -1,14 +1,13 @@
-use clap::Args;
-use crate::cli::Switch;
 use std::io::Write;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use clap::Args;
 use ndarray::{Array2, ArrayView2, s};
 use rayon::prelude::*;
 
 use super::traces;
-use crate::cli::{Console, RawOutput, Task, Tool};
+use crate::cli::{Console, RawOutput, Switch, Task, Tool};
 use crate::cube::memory;
 use crate::field::cleaning::{Cleaning, FEWEST_TRACES, Findings, NEIGHBOURS};
 use crate::formats::digits::shown;
@@ -28,21 +27,21 @@ const BYTES_PER_SAMPLE: usize = 64;
 /// hold no such noise keep their values, and dead traces and mutes stay zero.
 #[derive(Args)]
 pub(crate) struct TraceClean {
-        /// Restore clipped samples from the signal around them, and zero a trace where that is not reliable
-#[arg(long, switch(), default_value = "y")]
-clipping: bool,
-        /// Interpolate over spikes of up to five samples
-#[arg(long, switch(), default_value = "y")]
-spikes: bool,
-        /// Replace the frequencies at which a trace is, for a while, six times as strong as its neighbours
-#[arg(long, switch(), default_value = "y")]
-bursts: bool,
-        /// Take out noise that lasts through the record and stands out below the signal's band
-#[arg(long, switch(), default_value = "y")]
-swell: bool,
-        /// Write a table with a row for each trace: its spikes, bursts, swell and clipped samples, and the share of its energy removed
-#[arg(long, value_name = "CSV")]
-report: Option<PathBuf>,
+    /// Restore clipped samples from the signal around them, and zero a trace where that is not reliable
+    #[arg(long, switch(), default_value = "y")]
+    clipping: bool,
+    /// Interpolate over spikes of up to five samples
+    #[arg(long, switch(), default_value = "y")]
+    spikes: bool,
+    /// Replace the frequencies at which a trace is, for a while, six times as strong as its neighbours
+    #[arg(long, switch(), default_value = "y")]
+    bursts: bool,
+    /// Take out noise that lasts through the record and stands out below the signal's band
+    #[arg(long, switch(), default_value = "y")]
+    swell: bool,
+    /// Write a table with a row for each trace: its spikes, bursts, swell and clipped samples, and the share of its energy removed
+    #[arg(long, value_name = "CSV")]
+    report: Option<PathBuf>,
 }
 
 /// Traces that are cleaned together.

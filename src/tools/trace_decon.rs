@@ -1,16 +1,15 @@
 mod signature;
 
-use clap::Args;
-use crate::cli::Switch;
 use std::path::PathBuf;
 
+use clap::Args;
 use rayon::prelude::*;
 
 use super::hydrophone::Hydrophone;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::traces::{self, Group, Input};
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::field::bubble::{self, Bubble};
 use crate::formats::digits::figure;
 use crate::formats::sep::{CubeFile, CubeReader};
@@ -29,38 +28,38 @@ const LENGTH: f64 = 0.3;
 /// imaging, all traces should keep one wavelet, so one filter serves them all by default.
 #[derive(Args)]
 pub(crate) struct TraceDecon {
-        /// Find the bubble from the hydrophone's direct arrivals, which needs the survey. Data without one, and all
-        /// data with bubble=n, are copied. gap= or length= overrules either [optional]
-#[arg(long, yes_or_no())]
-bubble: Option<bool>,
-        /// Find the bubble in this far-field signature: a cube, or SEG-Y named .sgy or .segy [optional]
-#[arg(long, value_name = "FILE")]
-signature: Option<PathBuf>,
-        /// How much of the wavelet to keep, in s; one sample spikes it [default: 0.012]
-#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-gap: Option<f64>,
-        /// The length of the predictor, in s; it should span a period of the bubble or more [default: 0.3]
-#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-length: Option<f64>,
-        /// White noise added to the design, as a fraction of the power
-#[arg(long, value_name = "FRACTION", value_parser = cli::non_negative, default_value = "0.001")]
-prewhiten: f64,
-        /// The traces that share a filter
-#[arg(long, value_name = "GROUP", default_value = "all")]
-design: Group,
-        /// Design from these data, so that a hydrophone and its geophone get the same filter [default: the input]
-#[arg(long, value_name = "FILE")]
-from: Option<PathBuf>,
-        /// The start of the design window, in s [default: the first sample]
-#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
-tmin: Option<f64>,
-        /// Its end, in s [default: the last sample]
-#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
-tmax: Option<f64>,
-#[command(flatten, next_help_heading = "Survey")]
-water: WaterKeys,
-#[command(flatten, next_help_heading = None)]
-survey: SurveyKeys,
+    /// Find the bubble from the hydrophone's direct arrivals, which needs the survey. Data without one, and all
+    /// data with bubble=n, are copied. gap= or length= overrules either [optional]
+    #[arg(long, yes_or_no())]
+    bubble: Option<bool>,
+    /// Find the bubble in this far-field signature: a cube, or SEG-Y named .sgy or .segy [optional]
+    #[arg(long, value_name = "FILE")]
+    signature: Option<PathBuf>,
+    /// How much of the wavelet to keep, in s; one sample spikes it [default: 0.012]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    gap: Option<f64>,
+    /// The length of the predictor, in s; it should span a period of the bubble or more [default: 0.3]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    length: Option<f64>,
+    /// White noise added to the design, as a fraction of the power
+    #[arg(long, value_name = "FRACTION", value_parser = cli::non_negative, default_value = "0.001")]
+    prewhiten: f64,
+    /// The traces that share a filter
+    #[arg(long, value_name = "GROUP", default_value = "all")]
+    design: Group,
+    /// Design from these data, so that a hydrophone and its geophone get the same filter [default: the input]
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
+    /// The start of the design window, in s [default: the first sample]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+    tmin: Option<f64>,
+    /// Its end, in s [default: the last sample]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+    tmax: Option<f64>,
+    #[command(flatten, next_help_heading = "Survey")]
+    water: WaterKeys,
+    #[command(flatten, next_help_heading = None)]
+    survey: SurveyKeys,
 }
 
 impl Tool for TraceDecon {

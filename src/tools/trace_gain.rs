@@ -1,15 +1,13 @@
-use clap::Args;
-use clap::ValueEnum;
-use crate::cli::Switch;
 use std::path::PathBuf;
 
+use clap::{Args, ValueEnum};
 use ndarray::{ArrayView3, s};
 
 use super::hydrophone::Hydrophone;
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::traces::{self, Input};
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cube::facts;
 use crate::field::spreading::{self, Path, PointToLine};
 use crate::formats::sep::CubeReader;
@@ -25,33 +23,33 @@ use crate::{Axis, Cube, Error, Header, Result, earth};
 /// data, and so spoil amplitudes for an inversion; they are meant for pictures.
 #[derive(Args)]
 pub(crate) struct TraceGain {
-        /// Change the spreading of the waves, in amplitude and in phase. It needs the survey, and as vel= the velocity
-        /// that they spread through; a smooth one will do [optional]
-#[arg(long, value_name = "SOURCE")]
-spreading: Option<Spreading>,
-        /// The hydrophone whose direct arrivals spreading=auto measures, so that every sensor gets the same gain
-        /// [default: the input]
-#[arg(long, value_name = "FILE")]
-from: Option<PathBuf>,
-        /// Multiply by this power of time in s, or of depth in m [optional]
-#[arg(long, value_name = "POWER", value_parser = cli::finite, alias = "zpow")]
-tpow: Option<f64>,
-        /// Flatten each trace's spectrum, as smoothed over this width, in Hz or in cycles per metre [optional]
-#[arg(long, value_name = "HZ", value_parser = cli::positive)]
-balance: Option<f64>,
-        /// The fraction of the spectrum's peak under which balancing gives up
-#[arg(long, value_name = "FRACTION", value_parser = cli::positive, default_value = "0.01")]
-level: f64,
-        /// Divide by the rms over a window of this length, in s or m [optional]
-#[arg(long, value_name = "LENGTH", value_parser = cli::positive)]
-agc: Option<f64>,
-        /// Scale each trace to an rms of 1
-#[arg(long, switch(), alias = "normalize")]
-normalise: bool,
-#[command(flatten, next_help_heading = "Survey")]
-water: WaterKeys,
-#[command(flatten, next_help_heading = None)]
-survey: SurveyKeys,
+    /// Change the spreading of the waves, in amplitude and in phase. It needs the survey, and as vel= the velocity
+    /// that they spread through; a smooth one will do [optional]
+    #[arg(long, value_name = "SOURCE")]
+    spreading: Option<Spreading>,
+    /// The hydrophone whose direct arrivals spreading=auto measures, so that every sensor gets the same gain
+    /// [default: the input]
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
+    /// Multiply by this power of time in s, or of depth in m [optional]
+    #[arg(long, value_name = "POWER", value_parser = cli::finite, alias = "zpow")]
+    tpow: Option<f64>,
+    /// Flatten each trace's spectrum, as smoothed over this width, in Hz or in cycles per metre [optional]
+    #[arg(long, value_name = "HZ", value_parser = cli::positive)]
+    balance: Option<f64>,
+    /// The fraction of the spectrum's peak under which balancing gives up
+    #[arg(long, value_name = "FRACTION", value_parser = cli::positive, default_value = "0.01")]
+    level: f64,
+    /// Divide by the rms over a window of this length, in s or m [optional]
+    #[arg(long, value_name = "LENGTH", value_parser = cli::positive)]
+    agc: Option<f64>,
+    /// Scale each trace to an rms of 1
+    #[arg(long, switch(), alias = "normalize")]
+    normalise: bool,
+    #[command(flatten, next_help_heading = "Survey")]
+    water: WaterKeys,
+    #[command(flatten, next_help_heading = None)]
+    survey: SurveyKeys,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

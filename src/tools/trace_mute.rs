@@ -1,12 +1,11 @@
-use clap::Args;
-use clap::ValueEnum;
-use crate::cli::Switch;
 use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
 
 use super::keys::survey::SurveyKeys;
 use super::keys::water::{WaterKeys, deepest};
 use super::traces;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cube::{curves, memory};
 use crate::earth::sound_speed::SoundSpeed;
 use crate::formats::table::{Quantity, Table};
@@ -21,43 +20,43 @@ use crate::{Error, Header, Result};
 /// Offsets come from the survey, or without one from axis 2. Each leg of the data gets the same mute.
 #[derive(Args)]
 pub(crate) struct TraceMute {
-        /// What the mute follows [default: line if velocity= is given, else direct]
-#[arg(long, value_name = "EVENT")]
-event: Option<Event>,
-        /// What is set to zero
-#[arg(long, value_name = "PART", default_value = "above")]
-mute: Part,
-        /// The line's velocity, in m/s [default: infinite, for a level line]
-#[arg(long, value_name = "M/S", value_parser = velocity)]
-velocity: Option<Velocity>,
-        /// Added to the event's time, in s
-#[arg(long, value_name = "SECONDS", value_parser = cli::finite, default_value = "0")]
-t0: f64,
-        /// How far the window reaches ahead of the event, in s [default: 0.1, and 0 for a line]
-#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
-before: Option<f64>,
-        /// How far it reaches behind the event, in s [default: 0.1, and 0 for a line]
-#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
-after: Option<f64>,
-        /// The length of the cosine taper, in s
-#[arg(long, value_name = "SECONDS", value_parser = cli::non_negative, default_value = "0.05")]
-taper: f64,
-        /// Also mute whole traces at shorter offsets, in m [optional]
-#[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
-min_offset: Option<f64>,
-        /// Also mute whole traces at longer offsets, in m [optional]
-#[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
-max_offset: Option<f64>,
-        /// Write the mute itself, from 0 to 1, as a weight for lsrtm or fwi
-#[arg(long, switch())]
-as_weight: bool,
-        /// The sea floor, for the bounce: a depth in m, a table or a cube of depths [default: at the node]
-#[arg(long, value_name = "HORIZON")]
-seabed: Option<PathBuf>,
-#[command(flatten)]
-water: WaterKeys,
-#[command(flatten, next_help_heading = None)]
-survey: SurveyKeys,
+    /// What the mute follows [default: line if velocity= is given, else direct]
+    #[arg(long, value_name = "EVENT")]
+    event: Option<Event>,
+    /// What is set to zero
+    #[arg(long, value_name = "PART", default_value = "above")]
+    mute: Part,
+    /// The line's velocity, in m/s [default: infinite, for a level line]
+    #[arg(long, value_name = "M/S", value_parser = velocity)]
+    velocity: Option<Velocity>,
+    /// Added to the event's time, in s
+    #[arg(long, value_name = "SECONDS", value_parser = cli::finite, default_value = "0")]
+    t0: f64,
+    /// How far the window reaches ahead of the event, in s [default: 0.1, and 0 for a line]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+    before: Option<f64>,
+    /// How far it reaches behind the event, in s [default: 0.1, and 0 for a line]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+    after: Option<f64>,
+    /// The length of the cosine taper, in s
+    #[arg(long, value_name = "SECONDS", value_parser = cli::non_negative, default_value = "0.05")]
+    taper: f64,
+    /// Also mute whole traces at shorter offsets, in m [optional]
+    #[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+    min_offset: Option<f64>,
+    /// Also mute whole traces at longer offsets, in m [optional]
+    #[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+    max_offset: Option<f64>,
+    /// Write the mute itself, from 0 to 1, as a weight for lsrtm or fwi
+    #[arg(long, switch())]
+    as_weight: bool,
+    /// The sea floor, for the bounce: a depth in m, a table or a cube of depths [default: at the node]
+    #[arg(long, value_name = "HORIZON")]
+    seabed: Option<PathBuf>,
+    #[command(flatten)]
+    water: WaterKeys,
+    #[command(flatten, next_help_heading = None)]
+    survey: SurveyKeys,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

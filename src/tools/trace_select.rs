@@ -1,12 +1,12 @@
-use clap::Args;
-use crate::cli::Switch;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+
+use clap::Args;
 
 use super::keys::lists::{self, Each};
 use super::keys::survey::{GroupingKeys, MapKeys};
 use super::traces;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cluster::ranks;
 use crate::cube::facts::LEG;
 use crate::formats::sep::CubeReader;
@@ -19,32 +19,32 @@ use crate::{Axis, Error, Result};
 /// their columns. Gathers are numbered as rtm and lsrtm number them.
 #[derive(Args)]
 pub(crate) struct TraceSelect {
-        /// Table with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
-#[arg(long, value_name = "TABLE")]
-traces: PathBuf,
-        /// File for the rows of the kept traces, which is the traces= of the result [optional]
-#[arg(long, value_name = "TABLE")]
-kept: Option<PathBuf>,
-        /// The gathers to keep, counted from 1, with commas: one (7), a range (1-20), every Nth of a range (1-99:7),
-        /// or the Kth of N equal parts (3/8) [default: all]
-#[arg(long, value_name = "LIST", value_parser = lists::each(span))]
-gathers: Option<Each<Span>>,
-        /// Keep no shorter horizontal offsets, in m [optional]
-#[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
-min_offset: Option<f64>,
-        /// Keep no longer horizontal offsets, in m [optional]
-#[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
-max_offset: Option<f64>,
-        /// Keep these values of the column kind or component, with commas; SEG-Y's 11 is a hydrophone [default: all]
-#[arg(long, value_name = "KINDS", value_parser = lists::texts)]
-kind: Option<Each<String>>,
-        /// Leave out the traces that the table marks as dead
-#[arg(long, switch())]
-live: bool,
-#[command(flatten)]
-grouping: GroupingKeys,
-#[command(flatten, next_help_heading = None)]
-map: MapKeys,
+    /// Table with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
+    #[arg(long, value_name = "TABLE")]
+    traces: PathBuf,
+    /// File for the rows of the kept traces, which is the traces= of the result [optional]
+    #[arg(long, value_name = "TABLE")]
+    kept: Option<PathBuf>,
+    /// The gathers to keep, counted from 1, with commas: one (7), a range (1-20), every Nth of a range (1-99:7),
+    /// or the Kth of N equal parts (3/8) [default: all]
+    #[arg(long, value_name = "LIST", value_parser = lists::each(span))]
+    gathers: Option<Each<Span>>,
+    /// Keep no shorter horizontal offsets, in m [optional]
+    #[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+    min_offset: Option<f64>,
+    /// Keep no longer horizontal offsets, in m [optional]
+    #[arg(long, value_name = "METRES", value_parser = cli::non_negative)]
+    max_offset: Option<f64>,
+    /// Keep these values of the column kind or component, with commas; SEG-Y's 11 is a hydrophone [default: all]
+    #[arg(long, value_name = "KINDS", value_parser = lists::texts)]
+    kind: Option<Each<String>>,
+    /// Leave out the traces that the table marks as dead
+    #[arg(long, switch())]
+    live: bool,
+    #[command(flatten)]
+    grouping: GroupingKeys,
+    #[command(flatten, next_help_heading = None)]
+    map: MapKeys,
 }
 
 /// Counted from 1, with both ends included.

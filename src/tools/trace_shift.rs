@@ -1,34 +1,32 @@
-use clap::Args;
-use clap::ValueEnum;
-use crate::cli::Switch;
-use crate::cli;
 use std::path::{Path, PathBuf};
 
+use clap::{Args, ValueEnum};
+
 use super::traces;
-use crate::cli::{Console, Task, Tool};
+use crate::cli::{Console, Switch, Task, Tool};
 use crate::formats::digits::figure;
 use crate::formats::table::{Quantity, Table};
 use crate::signal::sinc;
 use crate::survey::counts_backwards;
-use crate::{Error, Header, Result};
+use crate::{Error, Header, Result, cli};
 
 /// Shift traces in time, by any fraction of a sample
 ///
 /// A positive shift makes events later. Zeros move in at the ends, and the time axis stays as it is.
 #[derive(Args)]
 pub(crate) struct TraceShift {
-        /// The shift of every trace, in s, or along depth in m [default: 0]
-#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
-shift: Option<f64>,
-        /// A table of further shifts, in a column named shift or static: in s, or as its title says [optional]
-#[arg(long, value_name = "TABLE")]
-statics: Option<PathBuf>,
-        /// What each row of that table shifts [default: what there are as many of]
-#[arg(long, value_name = "WHAT")]
-per: Option<Per>,
-        /// Take these shifts back
-#[arg(long, switch(), default_value = "n")]
-undo: bool,
+    /// The shift of every trace, in s, or along depth in m [default: 0]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+    shift: Option<f64>,
+    /// A table of further shifts, in a column named shift or static: in s, or as its title says [optional]
+    #[arg(long, value_name = "TABLE")]
+    statics: Option<PathBuf>,
+    /// What each row of that table shifts [default: what there are as many of]
+    #[arg(long, value_name = "WHAT")]
+    per: Option<Per>,
+    /// Take these shifts back
+    #[arg(long, switch(), default_value = "n")]
+    undo: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

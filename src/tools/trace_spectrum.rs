@@ -1,9 +1,8 @@
 use clap::Args;
-use crate::cli::Switch;
 use rayon::prelude::*;
 
 use super::traces::{self, Group};
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cube::curves;
 use crate::signal::fft::{TraceFft, Workspace, widened};
 use crate::{Axis, Result};
@@ -14,15 +13,15 @@ use crate::{Axis, Result};
 /// Its axis is in Hz, or for an image in cycles per metre.
 #[derive(Args)]
 pub(crate) struct TraceSpectrum {
-        /// The traces that share a spectrum
-#[arg(long, value_name = "GROUP", default_value = "all")]
-average: Group,
-        /// Give decibels from each spectrum's peak, down to -140
-#[arg(long, switch())]
-db: bool,
-        /// Fade each end of the traces over this length, in s or m
-#[arg(long, value_name = "LENGTH", value_parser = cli::non_negative, default_value = "0")]
-taper: f64,
+    /// The traces that share a spectrum
+    #[arg(long, value_name = "GROUP", default_value = "all")]
+    average: Group,
+    /// Give decibels from each spectrum's peak, down to -140
+    #[arg(long, switch())]
+    db: bool,
+    /// Fade each end of the traces over this length, in s or m
+    #[arg(long, value_name = "LENGTH", value_parser = cli::non_negative, default_value = "0")]
+    taper: f64,
 }
 
 impl Tool for TraceSpectrum {

@@ -1,8 +1,8 @@
 //! What the trace tools share: traces that stream through in batches, each on any thread.
 
-use clap::ValueEnum;
 use std::ops::Range;
 
+use clap::ValueEnum;
 use rayon::prelude::*;
 
 use crate::cli::Console;

@@ -1,8 +1,8 @@
 use clap::Args;
-use crate::cli::Switch;
+
 use super::keys::water::WaterKeys;
 use super::legs;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cube::memory;
 use crate::field::separation::OverUnder;
 use crate::{Axis, Error, Header, Result};
@@ -14,20 +14,20 @@ use crate::{Axis, Error, Header, Result};
 /// add up to the under trace. It holds one gather at a time.
 #[derive(Args)]
 pub(crate) struct UpDown {
-        /// How far the over sensors lie above the under ones, in m
-#[arg(long, value_name = "METRES", value_parser = cli::positive)]
-dz: f64,
-#[command(flatten)]
-water: WaterKeys,
-        /// Apply the exact adjoint, from [up, down] to [over, under]
-#[arg(long, switch(), help_heading = None)]
-adj: bool,
-        /// The size of sin(kz dz) below which up and down are not told apart; raise it for noisy data
-#[arg(long, value_name = "SINE", value_parser = cli::within(1e-4, 1.0), default_value = "0.1", help_heading = None)]
-notch: f64,
-        /// Each gather is 3D: axis 3 is y, with traces d3 apart [default: y if label3 is y]
-#[arg(long, yes_or_no(), help_heading = None)]
-crossline: Option<bool>,
+    /// How far the over sensors lie above the under ones, in m
+    #[arg(long, value_name = "METRES", value_parser = cli::positive)]
+    dz: f64,
+    #[command(flatten)]
+    water: WaterKeys,
+    /// Apply the exact adjoint, from [up, down] to [over, under]
+    #[arg(long, switch(), help_heading = None)]
+    adj: bool,
+    /// The size of sin(kz dz) below which up and down are not told apart; raise it for noisy data
+    #[arg(long, value_name = "SINE", value_parser = cli::within(1e-4, 1.0), default_value = "0.1", help_heading = None)]
+    notch: f64,
+    /// Each gather is 3D: axis 3 is y, with traces d3 apart [default: y if label3 is y]
+    #[arg(long, yes_or_no(), help_heading = None)]
+    crossline: Option<bool>,
 }
 
 impl Tool for UpDown {

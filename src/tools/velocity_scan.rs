@@ -1,5 +1,6 @@
-use clap::Args;
 use std::path::PathBuf;
+
+use clap::Args;
 
 use super::keys::imaging::ImagingKeys;
 use super::keys::stated;
@@ -18,13 +19,13 @@ const TOLERATED: f64 = 2.0;
 /// gathers side by side (z, trace), with a trace for each node: their events are level if the velocity is right.
 #[derive(Args)]
 pub(crate) struct VelocityScan {
-#[command(flatten)]
-imaging: ImagingKeys,
-        /// Write a table of the trials here: the error, in per cent too fast, and the semblance of the images
-#[arg(long, value_name = "FILE", help_heading = None)]
-report: Option<PathBuf>,
-#[command(flatten, next_help_heading = None)]
-_time: TimeKeys,
+    #[command(flatten)]
+    imaging: ImagingKeys,
+    /// Write a table of the trials here: the error, in per cent too fast, and the semblance of the images
+    #[arg(long, value_name = "FILE", help_heading = None)]
+    report: Option<PathBuf>,
+    #[command(flatten, next_help_heading = None)]
+    _time: TimeKeys,
 }
 
 impl Tool for VelocityScan {

@@ -1,6 +1,7 @@
-use clap::Args;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+
+use clap::Args;
 
 use super::keys::imaging::{ImagingKeys, OffsetKeys};
 use super::keys::job::{self, JobKeys};
@@ -22,32 +23,32 @@ const FRAMES: usize = 50;
 /// all the wave tools.
 #[derive(Args)]
 pub(crate) struct WaveModel {
-#[command(flatten)]
-time: TimeKeys,
-        /// Also write the vertical particle velocity here, positive down
-#[arg(long, value_name = "CUBE", help_heading = RECORD)]
-vz: Option<PathBuf>,
-        /// With vs=, also write that along x here
-#[arg(long, value_name = "CUBE", help_heading = RECORD)]
-vx: Option<PathBuf>,
-        /// And that along y
-#[arg(long, value_name = "CUBE", help_heading = RECORD)]
-vy: Option<PathBuf>,
-        /// Also write snapshots of the pressure here (z, x, y, time), for one gather's first leg
-#[arg(long, value_name = "CUBE", help_heading = RECORD)]
-movie: Option<PathBuf>,
-        /// The gather of the movie, counted from 1 [default: the first]
-#[arg(long, value_name = "N", value_parser = cli::count, help_heading = RECORD)]
-movie_gather: Option<usize>,
-        /// The time between snapshots, in s [default: about a fiftieth of the record]
-#[arg(long, value_name = "SECONDS", value_parser = cli::positive, help_heading = RECORD)]
-movie_dt: Option<f64>,
-#[command(flatten, next_help_heading = None)]
-imaging: ImagingKeys,
-#[command(flatten, next_help_heading = None)]
-job: JobKeys,
-#[command(flatten, next_help_heading = None)]
-_offsets: OffsetKeys,
+    #[command(flatten)]
+    time: TimeKeys,
+    /// Also write the vertical particle velocity here, positive down
+    #[arg(long, value_name = "CUBE", help_heading = RECORD)]
+    vz: Option<PathBuf>,
+    /// With vs=, also write that along x here
+    #[arg(long, value_name = "CUBE", help_heading = RECORD)]
+    vx: Option<PathBuf>,
+    /// And that along y
+    #[arg(long, value_name = "CUBE", help_heading = RECORD)]
+    vy: Option<PathBuf>,
+    /// Also write snapshots of the pressure here (z, x, y, time), for one gather's first leg
+    #[arg(long, value_name = "CUBE", help_heading = RECORD)]
+    movie: Option<PathBuf>,
+    /// The gather of the movie, counted from 1 [default: the first]
+    #[arg(long, value_name = "N", value_parser = cli::count, help_heading = RECORD)]
+    movie_gather: Option<usize>,
+    /// The time between snapshots, in s [default: about a fiftieth of the record]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive, help_heading = RECORD)]
+    movie_dt: Option<f64>,
+    #[command(flatten, next_help_heading = None)]
+    imaging: ImagingKeys,
+    #[command(flatten, next_help_heading = None)]
+    job: JobKeys,
+    #[command(flatten, next_help_heading = None)]
+    _offsets: OffsetKeys,
 }
 
 impl Tool for WaveModel {
@@ -72,10 +73,17 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
         let modelling = Modelling::new(velocity, survey.clone(), settings)?;
         modelling.warnings().iter().for_each(|warning| console.warn(warning));
         let sides = [(Sensor::Z, &self.vz), (Sensor::X, &self.vx), (Sensor::Y, &self.vy)];
-        let sides: Vec<_> = sides.into_iter().filter_map(|(sensor, path)| Some((sensor, path.as_deref()?))).collect();
-        sides.iter().try_for_each(|(sensor, _)| modelling.require(*sensor, &format!("v{}=", sensor.name())))?;
+        let sides: Vec<_> =
+            sides.into_iter().filter_map(|(sensor, path)| Some((sensor, path.as_deref()?))).collect();
+        sides
+            .iter()
+            .try_for_each(|(sensor, _)| modelling.require(*sensor, &format!("v{}=", sensor.name())))?;
         if !sides.is_empty() && modelling.settings().legs.sensors().is_some() {
-            return Err(Error::usage("sensor= with vz=, vx= or vy=", "both ask for geophones", "leave one out"));
+            return Err(Error::usage(
+                "sensor= with vz=, vx= or vy=",
+                "both ask for geophones",
+                "leave one out",
+            ));
         }
         if self.job.plan {
             let passes = (1 + sides.len()) as f64;
@@ -90,7 +98,11 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
         };
         let mut outputs = Vec::new();
         for (sensor, path) in sides {
-            let label = if sensor == Sensor::Z { "Vertical particle velocity" } else { "Horizontal particle velocity" };
+            let label = if sensor == Sensor::Z {
+                "Vertical particle velocity"
+            } else {
+                "Horizontal particle velocity"
+            };
             outputs.push((Some(sensor), recorder(Some(path), &header.clone().measuring(label, ""))?));
         }
         outputs.push((None, recorder(None, &header)?));

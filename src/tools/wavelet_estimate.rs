@@ -1,9 +1,9 @@
 use clap::Args;
-use crate::cli::Switch;
+
 use super::keys::survey::SurveyKeys;
 use super::keys::water::WaterKeys;
 use super::legs;
-use crate::cli::{self, Console, Task, Tool};
+use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::cube::facts::Spreading;
 use crate::earth::sound_speed::SoundSpeed;
 use crate::field::areal::ShotPattern;
@@ -27,30 +27,30 @@ const REACH_PERIODS: (f64, f64) = (2.0, 4.0);
 /// makes wave-model reproduce their direct arrival in size, phase and time, for use as wavelet=.
 #[derive(Args)]
 pub(crate) struct WaveletEstimate {
-        /// How long before time zero the wavelet starts, in s [default: 2 dominant periods]
-#[arg(long, value_name = "SECONDS", value_parser = cli::non_negative)]
-before: Option<f64>,
-        /// How long after time zero it ends, in s; more keeps a bubble [default: 4 dominant periods]
-#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-after: Option<f64>,
-        /// Use the shots within this angle of the vertical above each node, in degrees
-#[arg(long, value_name = "DEGREES", value_parser = cli::within(0.0, 89.0), default_value = "30")]
-cone: f64,
-        /// The shots carry their sea-surface ghost: leave it out of the wavelet, for imaging with ghost=y
-        /// [default: as the data's header says, or n]
-#[arg(long, yes_or_no())]
-ghost: Option<bool>,
-        /// Whether the wavelet is for a 2D or a 3D model [default: as the data's header says, or 2 if the survey
-        /// lies along one line]
-#[arg(long, value_name = "2|3", value_parser = cli::between::<u8>(2, 3))]
-dimensions: Option<u8>,
-        /// Write a wavelet for each gather, and not one for all
-#[arg(long, switch())]
-each: bool,
-#[command(flatten)]
-water: WaterKeys,
-#[command(flatten, next_help_heading = None)]
-survey: SurveyKeys,
+    /// How long before time zero the wavelet starts, in s [default: 2 dominant periods]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::non_negative)]
+    before: Option<f64>,
+    /// How long after time zero it ends, in s; more keeps a bubble [default: 4 dominant periods]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    after: Option<f64>,
+    /// Use the shots within this angle of the vertical above each node, in degrees
+    #[arg(long, value_name = "DEGREES", value_parser = cli::within(0.0, 89.0), default_value = "30")]
+    cone: f64,
+    /// The shots carry their sea-surface ghost: leave it out of the wavelet, for imaging with ghost=y
+    /// [default: as the data's header says, or n]
+    #[arg(long, yes_or_no())]
+    ghost: Option<bool>,
+    /// Whether the wavelet is for a 2D or a 3D model [default: as the data's header says, or 2 if the survey
+    /// lies along one line]
+    #[arg(long, value_name = "2|3", value_parser = cli::between::<u8>(2, 3))]
+    dimensions: Option<u8>,
+    /// Write a wavelet for each gather, and not one for all
+    #[arg(long, switch())]
+    each: bool,
+    #[command(flatten)]
+    water: WaterKeys,
+    #[command(flatten, next_help_heading = None)]
+    survey: SurveyKeys,
 }
 
 impl Tool for WaveletEstimate {

@@ -6,8 +6,22 @@ use std::path::PathBuf;
 use crate::cli::keys::{COMMON, Given, Key};
 
 /// One par file serves a whole flow, so a key means the same in every tool. These name a file to write.
-const WRITTEN: [&str; 14] =
-    ["log", "residual", "save", "checkpoint", "report", "vz", "vx", "vy", "vs-out", "rho-out", "change", "movie", "noise", "image"];
+const WRITTEN: [&str; 14] = [
+    "log",
+    "residual",
+    "save",
+    "checkpoint",
+    "report",
+    "vz",
+    "vx",
+    "vy",
+    "vs-out",
+    "rho-out",
+    "change",
+    "movie",
+    "noise",
+    "image",
+];
 /// The words with which help pages show that a value may be a file.
 const KINDS_OF_FILE: [&str; 6] = ["FILE", "CUBE", "TABLE", "CSV", "HORIZON", "SURFACE"];
 /// The names of a `%d` pattern past this many are checked only as they are written.

@@ -11,9 +11,14 @@ pub(crate) struct OnAxis<T>(usize, T);
 pub(crate) type Family<T> = [OnAxis<T>];
 
 /// The parser of a family, from that of one value.
-pub(crate) fn on_axis<T, E: Display>(parser: impl Fn(&str) -> Result<T, E> + Clone) -> impl Fn(&str) -> Parsed<OnAxis<T>> + Clone {
+pub(crate) fn on_axis<T, E: Display>(
+    parser: impl Fn(&str) -> Result<T, E> + Clone,
+) -> impl Fn(&str) -> Parsed<OnAxis<T>> + Clone {
     move |text| {
-        let (axis, value) = text.split_once(':').and_then(|(axis, value)| Some((axis.parse().ok()?, value))).ok_or("it names no axis")?;
+        let (axis, value) = text
+            .split_once(':')
+            .and_then(|(axis, value)| Some((axis.parse().ok()?, value)))
+            .ok_or("it names no axis")?;
         parser(value).map(|value| OnAxis(axis, value)).map_err(|cause| cause.to_string())
     }
 }

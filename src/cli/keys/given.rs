@@ -27,7 +27,8 @@ impl Given {
     /// Settings that name none of the keys are passed over. A bad value is told of before a missing key.
     pub(in crate::cli) fn new(command: Command, settings: &[Setting], operands: &[OsString]) -> Result<Self> {
         let keys = Key::all_of(&command);
-        let settings: Vec<_> = settings.iter().filter_map(|setting| Some((find(&keys, &setting.key)?, setting))).collect();
+        let settings: Vec<_> =
+            settings.iter().filter_map(|setting| Some((find(&keys, &setting.key)?, setting))).collect();
         let word = |(key, setting): &(&Key, &Setting)| {
             let mut word = OsString::from(format!("--{}=", key.title().unwrap_or_default()));
             word.push(as_read(key, setting));
@@ -56,7 +57,10 @@ impl Given {
 
     /// Each key that the user has set, with its words.
     pub(in crate::cli) fn set_keys(&self) -> impl Iterator<Item = (&Key, Vec<&OsStr>)> {
-        self.keys.iter().map(|key| (key, self.words(key.0.get_id().as_str()))).filter(|(_, words)| !words.is_empty())
+        self.keys
+            .iter()
+            .map(|key| (key, self.words(key.0.get_id().as_str())))
+            .filter(|(_, words)| !words.is_empty())
     }
 }
 
@@ -83,10 +87,16 @@ fn refusal(error: &clap::Error, settings: &[(&Key, &Setting)]) -> Error {
     let named: Vec<String> = texts(ContextKind::InvalidArg).iter().map(typed).collect();
     let value = texts(ContextKind::InvalidValue).concat();
     let is_meant = |(key, setting): &&(&Key, &Setting)| match error.kind() {
-        ErrorKind::InvalidUtf8 => setting.value.to_str().is_none() && !key.is_path() && !key.holds::<OsString>(),
-        _ => key.title().is_some_and(|title| named.contains(&(title + "="))) && (!key.is_family() || as_read(key, setting) == *value),
+        ErrorKind::InvalidUtf8 => {
+            setting.value.to_str().is_none() && !key.is_path() && !key.holds::<OsString>()
+        }
+        _ => {
+            key.title().is_some_and(|title| named.contains(&(title + "=")))
+                && (!key.is_family() || as_read(key, setting) == *value)
+        }
     };
-    let subject = settings.iter().find(is_meant).map_or_else(|| named.join(", "), |(_, setting)| setting.subject());
+    let subject =
+        settings.iter().find(is_meant).map_or_else(|| named.join(", "), |(_, setting)| setting.subject());
     let choices = texts(ContextKind::ValidValue);
     let cause = match error.kind() {
         ErrorKind::MissingRequiredArgument => return missing(&named.join(", ")),

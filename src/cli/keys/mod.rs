@@ -50,7 +50,9 @@ impl Key {
     /// The names that help and completions offer: one, or for a family one per axis.
     pub(super) fn names(&self) -> Vec<String> {
         match self.title() {
-            Some(title) if self.is_family() => (1..=MOST_AXES).map(|number| title.replace('#', &number.to_string())).collect(),
+            Some(title) if self.is_family() => {
+                (1..=MOST_AXES).map(|number| title.replace('#', &number.to_string())).collect()
+            }
             title => title.into_iter().collect(),
         }
     }

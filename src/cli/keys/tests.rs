@@ -2,10 +2,9 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
-use proptest::prelude::*;
-
 use clap::Args;
 use itertools::Itertools;
+use proptest::prelude::*;
 
 use super::{ByAxis, Given, Key, OnAxis, command};
 use crate::Result;
@@ -15,26 +14,26 @@ use crate::cli::{self, Switch, positive};
 #[derive(Args)]
 #[command(next_help_heading = "Window")]
 struct Window {
-#[arg(long, value_name = "SECONDS", value_parser = positive, default_value = "0.5", alias = "twin")]
-time_window: f64,
-#[arg(long, switch(), conflicts_with_all = ["title"], requires = "bands", help_heading = "Taper")]
-taper: bool,
+    #[arg(long, value_name = "SECONDS", value_parser = positive, default_value = "0.5", alias = "twin")]
+    time_window: f64,
+    #[arg(long, switch(), conflicts_with_all = ["title"], requires = "bands", help_heading = "Taper")]
+    taper: bool,
 }
 
 #[derive(Args)]
 struct Filter {
-#[arg(value_name = "FILE")]
-files: Vec<PathBuf>,
-#[arg(long = "fpeak", value_name = "HZ", value_parser = positive)]
-peak: f64,
-#[arg(long, value_name = "HZ,...", value_parser = cli::finite, value_delimiter = ',')]
-bands: Vec<f64>,
-#[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::whole))]
-n: Vec<OnAxis<usize>>,
-#[arg(long, value_name = "TEXT")]
-title: Option<String>,
-#[command(flatten)]
-window: Window,
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[arg(long = "fpeak", value_name = "HZ", value_parser = positive)]
+    peak: f64,
+    #[arg(long, value_name = "HZ,...", value_parser = cli::finite, value_delimiter = ',')]
+    bands: Vec<f64>,
+    #[arg(long = "n#", value_name = "N", value_parser = cli::on_axis(cli::whole))]
+    n: Vec<OnAxis<usize>>,
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    #[command(flatten)]
+    window: Window,
 }
 
 fn read(line: &str) -> Result<Filter> {

@@ -2,10 +2,10 @@
 
 use super::Cpu;
 use super::field::Field;
+use crate::Result;
 use crate::engine::device::{Direction, Propagator};
 use crate::engine::physics::{Acoustic, stable_step};
 use crate::engine::{Clock, Domain, FreeSurface, Medium, Model, Order, Reach};
-use crate::Result;
 
 /// No part of the stable interface.
 #[doc(hidden)]
@@ -46,7 +46,8 @@ impl KernelBenchmark {
         let Self { medium, clock, reach, field } = self;
         let direction = Direction::Forward;
         let threads = &|| threads;
-        let wave = Propagator { device: &Cpu::default(), medium, clock, reach, sources: &[], direction, threads };
+        let wave =
+            Propagator { device: &Cpu::default(), medium, clock, reach, sources: &[], direction, threads };
         (0..clock.intervals).try_for_each(|interval| wave.cross(interval, field, None))
     }
 }

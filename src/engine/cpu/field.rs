@@ -23,8 +23,15 @@ impl Field {
     pub(super) fn at_rest(medium: &Medium) -> Result<Self> {
         let (layout, arrays) = (medium.layout, medium.scheme.arrays);
         let [current, previous, state, absorbed] = arrays.lengths(&layout).map(Pages::zeros);
-        let mut field =
-            Self { layout, arrays, current: current?, previous: previous?, state: state?, absorbed: absorbed?, readings: Vec::new() };
+        let mut field = Self {
+            layout,
+            arrays,
+            current: current?,
+            previous: previous?,
+            state: state?,
+            absorbed: absorbed?,
+            readings: Vec::new(),
+        };
         let fill = |pages: &mut Pages<f32>, count| pages.for_each_piece(count, |_, piece| piece.fill(REST));
         if arrays.is_staggered {
             fill(&mut field.current, arrays.fields * layout.pitch());

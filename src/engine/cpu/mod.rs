@@ -103,15 +103,37 @@ impl Device for Cpu {
         }
     }
 
-    fn take_snapshot(&self, view: View<Self>, store: &mut SnapshotStore, start: usize, threads: usize) -> Result<()> {
-        store.write(start..start + view.footprint.samples(), |samples| snapshots::take(&view, samples, threads))
+    fn take_snapshot(
+        &self,
+        view: View<Self>,
+        store: &mut SnapshotStore,
+        start: usize,
+        threads: usize,
+    ) -> Result<()> {
+        store.write(start..start + view.footprint.samples(), |samples| {
+            snapshots::take(&view, samples, threads)
+        })
     }
 
-    fn scatter(&self, images: &[LocalImage], play: Play<Self>, threads: Share, wave: &mut Field, cross: Cross<Self>) -> Result<()> {
+    fn scatter(
+        &self,
+        images: &[LocalImage],
+        play: Play<Self>,
+        threads: Share,
+        wave: &mut Field,
+        cross: Cross<Self>,
+    ) -> Result<()> {
         scattering::scatter(images, play, threads, wave, cross)
     }
 
-    fn correlate(&self, images: &mut [LocalImage], play: Play<Self>, threads: Share, wave: &mut Field, cross: Cross<Self>) -> Result<()> {
+    fn correlate(
+        &self,
+        images: &mut [LocalImage],
+        play: Play<Self>,
+        threads: Share,
+        wave: &mut Field,
+        cross: Cross<Self>,
+    ) -> Result<()> {
         scattering::correlate(images, play, threads, wave, cross)
     }
 

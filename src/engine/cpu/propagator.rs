@@ -10,7 +10,13 @@ use crate::engine::device::{Channel, Propagator};
 use crate::engine::vectors::LEVEL;
 
 impl Propagator<'_, Cpu> {
-    pub(super) fn take_steps(&self, interval: usize, steps: Range<usize>, field: &mut Field, mut receivers: Option<&mut Channel<Cpu>>) {
+    pub(super) fn take_steps(
+        &self,
+        interval: usize,
+        steps: Range<usize>,
+        field: &mut Field,
+        mut receivers: Option<&mut Channel<Cpu>>,
+    ) {
         if steps.is_empty() {
             return;
         }
@@ -27,8 +33,15 @@ impl Propagator<'_, Cpu> {
             let step = |taken| {
                 let [injected, recorded] = [self.injected(interval, taken), self.recorded(interval, taken)];
                 Points {
-                    forces: self.sources.iter().filter_map(|it| Some((&*it.taps, it.series.at(injected)?))).collect(),
-                    listeners: receivers.as_ref().filter(|it| it.series.at(recorded).is_some()).map(|it| &*it.taps),
+                    forces: self
+                        .sources
+                        .iter()
+                        .filter_map(|it| Some((&*it.taps, it.series.at(injected)?)))
+                        .collect(),
+                    listeners: receivers
+                        .as_ref()
+                        .filter(|it| it.series.at(recorded).is_some())
+                        .map(|it| &*it.taps),
                 }
             };
             let steps: Vec<Points> = taken.clone().map(step).collect();

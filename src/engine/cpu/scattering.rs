@@ -20,7 +20,13 @@ use crate::engine::local_image::LocalImage;
 use crate::engine::vectors::bands;
 use crate::engine::{BAND, GROUP};
 
-pub(super) fn scatter(images: &[LocalImage], play: Play<Cpu>, threads: Share, scattered: &mut Field, cross: Cross<Cpu>) -> Result<()> {
+pub(super) fn scatter(
+    images: &[LocalImage],
+    play: Play<Cpu>,
+    threads: Share,
+    scattered: &mut Field,
+    cross: Cross<Cpu>,
+) -> Result<()> {
     if images[0].shape.half_offsets > 1 {
         return scatter_in_batches(images, play, threads, scattered, cross);
     }
@@ -46,7 +52,13 @@ pub(super) fn scatter(images: &[LocalImage], play: Play<Cpu>, threads: Share, sc
     })
 }
 
-fn scatter_in_batches(images: &[LocalImage], play: Play<Cpu>, threads: Share, scattered: &mut Field, cross: Cross<Cpu>) -> Result<()> {
+fn scatter_in_batches(
+    images: &[LocalImage],
+    play: Play<Cpu>,
+    threads: Share,
+    scattered: &mut Field,
+    cross: Cross<Cpu>,
+) -> Result<()> {
     let mut batches: Vec<_> = images.iter().map(Batch::new).collect::<Result<_>>()?;
     let mut flush = |batches: &mut [Batch]| -> Result<()> {
         batches.iter_mut().zip(images).for_each(|(batch, image)| batch.scatter(image, threads()));
@@ -60,7 +72,9 @@ fn scatter_in_batches(images: &[LocalImage], play: Play<Cpu>, threads: Share, sc
                     threads(),
                     #[inline(always)]
                     |before, _, _, start| {
-                        for (before, forces) in before.as_chunks_mut::<BAND>().0.iter_mut().zip(bands(&forces[start..])) {
+                        for (before, forces) in
+                            before.as_chunks_mut::<BAND>().0.iter_mut().zip(bands(&forces[start..]))
+                        {
                             *before = std::array::from_fn(|row| before[row] - forces[row]);
                         }
                     },
@@ -82,7 +96,13 @@ fn scatter_in_batches(images: &[LocalImage], play: Play<Cpu>, threads: Share, sc
     if batches[0].is_empty() { Ok(()) } else { flush(&mut batches) }
 }
 
-pub(super) fn correlate(images: &mut [LocalImage], play: Play<Cpu>, threads: Share, adjoint: &mut Field, cross: Cross<Cpu>) -> Result<()> {
+pub(super) fn correlate(
+    images: &mut [LocalImage],
+    play: Play<Cpu>,
+    threads: Share,
+    adjoint: &mut Field,
+    cross: Cross<Cpu>,
+) -> Result<()> {
     let target = images[0].shape.target;
     let stride = target.layout.strides[1];
     let top = target.top_in(&target.domain);
@@ -102,7 +122,9 @@ pub(super) fn correlate(images: &mut [LocalImage], play: Play<Cpu>, threads: Sha
                     threads(),
                     #[inline(always)]
                     |image, column, rows, incident| {
-                        accumulate(image, &wave[column * stride..][rows], incident, |adjoint, incident| adjoint * incident);
+                        accumulate(image, &wave[column * stride..][rows], incident, |adjoint, incident| {
+                            adjoint * incident
+                        });
                     },
                 );
                 continue;

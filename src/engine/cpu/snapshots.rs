@@ -61,7 +61,11 @@ pub(super) fn copy_out<T: Send>(
 }
 
 /// Packs what a port sees of a wave in a footprint.
-pub(super) fn take(&View { medium, wave, port, top, footprint }: &View<Cpu>, samples: &mut [u16], threads: usize) {
+pub(super) fn take(
+    &View { medium, wave, port, top, footprint }: &View<Cpu>,
+    samples: &mut [u16],
+    threads: usize,
+) {
     let stride = medium.layout.strides[1];
     let as_it_is = match port {
         Port::Pressure { .. } => medium.scheme.arrays.is_plain().then_some(Plane::Field(0)),
@@ -150,7 +154,10 @@ impl Scratch {
         }
         let mut end = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         // Once no store lies in the file, a new one gives its room back.
-        let taken = end.take().filter(|it| Arc::strong_count(&it.file) > 1).map_or_else(|| ScratchFile::new(folder), Ok)?;
+        let taken = end
+            .take()
+            .filter(|it| Arc::strong_count(&it.file) > 1)
+            .map_or_else(|| ScratchFile::new(folder), Ok)?;
         *end = Some(ScratchFile { offset: taken.offset + 2 * samples as u64, ..taken.clone() });
         Ok(taken)
     }
@@ -169,7 +176,8 @@ impl SnapshotStore {
             Self::Disk(ScratchFile { folder, file, offset }) => {
                 let mut buffer = vec![0; samples.len()];
                 make(&mut buffer);
-                let written = file.write_all_at(bytemuck::cast_slice(&buffer), *offset + 2 * samples.start as u64);
+                let written =
+                    file.write_all_at(bytemuck::cast_slice(&buffer), *offset + 2 * samples.start as u64);
                 written.map_err(|error| scratch_error(folder, error))?;
             }
         }
@@ -182,7 +190,8 @@ impl SnapshotStore {
             Self::Memory(pages) => Ok(&pages[samples]),
             Self::Disk(ScratchFile { folder, file, offset }) => {
                 buffer.resize(samples.len(), 0);
-                let read = file.read_exact_at(bytemuck::cast_slice_mut(buffer), *offset + 2 * samples.start as u64);
+                let read =
+                    file.read_exact_at(bytemuck::cast_slice_mut(buffer), *offset + 2 * samples.start as u64);
                 read.map(|()| &buffer[..]).map_err(|error| scratch_error(folder, error))
             }
         }

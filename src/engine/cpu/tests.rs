@@ -3,12 +3,17 @@ use fearless_simd::Level;
 use super::Cpu;
 use super::field::Field;
 use super::kernel::{Points, Sweep, sweep};
-use crate::engine::device::{Channel, Direction, Propagator};
-use crate::engine::physics::twin::Twin;
-use crate::engine::physics::{Acoustic, Attenuation, Elastic, Physics, Tti, VariableDensity, Vti, stable_step};
-use crate::engine::{BAND, Clock, Domain, FreeSurface, Medium, Model, Order, Position, Reach, Span, Stretch, Taps, Transducer, Warp, X, Y, Z};
 use crate::Axis;
 use crate::cube::statistics::peak;
+use crate::engine::device::{Channel, Direction, Propagator};
+use crate::engine::physics::twin::Twin;
+use crate::engine::physics::{
+    Acoustic, Attenuation, Elastic, Physics, Tti, VariableDensity, Vti, stable_step,
+};
+use crate::engine::{
+    BAND, Clock, Domain, FreeSurface, Medium, Model, Order, Position, Reach, Span, Stretch, Taps, Transducer,
+    Warp, X, Y, Z,
+};
 
 /// Cells of 10 by 12 by 11 m, at random speeds.
 fn rough_model(size: [usize; 3], order: Order) -> Model {
@@ -78,9 +83,12 @@ fn case(size: [usize; 3], order: Order, traits: &str) -> Case {
 pub fn elastic_case(size: [usize; 3]) -> Case {
     let mut model = rough_model(size, Order::Eighth);
     let is_solid = |cell: usize| cell % size[Z] >= 6 + cell / size[Z] / 3 % 3;
-    let of_velocity = |value: &dyn Fn(bool, f32) -> f32| model.velocity.iter().enumerate().map(|(cell, it)| value(is_solid(cell), *it)).collect();
+    let of_velocity = |value: &dyn Fn(bool, f32) -> f32| {
+        model.velocity.iter().enumerate().map(|(cell, it)| value(is_solid(cell), *it)).collect()
+    };
     model.shear = Some(of_velocity(&|is_solid, speed| f32::from(is_solid) * (speed - 1200.0)));
-    model.root_density = Some(of_velocity(&|is_solid, speed| if is_solid { 1.0 + speed / 4000.0 } else { 1.0 }));
+    model.root_density =
+        Some(of_velocity(&|is_solid, speed| if is_solid { 1.0 + speed / 4000.0 } else { 1.0 }));
     model.free_surface = Some(FreeSurface::new(size, |_, _| 0.0));
     let physics = Box::new(Elastic { dimensions: model.dimensions() });
     Case { name: "elastic".into(), clock: clock_for(&model, &*physics, 10.0), model, physics }
@@ -123,8 +131,15 @@ fn rough_rock_stays_stable() {
         let taps = Taps::new(&model, &*physics, &domain, &[vec![monopole([24.3, 15.6, 0.0])]]).into();
         let reach = &Reach::everywhere(medium, clock);
         let sources = &[Channel { taps, series }];
-        let wave =
-            Propagator { device: &Cpu::default(), medium, clock, reach, sources, direction: Direction::Forward, threads: &|| 1 };
+        let wave = Propagator {
+            device: &Cpu::default(),
+            medium,
+            clock,
+            reach,
+            sources,
+            direction: Direction::Forward,
+            threads: &|| 1,
+        };
         let mut field = Field::at_rest(medium).unwrap();
         let mut size = |interval| {
             wave.cross(interval, &mut field, None).unwrap();
@@ -214,7 +229,8 @@ fn cells_out_of_reach_change_no_trace() {
             series: warp.series(receivers.len()),
         };
         let wave = Propagator {
-            device: &Cpu::default(), medium,
+            device: &Cpu::default(),
+            medium,
             clock: &clock,
             reach,
             sources,
@@ -222,7 +238,8 @@ fn cells_out_of_reach_change_no_trace() {
             threads: &|| 1,
         };
         let mut field = Field::at_rest(medium).unwrap();
-        (0..clock.intervals).for_each(|interval| wave.cross(interval, &mut field, Some(&mut channel)).unwrap());
+        (0..clock.intervals)
+            .for_each(|interval| wave.cross(interval, &mut field, Some(&mut channel)).unwrap());
         warp.to_traces(&channel.series, 1e-8, &mut traces);
         traces
     };
@@ -245,7 +262,8 @@ fn levels() -> Vec<Level> {
 pub fn stepped(medium: &Medium, taps: &Taps, forces: &[f32], sweeps: usize, steps: usize) -> Vec<Vec<f32>> {
     let whole = Span { start: 0, end: (medium.layout.size[Z] / BAND) as u16 };
     let spans = &vec![whole; medium.layout.blocks().iter().product()];
-    let steps: &Vec<_> = &(0..steps).map(|_| Points { forces: vec![(taps, forces)], listeners: None }).collect();
+    let steps: &Vec<_> =
+        &(0..steps).map(|_| Points { forces: vec![(taps, forces)], listeners: None }).collect();
     let on_level = |level| {
         let [alone, shared] = [1, 3].map(|threads| {
             let mut field = Field::at_rest(medium).unwrap();
@@ -268,8 +286,7 @@ fn every_equation_instruction_set_and_thread_count_agrees_with_the_plain_step() 
         let places = (0..size[X]).step_by(7).flat_map(|x| {
             (0..size[Y]).step_by(9).map(move |y| [size[Z] as f64 - 5.7, x as f64 + 0.4, y as f64])
         });
-        let points: Vec<_> =
-            places.map(|at| vec![Transducer { at, strength: 1.0, dipole: None }]).collect();
+        let points: Vec<_> = places.map(|at| vec![Transducer { at, strength: 1.0, dipole: None }]).collect();
         let domain =
             Domain::around(&model, &points.iter().flatten().collect::<Vec<_>>(), None, physics.margin());
         let medium = Medium::new(&model, &*physics, &domain, &clock).unwrap();
@@ -280,7 +297,8 @@ fn every_equation_instruction_set_and_thread_count_agrees_with_the_plain_step() 
 
         for tuned in stepped(&medium, &taps, &forces, SWEEPS, STEPS) {
             let fields = tuned.chunks(medium.layout.pitch()).zip(&twin.now);
-            let errors = fields.flat_map(|(tuned, plain)| tuned.iter().zip(plain).map(|(a, b)| (a - b).abs()));
+            let errors =
+                fields.flat_map(|(tuned, plain)| tuned.iter().zip(plain).map(|(a, b)| (a - b).abs()));
             let worst = errors.fold(0.0, f32::max);
             assert!(worst < 1e-4 * peak(&twin.now[0]), "{name}: {worst}");
         }

@@ -19,7 +19,8 @@ pub(super) fn table(scheme: &Scheme) -> Vec<f32> {
     for (axis, ends) in scheme.edges.iter().enumerate() {
         for (end, profile) in ends.iter().enumerate() {
             let Some(Profile { a, b, kept, lowering }) = profile else { continue };
-            for (row, values) in a.iter().chain(b).chain([kept]).chain(lowering.iter().flatten()).enumerate() {
+            for (row, values) in a.iter().chain(b).chain([kept]).chain(lowering.iter().flatten()).enumerate()
+            {
                 let first = (axis * ROWS + row) * 2 * BAND + end * SLOTS[axis];
                 table[first..][..SLOTS[axis]].copy_from_slice(&values[..SLOTS[axis]]);
             }
@@ -51,7 +52,13 @@ pub(super) fn lowering(axis: usize, away: isize) -> String {
 }
 
 /// The assignment `ψ = b ψ + a value`, for the memory of this number and the profile's constants of that.
-pub(super) fn remember(scheme: &Scheme, axis: usize, memory: usize, constants: usize, value: impl Display) -> String {
+pub(super) fn remember(
+    scheme: &Scheme,
+    axis: usize,
+    memory: usize,
+    constants: usize,
+    value: impl Display,
+) -> String {
     let extent = pml::extent(&scheme.layout, axis);
     let before: usize = pml::lengths(&scheme.layout, scheme.arrays.absorbed())[..axis].iter().sum();
     let first = before + memory * extent.iter().product::<usize>();
@@ -59,5 +66,9 @@ pub(super) fn remember(scheme: &Scheme, axis: usize, memory: usize, constants: u
     place[axis] = format!("slot{axis}");
     let [z, x, y] = place;
     let element = format!("absorbed[{first}L + {z} + {}L * ({x} + {}L * {y})]", extent[Z], extent[X]);
-    format!("{element} = {} * {element} + {} * {value}", constant(axis, MEMORIES + constants), constant(axis, constants))
+    format!(
+        "{element} = {} * {element} + {} * {value}",
+        constant(axis, MEMORIES + constants),
+        constant(axis, constants)
+    )
 }

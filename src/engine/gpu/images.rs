@@ -35,13 +35,19 @@ impl ImageKernels {
 impl Gpu {
     /// A footprint's table, and the rows and the columns that hold it.
     fn table(&self, footprint: &Footprint) -> Result<(opencl::Array, [usize; 3])> {
-        let groups = footprint.groups().map(|(start, rows)| [start, rows.start, rows.end, 0].map(|it| it as u32));
+        let groups =
+            footprint.groups().map(|(start, rows)| [start, rows.start, rows.end, 0].map(|it| it as u32));
         let groups: Vec<[u32; 4]> = groups.collect();
         let rows = groups.iter().map(|group| group[2] as usize).max().unwrap_or(0);
         Ok((self.queue.upload(&groups)?, [rows, GROUP * groups.len(), 1]))
     }
 
-    pub(super) fn launch_snapshot(&self, view: &View<Self>, store: &opencl::Array, start: usize) -> Result<()> {
+    pub(super) fn launch_snapshot(
+        &self,
+        view: &View<Self>,
+        store: &opencl::Array,
+        start: usize,
+    ) -> Result<()> {
         let &View { medium, wave, port, top, footprint } = view;
         let (layout, scheme) = (medium.host.layout, &medium.host.scheme);
         let (plane, sees_inertia, (weights, slopes)) = match port {
@@ -57,8 +63,16 @@ impl Gpu {
         let arguments = [
             &[Array(&table), Number(items[1]), Array(store), Number(start), Array(fields), Number(first)][..],
             &[layout.origin + top, layout.strides[X], layout.pitch()].map(Number),
-            &[Array(&wave.state), Number(memories), Array(medium.copy_of(loss.map(|loss| &loss.strengths[..])))],
-            &[Float(loss.map_or(0.0, |loss| loss.inertia_gain())), Number(alphas.is_some().into()), Array(medium.copy_of(alphas))],
+            &[
+                Array(&wave.state),
+                Number(memories),
+                Array(medium.copy_of(loss.map(|loss| &loss.strengths[..]))),
+            ],
+            &[
+                Float(loss.map_or(0.0, |loss| loss.inertia_gain())),
+                Number(alphas.is_some().into()),
+                Array(medium.copy_of(alphas)),
+            ],
             &weights.map(Float),
             &slopes.map(Float),
         ];
@@ -81,8 +95,13 @@ impl Gpu {
             let start = snapshot.component(image.shape.component).start;
             let arguments = [
                 &[Array(&table), Number(items[1]), Array(snapshot.store), Number(start), Array(copy)][..],
-                &[target.rows(), GROUP * target.layout.groups_per_plane(), image.shape.half_offsets].map(Number),
-                &[Array(wave), Number(first + target.layout.origin + target.top_in(&target.domain)), Number(target.layout.strides[X])],
+                &[target.rows(), GROUP * target.layout.groups_per_plane(), image.shape.half_offsets]
+                    .map(Number),
+                &[
+                    Array(wave),
+                    Number(first + target.layout.origin + target.top_in(&target.domain)),
+                    Number(target.layout.strides[X]),
+                ],
             ];
             self.queue.launch(kernel, &arguments.concat(), items, self.group())
         })

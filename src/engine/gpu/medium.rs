@@ -36,8 +36,10 @@ impl LoadedMedium {
                 constants.len() - 1
             })
         };
-        let kinds = [true, false].into_iter().filter(|writes_fluxes| !writes_fluxes || scheme.arrays.fluxes > 0);
-        let sources: Vec<_> = kinds.map(|it| (it, Source::of(scheme, &host.step, it, march, &mut register))).collect();
+        let kinds =
+            [true, false].into_iter().filter(|writes_fluxes| !writes_fluxes || scheme.arrays.fluxes > 0);
+        let sources: Vec<_> =
+            kinds.map(|it| (it, Source::of(scheme, &host.step, it, march, &mut register))).collect();
         let pass = |(writes_fluxes, source): (bool, String)| {
             let links = if writes_fluxes { &scheme.flux_links } else { &scheme.links };
             Ok(Pass {
@@ -49,14 +51,18 @@ impl LoadedMedium {
         Ok(Self {
             passes: sources.into_iter().map(pass).collect::<Result<_>>()?,
             layers: queue.upload(&edges::table(scheme))?,
-            constants: constants.into_iter().map(|(address, array)| Ok((address, array?))).collect::<Result<_>>()?,
+            constants: constants
+                .into_iter()
+                .map(|(address, array)| Ok((address, array?)))
+                .collect::<Result<_>>()?,
             host,
         })
     }
 
     /// The device's copy of an array that the equation reads. Any array stands in for one that is absent.
     pub(super) fn copy_of(&self, array: Option<&[f32]>) -> &Array {
-        let copy = self.constants.iter().find(|known| array.is_some_and(|array| known.0 == array.as_ptr().addr()));
+        let copy =
+            self.constants.iter().find(|known| array.is_some_and(|array| known.0 == array.as_ptr().addr()));
         copy.map_or(&self.layers, |known| &known.1)
     }
 }

@@ -121,7 +121,8 @@ impl AsRef<Reach> for LoadedReach {
 impl LoadedSeries {
     /// Where the values of a step begin, if it has any.
     fn start(&self, step: usize) -> Option<usize> {
-        Some(step / self.every * self.width).filter(|start| step.is_multiple_of(self.every) && *start < self.length)
+        Some(step / self.every * self.width)
+            .filter(|start| step.is_multiple_of(self.every) && *start < self.length)
     }
 }
 
@@ -153,7 +154,10 @@ impl Device for Gpu {
 
     fn taps(&self, medium: &LoadedMedium, taps: Taps) -> Result<LoadedTaps> {
         let (queue, scheme) = (&self.queue, &medium.host.scheme);
-        Ok(LoadedTaps { injecting: Sparse::injecting(queue, scheme, &taps)?, recording: Sparse::recording(queue, scheme, &taps)? })
+        Ok(LoadedTaps {
+            injecting: Sparse::injecting(queue, scheme, &taps)?,
+            recording: Sparse::recording(queue, scheme, &taps)?,
+        })
     }
 
     fn upload(&self, Series { every, width, samples }: Series) -> Result<LoadedSeries> {
@@ -179,7 +183,10 @@ impl Device for Gpu {
             pitch: layout.pitch(),
             current: level(current)?,
             previous: level(previous)?,
-            state: self.queue.filled(&[(memories, 0.0), (state - memories, if arrays.is_staggered { REST } else { 0.0 })])?,
+            state: self.queue.filled(&[
+                (memories, 0.0),
+                (state - memories, if arrays.is_staggered { REST } else { 0.0 }),
+            ])?,
             absorbed: self.queue.filled(&[(absorbed, 0.0)])?,
         })
     }
@@ -224,27 +231,50 @@ impl Device for Gpu {
         self.launch_snapshot(&view, store, start)
     }
 
-    fn scatter(&self, images: &[LocalImage], play: Play<Self>, _: Share, wave: &mut Wave, cross: Cross<Self>) -> Result<()> {
+    fn scatter(
+        &self,
+        images: &[LocalImage],
+        play: Play<Self>,
+        _: Share,
+        wave: &mut Wave,
+        cross: Cross<Self>,
+    ) -> Result<()> {
         let copies = self.copies(images)?;
         play(&mut |snapshot| {
-            self.launch_products(&self.images.scatter, images, &copies, snapshot, |plane| Some(wave.driven(plane)))?;
+            self.launch_products(&self.images.scatter, images, &copies, snapshot, |plane| {
+                Some(wave.driven(plane))
+            })?;
             cross(snapshot.frame, wave)
         })
     }
 
-    fn correlate(&self, images: &mut [LocalImage], play: Play<Self>, _: Share, wave: &mut Wave, cross: Cross<Self>) -> Result<()> {
+    fn correlate(
+        &self,
+        images: &mut [LocalImage],
+        play: Play<Self>,
+        _: Share,
+        wave: &mut Wave,
+        cross: Cross<Self>,
+    ) -> Result<()> {
         let copies = self.copies(images)?;
         play(&mut |snapshot| {
             cross(snapshot.frame, wave)?;
-            self.launch_products(&self.images.correlate, images, &copies, snapshot, |plane| Some(wave.plane(plane)))
+            self.launch_products(&self.images.correlate, images, &copies, snapshot, |plane| {
+                Some(wave.plane(plane))
+            })
         })?;
-        images.iter_mut().zip(&copies).try_for_each(|(image, copy)| self.queue.download(copy, &mut image.samples))
+        images
+            .iter_mut()
+            .zip(&copies)
+            .try_for_each(|(image, copy)| self.queue.download(copy, &mut image.samples))
     }
 
     fn illuminate(&self, image: &mut LocalImage, play: Play<Self>, _: Share) -> Result<()> {
         let images = std::slice::from_ref(image);
         let copies = self.copies(images)?;
-        play(&mut |snapshot| self.launch_products(&self.images.illuminate, images, &copies, snapshot, |_| None))?;
+        play(&mut |snapshot| {
+            self.launch_products(&self.images.illuminate, images, &copies, snapshot, |_| None)
+        })?;
         self.queue.download(&copies[0], &mut image.samples)
     }
 }

@@ -63,12 +63,20 @@ pub(super) enum Argument<'a> {
 pub(super) fn devices(only_gpus: bool) -> Vec<Device> {
     let kind = if only_gpus { CL_DEVICE_TYPE_GPU } else { CL_DEVICE_TYPE_ALL };
     let platforms = get_platforms().unwrap_or_default();
-    platforms.iter().flat_map(|platform| platform.get_devices(kind).unwrap_or_default()).map(Device::new).collect()
+    platforms
+        .iter()
+        .flat_map(|platform| platform.get_devices(kind).unwrap_or_default())
+        .map(Device::new)
+        .collect()
 }
 
 fn failure(device: &str, task: &str, error: impl Display) -> Error {
     let cause = format!("OpenCL failed to {task} on {device}: {error}");
-    Error::input("device=", cause, "check the device and its free memory; a checkpoint goes on with either engine")
+    Error::input(
+        "device=",
+        cause,
+        "check the device and its free memory; a checkpoint goes on with either engine",
+    )
 }
 
 impl Queue {
@@ -109,7 +117,8 @@ impl Queue {
             let built = Program::create_and_build_from_source(&self.context, source, "-cl-std=CL1.2 -w");
             programs.insert(source.into(), built.map_err(|log| failure(&self.name, "compile", log))?.into());
         }
-        self.checked("load a kernel", RawKernel::create(&programs[source], name)).map(|kernel| Kernel(kernel.into()))
+        self.checked("load a kernel", RawKernel::create(&programs[source], name))
+            .map(|kernel| Kernel(kernel.into()))
     }
 
     /// Room for so many values, which are not set.
@@ -127,7 +136,8 @@ impl Queue {
         }
         let flags = CL_MEM_READ_WRITE | CL_MEM_COPY_HOST_PTR;
         // SAFETY: the driver only reads so many bytes there, and before it returns.
-        let buffer = unsafe { Buffer::create(&self.context, flags, bytes, values.as_ptr().cast_mut().cast()) };
+        let buffer =
+            unsafe { Buffer::create(&self.context, flags, bytes, values.as_ptr().cast_mut().cast()) };
         Ok(Array { buffer: self.checked("allocate", buffer)?, bytes })
     }
 
@@ -138,7 +148,9 @@ impl Queue {
         for (length, value) in runs.iter().filter(|run| run.0 > 0) {
             let bytes = length * size_of::<f32>();
             // SAFETY: the driver checks the range, and copies the pattern before it returns.
-            let done = unsafe { self.queue.enqueue_fill_buffer(&mut array.buffer, &value.to_ne_bytes(), start, bytes, &[]) };
+            let done = unsafe {
+                self.queue.enqueue_fill_buffer(&mut array.buffer, &value.to_ne_bytes(), start, bytes, &[])
+            };
             self.checked("fill an array", done)?;
             start += bytes;
         }
@@ -148,7 +160,9 @@ impl Queue {
     pub fn duplicate(&self, array: &Array) -> Result<Array> {
         let mut copy = self.blank::<u8>(array.bytes)?;
         // SAFETY: both arrays are the device's, and the driver checks the range.
-        let done = unsafe { self.queue.enqueue_copy_buffer(&array.buffer, &mut copy.buffer, 0, 0, array.bytes, &[]) };
+        let done = unsafe {
+            self.queue.enqueue_copy_buffer(&array.buffer, &mut copy.buffer, 0, 0, array.bytes, &[])
+        };
         self.checked("copy an array", done).map(|_| copy)
     }
 
@@ -158,12 +172,26 @@ impl Queue {
             return Ok(());
         }
         // SAFETY: the call blocks until it has written the values.
-        let done = unsafe { self.queue.enqueue_read_buffer(&array.buffer, CL_BLOCKING, 0, bytemuck::cast_slice_mut(values), &[]) };
+        let done = unsafe {
+            self.queue.enqueue_read_buffer(
+                &array.buffer,
+                CL_BLOCKING,
+                0,
+                bytemuck::cast_slice_mut(values),
+                &[],
+            )
+        };
         self.checked("finish its work", done).map(drop)
     }
 
     /// Runs at least so many work-items along each axis, in groups of this shape.
-    pub fn launch(&self, kernel: &Kernel, arguments: &[Argument], items: [usize; 3], group: [usize; 3]) -> Result<()> {
+    pub fn launch(
+        &self,
+        kernel: &Kernel,
+        arguments: &[Argument],
+        items: [usize; 3],
+        group: [usize; 3],
+    ) -> Result<()> {
         if items.contains(&0) {
             return Ok(());
         }
@@ -182,7 +210,14 @@ impl Queue {
         let items = [0, 1, 2].map(|axis| items[axis].next_multiple_of(group[axis]));
         // SAFETY: see the top of this file. The driver holds on to the arrays until the kernel has run.
         let launched = unsafe {
-            self.queue.enqueue_nd_range_kernel(kernel.get(), 3, std::ptr::null(), items.as_ptr(), group.as_ptr(), &[])
+            self.queue.enqueue_nd_range_kernel(
+                kernel.get(),
+                3,
+                std::ptr::null(),
+                items.as_ptr(),
+                group.as_ptr(),
+                &[],
+            )
         };
         let event = self.checked("launch a kernel", launched)?;
         let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);

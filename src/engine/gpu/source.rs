@@ -42,10 +42,20 @@ pub(super) struct Named<'a, 'b> {
 
 impl<'a> Source<'a> {
     /// The kernel of one pass, but for the list of constants, which both passes share.
-    pub fn of(scheme: &'a Scheme, step: &Step, writes_fluxes: bool, march: usize, register: Register<'a>) -> String {
+    pub fn of(
+        scheme: &'a Scheme,
+        step: &Step,
+        writes_fluxes: bool,
+        march: usize,
+        register: Register<'a>,
+    ) -> String {
         let source = Self { scheme, writes_fluxes, draft: RefCell::default(), register: register.into() };
         let part = Part { source: &source, conditions: Vec::new() };
-        if writes_fluxes { step.write_fluxes(part) } else { step.advance(part) }
+        if writes_fluxes {
+            step.write_fluxes(part)
+        } else {
+            step.advance(part)
+        }
         source.finished(march)
     }
 
@@ -60,7 +70,8 @@ impl<'a> Source<'a> {
             let load = |away| format!("{} = {};", name(away), self.element(plane, Y, away));
             let behind = -radius..radius;
             queues.extend((-radius..=radius).map(|away| format!("float {};", name(away))));
-            let shifts: String = behind.clone().map(|away| format!("{} = {};", name(away), name(away + 1))).collect();
+            let shifts: String =
+                behind.clone().map(|away| format!("{} = {};", name(away), name(away + 1))).collect();
             let loads: String = behind.map(load).collect();
             before += &format!("if (is_primed) {{ {shifts} }} else {{ {loads} }} {}\n", load(radius));
         }
@@ -71,7 +82,14 @@ impl<'a> Source<'a> {
         }
         let [rows, columns, planes] = layout.size;
         let [_, stride_x, stride_y] = layout.strides;
-        let sizes = [("ROWS", rows), ("COLUMNS", columns), ("PLANES", planes), ("BAND", BAND), ("GROUP", GROUP), ("MARCH", march)];
+        let sizes = [
+            ("ROWS", rows),
+            ("COLUMNS", columns),
+            ("PLANES", planes),
+            ("BAND", BAND),
+            ("GROUP", GROUP),
+            ("MARCH", march),
+        ];
         let indices = [("ORIGIN", layout.origin), ("STRIDE_X", stride_x), ("STRIDE_Y", stride_y)];
         let sizes = sizes.map(|(name, value)| format!("#define {name} {value}\n")).concat();
         let indices = indices.map(|(name, value)| format!("#define {name} {value}L\n")).concat();
@@ -101,7 +119,10 @@ impl<'a> Source<'a> {
             Plane::Field(field) => ("now", field),
             Plane::Flux(flux) => ("fluxes", arrays.memories + flux),
         };
-        format!("{array}[cell + ({}L)]", (number * layout.pitch()) as isize + away * layout.strides[axis] as isize)
+        format!(
+            "{array}[cell + ({}L)]",
+            (number * layout.pitch()) as isize + away * layout.strides[axis] as isize
+        )
     }
 
     fn in_state(&self, number: usize) -> String {
@@ -213,13 +234,16 @@ impl<'a, 'b> Cells for &'b Source<'a> {
     }
 
     fn stretched(self, derivative: Self::Value, axis: usize, shift: Shift, memory: usize) -> Self::Value {
-        let update = edges::remember(self.scheme, axis, memory, if shift == Shift::Ahead { 1 } else { 2 }, derivative);
+        let update =
+            edges::remember(self.scheme, axis, memory, if shift == Shift::Ahead { 1 } else { 2 }, derivative);
         self.value(format_args!("slot{axis} < 0 ? {derivative} : {derivative} + ({update})"))
     }
 
     fn damped(self, velocity: Self::Value) -> Self::Value {
         let axes = 0..2 + usize::from(self.is_3d());
-        axes.fold(velocity, |velocity, axis| velocity * self.value(format_args!("slot{axis} < 0 ? 1.0f : {}", edges::kept(axis))))
+        axes.fold(velocity, |velocity, axis| {
+            velocity * self.value(format_args!("slot{axis} < 0 ? 1.0f : {}", edges::kept(axis)))
+        })
     }
 }
 
@@ -252,7 +276,9 @@ impl Part<'_, '_> {
             cells.line(format_args!("if (slot{axis} >= 0) {{"));
             let along = [(Plane::Field(0), 1.0), (Plane::Field(1), -1.0)];
             let is_along = is_coupled && axis == Z;
-            let pressure = |away| if is_along { cells.beside(along, axis, away) } else { cells.beside(field(0), axis, away) };
+            let pressure = |away| {
+                if is_along { cells.beside(along, axis, away) } else { cells.beside(field(0), axis, away) }
+            };
             let remember = |which, value| cells.value(edges::remember(scheme, axis, which, which, value));
             let mut change = remember(1, pressure(1) - pressure(0)) - remember(0, pressure(0) - pressure(-1));
             if scheme.edges[axis].iter().flatten().any(|edge| edge.lowering.is_some()) {

@@ -24,7 +24,10 @@ impl Sparse {
             let Some(layout) = layout else { return [u32::MAX; 2] };
             let cell = target % layout.pitch() - layout.origin;
             let (y, in_plane) = (cell / layout.strides[Y], cell % layout.strides[Y]);
-            [layout.block_of(in_plane / layout.strides[X], y) as u32, (in_plane % layout.strides[X] / BAND) as u32]
+            [
+                layout.block_of(in_plane / layout.strides[X], y) as u32,
+                (in_plane % layout.strides[X] / BAND) as u32,
+            ]
         };
         let (mut targets, mut places, mut starts) = (Vec::new(), Vec::new(), vec![0u32]);
         for row in entries.chunk_by(|a, b| a.0 == b.0) {
@@ -32,9 +35,15 @@ impl Sparse {
             places.push(place(row[0].0));
             starts.push(starts[starts.len() - 1] + row.len() as u32);
         }
-        let (sources, weights): (Vec<i64>, Vec<f32>) = entries.iter().map(|entry| (entry.1 as i64, entry.2)).unzip();
-        let arrays =
-            [queue.upload(&targets)?, queue.upload(&places)?, queue.upload(&starts)?, queue.upload(&sources)?, queue.upload(&weights)?];
+        let (sources, weights): (Vec<i64>, Vec<f32>) =
+            entries.iter().map(|entry| (entry.1 as i64, entry.2)).unzip();
+        let arrays = [
+            queue.upload(&targets)?,
+            queue.upload(&places)?,
+            queue.upload(&starts)?,
+            queue.upload(&sources)?,
+            queue.upload(&weights)?,
+        ];
         Ok(Self { rows: targets.len(), arrays })
     }
 
@@ -60,7 +69,9 @@ impl Sparse {
             match (coupling(scheme, cell), taps.are_across) {
                 (None, _) => entries.push((point, cell, weight)),
                 (Some(coupling), true) => entries.push((point, cell, weight / (1.0 + coupling.alpha))),
-                (Some(_), false) => entries.extend([(point, cell, weight), (point, cell + scheme.layout.pitch(), -weight)]),
+                (Some(_), false) => {
+                    entries.extend([(point, cell, weight), (point, cell + scheme.layout.pitch(), -weight)])
+                }
             }
         }
         Self::new(queue, entries, None)
@@ -74,7 +85,8 @@ impl Sparse {
                 entries.push((to, from, weight));
                 continue;
             };
-            let pushes = if is_vertical { coupling.respond(0.0, weight) } else { coupling.respond(weight, 0.0) };
+            let pushes =
+                if is_vertical { coupling.respond(0.0, weight) } else { coupling.respond(weight, 0.0) };
             for (target, push) in [to, to + pitch].into_iter().zip(pushes) {
                 entries.push((target, from, push));
                 entries.extend(is_vertical.then_some((target, from + pitch, -push)));
@@ -87,9 +99,14 @@ impl Sparse {
 /// Each point, each of its cells, and the weight there.
 fn weights(taps: &Taps) -> impl Iterator<Item = (usize, usize, f32)> {
     let runs = taps.runs.items.iter();
-    runs.flat_map(|run| (run.start..).zip(run.weights).map(|(cell, weight)| (run.point as usize, cell, weight)))
+    runs.flat_map(|run| {
+        (run.start..).zip(run.weights).map(|(cell, weight)| (run.point as usize, cell, weight))
+    })
 }
 
 fn coupling(scheme: &Scheme, cell: usize) -> Option<Coupling<f32>> {
-    scheme.coupling.as_ref().map(|it| Coupling { alpha: it.alpha[cell], anellipticity: it.anellipticity[cell] })
+    scheme
+        .coupling
+        .as_ref()
+        .map(|it| Coupling { alpha: it.alpha[cell], anellipticity: it.anellipticity[cell] })
 }

@@ -13,7 +13,13 @@ use crate::engine::{BAND, Z};
 const SUMS: usize = 64;
 
 impl Propagator<'_, Gpu> {
-    pub(super) fn launch_steps(&self, interval: usize, steps: Range<usize>, wave: &mut Wave, receivers: Option<&Channel<Gpu>>) -> Result<()> {
+    pub(super) fn launch_steps(
+        &self,
+        interval: usize,
+        steps: Range<usize>,
+        wave: &mut Wave,
+        receivers: Option<&Channel<Gpu>>,
+    ) -> Result<()> {
         if self.spans(interval).iter().all(|span| span.is_empty()) {
             return Ok(());
         }
@@ -38,9 +44,16 @@ impl Propagator<'_, Gpu> {
                 add(&taps.recording, [Array(&series.samples), Number(start)], [now, Number(0)])?;
             }
             for pass in &medium.passes {
-                let mut arguments = vec![now, next, state, state, Array(&wave.absorbed), Array(&medium.layers)];
-                arguments.extend(spans.into_iter().chain(medium.constants.iter().map(|known| Array(&known.1))));
-                gpu.queue.launch(&pass.kernel, &arguments, [rows, columns, planes.div_ceil(gpu.march())], gpu.group())?;
+                let mut arguments =
+                    vec![now, next, state, state, Array(&wave.absorbed), Array(&medium.layers)];
+                arguments
+                    .extend(spans.into_iter().chain(medium.constants.iter().map(|known| Array(&known.1))));
+                gpu.queue.launch(
+                    &pass.kernel,
+                    &arguments,
+                    [rows, columns, planes.div_ceil(gpu.march())],
+                    gpu.group(),
+                )?;
                 let (to, from) = match (pass.writes_fluxes, arrays.is_staggered) {
                     (true, _) => (fluxes, [now, Number(0)]),
                     (false, true) => ([next, Number(0)], fluxes),

@@ -167,7 +167,9 @@ impl LossyStep {
 
     #[cfg(test)]
     pub fn twin(&self, twin: &mut super::twin::Twin) {
-        for (cell, field) in twin.cells().flat_map(|cell| (0..self.arrays.fields).map(move |field| (cell, field))) {
+        for (cell, field) in
+            twin.cells().flat_map(|cell| (0..self.arrays.fields).map(move |field| (cell, field)))
+        {
             for (which, relaxation) in self.relaxations.iter().enumerate() {
                 let [earlier, memory] = twin.memories[2 * field + which][cell];
                 let now = twin.now[field][cell];

@@ -87,7 +87,8 @@ pub(crate) trait Cells: Copy {
     fn staggered<const TERMS: usize>(self, sum: Sum<TERMS>, axis: usize, shift: Shift) -> Self::Value {
         let weights = self.scheme().stencil.staggered[axis];
         let ahead = isize::from(shift == Shift::Ahead);
-        let mut total = (self.beside(sum, axis, ahead) - self.beside(sum, axis, ahead - 1)) * self.splat(weights[0]);
+        let mut total =
+            (self.beside(sum, axis, ahead) - self.beside(sum, axis, ahead - 1)) * self.splat(weights[0]);
         each_arm!(arm in (1..MAX_RADIUS) => {
             let away = arm as isize;
             let difference = self.beside(sum, axis, ahead + away) - self.beside(sum, axis, ahead - 1 - away);

@@ -74,8 +74,12 @@ impl Physics for Elastic {
             let density = |away: usize, row: usize| f64::from(near[away][row]).powi(2);
             let aspect = column.model.aspects()[axis];
             for (row, sum) in sums.iter_mut().enumerate() {
-                let face = |first: usize| 2.0 * density(4, row) / (density(first, row) + density(first + 1, row));
-                let arms = STAGGERED.iter().enumerate().map(|(arm, weight)| weight.abs() * (face(4 + arm) + face(3 - arm)));
+                let face =
+                    |first: usize| 2.0 * density(4, row) / (density(first, row) + density(first + 1, row));
+                let arms = STAGGERED
+                    .iter()
+                    .enumerate()
+                    .map(|(arm, weight)| weight.abs() * (face(4 + arm) + face(3 - arm)));
                 *sum += MARGIN * aspect * size * arms.sum::<f64>();
             }
         }
@@ -164,7 +168,8 @@ impl Loop for FluidPressure {
 
     #[inline(always)]
     fn run(self, cells: impl Cells) {
-        let level = if cells.is_3d() { strain(cells, X, X) + strain(cells, Y, Y) } else { strain(cells, X, X) };
+        let level =
+            if cells.is_3d() { strain(cells, X, X) + strain(cells, Y, Y) } else { strain(cells, X, X) };
         stress(cells, P, cells.splat(0.0) - level - strain(cells, Z, Z));
     }
 }
@@ -177,7 +182,8 @@ impl Loop for SolidVelocities {
 
     #[inline(always)]
     fn run(self, cells: impl Cells) {
-        let mut down = force(cells, [(Field(D), 1.0), (Field(P), -1.0)], Z, Z) + force(cells, field(XZ), X, Z);
+        let mut down =
+            force(cells, [(Field(D), 1.0), (Field(P), -1.0)], Z, Z) + force(cells, field(XZ), X, Z);
         let mut along = force(cells, field(XZ), Z, X);
         if cells.is_3d() {
             down = down + force(cells, field(YZ), Y, Z);

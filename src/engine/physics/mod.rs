@@ -14,16 +14,16 @@ mod density;
 mod elastic;
 pub(super) mod onset;
 mod step;
+mod tti;
 #[cfg(test)]
 pub(super) mod twin;
-mod tti;
 mod vti;
 
 pub(crate) use acoustic::Acoustic;
 pub(crate) use attenuation::{Attenuation, LOSSLESS};
 pub(crate) use density::{DensityChange, VariableDensity};
-use rayon::prelude::*;
 pub(crate) use elastic::{Elastic, ElasticChange};
+use rayon::prelude::*;
 pub(crate) use step::Step;
 pub(crate) use tti::Tti;
 pub(crate) use vti::Vti;

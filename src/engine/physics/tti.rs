@@ -11,9 +11,8 @@
 
 mod edges;
 
-
-use super::vti::{Vti, VtiStep, curvatures};
 use super::cells::{self, Cells, Loop, Strip, Value, flux};
+use super::vti::{Vti, VtiStep, curvatures};
 use super::{Moduli, Physics, Site, Step};
 use crate::Result;
 use crate::engine::column::{Column, fill};
@@ -200,12 +199,7 @@ struct Fluxes<'a> {
 
 impl Fluxes<'_> {
     #[inline(always)]
-    fn slope<C: Cells>(
-        self,
-        cells: C,
-        field: usize,
-        axis: usize,
-    ) -> C::Value {
+    fn slope<C: Cells>(self, cells: C, field: usize, axis: usize) -> C::Value {
         let slope = cells.first(cells::field(field), axis);
         match self.shifts {
             Some(shifts) => cells.get(shifts[axis]).mul_add(cells.now(field), slope),
@@ -241,11 +235,7 @@ struct Tilted<'a> {
 impl Tilted<'_> {
     /// K of a field.
     #[inline(always)]
-    fn divergence<C: Cells>(
-        self,
-        cells: C,
-        field: usize,
-    ) -> C::Value {
+    fn divergence<C: Cells>(self, cells: C, field: usize) -> C::Value {
         let mut sum = cells.first(flux(2 * Z + field), Z) + cells.first(flux(2 * X + field), X);
         if cells.is_3d() {
             sum = sum + cells.first(flux(2 * Y + field), Y);

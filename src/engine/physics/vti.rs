@@ -8,7 +8,6 @@
 //! The fields are p and the excess `p - q`. That stays exactly 0 in isotropic rock, so the water takes the
 //! plain step.
 
-
 use super::cells::{Cells, Loop, Strip, field};
 use super::onset::Onset;
 use super::{Moduli, Physics, Site, Step};
@@ -100,9 +99,7 @@ impl VtiStep {
 
 /// The second derivatives of p across a vertical axis, and of q along it.
 #[inline(always)]
-pub(super) fn curvatures<C: Cells>(
-    cells: C,
-) -> [C::Value; 2] {
+pub(super) fn curvatures<C: Cells>(cells: C) -> [C::Value; 2] {
     let across = cells.second(field(0), X);
     let across = if cells.is_3d() { across + cells.second(field(0), Y) } else { across };
     [across, cells.second([(Plane::Field(0), 1.0), (Plane::Field(1), -1.0)], Z)]

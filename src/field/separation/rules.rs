@@ -11,9 +11,9 @@
 //! Noise on P would shrink a least-squares κ. So both sides are also correlated with the pressure of the
 //! neighbouring shots, which has the same signal and other noise.
 
-use clap::ValueEnum;
 use std::ops::Range;
 
+use clap::ValueEnum;
 use itertools::Itertools;
 use ndarray::{Array2, Axis, Zip};
 use ordered_float::OrderedFloat;

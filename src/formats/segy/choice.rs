@@ -1,6 +1,7 @@
 //! Which traces are read, and which of them count as dead.
 
 use clap::ValueEnum;
+
 use super::components::Components;
 use super::{Delivery, Name, Selection, Trace};
 use crate::Result;

@@ -3,7 +3,6 @@
 use clap::ValueEnum;
 use fearless_simd::{Level, dispatch};
 
-
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub(crate) enum Endian {
     Big,

@@ -18,7 +18,9 @@ pub(super) fn read<'a>(value: impl Fn(&str) -> Option<&'a str>) -> Facts {
     let names = |key| value(key).filter(|text| text.split([',', '+']).all(is_leg));
     Facts {
         legs: names("legs").map_or(Vec::new(), |text| text.split(',').map(String::from).collect()),
-        sensors: value("sensors").filter(|text| text.split(',').all(|it| ["p", "z", "x", "y"].contains(&it))).map(String::from),
+        sensors: value("sensors")
+            .filter(|text| text.split(',').all(|it| ["p", "z", "x", "y"].contains(&it)))
+            .map(String::from),
         migrated: names("migrated").map(String::from),
         ghost: meaning(&GHOST, value("ghost")),
         lacks_ghost: meaning(&WAVELET_GHOST, value("wavelet_ghost")),

@@ -15,7 +15,9 @@ impl Born {
     pub(crate) fn illumination(&self, ranks: Ranks) -> Result<Vec<Vec<f32>>> {
         let leg = |leg: usize| {
             let mut energy =
-                self.runner.sum(self.gathers(), (&self.runner.whole(), 1), ranks, |block, threads| self.incident_energy(block, leg, threads))?;
+                self.runner.sum(self.gathers(), (&self.runner.whole(), 1), ranks, |block, threads| {
+                    self.incident_energy(block, leg, threads)
+                })?;
             self.lose_upward(&mut energy);
             // Under a stretch the field is the pressure over √r.
             let model = &self.runner.job.earth.model;

@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-
 use super::{Born, require_length};
 use crate::Result;
 use crate::cluster::ranks::Ranks;
@@ -37,7 +36,8 @@ impl Born {
         let Some(filter) = filter else {
             let migrate =
                 |block, threads: Share| self.migrate_legs(block, 0..legs.len(), &blocks(block)?, threads);
-            let strengths = self.runner.sum(numbers, (&self.runner.whole(), self.strength_slices()), ranks, migrate)?;
+            let strengths =
+                self.runner.sum(numbers, (&self.runner.whole(), self.strength_slices()), ranks, migrate)?;
             return Ok(self.scatterers.image(&self.runner.job.earth, strengths));
         };
         let slices = self.image.count()? / self.velocity().len();
@@ -47,7 +47,11 @@ impl Born {
             let experiments: Vec<_> = (0..legs.len()).map(|leg| self.runner.experiment(block, leg)).collect();
             // Strengths that are not the image itself become it only on the whole grid.
             let is_local = self.scatterers.is_local();
-            let mut sum = if is_local { self.runner.patch(&experiments, slices)? } else { Patch::zeros(whole.clone(), slices)? };
+            let mut sum = if is_local {
+                self.runner.patch(&experiments, slices)?
+            } else {
+                Patch::zeros(whole.clone(), slices)?
+            };
             let columns = sum.window.columns_in(&whole);
             for (number, leg) in legs.iter().enumerate() {
                 let strengths = self.migrate_legs(block, number..number + 1, &data, threads)?;
@@ -81,7 +85,12 @@ impl Born {
         let experiments: Vec<_> = legs.clone().map(|leg| self.runner.experiment(block, leg)).collect();
         let mut strengths = self.runner.patch(&experiments, self.strength_slices())?;
         for (leg, experiment) in legs.zip(&experiments) {
-            self.runner.engine.migrate(experiment, &data[leg * length..][..length], threads, &mut strengths)?;
+            self.runner.engine.migrate(
+                experiment,
+                &data[leg * length..][..length],
+                threads,
+                &mut strengths,
+            )?;
         }
         Ok(strengths)
     }

@@ -69,7 +69,11 @@ impl Scatterers {
                 _ if earth.model.shear.is_some() => Ok(Box::new(elastic::Elastic(*parameter))),
                 Parameter::Velocity => Ok(Box::new(velocity::Velocity)),
                 Parameter::Density => Ok(Box::new(density::Density)),
-                Parameter::Shear => Err(Error::usage("shear in scatter= or invert=", "acoustic waves have none", "add vs= and rho=")),
+                Parameter::Shear => Err(Error::usage(
+                    "shear in scatter= or invert=",
+                    "acoustic waves have none",
+                    "add vs= and rho=",
+                )),
             }
         };
         let parts: Vec<_> = parameters.iter().map(part).collect::<Result<_>>()?;
@@ -89,7 +93,15 @@ impl Scatterers {
                 place_in(&mut components, Component { wave, strength, port, top: top(part.reach(earth)) });
             }
         }
-        Ok(Self { parameters: parameters.into(), parts, waves, components, terms, strength_count: strengths.len(), first_rows })
+        Ok(Self {
+            parameters: parameters.into(),
+            parts,
+            waves,
+            components,
+            terms,
+            strength_count: strengths.len(),
+            first_rows,
+        })
     }
 
     /// What the engine needs to make Born data.
@@ -110,7 +122,9 @@ impl Scatterers {
         let scattering = self.for_born(job);
         match self.waves.iter().position(|filter| *filter == Filter::Plain) {
             Some(plain) => Scattering { listened: Some((plain, Filter::Plain)), ..scattering },
-            None => Scattering { waves: vec![Filter::Plain], listened: Some((0, self.waves[0])), ..scattering },
+            None => {
+                Scattering { waves: vec![Filter::Plain], listened: Some((0, self.waves[0])), ..scattering }
+            }
         }
     }
 
@@ -155,7 +169,9 @@ impl Scatterers {
                 let own = earth.resampling().map(|it| it.restrict(&own)).unwrap_or(own);
                 for &(number, strength) in terms {
                     let sums = &mut strengths[strength * stepped..];
-                    sums.iter_mut().zip(part.strength(earth, number, &own)).for_each(|(sum, term)| *sum += term);
+                    sums.iter_mut()
+                        .zip(part.strength(earth, number, &own))
+                        .for_each(|(sum, term)| *sum += term);
                 }
             }
         }
@@ -183,7 +199,8 @@ impl Scatterers {
     pub fn stepped_image(&self, earth: &Earth, part: usize, strengths: &[f32]) -> Vec<f32> {
         let mut sums = vec![0.0; earth.model.velocity.len()];
         for &(number, strength) in &self.terms[part] {
-            let own = self.parts[part].image(earth, number, &strengths[strength * sums.len()..][..sums.len()]);
+            let own =
+                self.parts[part].image(earth, number, &strengths[strength * sums.len()..][..sums.len()]);
             sums.iter_mut().zip(own).for_each(|(sum, term)| *sum += term);
         }
         sums

@@ -22,13 +22,13 @@ pub(crate) use conditioning::Conditioning;
 use operator::Filtered;
 
 use super::checkpoint::Saved;
+use super::driver::{Outcome, Solver, Stop, drive};
 use super::grid::on_grid_of;
 use super::history::{History, Record};
 use super::misfit::{Measure, Misfit, Observed, WaterMute, WaterPaths, WidestAngle};
 use super::objective::Objective;
 use super::penalty::Penalties;
 use super::preconditioner::{Preconditioner, Preconditioning};
-use super::driver::{Outcome, Solver, Stop, drive};
 use crate::solve::{Descent, Gradient};
 use crate::{Born, Cube, Operator, Result, Vector};
 
@@ -154,7 +154,8 @@ impl Inversion {
         self.descent.residual = self.unexplained(data, &self.initial)?.stacked_on(below);
         self.descent.model = zero;
         self.measure()?;
-        let start = Outcome::of_start(self.measure.clone(), self.penalties.size(&self.residuals().1)?, self.term())?;
+        let start =
+            Outcome::of_start(self.measure.clone(), self.penalties.size(&self.residuals().1)?, self.term())?;
         self.precondition()?;
         self.record(start)
     }

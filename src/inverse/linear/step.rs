@@ -5,10 +5,10 @@ use std::mem::take;
 use super::Inversion;
 use super::operator::Stacked;
 use crate::inverse::checkpoint::Checkpoint;
+use crate::inverse::driver::{Outcome, Solver, Stop, Turn};
 use crate::inverse::history::History;
 use crate::inverse::misfit::DataTerm;
 use crate::inverse::preconditioner::Remigration;
-use crate::inverse::driver::{Outcome, Solver, Stop, Turn};
 use crate::solve::{Gradient, Step};
 use crate::{Cube, Result, Vector};
 
@@ -45,8 +45,13 @@ impl Solver for Inversion {
             self.penalties.take_shares(&self.residuals().1, self.measure.total())?;
         }
         let dropped = if self.chosen.illumination { "illumination" } else { "deblur" };
-        let notes = vec![(self.stalled_from == Some(iteration)).then(|| format!("stalled: {dropped} dropped"))];
-        Ok(Outcome { measure: self.measure.clone(), penalty: self.penalties.size(&self.residuals().1)?, notes })
+        let notes =
+            vec![(self.stalled_from == Some(iteration)).then(|| format!("stalled: {dropped} dropped"))];
+        Ok(Outcome {
+            measure: self.measure.clone(),
+            penalty: self.penalties.size(&self.residuals().1)?,
+            notes,
+        })
     }
 
     fn record(&mut self, outcome: Outcome) -> Result<()> {

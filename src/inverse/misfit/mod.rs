@@ -152,13 +152,22 @@ impl Misfit {
             Ok(())
         })?;
         let (measures, robust): (Vec<_>, Vec<_>) = found.into_iter().filter_map(OnceLock::into_inner).unzip();
-        self.robust = (!self.term().norm.is_quadratic()).then(|| robust.into_iter().fold(empty, Vector::stacked_on));
-        Ok((Measure { under_last_threshold: before, ..self.total(measures)? }, self.through_filters(derivative, -1)?))
+        self.robust =
+            (!self.term().norm.is_quadratic()).then(|| robust.into_iter().fold(empty, Vector::stacked_on));
+        Ok((
+            Measure { under_last_threshold: before, ..self.total(measures)? },
+            self.through_filters(derivative, -1)?,
+        ))
     }
 
     /// The size of one gather's residual, which becomes half the size's derivative. Every fit is measured here. A robust
     /// norm also gives `ρ'(e) / 2e` for each sample.
-    pub fn of_gather(&self, index: usize, residual: &mut [f32], threshold: f32) -> Result<(Measure, Option<Vec<f32>>)> {
+    pub fn of_gather(
+        &self,
+        index: usize,
+        residual: &mut [f32],
+        threshold: f32,
+    ) -> Result<(Measure, Option<Vec<f32>>)> {
         let weighed = |through| self.weights.weighed(through, index, residual.to_vec());
         let held_out = self.term().holdout.map(|_| weighed(Through::HalfHeldOut)).transpose()?;
         let held_out = held_out.map(|mut weighted| self.norms(&mut weighted, threshold).iter().sum());
@@ -178,10 +187,16 @@ impl Misfit {
     pub fn total(&self, gathers: impl IntoIterator<Item = Measure>) -> Result<Measure> {
         let mut sums = vec![0.0; self.weights.gains().len() + 1];
         for Measure { legs, held_out, .. } in gathers {
-            sums.iter_mut().zip(held_out.or(Some(0.0)).into_iter().chain(legs)).for_each(|(sum, term)| *sum += term);
+            sums.iter_mut()
+                .zip(held_out.or(Some(0.0)).into_iter().chain(legs))
+                .for_each(|(sum, term)| *sum += term);
         }
         self.term().ranks.sum(&mut sums);
-        let measure = Measure { legs: sums.split_off(1), held_out: self.term().holdout.map(|_| sums[0]), under_last_threshold: None };
+        let measure = Measure {
+            legs: sums.split_off(1),
+            held_out: self.term().holdout.map(|_| sums[0]),
+            under_last_threshold: None,
+        };
         self.require_finite(&measure).map(|()| measure)
     }
 
@@ -239,7 +254,9 @@ impl Misfit {
         if !(self.threshold < last && last.is_finite()) {
             return Ok(None);
         }
-        let size = |block: Result<Arc<Vec<f32>>>| Ok(Measure { legs: self.norms(&mut block?.to_vec(), last), ..Measure::default() });
+        let size = |block: Result<Arc<Vec<f32>>>| {
+            Ok(Measure { legs: self.norms(&mut block?.to_vec(), last), ..Measure::default() })
+        };
         Ok(Some(self.total(weighted.blocks().map(size).collect::<Result<Vec<_>>>()?)?.total()))
     }
 
@@ -247,7 +264,9 @@ impl Misfit {
     fn norms(&self, weighted: &mut [f32], threshold: f32) -> Vec<f64> {
         let of_leg = |leg: &mut [f32]| {
             let traces = leg.par_chunks_mut(self.weights.time.n);
-            let sizes: Vec<f64> = traces.map_init(Vec::new, |work, trace| self.to_robust_weights(trace, threshold, work)).collect();
+            let sizes: Vec<f64> = traces
+                .map_init(Vec::new, |work, trace| self.to_robust_weights(trace, threshold, work))
+                .collect();
             sizes.iter().sum()
         };
         weighted.chunks_mut((weighted.len() / self.weights.gains().len()).max(1)).map(of_leg).collect()

@@ -62,7 +62,11 @@ impl Weights {
             holdout: None,
             diagonal: None,
             in_time: None,
-            gains: settings.legs.iter().map(|leg| if leg.sensor == Sensor::Pressure { 1.0 } else { IMPEDANCE }).collect(),
+            gains: settings
+                .legs
+                .iter()
+                .map(|leg| if leg.sensor == Sensor::Pressure { 1.0 } else { IMPEDANCE })
+                .collect(),
             whitening: None,
             time: settings.time.clone(),
             wavelet: settings.wavelet.clone(),
@@ -109,17 +113,29 @@ impl Weights {
     }
 
     /// The same under all of `Q`, with this block of `H`, if any.
-    pub fn weighed_under(&self, robust: Option<&[f32]>, index: usize, mut block: Vec<f32>) -> Result<Vec<f32>> {
+    pub fn weighed_under(
+        &self,
+        robust: Option<&[f32]>,
+        index: usize,
+        mut block: Vec<f32>,
+    ) -> Result<Vec<f32>> {
         self.weigh_under(Through::Whole(None), robust, index, &mut block).map(|()| block)
     }
 
     fn weigh(&self, through: Through, index: usize, block: &mut [f32]) -> Result<()> {
-        let robust = if let Through::Whole(Some(robust)) = through { Some(robust.block(index)?) } else { None };
+        let robust =
+            if let Through::Whole(Some(robust)) = through { Some(robust.block(index)?) } else { None };
         self.weigh_under(through, robust.as_ref().map(|it| &it[..]), index, block)
     }
 
     /// Takes each trace through all the factors at once, while it is in the cache.
-    fn weigh_under(&self, through: Through, robust: Option<&[f32]>, index: usize, block: &mut [f32]) -> Result<()> {
+    fn weigh_under(
+        &self,
+        through: Through,
+        robust: Option<&[f32]>,
+        index: usize,
+        block: &mut [f32],
+    ) -> Result<()> {
         let nt = self.time.n;
         let block_of = |vector: Option<&Vector>| vector.map(|vector| vector.block(index)).transpose();
         let onsets = block_of(self.onsets.as_ref())?;

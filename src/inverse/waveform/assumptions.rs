@@ -90,7 +90,10 @@ impl Problem {
 
     /// Whether there is a sea floor, and no key gave its density.
     pub(super) fn lacks_density(&self) -> bool {
-        self.settings.seabed.is_some() && self.stated.density.is_none() && self.settings.density.is_none() && !self.settings.rock.follows_gardner
+        self.settings.seabed.is_some()
+            && self.stated.density.is_none()
+            && self.settings.density.is_none()
+            && !self.settings.rock.follows_gardner
     }
 
     /// Whether a point lies in the sea or on its floor.

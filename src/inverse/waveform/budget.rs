@@ -18,7 +18,12 @@ const MOST_BANDS: usize = 100;
 const MOST_CROSSINGS: f64 = 100.0;
 
 /// The bytes that are needed even if all vectors lie on disk.
-pub(super) fn in_hand(velocity: &Header, survey: &Survey, settings: &Settings, properties: usize) -> Result<u64> {
+pub(super) fn in_hand(
+    velocity: &Header,
+    survey: &Survey,
+    settings: &Settings,
+    properties: usize,
+) -> Result<u64> {
     /// The start and the mask, their copies for the examination, the preconditioner, and what a line search holds.
     const GRIDS: usize = 20;
     /// The problem's, the examination's two, a band's, and the one that a propagator is made from.

@@ -143,9 +143,11 @@ impl Comparison {
         let filter = self.filter_for(index, &modelled)?;
         self.lags.convolve(&mut modelled, &filter, 1);
         let (measure, mut derivative) = if self.fits_traveltimes {
-            let held_out = self.misfit.term().holdout.map(|_| self.delays(1, index, modelled.clone())).transpose()?;
+            let held_out =
+                self.misfit.term().holdout.map(|_| self.delays(1, index, modelled.clone())).transpose()?;
             let (size, derivative) = self.delays(0, index, modelled)?;
-            let measure = Measure { legs: vec![size], held_out: held_out.map(|it| it.0), ..Measure::default() };
+            let measure =
+                Measure { legs: vec![size], held_out: held_out.map(|it| it.0), ..Measure::default() };
             (measure, self.weighed(Through::Half, index, derivative)?)
         } else {
             let mut residual = self.unexplained(index, modelled)?;
@@ -159,7 +161,8 @@ impl Comparison {
 
     /// The misfit of all ranks' modelled data.
     pub fn measure_all(&self, modelled: &Vector) -> Result<Measure> {
-        let measures = modelled.blocks().enumerate().map(|(index, block)| Ok(self.measure(index, block?.to_vec())?.0));
+        let measures =
+            modelled.blocks().enumerate().map(|(index, block)| Ok(self.measure(index, block?.to_vec())?.0));
         self.total(measures.collect::<Result<_>>()?)
     }
 
@@ -187,12 +190,16 @@ impl Comparison {
         let windows = self.windows[set].block(index)?;
         let traces = data.par_chunks(nt).zip(derivative.par_chunks_mut(nt));
         let traces = traces.zip(windows.par_chunks(self.traveltime.selection_length(nt)));
-        let sizes: Vec<f64> = traces.map(|((data, trace), windows)| self.traveltime.measure(data, trace, windows)).collect();
+        let sizes: Vec<f64> =
+            traces.map(|((data, trace), windows)| self.traveltime.measure(data, trace, windows)).collect();
         Ok((sizes.iter().sum(), derivative))
     }
 
     fn unexplained(&self, index: usize, mut filtered: Vec<f32>) -> Result<Vec<f32>> {
-        filtered.iter_mut().zip(&*self.data.block(index)?).for_each(|(sample, data)| *sample = data - *sample);
+        filtered
+            .iter_mut()
+            .zip(&*self.data.block(index)?)
+            .for_each(|(sample, data)| *sample = data - *sample);
         Ok(filtered)
     }
 

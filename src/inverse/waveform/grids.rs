@@ -49,7 +49,8 @@ impl Problem {
     /// The settings on the coarsest grid that carries a band near this model. That grid stays as it is through a round,
     /// so that the misfit is smooth. Data that are to be muted have the fine grid's wavelet and time axis.
     pub(super) fn coarsened(&self, band: &Band, model: &[f32], is_muted: bool) -> Settings {
-        let carrying = |highest, may_refine| cells_for_band(self.grid(), self.velocity(model), highest, may_refine);
+        let carrying =
+            |highest, may_refine| cells_for_band(self.grid(), self.velocity(model), highest, may_refine);
         let mut cells = carrying(band.wavelet.highest_frequency(), self.settings.accuracy.is_some());
         let mut settings = self.on_fine_grid(band, model).0;
         if !is_muted {

@@ -1,5 +1,7 @@
 //! The run of an inversion: its start, its steps and its results.
 
+use itertools::izip;
+
 use super::comparison::Comparison;
 use super::examination::examine;
 use super::findings::{Findings, Remark, WaveletFit};
@@ -10,11 +12,10 @@ use crate::earth::Split;
 use crate::formats::digits::quantity;
 use crate::imaging::Settings;
 use crate::inverse::checkpoint::Checkpoint;
+use crate::inverse::driver::{Outcome, Solver, Stop, Turn, drive};
 use crate::inverse::history::History;
 use crate::inverse::misfit::{DataTerm, Measure};
-use crate::inverse::driver::{Outcome, Solver, Stop, Turn, drive};
 use crate::solve::{Lbfgs, multiply};
-use itertools::izip;
 use crate::{Cube, Result, Vector};
 
 pub(crate) struct WaveformInversion<'a> {
@@ -102,14 +103,21 @@ impl<'a> WaveformInversion<'a> {
         const RADIUS: f64 = 0.45;
         let Problem { settings, free, .. } = &self.problem;
         let velocity = Cube::new(self.problem.grid().clone(), self.problem.velocity(self.result()).to_vec())?;
-        let is_free: Vec<bool> = (0..velocity.samples.len()).map(|cell| free[cell..].iter().step_by(velocity.samples.len()).any(|it| *it > 0.0)).collect();
-        let speeds = || velocity.samples.iter().zip(&is_free).filter(|cell| *cell.1).map(|cell| f64::from(*cell.0));
-        let wavelength = speeds().sum::<f64>() / speeds().count().max(1) as f64 / settings.wavelet.peak_frequency();
+        let is_free: Vec<bool> = (0..velocity.samples.len())
+            .map(|cell| free[cell..].iter().step_by(velocity.samples.len()).any(|it| *it > 0.0))
+            .collect();
+        let speeds =
+            || velocity.samples.iter().zip(&is_free).filter(|cell| *cell.1).map(|cell| f64::from(*cell.0));
+        let wavelength =
+            speeds().sum::<f64>() / speeds().count().max(1) as f64 / settings.wavelet.peak_frequency();
         let split = Split { radii: [RADIUS * wavelength; 2], top: settings.seabed.clone(), salt: None };
         let mut impedance = velocity.clone();
         self.properties()?[1].iter().for_each(|density| multiply(&mut impedance.samples, &density.samples));
-        let [smooth, background] = [split.background_of(&impedance, &velocity)?, split.background(&velocity)?];
-        for (sample, smooth, speed, is_free) in izip!(&mut impedance.samples, smooth.samples, background.samples, &is_free) {
+        let [smooth, background] =
+            [split.background_of(&impedance, &velocity)?, split.background(&velocity)?];
+        for (sample, smooth, speed, is_free) in
+            izip!(&mut impedance.samples, smooth.samples, background.samples, &is_free)
+        {
             *sample = if *is_free { 2.0 * (*sample / smooth).ln() / (speed * speed) } else { 0.0 };
         }
         Ok(Cube { header: impedance.header.measuring("Image", "s^2/m^2"), ..impedance })

@@ -27,15 +27,27 @@ pub(super) struct Parameters {
 impl Parameters {
     pub fn new(inverted: &[Parameter], settings: &Settings) -> Result<Self> {
         if inverted.contains(&Parameter::Density) && !settings.has_density() {
-            return Err(Error::usage("invert=density", "it needs a density to start from", "add rho=, such as rho=gardner"));
+            return Err(Error::usage(
+                "invert=density",
+                "it needs a density to start from",
+                "add rho=, such as rho=gardner",
+            ));
         }
-        let rules = [(Parameter::Shear, settings.rock.follows_mudrock), (Parameter::Density, settings.rock.follows_gardner)];
+        let rules = [
+            (Parameter::Shear, settings.rock.follows_mudrock),
+            (Parameter::Density, settings.rock.follows_gardner),
+        ];
         let following: Vec<_> = rules.into_iter().filter(|rule| rule.1).map(|rule| rule.0).collect();
         let with_velocity = |lists: &[&[Parameter]]| -> Vec<Parameter> {
-            let is_listed = |it: &Parameter| *it == Parameter::Velocity || lists.iter().any(|list| list.contains(it));
+            let is_listed =
+                |it: &Parameter| *it == Parameter::Velocity || lists.iter().any(|list| list.contains(it));
             Parameter::ALL.into_iter().filter(is_listed).collect()
         };
-        Ok(Self { parts: with_velocity(&[inverted]), changing: with_velocity(&[inverted, &following]), following })
+        Ok(Self {
+            parts: with_velocity(&[inverted]),
+            changing: with_velocity(&[inverted, &following]),
+            following,
+        })
     }
 
     /// The model that stands for this velocity, and for the other properties as they were given.
@@ -50,7 +62,13 @@ impl Parameters {
     }
 
     /// The shear speed and the density of a model, whose velocity is given as a cube too.
-    pub fn properties(&self, model: &[f32], velocity: &Cube, survey: &Survey, settings: &Settings) -> Result<[Option<Cube>; 2]> {
+    pub fn properties(
+        &self,
+        model: &[f32],
+        velocity: &Cube,
+        survey: &Survey,
+        settings: &Settings,
+    ) -> Result<[Option<Cube>; 2]> {
         let mut properties = settings.shear_and_density(velocity, survey)?;
         for (part, factors) in self.parts.iter().zip(model.chunks(velocity.samples.len())).skip(1) {
             properties[*part as usize - 1].iter_mut().for_each(|cube| multiply(&mut cube.samples, factors));
@@ -62,7 +80,13 @@ impl Parameters {
     }
 
     /// Gives the settings those, unless they have them already.
-    pub fn apply(&self, model: &[f32], velocity: &Cube, survey: &Survey, settings: &mut Settings) -> Result<()> {
+    pub fn apply(
+        &self,
+        model: &[f32],
+        velocity: &Cube,
+        survey: &Survey,
+        settings: &mut Settings,
+    ) -> Result<()> {
         if self.parts.len() > 1 || settings.rock.shear.is_some() {
             let [shear, density] = self.properties(model, velocity, survey, settings)?;
             let rock = &mut settings.rock;
@@ -77,7 +101,8 @@ impl Parameters {
         let mut gradient = Vec::with_capacity(self.parts.len() * velocity.len());
         for (property, derivative) in self.changing.iter().zip(derivatives) {
             if self.following.contains(property) {
-                let slope = |speed| if *property == Parameter::Shear { mudrock_slope(speed) } else { GARDNER_SLOPE };
+                let slope =
+                    |speed| if *property == Parameter::Shear { mudrock_slope(speed) } else { GARDNER_SLOPE };
                 let cells = gradient.iter_mut().zip(&derivative).zip(velocity);
                 cells.for_each(|((sum, own), speed): ((&mut f32, _), _)| *sum += slope(*speed) * own);
             }

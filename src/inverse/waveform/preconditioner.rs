@@ -12,8 +12,8 @@ use std::str::FromStr;
 
 use ndarray::{ArrayViewMut3, Axis};
 
-use crate::imaging::cells_of;
 use crate::cube::statistics::peak;
+use crate::imaging::cells_of;
 use crate::signal::smooth::gaussian;
 use crate::solve::{dot, multiply};
 use crate::{Header, Preconditioning};
@@ -90,7 +90,13 @@ pub(super) struct Probed<'a> {
 }
 
 impl Preconditioner {
-    pub fn new(probed: Probed, peak_frequency: f64, shaping: Shaping, fits_traveltimes: bool, is_velocity: bool) -> Self {
+    pub fn new(
+        probed: Probed,
+        peak_frequency: f64,
+        shaping: Shaping,
+        fits_traveltimes: bool,
+        is_velocity: bool,
+    ) -> Self {
         let Probed { grid, velocity, values, free, mut probe, excess } = probed;
         let shape = cells_of(grid);
         let mean_speed = (dot(velocity, free) / dot(free, free).max(1.0)).max(1.0);
@@ -180,8 +186,14 @@ mod tests {
         let free: Vec<f32> = (0..CELLS).map(|cell| f32::from(cell % 30 > 4)).collect();
         let [mut probe, a, b] = [1, 2, 3].map(|seed| samples(&noise(&[CELLS], seed)));
         probe[CELLS / 2..].fill(0.0);
-        let probed =
-            Probed { grid: &grid, velocity: &[2000.0; CELLS], values: &[2000.0; CELLS], free: &free, probe, excess: &[1.0; CELLS] };
+        let probed = Probed {
+            grid: &grid,
+            velocity: &[2000.0; CELLS],
+            values: &[2000.0; CELLS],
+            free: &free,
+            probe,
+            excess: &[1.0; CELLS],
+        };
         let preconditioner = Preconditioner::new(probed, 20.0, Shaping::USUAL, false, true);
         let [of_a, of_b] = [&a, &b].map(|gradient| preconditioner.apply(gradient));
         assert!((dot(&a, &of_b) - dot(&b, &of_a)).abs() < 1e-3 * dot(&a, &of_a));

@@ -3,10 +3,10 @@
 use super::assumptions::Stated;
 use super::budget::{self, MARGIN};
 use super::findings::{Findings, Top};
+use super::parameters::Parameters;
 use super::preconditioner::Shaping;
 use crate::cube::statistics::is_live;
 use crate::formats::digits::quantity;
-use super::parameters::Parameters;
 use crate::imaging::{Modelling, Parameter, Settings};
 use crate::inverse::checkpoint::Identity;
 use crate::inverse::misfit::DataTerm;
@@ -74,7 +74,8 @@ impl Problem {
         // What follows from the wavelet must be the same in every band.
         settings.rock.least_shear = Some(settings.least_shear(&velocity.header));
         settings.rock.reference_frequency.get_or_insert(settings.wavelet.peak_frequency());
-        settings.reserved += budget::in_hand(&velocity.header, &survey, &settings, parameters.changing.len())?;
+        settings.reserved +=
+            budget::in_hand(&velocity.header, &survey, &settings, parameters.changing.len())?;
         let mut problem = Self {
             start: parameters.start(velocity.samples.clone()),
             parameters,
@@ -123,7 +124,12 @@ impl Problem {
         // The grid need carry only what is fitted.
         let settings = Settings { wavelet: band.wavelet.clone(), ..self.on_fine_grid(&band, &self.start).0 };
         // The properties as they were given are checked here, before any is held within what is possible.
-        let modelling = Modelling::with_gradient(self.given.clone(), self.survey.clone(), settings, &self.parameters.changing)?;
+        let modelling = Modelling::with_gradient(
+            self.given.clone(),
+            self.survey.clone(),
+            settings,
+            &self.parameters.changing,
+        )?;
         let free = modelling.scattering_cells();
         let mut velocity = modelling.velocity().to_vec();
         self.warnings = modelling.warnings().to_vec();

@@ -41,7 +41,10 @@ impl BandData {
         let samples_per_period =
             if fits_traveltimes { Traveltime::SAMPLES_PER_PERIOD } else { Band::SAMPLES_PER_PERIOD };
         let band = Band::new(high_cut, &problem.settings, samples_per_period)?;
-        let settings = Settings { legs: problem.settings.legs.clone(), ..Settings::new(band.wavelet.clone(), band.time.clone()) };
+        let settings = Settings {
+            legs: problem.settings.legs.clone(),
+            ..Settings::new(band.wavelet.clone(), band.time.clone())
+        };
         let time_weights = band.time_weights(problem.grid().axes.len());
         let comparison =
             Comparison::new(problem, band.of(&problem.term), &settings, time_weights, fits_traveltimes)?;

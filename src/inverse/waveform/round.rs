@@ -13,10 +13,11 @@
 
 use std::sync::{Arc, OnceLock};
 
+use itertools::izip;
+
 use super::preconditioner::{Preconditioner, Probed};
 use super::problem::Problem;
 use super::reference::{BandData, Muting, Reference};
-use itertools::izip;
 use crate::imaging::{Modelling, Parameter, Settings};
 use crate::inverse::misfit::{Measure, Through};
 use crate::solve::{Smooth, dot, multiply};
@@ -41,8 +42,7 @@ impl Round {
         let muting = fine.muting.clone();
         let mut settings = problem.coarsened(&data.band, model, muting.is_some());
         settings.blends.clone_from(&data.blends);
-        let mut round =
-            Self { data, settings, muting, corrections: Vec::new(), preconditioners: Vec::new() };
+        let mut round = Self { data, settings, muting, corrections: Vec::new(), preconditioners: Vec::new() };
         let comparison = &round.data.comparison;
         let unit = round.settings.wavelet.loudest().recip();
         let modelling = problem.modelling(model, round.settings.clone())?;
@@ -62,11 +62,25 @@ impl Round {
         let velocity = problem.velocity(model);
         let parts = [model, &problem.free, &probe].map(|all| all.chunks(velocity.len()));
         let preconditioner = |(parameter, values, free, probe): (&Parameter, _, _, &[f32])| {
-            let probed = Probed { grid: problem.grid(), velocity, values, free, probe: probe.to_vec(), excess: &excess };
-            Preconditioner::new(probed, peak_frequency, shaping, fits_traveltimes, *parameter == Parameter::Velocity)
+            let probed = Probed {
+                grid: problem.grid(),
+                velocity,
+                values,
+                free,
+                probe: probe.to_vec(),
+                excess: &excess,
+            };
+            Preconditioner::new(
+                probed,
+                peak_frequency,
+                shaping,
+                fits_traveltimes,
+                *parameter == Parameter::Velocity,
+            )
         };
         let [values, free, probe] = parts;
-        round.preconditioners = izip!(&problem.parameters.parts, values, free, probe).map(preconditioner).collect();
+        round.preconditioners =
+            izip!(&problem.parameters.parts, values, free, probe).map(preconditioner).collect();
         round.corrections = corrections;
         Ok(round)
     }
@@ -126,19 +140,23 @@ impl Smooth for Scaled<'_> {
         let comparison = &self.round.data.comparison;
         let nt = comparison.samples_per_trace;
         let modelling = self.problem.modelling(model, self.round.settings.clone())?;
-        let (sizes, mut gradient) = self.round.gradient(self.problem, modelling, model, |index, mut modelled| {
-            let gains = self.round.corrections[index].block(0)?;
-            let offsets = self.round.corrections[index].block(1)?;
-            for ((trace, offsets), gain) in modelled.chunks_mut(nt).zip(offsets.chunks(nt)).zip(&*gains) {
-                trace.iter_mut().zip(offsets).for_each(|(sample, offset)| *sample = gain * *sample + offset);
-            }
-            let (sizes, mut derivative) = comparison.measure(index, modelled)?;
-            for (trace, gain) in derivative.chunks_mut(nt).zip(&*gains) {
-                let factor = f64::from(*gain) / self.scale;
-                trace.iter_mut().for_each(|slope| *slope = (factor * f64::from(*slope)) as f32);
-            }
-            Ok((sizes, derivative))
-        })?;
+        let (sizes, mut gradient) =
+            self.round.gradient(self.problem, modelling, model, |index, mut modelled| {
+                let gains = self.round.corrections[index].block(0)?;
+                let offsets = self.round.corrections[index].block(1)?;
+                for ((trace, offsets), gain) in modelled.chunks_mut(nt).zip(offsets.chunks(nt)).zip(&*gains) {
+                    trace
+                        .iter_mut()
+                        .zip(offsets)
+                        .for_each(|(sample, offset)| *sample = gain * *sample + offset);
+                }
+                let (sizes, mut derivative) = comparison.measure(index, modelled)?;
+                for (trace, gain) in derivative.chunks_mut(nt).zip(&*gains) {
+                    let factor = f64::from(*gain) / self.scale;
+                    trace.iter_mut().for_each(|slope| *slope = (factor * f64::from(*slope)) as f32);
+                }
+                Ok((sizes, derivative))
+            })?;
         gradient.iter_mut().zip(model).for_each(|(slope, value)| *slope /= value);
         let measure = comparison.total(sizes)?;
         Ok((measure.total() / self.scale, gradient, measure))
@@ -146,6 +164,9 @@ impl Smooth for Scaled<'_> {
 
     fn precondition(&self, gradient: &[f32]) -> Vec<f32> {
         let parts = gradient.chunks(gradient.len() / self.round.preconditioners.len());
-        parts.zip(&self.round.preconditioners).flat_map(|(part, preconditioner)| preconditioner.apply(part)).collect()
+        parts
+            .zip(&self.round.preconditioners)
+            .flat_map(|(part, preconditioner)| preconditioner.apply(part))
+            .collect()
     }
 }

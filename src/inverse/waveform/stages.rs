@@ -10,8 +10,8 @@ use super::reference::{BandData, Reference};
 use super::round::{Round, Scaled};
 use super::skipping::{STAGE_ITERATIONS, STAGE_TOLERANCE, Skipping};
 use crate::Result;
-use crate::inverse::misfit::Measure;
 use crate::inverse::driver::{Stop, Turn};
+use crate::inverse::misfit::Measure;
 use crate::solve::Smooth;
 
 /// How far a run has come.

@@ -64,7 +64,9 @@ fn taylor_error(
     let misfit = Scaled { problem: &inversion.problem, round, scale: inversion.place.scale };
     // Only the model's last part moves, by half a per cent.
     let first = inversion.anchor.len() - ROWS * COLUMNS;
-    let change = |(index, value): (usize, &f32)| index.checked_sub(first).map_or(0.0, |cell| 0.005 * value * bump(cell, 28.0, 43.0));
+    let change = |(index, value): (usize, &f32)| {
+        index.checked_sub(first).map_or(0.0, |cell| 0.005 * value * bump(cell, 28.0, 43.0))
+    };
     let direction: Vec<f32> = inversion.anchor.iter().enumerate().map(change).collect();
     let value = |length: f32| -> Result<f64> {
         let moved: Vec<f32> =

@@ -1,6 +1,7 @@
 //! The key that limits the memory of a tool that works on a gather at a time.
 
 use clap::Args;
+
 use crate::cube::memory::{self, Bytes};
 use crate::survey::GatherFile;
 use crate::{Error, Result};
@@ -11,9 +12,9 @@ const GRIDS: u64 = 1 << 10;
 
 #[derive(Args)]
 pub(crate) struct BudgetKeys {
-        /// The most memory to take, such as 8G [default: most of what the job may use]
-#[arg(long, value_name = "SIZE")]
-memory: Option<Bytes>,
+    /// The most memory to take, such as 8G [default: most of what the job may use]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Bytes>,
 }
 
 impl BudgetKeys {

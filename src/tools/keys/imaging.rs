@@ -1,9 +1,10 @@
 //! The keys of the Born operator, which modelling, migration and inversion share.
 
-use clap::Args;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use clap::Args;
 
 use super::stated;
 use super::wave::WaveKeys;
@@ -16,19 +17,19 @@ pub(crate) const IMAGE: &str = "The image";
 
 #[derive(Args)]
 pub(crate) struct ImagingKeys {
-        /// The migration velocity, in m/s, on the axes z, x and y. Its grid is the image's
-#[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
-pub vel: Option<PathBuf>,
-#[command(flatten)]
-pub wave: WaveKeys,
-        /// Nothing scatters at or above this depth, in m: a number, a table of points or a cube of depths
-        /// [default: all of the model scatters]
-#[arg(long, value_name = "DEPTH", help_heading = IMAGE)]
-seabed: Option<OsString>,
-        /// What the image is of: any of velocity, shear and density, in that order and with commas. Several parts lie along
-        /// an axis after those of space
-#[arg(long, value_name = "KINDS", default_value = "velocity", help_heading = IMAGE)]
-pub scatter: Scatter,
+    /// The migration velocity, in m/s, on the axes z, x and y. Its grid is the image's
+    #[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
+    pub vel: Option<PathBuf>,
+    #[command(flatten)]
+    pub wave: WaveKeys,
+    /// Nothing scatters at or above this depth, in m: a number, a table of points or a cube of depths
+    /// [default: all of the model scatters]
+    #[arg(long, value_name = "DEPTH", help_heading = IMAGE)]
+    seabed: Option<OsString>,
+    /// What the image is of: any of velocity, shear and density, in that order and with commas. Several parts lie along
+    /// an axis after those of space
+    #[arg(long, value_name = "KINDS", default_value = "velocity", help_heading = IMAGE)]
+    pub scatter: Scatter,
 }
 
 impl ImagingKeys {
@@ -47,7 +48,8 @@ impl ImagingKeys {
     pub fn open_data(&self, console: &Console) -> Result<Arc<GatherFile>> {
         let survey = self.wave.survey.load()?;
         let input = console.open_input()?;
-        let legs = stated::leg_count(self.wave.mode.as_ref(), input.header()) * self.wave.sensors(Some(input.header())).0.len();
+        let legs = stated::leg_count(self.wave.mode.as_ref(), input.header())
+            * self.wave.sensors(Some(input.header())).0.len();
         GatherFile::new(input, &survey, legs).map(Arc::new)
     }
 
@@ -117,9 +119,9 @@ pub(crate) fn born(console: &Console, velocity: Cube, survey: &Survey, settings:
 
 #[derive(Args)]
 pub(crate) struct OffsetKeys {
-        /// An odd number of subsurface half-offsets, dx apart and centred on 0; born-model takes them from its input
-#[arg(long, value_name = "N", value_parser = odd, default_value = "1", help_heading = IMAGE)]
-pub nh: usize,
+    /// An odd number of subsurface half-offsets, dx apart and centred on 0; born-model takes them from its input
+    #[arg(long, value_name = "N", value_parser = odd, default_value = "1", help_heading = IMAGE)]
+    pub nh: usize,
 }
 
 fn odd(text: &str) -> cli::Parsed<usize> {

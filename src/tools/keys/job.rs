@@ -1,11 +1,11 @@
 //! The keys that size up a job, and divide it among processes.
 
-use clap::Args;
-use crate::cli::Switch;
 use std::ops::Range;
 use std::str::FromStr;
 
-use crate::cli::{self, Console};
+use clap::Args;
+
+use crate::cli::{self, Console, Switch};
 use crate::cluster::ranks;
 use crate::imaging::{Born, Plan, Settings, workloads};
 use crate::survey::Survey;
@@ -14,13 +14,13 @@ use crate::{Cube, Error, Result};
 #[derive(Args)]
 #[command(next_help_heading = super::wave::COST)]
 pub(crate) struct JobKeys {
-        /// Work only on these gathers, counted from 1: one (7), a range (1-20), or the Kth of N equal parts
-        /// (3/8). Images and modelled data of the parts sum to the whole [default: all]
-#[arg(long, value_name = "RANGE")]
-gathers: Option<GatherRange>,
-        /// Print the grid, the time step, the memory and a measured estimate of the time, and stop
-#[arg(long, switch())]
-pub plan: bool,
+    /// Work only on these gathers, counted from 1: one (7), a range (1-20), or the Kth of N equal parts
+    /// (3/8). Images and modelled data of the parts sum to the whole [default: all]
+    #[arg(long, value_name = "RANGE")]
+    gathers: Option<GatherRange>,
+    /// Print the grid, the time step, the memory and a measured estimate of the time, and stop
+    #[arg(long, switch())]
+    pub plan: bool,
 }
 
 /// Counted from 1, with both ends included.
@@ -29,7 +29,6 @@ enum GatherRange {
     Span { first: usize, last: usize },
     Part { number: usize, of: usize },
 }
-
 
 impl FromStr for GatherRange {
     type Err = &'static str;

@@ -1,11 +1,12 @@
 //! The keys that draw a survey and horizons over a picture.
 
-use clap::Args;
 use std::path::PathBuf;
+
+use clap::Args;
 
 use super::lists::{self, Each};
 use super::survey::MapKeys;
-use crate::cli::{Console};
+use crate::cli::Console;
 use crate::plot::{Overlay, Points};
 use crate::survey::{Horizon, Role, TraceRows, read_points_in};
 use crate::{Header, Result};
@@ -13,26 +14,26 @@ use crate::{Header, Result};
 #[derive(Args)]
 #[command(next_help_heading = "Marks over sections")]
 pub(crate) struct MarkKeys {
-        /// Table of nodes to mark (x,z or x,y,z, in m) [optional]
-#[arg(long, value_name = "TABLE")]
-nodes: Option<PathBuf>,
-        /// Table of shots to mark [optional]
-#[arg(long, value_name = "TABLE")]
-shots: Option<PathBuf>,
-        /// Table of sources to mark [optional]
-#[arg(long, value_name = "TABLE")]
-sources: Option<PathBuf>,
-        /// Table of receivers to mark [optional]
-#[arg(long, value_name = "TABLE")]
-receivers: Option<PathBuf>,
-        /// Table of traces, whose sources and receivers to mark [optional]
-#[arg(long, value_name = "TABLE")]
-traces: Option<PathBuf>,
-        /// Horizons to draw, with commas: each a depth in m, a table or a cube of depths [optional]
-#[arg(long, value_name = "HORIZONS", value_parser = lists::texts)]
-lines: Option<Each<String>>,
-#[command(flatten)]
-map: MapKeys,
+    /// Table of nodes to mark (x,z or x,y,z, in m) [optional]
+    #[arg(long, value_name = "TABLE")]
+    nodes: Option<PathBuf>,
+    /// Table of shots to mark [optional]
+    #[arg(long, value_name = "TABLE")]
+    shots: Option<PathBuf>,
+    /// Table of sources to mark [optional]
+    #[arg(long, value_name = "TABLE")]
+    sources: Option<PathBuf>,
+    /// Table of receivers to mark [optional]
+    #[arg(long, value_name = "TABLE")]
+    receivers: Option<PathBuf>,
+    /// Table of traces, whose sources and receivers to mark [optional]
+    #[arg(long, value_name = "TABLE")]
+    traces: Option<PathBuf>,
+    /// Horizons to draw, with commas: each a depth in m, a table or a cube of depths [optional]
+    #[arg(long, value_name = "HORIZONS", value_parser = lists::texts)]
+    lines: Option<Each<String>>,
+    #[command(flatten)]
+    map: MapKeys,
 }
 
 impl MarkKeys {

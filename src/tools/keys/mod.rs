@@ -14,4 +14,3 @@ pub(super) mod survey;
 pub(super) mod water;
 pub(super) mod wave;
 pub(super) mod weight;
-

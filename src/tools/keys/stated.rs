@@ -123,7 +123,8 @@ pub(crate) fn require_spreading(data: &Header, model: &Header) -> Result<()> {
 pub(crate) fn of_modelled(mut header: Header, grid: &Header, settings: &Settings) -> Header {
     // Under a free surface the records are whole, and no leg.
     header.facts.sensors = settings.legs.sensors().map(|sensors| sensors.to_string());
-    let has_legs = matches!(settings.surface, Surface::Absorbing) && settings.legs.sensors().is_none_or(|it| it.0.len() == 1);
+    let has_legs = matches!(settings.surface, Surface::Absorbing)
+        && settings.legs.sensors().is_none_or(|it| it.0.len() == 1);
     header.set_legs(has_legs.then(|| settings.legs.iter().map(Leg::to_string).collect()));
     header.facts.ghost = match settings.surface {
         Surface::Absorbing => Some(settings.ghost).filter(|_| settings.wavelet.lacks_ghost != Some(false)),

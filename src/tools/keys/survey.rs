@@ -1,8 +1,8 @@
 //! The keys that give a survey's geometry, and place its tables on the grid.
 
-use clap::Args;
-use clap::ValueEnum;
 use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
 
 use crate::cli::{self};
 use crate::formats::table::{self, doubts};
@@ -14,36 +14,36 @@ const MAP: &str = "Map and units of tables";
 
 #[derive(Args)]
 pub(crate) struct SurveyKeys {
-        /// Table of ocean-bottom nodes (x,z or x,y,z, in m), or their SPS or P1/90 file: a gather for each
-#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
-nodes: Option<PathBuf>,
-        /// Table of the shots that every node records: a trace for each
-#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
-shots: Option<PathBuf>,
-        /// Table of the sources of a fixed spread (x,z or x,y,z, in m): a gather for each
-#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
-sources: Option<PathBuf>,
-        /// Table of the receivers that record every source: a trace for each
-#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
-receivers: Option<PathBuf>,
-        /// Table of any survey, with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
-#[arg(long, value_name = "TABLE", help_heading = SURVEY)]
-traces: Option<PathBuf>,
-#[command(flatten)]
-grouping: GroupingKeys,
-#[command(flatten, next_help_heading = None)]
-pub map: MapKeys,
+    /// Table of ocean-bottom nodes (x,z or x,y,z, in m), or their SPS or P1/90 file: a gather for each
+    #[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+    nodes: Option<PathBuf>,
+    /// Table of the shots that every node records: a trace for each
+    #[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+    shots: Option<PathBuf>,
+    /// Table of the sources of a fixed spread (x,z or x,y,z, in m): a gather for each
+    #[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+    sources: Option<PathBuf>,
+    /// Table of the receivers that record every source: a trace for each
+    #[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+    receivers: Option<PathBuf>,
+    /// Table of any survey, with a row for each trace (sx,sy,sz,gx,gy,gz, in m; 2D may leave out y)
+    #[arg(long, value_name = "TABLE", help_heading = SURVEY)]
+    traces: Option<PathBuf>,
+    #[command(flatten)]
+    grouping: GroupingKeys,
+    #[command(flatten, next_help_heading = None)]
+    pub map: MapKeys,
 }
 
 #[derive(Args)]
 pub(crate) struct GroupingKeys {
-        /// The end at which the rows of traces= form gathers [default: receiver]
-#[arg(long, value_name = "END", help_heading = SURVEY)]
-gather: Option<End>,
-        /// Receivers of traces= that step by about this much or less, in m, and share no shot are one node, as when
-        /// its depth follows the tide; 0 keeps them apart
-#[arg(long, value_name = "METRES", value_parser = cli::within(0.0, 1e3), default_value_t = Grouping::WANDER, help_heading = SURVEY)]
-wander: f64,
+    /// The end at which the rows of traces= form gathers [default: receiver]
+    #[arg(long, value_name = "END", help_heading = SURVEY)]
+    gather: Option<End>,
+    /// Receivers of traces= that step by about this much or less, in m, and share no shot are one node, as when
+    /// its depth follows the tide; 0 keeps them apart
+    #[arg(long, value_name = "METRES", value_parser = cli::within(0.0, 1e3), default_value_t = Grouping::WANDER, help_heading = SURVEY)]
+    wander: f64,
 }
 
 impl GroupingKeys {
@@ -157,21 +157,21 @@ impl SurveyKeys {
 
 #[derive(Args)]
 pub(crate) struct MapKeys {
-        /// Easting and northing of the grid's x = y = 0, in m, for tables in map coordinates
-#[arg(long, value_name = "X,Y", value_parser = map_position, default_value = "0,0", help_heading = MAP)]
-origin: MapPosition,
-        /// Direction of the grid's x axis, in degrees east of north; y is a quarter turn anticlockwise from it
-#[arg(long, value_name = "DEGREES", value_parser = cli::within(-360.0, 360.0), default_value = "90", help_heading = MAP)]
-azimuth: f64,
-        /// Elevation of z = 0, in m, for tables that give elevations
-#[arg(long, value_name = "METRES", value_parser = cli::within(-1e5, 1e5), default_value = "0", help_heading = MAP)]
-datum: f64,
-        /// The unit of lengths in tables that state none: m, km, cm, mm, ft or usft [default: m]
-#[arg(long, value_name = "UNIT", value_parser = length_unit, help_heading = MAP)]
-table_unit: Option<f64>,
-        /// The depth of the shots, in m, where their file gives none, as P1/90 does not [optional]
-#[arg(long, value_name = "METRES", value_parser = cli::within(0.0, 1e5), help_heading = MAP)]
-shot_depth: Option<f64>,
+    /// Easting and northing of the grid's x = y = 0, in m, for tables in map coordinates
+    #[arg(long, value_name = "X,Y", value_parser = map_position, default_value = "0,0", help_heading = MAP)]
+    origin: MapPosition,
+    /// Direction of the grid's x axis, in degrees east of north; y is a quarter turn anticlockwise from it
+    #[arg(long, value_name = "DEGREES", value_parser = cli::within(-360.0, 360.0), default_value = "90", help_heading = MAP)]
+    azimuth: f64,
+    /// Elevation of z = 0, in m, for tables that give elevations
+    #[arg(long, value_name = "METRES", value_parser = cli::within(-1e5, 1e5), default_value = "0", help_heading = MAP)]
+    datum: f64,
+    /// The unit of lengths in tables that state none: m, km, cm, mm, ft or usft [default: m]
+    #[arg(long, value_name = "UNIT", value_parser = length_unit, help_heading = MAP)]
+    table_unit: Option<f64>,
+    /// The depth of the shots, in m, where their file gives none, as P1/90 does not [optional]
+    #[arg(long, value_name = "METRES", value_parser = cli::within(0.0, 1e5), help_heading = MAP)]
+    shot_depth: Option<f64>,
 }
 
 impl MapKeys {
@@ -191,7 +191,6 @@ fn length_unit(text: &str) -> cli::Parsed<f64> {
 
 #[derive(Clone, Copy)]
 struct MapPosition([f64; 2]);
-
 
 fn map_position(text: &str) -> cli::Parsed<MapPosition> {
     let metres = |text| cli::within(-1e9, 1e9)(text).ok();

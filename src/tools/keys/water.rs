@@ -1,7 +1,8 @@
 //! The keys that describe the sea.
 
-use clap::Args;
 use std::path::{Path, PathBuf};
+
+use clap::Args;
 
 use crate::cli::{self, Console};
 use crate::cube::memory;
@@ -13,12 +14,12 @@ use crate::{Axis, Cube, Error, Result};
 
 #[derive(Args)]
 pub(crate) struct WaterKeys {
-        /// The speed of sound in the water, in m/s [default: that of vel=; without it 1500, or node-locate's estimate]
-#[arg(long, value_name = "M/S", value_parser = speed)]
-vwater: Option<f64>,
-        /// A velocity whose water is used, with its change with depth, unless vwater= is given [optional]
-#[arg(long, value_name = "CUBE")]
-pub vel: Option<PathBuf>,
+    /// The speed of sound in the water, in m/s [default: that of vel=; without it 1500, or node-locate's estimate]
+    #[arg(long, value_name = "M/S", value_parser = speed)]
+    vwater: Option<f64>,
+    /// A velocity whose water is used, with its change with depth, unless vwater= is given [optional]
+    #[arg(long, value_name = "CUBE")]
+    pub vel: Option<PathBuf>,
 }
 
 impl WaterKeys {

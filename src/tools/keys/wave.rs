@@ -1,16 +1,15 @@
 //! The keys that say how waves are made, how they travel and how they are recorded.
 
-use clap::Args;
-use clap::ValueEnum;
-use crate::cli::Switch;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use clap::{Args, ValueEnum};
+
 use super::rock::RockKeys;
 use super::stated;
 use super::survey::SurveyKeys;
-use crate::cli::{self, Console};
+use crate::cli::{self, Console, Switch};
 use crate::cube::memory::{self, Bytes};
 use crate::formats::digits::quantity;
 use crate::imaging::{Areal, Legs, Order, Path, Processor, Sensors, Settings, Surface};
@@ -24,60 +23,60 @@ pub(super) const COST: &str = "Accuracy, time and memory";
 
 #[derive(Args)]
 pub(crate) struct WaveKeys {
-#[command(flatten)]
-pub survey: SurveyKeys,
-        /// Peak frequency of a zero-phase Ricker wavelet centred on t = 0, in Hz [required without wavelet=]
-#[arg(long, value_name = "HZ", value_parser = cli::positive, help_heading = cli::REQUIRED)]
-fpeak: Option<f64>,
-        /// The source wavelet, on its own o1 and d1: one trace, or one per gather. It wins over fpeak=
-#[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
-wavelet: Option<PathBuf>,
-        /// The legs: primary (up-going), mirror (down-going) and double (surface multiples). A comma stacks
-        /// legs along the data's last axis and a plus sums them in one, as in primary,mirror+double
-        /// [default: those that the data's header names, or primary]
-#[arg(long, value_name = "LEGS", help_heading = LEGS)]
-pub mode: Option<Legs>,
-        /// What the receivers record: any of p, and the particle velocities z (down), x and y, with commas. They lie along
-        /// the data's last axis; x and y need vs= [default: those that the data's header names, or p]
-#[arg(long, value_name = "LIST", help_heading = LEGS)]
-sensor: Option<Sensors>,
-        /// The down-going data that double fires again, less their direct arrival
-        /// [default when imaging: the sum of the data's down-going legs]
-#[arg(long, value_name = "CUBE", help_heading = LEGS)]
-areal: Option<PathBuf>,
-        /// The shots carry their sea-surface ghost, although the top absorbs
-        /// [default: as the header of the data or of the wavelet says, or n]
-#[arg(long, yes_or_no(), help_heading = LEGS)]
-ghost: Option<bool>,
-        /// What the top of the model does to waves [default: absorbing]
-#[arg(long, value_name = "KIND", help_heading = LEGS)]
-surface: Option<Top>,
-        /// A free surface through the points of a table (x,z or x,y,z, in m), or at the depths in a cube
-#[arg(long, value_name = "FILE", help_heading = LEGS)]
-topo: Option<OsString>,
-#[command(flatten, next_help_heading = None)]
-rock: RockKeys,
-        /// Waves are stepped on the coarsest grid that keeps them within this relative error. Images stay on the
-        /// velocity's grid [default: 0.03]
-#[arg(long, value_name = "SHARE", value_parser = cli::within(0.005, 0.3), help_heading = COST)]
-accuracy: Option<f64>,
-        /// In place of accuracy=: step on the velocity's grid at this spatial order, whatever the error [optional]
-#[arg(long, value_name = "N", help_heading = COST)]
-order: Option<Stencil>,
-        /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
-#[arg(long, value_name = "METRES", value_parser = cli::non_negative, help_heading = COST)]
-aperture: Option<f64>,
-        /// What waves are stepped on: cpu; gpu for all of them, or such as gpu:0,2; or opencl for the first OpenCL device
-        /// of any kind
-#[arg(long, value_name = "KIND", default_value = "cpu", help_heading = COST)]
-device: Processor,
-        /// The most resident memory that a process takes, such as 8G
-        /// [default: most of what the job may use, shared among a machine's ranks]
-#[arg(long, value_name = "SIZE", help_heading = COST)]
-memory: Option<Bytes>,
-        /// A folder on a local disk, for what does not fit in memory [default: none; wavefields are recomputed]
-#[arg(long, value_name = "FOLDER", help_heading = COST)]
-pub scratch: Option<PathBuf>,
+    #[command(flatten)]
+    pub survey: SurveyKeys,
+    /// Peak frequency of a zero-phase Ricker wavelet centred on t = 0, in Hz [required without wavelet=]
+    #[arg(long, value_name = "HZ", value_parser = cli::positive, help_heading = cli::REQUIRED)]
+    fpeak: Option<f64>,
+    /// The source wavelet, on its own o1 and d1: one trace, or one per gather. It wins over fpeak=
+    #[arg(long, value_name = "CUBE", help_heading = cli::REQUIRED)]
+    wavelet: Option<PathBuf>,
+    /// The legs: primary (up-going), mirror (down-going) and double (surface multiples). A comma stacks
+    /// legs along the data's last axis and a plus sums them in one, as in primary,mirror+double
+    /// [default: those that the data's header names, or primary]
+    #[arg(long, value_name = "LEGS", help_heading = LEGS)]
+    pub mode: Option<Legs>,
+    /// What the receivers record: any of p, and the particle velocities z (down), x and y, with commas. They lie along
+    /// the data's last axis; x and y need vs= [default: those that the data's header names, or p]
+    #[arg(long, value_name = "LIST", help_heading = LEGS)]
+    sensor: Option<Sensors>,
+    /// The down-going data that double fires again, less their direct arrival
+    /// [default when imaging: the sum of the data's down-going legs]
+    #[arg(long, value_name = "CUBE", help_heading = LEGS)]
+    areal: Option<PathBuf>,
+    /// The shots carry their sea-surface ghost, although the top absorbs
+    /// [default: as the header of the data or of the wavelet says, or n]
+    #[arg(long, yes_or_no(), help_heading = LEGS)]
+    ghost: Option<bool>,
+    /// What the top of the model does to waves [default: absorbing]
+    #[arg(long, value_name = "KIND", help_heading = LEGS)]
+    surface: Option<Top>,
+    /// A free surface through the points of a table (x,z or x,y,z, in m), or at the depths in a cube
+    #[arg(long, value_name = "FILE", help_heading = LEGS)]
+    topo: Option<OsString>,
+    #[command(flatten, next_help_heading = None)]
+    rock: RockKeys,
+    /// Waves are stepped on the coarsest grid that keeps them within this relative error. Images stay on the
+    /// velocity's grid [default: 0.03]
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.005, 0.3), help_heading = COST)]
+    accuracy: Option<f64>,
+    /// In place of accuracy=: step on the velocity's grid at this spatial order, whatever the error [optional]
+    #[arg(long, value_name = "N", help_heading = COST)]
+    order: Option<Stencil>,
+    /// Each gather works only within this distance of its sources and receivers, in m [default: everywhere]
+    #[arg(long, value_name = "METRES", value_parser = cli::non_negative, help_heading = COST)]
+    aperture: Option<f64>,
+    /// What waves are stepped on: cpu; gpu for all of them, or such as gpu:0,2; or opencl for the first OpenCL device
+    /// of any kind
+    #[arg(long, value_name = "KIND", default_value = "cpu", help_heading = COST)]
+    device: Processor,
+    /// The most resident memory that a process takes, such as 8G
+    /// [default: most of what the job may use, shared among a machine's ranks]
+    #[arg(long, value_name = "SIZE", help_heading = COST)]
+    memory: Option<Bytes>,
+    /// A folder on a local disk, for what does not fit in memory [default: none; wavefields are recomputed]
+    #[arg(long, value_name = "FOLDER", help_heading = COST)]
+    pub scratch: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -110,7 +109,10 @@ impl WaveKeys {
                 return Some(Sensors(all));
             }
             let axis = data.axis(data.leg_axis()?);
-            (0..axis.n).map(|index| all.get((axis.at(index) as usize).checked_sub(1)?).copied()).collect::<Option<_>>().map(Sensors)
+            (0..axis.n)
+                .map(|index| all.get((axis.at(index) as usize).checked_sub(1)?).copied())
+                .collect::<Option<_>>()
+                .map(Sensors)
         };
         self.sensor.clone().or_else(stated).unwrap_or_else(|| Sensors(vec![crate::Sensor::Pressure]))
     }
@@ -151,7 +153,11 @@ impl WaveKeys {
         let sensors = self.sensors(data);
         if sensors.0.len() > 1 && settings.legs.len() > 1 {
             let cause = "the data's last axis holds either legs or sensors";
-            return Err(Error::usage(format!("sensor={sensors} with mode={}", settings.legs), cause, "join the legs with +, or give one sensor"));
+            return Err(Error::usage(
+                format!("sensor={sensors} with mode={}", settings.legs),
+                cause,
+                "join the legs with +, or give one sensor",
+            ));
         }
         settings.legs = settings.legs.on_sensors(&sensors.0);
         settings.device = self.device.clone();
@@ -213,13 +219,13 @@ impl WaveKeys {
 #[derive(Args)]
 #[command(next_help_heading = RECORD)]
 pub(crate) struct TimeKeys {
-        /// Samples in a trace [required when modelling; imaging reads it from the data]
-#[arg(long, value_name = "N", value_parser = cli::count)]
-nt: Option<usize>,
-        /// Their interval, in s; the tool chooses its own time step
-        /// [required when modelling; imaging reads it from the data]
-#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-dt: Option<f64>,
+    /// Samples in a trace [required when modelling; imaging reads it from the data]
+    #[arg(long, value_name = "N", value_parser = cli::count)]
+    nt: Option<usize>,
+    /// Their interval, in s; the tool chooses its own time step
+    /// [required when modelling; imaging reads it from the data]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    dt: Option<f64>,
 }
 
 impl TimeKeys {

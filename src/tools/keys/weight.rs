@@ -1,6 +1,7 @@
 //! The keys of weights that follow the envelope of modelled events.
 
 use clap::Args;
+
 use super::imaging::ImagingKeys;
 use super::wave::TimeKeys;
 use crate::cli::{self, Console};
@@ -16,15 +17,15 @@ const LARGEST_GATHER: usize = 1 << 27;
 
 #[derive(Args)]
 pub(crate) struct WeightKeys {
-        /// The least weight; the greatest is 1
-#[arg(long, value_name = "WEIGHT", value_parser = cli::within(0.0, 1.0), default_value = "0.1")]
-low: f64,
-        /// An event is where the envelope reaches this share of its trace's peak; less takes in weaker ones
-#[arg(long, value_name = "SHARE", value_parser = threshold, default_value = "0.1")]
-threshold: f64,
-        /// The length of the weight's smooth edges, in s [default: the dominant period]
-#[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
-edge: Option<f64>,
+    /// The least weight; the greatest is 1
+    #[arg(long, value_name = "WEIGHT", value_parser = cli::within(0.0, 1.0), default_value = "0.1")]
+    low: f64,
+    /// An event is where the envelope reaches this share of its trace's peak; less takes in weaker ones
+    #[arg(long, value_name = "SHARE", value_parser = threshold, default_value = "0.1")]
+    threshold: f64,
+    /// The length of the weight's smooth edges, in s [default: the dominant period]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::positive)]
+    edge: Option<f64>,
 }
 
 /// What a weight does to the events.

@@ -8,31 +8,31 @@ pub(super) const FLOW_KEYS: [&str; 5] = ["hydrophone", "geophone", "components",
 #[derive(Args)]
 #[command(next_help_heading = "Facts that new writes into survey.par")]
 pub(super) struct Facts {
-        /// The hydrophones' SEG-Y; a * in quotes stands for any letters, as for a file for each node [optional]
-#[arg(long, value_name = "FILES")]
-hydrophone: Option<String>,
-        /// The vertical geophones' SEG-Y [default: the hydrophones' files]
-#[arg(long, value_name = "FILES")]
-geophone: Option<String>,
-        /// What marks the hydrophone, the vertical geophone and, for a tilt, the two horizontals, each as in
-        /// segy-read's select= [default: kind:11,kind:12 without geophone=]
-#[arg(long, value_name = "CONDITIONS")]
-components: Option<String>,
-        /// The migration velocity, as SEG-Y or a cube [optional]
-#[arg(long, value_name = "FILE")]
-velocity: Option<String>,
-        /// The sea floor: a depth in m, a table of points or a cube of depths [optional]
-#[arg(long, value_name = "DEPTH")]
-seabed: Option<String>,
-        /// The gun's far-field signature [optional]
-#[arg(long, value_name = "FILE")]
-signature: Option<String>,
-        /// Take out the sea floor's multiples, and its pull on the nodes' depths [default: y]
-#[arg(long, value_name = "y|n")]
-hard_floor: Option<String>,
-        /// The node whose gather the sheet shows, counted from 1 [default: the middle one]
-#[arg(long, value_name = "N")]
-shown_node: Option<String>,
+    /// The hydrophones' SEG-Y; a * in quotes stands for any letters, as for a file for each node [optional]
+    #[arg(long, value_name = "FILES")]
+    hydrophone: Option<String>,
+    /// The vertical geophones' SEG-Y [default: the hydrophones' files]
+    #[arg(long, value_name = "FILES")]
+    geophone: Option<String>,
+    /// What marks the hydrophone, the vertical geophone and, for a tilt, the two horizontals, each as in
+    /// segy-read's select= [default: kind:11,kind:12 without geophone=]
+    #[arg(long, value_name = "CONDITIONS")]
+    components: Option<String>,
+    /// The migration velocity, as SEG-Y or a cube [optional]
+    #[arg(long, value_name = "FILE")]
+    velocity: Option<String>,
+    /// The sea floor: a depth in m, a table of points or a cube of depths [optional]
+    #[arg(long, value_name = "DEPTH")]
+    seabed: Option<String>,
+    /// The gun's far-field signature [optional]
+    #[arg(long, value_name = "FILE")]
+    signature: Option<String>,
+    /// Take out the sea floor's multiples, and its pull on the nodes' depths [default: y]
+    #[arg(long, value_name = "y|n")]
+    hard_floor: Option<String>,
+    /// The node whose gather the sheet shows, counted from 1 [default: the middle one]
+    #[arg(long, value_name = "N")]
+    shown_node: Option<String>,
 }
 
 /// A fact as it was typed.

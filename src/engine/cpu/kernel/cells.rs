@@ -67,7 +67,17 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Vectors<'a, S, RADIUS,
     pub unsafe fn new(simd: S, shared: &'a Shared, step: usize, writes_fluxes: bool) -> Self {
         let &Shared { scheme, state, memories: absorbed, .. } = shared;
         let columns = shared.columns(step);
-        Self { simd, scheme, arrays: scheme.arrays, columns, state, absorbed, writes_fluxes, index: 0, place: [0; 3] }
+        Self {
+            simd,
+            scheme,
+            arrays: scheme.arrays,
+            columns,
+            state,
+            absorbed,
+            writes_fluxes,
+            index: 0,
+            place: [0; 3],
+        }
     }
 
     /// # Safety
@@ -108,7 +118,9 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Vectors<'a, S, RADIUS,
         match axis {
             X => self.read_at(first, away),
             Z => self.read_at(first.wrapping_offset(away), 0),
-            _ if away == RADIUS as isize => self.read(array.wrapping_offset(away * self.columns.strides[axis] as isize)),
+            _ if away == RADIUS as isize => {
+                self.read(array.wrapping_offset(away * self.columns.strides[axis] as isize))
+            }
             _ => self.read_at(first.wrapping_offset(away * self.columns.strides[axis] as isize), 0),
         }
     }
@@ -291,7 +303,9 @@ impl<S: Simd, const RADIUS: usize, const IS_3D: bool> Cells for Vectors<'_, S, R
 
     #[inline(always)]
     fn damped(self, mut velocity: Quad<S>) -> Quad<S> {
-        each!(|axis| if axis < 2 + usize::from(IS_3D) && let Some((profile, _, slot)) = self.layer(axis % 3) {
+        each!(|axis| if axis < 2 + usize::from(IS_3D)
+            && let Some((profile, _, slot)) = self.layer(axis % 3)
+        {
             velocity = velocity * self.in_slots(&profile.kept, axis, slot);
         });
         velocity

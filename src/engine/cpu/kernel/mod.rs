@@ -101,7 +101,10 @@ pub(super) fn sweep(sweep: Sweep, field: &mut Field) {
             && constants.all(|it| it.len() == layout.len())
     );
     let planes = scheme.arrays.fields + scheme.arrays.fluxes;
-    assert!(scheme.moduli.as_ref().map(|it| it.len()) == scheme.arrays.is_staggered.then(|| planes * layout.pitch()));
+    assert!(
+        scheme.moduli.as_ref().map(|it| it.len())
+            == scheme.arrays.is_staggered.then(|| planes * layout.pitch())
+    );
     assert!(!scheme.arrays.is_staggered || scheme.stencil.radius == MAX_RADIUS);
     if let Some(rows) = &scheme.rows {
         assert!([rows.across.len(), rows.centres.len()] == [layout.size[Z]; 2]);

@@ -12,7 +12,14 @@ use crate::engine::taps::{RUN, Taps};
 /// # Safety
 /// The groups must be this thread's to step, and `shared` must be as `sweep` checks it.
 #[inline(always)]
-pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, writes_fluxes: bool, y: usize, groups: Range<usize>) {
+pub unsafe fn finish<S: Simd>(
+    simd: S,
+    shared: &Shared,
+    step: usize,
+    writes_fluxes: bool,
+    y: usize,
+    groups: Range<usize>,
+) {
     let scheme = shared.scheme;
     let arrays = shared.columns(step);
     let is_coupled = scheme.coupling.is_some();
@@ -25,8 +32,7 @@ pub unsafe fn finish<S: Simd>(simd: S, shared: &Shared, step: usize, writes_flux
         (true, false) => (&scheme.links, [fluxes.cast_const(), arrays.next.cast_const()]),
         (true, true) => (&scheme.flux_links, [arrays.now, fluxes.cast_const()]),
     };
-    for (surface, group) in links.iter().flat_map(|it| groups.clone().map(move |group| (it, group)))
-    {
+    for (surface, group) in links.iter().flat_map(|it| groups.clone().map(move |group| (it, group))) {
         let rows = shared.spans[scheme.layout.block_of(0, y) + group].cells();
         let links = surface.of(first_group + group);
         for link in links.iter().filter(|link| rows.contains(&(link.row as usize))) {

@@ -10,9 +10,9 @@ use super::lanes::width;
 use super::{Shared, absorb, leapfrog};
 use crate::engine::physics::cells::{self, Loop};
 use crate::engine::physics::onset::Onset;
-use crate::engine::vectors::dispatch;
 use crate::engine::scheme::Rows;
 use crate::engine::stencil::MAX_RADIUS;
+use crate::engine::vectors::dispatch;
 use crate::engine::{GROUP, Y};
 
 /// Runs a generic body for the CPU, the stencil and the dimensions of a sweep.
@@ -190,5 +190,4 @@ impl<'a> cells::Strip<'a> for Strip<'a> {
             });
         }
     }
-
 }

@@ -35,7 +35,10 @@ fn stresses(dimensions: usize, of: usize, axis: usize) -> &'static [(usize, f64)
 fn along(solid: Solid, of: usize, cell: Cell, axis: usize) -> impl Iterator<Item = (usize, Cell, f64)> {
     let scale = solid.model.aspects()[axis].sqrt();
     let ahead = isize::from(axis == of);
-    let arms = STAGGERED.into_iter().zip(0..).flat_map(move |(weight, arm)| [(ahead + arm, weight), (ahead - 1 - arm, -weight)]);
+    let arms = STAGGERED
+        .into_iter()
+        .zip(0..)
+        .flat_map(move |(weight, arm)| [(ahead + arm, weight), (ahead - 1 - arm, -weight)]);
     let stresses = stresses(solid.model.dimensions(), of, axis);
     arms.flat_map(move |(away, weight)| {
         stresses.iter().map(move |(field, factor)| (*field, moved(cell, axis, away), scale * weight * factor))
@@ -48,13 +51,21 @@ fn surface(solid: Solid) -> Option<isize> {
 
 /// What the boundaries add to a velocity's row. `floor` is that of its column, for a horizontal one.
 fn changes(solid: Solid, of: usize, cell: Cell, floor: Option<isize>) -> Row {
-    let mirrored = |(field, [row, x, y], weight): (usize, Cell, f64), twice: isize| (field, [twice - row, x, y], -weight);
+    let mirrored = |(field, [row, x, y], weight): (usize, Cell, f64), twice: isize| {
+        (field, [twice - row, x, y], -weight)
+    };
     let cancelled = |(field, cell, weight): (usize, Cell, f64)| (field, cell, -weight);
     let plain = along(solid, of, cell, Z);
     match (of, surface(solid), floor) {
-        (Z, Some(surface), _) => plain.filter(|it| it.1[Z] < surface).map(|it| mirrored(it, 2 * surface)).collect(),
-        (X | Y, _, Some(floor)) if cell[Z] < floor => plain.filter(|it| it.1[Z] >= floor).map(cancelled).collect(),
-        (X | Y, _, Some(floor)) => plain.filter(|it| it.1[Z] < floor - 1).map(|it| mirrored(it, 2 * (floor - 1))).collect(),
+        (Z, Some(surface), _) => {
+            plain.filter(|it| it.1[Z] < surface).map(|it| mirrored(it, 2 * surface)).collect()
+        }
+        (X | Y, _, Some(floor)) if cell[Z] < floor => {
+            plain.filter(|it| it.1[Z] >= floor).map(cancelled).collect()
+        }
+        (X | Y, _, Some(floor)) => {
+            plain.filter(|it| it.1[Z] < floor - 1).map(|it| mirrored(it, 2 * (floor - 1))).collect()
+        }
         _ => Row::new(),
     }
 }
@@ -89,12 +100,29 @@ pub(super) fn link(Site { model, domain, .. }: Site, scheme: &mut Scheme) {
                     continue;
                 }
                 let index = |plane: usize, cell| plane * layout.pitch() + layout.index(cell);
-                let link = |to, from, row: usize, weight| Link { to, from, weight, row: row as u32, is_vertical: true };
+                let link = |to, from, row: usize, weight| Link {
+                    to,
+                    from,
+                    weight,
+                    row: row as u32,
+                    is_vertical: true,
+                };
                 let [in_fluxes, in_fields] = [index(of, velocity), index(field, stress)];
-                to_fluxes.push(link(in_fluxes, in_fields, velocity[Z], weight as f32 * modulus(Plane::Flux(of), velocity)));
-                to_fields.push(link(in_fields, in_fluxes, stress[Z], -weight as f32 * modulus(Plane::Field(field), stress)));
+                to_fluxes.push(link(
+                    in_fluxes,
+                    in_fields,
+                    velocity[Z],
+                    weight as f32 * modulus(Plane::Flux(of), velocity),
+                ));
+                to_fields.push(link(
+                    in_fields,
+                    in_fluxes,
+                    stress[Z],
+                    -weight as f32 * modulus(Plane::Field(field), stress),
+                ));
             }
         }
     }
-    [scheme.links, scheme.flux_links] = [to_fields, to_fluxes].map(|links| Some(ByGroup::new(&layout, links, |link| link.to)));
+    [scheme.links, scheme.flux_links] =
+        [to_fields, to_fluxes].map(|links| Some(ByGroup::new(&layout, links, |link| link.to)));
 }

@@ -22,8 +22,11 @@ impl ElasticChange<'_> {
         let [_, of_shear, of_density] = self.logarithms;
         let Arrays { fields, fluxes, .. } = self.arrays;
         let stresses = (0..fields).filter(|field| *field == P || of_shear != 0.0 || of_density != 0.0);
-        let stresses = stresses.map(|field| (Port::Own(Plane::Field(field)), if field == E { D } else { field }));
-        let velocities = (0..fluxes).filter(|_| of_density != 0.0).map(|axis| (Port::Own(Plane::Flux(axis)), fields + axis));
+        let stresses =
+            stresses.map(|field| (Port::Own(Plane::Field(field)), if field == E { D } else { field }));
+        let velocities = (0..fluxes)
+            .filter(|_| of_density != 0.0)
+            .map(|axis| (Port::Own(Plane::Flux(axis)), fields + axis));
         stresses.chain(velocities).collect()
     }
 
@@ -46,16 +49,21 @@ impl ElasticChange<'_> {
         let [of_velocity, of_shear, of_density] = self.logarithms;
         let of_rigidity = 2.0 * of_shear + of_density;
         let [rows, columns, planes] = [Z, X, Y].map(|axis| model.size[axis] as isize);
-        let cells = (0..planes).flat_map(|y| (0..columns).flat_map(move |x| (0..rows).map(move |z| [z, x, y])));
+        let cells =
+            (0..planes).flat_map(|y| (0..columns).flat_map(move |x| (0..rows).map(move |z| [z, x, y])));
         for (own, cell) in cells.enumerate() {
             let mut take = |cell: Cell, weight: f32| visit(own, solid.index(cell), weight);
             if let Some(axis) = strength.checked_sub(self.arrays.fields) {
                 let share = -0.5 * of_density * solid.buoyancy(cell, axis);
-                [cell, moved(cell, axis, 1)].into_iter().for_each(|cell| take(cell, share * solid.density(cell)));
+                [cell, moved(cell, axis, 1)]
+                    .into_iter()
+                    .for_each(|cell| take(cell, share * solid.density(cell)));
             } else if let Some(axes) = shear_axes(strength) {
                 let share = 0.25 * of_rigidity * solid.edge_rigidity(cell, axes);
                 if share != 0.0 {
-                    around_edge(cell, axes).into_iter().for_each(|cell| take(cell, share / solid.rigidity(cell)));
+                    around_edge(cell, axes)
+                        .into_iter()
+                        .for_each(|cell| take(cell, share / solid.rigidity(cell)));
                 }
             } else if strength == P {
                 let rigid = deviator_share(model) * (solid.shear_speed(cell) / model.velocity[own]).powi(2);

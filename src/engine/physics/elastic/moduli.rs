@@ -71,7 +71,8 @@ impl Solid<'_> {
 
     /// The first row in which the horizontal velocity along this axis lies wholly in a solid that water covers.
     pub fn floor(self, [_, x, y]: Cell, axis: usize) -> Option<isize> {
-        let is_solid = |row: &isize| self.is_solid([*row, x, y]) && self.is_solid(moved([*row, x, y], axis, 1));
+        let is_solid =
+            |row: &isize| self.is_solid([*row, x, y]) && self.is_solid(moved([*row, x, y], axis, 1));
         (0..self.model.size[Z] as isize).find(is_solid).filter(|row| *row > 0)
     }
 }

@@ -36,7 +36,10 @@ pub(super) fn weights(point: &Transducer, solid: Solid) -> Row {
         }
     }
     let is_in_ground = |z: isize| surface.is_none_or(|surface| z > surface);
-    sums.into_iter().filter(|((.., z), _)| is_in_ground(*z)).map(|((field, y, x, z), weight)| (field, [z, x, y], weight)).collect()
+    sums.into_iter()
+        .filter(|((.., z), _)| is_in_ground(*z))
+        .map(|((field, y, x, z), weight)| (field, [z, x, y], weight))
+        .collect()
 }
 
 /// What the point would read if it lay just there.
@@ -47,7 +50,10 @@ fn at_cell(point: &Transducer, solid: Solid, cell: Cell) -> Row {
         return [(P, cell, 1.0)].into_iter().chain(deviator).collect();
     };
     let scale = -f64::from(solid.buoyancy(cell, axis)) / solid.model.spacing[Z];
-    boundaries::row(solid, axis, cell).into_iter().map(|(field, cell, weight)| (field, cell, scale * weight)).collect()
+    boundaries::row(solid, axis, cell)
+        .into_iter()
+        .map(|(field, cell, weight)| (field, cell, scale * weight))
+        .collect()
 }
 
 /// Weights on the rows of a horizontal velocity, which jumps above the row `floor`. A point within a cell of the floor

@@ -25,16 +25,19 @@ fn the_tuned_step_is_the_rows_and_their_transpose() {
 
         let near = |axis: usize| if size[axis] > 1 { middle[axis] - 16..middle[axis] + 17 } else { 0..1 };
         let cells = near(Y).flat_map(|y| near(X).flat_map(move |x| (0..22).map(move |z| [z, x, y])));
-        let rows = cells.flat_map(|cell| (0..model.dimensions()).map(move |of| (of, cell, row(solid, of, cell))));
+        let rows =
+            cells.flat_map(|cell| (0..model.dimensions()).map(move |of| (of, cell, row(solid, of, cell))));
         let mut velocities: Vec<_> = rows.map(|row| (row, 0.0)).collect();
         let mut stresses: HashMap<(usize, Cell), f64> = HashMap::new();
         for _ in 0..STEPS {
             for ((of, cell, row), velocity) in &mut velocities {
-                let force = row.iter().filter_map(|(field, at, weight)| Some(weight * stresses.get(&(*field, *at))?));
+                let force =
+                    row.iter().filter_map(|(field, at, weight)| Some(weight * stresses.get(&(*field, *at))?));
                 *velocity += modulus(Flux(*of), *cell) * force.sum::<f64>();
             }
             let moving = velocities.iter().filter(|it| it.1 != 0.0);
-            let strains = moving.flat_map(|((.., row), velocity)| row.iter().map(move |it| (it.0, it.1, -it.2 * velocity)));
+            let strains = moving
+                .flat_map(|((.., row), velocity)| row.iter().map(move |it| (it.0, it.1, -it.2 * velocity)));
             for (field, cell, strain) in strains.chain(case.physics.weights(&point, model, domain)) {
                 *stresses.entry((field, cell)).or_default() += modulus(Field(field), cell) * strain;
             }
@@ -44,7 +47,10 @@ fn the_tuned_step_is_the_rows_and_their_transpose() {
         for fields in stepped(&medium, &taps, &[1.0], 1, STEPS) {
             for ((field, cell), plain) in &stresses {
                 let tuned = fields[field * medium.layout.pitch() + index(*cell)];
-                assert!((tuned - *plain as f32).abs() < 1e-5 * peak(&fields), "{size:?}: field {field} at {cell:?}");
+                assert!(
+                    (tuned - *plain as f32).abs() < 1e-5 * peak(&fields),
+                    "{size:?}: field {field} at {cell:?}"
+                );
             }
         }
     }

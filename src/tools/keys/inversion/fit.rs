@@ -1,13 +1,13 @@
 //! The keys that say how the data are fitted.
 
-use clap::Args;
-use crate::cli::Switch;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use clap::Args;
+
 use super::schedule::{Schedule, schedule};
-use crate::cli::{self, Console};
+use crate::cli::{self, Console, Switch};
 use crate::formats::digits::quantity;
 use crate::imaging::Settings;
 use crate::inverse::{CommonSpread, DataTerm, Encoding, Gathers, Reweight};
@@ -18,33 +18,33 @@ use crate::{Axis, Cube, Error, Result, Survey, Vector};
 #[derive(Args)]
 #[command(next_help_heading = FIT)]
 pub(crate) struct FitKeys {
-        /// A weight of 0 or more for each sample of the data
-#[arg(long, value_name = "CUBE")]
-weight: Option<PathBuf>,
-        /// From iteration K on, this cube multiplies the weight, in place of the one before it
-#[arg(long, value_name = "CUBE@K,...", value_parser = schedule)]
-reweight: Option<Schedule>,
-        /// Give each leg no weight until so long after its arrival through the water alone, in s: the direct wave
-        /// for primary, the first bounce for the others [default: none; lsrtm mutes what it cannot subtract]
-#[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
-water_mute: Option<f64>,
-        /// Also fit a short filter for each gather, for its coupling and its wavelet. In lsrtm they average to no
-        /// change
-#[arg(long = "match", switch())]
-is_matched: bool,
-        /// Leave this share of each gather's traces out of the fit, such as 0.1. The result is then that of the
-        /// iteration which explains them best, and the run stops once their misfit keeps rising
-#[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 0.9), default_value = "0")]
-holdout: f64,
-        /// Blend the gathers into so many supergathers, with random signs
-#[arg(long, value_name = "N", value_parser = cli::count, help_heading = ENCODING)]
-encode: Option<usize>,
-        /// The iterations after which those signs are drawn again
-#[arg(long, value_name = "N", value_parser = cli::count, default_value = "4", help_heading = ENCODING)]
-redraw: usize,
-        /// The same seed draws the same signs
-#[arg(long, value_name = "N", value_parser = cli::whole, default_value = "0", help_heading = ENCODING)]
-seed: usize,
+    /// A weight of 0 or more for each sample of the data
+    #[arg(long, value_name = "CUBE")]
+    weight: Option<PathBuf>,
+    /// From iteration K on, this cube multiplies the weight, in place of the one before it
+    #[arg(long, value_name = "CUBE@K,...", value_parser = schedule)]
+    reweight: Option<Schedule>,
+    /// Give each leg no weight until so long after its arrival through the water alone, in s: the direct wave
+    /// for primary, the first bounce for the others [default: none; lsrtm mutes what it cannot subtract]
+    #[arg(long, value_name = "SECONDS", value_parser = cli::finite)]
+    water_mute: Option<f64>,
+    /// Also fit a short filter for each gather, for its coupling and its wavelet. In lsrtm they average to no
+    /// change
+    #[arg(long = "match", switch())]
+    is_matched: bool,
+    /// Leave this share of each gather's traces out of the fit, such as 0.1. The result is then that of the
+    /// iteration which explains them best, and the run stops once their misfit keeps rising
+    #[arg(long, value_name = "SHARE", value_parser = cli::within(0.0, 0.9), default_value = "0")]
+    holdout: f64,
+    /// Blend the gathers into so many supergathers, with random signs
+    #[arg(long, value_name = "N", value_parser = cli::count, help_heading = ENCODING)]
+    encode: Option<usize>,
+    /// The iterations after which those signs are drawn again
+    #[arg(long, value_name = "N", value_parser = cli::count, default_value = "4", help_heading = ENCODING)]
+    redraw: usize,
+    /// The same seed draws the same signs
+    #[arg(long, value_name = "N", value_parser = cli::whole, default_value = "0", help_heading = ENCODING)]
+    seed: usize,
 }
 
 pub(crate) const FIT: &str = "Fitting the data";

@@ -1,7 +1,8 @@
 //! The keys that stop an inversion, and the files that it writes on the way.
 
-use clap::Args;
 use std::path::PathBuf;
+
+use clap::Args;
 
 use crate::Result;
 use crate::cli::{self, Console};
@@ -13,30 +14,30 @@ pub(crate) const ITERATIONS: &str = "Iterations and their files";
 #[derive(Args)]
 #[command(next_help_heading = ITERATIONS)]
 pub(crate) struct RunKeys {
-        /// Stop after so many iterations, counting those of a checkpoint; fwi has so many in each band
-#[arg(long, value_name = "N", value_parser = cli::whole, default_value = "10")]
-pub niter: usize,
-        /// Stop at this misfit: the weighted, squared residual over its starting value
-#[arg(long, value_name = "MISFIT", value_parser = cli::non_negative, default_value = "0")]
-pub tolerance: f64,
-        /// Write the misfit of each iteration to this CSV file, as the run goes
-#[arg(long, value_name = "FILE")]
-log: Option<PathBuf>,
-        /// Write the final residual, data less modelled data and without weights, to this cube
-#[arg(long, value_name = "FILE")]
-pub residual: Option<PathBuf>,
-        /// Write the result so far to this cube; a %d in the name becomes the iteration
-#[arg(long, value_name = "FILE")]
-save: Option<String>,
-        /// The iterations from one such cube to the next
-#[arg(long, value_name = "N", value_parser = cli::count, default_value = "5")]
-save_every: usize,
-        /// Keep the state in this file, and go on from it if it exists
-#[arg(long, value_name = "FILE")]
-pub checkpoint: Option<PathBuf>,
-        /// The iterations from one such state to the next; the last is always kept
-#[arg(long, value_name = "N", value_parser = cli::count, default_value = "1")]
-checkpoint_every: usize,
+    /// Stop after so many iterations, counting those of a checkpoint; fwi has so many in each band
+    #[arg(long, value_name = "N", value_parser = cli::whole, default_value = "10")]
+    pub niter: usize,
+    /// Stop at this misfit: the weighted, squared residual over its starting value
+    #[arg(long, value_name = "MISFIT", value_parser = cli::non_negative, default_value = "0")]
+    pub tolerance: f64,
+    /// Write the misfit of each iteration to this CSV file, as the run goes
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
+    /// Write the final residual, data less modelled data and without weights, to this cube
+    #[arg(long, value_name = "FILE")]
+    pub residual: Option<PathBuf>,
+    /// Write the result so far to this cube; a %d in the name becomes the iteration
+    #[arg(long, value_name = "FILE")]
+    save: Option<String>,
+    /// The iterations from one such cube to the next
+    #[arg(long, value_name = "N", value_parser = cli::count, default_value = "5")]
+    save_every: usize,
+    /// Keep the state in this file, and go on from it if it exists
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+    /// The iterations from one such state to the next; the last is always kept
+    #[arg(long, value_name = "N", value_parser = cli::count, default_value = "1")]
+    checkpoint_every: usize,
 }
 
 impl RunKeys {
