@@ -1,6 +1,6 @@
 # From a contractor's SEG-Y to an image and its quality sheet. The facts and the choices are in survey.par.
 #
-#   make                  image.segy and quality.html
+#   make                  image.segy, the same as reflectivity in depth and in time, and quality.html
 #   make prepared.html    the sheet of the data alone, to look at before the inversion
 #   make plan             the memory and the time that the inversion will take
 #   make clean            removes work/, which holds all else
@@ -13,7 +13,7 @@ SHELL := /usr/bin/env bash -e -o pipefail
 .DELETE_ON_ERROR:
 .SUFFIXES:
 .PHONY: all plan clean
-all: image.segy quality.html
+all: image.segy reflectivity.segy reflectivity-time.segy quality.html
 
 ifneq ($(MAKECMDGOALS),clean)
 GIVEN := $(or $(shell seamirror check . par=survey.par),$(error Put that right, and run make again))
@@ -22,6 +22,7 @@ endif
 # Of two equal keys the later one wins, so survey.par overrules what stands before it.
 SEPARATION := calibrate=y denoise=y below-floor=y
 INVERSION := mode=primary,mirror ghost=y water-mute=0 impedance=y holdout=0.1
+ELASTIC := vs=mudrock invert=velocity,shear image=work/full-wave.H vs-out=work/vs.H
 FIELD := par=survey.par vel=work/delivered.H traces=work/located.csv
 WAVES := par=survey.par par=work/rock.par wavelet=work/wavelet.H traces=work/located.csv
 # Each step leaves a log. A quiet step shows it only if it fails.
@@ -30,12 +31,14 @@ QUIET = 2>$(basename $@).log || { cat $(basename $@).log; false; }
 
 # What survey.par switches on or off.
 SENSORS := p z $(if $(filter horizontals,$(GIVEN)),h1 h2)
-HORIZONTALS := $(if $(filter horizontals,$(GIVEN)),h1=work/h1-ready.H h2=work/h2-ready.H)
+HORIZONTALS := $(if $(filter horizontals,$(GIVEN)),h1=work/h1-ready.H h2=work/h2-ready.H x-out=work/x.H y-out=work/y.H)
 READ_VELOCITY := $(if $(filter cube,$(GIVEN)),cube-math,segy-read par=survey.par model=y)
 BANDPASS := $(if $(filter flo fhi,$(GIVEN)),| trace-bandpass par=survey.par)
 SOFT_FLOOR := $(filter soft-floor,$(GIVEN))
 NEAR := $(if $(filter min-offset max-offset,$(GIVEN)),-near)
-FWI := $(filter bands,$(GIVEN))
+FULL_WAVE := $(filter full-wave,$(GIVEN))
+FWI := $(filter bands full-wave,$(GIVEN))
+MONITOR := $(filter monitor-hydrophone,$(GIVEN))
 VELOCITY := $(if $(FWI),work/v.H,work/v0.H)
 
 ## Read the velocity and each sensor, and take out spikes, swell and clipping
@@ -99,54 +102,88 @@ work/primaries.H: work/legs.H work/facts/demultiple work/facts/hard-floor
 work/primaries-near.H work/hydrophone-near.H: work/%-near.H: work/%.H work/facts/min-offset work/facts/max-offset
 	trace-mute <$< $(FIELD) event=none output=$@
 
-## Make the velocity's cells fine enough for the wavelet. With bands=, improve the velocity too
+## Make the velocity's cells fine enough for the wavelet. With bands= or full-wave=y, improve the velocity too
 
 work/rock.par: work/v0.H ;
 work/v0.H: work/delivered.H work/wavelet.H work/facts/model-refine
 	model-refine <$< par=survey.par wavelet=work/wavelet.H rock-par=work/rock.par output=$@ $(LOG)
 
 # A new job drops the checkpoint of the last one.
-work/fwi.job: work/hydrophone$(NEAR).H work/v0.H work/facts/fwi work/facts/min-offset work/facts/max-offset
+work/fwi.job: work/hydrophone$(NEAR).H work/v0.H work/facts/fwi work/facts/full-wave work/facts/min-offset work/facts/max-offset
 	rm -f work/fwi.state; touch $@
 
 work/fwi.csv: work/fwi.H ;
 work/fwi.H: work/fwi.job
-	$(LAUNCH) fwi input=work/hydrophone$(NEAR).H rho=gardner $(WAVES) vel=work/v0.H surface=free niter=15 \
-	    log=work/fwi.csv checkpoint=work/fwi.state output=$@ $(LOG)
+	$(LAUNCH) fwi input=work/hydrophone$(NEAR).H rho=gardner $(if $(FULL_WAVE),$(ELASTIC)) $(WAVES) vel=work/v0.H \
+	    surface=free $(if $(FULL_WAVE),,niter=15) log=work/fwi.csv checkpoint=work/fwi.state output=$@ $(LOG)
 
 # The image holds what is sharp, so the velocity must not.
 work/v.H: work/fwi.H work/facts/model-split
 	model-split <$< radius=60 par=survey.par par=work/rock.par output=$@ $(LOG)
 
-## Test the velocity, and invert
+## Prepare a later survey by the same steps, in a folder of its own
 
 LEGS := work/primaries$(NEAR).H
-JOB := $(LEGS) $(VELOCITY) work/facts/bands work/facts/min-offset work/facts/max-offset
+LATER := $(if $(MONITOR),$(addprefix work/monitor/,$(LEGS) work/located.csv work/wavelet.H prepared.html))
+LAPSE := $(if $(MONITOR),monitor=work/monitor/$(LEGS) monitor-traces=work/monitor/work/located.csv \
+    monitor-wavelet=work/monitor/work/wavelet.H change=work/change.H nrms=work/nrms.csv)
+
+.PHONY: later
+$(LATER): later ;
+later:
+	@$(MAKE) --no-print-directory -C work/monitor $(LEGS) prepared.html
+
+## Test the velocity, and invert
+
+JOB := $(LEGS) $(VELOCITY) work/facts/bands work/facts/full-wave work/facts/min-offset work/facts/max-offset
 
 work/scan.csv: work/scan.H ;
 work/scan.H: $(JOB) work/facts/velocity-scan
 	@rm -f work/scan.csv
 	velocity-scan <$< $(WAVES) vel=$(VELOCITY) report=work/scan.csv output=$@ $(LOG)
 
-plan: $(LEGS) work/v0.H
-	$(LAUNCH) lsrtm input=$< $(INVERSION) $(WAVES) vel=work/v0.H plan=y
+plan: $(LEGS) work/v0.H $(LATER)
+	$(LAUNCH) lsrtm input=$< $(INVERSION) $(LAPSE) $(WAVES) vel=work/v0.H plan=y
 
+ifdef FULL_WAVE
+work/image.H: work/fwi.H
+	cube-window <work/full-wave.H output=$@ $(LOG)
+else
 # The residual is written after the image. If it is there, the image is whole, even if the checkpoint found no room.
 .PRECIOUS: work/image.H
 work/misfit.csv work/residual.H: work/image.H ;
-work/image.H: $(JOB) work/facts/lsrtm work/facts/niter
+work/image.H: $(JOB) $(filter-out %.html,$(LATER)) work/facts/monitor-hydrophone work/facts/lsrtm work/facts/niter
 	@rm -f work/residual.H
-	$(LAUNCH) lsrtm input=$< $(INVERSION) $(WAVES) vel=$(VELOCITY) log=work/misfit.csv residual=work/residual.H \
+	$(LAUNCH) lsrtm input=$< $(INVERSION) $(LAPSE) $(WAVES) vel=$(VELOCITY) log=work/misfit.csv residual=work/residual.H \
 	    checkpoint=work/lsrtm.state rewind=y output=$@ $(LOG) || test -f work/residual.H
+endif
 
-image.segy: work/image.H work/facts/segy-write
-	segy-write <$< par=survey.par model=y output=$@ 2>&1 | tee work/image-segy.log
+## Deliver
+
+all: $(if $(MONITOR),change.segy) $(if $(FWI),improved-velocity.segy)
+DELIVER = segy-write par=survey.par output=$@ 2>&1 | tee work/$(basename $@)-segy.log
+
+work/reflectivity.H: work/image.H
+	cube-math <$< v=$(VELOCITY) expr='in*v^2/4' label=Reflectivity unit= output=$@ $(QUIET)
+
+image.segy reflectivity.segy: %.segy: work/%.H work/facts/segy-write
+	<$< $(DELIVER)
+
+reflectivity-time.segy: work/reflectivity.H work/facts/segy-write
+	depth-to-time <$< vel=$(VELOCITY) | $(DELIVER)
+
+change.segy: work/image.H work/facts/segy-write
+	<work/change.H $(DELIVER)
+
+improved-velocity.segy: work/fwi.H work/facts/segy-write
+	<$< $(DELIVER)
 
 ## The sheets: sheet.txt says how these files are drawn, and the warnings of the steps' logs head the page
 
 PREPARED := $(addprefix work/,nodes.csv p-read.H p-clean.H p-ready.H z-read.H z-clean.H z-ready.H legs.H geophones.csv \
     wavelet.H primaries.H facts/survey.txt)
-IMAGED := $(addprefix work/,v0.H $(if $(FWI),v.H fwi.csv) scan.H scan.csv image.H misfit.csv residual.H)
+IMAGED := $(addprefix work/,v0.H $(if $(FWI),v.H fwi.csv) scan.H scan.csv image.H $(if $(FULL_WAVE),,misfit.csv residual.H))
+CHANGED := $(if $(MONITOR),work/change.H work/nrms.csv $(addprefix work/monitor/work/,located.log legs.log wavelet.log))
 PREPARING := delivered $(SENSORS:=-read) paired $(SENSORS:=-clean) located $(SENSORS:=-ready) legs wavelet primaries
 IMAGING := v0 $(if $(FWI),fwi v) scan image image-segy
 SHEET = quality-sheet outline=sheet.txt title="$${PWD\#\#*/}" par=survey.par traces=work/located.csv output=$@
@@ -156,7 +193,7 @@ prepared.html: $(PREPARED) sheet.txt work/facts/quality-sheet
 	@echo "Open $@ in a browser."
 
 quality.html: $(PREPARED) $(IMAGED) image.segy sheet.txt work/facts/quality-sheet
-	@$(SHEET) $(PREPARED) $(IMAGED) $(PREPARING:%=work/%.log) $(IMAGING:%=work/%.log)
+	@$(SHEET) $(PREPARED) $(IMAGED) $(CHANGED) $(PREPARING:%=work/%.log) $(IMAGING:%=work/%.log)
 	@echo "The image is image.segy. Open $@ in a browser before you trust it."
 
 clean:

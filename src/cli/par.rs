@@ -56,7 +56,9 @@ fn read(path: &Path) -> Result<Vec<Setting>> {
     let name = path.display().to_string();
     let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     let settings = if is_toml { from_toml(&text, &name) } else { from_sep(&text, &name) }?;
-    if let Some(garbled) = settings.iter().find(|it| text::is_garbled(&it.value.to_string_lossy())) {
+    if let Some(garbled) =
+        settings.iter().find(|it| it.value.to_string_lossy().contains(char::REPLACEMENT_CHARACTER))
+    {
         return Err(Error::usage(
             garbled.subject(),
             "it is in an unknown code page",

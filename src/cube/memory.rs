@@ -25,15 +25,11 @@ impl FromStr for Bytes {
     type Err = String;
 
     fn from_str(text: &str) -> std::result::Result<Self, String> {
-        let upper = text.trim().to_ascii_uppercase();
-        let (number, suffix) = upper.split_at(upper.trim_end_matches(char::is_alphabetic).len());
-        let prefix = suffix.strip_suffix("IB").or(suffix.strip_suffix('B')).unwrap_or(suffix);
-        match (number.trim().parse::<f64>(), PREFIXES.iter().position(|known| *known == prefix)) {
-            (Ok(number), Some(power)) if number > 0.0 => {
-                Ok(Self((number * 1024f64.powi(power as i32)) as u64))
-            }
-            _ => Err("expected a size such as 300M or 8G".into()),
-        }
+        let size = parse_size::Config::new().with_binary().parse_size(text.trim());
+        size.ok()
+            .filter(|size| *size > 0)
+            .map(Self)
+            .ok_or_else(|| "expected a size such as 300M or 8G".into())
     }
 }
 

@@ -94,7 +94,7 @@ pub(super) fn read_binary(
                 "a sample is too large for 32-bit floats; scale the samples down, or check their format";
             if overflows { Err(io::Error::new(ErrorKind::InvalidData, message)) } else { Ok(()) }
         }
-        Number::F16 => convert(swapped, samples, fill, |bytes| half_float(u16::from_ne_bytes(bytes))),
+        Number::F16 => convert(swapped, samples, fill, |bytes| half::f16::from_ne_bytes(bytes).to_f32()),
         Number::U64 => convert(swapped, samples, fill, |bytes| u64::from_ne_bytes(bytes) as f32),
         Number::U32 => convert(swapped, samples, fill, |bytes| u32::from_ne_bytes(bytes) as f32),
         Number::U16 => convert(swapped, samples, fill, |bytes| u16::from_ne_bytes(bytes).into()),
@@ -124,18 +124,6 @@ fn convert<const SIZE: usize>(
         }
     }
     Ok(())
-}
-
-/// A sign, 5 bits of exponent with a bias of 15, and 10 bits of fraction.
-fn half_float(bits: u16) -> f32 {
-    let fraction = f32::from(bits & 0x3ff) / 1024.0;
-    let size = match i32::from(bits >> 10 & 0x1f) {
-        0 => fraction * 2f32.powi(-14),
-        31 if fraction == 0.0 => f32::INFINITY,
-        31 => f32::NAN,
-        exponent => (1.0 + fraction) * 2f32.powi(exponent - 15),
-    };
-    if bits >> 15 == 1 { -size } else { size }
 }
 
 /// The next number of a text, or none at its end. Madagascar writes a complex sample as `1 2i`.

@@ -1,18 +1,18 @@
-//! Text as editors and spreadsheets save it: in any common encoding, with any line ends.
+//! Text as editors and spreadsheets save it: UTF-8, or UTF-16 with its byte-order mark, with any line ends.
 
-use std::borrow::Cow;
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::UTF_8;
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 use crate::cube::memory::{self, Bytes};
 use crate::{Error, Result};
 
 /// The most text that is held whole.
 const LARGEST: u64 = 2 << 30;
-/// So many bytes tell an encoding, and text from binary.
+/// So many bytes tell text from binary.
 const OPENING: usize = 4096;
 
 /// The text of a file, with `\n` line ends.
@@ -42,17 +42,20 @@ fn refuse_binary(opening: &[u8], name: &str) -> Result<()> {
         return Err(Error::input(name, "it is a workbook or an archive, not text", "save it as CSV"));
     }
     if decode(opening).trim_end_matches('\0').contains('\0') || opening == [0; OPENING] {
-        return Err(Error::input(name, "it holds binary data, not text", "check that it is the right file"));
+        return Err(Error::input(
+            name,
+            "it holds binary data, not text",
+            "check that it is the right file, saved as UTF-8",
+        ));
     }
     Ok(())
 }
 
 /// The text of a file of any length, some lines at a time.
 pub(crate) struct TextReader {
-    file: File,
+    text: DecodeReaderBytes<BufReader<File>, Vec<u8>>,
     name: String,
-    encoding: &'static Encoding,
-    /// Bytes that have been read, and not yet given out.
+    /// The start of a line that has not been given out.
     waiting: Vec<u8>,
     is_done: bool,
 }
@@ -60,12 +63,11 @@ pub(crate) struct TextReader {
 impl TextReader {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        let file = File::open(path).map_err(|error| Error::io(&name, error))?;
-        let mut reader = Self { file, name, encoding: UTF_8, waiting: Vec::new(), is_done: false };
-        reader.fetch(OPENING)?;
-        refuse_binary(&reader.waiting, &reader.name)?;
-        reader.encoding = encoding_of(&reader.waiting);
-        Ok(reader)
+        let failed = |error| Error::io(&name, error);
+        let mut file = BufReader::with_capacity(OPENING, File::open(path).map_err(failed)?);
+        refuse_binary(file.fill_buf().map_err(failed)?, &name)?;
+        let text = DecodeReaderBytesBuilder::new().utf8_passthru(true).build(file);
+        Ok(Self { text, name, waiting: Vec::new(), is_done: false })
     }
 
     /// Whether all lines have been given out.
@@ -75,95 +77,22 @@ impl TextReader {
 
     /// The whole lines in about so many more bytes, with `\n` line ends. A longer line is cut.
     pub fn lines(&mut self, bytes: usize) -> Result<String> {
-        self.is_done = self.fetch(bytes)? < bytes;
-        let end = self.last_line_start().filter(|_| !self.is_done).unwrap_or(self.waiting.len());
-        let text = decode_as(self.encoding, &self.waiting[..end]);
-        self.waiting.drain(..end);
-        Ok(text)
-    }
-
-    fn fetch(&mut self, bytes: usize) -> Result<usize> {
-        let read = (&self.file).take(bytes as u64).read_to_end(&mut self.waiting);
-        read.map_err(|error| Error::io(&self.name, error))
-    }
-
-    /// A carriage return ends a line only if no other line end follows it.
-    fn last_line_start(&self) -> Option<usize> {
-        let [feed, carriage]: [&[u8]; 2] = match self.encoding {
-            encoding if encoding == UTF_16LE => [b"\n\0", b"\r\0"],
-            encoding if encoding == UTF_16BE => [b"\0\n", b"\0\r"],
-            _ => [b"\n", b"\r"],
-        };
-        let units = self.waiting.chunks_exact(feed.len());
-        let ends_line = |(unit, next): (&[u8], &[u8])| {
-            unit == feed || unit == carriage && next != feed && next != carriage
-        };
-        units.clone().zip(units.skip(1)).rposition(ends_line).map(|last| (last + 1) * feed.len())
+        let read = (&mut self.text).take(bytes as u64).read_to_end(&mut self.waiting);
+        self.is_done = read.map_err(|error| Error::io(&self.name, error))? < bytes;
+        // A carriage return ends a line only if no other line end follows it.
+        let ends_line = |pair: &[u8]| pair[0] == b'\n' || pair[0] == b'\r' && !b"\r\n".contains(&pair[1]);
+        let last = self.waiting.windows(2).rposition(ends_line).filter(|_| !self.is_done);
+        let rest = self.waiting.split_off(last.map_or(self.waiting.len(), |last| last + 1));
+        Ok(decode(&std::mem::replace(&mut self.waiting, rest)))
     }
 }
 
-/// Bytes as text, without a byte-order mark and with `\n` line ends.
-///
-/// Bytes that are neither UTF-8 nor UTF-16 are taken for Windows-1252. Keys and numbers are ASCII, so
-/// another code page changes only titles, names and comments.
+/// Bytes as text, with `\n` line ends. A byte of a Windows code page becomes U+FFFD, which harms no key or number.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    decode_as(encoding_of(bytes), bytes)
-}
-
-fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> String {
-    let text = match encoding {
-        encoding if encoding == UTF_8 => {
-            str::from_utf8(bytes).map_or_else(|_| mixed(bytes).into(), Cow::from)
-        }
-        encoding => encoding.decode(bytes).0,
-    };
+    let text = UTF_8.decode(bytes).0;
     // Joined files repeat the mark, and DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    if !text.contains('\r') {
-        return text.into();
-    }
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
-}
-
-/// By the byte-order mark. Without one, every other byte of Latin text is 0 in UTF-16.
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    if let Some((marked, _)) = Encoding::for_bom(bytes) {
-        return marked;
-    }
-    let pairs = bytes[..bytes.len().min(OPENING)].as_chunks::<2>().0;
-    let latin = |low: usize| {
-        let count = pairs.iter().filter(|pair| pair[low] != 0 && pair[1 - low] == 0).count();
-        2 * count > pairs.len()
-    };
-    if latin(0) {
-        UTF_16LE
-    } else if latin(1) {
-        UTF_16BE
-    } else {
-        UTF_8
-    }
-}
-
-/// Each line in its own encoding, as in a file that two editors have touched.
-fn mixed(bytes: &[u8]) -> String {
-    let line = |line| {
-        str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from)
-    };
-    bytes
-        .strip_prefix(b"\xEF\xBB\xBF")
-        .unwrap_or(bytes)
-        .split_inclusive(|byte| *byte == b'\n')
-        .map(line)
-        .collect()
-}
-
-/// Whether decoded text shows that it was in another code page: no Western word has four such letters in a row.
-pub(crate) fn is_garbled(text: &str) -> bool {
-    let is_high = |c: char| {
-        c.is_alphabetic() && ('\u{80}'..='\u{192}').contains(&c) || ('\u{a1}'..='\u{bf}').contains(&c)
-    };
-    let in_page = |run: &str| !WINDOWS_1252.encode(run).2;
-    text.split(|c| !is_high(c)).any(|run| run.chars().count() >= 4 && in_page(run))
 }
 
 /// The remedy for text that is no TOML.
@@ -192,24 +121,17 @@ mod tests {
     fn every_encoding_and_line_end_gives_the_same_text() {
         for end in ["\n", "\r\n", "\r", "\r\r\n"] {
             let plain = TEXT.replace('\n', end);
-            assert_eq!(decode(&WINDOWS_1252.encode(&plain).0), TEXT);
-            for saved in [format!("\u{feff}{plain}"), plain] {
-                assert_eq!(decode(saved.as_bytes()), TEXT);
-                for order in [u16::to_le_bytes, u16::to_be_bytes] {
-                    assert_eq!(decode(&saved.encode_utf16().flat_map(order).collect::<Vec<_>>()), TEXT);
-                }
+            let marked = format!("\u{feff}{plain}");
+            assert_eq!([decode(plain.as_bytes()), decode(marked.as_bytes())], [TEXT; 2]);
+            for order in [u16::to_le_bytes, u16::to_be_bytes] {
+                assert_eq!(decode(&marked.encode_utf16().flat_map(order).collect::<Vec<_>>()), TEXT);
             }
         }
     }
 
     #[test]
-    fn code_pages_may_be_mixed_and_foreign_ones_show() {
-        assert_eq!(decode(b"\xEF\xBB\xBFRelev\xC3\xA9\n# caf\xE9"), "Relevé\n# café");
-        for (page, text) in [(encoding_rs::WINDOWS_1251, "Профиль"), (encoding_rs::GBK, "海底节点")]
-        {
-            assert!(is_garbled(&decode(&page.encode(text).0)) && !is_garbled(text), "{text}");
-        }
-        assert!(!is_garbled("Þórðarhöfði, créée, żółć"));
+    fn a_stray_byte_costs_only_its_letter() {
+        assert_eq!(decode(b"Relev\xC3\xA9 caf\xE9,2"), "Relevé caf\u{fffd},2");
     }
 
     #[test]

@@ -5,7 +5,7 @@ use super::layout::{self, BORDER, Grid, PageLayout};
 use super::overlay::Overlay;
 use super::panel::{Content, Panel};
 use super::scale::Limits;
-use super::{encode, legend, sharing};
+use super::{legend, sharing};
 use crate::cube::memory;
 use crate::{Error, Result};
 
@@ -58,7 +58,7 @@ impl Figure {
             Grid { panels: &self.panels, columns: self.columns, groups: &groups, lettering: &lettering };
         let layout = grid.arrange(size, if self.title.is_empty() { 0.5 } else { 0.5 + TITLE } * lettering.em);
         let canvas = self.draw(&grid, &layout)?;
-        let png = encode::png(&canvas).map_err(|error| Error::io("the picture", error.into()))?;
+        let png = canvas.pixmap.encode_png().map_err(|error| Error::io("the picture", error.into()))?;
         Ok(Picture { png, warnings: self.warnings(&groups) })
     }
 

@@ -3,7 +3,6 @@
 
 mod canvas;
 mod chart;
-mod encode;
 mod face;
 mod figure;
 mod frame;

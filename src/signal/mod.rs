@@ -11,4 +11,5 @@ pub(crate) mod regrid;
 pub(crate) mod sinc;
 pub(crate) mod smooth;
 pub(crate) mod spectra;
+pub(crate) mod two_way_time;
 pub(crate) mod wavelet;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::fft::TraceFft;
+use super::sinc::{Kernel, Resampler};
 use crate::cube::curves::ricker;
 use crate::cube::statistics::peak;
 use crate::{Axis, Cube, Error, Header, Result};
@@ -144,6 +145,28 @@ impl Wavelet {
         }
         let live = self.samples.chunks(self.time.n).zip(is_live).filter(|(_, is_live)| **is_live);
         Self { samples: live.flat_map(|(trace, _)| trace).copied().collect(), ..self }
+    }
+
+    /// A trace for each of so many gathers, and then one for each of those of a later survey, on one time axis.
+    pub(crate) fn followed_by(&self, gathers: usize, later: &Self, later_gathers: usize) -> Result<Self> {
+        let d = self.time.d.min(later.time.d);
+        let o = self.time.o - ((self.time.o - later.time.o).max(0.0) / d).ceil() * d;
+        let time = Axis::new(((self.time.last().max(later.time.last()) - o) / d + 1.5) as usize, o, d);
+        let mut header = Header::new(vec![time.clone(), Axis::new(gathers + later_gathers, 0.0, 1.0)]);
+        header.name.clone_from(&self.name);
+        let mut cube = Cube::zeros(header)?;
+        let mut traces = cube.samples.chunks_mut(time.n);
+        for (wavelet, count) in [(self, gathers), (later, later_gathers)] {
+            if ![1, count].contains(&wavelet.traces()) {
+                let cause = format!("it has {} traces, and its survey {count} gathers", wavelet.traces());
+                return Err(Error::input(&wavelet.name, cause, "give one trace, or one for each gather"));
+            }
+            let resampler = Resampler::new(&wavelet.time, &time, Kernel::Sinc, Some(0.0))?;
+            (0..count)
+                .zip(&mut traces)
+                .for_each(|(gather, trace)| resampler.apply(wavelet.of_gather(gather), trace));
+        }
+        Ok(Self { lacks_ghost: self.lacks_ghost, ..Self::sampled(cube)? })
     }
 
     /// The size of its spectrum at a frequency in hertz, for the first gather that has any.

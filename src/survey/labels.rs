@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
+
 use super::ends::legs_in;
 use super::image_grid::ImageGrid;
 use super::listing::{Listing, Row};
@@ -90,6 +92,19 @@ impl Labels {
     /// The traces at each position of an image. A cube holds them apart, and a file side by side.
     pub fn fold(&self) -> usize {
         if let Naming::Grid(grid) = &self.layout { grid.fold() } else { 1 }
+    }
+
+    /// A line of text for each corner of a grid.
+    pub fn corners(&self) -> Vec<String> {
+        let Naming::Grid(grid) = &self.layout else { return Vec::new() };
+        let corner = |trace| {
+            let values = grid.values(&self.frame, trace);
+            let value = |name| values.iter().rfind(|it| it.0 == name).map_or(0.0, |it| it.1);
+            let [inline, crossline, x, y] =
+                [Name::Inline, Name::Crossline, Name::Cdpx, Name::Cdpy].map(value);
+            format!("Corner: inline {inline}, crossline {crossline} at X {x:.2}, Y {y:.2}")
+        };
+        grid.corners().into_iter().unique().map(corner).collect()
     }
 
     /// The axes along which they lie, each with its index in the cube.

@@ -18,6 +18,7 @@ mod origin;
 mod placement;
 mod point;
 mod points;
+mod repeated;
 mod rewrite;
 mod rows;
 mod scale;

@@ -118,7 +118,8 @@ fwi <p.H par=survey.p vel=v0.H bands=6,10 niter=5 log=log.csv >v1.H";
         for_whole_records(console, &mut settings)?;
         settings.legs = settings.legs.on_sensors(&sensors.0);
         self.require_properties(&settings)?;
-        let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
+        let (mut term, layout) =
+            self.fit.load(console, &data, None, gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
             term.norm = Arc::new(Huber);
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use clap::{Args, ValueEnum};
 
 use super::keys::imaging::{self, ImagingKeys, OffsetKeys};
-use super::keys::inversion::{FIT, FitKeys, ITERATIONS, RunKeys};
+use super::keys::inversion::{FIT, FitKeys, ITERATIONS, MonitorKeys, RunKeys};
 use super::keys::job::{self, JobKeys};
 use super::keys::stated;
 use super::keys::wave::TimeKeys;
@@ -37,6 +37,8 @@ pub(crate) struct Lsrtm {
     image: ImageKeys,
     #[command(flatten, next_help_heading = None)]
     fit: FitKeys,
+    #[command(flatten, next_help_heading = None)]
+    lapse: MonitorKeys,
     /// How the residual is measured; huber resists spikes and bad traces
     #[arg(long, value_name = "NORM", default_value = "l2", help_heading = FIT)]
     norm: NormName,
@@ -90,6 +92,7 @@ impl Tool for Lsrtm {
     const NAME: &str = "lsrtm";
     const TASK: Task = Task::Imaging;
     const SHARES_GATHERS: bool = true;
+    const WRITES: &[&str] = &["nrms"];
     const EXAMPLE: &str = "\
 cube-math n1=61 d1=10 n2=101 d2=10 expr=1500 >v.H
 cube-math <v.H expr='1e-8*(x1==400)' >m.H
@@ -114,7 +117,17 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         if self.image.impedance {
             settings.scatter = Scatter::Both;
         }
-        let (mut term, layout) = self.fit.load(console, &data, gathers.clone(), &velocity, &mut settings)?;
+        let later =
+            self.lapse.open(console, &self.imaging.wave.survey, &data, &velocity.header, &mut settings)?;
+        if later.is_some() && self.offsets.nh > 1 {
+            return Err(Error::usage(
+                "nh= with monitor=",
+                "an extended change is not built",
+                "leave out nh=",
+            ));
+        }
+        let (mut term, layout) =
+            self.fit.load(console, &data, later.as_ref(), gathers.clone(), &velocity, &mut settings)?;
         if self.norm == NormName::Huber {
             term.norm = Arc::new(Huber);
         }
@@ -123,7 +136,9 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         settings.filters_gathers = self.image.angle_width.is_some();
         let usual = Preconditioning { steer: term.holdout.is_some(), ..Preconditioning::USUAL };
         let mut chosen = self.image.precondition.unwrap_or(usual);
-        settings.reserved += least_memory(&velocity.header, layout.survey(), &settings, chosen)?;
+        // A second survey doubles the model, and its two images are taken out of that.
+        let copies = if later.is_some() { 3 } else { 1 };
+        settings.reserved += copies * least_memory(&velocity.header, layout.survey(), &settings, chosen)?;
         let mut checkpoint = match self.run.checkpoint.clone().filter(|_| !self.job.plan) {
             Some(path) => Some(Checkpoint {
                 path,
@@ -153,8 +168,8 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         report_best(console, &inversion);
 
         if console.ranks().is_first() {
-            let image = inversion.image()?;
-            console.write_output(&if self.image.impedance { sum_of_parts(image)? } else { image })?;
+            later.iter().try_for_each(|_| self.write_change(console, &inversion))?;
+            console.write_output(&self.finished(inversion.image()?)?)?;
         }
         let Some(path) = &self.run.residual else { return Ok(()) };
         layout.write(console, path, &inversion.into_residual()?, gathers.start)
@@ -175,6 +190,25 @@ impl Lsrtm {
             objective = objective.starting_from(console.read(path)?);
         }
         Ok(objective.within_angles(angles))
+    }
+
+    fn finished(&self, image: Cube) -> Result<Cube> {
+        if self.image.impedance { sum_of_parts(image) } else { Ok(image) }
+    }
+
+    fn write_change(&self, console: &Console, inversion: &Inversion) -> Result<()> {
+        self.lapse
+            .change
+            .iter()
+            .try_for_each(|path| console.write(path, &self.finished(inversion.change()?)?))?;
+        let mut table = String::from("images,NRMS (%)\n");
+        if let Some([before, after]) = inversion.nrms()? {
+            console.note(format_args!(
+                "outside the change, the NRMS is {before:.1} % between the migrations and {after:.1} % in the result"
+            ));
+            table += &format!("migrated apart,{before:.1}\ninverted together,{after:.1}\n");
+        }
+        self.lapse.nrms.iter().try_for_each(|path| console.create_raw(path)?.finish_with(table.as_bytes()))
     }
 
     fn report_background(&self, console: &Console, inversion: &Inversion) {

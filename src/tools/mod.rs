@@ -10,6 +10,7 @@ mod cube_resample;
 mod cube_transpose;
 mod cube_window;
 mod demultiple;
+mod depth_to_time;
 mod fwi;
 mod hydrophone;
 mod keys;
@@ -73,6 +74,7 @@ pub(crate) const TOOLS: &[Entry] = &[
     Entry::of::<velocity_scan::VelocityScan>(),
     Entry::of::<off2ang::Off2ang>(),
     Entry::of::<angle_filter::AngleFilter>(),
+    Entry::of::<depth_to_time::DepthToTime>(),
     Entry::of::<salt_dim::SaltDim>(),
     Entry::of::<target_weight::TargetWeight>(),
     Entry::of::<cube_info::CubeInfo>(),

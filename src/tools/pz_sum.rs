@@ -51,6 +51,12 @@ pub(crate) struct PzSum {
     /// The other horizontal geophone's data [optional]
     #[arg(long, value_name = "CUBE", help_heading = "Steps")]
     h2: Option<PathBuf>,
+    /// Write the motion along the grid's x, from h1=, h2= and each node's heading, for imaging with sensor=x [optional]
+    #[arg(long, value_name = "CUBE", help_heading = "Steps")]
+    x_out: Option<PathBuf>,
+    /// The same along its y [optional]
+    #[arg(long, value_name = "CUBE", help_heading = "Steps")]
+    y_out: Option<PathBuf>,
     /// The rule by which reflections are matched [default: the one that fits better]
     #[arg(long, value_name = "METHOD", help_heading = "Calibration")]
     method: Option<Method>,
@@ -58,7 +64,8 @@ pub(crate) struct PzSum {
     /// shots [default: as the data's header says, or whichever fits better]
     #[arg(long, value_name = "2|3", value_parser = cli::between::<u8>(2, 3), help_heading = "Calibration")]
     dimensions: Option<u8>,
-    /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase and tilt
+    /// Write a table of the calibration: each node's fit (1 is perfect), gain, polarity, phase, tilt, and the
+    /// heading of h1= in degrees from the grid's x toward its y
     #[arg(long, value_name = "CSV", help_heading = "Calibration")]
     report: Option<PathBuf>,
     /// Write the hydrophone's data as the calibration has mended them: turned over where their polarity is
@@ -76,7 +83,7 @@ pub(crate) struct PzSum {
 impl Tool for PzSum {
     const NAME: &str = "pz-sum";
     const TASK: Task = Task::FieldData;
-    const WRITES: &[&str] = &["p-out"];
+    const WRITES: &[&str] = &["p-out", "x-out", "y-out"];
     const EXAMPLE: &str = "\
 echo 1 0 1 >p.txt; echo n1=3 d1=0.004 data_format=ascii_float in=p.txt >p.H
 echo -1 0 1 >z.txt; echo n1=3 d1=0.004 data_format=ascii_float in=z.txt >z.H
@@ -84,6 +91,13 @@ pz-sum <p.H z=z.H >legs.H";
 
     fn run(mut self, console: &Console) -> Result<()> {
         self.survey.follow_file(console, self.water.vel.as_deref());
+        if self.x_out.as_ref().or(self.y_out.as_ref()).is_some() && (self.h1.is_none() || self.h2.is_none()) {
+            return Err(Error::usage(
+                "x-out= or y-out=",
+                "it needs both horizontal geophones",
+                "give h1= and h2=",
+            ));
+        }
         let pressure = console.open_input_samples()?.in_usual_order()?;
         legs::require_whole(pressure.header())?;
         match self.nodes(&pressure)? {
@@ -149,6 +163,9 @@ impl PzSum {
         let findings =
             sensors.measure(console, calibrate.then_some(Choices { method: self.method, dimensions }))?;
         self.p_out.iter().try_for_each(|path| sensors.write_pressure(console, path, &findings.wirings))?;
+        for (axis, path) in [&self.x_out, &self.y_out].into_iter().enumerate() {
+            path.iter().try_for_each(|path| sensors.write_horizontal(console, path, axis, &findings))?;
+        }
         if self.below_floor {
             legs.facts.floor_reflectivity = findings.floor_reflectivity();
         }

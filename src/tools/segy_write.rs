@@ -2,6 +2,7 @@ use std::io::Write;
 use std::mem;
 
 use clap::{Args, ValueEnum};
+use itertools::Itertools;
 
 use super::keys::survey::SurveyKeys;
 use crate::cli::{self, Console, Switch, Task, Tool};
@@ -45,6 +46,9 @@ pub(crate) struct SegyWrite {
     /// The first line of the text header [default: the cube's title]
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
+    /// The map's projection, for the text header [default: the UTM zone that segy-read projected to, if any]
+    #[arg(long, value_name = "TEXT")]
+    projection: Option<String>,
     #[command(flatten)]
     survey: SurveyKeys,
 }
@@ -150,8 +154,6 @@ impl SegyWrite {
         }
         let mut axis = header.axis(0).clone();
         axis.d = dt.filter(|_| !is_depth).unwrap_or(axis.d);
-        let title = self.title.clone().unwrap_or_else(|| header.title.clone());
-        let version = format!("Written by seamirror {}", env!("CARGO_PKG_VERSION"));
         Ok(Plan {
             name: header.name.clone(),
             su: self.su,
@@ -165,7 +167,44 @@ impl SegyWrite {
             traces_per_gather: labels.per_gather(),
             gather_axes: labels.gather_axes(),
             reach: labels.reach,
-            text: [title, version, header.label.clone()].into_iter().chain(labels.offset_note()).collect(),
+            text: self.text(header, labels),
         })
+    }
+
+    /// What a loader needs to know besides the sampling and the byte positions.
+    fn text(&self, header: &Header, labels: &Labels) -> Vec<String> {
+        /// The steps that fit a card, and the cards that they may take.
+        const STEPS: [usize; 2] = [4, 6];
+        let title = self.title.clone().unwrap_or_else(|| header.title.clone());
+        let mut lines = vec![title, format!("Written by seamirror {}", env!("CARGO_PKG_VERSION"))];
+        let meaning = match header.label.as_str() {
+            "Image" => Some("m, which is 4 / v^2 times the reflectivity"),
+            "Change" => Some("the later survey's image m less the first one's"),
+            "Reflectivity" => Some("half the relative excess of impedance"),
+            _ => None,
+        };
+        let label = meaning.map_or(header.label.clone(), |meaning| format!("{}: {meaning}", header.label));
+        lines.extend((!label.is_empty()).then(|| format!("Samples: {label}")));
+        lines
+            .extend(meaning.map(|_| "Polarity: a layer of higher impedance is positive. Zero phase.".into()));
+        lines.push(match self.survey.frame().datum {
+            0.0 => "Datum: depth and time count down from sea level, at z = 0".into(),
+            datum => format!("Datum: depth and time count down from an elevation of {datum} m"),
+        });
+        let zone = header.history.lines().rev().find_map(|line| line.strip_prefix("\tzone="));
+        let projection = self.projection.clone().or(zone.map(|zone| format!("UTM zone {zone}, WGS 84")));
+        lines.push(format!(
+            "Projection: {}",
+            projection.as_deref().unwrap_or("that of the input, not stated")
+        ));
+        lines.extend(labels.corners());
+        let commands =
+            header.history.lines().filter_map(|line| line.strip_prefix("seamirror ")?.split_once(": "));
+        let steps: Vec<&str> =
+            commands.filter_map(|(_, command)| command.split(' ').next()).dedup().collect();
+        let latest = &steps[steps.len().saturating_sub(STEPS[0] * STEPS[1])..];
+        lines.extend(latest.chunks(STEPS[0]).map(|steps| format!("Steps: {}", steps.join(", "))));
+        lines.extend(labels.offset_note());
+        lines
     }
 }

@@ -29,12 +29,14 @@ struct Frame {
 }
 
 fn plot(shell: &Shell, keys: &str) -> Picture {
-    let mut decoder = png::Decoder::new(Cursor::new(shell.run(&format!("cube-plot size=800 {keys}"))));
-    decoder.set_transformations(png::Transformations::EXPAND);
+    let decoder = png::Decoder::new(Cursor::new(shell.run(&format!("cube-plot size=800 {keys}"))));
     let mut reader = decoder.read_info().unwrap();
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut bytes).unwrap().width as usize;
-    Picture { width, pixels: bytes.as_chunks().0.to_vec() }
+    Picture {
+        width,
+        pixels: bytes.as_chunks().0.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect(),
+    }
 }
 
 fn close(a: Rgb, b: Rgb) -> bool {
@@ -253,15 +255,13 @@ fn awkward_cubes_still_give_a_picture() {
 }
 
 #[test]
-fn a_picture_has_a_palette_and_is_the_same_for_any_threads() {
+fn a_picture_is_the_same_for_any_threads() {
     let shell = Shell::new();
     let mut image = section(|_| 0.0);
     image.samples = noise(1, 5000);
     shell.put("m.H", &image);
     let png = shell.run("cube-plot m.H threads=1");
     assert_eq!(png, shell.run("cube-plot m.H threads=2"));
-    let reader = png::Decoder::new(Cursor::new(png)).read_info().unwrap();
-    assert_eq!(reader.info().color_type, png::ColorType::Indexed);
 }
 
 #[test]

@@ -93,7 +93,7 @@ fn mistakes_are_named_and_leave_the_output_alone() {
 
 #[test]
 fn a_failed_step_is_older_than_its_input() {
-    with_cube().run("! cube-window <a.H f1=99 >b.H; test ! -s b.H; test b.H -ot a.H");
+    with_cube().run("if cube-window <a.H f1=99 >b.H; then exit 1; fi; test ! -s b.H; test b.H -ot a.H");
 }
 
 #[test]

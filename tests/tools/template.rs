@@ -43,8 +43,10 @@ fn one_make_images_a_delivery_and_a_change_repeats_only_what_it_bears_on() {
     let shorter = make("niter=1");
     assert!(shorter.contains("lsrtm: iteration 1") && !shorter.contains("pz-sum"), "{shorter}");
 
-    shell
-        .text("line <4>/more.par", "damp=0.02".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    shell.text(
+        "line <4>/more.par",
+        "\u{feff}damp=0.02".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    );
     let damped = make("par=more.par");
     assert!(damped.contains("lsrtm: iteration 1") && !damped.contains("pz-sum"), "{damped}");
     let near = make_after(&shell, "echo max-offset=500 >more.par", "image.segy");

@@ -73,7 +73,7 @@ impl ShotPattern {
 
 /// Followed from end to end, one line advances more than it wanders. Several lines are a zigzag.
 fn is_line(places: &[Place]) -> bool {
-    let sorted = places.into_iter().sorted_by_cached_key(|&place| OrderedFloat(place[0])).collect_vec();
+    let sorted = places.iter().sorted_by_cached_key(|&place| OrderedFloat(place[0])).collect_vec();
     let travel =
         |axis: usize| sorted.windows(2).map(|pair| (pair[1][axis] - pair[0][axis]).abs()).sum::<f64>();
     travel(1) <= 0.7 * travel(0)
@@ -86,7 +86,7 @@ fn triangulate(places: &[Place]) -> Option<Mesh> {
 
 /// High enough among the steps to pass over shots that nearly repeat, and low enough to leave out gaps.
 fn spacing_along_line(places: &[Place]) -> f64 {
-    let sorted = places.into_iter().sorted_by_cached_key(|&place| OrderedFloat(place[0])).collect_vec();
+    let sorted = places.iter().sorted_by_cached_key(|&place| OrderedFloat(place[0])).collect_vec();
     quantile(sorted.windows(2).map(|pair| pair[1][0] - pair[0][0]), 0.9)
 }
 

@@ -5,6 +5,7 @@ mod calibration;
 mod deconvolution;
 mod denoise;
 mod floor;
+mod heading;
 mod legs;
 mod obliquity;
 mod over_under;
@@ -16,6 +17,7 @@ mod wiring;
 
 pub(crate) use calibration::{Calibration, Choices, Measurement, calibrate};
 pub(crate) use deconvolution::deconvolve;
+pub(crate) use heading::Heading;
 pub(crate) use legs::{Steps, kill_lone_traces, separate, sum_and_difference};
 pub(crate) use over_under::OverUnder;
 pub(crate) use rules::Method;

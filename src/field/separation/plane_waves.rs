@@ -102,7 +102,7 @@ impl<'a> PlaneWaves<'a> {
 
 /// The step between shots along a line, of which up to a quarter may be missing or repeat another.
 fn usual_step(places: &[Place]) -> f64 {
-    let sorted = places.into_iter().sorted_by_cached_key(|&place| OrderedFloat(place[0])).collect_vec();
+    let sorted = places.iter().sorted_by_cached_key(|&place| OrderedFloat(place[0])).collect_vec();
     let steps = sorted
         .windows(2)
         .map(|pair| pair[1][0] - pair[0][0])

@@ -32,8 +32,9 @@ impl Description {
 
     /// From the cards of a text header, if they are ours.
     pub(super) fn of(cards: &[String]) -> Option<Self> {
-        let lines = cards.iter().filter_map(|card| card.get("C 1 ".len()..));
-        let lines: Vec<&str> = lines.skip_while(|line| ![IN_TIME, IN_DEPTH].contains(line)).collect();
+        let lines: Vec<&str> = cards.iter().filter_map(|card| card.get("C 1 ".len()..)).collect();
+        // A user's title stands before these lines, and may say anything.
+        let lines = &lines[lines.iter().rposition(|line| [IN_TIME, IN_DEPTH].contains(line))?..];
         let mut gather_axes: Vec<_> = lines.iter().filter_map(|line| gather_axis(line)).collect();
         if !gather_axes.is_sorted_by(|a, b| a.0 < b.0) {
             gather_axes.clear();

@@ -1,5 +1,6 @@
 //! The forms that a number takes, in a header or as a sample.
 
+use byteorder::{BigEndian, ByteOrder, LittleEndian};
 use clap::ValueEnum;
 use fearless_simd::{Level, dispatch};
 
@@ -61,12 +62,12 @@ macro_rules! by_format {
             Format::F64 => $apply!(8, f64::from_be_bytes),
             Format::I8 => $apply!(1, i8::from_be_bytes),
             Format::I16 => $apply!(2, i16::from_be_bytes),
-            Format::I24 => $apply!(3, |[a, b, c]: [u8; 3]| i32::from_be_bytes([a, b, c, 0]) >> 8),
+            Format::I24 => $apply!(3, |bytes: [u8; 3]| BigEndian::read_i24(&bytes)),
             Format::I32 => $apply!(4, i32::from_be_bytes),
             Format::I64 => $apply!(8, i64::from_be_bytes),
             Format::U8 => $apply!(1, u8::from_be_bytes),
             Format::U16 => $apply!(2, u16::from_be_bytes),
-            Format::U24 => $apply!(3, |[a, b, c]: [u8; 3]| u32::from_be_bytes([0, a, b, c])),
+            Format::U24 => $apply!(3, |bytes: [u8; 3]| BigEndian::read_u24(&bytes)),
             Format::U32 => $apply!(4, u32::from_be_bytes),
             Format::U64 => $apply!(8, u64::from_be_bytes),
         }
@@ -142,21 +143,22 @@ impl Format {
             Self::F64 => value.to_bits(),
             _ => value.round() as i64 as u64,
         };
-        bytes[..size].copy_from_slice(&bits.to_le_bytes()[..size]);
-        if endian == Endian::Big {
-            bytes[..size].reverse();
+        let bits = bits & u64::MAX >> (64 - 8 * size);
+        match endian {
+            Endian::Big => BigEndian::write_uint(bytes, bits, size),
+            _ => LittleEndian::write_uint(bytes, bits, size),
         }
         (self.read(bytes, endian) - value).abs() <= 0.5 + 1e-6 * value.abs()
     }
 
     /// Writes samples as IBM floats, or as IEEE floats for any other format.
     pub(super) fn encode(self, samples: &[f32], endian: Endian, bytes: &mut [u8]) {
-        let words = bytes.as_chunks_mut().0.iter_mut().zip(samples);
+        let words = bytes.as_chunks_mut::<4>().0.iter_mut().zip(samples);
         dispatch!(Level::new(), _simd => match (self, endian) {
-            (Self::Ibm, Endian::Big) => words.for_each(|(word, x)| *word = to_ibm(*x).to_be_bytes()),
-            (Self::Ibm, _) => words.for_each(|(word, x)| *word = to_ibm(*x).to_le_bytes()),
-            (_, Endian::Big) => words.for_each(|(word, x)| *word = x.to_be_bytes()),
-            _ => words.for_each(|(word, x)| *word = x.to_le_bytes()),
+            (Self::Ibm, Endian::Big) => words.for_each(|(word, x)| BigEndian::write_u32(word, to_ibm(*x))),
+            (Self::Ibm, _) => words.for_each(|(word, x)| LittleEndian::write_u32(word, to_ibm(*x))),
+            (_, Endian::Big) => words.for_each(|(word, x)| BigEndian::write_f32(word, *x)),
+            _ => words.for_each(|(word, x)| LittleEndian::write_f32(word, *x)),
         });
     }
 }
@@ -250,7 +252,7 @@ mod tests {
         #[test]
         fn every_format_reads_what_it_wrote(value in 0..128u8, big: bool) {
             let endian = if big { Endian::Big } else { Endian::Little };
-            for format in Format::ALL {
+            for format in Format::value_variants() {
                 let mut bytes = [0; 8];
                 let mut sample = [0.0];
                 prop_assert!(format.write(value.into(), endian, &mut bytes));

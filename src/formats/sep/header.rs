@@ -35,10 +35,7 @@ pub(super) fn read(stream: &mut impl BufRead, name: &str) -> Result<Description>
     let mut stream = stream.take(MOST_BYTES as u64 + 1);
     let mut bytes = Vec::new();
     stream.read_until(END, &mut bytes).map_err(failed)?;
-    let utf16 = matches!(
-        bytes[..],
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] | [1..=255, 0, 1..=255, 0, ..]
-    );
+    let utf16 = matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
     if utf16 {
         stream.read_to_end(&mut bytes).map_err(failed)?;
     }

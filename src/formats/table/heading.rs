@@ -2,10 +2,14 @@
 
 use crate::formats::units::{Quantity, unit};
 
-/// The words of a text, in lower case.
+/// The words of a text, in lower case. A letter that could not be read stays, so that µs does not become s.
 pub(super) fn words(text: &str) -> Vec<String> {
-    let words = text.split(|c: char| !c.is_alphanumeric() && c != '°');
-    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+    let words =
+        text.split(|c: char| !c.is_alphanumeric() && !['°', char::REPLACEMENT_CHARACTER].contains(&c));
+    words
+        .filter(|word| word.chars().any(|c| c != char::REPLACEMENT_CHARACTER))
+        .map(str::to_lowercase)
+        .collect()
 }
 
 /// Whether a cell is a unit alone, as under a header.

@@ -101,7 +101,11 @@ mod tests {
             plain.replace(',', ";").replace('.', ",").into(),
             plain.replace(',', "  ").into(),
             plain.replace(",a", ",\"two\n3,4\nlines\"").into(),
-            plain.replace('\n', "\r\n").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            format!("\u{feff}{plain}")
+                .replace('\n', "\r\n")
+                .encode_utf16()
+                .flat_map(u16::to_be_bytes)
+                .collect(),
             ("# a long comment\n".repeat(20_000) + &plain).into(),
             format!("x\tz\n0\t0,5\n{}", "1\t1,250\n".repeat(40_000)).into(),
         ] {

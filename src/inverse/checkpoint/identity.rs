@@ -101,6 +101,7 @@ impl Identity {
         let weight = term.weight.as_ref().map(|weight| over_gathers(term, |gather| weight.read(gather)));
         self.add("data", Some(on_axis(data, &settings.time)));
         self.add("gathers=", Some(format!("{} {}", term.gathers.start, term.gathers.end)));
+        self.add("monitor=", term.later_from());
         self.add("areal=", areal.transpose()?);
         self.add("weight=", weight.transpose()?);
         self.add("norm=", unless(term.norm.name(), "l2"));

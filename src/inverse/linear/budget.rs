@@ -39,6 +39,7 @@ pub(super) fn store(
     let is_weighted = term.weight.is_some() || !term.reweights.is_empty();
     let data = VECTORS + count(&[is_weighted, !term.norm.is_quadratic()]) + 2 * usize::from(term.is_matched);
     let images = VECTORS * (1 + penalties) + usize::from(term.holdout.is_some()) + more_images;
+    let images = images * (1 + usize::from(term.later_from().is_some()));
     let own: usize = observed.lengths().sum();
     let onsets = own / born.settings().time.n;
     let samples = data * own + onsets + images * born.image_header().count()?;

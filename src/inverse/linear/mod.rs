@@ -10,6 +10,7 @@
 mod background;
 mod budget;
 mod conditioning;
+mod lapse;
 mod operator;
 mod restart;
 mod results;
@@ -69,6 +70,8 @@ pub struct Inversion {
     derivative: Vector,
     /// The image whose held-out misfit was least, without blocks if no traces are held out.
     best_image: Vector,
+    /// With a later survey, how unlike the two images were after the first iteration, which only migrates.
+    first_nrms: Option<f64>,
     history: History,
 }
 
@@ -80,16 +83,24 @@ impl Inversion {
     /// If a weight is negative, a weight or the starting image has another shape, or a penalty's share is not 0
     /// or more.
     pub fn new(objective: Objective, chosen: Preconditioning) -> Result<Self> {
-        let Objective { mut born, data, penalties, initial, angles } = objective;
+        let Objective { mut born, data, mut penalties, initial, angles } = objective;
+        if data.later_from().is_some() {
+            penalties.push(Box::new(lapse::SmallChange));
+        }
         let penalties = Penalties::new(penalties)?;
-        let ranks = data.ranks;
         let mut observed = Observed::new(data, born.survey(), born.settings());
         let more_images = usize::from(initial.is_some()) + usize::from(chosen.deblur);
         observed.settle_in(&budget::store(&mut born, &observed, penalties.len(), more_images)?)?;
+        let modelling = Filtered::new(born, angles.as_ref(), &observed.term)?;
+        let initial = initial.map(|image| {
+            let mut model = on_grid_of(&modelling.born, image)?;
+            model.resize(modelling.model_len()?, 0.0);
+            Ok(model)
+        });
         Ok(Self {
-            initial: observed.empty().with_blocks(initial.map(|image| on_grid_of(&born, image)))?,
-            misfit: Misfit::new(observed, born.settings())?,
-            modelling: Filtered::new(born, angles.as_ref(), ranks)?,
+            initial: observed.empty().with_blocks(initial)?,
+            misfit: Misfit::new(observed, modelling.born.settings())?,
+            modelling,
             background: Background::default(),
             noise: 1.0,
             penalties,
@@ -102,6 +113,7 @@ impl Inversion {
             measure: Measure::default(),
             derivative: Vector::default(),
             best_image: Vector::default(),
+            first_nrms: None,
             history: History::new(),
         })
     }
@@ -134,7 +146,7 @@ impl Inversion {
         if self.chosen.steer {
             self.noise = self.misfit.ambient_noise(&paths, &data)?.unwrap_or(1.0);
         }
-        let zero = self.misfit.observed.empty().with_blocks([Ok(vec![0.0; born.image_header().count()?])])?;
+        let zero = self.misfit.observed.empty().with_blocks([Ok(vec![0.0; self.modelling.model_len()?])])?;
         let below = self.penalties.blocks(&zero.clone().plus(-1.0, &self.initial)?, &zero)?;
         if let Some(saved) = saved {
             let lengths = below.lengths().collect();

@@ -1,13 +1,14 @@
 //! The Born operator and the measure of its residual, as conjugate directions see them.
 
+use super::lapse::BothSurveys;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::imaging::{Born, Leg, LegFilter};
-use crate::inverse::misfit::Misfit;
+use crate::inverse::misfit::{DataTerm, Misfit};
 use crate::inverse::objective::Angles;
 use crate::inverse::penalty::Penalties;
 use crate::signal::angle::AngleFilter;
-use crate::solve::{Metric, Operator, Vector};
+use crate::solve::{Metric, Operator, Shape, Vector};
 
 /// With a filter the adjoint is no longer the transpose. It then only proposes a direction, and the solver
 /// finds how far to go along it.
@@ -16,13 +17,29 @@ pub(super) struct Filtered {
     filter: Option<AngleFilter>,
     /// Each has the whole image, and its own gathers. So the adjoint is the sum of theirs.
     ranks: Ranks,
+    /// The first gather of a later survey, if there is one.
+    later_from: Option<usize>,
 }
 
 impl Filtered {
-    pub fn new(born: Born, angles: Option<&Angles>, ranks: Ranks) -> Result<Self> {
+    pub fn new(born: Born, angles: Option<&Angles>, term: &DataTerm) -> Result<Self> {
         let filter =
             |it: &Angles| AngleFilter::new(born.image_header(), it.width_in_degrees, it.horizon.as_ref());
-        Ok(Self { filter: angles.map(filter).transpose()?.map(|it| it.in_rock(born.fabric())), born, ranks })
+        let filter = angles.map(filter).transpose()?.map(|it| it.in_rock(born.fabric()));
+        Ok(Self { filter, born, ranks: term.ranks, later_from: term.later_from() })
+    }
+
+    pub fn has_later_survey(&self) -> bool {
+        self.later_from.is_some()
+    }
+
+    /// The samples of its model.
+    pub fn model_len(&self) -> Result<usize> {
+        Ok(self.born.image_header().count()? * (1 + usize::from(self.has_later_survey())))
+    }
+
+    fn both_surveys(&self) -> Option<BothSurveys<'_>> {
+        self.later_from.map(|later_from| BothSurveys { born: &self.born, later_from, ranks: self.ranks })
     }
 
     pub fn is_filtered(&self) -> bool {
@@ -31,11 +48,18 @@ impl Filtered {
 }
 
 impl Operator for Filtered {
+    fn shape(&self) -> Shape {
+        self.born.shape()
+    }
+
     fn forward(&self, image: &Vector) -> Result<Vector> {
-        self.born.forward(image)
+        self.both_surveys().map_or_else(|| self.born.forward(image), |both| both.forward(image))
     }
 
     fn adjoint(&self, data: &Vector) -> Result<Vector> {
+        if let Some(both) = self.both_surveys() {
+            return both.adjoint(data);
+        }
         let first = self.born.gathers().start;
         let gathers = self.born.survey().gathers();
         let filter = self.filter.as_ref().map(|filter| {

@@ -22,6 +22,7 @@ struct State {
     stalled_from: Option<usize>,
     mean_gain: Option<f64>,
     gradient_length: Option<f64>,
+    first_nrms: Option<f64>,
 }
 
 /// Files of version 1 have a strength and a block for each of these penalties, and the block of one that is off
@@ -43,6 +44,7 @@ impl Inversion {
             stalled_from: self.stalled_from,
             mean_gain: matching.map(|matching| matching.mean_gain),
             gradient_length: self.last_gradient.as_ref().map(|gradient| gradient.length),
+            first_nrms: self.first_nrms,
         };
         let term = self.misfit.term();
         let mut file = checkpoint.create(&state, &self.history, term.ranks, term.own_blocks().len());
@@ -70,7 +72,7 @@ impl Inversion {
             return Err(saved.blocks.damaged());
         }
         let observed = &self.misfit.observed;
-        let image = [self.born().image_header().count()?];
+        let image = [self.modelling.model_len()?];
         let stacked = |saved: &mut Saved| -> Result<Vector> {
             let mut vector = saved.read_gathers(observed, &observed.lengths().collect::<Vec<_>>())?;
             let mut lengths = below.iter();
@@ -102,6 +104,7 @@ impl Inversion {
         self.penalties.strengths =
             state.strengths.into_iter().zip(slots).filter(|it| it.1).map(|it| it.0).collect();
         self.stalled_from = state.stalled_from;
+        self.first_nrms = state.first_nrms;
         self.misfit.reweight(self.history.latest().iteration)?;
         self.misfit.threshold = state.threshold.map_or(f32::INFINITY, |threshold| threshold as f32);
         self.measure()

@@ -1,6 +1,6 @@
 //! The image that an inversion ends with, and its residual.
 
-use super::Inversion;
+use super::{Inversion, lapse};
 use crate::{Cube, Operator, Result, Vector};
 
 impl Inversion {
@@ -47,7 +47,25 @@ impl Inversion {
         self.misfit.matching.as_ref().map_or(1.0, |matching| matching.mean_gain)
     }
 
-    pub(super) fn cube_of(&self, image: &Vector) -> Result<Cube> {
-        Cube::new(self.born().image_header().clone(), image.block(0)?.to_vec())
+    /// The later survey's image less the first one's.
+    pub(crate) fn change(&self) -> Result<Cube> {
+        let model = self.final_image()?.block(0)?;
+        let header = self.born().image_header().clone().measuring("Change", "s^2/m^2");
+        Cube::new(header, model[model.len() / 2..].iter().map(|half| 2.0 * half).collect())
+    }
+
+    /// How unlike the two surveys' images are outside the change, in per cent: as migrated, and in the result.
+    pub(crate) fn nrms(&self) -> Result<Option<[f64; 2]>> {
+        Ok(self.first_nrms.zip(lapse::nrms(self.born(), &self.final_image()?.block(0)?)).map(Into::into))
+    }
+
+    /// The image of a model. With two surveys it is that of the first.
+    pub(super) fn cube_of(&self, model: &Vector) -> Result<Cube> {
+        let model = model.block(0)?;
+        let image = match self.modelling.has_later_survey() {
+            true => std::mem::take(&mut lapse::images(&model)[0]),
+            false => model.to_vec(),
+        };
+        Cube::new(self.born().image_header().clone(), image)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::mem::take;
 
-use super::Inversion;
 use super::operator::Stacked;
+use super::{Inversion, lapse};
 use crate::inverse::checkpoint::Checkpoint;
 use crate::inverse::driver::{Outcome, Solver, Stop, Turn};
 use crate::inverse::history::History;
@@ -31,8 +31,16 @@ impl Solver for Inversion {
         let descent = descent.advance(&operator, &metric, derivative, |gradient, variable, step| {
             kept = (self.chosen.deblur && self.stalled_from.is_none()).then(|| gradient.clone());
             let direction = self.deblurred(gradient, before, step)?;
-            let Some(preconditioner) = &self.preconditioner else { return Ok(direction) };
-            preconditioner.steered(direction, variable, self.history.latest().misfit.min(self.noise))
+            let noise = self.history.latest().misfit.min(self.noise);
+            let direction = match &self.preconditioner {
+                Some(preconditioner) => preconditioner.steered(direction, variable, noise)?,
+                None => direction,
+            };
+            if self.modelling.has_later_survey() {
+                lapse::focused(self.born(), direction, variable)
+            } else {
+                Ok(direction)
+            }
         });
         drop(operator);
         self.descent = descent?;
@@ -42,7 +50,10 @@ impl Solver for Inversion {
         self.measure()?;
         if iteration == 1 && !self.penalties.is_empty() {
             self.complete_first_step()?;
-            self.penalties.take_shares(&self.residuals().1, self.measure.total())?;
+            self.penalties.take_shares(&self.residuals().1, &self.descent.model, self.measure.total())?;
+        }
+        if iteration == 1 && self.modelling.has_later_survey() {
+            self.first_nrms = lapse::nrms(self.born(), &self.latest_image()?.block(0)?);
         }
         let dropped = if self.chosen.illumination { "illumination" } else { "deblur" };
         let notes =

@@ -32,6 +32,14 @@ impl Gathers {
         (self.read)(gather)
     }
 
+    /// So many of these, and then those of a later survey.
+    pub fn followed_by(self, count: usize, later: Self) -> Self {
+        Self::new(&self.name.clone(), move |gather| match gather.checked_sub(count) {
+            Some(own) => later.read(own),
+            None => self.read(gather),
+        })
+    }
+
     /// The same on another time axis, by linear interpolation. The first and last samples hold beyond the ends.
     pub fn resampled(self, from: &Axis, to: &Axis) -> Result<Self> {
         let resampler = Resampler::new(from, to, Kernel::Linear, None)?;

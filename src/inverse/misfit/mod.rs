@@ -67,7 +67,9 @@ impl Misfit {
     pub fn new(observed: Observed, settings: &Settings) -> Result<Self> {
         observed.check_reweights()?;
         let mut weights = Weights::new(settings, observed.term.ranks);
-        weights.holdout = observed.term.holdout.map(|share| (share, observed.term.own_blocks().start));
+        let term = &observed.term;
+        weights.holdout =
+            term.holdout.map(|share| (share, term.own_blocks().map(|it| term.holdout_seed(it)).collect()));
         weights.diagonal = observed.weight_in(0)?;
         Ok(Self { observed, weights, matching: None, threshold: f32::INFINITY, robust: None })
     }

@@ -30,6 +30,8 @@ pub(crate) struct DataTerm {
     /// Whether each gather's modelled data pass through a filter that is fitted too.
     pub is_matched: bool,
     pub encoding: Option<Encoding>,
+    /// The last so many gathers are those of a later survey. Each is given with its twin in the first.
+    pub twins: Vec<usize>,
 }
 
 /// A weight that multiplies the main one from some iteration on.
@@ -55,6 +57,7 @@ impl DataTerm {
             holdout: None,
             is_matched: false,
             encoding: None,
+            twins: Vec::new(),
         }
     }
 
@@ -69,6 +72,17 @@ impl DataTerm {
             Some(encoding) => self.ranks.share(encoding.supergathers),
             None => self.own.start - self.gathers.start..self.own.end - self.gathers.start,
         }
+    }
+
+    /// The first gather of the later survey, if there is one.
+    pub fn later_from(&self) -> Option<usize> {
+        (!self.twins.is_empty()).then(|| self.gathers.end - self.twins.len())
+    }
+
+    /// The seed by which a block chooses its held-out traces. Twins hold out the same ones, or the gaps would pass for a
+    /// change.
+    pub fn holdout_seed(&self, block: usize) -> usize {
+        self.later_from().and_then(|first| block.checked_sub(first)).map_or(block, |later| self.twins[later])
     }
 
     pub fn own_gathers(&self) -> Range<usize> {

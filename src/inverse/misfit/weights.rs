@@ -28,8 +28,8 @@ pub(crate) struct Weights {
     pub(super) onsets: Option<Vector>,
     /// For each block, the mutes that its data show and those of wide angles, in the order of their traces.
     pub(super) mutes: Vec<Vec<Mute>>,
-    /// The share of traces that are held out, and the number in the whole job of this rank's first block.
-    pub(super) holdout: Option<(f64, usize)>,
+    /// The share of traces that are held out, and the seed of each of this rank's blocks.
+    pub(super) holdout: Option<(f64, Vec<usize>)>,
     /// `W`.
     pub(super) diagonal: Option<Vector>,
     /// A further factor of `W` for each time.
@@ -142,7 +142,8 @@ impl Weights {
         let diagonal = block_of(self.diagonal.as_ref())?;
         let mutes = self.mutes.get(index).map_or(&[][..], Vec::as_slice);
         let traces_per_leg = block.len() / nt / self.gains.len();
-        let marks = self.holdout.map(|(share, first)| held_out(share, first + index, traces_per_leg));
+        let marks =
+            self.holdout.as_ref().map(|(share, seeds)| held_out(*share, seeds[index], traces_per_leg));
 
         let workspace = || self.whitening.as_ref().map(Whitening::workspace);
         block.par_chunks_mut(nt).enumerate().for_each_init(workspace, |work, (number, trace)| {
@@ -206,7 +207,7 @@ mod tests {
         let mut weights = weights();
         weights.diagonal = Some(noise(&DATA, 1));
         weights.onsets = Some(Vector::new([vec![0.05; 6], [0.1, f32::INFINITY].repeat(5)])?);
-        weights.holdout = Some((0.3, 0));
+        weights.holdout = Some((0.3, (0..9).collect()));
         weights.condition(Preconditioning::USUAL, 2, |index| Ok(noise(&DATA, 2).block(index)?.to_vec()))?;
         let robust = noise(&DATA, 3).map(|_, block| {
             block.iter_mut().for_each(|weight| *weight = weight.abs());

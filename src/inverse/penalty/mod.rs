@@ -53,4 +53,10 @@ pub trait Penalty: Operator {
     fn acts_on_variable(&self) -> bool {
         false
     }
+
+    /// Whether its share is the one that it would have if `A` passed all of `p`. That suits a penalty on a part which
+    /// may rightly be near zero.
+    fn is_gauged_by_whole_variable(&self) -> bool {
+        false
+    }
 }

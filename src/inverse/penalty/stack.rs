@@ -62,10 +62,12 @@ impl Penalties {
     }
 
     /// Gives each penalty of these blocks its share of this misfit.
-    pub fn take_shares(&mut self, blocks: &Vector, misfit: f64) -> Result<()> {
-        let energies = energies(blocks)?;
-        self.strengths =
-            self.iter().zip(energies).map(|(it, energy)| it.share() * ratio(misfit, energy)).collect();
+    pub fn take_shares(&mut self, blocks: &Vector, variable: &Vector, misfit: f64) -> Result<()> {
+        let whole = variable.dot(variable)?;
+        let strength = |(penalty, own): (&dyn Penalty, f64)| {
+            penalty.share() * ratio(misfit, if penalty.is_gauged_by_whole_variable() { whole } else { own })
+        };
+        self.strengths = self.iter().zip(energies(blocks)?).map(strength).collect();
         Ok(())
     }
 

@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
-use super::html::{self, Html, element};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use maud::{Markup, Render, html};
+
 use crate::formats::table::Table;
 use crate::formats::text;
 use crate::{Error, Result};
@@ -79,15 +81,24 @@ impl Exhibit {
     pub(super) fn log(&self) -> Option<&str> {
         if let Content::Log(text) = &self.content { Some(text) } else { None }
     }
+}
 
-    pub(super) fn html(&self) -> Html {
-        let content = match &self.content {
-            Content::Figure(png) => html::image(png, &self.name()),
-            Content::Table(table) => tabulate(table),
-            Content::Log(text) | Content::Text(text) => element("pre", Html::text(text)),
-        };
-        element("figure", content)
+impl Render for Exhibit {
+    fn render(&self) -> Markup {
+        html! {
+            figure {
+                @match &self.content {
+                    Content::Figure(png) => (image(png, &self.name())),
+                    Content::Table(table) => (tabulate(table)),
+                    Content::Log(text) | Content::Text(text) => pre { (text) },
+                }
+            }
+        }
     }
+}
+
+pub(super) fn image(png: &[u8], name: &str) -> Markup {
+    html! { img alt=(name) src={ "data:image/png;base64," (BASE64_STANDARD.encode(png)) }; }
 }
 
 /// Whether two paths differ by no more than a `./`.
@@ -97,17 +108,21 @@ pub(super) fn same_name(a: &Path, b: &Path) -> bool {
 }
 
 /// Columns that are empty throughout are left out.
-fn tabulate(table: &Table) -> Html {
+fn tabulate(table: &Table) -> Markup {
     let is_filled = |column: &usize| table.texts(*column).any(|cell| !cell.is_empty());
     let columns: Vec<usize> = (0..table.width()).filter(is_filled).collect();
-    let line = |tag, cell: &dyn Fn(usize) -> Html| {
-        element("tr", columns.iter().map(|&column| element(tag, cell(column))).collect())
-    };
     let caption = match table.len() {
         ..=MOST_ROWS => table.name().into(),
         all => format!("{}: the first {MOST_ROWS} of {all} rows", table.name()),
     };
-    let head = [element("caption", Html::text(&caption)), line("th", &|it| Html::text(&table.title(it)))];
-    let rows = (0..table.len().min(MOST_ROWS)).map(|row| line("td", &|it| Html::text(table.cell(row, it))));
-    element("table", head.into_iter().chain(rows).collect())
+    html! {
+        table {
+            caption { (caption) }
+            tr { @for &column in &columns { th { (table.title(column)) } } }
+            @for row in 0..table.len().min(MOST_ROWS) {
+                tr { @for &column in &columns { td { (table.cell(row, column)) } } }
+                "\n"
+            }
+        }
+    }
 }

@@ -1,19 +1,20 @@
 //! A web page that holds its own figures, tables and messages.
 
 mod exhibit;
-mod html;
 mod outline;
 mod plot;
 
+use std::path::Path;
+
 pub(crate) use exhibit::Exhibit;
-use html::{Html, element};
+use itertools::Itertools;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 pub(crate) use outline::Outline;
 use outline::{Block, Section};
 pub(crate) use plot::PlotWord;
 
 /// The page may load nothing and run nothing.
-const HEAD: &str = "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
-    <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n";
+const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 const STYLE: &str = include_str!("style.css");
 /// What follows a tool's name in a warning.
 const WARNING: &str = ": warning: ";
@@ -27,7 +28,7 @@ pub(crate) struct Sheet {
 /// A heading, and what stands under it.
 struct Part {
     heading: String,
-    body: Html,
+    body: Markup,
 }
 
 impl Sheet {
@@ -35,15 +36,29 @@ impl Sheet {
         let outlined = self.outline.sections.iter().filter_map(|section| self.outlined(section));
         let parts: Vec<Part> = outlined.chain(self.unplaced()).chain(self.messages()).collect();
         let headed = parts.iter().enumerate().filter(|(_, part)| !part.heading.is_empty());
-        let links = headed.map(|(at, part)| html::link(&format!("part{at}"), Html::text(&part.heading)));
-        let top = [element("h1", Html::text(&self.title)), element("nav", links.collect()), self.warnings()];
-        let sections = parts.into_iter().enumerate().map(|(at, Part { heading, body })| {
-            let heading = (!heading.is_empty()).then(|| element("h2", Html::text(&heading)));
-            html::section(&format!("part{at}"), heading.into_iter().chain([body]).collect())
-        });
-        let body = element("body", top.into_iter().chain(sections).collect());
-        let title = element("title", Html::text(&self.title));
-        format!("<!DOCTYPE html>\n<html lang=\"en\">\n{HEAD}{title}<style>\n{STYLE}</style>\n{body}</html>\n")
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                title { (self.title) }
+                style { (PreEscaped(STYLE)) }
+                body {
+                    h1 { (self.title) }
+                    nav { @for (at, part) in headed { a href={ "#part" (at) } { (part.heading) } "\n" } }
+                    (self.warnings())
+                    @for (at, part) in parts.iter().enumerate() {
+                        section id={ "part" (at) } {
+                            @if !part.heading.is_empty() { h2 { (part.heading) } }
+                            (part.body)
+                        }
+                        "\n"
+                    }
+                }
+            }
+        };
+        page.into_string().replace(|c: char| c.is_control() && !c.is_whitespace(), "\u{fffd}")
     }
 
     /// None for a section that has lost all its files.
@@ -54,19 +69,18 @@ impl Sheet {
         if !are_shown.is_empty() && !are_shown.contains(&true) {
             return None;
         }
-        let blocks = section.blocks.iter().map(|block| match block {
-            Block::Paragraph(text) => element("p", Html::text(text)),
-            Block::Row(files) => {
-                element("div", files.iter().filter_map(|path| find(path)).map(Exhibit::html).collect())
+        let body = html! {
+            @for block in &section.blocks {
+                @match block {
+                    Block::Paragraph(text) => p { (text) },
+                    Block::Row(files) => div { @for exhibit in files.iter().filter_map(|path| find(path)) { (exhibit) } },
+                    Block::Plot(plot) => @if let Some(png) = &plot.png {
+                        div { figure { (exhibit::image(png, &plot.files().map(Path::display).join(", "))) } }
+                    },
+                }
             }
-            Block::Plot(plot) => {
-                let names =
-                    plot.files().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ");
-                let figure = |png: &Vec<u8>| element("div", element("figure", html::image(png, &names)));
-                plot.png.as_ref().map(figure).unwrap_or_default()
-            }
-        });
-        Some(Part { heading: section.heading.clone(), body: blocks.collect() })
+        };
+        Some(Part { heading: section.heading.clone(), body })
     }
 
     fn unplaced(&self) -> impl Iterator<Item = Part> {
@@ -78,17 +92,17 @@ impl Sheet {
             placed.any(|it| exhibit.is_at(it))
         };
         let rest = self.exhibits.iter().filter(move |exhibit| exhibit.log().is_none() && !is_placed(exhibit));
-        rest.map(|exhibit| Part { heading: exhibit.name(), body: element("div", exhibit.html()) })
+        rest.map(|exhibit| Part { heading: exhibit.name(), body: html! { div { (exhibit) } } })
     }
 
     fn messages(&self) -> Option<Part> {
         let logs = self.exhibits.iter().filter(|it| it.log().is_some_and(|log| !log.trim().is_empty()));
-        let body: Html = logs.flat_map(|log| [element("h3", Html::text(&log.name())), log.html()]).collect();
-        (!body.is_empty()).then(|| Part { heading: "Messages".into(), body })
+        let body = html! { @for log in logs { h3 { (log.name()) } (log) } };
+        (!body.0.is_empty()).then(|| Part { heading: "Messages".into(), body })
     }
 
     /// Each warning once, with the logs that hold it. Without a log, nothing is known of warnings.
-    fn warnings(&self) -> Html {
+    fn warnings(&self) -> Markup {
         let mut warnings: Vec<(&str, Vec<String>)> = Vec::new();
         for exhibit in &self.exhibits {
             for line in exhibit.log().unwrap_or_default().lines().filter(|line| line.contains(WARNING)) {
@@ -99,16 +113,20 @@ impl Sheet {
             }
         }
         let verdict = match warnings.len() {
-            0 if self.exhibits.iter().all(|exhibit| exhibit.log().is_none()) => return Html::default(),
-            0 => return element("aside", Html::text("The run gave no warning.")),
+            0 if self.exhibits.iter().all(|exhibit| exhibit.log().is_none()) => return Markup::default(),
+            0 => return html! { aside { "The run gave no warning." } },
             1 => "The run gave a warning:".into(),
             count => format!("The run gave {count} warnings:"),
         };
-        let items = warnings.into_iter().map(|(line, mut logs)| {
-            logs.dedup();
-            let source = element("small", Html::text(&logs.join(", ")));
-            element("li", [Html::text(&line.replacen(WARNING, ": ", 1)), source].into_iter().collect())
-        });
-        html::alarm([Html::text(&verdict), element("ul", items.collect())].into_iter().collect())
+        html! {
+            aside.alarm {
+                (verdict)
+                ul {
+                    @for (line, logs) in warnings {
+                        li { (line.replacen(WARNING, ": ", 1)) small { (logs.iter().dedup().join(", ")) } }
+                    }
+                }
+            }
+        }
     }
 }

@@ -94,6 +94,13 @@ impl SurveyKeys {
         Ok(survey)
     }
 
+    /// Another survey on the same map, from its table of traces.
+    pub fn load_traces(&self, table: &Path) -> Result<Survey> {
+        let survey = Survey::of_rows(TraceRows::read(table, &self.frame())?, self.grouping.grouping())?;
+        survey.doubts().iter().cloned().for_each(doubts::raise);
+        Ok(survey)
+    }
+
     fn read(&self) -> Result<Survey> {
         let frame = self.frame();
         let remedy = "give nodes= and shots=, or sources= and receivers=, or traces=";

@@ -7,7 +7,7 @@ use super::units::Units;
 use crate::cli::Console;
 use crate::earth::sound_speed::SoundSpeed;
 use crate::field::node::NodeGather;
-use crate::field::separation::{self, Choices, Measurement, Steps, Tilt, Wiring};
+use crate::field::separation::{self, Choices, Heading, Measurement, Steps, Tilt, Wiring};
 use crate::survey::{DataLayout, GatherFile, GatherWriter};
 use crate::{Error, Header, Result};
 
@@ -23,6 +23,7 @@ pub(super) struct Sensors {
 struct Node {
     wiring: Wiring,
     tilt: Option<Tilt>,
+    heading: Option<Heading>,
     measurement: Option<Measurement>,
 }
 
@@ -57,6 +58,25 @@ impl Sensors {
         let mut output = GatherWriter::new(cube, self.pressure.layout().clone());
         for (index, _) in self.gathers() {
             output.write(index, &self.read(index, wirings.get(index).copied().unwrap_or_default())?.0)?;
+        }
+        output.finish()
+    }
+
+    /// Writes the motion along the grid's x (0) or y (1). A node whose heading is unknown is dead.
+    pub fn write_horizontal(
+        &self,
+        console: &Console,
+        path: &Path,
+        axis: usize,
+        findings: &Findings,
+    ) -> Result<()> {
+        let mut header = self.geophones[1].header().clone();
+        header.facts.sensors = Some(["x", "y"][axis].into());
+        let mut output = GatherWriter::new(console.create(path, &header)?, self.pressure.layout().clone());
+        for (index, heading) in findings.headings.iter().enumerate() {
+            let Some(heading) = heading else { continue };
+            let [h1, h2] = [self.geophones[1].read(index)?, self.geophones[2].read(index)?];
+            output.write(index, &heading.along(axis, [&h1, &h2]))?;
         }
         output.finish()
     }
@@ -110,8 +130,13 @@ impl Sensors {
         let findings = Findings {
             wirings: nodes
                 .iter()
-                .zip(reversed)
-                .map(|(node, is_reversed)| Wiring { is_reversed, ..node.wiring })
+                .zip(&reversed)
+                .map(|(node, &is_reversed)| Wiring { is_reversed, ..node.wiring })
+                .collect(),
+            headings: nodes
+                .iter()
+                .zip(&reversed)
+                .map(|(node, reversed)| node.heading.map(|it| it.reversed_if(*reversed)))
                 .collect(),
             tilts: nodes.into_iter().map(|node| node.tilt).collect(),
             calibrations: choices.map(|_| separation::calibrate(&measurements)),
@@ -129,10 +154,12 @@ impl Sensors {
     ) -> Result<Node> {
         let (pressure, components) = self.read(index, wiring)?;
         let tilt = (components.len() > 1).then(|| Tilt::of(gather, &pressure, &components)).flatten();
+        let heading =
+            if let [_, h1, h2] = &components[..] { Heading::of(gather, &pressure, [h1, h2]) } else { None };
         let measurement = choices.and_then(|choices| {
             Measurement::of(gather, choices, [&pressure, &levelled(gather, tilt.as_ref(), components)])
         });
-        Ok(Node { wiring, tilt, measurement })
+        Ok(Node { wiring, tilt, heading, measurement })
     }
 
     /// Swaps the sensors of the nodes that make sense only so. One without oblique shots goes with the majority.

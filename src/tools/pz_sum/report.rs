@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::cli::Console;
-use crate::field::separation::{Calibration, Method, Tilt, Wiring};
+use crate::field::separation::{Calibration, Heading, Method, Tilt, Wiring};
 use crate::formats::digits::{figure, quantity};
 use crate::signal::quantile::middle;
 use crate::survey::{Metres, Survey};
@@ -15,6 +15,7 @@ const DOUBTFUL_GAIN: f64 = 0.25;
 pub(super) struct Findings {
     pub wirings: Vec<Wiring>,
     pub tilts: Vec<Option<Tilt>>,
+    pub headings: Vec<Option<Heading>>,
     /// If they were asked for. A node without a direct arrival has none.
     pub calibrations: Option<Vec<Option<Calibration>>>,
 }
@@ -102,13 +103,16 @@ fn range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
 }
 
 pub(super) fn table(survey: &Survey, findings: &Findings) -> String {
-    let mut table = String::from("node,x,y,z,method,fit,hertz,gain,polarity,phase,bounce,error,floor,tilt\n");
+    let mut table =
+        String::from("node,x,y,z,method,fit,hertz,gain,polarity,phase,bounce,error,floor,tilt,heading\n");
     let nodes = survey.gathers().iter().zip(findings.calibrations.iter().flatten()).zip(&findings.tilts);
-    for (((gather, calibration), tilt), number) in nodes.zip(1..) {
+    for (((gather, calibration), tilt), number) in nodes.zip(1usize..) {
         let [x, y, z] = [gather.source.x, gather.source.y, gather.source.z].map(Metres);
         let cells = calibration.as_ref().map_or("none,0,,,,,,,".into(), cells);
         let tilt = tilt.as_ref().map(|tilt| format!("{:.1}", tilt.degrees())).unwrap_or_default();
-        writeln!(table, "{number},{x},{y},{z},{cells},{tilt}").expect("a string takes any text");
+        let heading =
+            findings.headings[number - 1].map(|it| format!("{:.1}", it.degrees())).unwrap_or_default();
+        writeln!(table, "{number},{x},{y},{z},{cells},{tilt},{heading}").expect("a string takes any text");
     }
     table
 }

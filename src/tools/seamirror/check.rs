@@ -9,8 +9,8 @@ use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::makefile::{FACTS, Makefile};
-use super::settings::{SENSORS, Settings};
+use super::makefile::{FACTS, MAKEFILE, MONITOR, Makefile};
+use super::settings::{PAR_FILE, SENSORS, Settings};
 use super::{idle, unfinished};
 use crate::cli::keys::Key;
 use crate::cli::{Console, Entry};
@@ -18,8 +18,17 @@ use crate::formats::sep;
 use crate::{Error, Result};
 
 /// The keys that a Makefile may watch by themselves.
-const WATCHED: [&str; 7] =
-    ["hard-floor", "spacing", "shown-node", "bands", "niter", "min-offset", "max-offset"];
+const WATCHED: [&str; 9] = [
+    "hard-floor",
+    "full-wave",
+    "monitor-hydrophone",
+    "spacing",
+    "shown-node",
+    "bands",
+    "niter",
+    "min-offset",
+    "max-offset",
+];
 /// A change to these starts no tool anew. With a new niter= an inversion goes on from its checkpoint.
 const HARMLESS: [&str; 6] = ["threads", "verbose", "memory", "scratch", "datapath", "niter"];
 
@@ -38,6 +47,7 @@ pub(super) fn check(console: &Console, folder: &Path, tools: &[Entry]) -> Result
         given.retain(|key| key != "hard-floor");
         given.push("soft-floor".into());
     }
+    given.retain(|key| key != "full-wave" || settings.is_full_wave());
     given.extend(settings.velocity_is_cube().then(|| "cube".into()));
     given.extend((sensors.len() > 2).then(|| "horizontals".into()));
 
@@ -48,7 +58,14 @@ pub(super) fn check(console: &Console, folder: &Path, tools: &[Entry]) -> Result
         keep(folder, key, settings.get(key).map(PathBuf::from).into_iter().collect())?;
     }
     tools.iter().try_for_each(|tool| keep(folder, tool.name, settings_of(&settings, tool)))?;
-    write_if_changed(folder, "survey.txt", settings.listing().as_bytes())?;
+    write_if_changed(&folder.join(FACTS), "survey.txt", settings.listing().as_bytes())?;
+    if let Some(par) = settings.of_monitor()? {
+        write_if_changed(&folder.join(MONITOR), PAR_FILE, par.as_bytes())?;
+        for name in [MAKEFILE, "sheet.txt"] {
+            let steps = fs::read(folder.join(name)).map_err(|error| Error::io(name, error))?;
+            write_if_changed(&folder.join(MONITOR), name, &steps)?;
+        }
+    }
     unfinished::mark_for_repeat(folder, &makefile)?;
     Ok(given)
 }
@@ -72,7 +89,7 @@ fn keep(folder: &Path, fact: &str, words: Vec<PathBuf>) -> Result<()> {
     content.extend(
         words.into_iter().flat_map(|word| word.into_os_string().into_vec().into_iter().chain(*b"\n")),
     );
-    write_if_changed(folder, fact, &content)
+    write_if_changed(&folder.join(FACTS), fact, &content)
 }
 
 /// All that a word may name: itself, or the entries of a schedule such as `a.H@5,b.H@10`.
@@ -83,11 +100,10 @@ fn files_in(word: &Path) -> Vec<PathBuf> {
 }
 
 fn write_if_changed(folder: &Path, name: &str, content: &[u8]) -> Result<()> {
-    let folder = folder.join(FACTS);
     let path = folder.join(name);
     if fs::read(&path).is_ok_and(|old| old == content) {
         return Ok(());
     }
-    let written = fs::create_dir_all(&folder).and_then(|()| fs::write(&path, content));
+    let written = fs::create_dir_all(folder).and_then(|()| fs::write(&path, content));
     written.map_err(|error| Error::io(path.display(), error))
 }

@@ -3,7 +3,17 @@
 use clap::Args;
 
 /// The keys that only the flow itself reads.
-pub(super) const FLOW_KEYS: [&str; 5] = ["hydrophone", "geophone", "components", "velocity", "hard-floor"];
+pub(super) const FLOW_KEYS: [&str; 9] = [
+    "hydrophone",
+    "geophone",
+    "components",
+    "velocity",
+    "hard-floor",
+    "full-wave",
+    "monitor-hydrophone",
+    "monitor-geophone",
+    "monitor-signature",
+];
 
 #[derive(Args)]
 #[command(next_help_heading = "Facts that new writes into survey.par")]
@@ -27,6 +37,18 @@ pub(super) struct Facts {
     /// The gun's far-field signature [optional]
     #[arg(long, value_name = "FILE")]
     signature: Option<String>,
+    /// The hydrophones' SEG-Y of a later survey, for the change between the two [optional]
+    #[arg(long, value_name = "FILES")]
+    monitor_hydrophone: Option<String>,
+    /// Its vertical geophones' SEG-Y [default: its hydrophones' files]
+    #[arg(long, value_name = "FILES")]
+    monitor_geophone: Option<String>,
+    /// Its gun's signature [default: found from its data]
+    #[arg(long, value_name = "FILE")]
+    monitor_signature: Option<String>,
+    /// Take the image and the velocity from elastic waveform inversion of the whole records [default: n]
+    #[arg(long, value_name = "y|n")]
+    full_wave: Option<String>,
     /// Take out the sea floor's multiples, and its pull on the nodes' depths [default: y]
     #[arg(long, value_name = "y|n")]
     hard_floor: Option<String>,
@@ -52,6 +74,10 @@ impl Facts {
             ("velocity", &self.velocity, true),
             ("seabed", &self.seabed, !is_depth),
             ("signature", &self.signature, true),
+            ("monitor-hydrophone", &self.monitor_hydrophone, true),
+            ("monitor-geophone", &self.monitor_geophone, true),
+            ("monitor-signature", &self.monitor_signature, true),
+            ("full-wave", &self.full_wave, false),
             ("hard-floor", &self.hard_floor, false),
             ("shown-node", &self.shown_node, false),
         ];

@@ -53,7 +53,10 @@ fn has_key(tool: &Entry, name: &str) -> bool {
 fn switch_of(tool: &Entry, settings: &Settings) -> Option<&'static str> {
     let lacks = |key| settings.get(key).is_none();
     match tool.name {
-        "fwi" | "model-split" if lacks("bands") => Some("without bands="),
+        "fwi" | "model-split" if lacks("bands") && !settings.is_full_wave() => {
+            Some("without bands= or full-wave=y")
+        }
+        "lsrtm" if settings.is_full_wave() => Some("with full-wave=y"),
         "trace-bandpass" if lacks("flo") && lacks("fhi") => Some("without flo= or fhi="),
         "demultiple" if settings.has_soft_floor() => Some("with hard-floor=n"),
         _ => None,

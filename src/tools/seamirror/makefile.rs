@@ -5,6 +5,8 @@ use std::path::Path;
 
 pub(super) const MAKEFILE: &str = "Makefile";
 pub(super) const FACTS: &str = "work/facts/";
+/// The folder in which the same steps prepare a later survey.
+pub(super) const MONITOR: &str = "work/monitor";
 
 /// Its lines, without comments.
 pub(super) struct Makefile(Vec<String>);

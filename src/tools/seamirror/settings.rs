@@ -68,11 +68,22 @@ impl<'a> Settings<'a> {
         if self.values["seabed"].parse::<f64>().is_err() {
             self.files("seabed")?;
         }
-        if self.get("signature").is_some() {
-            self.files("signature")?;
+        for key in ["signature", "monitor-hydrophone", "monitor-geophone", "monitor-signature"] {
+            self.get(key).map(|_| self.files(key)).transpose()?;
         }
-        if self.get("hard-floor").is_some_and(|value| cli::switch(value).is_err()) {
-            return Err(self.fault("hard-floor", "it is a switch", "give y or n"));
+        for key in ["hard-floor", "full-wave"] {
+            if self.get(key).is_some_and(|value| cli::switch(value).is_err()) {
+                return Err(self.fault(key, "it is a switch", "give y or n"));
+            }
+        }
+        match self.keys().find(|key| key.starts_with("monitor-")) {
+            Some(key) if self.get("monitor-hydrophone").is_none() => {
+                return Err(self.fault(key, "there is no later survey", "add monitor-hydrophone="));
+            }
+            Some(key) if self.is_full_wave() => {
+                return Err(self.fault(key, "time-lapse is not built for full-wave=y", "leave one out"));
+            }
+            _ => {}
         }
         match self.get("shown-node").map(str::parse::<usize>) {
             Some(Err(_) | Ok(0)) => Err(self.fault("shown-node", "it is no node's number", "count from 1")),
@@ -82,6 +93,27 @@ impl<'a> Settings<'a> {
 
     pub fn has_soft_floor(&self) -> bool {
         self.get("hard-floor").is_some_and(|value| cli::switch(value) == Ok(false))
+    }
+
+    pub fn is_full_wave(&self) -> bool {
+        self.get("full-wave").is_some_and(|value| cli::switch(value) == Ok(true))
+    }
+
+    /// The par file of the later survey's own flow, whose folder is two below this one, if there is such a survey.
+    pub fn of_monitor(&self) -> Result<Option<String>> {
+        if self.get("monitor-hydrophone").is_none() {
+            return Ok(None);
+        }
+        let is_shared =
+            |key: &&str| !["hydrophone", "geophone", "signature", "shown-node", "par"].contains(key);
+        let line = |key: &str| {
+            let value = &self.values[key];
+            let names_files = value.parse::<f64>().is_err() && !pattern::files(self.folder, value).is_empty();
+            let moved = Path::new(if names_files { "../.." } else { "" }).join(value);
+            Ok(par::quoted(key.trim_start_matches("monitor-"), &moved.to_string_lossy())? + "\n")
+        };
+        let lines: String = self.keys().filter(is_shared).map(line).collect::<Result<_>>()?;
+        Ok(Some(format!("# Written from ../../{PAR_FILE} by every make. Edit that one.\n{lines}")))
     }
 
     pub fn velocity_is_cube(&self) -> bool {

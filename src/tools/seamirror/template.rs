@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::facts::{Fact, Facts};
-use super::makefile::{FACTS, MAKEFILE, Makefile};
+use super::makefile::{FACTS, MAKEFILE, MONITOR, Makefile};
 use super::settings::{PAR_FILE, Settings};
 use crate::cli::{Console, par};
 use crate::formats::staged::{Staged, commit};
@@ -19,8 +19,20 @@ const STEPS: [(&str, &str); 2] = [
     (MAKEFILE, include_str!("../../../template/Makefile")),
 ];
 /// What the flow would replace or remove, and the makefiles that it would vie with.
-const CLAIMED: [&str; 8] =
-    [MAKEFILE, "sheet.txt", "work", "image.segy", "quality.html", "prepared.html", "GNUmakefile", "makefile"];
+const CLAIMED: [&str; 12] = [
+    MAKEFILE,
+    "sheet.txt",
+    "work",
+    "image.segy",
+    "reflectivity.segy",
+    "reflectivity-time.segy",
+    "change.segy",
+    "improved-velocity.segy",
+    "quality.html",
+    "prepared.html",
+    "GNUmakefile",
+    "makefile",
+];
 
 /// Starts a flow or renews one, whole or not at all.
 pub(super) fn write(console: &Console, folder: &Path, facts: &Facts) -> Result<()> {
@@ -105,11 +117,12 @@ fn write_all(folder: &Path, files: &[(PathBuf, Vec<u8>)]) -> Result<()> {
 
 /// Every step depends on them, so no result of the old steps passes for one of the new.
 fn forget_facts(folder: &Path) -> Result<()> {
-    let facts = folder.join(FACTS);
-    match fs::remove_dir_all(&facts) {
-        Err(error) if error.kind() != ErrorKind::NotFound => Err(Error::io(facts.display(), error)),
-        _ => Ok(()),
-    }
+    [folder.join(FACTS), folder.join(MONITOR).join(FACTS)].iter().try_for_each(|facts| {
+        match fs::remove_dir_all(facts) {
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(Error::io(facts.display(), error)),
+            _ => Ok(()),
+        }
+    })
 }
 
 /// Each fact takes the place of the line that stands ready for it.

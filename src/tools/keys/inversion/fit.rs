@@ -55,6 +55,8 @@ pub(crate) struct FittedTraces {
     file: Arc<GatherFile>,
     legs: usize,
     spread: Option<Arc<CommonSpread>>,
+    /// Its survey and a later one, if that is fitted too.
+    both: Option<Survey>,
 }
 
 impl FitKeys {
@@ -63,6 +65,7 @@ impl FitKeys {
         &self,
         console: &Console,
         data: &Arc<GatherFile>,
+        later: Option<&Arc<GatherFile>>,
         gathers: Range<usize>,
         velocity: &Cube,
         settings: &mut Settings,
@@ -70,9 +73,16 @@ impl FitKeys {
         let encoding = self.encoding(gathers.len())?;
         let has_gaps = encoding.is_some() && !data.survey().shared_receivers();
         let spread = has_gaps.then(|| CommonSpread::of(data.survey())).transpose()?;
-        let layout = FittedTraces { file: data.clone(), legs: settings.legs.len(), spread };
+        let both = later.map(|later| data.survey().followed_by(later.survey()));
+        let layout = FittedTraces { file: data.clone(), legs: settings.legs.len(), spread, both };
 
         let mut term = DataTerm::new(layout.fill(Gathers::in_file(data.clone()), data.time()), gathers);
+        if let Some(later) = later {
+            self.require_plain_fit(term.gathers.len() == data.survey().gathers().len())?;
+            term.data = term.data.followed_by(term.gathers.end, Gathers::in_file(later.clone()));
+            term.twins = data.survey().twins_of(later.survey());
+            term.gathers.end += term.twins.len();
+        }
         term.ranks = console.ranks();
         term.own = job::share(console, &term.gathers, velocity, layout.survey(), settings)?;
         term.weight = self.weight.as_deref().map(|path| layout.weight(console, path)).transpose()?;
@@ -92,6 +102,23 @@ impl FitKeys {
             areal.read = Arc::new(move |gather| filled.read(gather));
         }
         Ok((term, layout))
+    }
+
+    /// Refuses the keys that speak of one survey's traces alone.
+    fn require_plain_fit(&self, has_all_gathers: bool) -> Result<()> {
+        let keys = [
+            ("weight=", self.weight.is_some()),
+            ("reweight=", self.reweight.is_some()),
+            ("encode=", self.encode.is_some()),
+            ("gathers=", !has_all_gathers),
+        ];
+        let remedy = "leave it out; the zeros of trace-mute have no weight in either survey";
+        match keys.into_iter().find(|(_, is_given)| *is_given) {
+            Some((key, _)) => {
+                Err(Error::usage(format!("{key} with monitor="), "it is built for one survey", remedy))
+            }
+            None => Ok(()),
+        }
     }
 
     fn encoding(&self, gathers: usize) -> Result<Option<Encoding>> {
@@ -138,7 +165,7 @@ impl FitKeys {
 impl FittedTraces {
     /// The survey that is modelled.
     pub fn survey(&self) -> &Survey {
-        self.spread.as_ref().map_or(self.file.survey(), |spread| &spread.survey)
+        self.spread.as_ref().map(|spread| &spread.survey).or(self.both.as_ref()).unwrap_or(self.file.survey())
     }
 
     fn fill(&self, gathers: Gathers, time: &Axis) -> Gathers {
@@ -187,7 +214,7 @@ impl FittedTraces {
         let ranks = console.ranks();
         let cube = ranks.is_first().then(|| console.create(path, self.file.header())).transpose()?;
         let mut file = cube.map(|cube| GatherWriter::new(cube, self.file.layout().clone()));
-        let mut gathers = first..;
+        let mut gathers = first..self.file.survey().gathers().len();
         ranks.deliver(blocks.blocks(), |block| {
             let Some((file, gather)) = file.as_mut().zip(gathers.next()) else { return Ok(()) };
             match &self.spread {

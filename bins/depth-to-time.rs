@@ -1,0 +1,7 @@
+//! The `depth-to-time` tool.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::launch("depth-to-time")
+}
