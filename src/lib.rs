@@ -38,7 +38,7 @@ pub use ndarray;
 pub use solve::{ConjugateDirections, Operator, Shape, Vector};
 pub use survey::{Gather, Horizon, Point, Survey, read_points};
 #[doc(hidden)]
-pub use {engine::KernelBenchmark, tools::called_as, tools::main};
+pub use {engine::DeviceSpeed, engine::KernelBenchmark, tools::called_as, tools::main};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

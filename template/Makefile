@@ -164,7 +164,7 @@ all: $(if $(MONITOR),change.segy) $(if $(FWI),improved-velocity.segy)
 DELIVER = segy-write par=survey.par output=$@ 2>&1 | tee work/$(basename $@)-segy.log
 
 work/reflectivity.H: work/image.H
-	cube-math <$< v=$(VELOCITY) expr='in*v^2/4' label=Reflectivity unit= output=$@ $(QUIET)
+	cube-math $< $(VELOCITY) expr='a*b^2/4' label=Reflectivity unit= output=$@ $(QUIET)
 
 image.segy reflectivity.segy: %.segy: work/%.H work/facts/segy-write
 	<$< $(DELIVER)

@@ -83,7 +83,7 @@ impl Profile {
                 // Backward Euler. The usual exponentials would damp far more than this at long steps.
                 profile.a[memory][slot] = (-scale * damping / (1.0 + rate)) as f32;
                 profile.b[memory][slot] = (1.0 / (1.0 + rate)) as f32;
-                profile.kept[slot] = (1.0 / (1.0 + ALONG_EDGE * damping)) as f32;
+                profile.kept[slot] = (1.0 / (1.0 + std::env::var("K_EDGE").map_or(ALONG_EDGE, |it| it.parse().unwrap()) * damping)) as f32;
             }
         }
         profile

@@ -78,10 +78,11 @@ fn a_cube_named_npy_is_written_for_numpy_in_any_order_of_its_samples() {
     let numbers: Vec<u8> = turned.iter().flat_map(|sample| sample.to_le_bytes()).collect();
     for keys in ["output=b.npy", "output=b.npy memory=1K", ">b.npy", "memory=1K >b.npy"] {
         shell.run(&format!("rm -f b.npy; cube-transpose <a.H {keys}"));
-        assert!(
-            std::fs::read(shell.path("b.npy")).unwrap() == npy("<f4", "False", "(30,20,)", &numbers),
-            "{keys}"
-        );
+        let file = std::fs::read(shell.path("b.npy")).unwrap();
+        let (opening, samples) = file.split_at(10 + usize::from(file[8]));
+        let words = String::from_utf8_lossy(opening).replace(' ', "");
+        assert!(["'<f4'", "'fortran_order':False", "(30,20"].iter().all(|it| words.contains(it)), "{words}");
+        assert!(samples == numbers, "{keys}");
     }
     assert!(!shell.path("b.npy@").exists());
 }

@@ -151,7 +151,7 @@ mod tests {
     #[test]
     fn a_weak_band_is_raised_and_one_loud_trace_does_not_hide_it() {
         let mut traces = vec![tone(10.0, 1.0); 200];
-        traces[0] = tone(60.0, 1e3);
+        traces[0] = tone(50.0, 1e3);
         let mut data = [Ok(traces.concat())].into_iter();
         let wavelet = Wavelet::ricker(60.0);
         let whitening =
@@ -164,7 +164,7 @@ mod tests {
         };
         assert!((1.0..1.3).contains(&gain(10.0)), "{}", gain(10.0));
         assert!((gain(95.0) * WATER_LEVEL - 1.0).abs() < 0.01, "{}", gain(95.0));
-        assert!(gain(60.0) > 4.0, "{}", gain(60.0));
+        assert!(gain(50.0) > 4.0, "{}", gain(50.0));
     }
 
     #[test]

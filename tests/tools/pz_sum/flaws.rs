@@ -122,6 +122,24 @@ fn a_tilt_is_reported_and_corrected() {
 }
 
 #[test]
+fn a_heading_is_reported_and_turned_away() {
+    let carpet: Vec<_> = (-7..=7).flat_map(|row| line(100.0, 100.0 * f64::from(row))).collect();
+    for (shots, hand) in [(line(20.0, 0.0), 1.0), (carpet.clone(), 1.0), (carpet, -1.0)] {
+        let shell = Shell::new();
+        let sea = Sea { shots, ..Sea::new(500.0) };
+        let [p, z] = sensors(&sea);
+        let [x, y] = [0, 1].map(|axis| sea.horizontal(axis));
+        let (sine, cosine) = 130f32.to_radians().sin_cos();
+        let mixed = |of_x: f32, of_y: f32| x.iter().zip(&y).map(|(x, y)| of_x * x + of_y * y).collect();
+        let [h1, h2] = [mixed(cosine, sine), mixed(-hand * sine, hand * cosine)];
+        sea.put(&shell, &[("p.H", p), ("z.H", z), ("h1.H", h1), ("h2.H", h2)]);
+        shell.run(&format!("{CALIBRATE} h1=h1.H h2=h2.H x-out=x.H"));
+        assert!((report(&shell)[0][14].parse::<f64>().unwrap() - 130.0).abs() < 0.5, "{:?}", report(&shell));
+        assert!(error(&shell.read("x.H").samples, &x) < 0.02);
+    }
+}
+
+#[test]
 fn a_raw_geophone_is_calibrated_or_refused_and_two_hydrophones_are_refused() {
     let shell = Shell::new();
     let sea = Sea::new(500.0);
