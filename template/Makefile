@@ -126,7 +126,8 @@ work/v.H: work/fwi.H work/facts/model-split
 LEGS := work/primaries$(NEAR).H
 LATER := $(if $(MONITOR),$(addprefix work/monitor/,$(LEGS) work/located.csv work/wavelet.H prepared.html))
 LAPSE := $(if $(MONITOR),monitor=work/monitor/$(LEGS) monitor-traces=work/monitor/work/located.csv \
-    monitor-wavelet=work/monitor/work/wavelet.H change=work/change.H nrms=work/nrms.csv)
+    monitor-wavelet=work/monitor/work/wavelet.H change=work/change.H raw-change=work/raw-change.H \
+    shifts=work/shifts.H nrms=work/nrms.csv)
 
 .PHONY: later
 $(LATER): later ;
@@ -183,7 +184,8 @@ improved-velocity.segy: work/fwi.H work/facts/segy-write
 PREPARED := $(addprefix work/,nodes.csv p-read.H p-clean.H p-ready.H z-read.H z-clean.H z-ready.H legs.H geophones.csv \
     wavelet.H primaries.H facts/survey.txt)
 IMAGED := $(addprefix work/,v0.H $(if $(FWI),v.H fwi.csv) scan.H scan.csv image.H $(if $(FULL_WAVE),,misfit.csv residual.H))
-CHANGED := $(if $(MONITOR),work/change.H work/nrms.csv $(addprefix work/monitor/work/,located.log legs.log wavelet.log))
+CHANGED := $(if $(MONITOR),work/change.H work/raw-change.H work/shifts.H work/nrms.csv \
+    $(addprefix work/monitor/work/,located.log legs.log wavelet.log))
 PREPARING := delivered $(SENSORS:=-read) paired $(SENSORS:=-clean) located $(SENSORS:=-ready) legs wavelet primaries
 IMAGING := v0 $(if $(FWI),fwi v) scan image image-segy
 SHEET = quality-sheet outline=sheet.txt title="$${PWD\#\#*/}" par=survey.par traces=work/located.csv output=$@

@@ -11,6 +11,6 @@ mod split;
 pub(crate) use description::{Description, Positions, Quantity};
 pub(crate) use property::{density, looks_transposed, velocity, velocity_under};
 pub use rock::Property;
-pub(crate) use rock::{Background, rows_down_to};
+pub(crate) use rock::{Background, CutCell, rows_down_to};
 pub(crate) use salt::without_salt;
 pub(crate) use split::{Split, density_perturbation, perturbation};

@@ -34,6 +34,13 @@ pub(crate) struct Background<'a> {
     pub surface: Option<&'a Horizon>,
 }
 
+/// A cell that the sea floor passes through, and the share of it that is rock.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CutCell {
+    pub index: usize,
+    pub rock: f32,
+}
+
 impl Background<'_> {
     /// Thomsen's parameter of this name, which is 0 unless it is given.
     pub fn thomsen(&self, key: &str, property: Option<Property>) -> Result<Vec<f32>> {
@@ -136,12 +143,34 @@ impl Background<'_> {
     }
 
     /// Gardner's density, 310 v^0.25 in kg/m3, for a velocity on this grid, and `in_water` at and above the sea floor.
-    pub fn gardner(&self, velocity: &[f32], in_water: f32) -> Result<Cube> {
+    /// A cell that the floor cuts has some of each.
+    pub fn gardner(&self, velocity: &[f32], in_water: f32, cut_cells: &[CutCell]) -> Result<Cube> {
+        let of_rock = |speed: f32| 310.0 * speed.powf(0.25);
         let mut cube = self.cube("rho", Property::Number(0.0), in_water)?;
         cube.header.name = "rho=gardner".into();
         let rock = cube.samples.iter_mut().zip(velocity).filter(|(density, _)| **density == 0.0);
-        rock.for_each(|(density, speed)| *density = 310.0 * speed.powf(0.25));
+        rock.for_each(|(density, speed)| *density = of_rock(*speed));
+        for &CutCell { index, rock } in cut_cells {
+            cube.samples[index] = in_water + rock * (of_rock(velocity[index]) - in_water);
+        }
         Ok(cube)
+    }
+
+    /// The cells at the sea floor whose velocity is a mean of the water's above and the rock's below.
+    pub fn cut_cells(&self, velocity: &[f32]) -> Vec<CutCell> {
+        /// Across a smaller contrast of speed, a cell's share cannot be told from a gradient.
+        const LEAST_CONTRAST: f32 = 1.03;
+        let z = self.grid.axis(0);
+        let floors = self.seabed.map(|seabed| seabed.on_grid(self.grid)).unwrap_or_default();
+        let cut = |(column, floor): (usize, f64)| {
+            let row = z.position(floor).round() as usize;
+            let index = (row > 0 && row + 1 < z.n).then(|| column * z.n + row)?;
+            let [water, own, below] = [index - 1, index, index + 1].map(|cell| velocity[cell].powi(-2));
+            let rock = (water - own) / (water - below);
+            (water > LEAST_CONTRAST.powi(2) * below && (0.1..0.9).contains(&rock))
+                .then_some(CutCell { index, rock })
+        };
+        floors.into_iter().enumerate().filter_map(cut).collect()
     }
 
     /// The cube in SI units, or an error if it lies on another grid.

@@ -50,6 +50,23 @@ impl<'a> Column<'a> {
         values
     }
 
+    /// The spacing of the row so many below each, over that of the first.
+    pub fn ratios(&self, away: isize) -> impl Iterator<Item = f32> + use<'a> {
+        let model = self.model;
+        (self.domain.corner[Z] + away..).take(self.domain.size[Z]).map(|row| model.row_ratio(row) as f32)
+    }
+
+    /// The pressure over the field, so many cells along an axis from each row: the root of the density times that ratio.
+    pub fn roots(&self, axis: usize, away: isize) -> Vec<f32> {
+        let of_density = self.model.root_density.as_ref().map(|roots| self.beside(roots, axis, away));
+        let mut roots = of_density.unwrap_or_else(|| vec![1.0; self.domain.size[Z]]);
+        if self.model.stretch.is_some() {
+            let ratios = self.ratios(if axis == Z { away } else { 0 });
+            roots.iter_mut().zip(ratios).for_each(|(root, ratio)| *root *= ratio.sqrt());
+        }
+        roots
+    }
+
     pub fn sample(&self, property: &[f32], values: &mut [f32]) {
         self.sample_from(property, self.domain.corner[Z], values);
     }

@@ -24,9 +24,11 @@ impl Domain {
     }
 
     /// The cell of the model that stands for this one.
+    #[inline]
     pub(super) fn nearest(&self, cell: Cell) -> [usize; 3] {
-        [Z, X, Y].map(|axis| {
-            (cell[axis].max(0) as usize).clamp(self.window[axis].start, self.window[axis].end - 1)
-        })
+        let along = |axis: usize| {
+            (cell[axis].max(0) as usize).max(self.window[axis].start).min(self.window[axis].end - 1)
+        };
+        [along(Z), along(X), along(Y)]
     }
 }

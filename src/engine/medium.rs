@@ -105,15 +105,15 @@ impl Medium {
     pub(super) fn raise_to_courant(&self, [x, y]: [usize; 2], greatest: &mut [f32]) {
         let cells = self.layout.column(x, y);
         let courants = &self.scheme.courant[cells.clone()];
-        if let Some(rows) = &self.scheme.rows {
-            let level = courants.iter().zip(&rows.across).map(|(courant, across)| courant * across);
-            return greatest.iter_mut().zip(level).for_each(|(most, it)| *most = most.max(it));
+        let Scheme { rows, coupling, .. } = &self.scheme;
+        if rows.is_none() && coupling.is_none() {
+            return greatest.iter_mut().zip(courants).for_each(|(most, it)| *most = most.max(*it));
         }
-        greatest.iter_mut().zip(courants).for_each(|(most, it)| *most = most.max(*it));
-        let Some(coupling) = &self.scheme.coupling else { return };
-        let couplings = coupling.alpha[cells.clone()].iter().zip(&coupling.anellipticity[cells]);
-        for ((most, courant), (&alpha, &anellipticity)) in greatest.iter_mut().zip(courants).zip(couplings) {
-            *most = most.max(courant * Coupling { alpha, anellipticity }.bulge());
+        for (row, (most, cell)) in greatest.iter_mut().zip(cells).enumerate() {
+            let bulge = coupling.as_ref().map_or(1.0, |it| {
+                Coupling { alpha: it.alpha[cell], anellipticity: it.anellipticity[cell] }.bulge().max(1.0)
+            });
+            *most = most.max(courants[row] * bulge * rows.as_ref().map_or(1.0, |it| it.across[row]));
         }
     }
 }
@@ -169,7 +169,8 @@ fn rows(model: &Model, domain: &Domain, stencil: &Stencil) -> Option<Rows> {
         // Weights whose sum were rounded above zero would let a constant field grow.
         (centre as f32).next_down()
     };
-    Some(Rows { centres: rows().zip(&across).map(centre).collect(), across })
+    let terms = rows().map(|row| stretch.centre_term(&model.differences, row) as f32).collect();
+    Some(Rows { centres: rows().zip(&across).map(centre).collect(), terms, across })
 }
 
 fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]; 3] {

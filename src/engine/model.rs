@@ -97,12 +97,20 @@ impl Model {
     }
 
     /// The sum of the sizes of the Laplacian's weights, times dz².
-    pub(super) fn plain_stiffness(&self) -> f64 {
+    fn plain_stiffness(&self) -> f64 {
         self.differences.nyquist_response() * self.aspects().iter().sum::<f64>()
     }
 
-    /// The share of that which lies along x and y.
-    pub(super) fn level_share(&self) -> f64 {
-        1.0 - self.differences.nyquist_response() / self.plain_stiffness()
+    /// That sum for each row of a domain, which a stretch lowers, and the share of it that lies along x and y.
+    pub(super) fn row_stiffnesses(&self, domain: &super::Domain) -> Vec<[f64; 2]> {
+        let vertical = self.differences.nyquist_response();
+        let level = self.plain_stiffness() - vertical;
+        let of_row = |row: isize| {
+            let term =
+                self.stretch.as_ref().map_or(0.0, |it| it.centre_term(&self.differences, row).min(0.0));
+            let sum = level + (vertical - term) / self.row_ratio(row).powi(2);
+            [sum, level / sum]
+        };
+        (domain.corner[Z]..).take(domain.size[Z]).map(of_row).collect()
     }
 }

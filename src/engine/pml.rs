@@ -32,8 +32,9 @@ const FINE: f64 = 0.24;
 /// A band that begins under this share of its peak holds waves for which any grid is fine.
 const LONG: f64 = 0.07;
 
-/// In a solid the layer also damps along the edge, by this share of its damping across it.
-const ALONG_EDGE: f64 = 0.03;
+/// In a solid the layer also damps along the edge, by this share of its damping across it. In rock that
+/// jumps from cell to cell, surface waves grow at 0.03 and die away at 0.06.
+const ALONG_EDGE: f64 = 0.1;
 
 /// ψ on both faces, and ζ.
 pub(super) const MEMORIES: usize = 3;
@@ -83,7 +84,7 @@ impl Profile {
                 // Backward Euler. The usual exponentials would damp far more than this at long steps.
                 profile.a[memory][slot] = (-scale * damping / (1.0 + rate)) as f32;
                 profile.b[memory][slot] = (1.0 / (1.0 + rate)) as f32;
-                profile.kept[slot] = (1.0 / (1.0 + std::env::var("K_EDGE").map_or(ALONG_EDGE, |it| it.parse().unwrap()) * damping)) as f32;
+                profile.kept[slot] = (1.0 / (1.0 + ALONG_EDGE * damping)) as f32;
             }
         }
         profile

@@ -35,9 +35,13 @@ pub(crate) struct Scheme {
     pub(super) edges: [[Option<Profile>; 2]; 3],
 }
 
-/// For each row of a domain, the factor on the horizontal weights and the weight of the centre.
+/// Constants for each row of a stretched domain.
 pub(super) struct Rows {
+    /// The factor on the horizontal weights.
     pub across: Vec<f32>,
+    /// What is added to the centre of the vertical stencil.
+    pub terms: Vec<f32>,
+    /// The centre of the whole Laplacian.
     pub centres: Vec<f32>,
 }
 

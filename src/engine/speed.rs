@@ -64,7 +64,8 @@ fn measure<D: Device>(device: &D, model: &Model, physics: &dyn Physics) -> Resul
     let reach = &device.reach(Reach::everywhere(&host, clock))?;
     let medium = &device.medium(host)?;
     let threads = &rayon::current_num_threads;
-    let propagator = Propagator { device, medium, clock, reach, sources: &[], direction: Direction::Forward, threads };
+    let propagator =
+        Propagator { device, medium, clock, reach, sources: &[], direction: Direction::Forward, threads };
     let mut wave = device.at_rest(medium)?;
     // The first run also compiles kernels and touches pages.
     let fastest = |run: &mut dyn FnMut() -> Result<()>| {
@@ -73,14 +74,16 @@ fn measure<D: Device>(device: &D, model: &Model, physics: &dyn Physics) -> Resul
             run().and_then(|()| device.finish()).map(|()| least.min(start.elapsed().as_secs_f64()))
         })
     };
-    let stepping = fastest(&mut || (0..clock.intervals).try_for_each(|it| propagator.cross(it, &mut wave, None)))?;
+    let stepping =
+        fastest(&mut || (0..clock.intervals).try_for_each(|it| propagator.cross(it, &mut wave, None)))?;
     let copying = fastest(&mut || device.duplicate(&wave).map(drop))?;
     let flux_passes = if arrays.is_staggered { 3 } else { 2 };
     Ok(DeviceSpeed {
         device: device.describe(),
         cells_per_second: (layout.size.iter().product::<usize>() * clock.steps()) as f64 / stepping,
         bytes_per_cell: 4.0
-            * (3 * arrays.fields + 2 * arrays.memories + flux_passes * arrays.fluxes + arrays.coefficients) as f64,
+            * (3 * arrays.fields + 2 * arrays.memories + flux_passes * arrays.fluxes + arrays.coefficients)
+                as f64,
         bandwidth: 8.0 * arrays.lengths(&layout).iter().sum::<usize>() as f64 / copying,
     })
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::resampling::Resampling;
-use super::stepping::{MOST_ROWS, SteppingGrid, Traits};
+use super::stepping::{MOST_ROWS, SteppingGrid};
 use super::{Settings, Surface, shear};
 use crate::earth::{Background, Property, sea};
 use crate::engine::physics::Physics;
@@ -75,7 +75,8 @@ impl Earth {
         }
         let background = Background { grid: &header, seabed: floor.as_ref(), surface: surface.as_ref() };
         if settings.rock.follows_gardner {
-            settings.density = Some(background.gardner(&samples, WATER_DENSITY as f32)?);
+            let cut_cells = settings.rock.cut_cells(&background, &samples);
+            settings.density = Some(background.gardner(&samples, WATER_DENSITY as f32, &cut_cells)?);
         }
         let density =
             settings.density.take().map(Property::Cube).or(settings.rock.density.map(Property::Number));
@@ -128,13 +129,6 @@ impl Earth {
     /// The model on the velocity's grid, which is the image's.
     pub fn image_model(&self) -> &Model {
         self.given.as_ref().map_or(&*self.model, |(model, _)| model)
-    }
-
-    pub fn traits(&self) -> Traits {
-        Traits {
-            is_anisotropic: self.physics.arrays().is_coupled(),
-            is_tilted: self.physics.arrays().is_tilted(),
-        }
     }
 
     pub fn resampling(&self) -> Option<&Resampling> {

@@ -36,7 +36,7 @@ pub use sensor::Sensor;
 pub(crate) use sensor::Sensors;
 pub(crate) use settings::{Areal, Blend};
 pub use settings::{Settings, Surface};
-pub(crate) use shear::{mudrock_slope, possible_shear};
+pub(crate) use shear::{held_up, mudrock_slope, possible_shear};
 pub(crate) use stepping::{cells_for_band, cells_of, cells_per_wave};
 pub(crate) use workload::workloads;
 

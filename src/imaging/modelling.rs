@@ -17,7 +17,6 @@ pub(crate) struct Modelling {
     runner: Runner,
     /// Those of the properties that a gradient is taken in, if any are.
     scatterers: Option<Scatterers>,
-    least_shear: f32,
 }
 
 impl Modelling {
@@ -32,7 +31,6 @@ impl Modelling {
         settings: Settings,
         parameters: &[Parameter],
     ) -> Result<Self> {
-        let least_shear = settings.least_shear(&velocity.header.in_si()?);
         let mut job = Job::new(velocity, survey, Settings { reuse: false, ..settings })?.for_whole_waves();
         let buried = require_buried(&job.earth, &job.survey, job.survey.is_reciprocal());
         if parameters.is_empty() {
@@ -40,16 +38,12 @@ impl Modelling {
             // A frame of a movie.
             let images =
                 ImageBytes { shared: 8.0 * job.earth.model.velocity.len() as f64, ..ImageBytes::default() };
-            return Ok(Self { runner: Runner::new(job, None, images)?, scatterers: None, least_shear });
+            return Ok(Self { runner: Runner::new(job, None, images)?, scatterers: None });
         }
         buried?;
         let scatterers = Scatterers::new(parameters, &job)?;
         let (scattering, images) = (scatterers.for_gradient(&job), scatterers.bytes(&job));
-        Ok(Self {
-            runner: Runner::new(job, Some(scattering), images)?,
-            scatterers: Some(scatterers),
-            least_shear,
-        })
+        Ok(Self { runner: Runner::new(job, Some(scattering), images)?, scatterers: Some(scatterers) })
     }
 
     pub fn warnings(&self) -> &[String] {
@@ -223,12 +217,7 @@ impl Modelling {
         let Some(speeds) = given.shear.as_ref().filter(|_| parameter == Parameter::Shear) else {
             return derivative;
         };
-        let mut derivative = shear::gathered_into_solid(&derivative, speeds, given.size[0]);
-        let cells = derivative.iter_mut().zip(speeds).zip(&given.velocity);
-        cells
-            .filter(|((_, own), speed)| shear::is_held(**own, self.least_shear, **speed))
-            .for_each(|((slope, _), _)| *slope = 0.0);
-        derivative
+        shear::gathered_into_solid(&derivative, speeds, given.size[0])
     }
 
     /// The transpose of what puts a property on the stepping grid.

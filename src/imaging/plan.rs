@@ -177,8 +177,14 @@ impl Plan {
             let deepest = figure(rounded(model.spacing[0] * model.row_ratio(model.size[0] as isize), 3));
             format!("waves are stepped on cells of {} m; the last row is {deepest} m high", cells.join(" x "))
         } else {
-            let saving =
-                SteppingGrid::choose(model, settings, earth.traits(), earth.band[1], USUAL).saving(model);
+            let saving = SteppingGrid::choose(
+                model,
+                settings,
+                earth.physics.arrays().is_tilted(),
+                earth.band[1],
+                USUAL,
+            )
+            .saving(model);
             format!(
                 "without order=, accuracy={USUAL} would take about {} times this work",
                 figure(rounded(saving.recip(), 2))

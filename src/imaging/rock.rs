@@ -1,6 +1,8 @@
 //! The properties of the rock besides its velocity.
 
-use crate::earth::Property;
+use std::sync::Arc;
+
+use crate::earth::{Background, CutCell, Property};
 
 /// Shear, anisotropy and attenuation. The default has none.
 ///
@@ -36,11 +38,18 @@ pub struct Rock {
     pub(crate) follows_mudrock: bool,
     /// The least shear speed of a solid, if that is not to follow from the wavelet.
     pub(crate) least_shear: Option<f32>,
+    /// The cells that the sea floor cuts, if they are not to follow from the velocity.
+    pub(crate) cut_cells: Option<Arc<[CutCell]>>,
 }
 
 impl Rock {
     pub(crate) fn is_elastic(&self) -> bool {
         self.shear.is_some() || self.follows_mudrock
+    }
+
+    /// Those that the rules for density and shear treat as mixtures.
+    pub(crate) fn cut_cells(&self, background: &Background, velocity: &[f32]) -> Arc<[CutCell]> {
+        self.cut_cells.clone().unwrap_or_else(|| background.cut_cells(velocity).into())
     }
 
     /// Whether it needs to know where the sea floor lies.

@@ -36,6 +36,8 @@ impl Settings {
             *shear *=
                 held_up((speed - MUDROCK[0]) / MUDROCK[1], least, *speed).min(0.9 * MOST_OF_VELOCITY * speed);
         }
+        // A cell with any water in it bears no shear.
+        self.rock.cut_cells(background, velocity).iter().for_each(|cell| cube.samples[cell.index] = 0.0);
         Ok(Some(cube))
     }
 }
@@ -46,21 +48,17 @@ fn carried(grid: &Header, wavelet: &Wavelet) -> f32 {
 }
 
 /// However coarse the grid, it stays under half the velocity.
-fn held_up(shear: f32, least: f32, velocity: f32) -> f32 {
+pub(crate) fn held_up(shear: f32, least: f32, velocity: f32) -> f32 {
     shear.max(least.min(0.5 * velocity))
 }
 
-/// `d ln vs / d ln v` on the mudrock line.
-pub(crate) fn mudrock_slope(velocity: f32) -> f32 {
-    velocity / (velocity - MUDROCK[0]).max(1.0)
+/// `d ln vs / d ln v` on the mudrock line, which is 0 where that is held up to the least shear speed.
+pub(crate) fn mudrock_slope(velocity: f32, least: f32) -> f32 {
+    let on_line = (velocity - MUDROCK[0]) / MUDROCK[1];
+    if on_line > held_up(0.0, least, velocity) { velocity / (velocity - MUDROCK[0]) } else { 0.0 }
 }
 
-/// Whether a shear speed is held up, so that a small change of the one that was given changes nothing.
-pub(super) fn is_held(shear: f32, least: f32, velocity: f32) -> bool {
-    shear <= held_up(0.0, least, velocity)
-}
-
-/// The same within what a solid of this velocity can have.
+/// A shear speed within what a solid of this velocity can have.
 pub(crate) fn possible_shear(shear: f32, velocity: f32) -> f32 {
     shear.min(0.95 * MOST_OF_VELOCITY * velocity)
 }

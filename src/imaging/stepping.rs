@@ -63,13 +63,6 @@ pub(crate) fn cells_for_band(grid: &Header, velocity: &[f32], highest: f64, may_
     if !is_refined && count(cells) > MOST_KEPT * count(own) { own } else { cells }
 }
 
-/// What of the rock bears on the grid.
-#[derive(Clone, Copy)]
-pub(super) struct Traits {
-    pub is_anisotropic: bool,
-    pub is_tilted: bool,
-}
-
 pub(super) struct SteppingGrid {
     pub size: [usize; 3],
     /// Along z, that of the first row.
@@ -91,8 +84,8 @@ impl SteppingGrid {
         }
         let rock = &settings.rock;
         let is_anisotropic = is_not_zero(&rock.epsilon) || is_not_zero(&rock.delta);
-        let traits = Traits { is_anisotropic, is_tilted: is_anisotropic && is_not_zero(&rock.tilt) };
-        let grid = Self::choose(model, settings, traits, highest, accuracy);
+        let is_tilted = is_anisotropic && is_not_zero(&rock.tilt);
+        let grid = Self::choose(model, settings, is_tilted, highest, accuracy);
         if model.shear.is_some() && grid.size == model.size {
             return Ok(None);
         }
@@ -120,11 +113,11 @@ impl SteppingGrid {
     pub(super) fn choose(
         model: &Model,
         settings: &Settings,
-        traits: Traits,
+        is_tilted: bool,
         highest: f64,
         accuracy: f64,
     ) -> Self {
-        let spectrum = Spectrum::of(settings, traits, highest);
+        let spectrum = Spectrum::of(settings, is_tilted, highest);
         let wave = spectrum.longest_cell(|cell| spectrum.dispersion(cell), SHARE * accuracy);
         let reflector = spectrum.longest_cell(|cell| spectrum.aliasing(cell), SHARE * accuracy);
         let level = wave.min(reflector / DIP);
@@ -163,9 +156,8 @@ impl SteppingGrid {
             grid.size[axis] = intervals as usize + 1;
             grid.spacing[axis] = extent / intervals;
         }
-        // Only the isotropic step knows a stretch, and density's term does not.
-        let can_stretch =
-            model.root_density.is_none() && !traits.is_anisotropic && settings.scatter == Scatter::Velocity;
+        // The scattering of density takes derivatives on even rows.
+        let can_stretch = settings.scatter == Scatter::Velocity;
         if is_level && can_stretch && (2 * FEWEST_CELLS..1 << 20).contains(&grid.size[0]) {
             grid.stretch_rows(model, slowest.iter().map(|speed| (speed / least).min(WIDEST)).collect());
         }
@@ -247,13 +239,13 @@ struct Spectrum {
 }
 
 impl Spectrum {
-    fn of(settings: &Settings, traits: Traits, highest: f64) -> Self {
+    fn of(settings: &Settings, is_tilted: bool, highest: f64) -> Self {
         let frequencies = (1..=60).map(|step| highest * f64::from(step) / 50.0);
         let energy = |hertz: f64| (hertz, (hertz * settings.wavelet.amplitude_at(hertz)).powi(2));
         let mut energies: Vec<_> = frequencies.map(energy).collect();
         let total: f64 = energies.iter().map(|(_, energy)| energy).sum();
         energies.iter_mut().for_each(|(_, energy)| *energy /= total);
-        let tilted = if traits.is_tilted { TILTED } else { 0.0 };
+        let tilted = if is_tilted { TILTED } else { 0.0 };
         Self { energies, travel: settings.time.last().abs(), tilted }
     }
 

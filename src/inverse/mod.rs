@@ -9,6 +9,7 @@
 //! strength ε. `linear/` lowers their sum for the Born operator `L`, under a `preconditioner/`.
 //! `waveform/` lowers the first for whole records, as a function of the velocity.
 
+mod change;
 mod checkpoint;
 mod driver;
 mod grid;
@@ -22,6 +23,7 @@ mod preconditioner;
 mod scan;
 mod waveform;
 
+pub(crate) use change::Neighbourhood;
 pub(crate) use checkpoint::{Checkpoint, Identity};
 pub(crate) use driver::{Solver, Stop, drive};
 pub(crate) use history::Log;

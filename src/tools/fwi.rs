@@ -16,8 +16,8 @@ use crate::inverse::{Checkpoint, Choices, Huber, Problem, Remark, Shaping, Top, 
 use crate::survey::GatherFile;
 use crate::{Error, Header, Result};
 
-/// The usual high cuts, over the wavelet's peak frequency.
-const USUAL_BANDS: [f64; 4] = [0.4, 0.65, 1.0, 1.5];
+/// The usual high cuts, over the wavelet's peak frequency. Only an image needs the last.
+const USUAL_BANDS: [f64; 5] = [0.4, 0.65, 1.0, 1.5, 2.2];
 
 /// Find the velocity whose whole records best fit the data, by waveform inversion
 ///
@@ -61,7 +61,8 @@ struct VelocityKeys {
     /// Write the image of impedance to this cube: what is sharp in the result, in the unit and sign of lsrtm's
     #[arg(long, value_name = "FILE")]
     image: Option<PathBuf>,
-    /// High cuts that are fitted in turn, in Hz [default: 0.4, 0.65, 1 and 1.5 times the wavelet's peak]
+    /// High cuts that are fitted in turn, in Hz [default: 0.4, 0.65, 1 and 1.5 times the wavelet's peak, and with
+    /// image= also 2.2 times]
     #[arg(long, value_name = "HZ,...", value_parser = high_cuts)]
     bands: Option<HighCuts>,
     /// The least velocity of the result, in m/s [default: 0.7 times the start's least]
@@ -209,8 +210,9 @@ impl Fwi {
 
     fn choices(&self, tops: Vec<Top>, settings: &Settings) -> Choices {
         let keys = &self.velocity;
+        let shares = &USUAL_BANDS[..USUAL_BANDS.len() - usize::from(keys.image.is_none())];
         let usual =
-            || USUAL_BANDS.map(|share| rounded(share * settings.wavelet.peak_frequency(), 2)).to_vec();
+            || shares.iter().map(|share| rounded(share * settings.wavelet.peak_frequency(), 2)).collect();
         Choices {
             bands: keys.bands.clone().map_or_else(usual, |cuts| cuts.0),
             iterations: self.run.niter,

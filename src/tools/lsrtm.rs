@@ -92,7 +92,7 @@ impl Tool for Lsrtm {
     const NAME: &str = "lsrtm";
     const TASK: Task = Task::Imaging;
     const SHARES_GATHERS: bool = true;
-    const WRITES: &[&str] = &["nrms"];
+    const WRITES: &[&str] = &["raw-change", "shifts", "nrms"];
     const EXAMPLE: &str = "\
 cube-math n1=61 d1=10 n2=101 d2=10 expr=1500 >v.H
 cube-math <v.H expr='1e-8*(x1==400)' >m.H
@@ -168,8 +168,11 @@ lsrtm <d.H par=survey.p niter=5 log=log.csv >image.H";
         report_best(console, &inversion);
 
         if console.ranks().is_first() {
-            later.iter().try_for_each(|_| self.write_change(console, &inversion))?;
-            console.write_output(&self.finished(inversion.image()?)?)?;
+            let image = self.finished(inversion.image()?)?;
+            if later.is_some() {
+                self.lapse.write(console, &inversion, &image, self.finished(inversion.change()?)?)?;
+            }
+            console.write_output(&image)?;
         }
         let Some(path) = &self.run.residual else { return Ok(()) };
         layout.write(console, path, &inversion.into_residual()?, gathers.start)
@@ -194,21 +197,6 @@ impl Lsrtm {
 
     fn finished(&self, image: Cube) -> Result<Cube> {
         if self.image.impedance { sum_of_parts(image) } else { Ok(image) }
-    }
-
-    fn write_change(&self, console: &Console, inversion: &Inversion) -> Result<()> {
-        self.lapse
-            .change
-            .iter()
-            .try_for_each(|path| console.write(path, &self.finished(inversion.change()?)?))?;
-        let mut table = String::from("images,NRMS (%)\n");
-        if let Some([before, after]) = inversion.nrms()? {
-            console.note(format_args!(
-                "outside the change, the NRMS is {before:.1} % between the migrations and {after:.1} % in the result"
-            ));
-            table += &format!("migrated apart,{before:.1}\ninverted together,{after:.1}\n");
-        }
-        self.lapse.nrms.iter().try_for_each(|path| console.create_raw(path)?.finish_with(table.as_bytes()))
     }
 
     fn report_background(&self, console: &Console, inversion: &Inversion) {

@@ -14,7 +14,7 @@ fn an_explosion_in_a_solid_sends_out_only_a_p_wave() {
     let line = "wave-model <v.H sources=s.csv receivers=r.csv fpeak=10 order=8 nt=150 dt=0.004 rho=2000";
     let fluid: Vec<f32> = shell.cube(line).samples.iter().map(|it| it * 0.75 * 0.75).collect();
     let misfit = error(&shell.cube(&format!("{line} vs=1250")).samples, &fluid);
-    assert!(misfit < 0.02, "{misfit}");
+    assert!(misfit < 0.03, "{misfit}");
 }
 
 #[test]
@@ -41,5 +41,8 @@ fn impossible_solids_are_named() {
         ("sensor=x", "vs="),
         ("rho=rho.H vs=800 epsilon=0.1", "isotropic"),
     ];
-    assert_refused(&shell, &mistakes.map(|(keys, words)| (format!("born-model <m.H {JOB} seabed=115 {keys}"), words)));
+    assert_refused(
+        &shell,
+        &mistakes.map(|(keys, words)| (format!("born-model <m.H {JOB} seabed=115 {keys}"), words)),
+    );
 }

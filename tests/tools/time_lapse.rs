@@ -17,13 +17,16 @@ echo vel=v.H seabed=150 mode=primary,mirror nt=250 dt=0.004 >job.p
 born-model <m.H par=job.p traces=first.csv fpeak=12 >first.H
 cube-math m.H true.H expr=a+b | born-model par=job.p traces=later.csv wavelet=later-wavelet.H >later.H";
 const FIRST: &str = "lsrtm <first.H par=job.p traces=first.csv fpeak=12 niter=12";
-const LATER: &str = "monitor=later.H monitor-traces=later.csv monitor-wavelet=later-wavelet.H change=change.H";
+const LATER: &str =
+    "monitor=later.H monitor-traces=later.csv monitor-wavelet=later-wavelet.H change=change.H";
 
 #[test]
 fn a_joint_fit_beats_a_subtraction_and_resumes() {
     let shell = Shell::new();
     shell.run(SURVEYS);
-    shell.run(&format!("{FIRST} >a.H; lsrtm <later.H par=job.p traces=later.csv wavelet=later-wavelet.H niter=12 >b.H"));
+    shell.run(&format!(
+        "{FIRST} >a.H; lsrtm <later.H par=job.p traces=later.csv wavelet=later-wavelet.H niter=12 >b.H"
+    ));
     let truth = shell.read("true.H").samples;
     let subtracted = correlation(&shell.cube("cube-math a.H b.H expr=b-a").samples, &truth);
     let image = shell.cube(&format!("{FIRST} {LATER}")).samples;
@@ -32,7 +35,9 @@ fn a_joint_fit_beats_a_subtraction_and_resumes() {
     assert!(joint > subtracted + 0.1, "{joint} against {subtracted}");
     assert!(correlation(&image, &shell.read("m.H").samples) > 0.8);
 
-    shell.run(&format!("{FIRST} {LATER} niter=5 checkpoint=state >a.H; {FIRST} {LATER} checkpoint=state nrms=n.csv >a.H"));
+    shell.run(&format!(
+        "{FIRST} {LATER} niter=5 checkpoint=state >a.H; {FIRST} {LATER} checkpoint=state nrms=n.csv >a.H"
+    ));
     assert_eq!(shell.read("change.H").samples, change);
     shell.run("grep -c 'migrated apart' n.csv");
 }

@@ -105,6 +105,8 @@ fn cases() -> impl Iterator<Item = Case> {
         ([30, 40, 1], Order::Fourth, "vti density bare hills lossy"),
         ([48, 90, 1], Order::Eighth, "tti density lossy"),
         ([12, 10, 9], Order::Eighth, "vti"),
+        ([30, 40, 1], Order::Eighth, "stretched tti density"),
+        ([12, 10, 9], Order::Eighth, "stretched tti"),
         ([12, 10, 9], Order::Fourth, "tti density hills"),
     ];
     cases.into_iter().map(|(size, order, traits)| case(size, order, traits))
@@ -120,6 +122,9 @@ fn rough_rock_stays_stable() {
         (Order::Fourth, "tti lossy"),
         (Order::Eighth, "vti fine"),
         (Order::Eighth, "stretched"),
+        (Order::Eighth, "stretched tti"),
+        (Order::Eighth, "stretched vti density"),
+        (Order::Eighth, "stretched tti density"),
     ];
     let cases = cases.into_iter().map(|(order, traits)| case([32, 30, 1], order, traits));
     for Case { name, model, physics, clock } in cases.chain([elastic_case([32, 30, 1])]) {

@@ -188,6 +188,10 @@ impl<'a, 'b> Cells for &'b Source<'a> {
         self.constant(array, "cell")
     }
 
+    fn of_row(self, rows: &[f32]) -> Self::Value {
+        self.constant(rows, "z")
+    }
+
     fn courant(self) -> Self::Value {
         self.get(&self.scheme.courant)
     }
@@ -289,7 +293,7 @@ impl Part<'_, '_> {
             let second = if is_along { cells.second(along, axis) } else { cells.second(field(0), axis) };
             change = (change + remember(2, second + change)) * cells.courant();
             if let Some(rows) = scheme.rows.as_ref().filter(|_| axis != Z) {
-                change = change * cells.constant(&rows.across, "z");
+                change = change * cells.of_row(&rows.across);
             }
             match (is_coupled, axis) {
                 (false, _) => cells.set_next(0, cells.next(0) + change),
@@ -325,7 +329,7 @@ impl<'c> Strip<'c> for Part<'_, '_> {
         self.within(|| {
             let level = if cells.is_3d() { arms(X) + arms(Y) } else { arms(X) };
             let (level, centre) = match rows {
-                Some(rows) => (level * cells.constant(&rows.across, "z"), cells.constant(&rows.centres, "z")),
+                Some(rows) => (level * cells.of_row(&rows.across), cells.of_row(&rows.centres)),
                 None => (level, cells.splat(stencil.centre)),
             };
             cells.coast(0, cells.now(0).mul_add(centre, level + arms(Z)));

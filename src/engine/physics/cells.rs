@@ -44,6 +44,8 @@ pub(crate) trait Cells: Copy {
     fn splat(self, value: f32) -> Self::Value;
     /// A constant of the rock, from an array that is laid out as a field is.
     fn get(self, array: &[f32]) -> Self::Value;
+    /// A constant of each row of the domain.
+    fn of_row(self, rows: &[f32]) -> Self::Value;
     fn courant(self) -> Self::Value;
     fn coupling(self) -> Coupling<Self::Value>;
 

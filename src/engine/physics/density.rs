@@ -48,7 +48,8 @@ impl Physics for VariableDensity {
         for axes in parts(column.model.dimensions(), self.arrays().fields) {
             terms.fill(0.0);
             add_terms(column, axes, &mut terms);
-            sums.iter_mut().zip(&terms).for_each(|(sum, term)| *sum -= f64::from(*term).min(0.0));
+            let terms = terms.iter().zip(column.ratios(0)).map(|(term, ratio)| term / (ratio * ratio));
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum -= f64::from(term).min(0.0));
         }
     }
 
@@ -84,10 +85,17 @@ fn add_terms(column: Column, axes: Range<usize>, terms: &mut [f32]) {
     for axis in axes {
         for (weight, away) in model.differences.second_derivative().iter().zip(1..) {
             let weight = (weight * model.aspects()[axis]) as f32;
-            for other in [-away, away].map(|away| column.beside(roots, axis, away)) {
-                for (term, (own, other)) in terms.iter_mut().zip(own.iter().zip(&other)) {
-                    *term += weight * (1.0 - own / other);
+            for away in [-away, away] {
+                let mut parts = column.beside(roots, axis, away);
+                parts.iter_mut().zip(&own).for_each(|(part, own)| *part = weight * (1.0 - own / *part));
+                if model.stretch.is_some() {
+                    for (part, (own, other)) in
+                        parts.iter_mut().zip(column.ratios(0).zip(column.ratios(away)))
+                    {
+                        *part *= if axis == Z { (own / other).sqrt() } else { own * own };
+                    }
                 }
+                terms.iter_mut().zip(parts).for_each(|(term, part)| *term += part);
             }
         }
     }

@@ -193,21 +193,13 @@ pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
         return SAFETY * 2.0 / model.top_frequency(model.speeds()[1]);
     }
     let domain = &Domain::whole(model, 0);
-    let plain = model.plain_stiffness();
-    let across = model.level_share();
-    let stretched = |row: isize| {
-        let Some(stretch) = &model.stretch else { return plain };
-        let vertical =
-            model.differences.nyquist_response() - stretch.centre_term(&model.differences, row).min(0.0);
-        plain * across + vertical / stretch.ratio(row).powi(2)
-    };
-    let rows: Vec<f64> = (domain.corner[Z]..).take(domain.size[Z]).map(stretched).collect();
+    let stencils = model.row_stiffnesses(domain);
     let stiffest = |column: usize| {
         let place = [column % model.size[X], column / model.size[X]].map(|cell| cell as isize);
         let column = Column { model, domain, place };
         let mut speeds = vec![0.0; domain.size[Z]];
         column.velocity(&mut speeds);
-        let mut sums = rows.clone();
+        let mut sums: Vec<f64> = stencils.iter().map(|[plain, _]| *plain).collect();
         physics.stiffen(column, &mut sums);
         for arm in
             model.free_surface.iter().flat_map(|surface| surface.arms(&model.differences, domain, place))
@@ -216,7 +208,7 @@ pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
                 arm.weights.iter().map(|it| it.abs()).sum::<f64>() - model.differences.nyquist_response();
             sums[(arm.cell[Z] - domain.corner[Z]) as usize] += model.aspects()[arm.axis] * excess;
         }
-        let row = |((sum, speed), cell): ((f64, f32), usize)| {
+        let row = |(((sum, speed), cell), &[plain, across]): (((f64, f32), usize), &[f64; 2])| {
             let moduli = physics.moduli(cell);
             // What lies beyond the plain stencil, or on a tilted axis, may all lie in the fastest direction.
             let fastest = moduli.fastest().powi(2);
@@ -229,7 +221,7 @@ pub(crate) fn stable_step(model: &Model, physics: &dyn Physics) -> f64 {
             };
             stiffness * f64::from(speed).powi(2)
         };
-        sums.into_iter().zip(speeds).zip(column.cells()).map(row).fold(0.0, f64::max)
+        sums.into_iter().zip(speeds).zip(column.cells()).zip(&stencils).map(row).fold(0.0, f64::max)
     };
     let top = (0..model.size[X] * model.size[Y])
         .into_par_iter()

@@ -30,12 +30,15 @@ pub(crate) struct Tti {
     /// The z, x and y of each cell's axis.
     axis: [Vec<f32>; 3],
     dimensions: usize,
-    has_density: bool,
+    /// The axes, from z on, along which the field is not a constant times the pressure.
+    shifted: usize,
 }
 
 impl Tti {
     pub fn new(upright: Vti, axis: [Vec<f32>; 3], model: &Model) -> Self {
-        Self { upright, axis, dimensions: model.dimensions(), has_density: model.root_density.is_some() }
+        let dimensions = model.dimensions();
+        let shifted = if model.root_density.is_some() { dimensions } else { model.stretch.is_some().into() };
+        Self { upright, axis, dimensions, shifted }
     }
 }
 
@@ -47,7 +50,7 @@ impl Physics for Tti {
     fn arrays(&self) -> Arrays {
         let dimensions = self.dimensions;
         let upright = self.upright.arrays();
-        let coefficients = upright.coefficients + 1 + dimensions * (1 + usize::from(self.has_density));
+        let coefficients = upright.coefficients + 1 + dimensions + self.shifted;
         Arrays { fluxes: 2 * dimensions, coefficients, ..upright }
     }
 
@@ -68,22 +71,28 @@ impl Physics for Tti {
                 *share = f32::from(self.upright.is_anisotropic(cell)) * z * x * y;
             }
             end_under_surface(column, shares);
-            yield_to_density(column, shares);
+            yield_to_density(column, self.shifted, shares);
         })?;
-        let with_share = |value: &(dyn Fn(usize, f32) -> f32 + Sync)| {
+        let with_share = |value: &(dyn Fn(usize, f32, f32) -> f32 + Sync)| {
             fill(model, domain, |column, values| {
                 let [x, y] = column.local();
-                let rows = column.cells().zip(&share[scheme.layout.column(x, y)]);
-                values.iter_mut().zip(rows).for_each(|(own, (cell, share))| *own = value(cell, *share));
+                let rows = column.cells().zip(&share[scheme.layout.column(x, y)]).zip(column.ratios(0));
+                for (own, ((cell, share), ratio)) in values.iter_mut().zip(rows) {
+                    *own = value(cell, *share, ratio);
+                }
             })
         };
-        let part = |parts: &Vec<f32>| with_share(&|cell, share| share.sqrt() * parts[cell]);
-        let axis = self.axis[..self.dimensions].iter().map(part).collect::<Result<_>>()?;
+        let part = |axis: usize| {
+            with_share(&|cell, share, ratio| {
+                share.sqrt() * self.axis[axis][cell] * if axis == Z { 1.0 } else { ratio }
+            })
+        };
+        let axis = (0..self.dimensions).map(part).collect::<Result<_>>()?;
         let level =
-            with_share(&|cell, share| share * (self.axis[X][cell].powi(2) + self.axis[Y][cell].powi(2)))?;
+            with_share(&|cell, share, _| share * (self.axis[X][cell].powi(2) + self.axis[Y][cell].powi(2)))?;
         drop(share);
-        let shifted = (0..self.dimensions).filter(|_| self.has_density);
-        let shifts = shifted.map(|axis| fill(model, domain, |column, it| density_shifts(column, axis, it)));
+        let shifts =
+            (0..self.shifted).map(|axis| fill(model, domain, |column, it| add_shifts(column, axis, it)));
         let shifts = shifts.collect::<Result<_>>()?;
         edges::keep_speeds(self, site, scheme);
         Ok(Step::Tti(TtiStep { upright: self.upright.step_on(site, scheme)?, axis, level, shifts }))
@@ -98,13 +107,12 @@ fn end_under_surface(Column { model, domain, place }: Column, shares: &mut [f32]
     shares.iter_mut().take(rows.max(0) as usize).for_each(|share| *share = 0.0);
 }
 
-/// Where density is rough, its Laplacian can be smaller than the square of its gradient.
-fn yield_to_density(column: Column, shares: &mut [f32]) {
-    let Some(roots) = &column.model.root_density else { return };
+/// Where density is rough, its Laplacian can be smaller than the square of its gradient. A stretch acts as density does.
+fn yield_to_density(column: Column, axes: usize, shares: &mut [f32]) {
     let radius = column.model.differences.radius() as isize;
     let mut worst = vec![0.0f32; shares.len()];
-    for axis in 0..column.model.dimensions() {
-        let near: Vec<_> = (-radius - 1..=radius + 1).map(|away| column.beside(roots, axis, away)).collect();
+    for axis in 0..axes {
+        let near: Vec<_> = (-radius - 1..=radius + 1).map(|away| column.roots(axis, away)).collect();
         let mut roughness = vec![0.0; shares.len()];
         for (three, away) in near.windows(3).zip(-radius..) {
             let weight = 0.5f32.powi((away.abs() as i32 - 1).max(0));
@@ -119,14 +127,13 @@ fn yield_to_density(column: Column, shares: &mut [f32]) {
     shares.iter_mut().zip(worst).for_each(|(share, worst)| *share *= (1.0 - DENSITY_MARGIN * worst).max(0.0));
 }
 
-/// What density adds to the centre of the first derivative, so that a constant pressure has no gradient.
-fn density_shifts(column: Column, axis: usize, shifts: &mut [f32]) {
+/// What density and a stretch add to the centre of the first derivative, so that a constant pressure has no gradient.
+fn add_shifts(column: Column, axis: usize, shifts: &mut [f32]) {
     let model = column.model;
-    let Some(roots) = &model.root_density else { return };
-    let own = column.beside(roots, Z, 0);
+    let own = column.roots(Z, 0);
     for (weight, away) in model.differences.first_derivative().iter().zip(1..) {
         let weight = (weight * model.aspects()[axis].sqrt()) as f32;
-        let [behind, ahead] = [-away, away].map(|away| column.beside(roots, axis, away));
+        let [behind, ahead] = [-away, away].map(|away| column.roots(axis, away));
         for (row, shift) in shifts.iter_mut().enumerate() {
             *shift += weight * (own[row] / behind[row] - own[row] / ahead[row]);
         }
@@ -135,11 +142,11 @@ fn density_shifts(column: Column, axis: usize, shifts: &mut [f32]) {
 
 pub(crate) struct TtiStep {
     upright: VtiStep,
-    /// `√s n`
+    /// `√s n`, whose level parts are stretched with the rows.
     axis: Vec<Pages<f32>>,
     /// `s (1 - nz²)`
     level: Pages<f32>,
-    /// One for each axis if there is density, and otherwise none.
+    /// For as many axes as have any.
     shifts: Vec<Pages<f32>>,
 }
 
@@ -148,20 +155,16 @@ fn slices(arrays: &[Pages<f32>]) -> [&[f32]; 3] {
 }
 
 impl TtiStep {
-    fn shifts(&self) -> Option<[&[f32]; 3]> {
-        (!self.shifts.is_empty()).then(|| slices(&self.shifts))
-    }
-
     pub fn write_fluxes<'a>(&'a self, strip: impl Strip<'a>) {
         strip.below(self.upright.rock()).for_each(Fluxes {
             axis: slices(&self.axis),
             level: &self.level,
-            shifts: self.shifts(),
+            shifts: slices(&self.shifts),
         });
     }
 
     pub fn advance<'a>(&'a self, strip: impl Strip<'a>) {
-        self.upright.advance_with(strip, Tilted { shifts: self.shifts() });
+        self.upright.advance_with(strip, Tilted { shifts: slices(&self.shifts) });
     }
 
     #[cfg(test)]
@@ -194,16 +197,17 @@ impl TtiStep {
 struct Fluxes<'a> {
     axis: [&'a [f32]; 3],
     level: &'a [f32],
-    shifts: Option<[&'a [f32]; 3]>,
+    /// Empty for an axis that has none.
+    shifts: [&'a [f32]; 3],
 }
 
 impl Fluxes<'_> {
     #[inline(always)]
     fn slope<C: Cells>(self, cells: C, field: usize, axis: usize) -> C::Value {
         let slope = cells.first(cells::field(field), axis);
-        match self.shifts {
-            Some(shifts) => cells.get(shifts[axis]).mul_add(cells.now(field), slope),
-            None => slope,
+        match self.shifts[axis] {
+            [] => slope,
+            shifts => cells.get(shifts).mul_add(cells.now(field), slope),
         }
     }
 }
@@ -229,23 +233,26 @@ impl Loop for Fluxes<'_> {
 
 #[derive(Clone, Copy)]
 struct Tilted<'a> {
-    shifts: Option<[&'a [f32]; 3]>,
+    /// Empty for an axis that has none.
+    shifts: [&'a [f32]; 3],
 }
 
 impl Tilted<'_> {
-    /// K of a field.
+    /// One axis's part of K of a field.
+    #[inline(always)]
+    fn part<C: Cells>(self, cells: C, field: usize, axis: usize) -> C::Value {
+        let flux = flux(2 * axis + field);
+        let slope = cells.first(flux, axis);
+        match self.shifts[axis] {
+            [] => slope,
+            shifts => slope - cells.get(shifts) * cells.beside(flux, X, 0),
+        }
+    }
+
     #[inline(always)]
     fn divergence<C: Cells>(self, cells: C, field: usize) -> C::Value {
-        let mut sum = cells.first(flux(2 * Z + field), Z) + cells.first(flux(2 * X + field), X);
-        if cells.is_3d() {
-            sum = sum + cells.first(flux(2 * Y + field), Y);
-        }
-        if let Some(shifts) = self.shifts {
-            for (axis, shifts) in shifts.into_iter().enumerate().take(2 + usize::from(cells.is_3d())) {
-                sum = sum - cells.get(shifts) * cells.beside(flux(2 * axis + field), X, 0);
-            }
-        }
-        sum
+        let sum = self.part(cells, field, Z) + self.part(cells, field, X);
+        if cells.is_3d() { sum + self.part(cells, field, Y) } else { sum }
     }
 }
 

@@ -73,7 +73,7 @@ impl<'a> Twin<'a> {
             let mut across: f32 =
                 (X..=Y).filter(|&it| layout.size[it] > 1).map(|axis| self.second(place, axis)).sum();
             let mut along = self.second(place, Z);
-            if let Some(Rows { across: factors, centres }) = &self.scheme.rows {
+            if let Some(Rows { across: factors, centres, .. }) = &self.scheme.rows {
                 let [vertical, along_x, along_y] = self.scheme.stencil.centres;
                 across *= factors[place[Z]];
                 along += (centres[place[Z]] - vertical - factors[place[Z]] * (along_x + along_y))

@@ -8,7 +8,7 @@
 //! The fields are p and the excess `p - q`. That stays exactly 0 in isotropic rock, so the water takes the
 //! plain step.
 
-use super::cells::{Cells, Loop, Strip, field};
+use super::cells::{Cells, Loop, Strip, Value, field};
 use super::onset::Onset;
 use super::{Moduli, Physics, Site, Step};
 use crate::Result;
@@ -102,7 +102,15 @@ impl VtiStep {
 pub(super) fn curvatures<C: Cells>(cells: C) -> [C::Value; 2] {
     let across = cells.second(field(0), X);
     let across = if cells.is_3d() { across + cells.second(field(0), Y) } else { across };
-    [across, cells.second([(Plane::Field(0), 1.0), (Plane::Field(1), -1.0)], Z)]
+    let q = [(Plane::Field(0), 1.0), (Plane::Field(1), -1.0)];
+    let along = cells.second(q, Z);
+    match &cells.scheme().rows {
+        Some(rows) => [
+            across * cells.of_row(&rows.across),
+            cells.beside(q, X, 0).mul_add(cells.of_row(&rows.terms), along),
+        ],
+        None => [across, along],
+    }
 }
 
 #[derive(Clone, Copy)]

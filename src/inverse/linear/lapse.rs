@@ -11,14 +11,16 @@ use std::ops::Range;
 
 use crate::cluster::ranks::Ranks;
 use crate::cube::statistics::peak;
+use crate::inverse::Neighbourhood;
 use crate::signal::quantile::middle;
-use crate::signal::smooth::gaussian;
 use crate::solve::Shape;
 use crate::{Born, Operator, Penalty, Result, Vector};
 
-fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(usual)
-}
+/// The penalty's share. Over Marmousi2 with tides, no penalty leaves twice the noise, and this costs the change a quarter
+/// of its size.
+const SHARE: f64 = 0.02;
+/// The weights of the change in a direction, where it is zero so far and where it is largest.
+const FOCUS: [f32; 2] = [0.3, 1.5];
 
 /// Models both surveys from the two halves of the model.
 pub(super) struct BothSurveys<'a> {
@@ -88,7 +90,7 @@ impl Penalty for SmallChange {
     }
 
     fn share(&self) -> f64 {
-        knob("K_SHARE", 0.02)
+        SHARE
     }
 
     fn acts_on_variable(&self) -> bool {
@@ -100,35 +102,18 @@ impl Penalty for SmallChange {
     }
 }
 
-/// The squares of an image, summed over its parts and averaged over about a wavelength.
-fn local_energy(born: &Born, image: &[f32]) -> Vec<f32> {
-    let axes = [0, 1, 2].map(|axis| born.grid().axis(axis));
-    let speeds = born.velocity();
-    let mut energy = vec![0.0; speeds.len()];
-    let scale = peak(image).max(f32::MIN_POSITIVE);
-    for part in image.chunks(speeds.len()) {
-        energy.iter_mut().zip(part).for_each(|(sum, sample)| *sum += (sample / scale).powi(2));
-    }
-    let speed = speeds.iter().copied().map(f64::from).sum::<f64>() / speeds.len() as f64;
-    let radius = knob("K_RADIUS", 0.3) * speed / born.settings().wavelet.peak_frequency();
-    gaussian(&mut energy, &axes.map(|axis| axis.n), &axes.map(|axis| radius / axis.d));
-    energy
-}
-
 /// Weights the change in a direction by the local size of the change so far. That leads to a sparse change, as
 /// reweighted least squares would. The least weight lets a weak change grow too.
 pub(super) fn focused(born: &Born, direction: Vector, variable: &Vector) -> Result<Vector> {
-    let least = knob("K_LEAST", 0.3) as f32;
+    let [least, top] = FOCUS;
     let variable = variable.block(0)?;
     let half = variable.len() / 2;
-    let energy = local_energy(born, &variable[half..]);
-    let most = peak(&energy);
+    let sizes = Neighbourhood::of(born).sizes(&variable[half..]);
+    let most = peak(&sizes);
     if most == 0.0 {
         return Ok(direction);
     }
-    let top = knob("K_TOP", 1.5) as f32;
-    let weights: Vec<f32> =
-        energy.iter().map(|it| least + (top - least) * (it.max(0.0) / most).sqrt()).collect();
+    let weights: Vec<f32> = sizes.iter().map(|size| least + (top - least) * size / most).collect();
     let weighted = direction.map(|_, model| {
         model[half..].iter_mut().zip(weights.iter().cycle()).for_each(|(sample, weight)| *sample *= weight);
         Ok(())
@@ -139,19 +124,14 @@ pub(super) fn focused(born: &Born, direction: Vector, variable: &Vector) -> Resu
 /// How unlike the two images are outside the change, in per cent: 200 times the rms of their difference over the sum of
 /// their own. It is the median of local values where the image is strong, which a local change hardly moves.
 pub(super) fn nrms(born: &Born, model: &[f32]) -> Option<f64> {
-    const STRONG: f64 = 0.1;
+    const STRONG: f32 = 0.1;
     let [first, later] = images(model);
     let difference: Vec<f32> = later.iter().zip(&first).map(|(later, first)| later - first).collect();
-    let [first, later, difference] = [first, later, difference].map(|image| {
-        let scale = f64::from(peak(&image));
-        local_energy(born, &image)
-            .into_iter()
-            .map(|it| scale * f64::from(it.max(0.0)).sqrt())
-            .collect::<Vec<_>>()
-    });
-    let least = STRONG * first.iter().copied().fold(0.0, f64::max);
+    let near = Neighbourhood::of(born);
+    let [first, later, difference] = [first, later, difference].map(|image| near.sizes(&image));
+    let least = STRONG * peak(&first);
     let strong = (0..first.len()).filter(|cell| first[*cell] > least);
-    middle(strong.map(|cell| 200.0 * difference[cell] / (first[cell] + later[cell])))
+    middle(strong.map(|cell| 200.0 * f64::from(difference[cell] / (first[cell] + later[cell]))))
 }
 
 #[cfg(test)]

@@ -51,7 +51,7 @@ pub struct Inversion {
     modelling: Filtered,
     misfit: Misfit,
     background: Background,
-    /// The most of the starting misfit that is noise, which steering holds back.
+    /// The share of the starting misfit that is ambient noise, which steering holds back.
     noise: f64,
     penalties: Penalties,
     chosen: Preconditioning,

@@ -22,7 +22,7 @@ use steering::Steering;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
 use crate::imaging::Born;
-use crate::solve::{Operator, Vector, multiply};
+use crate::solve::{Operator, Vector, dot, multiply};
 
 /// The gradient is divided by the incident energy. Shadows count as lit by this share of the mean, so that
 /// their noise is not raised without limit.
@@ -73,14 +73,24 @@ impl Preconditioner {
     }
 
     /// A direction in `p`, smoothed along the beds of the variable so far. The smoothing grows with the share
-    /// of the data that is noise.
-    pub fn steered(&self, direction: Vector, variable: &Vector, noise: f64) -> Result<Vector> {
+    /// of the data that is noise. It acts on the first so many samples, whose length it keeps.
+    pub fn steered(
+        &self,
+        direction: Vector,
+        variable: &Vector,
+        noise: f64,
+        samples: usize,
+    ) -> Result<Vector> {
         let Some(steering) = &self.steering else { return Ok(direction) };
         let guide =
             if variable.dot(variable)? > 0.0 { variable.clone().normalised()? } else { direction.clone() };
-        let smoothed = direction.map(|_, images| {
-            steering.apply(images, &guide.block(0)?, noise.min(1.0).powi(2));
+        let smoothed = direction.map(|_, model| {
+            let images = &mut model[..samples];
+            let before = dot(images, images);
+            steering.apply(images, &guide.block(0)?[..samples], noise.min(1.0).powi(2));
             images.chunks_mut(self.scale.len()).for_each(|image| self.mask(image));
+            let factor = (before / dot(images, images).max(f64::MIN_POSITIVE)).sqrt() as f32;
+            images.iter_mut().for_each(|sample| *sample *= factor);
             Ok(())
         });
         smoothed?.normalised()

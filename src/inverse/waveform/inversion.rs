@@ -100,7 +100,7 @@ impl<'a> WaveformInversion<'a> {
     /// What is sharp in their impedance, as `m = 2 δ(ln ρv) / v²`.
     pub fn image(&self) -> Result<Cube> {
         /// What is smooth over this share of the peak wavelength is the background.
-        const RADIUS: f64 = 0.45;
+        const RADIUS: f64 = 0.55;
         let Problem { settings, free, .. } = &self.problem;
         let velocity = Cube::new(self.problem.grid().clone(), self.problem.velocity(self.result()).to_vec())?;
         let is_free: Vec<bool> = (0..velocity.samples.len())

@@ -4,7 +4,7 @@
 //! keys give: a cube, a number, or a rule that follows the velocity. So a rule supplies the sharp detail, which the data
 //! hardly show, and the factor mends what the rule gets wrong.
 
-use crate::imaging::{Parameter, Property, Settings, mudrock_slope, possible_shear};
+use crate::imaging::{Parameter, Property, Settings, held_up, mudrock_slope, possible_shear};
 use crate::solve::multiply;
 use crate::{Cube, Error, Result, Survey};
 
@@ -22,6 +22,8 @@ pub(super) struct Parameters {
     pub changing: Vec<Parameter>,
     /// Those of them that follow the velocity.
     following: Vec<Parameter>,
+    /// The least shear speed that the mudrock line gives.
+    least_shear: f32,
 }
 
 impl Parameters {
@@ -47,6 +49,7 @@ impl Parameters {
             parts: with_velocity(&[inverted]),
             changing: with_velocity(&[inverted, &following]),
             following,
+            least_shear: settings.rock.least_shear.unwrap_or(0.0),
         })
     }
 
@@ -70,6 +73,10 @@ impl Parameters {
         settings: &Settings,
     ) -> Result<[Option<Cube>; 2]> {
         let mut properties = settings.shear_and_density(velocity, survey)?;
+        let given = properties[0].iter_mut().flat_map(|cube| cube.samples.iter_mut().zip(&velocity.samples));
+        for (shear, speed) in given.filter(|(shear, _)| **shear > 0.0 && !settings.rock.follows_mudrock) {
+            *shear = held_up(*shear, self.least_shear, *speed);
+        }
         for (part, factors) in self.parts.iter().zip(model.chunks(velocity.samples.len())).skip(1) {
             properties[*part as usize - 1].iter_mut().for_each(|cube| multiply(&mut cube.samples, factors));
         }
@@ -91,6 +98,8 @@ impl Parameters {
             let [shear, density] = self.properties(model, velocity, survey, settings)?;
             let rock = &mut settings.rock;
             (rock.shear, rock.follows_mudrock) = (shear.map(Property::Cube), false);
+            // The start's shear speed was held up, and a factor may take it lower.
+            rock.least_shear = Some(SHEAR_FACTORS[0] * self.least_shear);
             (settings.density, rock.density, rock.follows_gardner) = (density, None, false);
         }
         Ok(())
@@ -101,8 +110,13 @@ impl Parameters {
         let mut gradient = Vec::with_capacity(self.parts.len() * velocity.len());
         for (property, derivative) in self.changing.iter().zip(derivatives) {
             if self.following.contains(property) {
-                let slope =
-                    |speed| if *property == Parameter::Shear { mudrock_slope(speed) } else { GARDNER_SLOPE };
+                let slope = |speed| {
+                    if *property == Parameter::Shear {
+                        mudrock_slope(speed, self.least_shear)
+                    } else {
+                        GARDNER_SLOPE
+                    }
+                };
                 let cells = gradient.iter_mut().zip(&derivative).zip(velocity);
                 cells.for_each(|((sum, own), speed): ((&mut f32, _), _)| *sum += slope(*speed) * own);
             }

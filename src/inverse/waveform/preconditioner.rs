@@ -28,6 +28,10 @@ const SHARP_FACTOR: f32 = 0.3;
 const AVERAGING: [f64; 2] = [0.4, 0.8];
 /// `ε`, over the `h` of a typical lit cell.
 const DARK: f64 = 0.15;
+/// In a solid, slow shear waves put speckle into the gradient that is finer than any P wave resolves. So there the sharp
+/// term is this Gaussian, the others count half, and `ε` is doubled. These were chosen on a line over Marmousi2 and on
+/// folded beds under a sloping floor.
+const FINEST_IN_SOLID: [f64; 2] = [0.03, 0.16];
 
 /// Which parts of the preconditioner are used.
 #[derive(Clone, Copy, PartialEq)]
@@ -87,6 +91,7 @@ pub(super) struct Probed<'a> {
     pub probe: Vec<f32>,
     /// How many times too much each cell counts in a gradient.
     pub excess: &'a [f32],
+    pub is_elastic: bool,
 }
 
 impl Preconditioner {
@@ -97,7 +102,7 @@ impl Preconditioner {
         fits_traveltimes: bool,
         is_velocity: bool,
     ) -> Self {
-        let Probed { grid, velocity, values, free, mut probe, excess } = probed;
+        let Probed { grid, velocity, values, free, mut probe, excess, is_elastic } = probed;
         let shape = cells_of(grid);
         let mean_speed = (dot(velocity, free) / dot(free, free).max(1.0)).max(1.0);
         let in_cells = |wavelengths: [f64; 2]| {
@@ -106,19 +111,25 @@ impl Preconditioner {
         let mut scale = free.to_vec();
         if shaping.illumination {
             probe.iter_mut().zip(excess).for_each(|(probe, excess)| *probe /= excess);
-            multiply(&mut scale, &equaliser(probe, free, shape, in_cells(AVERAGING)));
+            let dark = if is_elastic { 2.0 * DARK } else { DARK };
+            multiply(&mut scale, &equaliser(probe, free, shape, in_cells(AVERAGING), dark));
         }
         for ((scale, value), excess) in scale.iter_mut().zip(values).zip(excess) {
             *scale *= value / excess.sqrt();
         }
-        let stress = if fits_traveltimes { FOR_DELAYS } else { 1.0 };
+        let stress = match (fits_traveltimes, is_elastic && is_velocity) {
+            (true, _) => FOR_DELAYS,
+            (false, true) => 0.5,
+            (false, false) => 1.0,
+        };
         let gaussians = GAUSSIANS.into_iter().filter(|_| shaping.smoothing);
-        Self {
-            scale,
-            sharp: if is_velocity || !shaping.smoothing { 1.0 } else { SHARP_FACTOR },
-            shape,
-            gaussians: gaussians.map(|(widths, weight)| (in_cells(widths), stress * weight)).collect(),
+        let mut gaussians: Vec<_> =
+            gaussians.map(|(widths, weight)| (in_cells(widths), stress * weight)).collect();
+        let mut sharp = if is_velocity || !shaping.smoothing { 1.0 } else { SHARP_FACTOR };
+        if is_elastic && shaping.smoothing {
+            gaussians.push((in_cells(FINEST_IN_SOLID), std::mem::take(&mut sharp)));
         }
+        Self { scale, sharp, shape, gaussians }
     }
 
     pub fn apply(&self, gradient: &[f32]) -> Vec<f32> {
@@ -157,7 +168,13 @@ impl Preconditioner {
 }
 
 /// `sqrt(h) / (h + ε)`, for an `h` that is 1 in a typical lit cell.
-fn equaliser(mut probe: Vec<f32>, free: &[f32], shape: [usize; 3], deviations: [f64; 3]) -> Vec<f32> {
+fn equaliser(
+    mut probe: Vec<f32>,
+    free: &[f32],
+    shape: [usize; 3],
+    deviations: [f64; 3],
+    dark: f64,
+) -> Vec<f32> {
     multiply(&mut probe, free);
     let loudest = peak(&probe).max(f32::MIN_POSITIVE);
     let mut diagonal: Vec<f32> = probe.into_iter().map(|probe| (probe / loudest).powi(2)).collect();
@@ -170,7 +187,7 @@ fn equaliser(mut probe: Vec<f32>, free: &[f32], shape: [usize; 3], deviations: [
     // Each cell counts by its amplitude, so no amount of dark ones changes what is typical.
     let sum = |power: f64| diagonal.iter().map(|it| f64::from(*it).powf(power)).sum::<f64>();
     let typical = (sum(1.0) / sum(0.5).max(f64::MIN_POSITIVE)).powi(2).max(f64::MIN_POSITIVE);
-    let evened = |light: f64| (light.sqrt() / (light + DARK)) as f32;
+    let evened = |light: f64| (light.sqrt() / (light + dark)) as f32;
     diagonal.iter().map(|diagonal| evened(f64::from(*diagonal) / typical)).collect()
 }
 
@@ -193,6 +210,7 @@ mod tests {
             free: &free,
             probe,
             excess: &[1.0; CELLS],
+            is_elastic: true,
         };
         let preconditioner = Preconditioner::new(probed, 20.0, Shaping::USUAL, false, true);
         let [of_a, of_b] = [&a, &b].map(|gradient| preconditioner.apply(gradient));

@@ -6,6 +6,7 @@ use super::findings::{Findings, Top};
 use super::parameters::Parameters;
 use super::preconditioner::Shaping;
 use crate::cube::statistics::is_live;
+use crate::earth::Background;
 use crate::formats::digits::quantity;
 use crate::imaging::{Modelling, Parameter, Settings};
 use crate::inverse::checkpoint::Identity;
@@ -70,9 +71,14 @@ impl Problem {
         let velocity = velocity.into_si()?;
         budget::refuse_absurd_sizes(&velocity, &settings, &term, &choices)?;
         let stated = Stated::complete(&mut settings, &velocity, &survey);
-        let parameters = Parameters::new(&choices.inverted, &settings)?;
         // What follows from the wavelet must be the same in every band.
         settings.rock.least_shear = Some(settings.least_shear(&velocity.header));
+        let parameters = Parameters::new(&choices.inverted, &settings)?;
+        if settings.rock.follows_gardner || settings.rock.follows_mudrock {
+            let background =
+                Background { grid: &velocity.header, seabed: settings.seabed.as_ref(), surface: None };
+            settings.rock.cut_cells = Some(background.cut_cells(&velocity.samples).into());
+        }
         settings.rock.reference_frequency.get_or_insert(settings.wavelet.peak_frequency());
         settings.reserved +=
             budget::in_hand(&velocity.header, &survey, &settings, parameters.changing.len())?;
@@ -130,7 +136,13 @@ impl Problem {
             settings,
             &self.parameters.changing,
         )?;
-        let free = modelling.scattering_cells();
+        let mut free = modelling.scattering_cells();
+        self.settings
+            .rock
+            .cut_cells
+            .iter()
+            .flat_map(|cells| cells.iter())
+            .for_each(|cell| free[cell.index] = 0.0);
         let mut velocity = modelling.velocity().to_vec();
         self.warnings = modelling.warnings().to_vec();
         let of_velocity = bounds(&velocity, &free, self.choices.bounds)?;

@@ -69,6 +69,7 @@ impl Round {
                 free,
                 probe: probe.to_vec(),
                 excess: &excess,
+                is_elastic: problem.settings.rock.is_elastic(),
             };
             Preconditioner::new(
                 probed,

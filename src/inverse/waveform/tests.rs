@@ -65,7 +65,7 @@ fn taylor_error(
     // Only the model's last part moves, by half a per cent.
     let first = inversion.anchor.len() - ROWS * COLUMNS;
     let change = |(index, value): (usize, &f32)| {
-        index.checked_sub(first).map_or(0.0, |cell| std::env::var("K_LEN").map_or(0.005, |it| it.parse().unwrap()) * value * bump(cell, 28.0, 43.0))
+        index.checked_sub(first).map_or(0.0, |cell| 0.005 * value * bump(cell, 28.0, 43.0))
     };
     let direction: Vec<f32> = inversion.anchor.iter().enumerate().map(change).collect();
     let value = |length: f32| -> Result<f64> {
@@ -136,8 +136,7 @@ fn the_gradient_of_each_property_is_exact_whether_or_not_others_follow_it() -> R
             settings.legs = settings.legs.on_sensors(sensors);
             choices.inverted = inverted.into();
         })?;
-        eprintln!("TAYLOR {error}");
-        assert!(error.abs() < 0.2, "elastic: {is_elastic}, {inverted:?}, {sensors:?}: {error}");
+        assert!(error.abs() < 0.02, "elastic: {is_elastic}, {inverted:?}, {sensors:?}: {error}");
     }
     Ok(())
 }

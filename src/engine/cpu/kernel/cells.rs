@@ -222,6 +222,11 @@ impl<S: Simd, const RADIUS: usize, const IS_3D: bool> Cells for Vectors<'_, S, R
     }
 
     #[inline(always)]
+    fn of_row(self, rows: &[f32]) -> Quad<S> {
+        Quad([S::f32s::from_slice(self.simd, &rows[self.place[Z]..][..width::<S>()]); GROUP])
+    }
+
+    #[inline(always)]
     fn courant(self) -> Quad<S> {
         self.read(self.columns.courant)
     }
@@ -293,6 +298,9 @@ impl<S: Simd, const RADIUS: usize, const IS_3D: bool> Cells for Vectors<'_, S, R
         let stride = count * extent[Z];
         // SAFETY: each vector of cells in a layer has so many vectors of memory to itself, and a group lies wholly inside.
         let before = Quad(each!(|c| unsafe { load(self.simd, first.add(c * stride)) }));
+        each!(|c| if IS_3D {
+            prefetch(first.wrapping_add((GROUP + c) * stride));
+        });
         let at = if shift == Shift::Ahead { 1 } else { 2 };
         let kept = self.in_slots(&profile.b[at], axis, slot) * before;
         let after = self.in_slots(&profile.a[at], axis, slot).mul_add(derivative, kept);

@@ -108,7 +108,7 @@ pub(super) fn sweep(sweep: Sweep, field: &mut Field) {
     assert!(!scheme.arrays.is_staggered || scheme.stencil.radius == MAX_RADIUS);
     if let Some(rows) = &scheme.rows {
         assert!([rows.across.len(), rows.centres.len()] == [layout.size[Z]; 2]);
-        assert!(scheme.stencil.radius == MAX_RADIUS && scheme.arrays.fields == 1);
+        assert!(scheme.stencil.radius == MAX_RADIUS && !scheme.arrays.is_staggered);
     }
     assert!(spans.iter().all(|span| usize::from(span.end) * BAND <= layout.size[Z]));
 

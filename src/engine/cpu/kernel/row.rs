@@ -6,8 +6,12 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::Shared;
+use super::lanes::prefetch;
 use crate::engine::scheme::Coupling;
 use crate::engine::taps::{RUN, Taps};
+
+/// A sea floor has too many links to stay in cache, so those this far ahead are fetched meanwhile.
+const LINKS_AHEAD: usize = 64;
 
 /// # Safety
 /// The groups must be this thread's to step, and `shared` must be as `sweep` checks it.
@@ -34,8 +38,9 @@ pub unsafe fn finish<S: Simd>(
     };
     for (surface, group) in links.iter().flat_map(|it| groups.clone().map(move |group| (it, group))) {
         let rows = shared.spans[scheme.layout.block_of(0, y) + group].cells();
-        let links = surface.of(first_group + group);
+        let links = if rows.is_empty() { &[] } else { surface.of(first_group + group) };
         for link in links.iter().filter(|link| rows.contains(&(link.row as usize))) {
+            prefetch(std::ptr::from_ref(link).wrapping_add(LINKS_AHEAD).cast());
             let (from, to) = (arrays.at(link.from), arrays.at(link.to));
             // SAFETY: a link leads to a cell of its group, from within an arm of it.
             unsafe {

@@ -82,7 +82,7 @@ impl<'a> Strip<'a> {
                 // SAFETY: the group is in the strip, and the rows are whole bands of it.
                 unsafe {
                     match &self.shared.scheme.rows {
-                        Some(Rows { across, centres }) if !is_regular && RADIUS == MAX_RADIUS => {
+                        Some(Rows { across, centres, .. }) if !is_regular && RADIUS == MAX_RADIUS => {
                             leapfrog::step::<S, RADIUS, IS_3D, true>(
                                 simd,
                                 stencil,

@@ -1,8 +1,10 @@
 //! The moduli and the buoyancies of a solid, at the places of the staggered grid.
 
-use super::{D, E, P, XY, XZ, YZ};
+use itertools::izip;
+
+use super::{D, P, XY, XZ, YZ};
 use crate::Result;
-use crate::engine::column::update;
+use crate::engine::column::{Column, update};
 use crate::engine::free_surface::moved;
 use crate::engine::physics::Site;
 use crate::engine::scheme::Scheme;
@@ -81,25 +83,57 @@ impl Solid<'_> {
 /// follow.
 pub(super) fn lay_out(Site { model, domain, .. }: Site, scheme: &Scheme) -> Result<Pages<f32>> {
     let Scheme { layout, arrays, courant, .. } = scheme;
-    let solid = Solid { model, domain };
     let share = deviator_share(model);
     let mut moduli = Pages::blank((arrays.fields + arrays.fluxes) * layout.pitch())?;
     for (number, plane) in moduli.chunks_mut(layout.pitch()).enumerate() {
         update(model, domain, plane, &|column, values| {
+            let own = densities(column, [0; 3]);
+            if let Some(axis) = number.checked_sub(arrays.fields) {
+                let pairs = own.iter().zip(densities(column, moved([0; 3], axis, 1)));
+                return values.iter_mut().zip(pairs).for_each(|(value, (a, b))| *value = 2.0 / (a + b));
+            }
+            let rigid = match shear_axes(number) {
+                Some(axes) => {
+                    let [a, b, c, d] = around_edge([0; 3], axes).map(|cell| rigidities(column, cell));
+                    izip!(a, b, c, d)
+                        .map(|(a, b, c, d)| 4.0 / (1.0 / a + 1.0 / b + 1.0 / c + 1.0 / d))
+                        .collect()
+                }
+                None => rigidities(column, [0; 3]),
+            };
+            let [of_density, of_rigidity] = match number {
+                P => [1.0, -share],
+                D => [0.0, share],
+                _ => [0.0, 1.0],
+            };
             let [x, y] = column.local();
-            let courants = &courant[layout.column(x, y)];
-            for ((value, courant), row) in values.iter_mut().zip(courants).zip(domain.corner[Z]..) {
-                let cell = [row, column.place[0], column.place[1]];
-                let scale = courant / model.velocity[solid.index(cell)].powi(2);
-                *value = match (number.checked_sub(arrays.fields), shear_axes(number)) {
-                    (Some(axis), _) => solid.buoyancy(cell, axis),
-                    (None, Some(axes)) => scale * solid.edge_rigidity(cell, axes),
-                    _ if number == P => courant * solid.density(cell) - scale * share * solid.rigidity(cell),
-                    _ if number == D => scale * share * solid.rigidity(cell),
-                    _ => scale * solid.rigidity(cell) * f32::from(number == E),
-                };
+            let rows = izip!(
+                values,
+                &courant[layout.column(x, y)],
+                column.beside(&model.velocity, Z, 0),
+                own,
+                rigid
+            );
+            for (value, courant, speed, density, rigidity) in rows {
+                *value = courant * (of_density * density + of_rigidity * rigidity / (speed * speed));
             }
         });
     }
     Ok(moduli)
+}
+
+/// The square of a property, so many cells from each row of a column.
+fn squares(mut column: Column, property: Option<&Vec<f32>>, [z, x, y]: Cell, otherwise: f32) -> Vec<f32> {
+    let Some(property) = property else { return vec![otherwise; column.domain.size[Z]] };
+    column.place = [column.place[0] + x, column.place[1] + y];
+    column.beside(property, Z, z).into_iter().map(|value| value * value).collect()
+}
+
+fn densities(column: Column, away: Cell) -> Vec<f32> {
+    squares(column, column.model.root_density.as_ref(), away, 1.0)
+}
+
+fn rigidities(column: Column, away: Cell) -> Vec<f32> {
+    let speeds = squares(column, column.model.shear.as_ref(), away, 0.0);
+    speeds.into_iter().zip(densities(column, away)).map(|(square, density)| square * density).collect()
 }

@@ -30,15 +30,16 @@ pub(super) fn shares(column: Column) -> impl Iterator<Item = [f32; 3]> {
 
 /// Changes the Courant number wherever the edges take from the tilt.
 pub(super) fn keep_speeds(rock: &Tti, Site { model, domain, .. }: Site, scheme: &mut Scheme) {
-    let level_weights = model.level_share();
+    let stencils = model.row_stiffnesses(domain);
     column::update(model, domain, &mut scheme.courant, &|column, courants| {
-        let rows = courants.iter_mut().zip(column.cells()).zip(shares(column));
-        for ((courant, cell), shares) in rows.filter(|(_, shares)| *shares != [1.0; 3]) {
+        let rows = courants.iter_mut().zip(column.cells()).zip(&stencils).zip(shares(column));
+        for (((courant, cell), [_, level_weights]), shares) in rows.filter(|(_, shares)| *shares != [1.0; 3])
+        {
             let moduli = rock.moduli(cell);
             let Some(axis) = moduli.axis else { continue };
             let faded = Faded { moduli, axis, share: shares.iter().product() };
             let factor = faded.factor(&shares[..model.dimensions()]);
-            *courant *= factor.min(faded.greatest_factor(level_weights) as f32);
+            *courant *= factor.min(faded.greatest_factor(*level_weights) as f32);
         }
     });
 }
@@ -88,11 +89,14 @@ impl Faded {
         sweep(SLANT * (0.5 * (before - after) / (before + after - 2.0 * square).max(1e-6)).clamp(-2.0, 2.0))
     }
 
+    #[inline(always)]
     fn squared_frequency(self, wavenumber: [f32; 3]) -> f32 {
         let dot = |other: [f32; 3]| (0..3).map(|axis| wavenumber[axis] * other[axis]).sum::<f32>();
         let along = (1.0 - self.share) * wavenumber[Z].powi(2) + self.share * dot(self.axis).powi(2);
-        let square = dot(wavenumber);
-        square * self.moduli.stiffness((1.0 - along / square).into()) as f32
+        let across = dot(wavenumber) - along;
+        let coupling = self.moduli.coupling;
+        let half_trace = 0.5 * (coupling.bulge() * across + along);
+        half_trace + (half_trace * half_trace - coupling.anellipticity * across * along).max(0.0).sqrt()
     }
 }
 

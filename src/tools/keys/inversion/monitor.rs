@@ -7,10 +7,11 @@ use clap::Args;
 
 use crate::cli::{self, Console};
 use crate::imaging::{Path, Settings};
+use crate::inverse::{Inversion, Neighbourhood};
 use crate::survey::GatherFile;
 use crate::tools::keys::stated;
 use crate::tools::keys::survey::SurveyKeys;
-use crate::{Error, Header, Result, Wavelet};
+use crate::{Cube, Error, Header, Result, Wavelet};
 
 #[derive(Args)]
 #[command(next_help_heading = "Time-lapse")]
@@ -25,12 +26,19 @@ pub(crate) struct MonitorKeys {
     /// Its wavelet [default: the first survey's]
     #[arg(long, value_name = "CUBE")]
     monitor_wavelet: Option<PathBuf>,
-    /// Write the later image less the first to this cube [required with monitor=]
+    /// Write the later image less the first to this cube, without the shifts that a change causes under itself, and
+    /// zero where it does not stand out from its noise [required with monitor=]
     #[arg(long, value_name = "FILE")]
-    pub change: Option<PathBuf>,
+    change: Option<PathBuf>,
+    /// Write the plain difference too [optional]
+    #[arg(long, value_name = "FILE")]
+    raw_change: Option<PathBuf>,
+    /// Write those shifts, in m and positive down [optional]
+    #[arg(long, value_name = "FILE")]
+    shifts: Option<PathBuf>,
     /// Write a table of the NRMS between the two images outside the change, before and after the inversion
     #[arg(long, value_name = "CSV")]
-    pub nrms: Option<PathBuf>,
+    nrms: Option<PathBuf>,
 }
 
 impl MonitorKeys {
@@ -44,7 +52,7 @@ impl MonitorKeys {
         settings: &mut Settings,
     ) -> Result<Option<Arc<GatherFile>>> {
         let Some(path) = &self.monitor else {
-            let others = ["monitor-traces", "monitor-wavelet", "change", "nrms"];
+            let others = ["monitor-traces", "monitor-wavelet", "change", "raw-change", "shifts", "nrms"];
             return match others.into_iter().find(|key| console.is_typed(key)) {
                 Some(key) => Err(Error::usage(format!("{key}="), "there is no later survey", "add monitor=")),
                 None => Ok(None),
@@ -80,6 +88,34 @@ impl MonitorKeys {
         settings.wavelet =
             wavelet.followed_by(first.survey().gathers().len(), &own, survey.gathers().len())?;
         Ok(Some(Arc::new(later)))
+    }
+
+    /// Writes what is asked for, from the first survey's image and the difference of the two.
+    pub fn write(
+        &self,
+        console: &Console,
+        inversion: &Inversion,
+        first: &Cube,
+        mut change: Cube,
+    ) -> Result<()> {
+        let write =
+            |path: &Option<PathBuf>, cube: &Cube| path.iter().try_for_each(|path| console.write(path, cube));
+        write(&self.raw_change, &change)?;
+        let near = Neighbourhood::of(inversion.born());
+        let parts = first.samples.chunks(near.cells()).zip(change.samples.chunks_mut(near.cells()));
+        let shifts = parts.flat_map(|(first, difference)| near.remove_shifts(first, difference)).collect();
+        write(&self.shifts, &Cube::new(change.header.clone().measuring("Shift", "m"), shifts)?)?;
+        near.shrink(&mut change.samples);
+        write(&self.change, &change)?;
+
+        let mut table = String::from("images,NRMS (%)\n");
+        if let Some([before, after]) = inversion.nrms()? {
+            console.note(format_args!(
+                "outside the change, the NRMS is {before:.1} % between the migrations and {after:.1} % in the result"
+            ));
+            table += &format!("migrated apart,{before:.1}\ninverted together,{after:.1}\n");
+        }
+        self.nrms.iter().try_for_each(|path| console.create_raw(path)?.finish_with(table.as_bytes()))
     }
 }
 
