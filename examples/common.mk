@@ -32,7 +32,7 @@ prerequisite = $(subst $() ,\ ,$(1))
 # $(call noisy,SHARE,SEED) is a filter that adds white noise, as a share of its input's rms.
 noisy = cube-math expr='in + $(1) * rms(in) * randn()' seed=$(2)
 # $(call record,SURVEY,SHARE) models full waves in the first prerequisite, under a free surface, on a hydrophone and
-# a geophone with that much noise each, and parts them into legs.
+# a geophone with that much noise each, and separates them into legs.
 record = wave-model <$< $(1) surface=free vz=$(@:.H=-vz.H) | $(call noisy,$(2),1) output=$(@:.H=-p.H); \
     cube-math <$(@:.H=-vz.H) expr='-1000*1500*in' | $(call noisy,$(2),2) output=$(@:.H=-z.H); \
     pz-sum <$(@:.H=-p.H) z=$(@:.H=-z.H) $(1) obliquity=y

@@ -48,7 +48,7 @@ LEVEL := vel=$(WORK)/level-v0.H nodes=$(WORK)/level-nodes.csv shots=$(WORK)/leve
 $(WORK)/level-nodes.csv $(WORK)/level-shots.csv: $(WORK)/level-%.csv: level.toml $(START)
 	make-model <$< part=$* output=$@
 
-# What the double leg fires again is the sea floor's reflection, on its way down.
+# What the double leg injects again is the sea floor's reflection, on its way down.
 $(WORK)/areal.H: level.toml $(WORK)/level-nodes.csv $(WORK)/level-shots.csv
 	make-model <$< spacing=$(SPACING) output=$(WORK)/level-v.H
 	model-split <$(WORK)/level-v.H seabed=420 output=$(WORK)/level-v0.H

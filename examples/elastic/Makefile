@@ -14,8 +14,8 @@ WINDOW := min1=330 max1=1050 min2=400 max2=2000
 AGE := (x1 + 60 * exp(-((x2 - 900) / 350)^2) - 50 * (x2 > 1250 + 0.5 * x1))
 BEDS := 150 * ($(AGE) > 480) - 200 * ($(AGE) > 600) + 250 * ($(AGE) > 700) - 150 * ($(AGE) > 820) + 250 * ($(AGE) > 930)
 $(WORK)/v.H: $(START)
-	cube-math n1=$$((1200 / $(SPACING) + 1)) d1=$(SPACING) n2=$$((2400 / $(SPACING) + 1)) d2=$(SPACING) unit1=m unit2=m \
-	    expr='if(x1 < 305, 1500, 1900 + 0.5 * x1 + $(BEDS))' output=$@
+	cube-math n1=$$((1200 / $(SPACING) + 1)) d1=$(SPACING) n2=$$((2400 / $(SPACING) + 1)) d2=$(SPACING) \
+	    label1=Depth unit1=m label2=x unit2=m expr='if(x1 < 305, 1500, 1900 + 0.5 * x1 + $(BEDS))' output=$@
 
 # Gardner's density makes the impedance change 1.25 times as much as the velocity.
 $(WORK)/true.H: $(WORK)/v0.H

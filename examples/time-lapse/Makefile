@@ -12,14 +12,14 @@ WINDOW := min1=350 max1=1150 min2=300 max2=2100
 AGE := (x1 + 70 * exp(-((x2 - 1200) / 500)^2))
 BEDS := 150 * ($(AGE) > 480) - 200 * ($(AGE) > 580) + 250 * ($(AGE) > 820) - 150 * ($(AGE) > 930) + 250 * ($(AGE) > 1050)
 $(WORK)/v-first.H: $(START)
-	cube-math n1=$$((1250 / $(SPACING) + 1)) d1=$(SPACING) n2=$$((2400 / $(SPACING) + 1)) d2=$(SPACING) unit1=m unit2=m \
-	    expr='if(x1 < 305, 1500, 1600 + 0.5 * x1 + $(BEDS))' output=$@
+	cube-math n1=$$((1250 / $(SPACING) + 1)) d1=$(SPACING) n2=$$((2400 / $(SPACING) + 1)) d2=$(SPACING) \
+	    label1=Depth unit1=m label2=x unit2=m expr='if(x1 < 305, 1500, 1600 + 0.5 * x1 + $(BEDS))' output=$@
 
 $(WORK)/v-later.H: $(WORK)/v-first.H
 	cube-math <$< expr='in * (1 - 0.04 * (abs(x1 - 650) < 25) * (abs(x2 - 1200) < 300))' output=$@
 
 $(WORK)/true.H: $(WORK)/v-first.H $(WORK)/v-later.H
-	cube-math $^ expr='1 / a^2 - 1 / b^2' output=$@
+	cube-math $^ expr='1 / a^2 - 1 / b^2' label=Image unit=s^2/m^2 output=$@
 
 $(WORK)/survey.p: $(WORK)/v-first.H
 	model-split <$< radius=70 seabed=305 output=$(WORK)/v0.H

@@ -201,8 +201,8 @@ impl Warp {
         // The rows that lie nearest to t = 0 are the sharpest.
         let gain =
             self.kept.as_deref().map_or_else(|| greatest(&self.rows(0..BLOCK.min(self.time.n))), greatest);
-        let loudest = peak(&traces.par_chunks(1 << 18).map(peak).collect::<Vec<_>>());
-        f64::from(gain) * f64::from(loudest) / SOURCE_PEAK
+        let strongest = peak(&traces.par_chunks(1 << 18).map(peak).collect::<Vec<_>>());
+        f64::from(gain) * f64::from(strongest) / SOURCE_PEAK
     }
 }
 

@@ -1,4 +1,4 @@
-//! A gather's down-going traces, made ready to be fired again from the shots.
+//! A gather's down-going traces, made ready to be injected again from the shots.
 //!
 //! By reciprocity those traces are the wave p that comes up to the shots from the node's mirror image. The
 //! sea surface sends it down again with its sign changed. By Rayleigh's integral, that is the wave of

@@ -24,7 +24,7 @@ impl Checks<'_> {
         } else if earth.surface.is_some() && settings.has_mirror_images() {
             refuse("a free surface makes the bounces itself", "use mode=primary, or an absorbing top")
         } else if legs.has(Path::Double) && settings.areal.is_none() {
-            refuse("double fires the down-going data again, and there are none", "give areal=")
+            refuse("double injects the down-going data again, and there are none", "give areal=")
         } else if !survey.is_reciprocal()
             && legs.iter().any(|leg| leg.has(Path::Double) && leg.has(Path::Mirror))
         {
@@ -64,7 +64,7 @@ impl Checks<'_> {
             survey
                 .check_each(|point| (point.z < -slack).then(|| ("is above the sea".into(), remedy.into())))?;
         }
-        let on_surface = |is_fired: bool| ends(survey, is_fired).find(|point| point.z < slack);
+        let on_surface = |is_injected: bool| ends(survey, is_injected).find(|point| point.z < slack);
         let sums_mirror = settings.legs.iter().any(|leg| leg.has(Path::Primary) && leg.has(Path::Mirror));
         let shot = on_surface(!survey.is_reciprocal()).filter(|_| settings.ghost);
         let receiver = on_surface(survey.is_reciprocal()).filter(|_| sums_mirror);
@@ -157,7 +157,7 @@ impl Checks<'_> {
         if spread.shares.iter().all(|share| *share == 0.0) {
             let extent = if model.dimensions() == 3 { "area" } else { "length" };
             self.warnings.push(format!(
-                "the shots of a gather cover no {extent}, so mode=double fires nothing; it needs a spread of shots"
+                "the shots of a gather cover no {extent}, so mode=double injects nothing; it needs a spread of shots"
             ));
         } else if 2.0 * spread.spacing * highest > speed {
             self.warnings.push(format!(
@@ -187,19 +187,19 @@ pub(super) fn require_sensor(earth: &Earth, sensor: Sensor, key: &str) -> Result
     }
 }
 
-/// The points at which gathers are fired, or else those at which they listen.
-fn ends(survey: &Survey, is_fired: bool) -> impl Iterator<Item = Point> {
+/// The points at which gathers are injected, or else those at which they listen.
+fn ends(survey: &Survey, is_injected: bool) -> impl Iterator<Item = Point> {
     let gathers = survey.gathers();
     let listening = if survey.shared_receivers() { &gathers[..1] } else { gathers };
-    let fired = gathers.iter().map(|gather| gather.source).filter(move |_| is_fired);
-    fired.chain(listening.iter().filter(move |_| !is_fired).flat_map(|it| it.receivers.iter().copied()))
+    let injected = gathers.iter().map(|gather| gather.source).filter(move |_| is_injected);
+    injected.chain(listening.iter().filter(move |_| !is_injected).flat_map(|it| it.receivers.iter().copied()))
 }
 
 /// Refuses one of those points that lies on a free surface. Only a geophone records anything there.
-pub(super) fn require_buried(earth: &Earth, survey: &Survey, is_fired: bool) -> Result<()> {
+pub(super) fn require_buried(earth: &Earth, survey: &Survey, is_injected: bool) -> Result<()> {
     let Some(surface) = &earth.surface else { return Ok(()) };
     let slack = 0.01 * earth.image_model().spacing[0];
-    let on_it = ends(survey, is_fired).find(|point| point.z < surface.depth_at(point.x, point.y) + slack);
+    let on_it = ends(survey, is_injected).find(|point| point.z < surface.depth_at(point.x, point.y) + slack);
     let fault = || ("lies on the free surface, where pressure is zero".into(), "bury it".into());
     survey.check_each(|point| (Some(point) == on_it).then(fault))
 }

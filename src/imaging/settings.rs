@@ -27,10 +27,10 @@ pub enum Surface {
     Topography(Horizon),
 }
 
-/// Gathers that are fired together, each times its code. They share their receivers.
+/// Gathers that are injected together, each times its code. They share their receivers.
 pub(crate) type Blend = Vec<(usize, f32)>;
 
-/// The down-going data that the `double` path fires again.
+/// The down-going data that the `double` path injects again.
 #[derive(Clone)]
 pub(crate) struct Areal {
     pub time: Axis,
@@ -179,7 +179,7 @@ impl Settings {
         Ok(self.rock.density)
     }
 
-    /// Whether anything fires or listens above the sea.
+    /// Whether anything injects or listens above the sea.
     pub(crate) fn has_mirror_images(&self) -> bool {
         self.ghost || self.legs.has(Path::Mirror) || self.legs.has(Path::Double)
     }

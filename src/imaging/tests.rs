@@ -239,7 +239,7 @@ fn a_waveform_gradient_is_the_migration_of_its_adjoint_source() {
 }
 
 #[test]
-fn either_end_may_be_fired() {
+fn either_end_may_be_injected() {
     let [nodes, shots] = ends(7.0);
     let settings =
         Settings { ghost: true, density: Some(velocity([40, 45, 1])), ..settings("primary,mirror") };

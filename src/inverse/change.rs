@@ -15,7 +15,9 @@ const SHIFT_WIDTH: f64 = 0.65;
 const SIZE_WIDTH: f64 = 0.13;
 const NOISE_REACH: f64 = 1.6;
 /// A change is kept where its local size is over so many times the usual one.
-const STANDS_OUT: f64 = 3.0;
+const STANDS_OUT: f64 = 3.5;
+/// So is what lies within about this many peak wavelengths of such a place, since its flanks are weaker.
+const FLANK: f64 = 0.25;
 /// Keeps the shift small where the image is weaker than this share of its mean energy.
 const DAMPING: f64 = 0.02;
 
@@ -98,9 +100,13 @@ impl Neighbourhood {
             middle(usual[row.saturating_sub(reach)..rows.min(row + reach + 1)].iter().flatten().copied())
         };
         let least: Vec<f32> = (0..rows).map(|row| (STANDS_OUT * noise(row).unwrap_or(0.0)) as f32).collect();
-        for (cell, (sample, size)) in change.iter_mut().zip(sizes.iter().cycle()).enumerate() {
-            *sample *= (1.0 - (least[cell % rows] / size).powi(6)).max(0.0);
-        }
+        let stands_out = |(cell, size): (usize, &f32)| (1.0 - (least[cell % rows] / size).powi(6)).max(0.0);
+        let near = self.averaged(sizes.iter().enumerate().map(stands_out).collect(), FLANK);
+        // A quarter of a neighbourhood is enough.
+        change
+            .iter_mut()
+            .zip(near.iter().cycle())
+            .for_each(|(sample, share)| *sample *= (4.0 * share).clamp(0.0, 1.0));
     }
 }
 

@@ -17,8 +17,8 @@ const NEAR: f64 = 0.05;
 
 pub(crate) struct Points {
     pub name: &'static str,
-    /// Whether they fire. Those that record are drawn as triangles.
-    pub fire: bool,
+    /// Whether they are shots or sources. Those that record are drawn as triangles.
+    pub are_sources: bool,
     pub positions: Vec<Point>,
 }
 
@@ -29,7 +29,7 @@ pub(crate) struct Overlay {
 
 impl Points {
     fn look(&self) -> (Marker, Rgb) {
-        if self.fire { (Marker::Dot, RED) } else { (Marker::Triangle, YELLOW) }
+        if self.are_sources { (Marker::Dot, RED) } else { (Marker::Triangle, YELLOW) }
     }
 
     /// The coordinates on a face, across and down, of the points that it shows.
@@ -56,11 +56,11 @@ impl Points {
 }
 
 impl Overlay {
-    /// The points that fire.
+    /// The shots and sources.
     pub fn shots(&self) -> Vec<Point> {
         self.points
             .iter()
-            .filter(|points| points.fire)
+            .filter(|points| points.are_sources)
             .flat_map(|points| &points.positions)
             .copied()
             .collect()

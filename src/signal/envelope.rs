@@ -23,11 +23,11 @@ pub(crate) struct EventMask {
 impl EventMask {
     /// Replaces a gather's traces, each of `nt` samples, by 1 on their events and 0 away from them.
     pub(crate) fn apply(&self, gather: &mut [f32], nt: usize) {
-        let loudest = peak(gather);
-        if loudest == 0.0 {
+        let strongest = peak(gather);
+        if strongest == 0.0 {
             return;
         }
-        gather.iter_mut().for_each(|sample| *sample /= loudest);
+        gather.iter_mut().for_each(|sample| *sample /= strongest);
         let edge = self.edge.unwrap_or_else(|| dominant_period(gather, nt)).clamp(1.0, nt as f64);
         let slope: Vec<f32> = (0..=edge as usize).map(|lag| rise(1.0 - lag as f64 / edge) as f32).collect();
         let fft = TraceFft::new(2 * nt);

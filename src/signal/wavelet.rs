@@ -80,15 +80,15 @@ impl Wavelet {
                 "give it a time step above 0",
             ));
         }
-        let loudest = peak(&samples);
-        if loudest == 0.0 {
+        let strongest = peak(&samples);
+        if strongest == 0.0 {
             return Err(Error::input(&header.name, "all its samples are zero", "give a wavelet, or fpeak="));
         }
         let fft = TraceFft::new((2 * time.n).max(1024));
         let mut work = fft.workspace();
         let mut spectrum = vec![0.0; fft.size() / 2 + 1];
         for trace in samples.chunks(time.n) {
-            let trace: Vec<f32> = trace.iter().map(|sample| sample / loudest).collect();
+            let trace: Vec<f32> = trace.iter().map(|sample| sample / strongest).collect();
             let sizes = fft.forward(&trace, &mut work).iter().map(|value| value.norm());
             spectrum.iter_mut().zip(sizes).for_each(|(most, size)| *most = size.max(*most));
         }
@@ -208,7 +208,7 @@ impl Wavelet {
         &self.samples[gather % self.traces() * self.time.n..][..self.time.n]
     }
 
-    pub(crate) fn loudest(&self) -> f32 {
+    pub(crate) fn strongest(&self) -> f32 {
         peak(&self.samples)
     }
 

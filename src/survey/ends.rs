@@ -31,9 +31,9 @@ impl Ends {
             Self::Listed(rows) => [rows.sources.at(trace), rows.receivers.at(trace)],
             Self::Spread(survey) => {
                 let others = &survey.gathers[0].receivers;
-                let fired = survey.gathers[trace / others.len()].source;
+                let injected = survey.gathers[trace / others.len()].source;
                 let other = others[trace % others.len()];
-                if survey.is_reciprocal() { [other, fired] } else { [fired, other] }
+                if survey.is_reciprocal() { [other, injected] } else { [injected, other] }
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Which rows of a table of traces form a gather.
 //!
-//! Rows whose fired ends agree to a millimetre do. So do those of one node whose position wanders, as when the
+//! Rows whose injected ends agree to a millimetre do. So do those of one node whose position wanders, as when the
 //! tide is left in its depth. What tells that from several nodes is that one node records each shot only once.
 
 use std::collections::HashMap;
@@ -37,14 +37,14 @@ impl Grouping {
 
 /// The rows of one gather in the table's order, with its dead ones.
 pub(super) struct Group {
-    pub fired: Point,
+    pub injected: Point,
     pub rows: Vec<u32>,
-    /// How far the farthest of its positions lies from the fired one.
+    /// How far the farthest of its positions lies from the injected one.
     pub wander: f64,
 }
 
 pub(super) struct Grouper<'a> {
-    fired: &'a Positions,
+    injected: &'a Positions,
     others: &'a Positions,
     is_dead: &'a [bool],
     pub resolution: Resolution,
@@ -54,12 +54,12 @@ pub(super) struct Grouper<'a> {
 
 impl<'a> Grouper<'a> {
     pub fn new(rows: &'a TraceRows, grouping: Grouping) -> Self {
-        let [fired, others] = rows.fired_and_others(grouping.end());
+        let [injected, others] = rows.injected_and_others(grouping.end());
         let live = (0..rows.len()).filter(|row| !rows.is_dead[*row]);
-        let resolution = Resolution::of(live.flat_map(|row| [fired.at(row), others.at(row)]));
+        let resolution = Resolution::of(live.flat_map(|row| [injected.at(row), others.at(row)]));
         let may_wander = grouping.end() == GatherAt::Receiver && resolution == Resolution::MILLIMETRE;
         let step = if may_wander { grouping.wander } else { 0.0 };
-        Self { fired, others, is_dead: &rows.is_dead, resolution, step }
+        Self { injected, others, is_dead: &rows.is_dead, resolution, step }
     }
 
     /// In the order of their first rows, dead or alive, so that marking a trace as dead renumbers no gather.
@@ -70,24 +70,24 @@ impl<'a> Grouper<'a> {
         let mut groups = Vec::new();
         for rows in clusters {
             match self.as_one_node(&rows, may_be_towed) {
-                Some((fired, wander)) => groups.push(Group { fired, rows, wander }),
+                Some((injected, wander)) => groups.push(Group { injected, rows, wander }),
                 None => groups.extend(self.by_position(rows)),
             }
         }
         // A row that only keeps a dead trace's place has zeros for both ends.
-        let is_filler = |row: usize| self.is_dead[row] && self.fired.at(row) == self.others.at(row);
+        let is_filler = |row: usize| self.is_dead[row] && self.injected.at(row) == self.others.at(row);
         groups.iter_mut().for_each(|group| group.rows.retain(|row| !is_filler(*row as usize)));
         groups.retain(|group| !group.rows.is_empty());
         groups.sort_unstable_by_key(|group| group.rows[0]);
         groups
     }
 
-    /// The rows whose fired ends lie in cells that touch, of one step a side.
+    /// The rows whose injected ends lie in cells that touch, of one step a side.
     fn clusters(&self) -> Vec<Vec<u32>> {
         let side = self.resolution.count(self.step).max(1);
         let cell_of = |point: &Point| self.resolution.key(*point).map(|key| key.div_euclid(side));
         let mut cluster_of: HashMap<[i64; 3], Option<usize>> = HashMap::new();
-        for point in &self.fired.points {
+        for point in &self.injected.points {
             cluster_of.insert(cell_of(point), None);
         }
         let reach = if self.step > 0.0 { -1..=1 } else { 0..=0 };
@@ -114,8 +114,8 @@ impl<'a> Grouper<'a> {
             count += 1;
             count as u32 - 1
         };
-        let of_point: Vec<u32> = self.fired.points.iter().map(&mut flood).collect();
-        let of_row = || self.fired.of_row.iter().map(|point| of_point[*point as usize] as usize);
+        let of_point: Vec<u32> = self.injected.points.iter().map(&mut flood).collect();
+        let of_row = || self.injected.of_row.iter().map(|point| of_point[*point as usize] as usize);
         let mut sizes = vec![0; count];
         of_row().for_each(|cluster| sizes[cluster] += 1);
         let mut clusters: Vec<Vec<u32>> = sizes.into_iter().map(Vec::with_capacity).collect();
@@ -128,10 +128,10 @@ impl<'a> Grouper<'a> {
     }
 
     fn by_position(&self, mut rows: Vec<u32>) -> Vec<Group> {
-        let key = |row: &u32| self.resolution.key(self.fired.at(*row as usize));
+        let key = |row: &u32| self.resolution.key(self.injected.at(*row as usize));
         let group = |rows: Vec<u32>| {
             let first = self.live(&rows).next().unwrap_or(rows[0] as usize);
-            Group { fired: self.fired.at(first), rows, wander: 0.0 }
+            Group { injected: self.injected.at(first), rows, wander: 0.0 }
         };
         if self.is_fixed(&rows) {
             return vec![group(rows)];
@@ -141,7 +141,7 @@ impl<'a> Grouper<'a> {
     }
 
     fn is_fixed(&self, rows: &[u32]) -> bool {
-        rows.iter().all(|row| self.fired.of_row[*row as usize] == self.fired.of_row[rows[0] as usize])
+        rows.iter().all(|row| self.injected.of_row[*row as usize] == self.injected.of_row[rows[0] as usize])
     }
 
     /// The mean position of rows that are one wandering node's, and the farthest that it strays.
@@ -149,7 +149,7 @@ impl<'a> Grouper<'a> {
         if self.step == 0.0 || self.is_fixed(rows) {
             return None;
         }
-        let points = self.live(rows).map(|row| self.fired.at(row));
+        let points = self.live(rows).map(|row| self.injected.at(row));
         let first = points.clone().next()?;
         let count = points.clone().count();
         let mean = |along: fn(Point) -> f64| {
@@ -173,7 +173,7 @@ impl<'a> Grouper<'a> {
 
     /// How often a shot is recorded at a further position.
     fn shots_recorded_again(&self, rows: &[u32]) -> usize {
-        let keys = |row| [self.others, self.fired].map(|end| self.resolution.key(end.at(row)));
+        let keys = |row| [self.others, self.injected].map(|end| self.resolution.key(end.at(row)));
         let mut pairs: Vec<_> = self.live(rows).map(keys).collect();
         pairs.sort_unstable();
         pairs.dedup();

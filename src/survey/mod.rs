@@ -65,7 +65,7 @@ use crate::{Axis, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Gather {
-    /// The end that is fired. In an ocean-bottom survey that is the node, by reciprocity.
+    /// The end that is injected. In an ocean-bottom survey that is the node, by reciprocity.
     pub source: Point,
     /// The other end of each trace.
     pub receivers: Arc<[Point]>,
@@ -136,12 +136,12 @@ pub struct Survey {
     gather_at: GatherAt,
     /// Whether a table lists each trace, and not each end once.
     is_listed: bool,
-    /// Where the fired ends came from, and the others.
+    /// Where the injected ends came from, and the others.
     origins: [Origin; 2],
     /// For each gather of the table, whether it has a live trace and so is one of `gathers`.
     is_live: Arc<[bool]>,
     doubts: Vec<String>,
-    /// What matters only if the gathers are fired.
+    /// What matters only if the gathers are injected.
     advice: Option<String>,
     peak_bytes: usize,
     /// Whether its points are copies of a survey's, moved onto a 2D line.
@@ -180,19 +180,19 @@ impl Survey {
     /// A gather per point of the first table, and in it a trace per point of the second.
     pub(crate) fn read_spread(
         gather_at: GatherAt,
-        fired: &Path,
+        injected: &Path,
         others: &Path,
         frame: &MapFrame,
     ) -> Result<Self> {
-        let [fired_role, other_role] = match gather_at {
+        let [injected_role, other_role] = match gather_at {
             GatherAt::Receiver => [Role::Receiver, Role::Source],
             GatherAt::Source => [Role::Source, Role::Receiver],
         };
         let read = |path, role| PointFile::read(path)?.points(role, frame);
-        Ok(Self::spread(gather_at, read(fired, fired_role)?, read(others, other_role)?))
+        Ok(Self::spread(gather_at, read(injected, injected_role)?, read(others, other_role)?))
     }
 
-    fn spread(gather_at: GatherAt, fired: (Vec<Point>, Origin), others: (Vec<Point>, Origin)) -> Self {
+    fn spread(gather_at: GatherAt, injected: (Vec<Point>, Origin), others: (Vec<Point>, Origin)) -> Self {
         let receivers: Arc<[Point]> = others.0.into();
         let gather = |(index, &source)| Gather {
             source,
@@ -200,12 +200,12 @@ impl Survey {
             places: Places::Even { first: index * receivers.len(), step: 1 },
         };
         Self {
-            gathers: fired.0.iter().enumerate().map(gather).collect(),
-            trace_count: fired.0.len() * receivers.len(),
+            gathers: injected.0.iter().enumerate().map(gather).collect(),
+            trace_count: injected.0.len() * receivers.len(),
             gather_at,
             is_listed: false,
-            origins: [fired.1, others.1],
-            is_live: vec![true; fired.0.len()].into(),
+            origins: [injected.1, others.1],
+            is_live: vec![true; injected.0.len()].into(),
             doubts: Vec::new(),
             advice: None,
             peak_bytes: 0,
@@ -237,7 +237,7 @@ impl Survey {
         self.trace_count
     }
 
-    /// Whether gathers are formed at the physical receivers, which are then fired as sources.
+    /// Whether gathers are formed at the physical receivers, which are then injected as sources.
     ///
     /// ```
     /// # use seamirror::{Point, Survey};
@@ -254,7 +254,7 @@ impl Survey {
         self.gathers.windows(2).all(|pair| Arc::ptr_eq(&pair[0].receivers, &pair[1].receivers))
     }
 
-    /// What people call the fired end, and the other.
+    /// What people call the injected end, and the other.
     fn roles(&self) -> [&'static str; 2] {
         match (self.gather_at, self.is_listed) {
             (GatherAt::Receiver, false) => ["node", "shot"],
@@ -269,18 +269,18 @@ impl Survey {
             return vec![Axis::counting(self.trace_count, "Trace")];
         };
         let sources: Vec<Point> = self.gathers.iter().map(|gather| gather.source).collect();
-        let [fired, other] = self.roles();
-        vec![axis_along(&first.receivers, other), axis_along(&sources, fired)]
+        let [injected, other] = self.roles();
+        vec![axis_along(&first.receivers, other), axis_along(&sources, injected)]
     }
 
     /// The survey's size, as in `20 nodes x 700 shots`.
     pub(crate) fn describe(&self) -> String {
-        let [fired, other] = self.roles();
+        let [injected, other] = self.roles();
         let gathers = self.gathers.len();
         if self.is_listed {
             return format!("{} in {}", counted(self.trace_count, "trace"), counted(gathers, "gather"));
         }
-        format!("{} x {}", counted(gathers, fired), counted(self.trace_count / gathers.max(1), other))
+        format!("{} x {}", counted(gathers, injected), counted(self.trace_count / gathers.max(1), other))
     }
 
     /// What may make any use of these gathers wrong.

@@ -37,7 +37,9 @@ impl Survey {
                 format!("that is {}, so check mode=", counted(found / self.trace_count.max(1), "leg"))
             }
             [table, _] if self.is_listed => format!("check that {} has a row for each trace", table.name),
-            [fired, others] => format!("check that {} and {} belong to these data", fired.name, others.name),
+            [injected, others] => {
+                format!("check that {} and {} belong to these data", injected.name, others.name)
+            }
         };
         Err(Error::input(&data.name, cause, remedy))
     }
@@ -112,8 +114,8 @@ impl Survey {
 
     /// The end that changes from trace to trace, and the other, if all gathers are alike.
     fn runs(&self) -> Option<[Run; 2]> {
-        let [fired, other] = self.roles();
-        let gathers = Run { role: fired, positions: self.gathers.iter().map(|it| it.source.x).collect() };
+        let [injected, other] = self.roles();
+        let gathers = Run { role: injected, positions: self.gathers.iter().map(|it| it.source.x).collect() };
         let traces =
             Run { role: other, positions: self.gathers.first()?.receivers.iter().map(|it| it.x).collect() };
         let all_step = |wanted: usize| {

@@ -153,7 +153,7 @@ impl TraceRows {
     }
 
     /// The ends at which gathers form, and the others.
-    pub(super) fn fired_and_others(&self, gather_at: GatherAt) -> [&Positions; 2] {
+    pub(super) fn injected_and_others(&self, gather_at: GatherAt) -> [&Positions; 2] {
         match gather_at {
             GatherAt::Source => [&self.sources, &self.receivers],
             GatherAt::Receiver => [&self.receivers, &self.sources],

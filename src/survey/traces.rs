@@ -17,9 +17,9 @@ impl Survey {
     pub(crate) fn of_rows(rows: TraceRows, grouping: Grouping) -> Result<Self> {
         require_one_kind(&rows)?;
         let gather_at = grouping.end();
-        let [fired, others] = rows.fired_and_others(gather_at);
-        // For each fired position a cell and its cluster; for each row its number, and at worst one sorted copy.
-        let to_group = rows.bytes() + 128 * fired.points.len() + 8 * rows.len();
+        let [injected, others] = rows.injected_and_others(gather_at);
+        // For each injected position a cell and its cluster; for each row its number, and at worst one sorted copy.
+        let to_group = rows.bytes() + 128 * injected.points.len() + 8 * rows.len();
         memory::check(to_group as f64, rows.name())?;
         let grouper = Grouper::new(&rows, grouping);
         let mut groups = grouper.groups();
@@ -68,7 +68,7 @@ impl Survey {
 fn gathers(groups: Vec<Group>, others: &Positions, is_shared: bool, name: &str) -> Result<Vec<Gather>> {
     let mut gathers: Vec<Gather> = Vec::with_capacity(groups.len());
     let mut bytes = 0;
-    for Group { fired, rows, .. } in groups {
+    for Group { injected, rows, .. } in groups {
         let points = || rows.iter().map(|row| others.at(*row as usize));
         let receivers: Arc<[Point]> = match gathers.last().map(|last| &last.receivers) {
             Some(last) if is_shared || last.iter().copied().eq(points()) => last.clone(),
@@ -78,7 +78,7 @@ fn gathers(groups: Vec<Group>, others: &Positions, is_shared: bool, name: &str) 
                 points().collect()
             }
         };
-        gathers.push(Gather { source: fired, receivers, places: Places::of(rows) });
+        gathers.push(Gather { source: injected, receivers, places: Places::of(rows) });
     }
     Ok(gathers)
 }
@@ -139,7 +139,7 @@ fn wandering(rows: &TraceRows, groups: &[Group]) -> Option<String> {
              wander=0 makes a gather of each position",
             rows.origins[1].of(worst.rows[0] as usize),
             Metres(worst.wander),
-            worst.fired,
+            worst.injected,
         )
     })
 }
@@ -149,8 +149,8 @@ fn towed(rows: &TraceRows, gathers: usize) -> Option<String> {
     let shots = rows.sources.points.len();
     (gathers >= 16 && gathers >= 2 * shots).then(|| {
         format!(
-            "{}: each of its {gathers} receiver positions is fired as a gather; \
-             gather=source would fire its {shots} shots, and gather=receiver keeps this",
+            "{}: each of its {gathers} receiver positions is injected as a gather; \
+             gather=source would inject its {shots} shots, and gather=receiver keeps this",
             rows.name(),
         )
     })

@@ -58,7 +58,7 @@ angle-filter <gather.H nodes=nodes.csv width=60 noise=noise.H >signal.H";
         let mut input = console.open_input()?;
         let header = input.header().clone();
         self.survey.follow(console, &header);
-        let nodes = self.survey.fired_ends()?;
+        let nodes = self.survey.injected_ends()?;
         let table = self.survey.gather_table();
         let extended = Extended::of(&header)?;
         if extended.gathers() != nodes.len() {

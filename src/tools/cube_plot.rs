@@ -26,7 +26,7 @@ pub(crate) struct CubePlot {
     /// The figure's title [default: that of a single cube]
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
-    /// The panels' titles, parted by commas or else by | [default: their files and positions]
+    /// The panels' titles, separated by commas or else by | [default: their files and positions]
     #[arg(long, value_name = "TEXTS", value_parser = lists::texts)]
     titles: Option<Each<String>>,
     /// Start the titles with (a), (b) and so on
@@ -85,7 +85,7 @@ pub(crate) struct CubePlot {
     /// The column along the bottom, such as seconds [default: iteration]
     #[arg(long, value_name = "COLUMN")]
     versus: Option<String>,
-    /// The curves' names, parted like titles [default: their files and columns]
+    /// The curves' names, separated like titles [default: their files and columns]
     #[arg(long, value_name = "TEXTS", value_parser = lists::texts)]
     legend: Option<Each<String>>,
     /// Draw curves on a logarithmic scale [each] [default: y for misfits]

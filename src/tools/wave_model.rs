@@ -92,9 +92,10 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
 
         let header = modelling.header().clone().measuring("Pressure", "");
         // All outputs are opened before the work, and none appears until all are made.
-        let recorder = |side, header: &Header| {
-            let header = stated::of_modelled(header.clone(), modelling.header(), modelling.settings());
-            Recorder::new(console, side, &header, &survey, modelling.settings())
+        let recorder = |side: Option<(Sensor, _)>, header: &Header| {
+            let mut header = stated::of_modelled(header.clone(), modelling.header(), modelling.settings());
+            header.facts.sensors = side.map(|(sensor, _)| sensor.name().into()).or(header.facts.sensors);
+            Recorder::new(console, side.map(|(_, path)| path), &header, &survey, modelling.settings())
         };
         let mut outputs = Vec::new();
         for (sensor, path) in sides {
@@ -103,7 +104,8 @@ wave-model <v.H nodes=nodes.csv shots=shots.csv surface=free fpeak=8 nt=300 dt=0
             } else {
                 "Horizontal particle velocity"
             };
-            outputs.push((Some(sensor), recorder(Some(path), &header.clone().measuring(label, ""))?));
+            outputs
+                .push((Some(sensor), recorder(Some((sensor, path)), &header.clone().measuring(label, ""))?));
         }
         outputs.push((None, recorder(None, &header)?));
         let movie = self.movie.as_deref().filter(|_| console.ranks().is_first());

@@ -36,12 +36,12 @@ impl Scatterer<'_> {
         shell.cube(&format!("born-model <m.H {job} {keys}")).samples
     }
 
-    /// The field of `source`, taken up at x - h and fired again at x + h.
+    /// The field of `source`, taken up at x - h and injected again at x + h.
     fn echo(&self, source: Point, shot: Point, h: f64, t: f64) -> f64 {
         let shifted = |by: f64| [&[self.cell[1] + by], &self.cell[2..], &self.cell[..1]].concat();
-        let (taken, fired) = (shifted(-h), shifted(h));
+        let (taken, injected) = (shifted(-h), shifted(h));
         let incident = |t| green(source, &taken, ricker_second_derivative, t);
-        STRENGTH * self.grid.iter().map(|axis| axis.2).product::<f64>() * green(&fired, shot, incident, t)
+        STRENGTH * self.grid.iter().map(|axis| axis.2).product::<f64>() * green(&injected, shot, incident, t)
     }
 }
 

@@ -10,7 +10,7 @@ fn has_driver(shell: &Shell) -> bool {
     let tried = shell.attempt(&format!("born-model <m.H {JOB} device=opencl plan=y"));
     let is_missing = String::from_utf8_lossy(&tried.stderr).contains("OpenCL finds no device");
     if is_missing {
-        writeln!(std::io::stderr(), "skipped a test of the GPU engine: there is no OpenCL driver").unwrap();
+        writeln!(std::io::stderr(), "skipped a test of the GPU engine: there is no OpenCL driver").ok();
     }
     !is_missing
 }

@@ -30,6 +30,15 @@ fn the_born_pair_of_every_property_and_sensor_is_adjoint() {
 }
 
 #[test]
+fn a_geophones_cube_tells_imaging_which_sensor_it_is() {
+    let shell = job(&SECTION);
+    let keys = format!("{JOB} seabed=115 rho=rho.H vs=mudrock");
+    shell.run(&format!("wave-model <v.H {keys} vx=vx.H >p.H"));
+    let image = |more: &str| shell.cube(&format!("rtm <vx.H {keys} {more}")).samples;
+    assert!(image("") == image("sensor=x") && image("") != image("sensor=p"));
+}
+
+#[test]
 fn impossible_solids_are_named() {
     let shell = job(&SECTION);
     shell.run("cube-math <v.H expr='0.5 * in' >wet.H; cube-math <v.H expr='0.9 * (x1 > 115)' >km.H");

@@ -191,14 +191,14 @@ fn a_signal_leaves_nothing_that_looks_finished() {
 fn an_overflow_is_an_error_and_a_copy_of_nan_is_none() {
     let shell = Shell::new();
     shell.put(
-        "loud.H",
+        "strong.H",
         &cube(
             &[(40, 0.0, 10.0), (5, 0.0, 10.0), (3, -10.0, 10.0)],
             |at| if at[0] < 200.0 { 3.4e38 } else { 0.0 },
         ),
     );
     for tool in ["off2ang", "cube-resample d1=3"] {
-        assert!(shell.fail(&format!("{tool} <loud.H output=out.H")).contains("overflows"), "{tool}");
+        assert!(shell.fail(&format!("{tool} <strong.H output=out.H")).contains("overflows"), "{tool}");
         assert!(!shell.path("out.H").exists());
     }
     shell.put("nan.H", &cube(&[(2, 0.0, 1.0), (2, 0.0, 1.0)], |_| f64::NAN));

@@ -213,8 +213,8 @@ fn absurd_sizes_are_refused() {
 #[test]
 fn a_wavelet_of_the_wrong_sign_and_size_is_adapted_with_a_warning() {
     let shell = job(SEA);
-    shell.run("trace-bandpass <p.H fhi=25 phase=minimum | cube-math expr='-1e6*in' >loud.H");
-    let messages = shell.messages(&line("input=loud.H output=v1.H"));
+    shell.run("trace-bandpass <p.H fhi=25 phase=minimum | cube-math expr='-1e6*in' >strong.H");
+    let messages = shell.messages(&line("input=strong.H output=v1.H"));
     assert!(messages.contains("warning") && messages.contains("wrong sign"), "{messages}");
     assert!(error_left(&shell, "v1.H") < 0.4);
 }

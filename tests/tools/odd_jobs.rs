@@ -73,7 +73,7 @@ fn what_may_spoil_a_result_is_named() {
     shell.run("cube-math n1=130 d1=0.004 n2=3 expr=1 >down.H");
     for (keys, words) in [
         ("fpeak=25 order=8", "too coarse for the image"),
-        ("shots=one.csv mode=double areal=down.H", "fires nothing"),
+        ("shots=one.csv mode=double areal=down.H", "injects nothing"),
     ] {
         let messages = shell.messages(&format!("born-model <m.H {JOB} {keys}"));
         assert!(messages.contains(words), "{keys}: {messages}");

@@ -87,7 +87,7 @@ fn images_of_gathers_sum_to_the_stack() {
 }
 
 #[test]
-fn double_fires_the_down_going_data_by_default() {
+fn double_injects_the_down_going_data_by_default() {
     let (shell, rtm) = with_data("primary,mirror+double");
     shell.run("cube-window <d.H f4=1 >down.H; cube-math <down.H expr=-in >other.H");
     let default = shell.cube(&rtm).samples;

@@ -30,7 +30,7 @@ fn a_point_source_matches_the_closed_form_in_2d_and_3d() {
 }
 
 #[test]
-fn a_sampled_wavelet_is_fired_on_its_own_time_axis() {
+fn a_sampled_wavelet_is_injected_on_its_own_time_axis() {
     let (source, receiver): (Point, Point) = (&[203.0, 187.0], &[455.0, 64.0]);
     let shell = open_water(&SECTION, source, &[receiver]);
     let late = |t: f64| 3.0 * ricker(t - 0.05);

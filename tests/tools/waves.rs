@@ -22,7 +22,7 @@ pub fn ricker_second_derivative(t: f64) -> f64 {
     (PI * FPEAK).powi(2) * (-6.0 + 24.0 * a - 8.0 * a * a) * (-a).exp()
 }
 
-/// The pressure in open water at time `t`, from a point source that fires `signal`.
+/// The pressure in open water at time `t`, from a point source that injects `signal`.
 ///
 /// In 3D it is s(t - r/v) / 4πr, and in 2D the integral of s(t - r/v cosh u) / 2π over u > 0.
 pub fn green(from: Point, to: Point, signal: impl Fn(f64) -> f64, t: f64) -> f64 {

@@ -1,4 +1,4 @@
-//! Bursts, as frames in which a trace is far louder than its neighbours at some frequency.
+//! Bursts, as frames in which a trace is far stronger than its neighbours at some frequency.
 
 use ndarray::{Array3, ArrayView1, ArrayView2, ArrayView3, ArrayViewMut3, Axis, Zip, s};
 
@@ -69,13 +69,13 @@ pub(super) fn measure(
     mut noise: ArrayViewMut3<f32>,
 ) -> Option<Vec<usize>> {
     let power = smoothed(power);
-    let loudest = |cells: ArrayView2<f32>| cells.fold(0.0, |most, power| power.max(most));
-    let faint = FAINT * median(usual.outer_iter().map(loudest)) + f32::MIN_POSITIVE;
+    let strongest = |cells: ArrayView2<f32>| cells.fold(0.0, |most, power| power.max(most));
+    let faint = FAINT * median(usual.outer_iter().map(strongest)) + f32::MIN_POSITIVE;
     let mut oddness = power.clone();
     let mut unlike = 0;
     for (trace, mut oddness) in oddness.outer_iter_mut().enumerate() {
         let mut usual = &usual.index_axis(Axis(0), trace) + &noise.index_axis(Axis(0), trace);
-        usual += faint.max(FAINT * loudest(usual.view()));
+        usual += faint.max(FAINT * strongest(usual.view()));
         let is_stranger = lacks_arrival(oddness.column(signal_bin), usual.column(signal_bin));
         if is_stranger {
             // Its own arrival may come at any time, and from much nearer.
@@ -83,7 +83,7 @@ pub(super) fn measure(
             usual.assign(&(most * BURST));
         }
         for frame in [0, usual.nrows() - 2, usual.nrows() - 1] {
-            let spill = SPILL * loudest(usual.slice(s![frame..=frame, ..]));
+            let spill = SPILL * strongest(usual.slice(s![frame..=frame, ..]));
             usual.row_mut(frame).mapv_inplace(|power| power + spill);
         }
         oddness /= &usual;
@@ -108,16 +108,16 @@ pub(super) fn measure(
     Some(counts)
 }
 
-/// Whether a trace is quiet in the frame where its neighbours are loudest.
+/// Whether a trace is quiet in the frame where its neighbours are strongest.
 fn lacks_arrival(power: ArrayView1<f32>, usual: ArrayView1<f32>) -> bool {
-    let loudest = power.iter().zip(usual).max_by(|a, b| a.1.total_cmp(b.1));
-    loudest.is_some_and(|(power, usual)| BURST * power < *usual)
+    let strongest = power.iter().zip(usual).max_by(|a, b| a.1.total_cmp(b.1));
+    strongest.is_some_and(|(power, usual)| BURST * power < *usual)
 }
 
 /// Whether each frame of a trace holds a burst, or is next to one that does.
 fn struck_frames(oddness: ArrayView2<f32>) -> Vec<bool> {
-    let loud: Vec<bool> = oddness.outer_iter().map(|frame| frame.iter().any(|it| *it > BURST)).collect();
-    (0..loud.len())
-        .map(|frame| loud[frame.saturating_sub(1)..loud.len().min(frame + 2)].contains(&true))
+    let strong: Vec<bool> = oddness.outer_iter().map(|frame| frame.iter().any(|it| *it > BURST)).collect();
+    (0..strong.len())
+        .map(|frame| strong[frame.saturating_sub(1)..strong.len().min(frame + 2)].contains(&true))
         .collect()
 }

@@ -10,7 +10,7 @@ use crate::signal::quantile::{median, quantile};
 
 /// The share of the traces, from the quietest up, that count toward a level. The rest may hold bursts.
 const TRUSTED: f64 = 0.95;
-/// Under this ratio of the loudest frame's power to the quietest's, a frequency holds steady noise. Chance gives 5.
+/// Under this ratio of the strongest frame's power to the quietest's, a frequency holds steady noise. Chance gives 5.
 const STEADY: f64 = 30.0;
 /// Above this ratio it surely holds signal.
 const TRANSIENT: f64 = 300.0;
@@ -25,8 +25,8 @@ const MIRRORED: f32 = 3.0;
 pub(super) struct Levels {
     /// In the frame that is quietest for all.
     quiet: Vec<f64>,
-    /// In each trace's loudest frame.
-    loud: Vec<f64>,
+    /// In each trace's strongest frame.
+    strong: Vec<f64>,
     /// In a typical frame of a typical trace.
     usual: Vec<f32>,
 }
@@ -35,25 +35,25 @@ impl Levels {
     pub fn of(power: ArrayView3<f32>) -> Self {
         // The frames at the ends are partly mirrored.
         let power = power.slice(s![.., 1..power.len_of(Axis(1)) - 2, ..]);
-        let mut levels = Self { quiet: Vec::new(), loud: Vec::new(), usual: Vec::new() };
+        let mut levels = Self { quiet: Vec::new(), strong: Vec::new(), usual: Vec::new() };
         for cells in power.axis_iter(Axis(2)) {
             let frames = cells.columns().into_iter().filter_map(|frame| trimmed_mean(frame.iter().copied()));
             levels.quiet.push(frames.reduce(f64::min).unwrap_or(0.0));
-            let loudest = cells.outer_iter().map(|trace| trace.fold(0.0, |most, power| power.max(most)));
-            levels.loud.push(trimmed_mean(loudest).unwrap_or(0.0));
+            let strongest = cells.outer_iter().map(|trace| trace.fold(0.0, |most, power| power.max(most)));
+            levels.strong.push(trimmed_mean(strongest).unwrap_or(0.0));
             levels.usual.push(MEAN_OVER_MEDIAN * median(cells.iter().copied().filter(|power| *power > 0.0)));
         }
         levels
     }
 
     fn contrast(&self, bin: usize) -> f64 {
-        self.loud[bin] / (self.quiet[bin] + f64::MIN_POSITIVE)
+        self.strong[bin] / (self.quiet[bin] + f64::MIN_POSITIVE)
     }
 
     /// The frequency at which the signal is strongest, though swell may be far stronger.
     pub fn signal_bin(&self) -> usize {
-        let merit = |bin: &usize| self.loud[*bin] * self.contrast(*bin).min(TRANSIENT).powi(2);
-        (0..self.loud.len()).max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(0)
+        let merit = |bin: &usize| self.strong[*bin] * self.contrast(*bin).min(TRANSIENT).powi(2);
+        (0..self.strong.len()).max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(0)
     }
 }
 

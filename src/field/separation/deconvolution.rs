@@ -39,10 +39,10 @@ pub(crate) fn deconvolve(gather: NodeGather, pulse: Pulse, [up, down]: [&mut [f3
     let waves = PlaneWaves::new(&layout, gather.water_speed);
     let [mut up_spectra, mut down_spectra, mut later] =
         [&*up, &*down, &later].map(|it| Spectra::of(it, time));
-    let loudest = down_spectra.power().into_iter().fold(0.0, f64::max) * down_spectra.traces as f64;
+    let strongest = down_spectra.power().into_iter().fold(0.0, f64::max) * down_spectra.traces as f64;
     let slices = up_spectra.slices().zip(down_spectra.slices()).zip(later.slices()).skip(1);
     slices.for_each(|(((hertz, up), (_, down)), (_, later))| {
-        let trust = waves.trust(hertz) * rise(energy(down) / (FAINT * loudest)) as f32;
+        let trust = waves.trust(hertz) * rise(energy(down) / (FAINT * strongest)) as f32;
         if trust < 0.01 {
             return;
         }

@@ -87,11 +87,11 @@ impl<'a> PlaneWaves<'a> {
     ) {
         let mut input = Spectra::of(traces, time);
         let mut output = Spectra::of(filtered, time);
-        let loudest = input.power().into_iter().fold(0.0, f64::max) * input.traces as f64;
+        let strongest = input.power().into_iter().fold(0.0, f64::max) * input.traces as f64;
         let slices = input.slices().zip(output.slices()).skip(1);
         slices.for_each(|((hertz, input), (_, output))| {
             let trust = self.trust(hertz);
-            if trust > 0.0 && energy(input) > FAINT * loudest {
+            if trust > 0.0 && energy(input) > FAINT * strongest {
                 let exact = self.grid(hertz).filter(input, |cosine| response(hertz, cosine));
                 output.iter_mut().zip(exact).for_each(|(value, exact)| *value += (exact - *value) * trust);
             }

@@ -37,7 +37,7 @@ const AT_THE_ENDS: f64 = 500.0;
 /// The fit is judged on so many partial stacks. Noise alone would fit the whole stack, and spoil any one trace.
 const GROUPS: usize = 4;
 /// The inverse of s closes where it would make Z this many times stronger than P: that is noise.
-const LOUDEST_RATIO: f64 = 10.0;
+const STRONGEST_RATIO: f64 = 10.0;
 
 /// The filter s.
 #[derive(Clone)]
@@ -96,14 +96,14 @@ impl Response {
         taps.map(|(index, tap)| Complex64::from_polar(*tap, phase * (index as f64 - self.lead as f64))).sum()
     }
 
-    /// Divides a geophone's traces by s, wherever the result is not far louder than the pressure.
+    /// Divides a geophone's traces by s, wherever the result is not far stronger than the pressure.
     pub fn undo(&self, time: &Axis, pressure: &[f32], vertical: &mut [f32]) {
         let mut spectra = Spectra::of(vertical, time);
         let [p, z] = [Spectra::of(pressure, time).power(), spectra.power()]
             .map(|power| smoothed(&power, 1.0 / spectra.hertz[1]));
         spectra.slices().enumerate().for_each(|(index, (hertz, slice))| {
             let gain = self.at(hertz);
-            let floor = z[index] / p[index] / LOUDEST_RATIO.powi(2);
+            let floor = z[index] / p[index] / STRONGEST_RATIO.powi(2);
             let squared = gain.norm_sqr();
             let inverse = gain.conj() * squared / (squared.powi(2) + floor.powi(2)).max(f64::MIN_POSITIVE);
             slice.iter_mut().for_each(|value| *value *= narrowed(inverse));

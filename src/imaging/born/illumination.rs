@@ -35,7 +35,7 @@ impl Born {
     fn incident_energy(&self, block: usize, leg: usize, threads: Share) -> Result<Patch> {
         let experiments = [self.runner.experiment(block, leg)];
         let mut energy = self.runner.patch(&experiments, 1)?;
-        let unit = self.settings().wavelet.loudest().into();
+        let unit = self.settings().wavelet.strongest().into();
         self.runner.engine.illuminate(&experiments[0], unit, threads, &mut energy)?;
         Ok(energy)
     }

@@ -37,10 +37,8 @@ impl Solver for Inversion {
             let direction = self.deblurred(gradient, before, step)?;
             let misfit = self.history.latest().misfit;
             let noise = self.noise.clamp(UNMODELLED * misfit, misfit);
-            // A change need not follow the beds.
-            let steered = self.born().image_header().count()?;
             let direction = match &self.preconditioner {
-                Some(preconditioner) => preconditioner.steered(direction, variable, noise, steered)?,
+                Some(preconditioner) => preconditioner.steered(direction, variable, noise)?,
                 None => direction,
             };
             if self.modelling.has_later_survey() {

@@ -22,7 +22,7 @@ pub(crate) struct Observed {
     members: Vec<Vector>,
     /// Without blending, the data that stand in for those in the file, until they are released.
     held: Option<Vector>,
-    /// For each gather, whether it is a member that holds only zeros. Those are not fired.
+    /// For each gather, whether it is a member that holds only zeros. Those are not injected.
     is_silent: Vec<bool>,
     empty: Vector,
 }
@@ -50,7 +50,7 @@ impl Observed {
             for (gather, data) in self.term.members(block).zip(members.blocks()) {
                 silent.extend((!is_live(&data?)).then_some(gather));
             }
-            // A supergather of silent members alone is dead as a whole, and still needs something to fire.
+            // A supergather of silent members alone is dead as a whole, and still needs something to inject.
             if silent.len() < members.lengths().len() {
                 silent.into_iter().for_each(|gather| self.is_silent[gather] = true);
             }

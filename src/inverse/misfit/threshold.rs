@@ -1,4 +1,4 @@
-//! The size that parts a residual's usual samples from its outliers.
+//! The size that separates a residual's usual samples from its outliers.
 
 use rayon::prelude::*;
 

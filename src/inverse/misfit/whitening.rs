@@ -80,7 +80,7 @@ impl Whitening {
     }
 }
 
-/// Adds a gather's power spectrum. The loudest quarter of its traces count as the next does, for they may be bad.
+/// Adds a gather's power spectrum. The strongest quarter of its traces count as the next does, for they may be bad.
 fn add_power(power: &mut [f64], block: &[f32], nt: usize, fft: &TraceFft) {
     let spectrum = |work: &mut Workspace, trace: &[f32]| {
         let bins = fft.forward(trace, work).iter();
@@ -149,7 +149,7 @@ mod tests {
     }
 
     #[test]
-    fn a_weak_band_is_raised_and_one_loud_trace_does_not_hide_it() {
+    fn a_weak_band_is_raised_and_one_strong_trace_does_not_hide_it() {
         let mut traces = vec![tone(10.0, 1.0); 200];
         traces[0] = tone(50.0, 1e3);
         let mut data = [Ok(traces.concat())].into_iter();

@@ -80,7 +80,7 @@ impl Deblur {
         tile: usize,
         &Remigration { step, change, unexplained }: &Remigration,
     ) -> Option<Vec<f32>> {
-        // Two real images are transformed as one, and parted by the symmetry of their spectra.
+        // Two real images are transformed as one, and separated by the symmetry of their spectra.
         let both = self.tiles.spectrum(tile, |cell| Complex32::new(step[cell], change[cell]))?;
         let faint = FAINT * self.tiles.size() as f32 / step.len() as f32;
         let [before, after] = [1.0, -1.0].map(|sign: f32| {

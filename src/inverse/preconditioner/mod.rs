@@ -27,13 +27,19 @@ use crate::solve::{Operator, Vector, dot, multiply};
 /// The gradient is divided by the incident energy. Shadows count as lit by this share of the mean, so that
 /// their noise is not raised without limit.
 const SHADOW: f32 = 0.1;
+/// The corner of a change's filter, in peak wavelengths. Its penalty keeps the iterations from restoring what the filter
+/// takes, so that must take less. Chosen on Marmousi2 and on the time-lapse example.
+const CHANGE_CORNER: f64 = 2.5;
 
 pub(super) struct Preconditioner {
     /// 0 where nothing scatters.
     scale: Vec<f32>,
     /// Without it `S` is only a mask.
     is_scaled: bool,
-    filter: Option<RootLaplacian>,
+    /// `K` for an image, and for a change between two surveys.
+    filters: Option<[RootLaplacian; 2]>,
+    /// The samples of one survey's image. Any that follow are such a change.
+    image_length: usize,
     deblur: Option<Deblur>,
     steering: Option<Steering>,
 }
@@ -54,7 +60,10 @@ impl Preconditioner {
             scale: scale_for(energy),
             is_scaled: chosen.illumination,
             // The corner lies at half the wavenumber that the peak frequency images at normal incidence.
-            filter: chosen.laplacian.then(|| RootLaplacian::new(axes, wavelength)),
+            filters: chosen
+                .laplacian
+                .then(|| [1.0, CHANGE_CORNER].map(|it| RootLaplacian::new(axes, it * wavelength))),
+            image_length: born.image_header().count()?,
             deblur: chosen.deblur.then(|| Deblur::new(axes, wavelength, ranks)),
             steering: chosen.steer.then(|| Steering::new(axes, wavelength)),
         })
@@ -73,14 +82,9 @@ impl Preconditioner {
     }
 
     /// A direction in `p`, smoothed along the beds of the variable so far. The smoothing grows with the share
-    /// of the data that is noise. It acts on the first so many samples, whose length it keeps.
-    pub fn steered(
-        &self,
-        direction: Vector,
-        variable: &Vector,
-        noise: f64,
-        samples: usize,
-    ) -> Result<Vector> {
+    /// of the data that is noise. It acts on the first image, whose length it keeps: a change need not follow the beds.
+    pub fn steered(&self, direction: Vector, variable: &Vector, noise: f64) -> Result<Vector> {
+        let samples = self.image_length;
         let Some(steering) = &self.steering else { return Ok(direction) };
         let guide =
             if variable.dot(variable)? > 0.0 { variable.clone().normalised()? } else { direction.clone() };
@@ -98,7 +102,7 @@ impl Preconditioner {
 
     /// The variable that will give the same image once the scale has been dropped, or taken up again.
     pub fn converted(&self, variable: &Vector) -> Result<Vector> {
-        self.each_offset(variable, |image| {
+        self.each_offset(variable, |image, _| {
             for (sample, scale) in image.iter_mut().zip(&self.scale) {
                 *sample = if self.is_scaled || *scale == 0.0 { *sample * scale } else { *sample / scale };
             }
@@ -119,9 +123,15 @@ impl Preconditioner {
             .for_each(|(sample, scale)| *sample = if *scale > 0.0 { *sample } else { 0.0 });
     }
 
-    fn each_offset(&self, image: &Vector, change: impl Fn(&mut [f32])) -> Result<Vector> {
+    fn each_offset(
+        &self,
+        image: &Vector,
+        change: impl Fn(&mut [f32], Option<&RootLaplacian>),
+    ) -> Result<Vector> {
         image.clone().map(|_, block| {
-            block.chunks_mut(self.scale.len()).for_each(&change);
+            for (image, first) in block.chunks_mut(self.scale.len()).zip((0..).step_by(self.scale.len())) {
+                change(image, self.filters.as_ref().map(|it| &it[usize::from(first >= self.image_length)]));
+            }
             Ok(())
         })
     }
@@ -143,9 +153,9 @@ fn scale_for(mut energy: Vec<f32>) -> Vec<f32> {
 
 impl Operator for Preconditioner {
     fn forward(&self, variable: &Vector) -> Result<Vector> {
-        self.each_offset(variable, |image| {
+        self.each_offset(variable, |image, filter| {
             self.scale(image);
-            if let Some(filter) = &self.filter {
+            if let Some(filter) = filter {
                 filter.apply(image);
                 self.mask(image);
             }
@@ -153,8 +163,8 @@ impl Operator for Preconditioner {
     }
 
     fn adjoint(&self, gradient: &Vector) -> Result<Vector> {
-        self.each_offset(gradient, |image| {
-            if let Some(filter) = &self.filter {
+        self.each_offset(gradient, |image, filter| {
+            if let Some(filter) = filter {
                 self.mask(image);
                 filter.apply(image);
             }
@@ -176,7 +186,8 @@ mod tests {
         let preconditioner = Preconditioner {
             scale,
             is_scaled: true,
-            filter: Some(RootLaplacian::new(axes.each_ref(), 90.0)),
+            filters: Some([90.0, 200.0].map(|corner| RootLaplacian::new(axes.each_ref(), corner))),
+            image_length: 2 * 315,
             deblur: None,
             steering: None,
         };

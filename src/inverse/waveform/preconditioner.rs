@@ -176,8 +176,8 @@ fn equaliser(
     dark: f64,
 ) -> Vec<f32> {
     multiply(&mut probe, free);
-    let loudest = peak(&probe).max(f32::MIN_POSITIVE);
-    let mut diagonal: Vec<f32> = probe.into_iter().map(|probe| (probe / loudest).powi(2)).collect();
+    let strongest = peak(&probe).max(f32::MIN_POSITIVE);
+    let mut diagonal: Vec<f32> = probe.into_iter().map(|probe| (probe / strongest).powi(2)).collect();
     let mut inside = free.to_vec();
     gaussian(&mut diagonal, &shape, &deviations);
     gaussian(&mut inside, &shape, &deviations);

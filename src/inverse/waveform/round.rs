@@ -44,7 +44,7 @@ impl Round {
         settings.blends.clone_from(&data.blends);
         let mut round = Self { data, settings, muting, corrections: Vec::new(), preconditioners: Vec::new() };
         let comparison = &round.data.comparison;
-        let unit = round.settings.wavelet.loudest().recip();
+        let unit = round.settings.wavelet.strongest().recip();
         let modelling = problem.modelling(model, round.settings.clone())?;
         let excess = modelling.excess();
         let (corrections, probe) = round.gradient(problem, modelling, model, |index, coarse| {

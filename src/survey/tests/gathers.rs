@@ -13,14 +13,14 @@ fn by_default(text: &str) -> Survey {
         .unwrap()
 }
 
-fn fired(survey: &Survey) -> Vec<[f64; 2]> {
+fn injected(survey: &Survey) -> Vec<[f64; 2]> {
     survey.gathers().iter().map(|gather| [gather.source.x, gather.source.z]).collect()
 }
 
 #[test]
 fn dead_traces_renumber_no_gather() {
     let survey = traces("sx,sz,gx,gz,dead\n0,0,0,0,1\n0,5,70,90,1\n0,5,50,90,1\n0,5,30,90,0\n9,5,70,90,0");
-    assert_eq!(fired(&survey), [[70.0, 90.0], [30.0, 90.0]]);
+    assert_eq!(injected(&survey), [[70.0, 90.0], [30.0, 90.0]]);
     assert_eq!(survey.live_gathers(), [true, false, true]);
 }
 
@@ -28,10 +28,10 @@ fn dead_traces_renumber_no_gather() {
 fn a_node_that_follows_the_tide_is_one_gather_at_its_mean() {
     let heaves =
         by_default(&rows(9, 2, |shot, node| [50.0 * shot, 5.0, 200.0 + 100.0 * node, 149.0 + shot / 4.0]));
-    assert_eq!(fired(&heaves), [[200.0, 150.0], [300.0, 150.0]]);
+    assert_eq!(injected(&heaves), [[200.0, 150.0], [300.0, 150.0]]);
     assert!(heaves.shared_receivers() && heaves.doubts()[0].contains("strays up to 1 m"));
     let sways = by_default(&rows(9, 2, |shot, node| [50.0 * shot, 5.0, 100.0 * node + shot / 32.0, 150.0]));
-    assert_eq!(fired(&sways), [[0.125, 150.0], [100.125, 150.0]]);
+    assert_eq!(injected(&sways), [[0.125, 150.0], [100.125, 150.0]]);
     assert!(sways.doubts().is_empty());
 }
 

@@ -13,7 +13,7 @@ pub(crate) fn each<T>(entry: fn(&str) -> Parsed<T>) -> impl Clone + Fn(&str) -> 
     move |text| split(text, ',', entry)
 }
 
-/// Texts that hold commas are parted by `|`.
+/// Texts that hold commas are separated by `|`.
 pub(crate) fn texts(text: &str) -> Parsed<Each<String>> {
     split(text, if text.contains('|') { '|' } else { ',' }, |entry| Ok(entry.into()))
 }

@@ -52,19 +52,19 @@ impl MarkKeys {
         let mut points = Vec::new();
         if let Some(file) = &self.traces {
             let [sources, receivers] = TraceRows::read(file, &frame)?.live_positions();
-            points.push(Points { name: "sources", fire: true, positions: sources });
-            points.push(Points { name: "receivers", fire: false, positions: receivers });
+            points.push(Points { name: "sources", are_sources: true, positions: sources });
+            points.push(Points { name: "receivers", are_sources: false, positions: receivers });
         }
         // The sparser end of each kind of survey comes last, and so lies on top.
-        for (name, fire, file) in [
+        for (name, are_sources, file) in [
             ("shots", true, &self.shots),
             ("receivers", false, &self.receivers),
             ("sources", true, &self.sources),
             ("nodes", false, &self.nodes),
         ] {
             let Some(file) = file else { continue };
-            let role = if fire { Role::Source } else { Role::Receiver };
-            points.push(Points { name, fire, positions: read_points_in(&frame, file, role)? });
+            let role = if are_sources { Role::Source } else { Role::Receiver };
+            points.push(Points { name, are_sources, positions: read_points_in(&frame, file, role)? });
         }
         let horizons = lists::given(&self.lines).into_iter().map(|line| Horizon::load(line, &frame));
         Ok(Overlay { points, horizons: horizons.collect::<Result<_>>()? })

@@ -141,8 +141,8 @@ impl SurveyKeys {
         Ok(survey)
     }
 
-    /// The point at which each gather is fired, for which `nodes=` or `sources=` alone will do.
-    pub fn fired_ends(&self) -> Result<Vec<Point>> {
+    /// The point at which each gather is injected, for which `nodes=` or `sources=` alone will do.
+    pub fn injected_ends(&self) -> Result<Vec<Point>> {
         match self.tables().collect::<Vec<_>>()[..] {
             [("nodes=", table)] => read_points_in(&self.frame(), table, Role::Receiver),
             [("sources=", table)] => read_points_in(&self.frame(), table, Role::Source),

@@ -40,7 +40,7 @@ pub(crate) struct WaveKeys {
     /// the data's last axis; x and y need vs= [default: those that the data's header names, or p]
     #[arg(long, value_name = "LIST", help_heading = LEGS)]
     sensor: Option<Sensors>,
-    /// The down-going data that double fires again, less their direct arrival
+    /// The down-going data that double injects again, less their direct arrival
     /// [default when imaging: the sum of the data's down-going legs]
     #[arg(long, value_name = "CUBE", help_heading = LEGS)]
     areal: Option<PathBuf>,
@@ -175,7 +175,7 @@ impl WaveKeys {
         match (&self.wavelet, self.fpeak) {
             (Some(path), fpeak) => {
                 if fpeak.is_some() {
-                    console.note("wavelet= is fired, so fpeak= is unused");
+                    console.note("wavelet= is injected, so fpeak= is unused");
                 }
                 Wavelet::sampled(console.read(path)?)
             }
@@ -195,7 +195,7 @@ impl WaveKeys {
         }
     }
 
-    /// One parameter file serves a whole flow, so the file is looked for only if a leg fires it.
+    /// One parameter file serves a whole flow, so the file is looked for only if a leg injects it.
     fn areal(&self, console: &Console, survey: &Survey, legs: &Legs) -> Result<Option<Areal>> {
         let Some(path) = self.areal.as_ref().filter(|_| legs.has(Path::Double)) else { return Ok(None) };
         let cube = console.require_sampling(console.open(path)?)?;

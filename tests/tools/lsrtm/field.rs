@@ -48,8 +48,12 @@ fn the_water_mute_hides_each_legs_arrival_through_the_water_and_no_more() {
         0.008 * (index % NT) as f64 - offset.hypot(if index < LEG { 85.0 } else { 285.0 }) / 1500.0
     };
     let spoiled = |until: f64| {
-        like_data(&shell, "loud.H", |index, sample| if after_arrival(index) < until { 1.0 } else { sample });
-        invert(&shell, "input=loud.H water-mute=0.05 max-angle=90")
+        like_data(
+            &shell,
+            "strong.H",
+            |index, sample| if after_arrival(index) < until { 1.0 } else { sample },
+        );
+        invert(&shell, "input=strong.H water-mute=0.05 max-angle=90")
     };
     let clean = invert(&shell, "water-mute=0.05");
     assert!(spoiled(0.0499) == clean && spoiled(0.06) != clean);

@@ -89,10 +89,11 @@ fn the_direct_arrival_leaves_no_ring_in_the_up_going_leg() {
     sea.put(&shell, &[("p.H", p), ("z.H", geophone(z))]);
     let up = shell.cube(&format!("{CALIBRATE} below-floor=y")).samples;
     let direct = sea.near(&sea.pressure(|event| event.turns == [0, 0] && event.kind == Kind::Down));
-    let loudest = direct.iter().copied().fold(0.0, f32::max);
-    let under_it = sea.near(&up).into_iter().zip(direct).filter(|(_, direct)| direct.abs() > 0.05 * loudest);
+    let strongest = direct.iter().copied().fold(0.0, f32::max);
+    let under_it =
+        sea.near(&up).into_iter().zip(direct).filter(|(_, direct)| direct.abs() > 0.05 * strongest);
     let ring = under_it.map(|(up, _)| up.abs()).fold(0.0, f32::max);
-    assert!(ring < 0.01 * loudest, "{}", ring / loudest);
+    assert!(ring < 0.01 * strongest, "{}", ring / strongest);
 }
 
 #[test]
