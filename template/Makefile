@@ -164,8 +164,8 @@ endif
 all: $(if $(MONITOR),change.segy) $(if $(FWI),improved-velocity.segy)
 DELIVER = segy-write par=survey.par output=$@ 2>&1 | tee work/$(basename $@)-segy.log
 
-work/reflectivity.H: work/image.H
-	cube-math $< $(VELOCITY) expr='a*b^2/4' label=Reflectivity unit= output=$@ $(QUIET)
+work/reflectivity.H: work/image.H $(VELOCITY)
+	cube-math $^ expr='a*b^2/4' label=Reflectivity unit= output=$@ $(QUIET)
 
 image.segy reflectivity.segy: %.segy: work/%.H work/facts/segy-write
 	<$< $(DELIVER)

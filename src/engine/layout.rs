@@ -50,6 +50,12 @@ impl Layout {
         self.origin + z + x * self.strides[X] + y * self.strides[Y]
     }
 
+    /// The inverse of [`Self::index`].
+    pub fn place(&self, index: usize) -> [usize; 3] {
+        let ([_, column, plane], cell) = (self.strides, index - self.origin);
+        [cell % column, cell % plane / column, cell / plane]
+    }
+
     /// The cells of a column.
     #[inline]
     pub fn column(&self, x: usize, y: usize) -> Range<usize> {

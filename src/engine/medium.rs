@@ -1,13 +1,15 @@
 //! A wave equation laid out on one domain, ready for the kernel.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use itertools::iproduct;
 use rayon::prelude::*;
 
 use super::column::{Column, fill};
 use super::free_surface::moved;
 use super::layout::ByGroup;
-use super::physics::{Moduli, Physics, Port, Site, Step};
+use super::physics::{Elastic, Moduli, Physics, Port, Site, Step};
 use super::pml::{Edge, Profile, THICKNESS};
 use super::scheme::{Coupling, Link, Plane, REST, Rows, Scheme};
 use super::stencil::{MAX_RADIUS, Stencil};
@@ -42,6 +44,7 @@ impl Medium {
             scheme.links = Some(links(model, surface, domain, &scheme.courant));
         }
         scheme.edges = edges(model, clock, &scheme);
+        step.meet_edges(&mut scheme);
         Ok(Self { domain: domain.clone(), layout, scheme, step })
     }
 
@@ -196,19 +199,43 @@ fn edges(model: &Model, clock: &Clock, scheme: &Scheme) -> [[Option<Profile>; 2]
                 peak: clock.peak_angle(),
                 lowest: clock.lowest_angle(),
                 differences: model.differences,
+                roughness: roughness_at_edge(scheme, axis, is_far),
             })
         })
     };
     [Z, X, Y].map(|axis| [edge(axis, false), edge(axis, true)])
 }
 
-/// The greatest Courant number along an axis, in the innermost slice of its PML.
-fn greatest_at_edge(scheme: &Scheme, axis: usize, is_far: bool) -> f64 {
-    let layout = &scheme.layout;
+fn innermost_slice(layout: &Layout, axis: usize, is_far: bool) -> [Range<usize>; 3] {
     let mut ranges = layout.size.map(|size| 0..size);
     let slice = if is_far { layout.size[axis] - THICKNESS } else { THICKNESS - 1 };
     ranges[axis] = slice..slice + 1;
-    let [rows, xs, ys] = ranges;
+    ranges
+}
+
+/// That of a solid in the innermost slice of a PML, along the axis on which it is greater. It is 0 for any other medium.
+fn roughness_at_edge(scheme: &Scheme, axis: usize, is_far: bool) -> f64 {
+    let Some(rigidities) = Elastic::rigidities(scheme) else { return 0.0 };
+    let layout = &scheme.layout;
+    let [rows, xs, ys] = innermost_slice(layout, axis, is_far);
+    let along = |other: usize| {
+        let cells = iproduct!(ys.clone(), xs.clone(), rows.clone()).map(|(y, x, z)| layout.index([z, x, y]));
+        let pairs = cells.map(|cell| [rigidities[cell], rigidities[cell + layout.strides[other]]]);
+        let changes = pairs.filter(|[a, b]| a * b > 0.0).map(|[a, b]| f64::from(0.5 * (a / b).ln().abs()));
+        let (count, sum) = changes.fold((0, 0.0), |(count, sum), change| (count + 1, sum + change));
+        sum / f64::from(count.max(1))
+    };
+    [Z, X, Y]
+        .into_iter()
+        .filter(|other| *other != axis && layout.size[*other] > 1)
+        .map(along)
+        .fold(0.0, f64::max)
+}
+
+/// The greatest Courant number along an axis, in the innermost slice of its PML.
+fn greatest_at_edge(scheme: &Scheme, axis: usize, is_far: bool) -> f64 {
+    let layout = &scheme.layout;
+    let [rows, xs, ys] = innermost_slice(layout, axis, is_far);
     let columns = ys.flat_map(|y| xs.clone().map(move |x| &scheme.courant[layout.column(x, y)]));
     let across = |row: usize| scheme.rows.as_ref().filter(|_| axis != Z).map_or(1.0, |it| it.across[row]);
     columns.flat_map(|column| rows.clone().map(|row| column[row] * across(row))).fold(0.0, f32::max).into()

@@ -32,9 +32,12 @@ const FINE: f64 = 0.24;
 /// A band that begins under this share of its peak holds waves for which any grid is fine.
 const LONG: f64 = 0.07;
 
-/// In a solid the layer also damps along the edge, by this share of its damping across it. In rock that
-/// jumps from cell to cell, surface waves grow at 0.03 and die away at 0.06.
-const ALONG_EDGE: f64 = 0.1;
+/// In a solid a PML lets guided waves grow, so the layer also damps the velocities, by a share of its own damping. That
+/// reflects, so it is least where waves enter, more where they have faded, and most in thin beds, which guide them.
+/// These three were chosen on flat beds, whose reflections are known, and on rock that jumps from cell to cell.
+const SHARE_AT_ENTRY: f64 = 0.01;
+const SHARE_AT_END: f64 = 0.3;
+const SHARE_OF_ROUGHNESS: f64 = 0.3;
 
 /// ψ on both faces, and ζ.
 pub(super) const MEMORIES: usize = 3;
@@ -67,6 +70,8 @@ pub(super) struct Edge {
     pub peak: f64,
     pub lowest: f64,
     pub differences: Differences,
+    /// The mean change of the shear speed's logarithm from cell to cell along the edge.
+    pub roughness: f64,
 }
 
 impl Profile {
@@ -84,7 +89,9 @@ impl Profile {
                 // Backward Euler. The usual exponentials would damp far more than this at long steps.
                 profile.a[memory][slot] = (-scale * damping / (1.0 + rate)) as f32;
                 profile.b[memory][slot] = (1.0 / (1.0 + rate)) as f32;
-                profile.kept[slot] = (1.0 / (1.0 + ALONG_EDGE * damping)) as f32;
+                let share =
+                    SHARE_AT_ENTRY + SHARE_AT_END * depth.powi(4) + SHARE_OF_ROUGHNESS * edge.roughness;
+                profile.kept[slot] = (1.0 / (1.0 + share * damping)) as f32;
             }
         }
         profile

@@ -192,6 +192,8 @@ fn born_data_are_the_derivative_of_full_modelling_in_real_rock() {
             rock,
             scatter,
             density: Some(velocity(size)),
+            // The grid of accuracy= follows the velocity, and a difference needs both runs on one grid.
+            accuracy: None,
             order: Order::Eighth,
             ..settings("primary")
         };

@@ -27,7 +27,7 @@ use crate::engine::column::Column;
 use crate::engine::scheme::Plane::{self, Field, Flux};
 use crate::engine::scheme::{Arrays, Scheme};
 use crate::engine::stencil::{MAX_RADIUS, STAGGERED};
-use crate::engine::{Cell, Domain, Model, Transducer, X, Y, Z};
+use crate::engine::{BAND, Cell, Domain, Model, Transducer, X, Y, Z, pml};
 
 /// The fields. 2D has the first three.
 const P: usize = 0;
@@ -40,6 +40,13 @@ const XY: usize = 5;
 /// The shear speed and the density are the model's.
 pub(crate) struct Elastic {
     pub dimensions: usize,
+}
+
+impl Elastic {
+    /// A constant times μ in each cell, if the scheme is a solid's.
+    pub fn rigidities(scheme: &Scheme) -> Option<&[f32]> {
+        scheme.arrays.is_staggered.then(|| scheme.modulus(Field(D)))
+    }
 }
 
 impl Physics for Elastic {
@@ -103,6 +110,21 @@ pub(crate) struct ElasticStep {
 }
 
 impl ElasticStep {
+    /// A link mends a stencil's sum after the edges have damped that, so it must be damped as much.
+    pub fn damp_links(&self, scheme: &mut Scheme) {
+        let Scheme { layout, edges, flux_links, .. } = scheme;
+        for link in flux_links.iter_mut().flat_map(|links| &mut links.items) {
+            let place = layout.place(link.to % layout.pitch());
+            if place[Z] / BAND >= self.solid.0[layout.block_of(place[X], place[Y])].into() {
+                let kept = |axis: usize| {
+                    let (end, slot) = pml::slot(layout, axis, place[axis])?;
+                    Some(edges[axis][end].as_ref()?.kept[slot])
+                };
+                link.weight *= [Z, X, Y].into_iter().filter_map(kept).product::<f32>();
+            }
+        }
+    }
+
     pub fn write_fluxes<'a>(&'a self, strip: impl Strip<'a>) {
         strip.clone().above(&self.solid).for_each(FluidVelocities);
         strip.below(&self.solid).for_each(SolidVelocities);

@@ -6,6 +6,7 @@ use super::density::DensityStep;
 use super::elastic::ElasticStep;
 use super::tti::TtiStep;
 use super::vti::VtiStep;
+use crate::engine::scheme::Scheme;
 
 /// It is an enum, and no trait object, since each device brings its own kind of strip.
 pub(crate) enum Step {
@@ -43,6 +44,15 @@ impl Step {
                 step.relax(group.clone());
                 inner.advance(group);
             }),
+        }
+    }
+
+    /// Does what had to wait until the scheme had its edges.
+    pub fn meet_edges(&self, scheme: &mut Scheme) {
+        match self {
+            Self::Acoustic | Self::Vti(_) | Self::Tti(_) => {}
+            Self::Elastic(step) => step.damp_links(scheme),
+            Self::Density(inner, _) | Self::Lossy(inner, _) => inner.meet_edges(scheme),
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::band::Band;
 use super::problem::Problem;
 use crate::Result;
-use crate::imaging::{Settings, cells_for_band, cells_of, cells_per_wave};
+use crate::imaging::{Sensor, Settings, cells_for_band, cells_of, cells_per_wave};
 
 /// The velocity's grid is accurate at eighth order for a band whose shortest wave spans so many cells.
 const CELLS_PER_WAVE: f64 = 4.5;
@@ -13,6 +13,8 @@ const CELLS_PER_WAVE: f64 = 4.5;
 /// one that `accuracy` chooses, which would otherwise be far finer.
 const CELLS_PER_PEAK: f64 = 3.0;
 const CELLS_PER_PEAK_IF_CHOSEN: f64 = 7.0;
+/// Shear waves under the sea floor are taken to be this many times slower than sound in water.
+const SHEAR_SLOWNESS: f64 = 3.0;
 
 impl Problem {
     pub(super) fn band(&self, number: usize) -> Result<Arc<Band>> {
@@ -58,6 +60,11 @@ impl Problem {
             settings.time = band.time.clone();
         } else if cells.iter().product::<usize>() < self.velocity(model).len() {
             cells = carrying(settings.wavelet.highest_frequency(), false);
+        }
+        // Horizontal geophones record shear waves, which a grid that is made for P waves cannot carry.
+        if settings.legs.sensors().is_some_and(|it| it.0.contains(&Sensor::X) || it.0.contains(&Sensor::Y)) {
+            let for_shear = carrying(SHEAR_SLOWNESS * band.wavelet.highest_frequency(), false);
+            cells = [0, 1, 2].map(|axis| cells[axis].max(for_shear[axis]));
         }
         Settings { cells: Some(cells), ..settings }
     }
