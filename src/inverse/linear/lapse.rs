@@ -16,8 +16,7 @@ use crate::signal::quantile::middle;
 use crate::solve::Shape;
 use crate::{Born, Operator, Penalty, Result, Vector};
 
-/// The penalty's share. Over Marmousi2 with tides, no penalty leaves twice the noise, and this costs the change a quarter
-/// of its size.
+/// The penalty's share, chosen on Marmousi2 with tides. Without it the change has twice the noise.
 const SHARE: f64 = 0.02;
 /// The weights of the change in a direction, where it is zero so far and where it is largest.
 const FOCUS: [f32; 2] = [0.3, 1.5];

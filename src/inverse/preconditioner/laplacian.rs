@@ -26,6 +26,8 @@ pub(super) struct RootLaplacian {
     squares: Vec<f32>,
     x: Lateral,
     y: Lateral,
+    /// K², from the squared wavenumber.
+    response: fn(f32) -> f32,
 }
 
 /// The transforms along x or y.
@@ -53,7 +55,21 @@ impl RootLaplacian {
     pub fn new([z, x, y]: [&Axis; 3], unit: f64) -> Self {
         let depth = TraceFft::new(z.n + PADDING);
         let squares = depth.frequencies(z.d / unit).map(|k| (k * k) as f32).collect();
-        Self { nz: z.n, depth, squares, x: Lateral::new(x, unit), y: Lateral::new(y, unit) }
+        Self {
+            nz: z.n,
+            depth,
+            squares,
+            x: Lateral::new(x, unit),
+            y: Lateral::new(y, unit),
+            response: |square| square / (square + 1.0),
+        }
+    }
+
+    /// The filter for a change between two surveys, which is also its penalty's idea of what changes look like. They are
+    /// layers and bodies, whose spectrum falls with the wavenumber, while the noise's does not. So this one has a lower
+    /// corner, and falls off above that. Its constants were chosen on two windows of Marmousi2, and on the time-lapse example.
+    pub fn for_change(axes: [&Axis; 3], unit: f64) -> Self {
+        Self { response: |square| 6.0 * square / ((square + 0.3) * (square + 0.1)), ..Self::new(axes, unit) }
     }
 
     /// Filters each image of a stack. The filter is its own transpose.
@@ -91,7 +107,7 @@ impl RootLaplacian {
         for (line, kx_squared) in lines.chunks_mut(height).zip(&x.squares) {
             for (bin, ky_squared) in line.iter_mut().zip(&y.squares) {
                 let square = kx_squared + ky_squared + kz_squared;
-                *bin *= (square / (square + 1.0)).sqrt() / (width * height) as f32;
+                *bin *= (self.response)(square).sqrt() / (width * height) as f32;
             }
         }
         y.inverse.process(&mut lines);

@@ -27,9 +27,6 @@ use crate::solve::{Operator, Vector, dot, multiply};
 /// The gradient is divided by the incident energy. Shadows count as lit by this share of the mean, so that
 /// their noise is not raised without limit.
 const SHADOW: f32 = 0.1;
-/// The corner of a change's filter, in peak wavelengths. Its penalty keeps the iterations from restoring what the filter
-/// takes, so that must take less. Chosen on Marmousi2 and on the time-lapse example.
-const CHANGE_CORNER: f64 = 2.5;
 
 pub(super) struct Preconditioner {
     /// 0 where nothing scatters.
@@ -62,7 +59,7 @@ impl Preconditioner {
             // The corner lies at half the wavenumber that the peak frequency images at normal incidence.
             filters: chosen
                 .laplacian
-                .then(|| [1.0, CHANGE_CORNER].map(|it| RootLaplacian::new(axes, it * wavelength))),
+                .then(|| [RootLaplacian::new, RootLaplacian::for_change].map(|new| new(axes, wavelength))),
             image_length: born.image_header().count()?,
             deblur: chosen.deblur.then(|| Deblur::new(axes, wavelength, ranks)),
             steering: chosen.steer.then(|| Steering::new(axes, wavelength)),
@@ -186,7 +183,9 @@ mod tests {
         let preconditioner = Preconditioner {
             scale,
             is_scaled: true,
-            filters: Some([90.0, 200.0].map(|corner| RootLaplacian::new(axes.each_ref(), corner))),
+            filters: Some(
+                [RootLaplacian::new, RootLaplacian::for_change].map(|new| new(axes.each_ref(), 90.0)),
+            ),
             image_length: 2 * 315,
             deblur: None,
             steering: None,
