@@ -175,3 +175,28 @@ fn preconditioned_migration_is_the_direction_of_the_first_step() {
         error(&shell.cube(&format!("{rtm} stack=n | cube-math reduce=sum along=3")).samples, &stacked) < 1e-4
     );
 }
+
+/// Without the direct wave, all that the background has are faint reflections, which resemble those of the beds.
+#[test]
+fn a_weight_that_hides_the_direct_wave_keeps_the_long_wavelengths_of_the_beds() {
+    let shell = Shell::new();
+    let survey = "nodes=n.csv shots=s.csv";
+    let job = format!("{survey} vel=v0.H seabed=195 fpeak=10 nt=300 dt=0.004");
+    shell.text("n.csv", "x,z\n450,190\n750,190\n1050,190\n");
+    shell.run(&format!(
+        "(echo x,z; seq -f %g,10 0 30 1500) >s.csv
+        cube-math n1=61 d1=15 n2=101 d2=15 >v.H \
+            expr='if(x1 < 200, 1500, 1700 + 150 * (x1 > 400) - 200 * (x1 > 520) + 300 * (x1 > 660))'
+        model-split <v.H radius=50 seabed=195 image=m.H >v0.H
+        wave-model <v.H {job} | cube-math expr='in + 0.02 * rms(in) * randn()' >d.H
+        trace-mute <d.H {survey} after=0.15 max-offset=700 as-weight=y >w.H"
+    ));
+    let score = |keys: &str| {
+        crate::shell::correlation(
+            &shell.cube(&format!("lsrtm <d.H {job} {keys}")).samples,
+            &shell.read("m.H").samples,
+        )
+    };
+    let (weighted, whole) = (score("weight=w.H"), score(""));
+    assert!(weighted > 0.8 * whole, "{weighted} and {whole}");
+}

@@ -7,10 +7,14 @@
 use super::summed;
 use crate::Axis;
 use crate::cluster::ranks::Ranks;
+use crate::imaging::Path;
 use crate::inverse::misfit::WaterPaths;
 
 /// Waves that explain less of a window's energy than this resemble its reflections by chance, and are not subtracted.
 const CHANCE: f64 = 0.1;
+/// The faint reflections of a smooth velocity resemble those of the beds that it was smoothed from, and a large scale would
+/// take the image's long wavelengths. So a scale over this, times that of the whole, must explain half of its window.
+const MOST_SCALE: f64 = 1.5;
 /// A window's edges are so many periods of the wavelet's peak long.
 const EDGE: f64 = 0.5;
 
@@ -25,6 +29,7 @@ enum Window {
 /// The windows of one gather.
 pub(super) struct Windows<'a> {
     time: &'a Axis,
+    fitted: &'static [Window],
     /// For each leg and trace, when the direct wave and the bounce arrive.
     legs: Vec<Vec<[f64; 2]>>,
     /// The times after an arrival between which its pulse lies.
@@ -53,6 +58,11 @@ impl<'a> Windows<'a> {
         let [start, _, end] = settings.wavelet.energy_times(gather);
         Self {
             time: &settings.time,
+            // The path `double` explains only the multiples of what the image holds, so no reflection may be taken from it.
+            fitted: match settings.legs.has(Path::Double) {
+                true => &[Window::Direct],
+                false => &[Window::Whole, Window::Direct, Window::Bounce, Window::Rest],
+            },
             legs: settings.legs.iter().map(leg).collect(),
             pulse: [start, end],
             edge: EDGE / settings.wavelet.peak_frequency(),
@@ -66,16 +76,21 @@ impl<'a> Windows<'a> {
         for (number, (data, modelled)) in block.chunks_mut(length).zip(modelled.chunks(length)).enumerate() {
             let weights = &weight[number * length..];
             let is_recorded: Vec<bool> = data.iter().map(|sample| *sample != 0.0).collect();
-            for window in [Window::Whole, Window::Direct, Window::Bounce, Window::Rest] {
+            let mut most = MOST_SCALE;
+            for &window in self.fitted {
                 let shares = self.shares(number, window);
                 let [energy, product, power] = products(data, modelled, weights, &shares);
-                if window == Window::Whole {
+                if window == self.fitted[0] {
                     explained.energy += energy;
                     explained.taken_unscaled += (2.0 * product - power).max(0.0);
                 }
-                if product * product > CHANCE * energy * power {
+                let scale = product / power;
+                let is_likely = scale.abs() <= most || matches!(window, Window::Direct | Window::Bounce);
+                if product * product > if is_likely { CHANCE } else { 0.5 } * energy * power {
                     explained.taken += product * product / power;
-                    let scale = product / power;
+                    if window == Window::Whole {
+                        most *= scale.abs().max(1.0);
+                    }
                     for at in (0..data.len()).filter(|at| is_recorded[*at]) {
                         data[at] -= (scale * f64::from(shares[at] * modelled[at])) as f32;
                     }
