@@ -124,7 +124,8 @@ fn sigterm_ends_a_long_job_at_once_and_leaves_nothing() {
     shell.text("nodes.csv", "61,113\n".repeat(200));
     shell.put("v.H", &cube(&[(500, 0.0, 2.0), (500, 0.0, 2.0)], |_| SPEED));
     let before = shell.run("ls -A");
-    let done = shell.attempt(&format!("timeout --preserve-status -k 10 1 rtm <d.H {JOB} output=image.H"));
+    let done =
+        shell.attempt(&format!("timeout --preserve-status -k 10 1 rtm <d.H {JOB} order=8 output=image.H"));
     assert_eq!(done.status.code(), Some(128 + 15), "{}", String::from_utf8_lossy(&done.stderr));
     assert_eq!(shell.run("ls -A"), before);
 }
