@@ -75,8 +75,7 @@ impl Earth {
         }
         let background = Background { grid: &header, seabed: floor.as_ref(), surface: surface.as_ref() };
         if settings.rock.follows_gardner {
-            let cut_cells = settings.rock.cut_cells(&background, &samples);
-            settings.density = Some(background.gardner(&samples, WATER_DENSITY as f32, &cut_cells)?);
+            settings.density = Some(settings.rock.gardner(&background, &samples)?);
         }
         let density =
             settings.density.take().map(Property::Cube).or(settings.rock.density.map(Property::Number));

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use crate::earth::{Background, CutCell, Property};
+use crate::engine::WATER_DENSITY;
+use crate::{Cube, Result};
 
 /// Shear, anisotropy and attenuation. The default has none.
 ///
@@ -50,6 +52,11 @@ impl Rock {
     /// Those that the rules for density and shear treat as mixtures.
     pub(crate) fn cut_cells(&self, background: &Background, velocity: &[f32]) -> Arc<[CutCell]> {
         self.cut_cells.clone().unwrap_or_else(|| background.cut_cells(velocity).into())
+    }
+
+    /// The density that Gardner's rule gives this velocity.
+    pub(super) fn gardner(&self, background: &Background, velocity: &[f32]) -> Result<Cube> {
+        background.gardner(velocity, WATER_DENSITY as f32, &self.cut_cells(background, velocity))
     }
 
     /// Whether it needs to know where the sea floor lies.

@@ -140,11 +140,7 @@ impl Settings {
         let background = Background { grid: &velocity.header, seabed: floor.as_ref(), surface: None };
         let given = self.density.clone().map(Property::Cube).or(self.rock.density.map(Property::Number));
         let density = match self.rock.follows_gardner {
-            true => Some(background.gardner(
-                &velocity.samples,
-                WATER_DENSITY as f32,
-                &self.rock.cut_cells(&background, &velocity.samples),
-            )?),
+            true => Some(self.rock.gardner(&background, &velocity.samples)?),
             false => {
                 given.map(|density| background.cube("rho", density, WATER_DENSITY as f32)).transpose()?
             }
