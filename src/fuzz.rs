@@ -25,12 +25,12 @@ pub fn cube(bytes: &[u8]) -> Result<()> {
     // The last `in` wins, so no input makes the reader look for another file.
     let (header, samples) = bytes.split_at(bytes.iter().position(|byte| *byte == 4).unwrap_or(bytes.len()));
     let packed = [header, b"\nin=stdin\n\x04", samples.get(1..).unwrap_or_default()].concat();
-    let cube = CubeReader::new(file(&packed), "cube", Arc::new(drop))?.read_all()?.into_si()?;
+    let cube = CubeReader::new(file(&packed), "cube", Arc::new(|_, _| {}))?.read_all()?.into_si()?;
     let mut copy = file(&[]);
     let output = Staged::stream(copy.try_clone().unwrap(), "copy");
     CubeWriter::new(output, &cube.header, &Placement::Packed, "fuzz")?.write_all(&cube.samples)?;
     copy.rewind().unwrap();
-    let copy = CubeReader::new(copy, "copy", Arc::new(drop)).and_then(CubeReader::read_all).unwrap();
+    let copy = CubeReader::new(copy, "copy", Arc::new(|_, _| {})).and_then(CubeReader::read_all).unwrap();
     assert_eq!(copy.header.shape(), cube.header.shape());
     Ok(())
 }
@@ -38,7 +38,7 @@ pub fn cube(bytes: &[u8]) -> Result<()> {
 /// A NumPy file, from its version on.
 pub fn numpy(bytes: &[u8]) -> Result<()> {
     let file = file(&[crate::formats::numpy::MAGIC, bytes].concat());
-    CubeReader::new(file, "array", Arc::new(drop))?.read_all().map(drop)
+    CubeReader::new(file, "array", Arc::new(|_, _| {}))?.read_all().map(drop)
 }
 
 /// A table, as a trace table and as the points of a surface.
