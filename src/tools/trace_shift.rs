@@ -82,7 +82,7 @@ impl TraceShift {
         Table::each_piece(path, &mut |table| {
             let column = table
                 .find(&["shift", "static", "statics", "timeshift"])?
-                .or((table.width() == 1).then_some(0));
+                .or((table.width() == 1 && !table.has_header()).then_some(0));
             let column = column.ok_or_else(|| table.lacks("shift", "name one shift or static"))?;
             shifts.extend(table.in_si(column, quantity)?);
             Ok(())

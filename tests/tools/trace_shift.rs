@@ -50,4 +50,6 @@ fn doubtful_statics_are_refused() {
     assert!(shell.fail("trace-shift <d.H statics=s.csv").contains("(ms)"));
     assert!(shell.fail("cube-window <d.H n2=2 | trace-shift statics=s.csv").contains("per=shot"));
     assert!(shell.fail("trace-shift <d.H statics=s.csv per=shot").contains("2 rows"));
+    shell.text("s.csv", "node\n0\n0.01\n");
+    assert!(shell.fail("trace-shift <d.H statics=s.csv").contains("name one shift or static"));
 }
