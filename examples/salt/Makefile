@@ -45,21 +45,18 @@ $(WORK)/survey.p: $(WORK)/v0.H $(WORK)/nodes.csv $(WORK)/shots.csv
 $(WORK)/data.H: $(WORK)/v.H $(WORK)/survey.p
 	wave-model <$< $(SURVEY) | $(call noisy,0.03,1) output=$@
 
-# For RTM, each leg counts from just after its arrival through the water.
-$(WORK)/direct.H $(WORK)/bounce.H: $(WORK)/%.H: $(WORK)/data.H
-	trace-mute <$< $(SURVEY) event=$* after=0.15 max-offset=3000 as-weight=y output=$@
-
-$(WORK)/mute.H: $(WORK)/direct.H $(WORK)/bounce.H
-	cube-math $^ expr='if(i4 == 0, direct, bounce)' output=$@
-
 $(WORK)/salt.H: $(WORK)/survey.p
 	salt-dim $(SURVEY) output=$@
 
 $(WORK)/target.H: $(if $(SALT),seg-picks.csv,picks.csv) $(WORK)/survey.p
 	target-weight $(SURVEY) picks=$< low=0.3 output=$@
 
-$(WORK)/rtm.H: $(WORK)/data.H $(WORK)/mute.H
-	cube-math $^ expr='data * mute' | $(RTM) $(SURVEY) output=$@
+# RTM too is spared the waves of the migration velocity itself.
+$(WORK)/background.H: $(WORK)/v0.H $(WORK)/survey.p
+	wave-model <$< $(SURVEY) output=$@
+
+$(WORK)/rtm.H: $(WORK)/data.H $(WORK)/background.H
+	cube-math $^ expr='data - background' | $(RTM) $(SURVEY) output=$@
 
 KEYS.dimmed := weight=$(WORK)/salt.H
 KEYS.targeted := $(KEYS.dimmed) reweight=$(WORK)/target.H@$(call full-or-small,6,2)
