@@ -11,20 +11,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut words = std::env::args().skip(1).filter(|word| !word.starts_with("--"));
     let device: Processor = words.next().as_deref().unwrap_or("gpu").parse()?;
     let side: usize = words.next().as_deref().unwrap_or("512").parse()?;
+    let bandwidth = DeviceSpeed::bandwidth(&device, 2 * side.pow(3))?;
     for equation in DeviceSpeed::EQUATIONS {
         let speed = DeviceSpeed::of(&device, equation, side)?;
         if equation == DeviceSpeed::EQUATIONS[0] {
-            println!(
-                "{}, on {side} cells cubed; a copy moves {:.1} GB/s",
-                speed.device,
-                speed.bandwidth / 1e9
-            );
+            println!("{}, on {side} cells cubed; a copy moves {:.1} GB/s", speed.device, bandwidth / 1e9);
         }
         println!(
             "{equation:9}{:8.3} billion cells a second, {:4} bytes a cell, {:4.0}% of the copy's bandwidth",
             speed.cells_per_second / 1e9,
             speed.bytes_per_cell,
-            100.0 * speed.cells_per_second * speed.bytes_per_cell / speed.bandwidth
+            100.0 * speed.cells_per_second * speed.bytes_per_cell / bandwidth
         );
     }
     let [own, cpu] = [whole_job(device, side / 2)?, whole_job(Processor::Cpu, side / 2)?];

@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::footprint::Footprint;
+use super::footprint::{Footprint, Target};
 use super::interface::DeviceMemory;
 use super::local_image::LocalImage;
 use super::physics::Port;
-use super::{BAND, Clock, Medium, Reach, Series, Span, Taps, Z};
+use super::scheme::Arrays;
+use super::{BAND, Clock, Layout, Medium, Reach, Series, Span, Taps, Z};
 use crate::Result;
 use crate::cluster::threads::Share;
 
@@ -17,6 +18,8 @@ use crate::cluster::threads::Share;
 pub(super) trait Device: Send + Sync + Sized + 'static {
     type Medium: AsRef<Medium> + Send + Sync;
     type Reach: AsRef<Reach> + Send + Sync;
+    /// What it needs to find the cells of a snapshot, besides the frame's [`Footprint`].
+    type Footprints: Send + Sync;
     type Taps: Send + Sync;
     type Series: Send + Sync;
     /// The state of a wave.
@@ -29,9 +32,17 @@ pub(super) trait Device: Send + Sync + Sized + 'static {
     /// None if it works in the host's.
     fn memory(&self) -> Option<DeviceMemory>;
 
+    /// The bytes that a wave takes.
+    fn wave_bytes(arrays: Arrays, layout: &Layout) -> f64;
+
+    /// The bytes that each of the host's threads takes to step it.
+    fn thread_bytes(arrays: Arrays, layout: &Layout) -> f64;
+
     fn medium(&self, medium: Medium) -> Result<Self::Medium>;
 
     fn reach(&self, reach: Reach) -> Result<Self::Reach>;
+
+    fn footprints(&self, target: &Target, reach: &Reach) -> Result<Self::Footprints>;
 
     fn taps(&self, medium: &Self::Medium, taps: Taps) -> Result<Self::Taps>;
 
@@ -56,7 +67,7 @@ pub(super) trait Device: Send + Sync + Sized + 'static {
         receivers: Option<&mut Channel<Self>>,
     ) -> Result<()>;
 
-    /// Returns once all that it was asked to do is done.
+    /// Returns once all that this thread has asked of it is done.
     fn finish(&self) -> Result<()>;
 
     /// Room for so many samples. It lies on disk if a folder is given, with whether the store will be kept.
@@ -104,6 +115,7 @@ pub(super) type Cross<'a, D> = &'a mut dyn FnMut(usize, &mut <D as Device>::Wave
 pub(super) struct Snapshot<'a, D: Device> {
     pub frame: usize,
     pub footprint: Footprint,
+    pub footprints: &'a D::Footprints,
     pub store: &'a D::Store,
     /// Where it begins in the store. Its components follow each other.
     pub start: usize,
@@ -124,6 +136,7 @@ pub(super) struct View<'a, D: Device> {
     /// The row of the wave's domain at which the footprint's rows begin.
     pub top: usize,
     pub footprint: &'a Footprint,
+    pub footprints: &'a D::Footprints,
 }
 
 /// Points, and what passes through them.

@@ -126,7 +126,13 @@ impl<D: Device> Driver<D> {
         let leap = (setup.scattering().half_offsets - 1) as f64 * setup.model.spacing[X];
         let whole = if *domains.whole() == domains.incident { &medium } else { scattered };
         let reach = self.reach(experiment, (**whole).as_ref(), &source_terms, leap)?;
-        Ok(Incident::new(setup, Target::new(setup, &domains), reach, Waves { medium, source_terms }))
+        Incident::new(
+            &self.station(experiment).device,
+            setup,
+            Target::new(setup, &domains),
+            reach,
+            Waves { medium, source_terms },
+        )
     }
 
     fn pair<'a>(
@@ -235,11 +241,12 @@ impl<D: Device> Engine for Driver<D> {
         let setup = &self.setup;
         let domains = experiment.domains(setup);
         let layout = domains.whole().layout();
-        let state = setup.physics.arrays().state_bytes(&layout);
+        let state = D::wave_bytes(setup.physics.arrays(), &layout);
         let medium = Medium::bytes_for(&setup.model, &*setup.physics, &layout);
         let reach = Reach::bytes_for(&layout, &setup.clock);
         let points = experiment.bytes(setup);
         let mut needs = Needs { staging: medium + reach + points, cells: layout.size, ..Needs::default() };
+        needs.per_thread = D::thread_bytes(setup.physics.arrays(), &layout);
         let mut states = 1.0;
         if let Some(scattering) = &setup.scattering {
             let target = Target::new(setup, &domains);

@@ -12,6 +12,11 @@ impl Domain {
         Self::around(model, &[], None, margin)
     }
 
+    /// The cells on each side of a model, for an equation that asks for this margin.
+    pub(super) fn border(margin: usize) -> usize {
+        THICKNESS + MARGIN as usize + margin
+    }
+
     /// Holds these transducers, and the model within `aperture` metres of them. Those above the sea may need
     /// more room: see [`Self::raised_for`]. The equation may ask for more margin.
     pub fn around(model: &Model, transducers: &[&Transducer], aperture: Option<f64>, margin: usize) -> Self {

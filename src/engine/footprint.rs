@@ -69,6 +69,7 @@ fn taper(setup: &Setup, window: Range<usize>, axis: usize) -> Vec<f64> {
 
 #[derive(Clone)]
 pub(super) struct Footprint {
+    pub frame: usize,
     /// For each group, in the order of memory, the target's bands that it covers.
     spans: Vec<Span>,
     /// Where each group's columns begin in a snapshot, and last its length.
@@ -89,16 +90,11 @@ impl Footprint {
         let mut starts = vec![0; spans.len() + 1];
         (0..spans.len())
             .for_each(|group| starts[group + 1] = starts[group] + GROUP * BAND * spans[group].bands());
-        Self { spans, starts }
+        Self { frame, spans, starts }
     }
 
     pub fn samples(&self) -> usize {
         self.starts[self.spans.len()]
-    }
-
-    /// For each group: where it begins in a snapshot, and the rows of the target that it covers.
-    pub fn groups(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        self.starts.iter().zip(&self.spans).map(|(start, span)| (*start, span.cells()))
     }
 
     /// Where a group begins in a snapshot.

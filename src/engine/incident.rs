@@ -20,6 +20,7 @@ use crate::cluster::threads::Share;
 pub(super) struct Incident<D: Device> {
     pub target: Target,
     pub reach: D::Reach,
+    footprints: D::Footprints,
     /// For each wave, the pressure that 1 stands for.
     pub units: Vec<f64>,
     pub schedule: Schedule,
@@ -61,7 +62,7 @@ pub(super) struct Listener<D: Device> {
 pub(super) struct SpareStores<D: Device>(pub Mutex<Vec<(usize, D::Store)>>);
 
 impl<D: Device> Incident<D> {
-    pub fn new(setup: &Setup, target: Target, reach: D::Reach, waves: Waves<D>) -> Self {
+    pub fn new(device: &D, setup: &Setup, target: Target, reach: D::Reach, waves: Waves<D>) -> Result<Self> {
         let components = setup.scattering().components.len();
         let frame = |frame| components * Footprint::new(&target, reach.as_ref(), frame).samples();
         let sizes: Vec<usize> = (0..setup.clock.intervals).into_par_iter().map(frame).collect();
@@ -72,11 +73,13 @@ impl<D: Device> Incident<D> {
         let medium = (*waves.medium).as_ref();
         let schedule = Schedule {
             starts: [0].into_iter().chain(ends).collect(),
-            state_bytes: waves.source_terms.len() as f64 * medium.scheme.arrays.state_bytes(&medium.layout),
+            state_bytes: waves.source_terms.len() as f64
+                * D::wave_bytes(medium.scheme.arrays, &medium.layout),
             overhead: Reach::bytes_for(&target.layout, &setup.clock),
         };
         let units = waves.source_terms.iter().map(|term| term.unit).collect();
-        Self { target, reach, units, schedule, supply: Supply::Live(waves) }
+        let footprints = device.footprints(&target, reach.as_ref())?;
+        Ok(Self { target, reach, footprints, units, schedule, supply: Supply::Live(waves) })
     }
 
     /// The same wave, from now on played from this store.
@@ -84,6 +87,8 @@ impl<D: Device> Incident<D> {
         if let Supply::Live(waves) = &self.supply {
             let stepper = Stepper { incident: &self, waves, player };
             stepper.store(&mut stepper.at_rest()?, self.schedule.frames(), &mut store)?;
+            // Any thread may play it.
+            player.device.finish()?;
         }
         Ok(Self { supply: Supply::Stored(store), ..self })
     }
@@ -117,6 +122,8 @@ impl<D: Device> Incident<D> {
                 }
             }
         }
+        // Another experiment may take the store at once.
+        player.device.finish()?;
         spares().push((length, store));
         Ok(())
     }
@@ -132,7 +139,13 @@ impl<D: Device> Incident<D> {
         let first = frames.start;
         let mut show = |frame: usize| {
             let footprint = Footprint::new(&self.target, self.reach.as_ref(), frame);
-            visit(&Snapshot { frame, footprint, store, start: self.schedule.samples(first..frame) })
+            visit(&Snapshot {
+                frame,
+                footprint,
+                footprints: &self.footprints,
+                store,
+                start: self.schedule.samples(first..frame),
+            })
         };
         match direction {
             Direction::Forward => frames.try_for_each(&mut show),
@@ -187,7 +200,7 @@ impl<D: Device> Stepper<'_, D> {
 
     /// Stores the snapshots of these frames. The state starts at the first, and ends at the one after the last.
     fn store(&self, state: &mut State<D>, frames: Range<usize>, store: &mut D::Store) -> Result<()> {
-        let Incident { target, reach, schedule, .. } = self.incident;
+        let Incident { target, reach, footprints, schedule, .. } = self.incident;
         let &Player { device, setup, threads, .. } = self.player;
         let components = &setup.scattering().components;
         let medium = &*self.waves.medium;
@@ -200,8 +213,14 @@ impl<D: Device> Stepper<'_, D> {
                 for (number, component) in
                     components.iter().enumerate().filter(|it| it.1.port.is_late() == is_late)
                 {
-                    let view =
-                        View { medium, wave: &state[component.wave], port: component.port, top, footprint };
+                    let view = View {
+                        medium,
+                        wave: &state[component.wave],
+                        port: component.port,
+                        top,
+                        footprint,
+                        footprints,
+                    };
                     let start = schedule.samples(frames.start..frame) + number * footprint.samples();
                     device.take_snapshot(view, store, start, threads())?;
                 }

@@ -97,6 +97,8 @@ pub(crate) struct Needs {
     pub waves: f64,
     /// What the host holds besides, if that is elsewhere.
     pub staging: f64,
+    /// What each of the host's threads takes, whichever experiment it works on.
+    pub per_thread: f64,
     /// All its snapshots, were every cell to matter at all times.
     pub store: f64,
     /// The least with which it can do without them, and the saved states that it then needs unless they lie on disk.
@@ -113,6 +115,7 @@ impl Needs {
         Self {
             waves: self.waves.max(other.waves),
             staging: self.staging.max(other.staging),
+            per_thread: self.per_thread.max(other.per_thread),
             store: self.store.max(other.store),
             no_store: self.no_store.max(other.no_store),
             saved_states: self.saved_states.max(other.saved_states),

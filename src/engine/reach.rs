@@ -99,6 +99,15 @@ impl Reach {
         spans.iter().map(|span| Span { start: shift(span.start), end: shift(span.end) }).collect()
     }
 
+    pub fn intervals(&self) -> usize {
+        self.spans.len() / self.blocks
+    }
+
+    /// Whether no cell matters in an interval.
+    pub fn is_idle(&self, interval: usize) -> bool {
+        self.spans[interval * self.blocks..][..self.blocks].iter().all(|span| span.is_empty())
+    }
+
     /// The spans of all intervals, and the row of the model from which they count.
     pub fn all(&self) -> (&[Span], isize) {
         (&self.spans, self.top)

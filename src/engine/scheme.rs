@@ -86,6 +86,16 @@ impl Arrays {
         self.is_coupled() && self.fluxes > 0
     }
 
+    /// Whether it has fluxes that no later step reads.
+    pub(super) fn has_passing_fluxes(self) -> bool {
+        self.fluxes > 0 && !self.is_staggered
+    }
+
+    /// The same without those.
+    pub(super) fn lasting(self) -> Self {
+        if self.has_passing_fluxes() { Self { fluxes: 0, ..self } } else { self }
+    }
+
     /// The values that each cell of the PML keeps for its axis.
     pub(super) fn absorbed(self) -> usize {
         if self.is_staggered { 2 * self.fluxes } else { pml::MEMORIES }

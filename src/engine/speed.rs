@@ -6,7 +6,7 @@ use super::cpu::Cpu;
 use super::device::{Device, Direction, Propagator};
 use super::gpu::Gpu;
 use super::physics::{Acoustic, Attenuation, Elastic, Physics, Tti, VariableDensity, Vti, stable_step};
-use super::{Clock, Domain, Medium, Model, Order, Processor, Reach};
+use super::{Clock, Domain, Medium, Model, Order, Pages, Processor, Reach};
 use crate::Result;
 
 /// No part of the stable interface.
@@ -17,16 +17,36 @@ pub struct DeviceSpeed {
     pub cells_per_second: f64,
     /// The least that a step moves for a cell, if each array passes through memory once in each pass that needs it.
     pub bytes_per_cell: f64,
-    /// The bytes that a plain copy reads and writes in a second.
-    pub bandwidth: f64,
 }
 
 impl DeviceSpeed {
     pub const EQUATIONS: [&str; 6] = ["acoustic", "density", "q", "vti", "tti", "elastic"];
 
-    /// At order 8, on a cube of about so many cells along each side.
+    /// The bytes that a plain copy of so many samples reads and writes in a second.
+    pub fn bandwidth(processor: &Processor, samples: usize) -> Result<f64> {
+        let seconds = match gpu(processor)? {
+            Some(gpu) => fastest(gpu.copier(samples)?)?,
+            None => {
+                let (from, mut to) = (Pages::<f32>::zeros(samples)?, Pages::zeros(samples)?);
+                fastest(|| {
+                    to.for_each_piece(samples, |start, piece| {
+                        piece.copy_from_slice(&from[start..][..piece.len()])
+                    });
+                    Ok(())
+                })?
+            }
+        };
+        Ok(8.0 * samples as f64 / seconds)
+    }
+
+    /// At order 8, on a cube of so many cells along each side, edges included, rounded up to whole bands.
     pub fn of(processor: &Processor, equation: &str, side: usize) -> Result<Self> {
-        let inner = side.saturating_sub(2 * super::pml::THICKNESS).max(16);
+        let margin = match equation {
+            "tti" => Tti::MARGIN,
+            "elastic" => Elastic { dimensions: 3 }.margin(),
+            _ => 0,
+        };
+        let inner = side.saturating_sub(2 * Domain::border(margin)).max(16);
         let all = |value: f32| vec![value; inner.pow(3)];
         let model = Model {
             size: [inner; 3],
@@ -49,12 +69,28 @@ impl DeviceSpeed {
             "elastic" => Box::new(Elastic { dimensions: 3 }),
             _ => Box::new(Acoustic),
         };
-        match processor {
-            Processor::Cpu => measure(&Cpu::default(), &model, &*physics),
-            Processor::Gpus(numbers) => measure(&Gpu::open(Some(numbers), [0, 1])?[0], &model, &*physics),
-            Processor::OpenCl => measure(&Gpu::open(None, [0, 1])?[0], &model, &*physics),
+        match gpu(processor)? {
+            Some(gpu) => measure(&gpu, &model, &*physics),
+            None => measure(&Cpu::default(), &model, &*physics),
         }
     }
+}
+
+fn gpu(processor: &Processor) -> Result<Option<Gpu>> {
+    let numbers = match processor {
+        Processor::Cpu => return Ok(None),
+        Processor::Gpus(numbers) => Some(&numbers[..]),
+        Processor::OpenCl => None,
+    };
+    Ok(Gpu::open(numbers, [0, 1])?.into_iter().next())
+}
+
+/// The seconds of the fastest of three runs. The first also compiles kernels and touches pages.
+fn fastest(mut run: impl FnMut() -> Result<()>) -> Result<f64> {
+    (0..3).try_fold(f64::INFINITY, |least, _| {
+        let start = Instant::now();
+        run().map(|()| least.min(start.elapsed().as_secs_f64()))
+    })
 }
 
 fn measure<D: Device>(device: &D, model: &Model, physics: &dyn Physics) -> Result<DeviceSpeed> {
@@ -67,23 +103,23 @@ fn measure<D: Device>(device: &D, model: &Model, physics: &dyn Physics) -> Resul
     let propagator =
         Propagator { device, medium, clock, reach, sources: &[], direction: Direction::Forward, threads };
     let mut wave = device.at_rest(medium)?;
-    // The first run also compiles kernels and touches pages.
-    let fastest = |run: &mut dyn FnMut() -> Result<()>| {
-        (0..3).try_fold(f64::INFINITY, |least, _| {
-            let start = Instant::now();
-            run().and_then(|()| device.finish()).map(|()| least.min(start.elapsed().as_secs_f64()))
-        })
+    let stepping = fastest(|| {
+        (0..clock.intervals).try_for_each(|interval| propagator.cross(interval, &mut wave, None))?;
+        device.finish()
+    })?;
+    // A second pass reads the fluxes, and the fields again. A staggered scheme also reads the fluxes that it writes.
+    let (flux_trips, field_trips) = match (arrays.fluxes, arrays.is_staggered) {
+        (0, _) => (0, 3),
+        (_, false) => (2, 4),
+        (_, true) => (3, 3),
     };
-    let stepping =
-        fastest(&mut || (0..clock.intervals).try_for_each(|it| propagator.cross(it, &mut wave, None)))?;
-    let copying = fastest(&mut || device.duplicate(&wave).map(drop))?;
-    let flux_passes = if arrays.is_staggered { 3 } else { 2 };
     Ok(DeviceSpeed {
         device: device.describe(),
         cells_per_second: (layout.size.iter().product::<usize>() * clock.steps()) as f64 / stepping,
         bytes_per_cell: 4.0
-            * (3 * arrays.fields + 2 * arrays.memories + flux_passes * arrays.fluxes + arrays.coefficients)
-                as f64,
-        bandwidth: 8.0 * arrays.lengths(&layout).iter().sum::<usize>() as f64 / copying,
+            * (field_trips * arrays.fields
+                + 2 * arrays.memories
+                + flux_trips * arrays.fluxes
+                + arrays.coefficients) as f64,
     })
 }

@@ -13,7 +13,9 @@ use crate::{Error, Result};
 /// The program itself, its threads' stacks and the buffers of its files.
 const PROGRAM: f64 = 24.0 * 1024.0 * 1024.0;
 
-/// A device works on so many blocks at once, so that one is set up on the host while another is stepped.
+/// A lone device works on so many blocks at once, so that some are set up on the host while another is stepped.
+const BLOCKS_ON_LONE_DEVICE: usize = 3;
+/// Several devices take the blocks in turn, so one may be given its next before its last is done.
 const BLOCKS_PER_DEVICE: usize = 2;
 
 /// The most that a job's parts take, in bytes.
@@ -60,7 +62,9 @@ impl Plan {
 
         let budget = memory::limit().0.min(settings.memory.unwrap_or_else(memory::default_budget)) as f64;
         let [kept_warps, used_warp] = setup.warp_bytes();
+        let threads = rayon::current_num_threads();
         let fixed = PROGRAM
+            + threads as f64 * needs.per_thread
             + settings.reserved as f64
             + job.earth.bytes()
             + survey.bytes() as f64
@@ -75,9 +79,9 @@ impl Plan {
         }
 
         // From here on, all is counted in the memory in which one device's waves lie.
-        let threads = rayon::current_num_threads();
         let devices = device.map_or(1, |device| device.devices);
         let (free, worker, most_workers) = match device {
+            Some(device) if devices == 1 => (device.bytes, needs.waves, BLOCKS_ON_LONE_DEVICE),
             Some(device) => (device.bytes, needs.waves, BLOCKS_PER_DEVICE),
             None => (budget - fixed, on_host, threads),
         };

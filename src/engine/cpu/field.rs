@@ -11,7 +11,7 @@ pub(crate) struct Field {
     pub(super) current: Pages<f32>,
     /// One step earlier, unless the scheme is staggered. The next step overwrites it.
     pub(super) previous: Pages<f32>,
-    /// The equation's memories, and then its fluxes.
+    /// The equation's memories, and then a staggered scheme's fluxes.
     pub(super) state: Pages<f32>,
     /// The PML's memory along z, then x, then y.
     pub(super) absorbed: Pages<f32>,
@@ -22,7 +22,7 @@ pub(crate) struct Field {
 impl Field {
     pub(super) fn at_rest(medium: &Medium) -> Result<Self> {
         let (layout, arrays) = (medium.layout, medium.scheme.arrays);
-        let [current, previous, state, absorbed] = arrays.lengths(&layout).map(Pages::zeros);
+        let [current, previous, state, absorbed] = arrays.lasting().lengths(&layout).map(Pages::zeros);
         let mut field = Self {
             layout,
             arrays,

@@ -20,21 +20,25 @@ use field::Field;
 use snapshots::{Scratch, SnapshotStore};
 
 use super::device::{Channel, Cross, Device, Play, Propagator, View};
+use super::footprint::Target;
 use super::interface::DeviceMemory;
 use super::local_image::LocalImage;
+use super::scheme::Arrays;
 use super::vectors::instruction_set;
-use super::{Medium, Pages, Reach, Series, Taps};
+use super::{Layout, Medium, Pages, Reach, Series, Taps};
 use crate::Result;
 use crate::cluster::threads::Share;
 
 #[derive(Default)]
 pub(super) struct Cpu {
     scratch: Scratch,
+    rings: kernel::SpareRings,
 }
 
 impl Device for Cpu {
     type Medium = Medium;
     type Reach = Reach;
+    type Footprints = ();
     type Taps = Taps;
     type Series = Series;
     type Wave = Field;
@@ -48,12 +52,24 @@ impl Device for Cpu {
         None
     }
 
+    fn wave_bytes(arrays: Arrays, layout: &Layout) -> f64 {
+        arrays.lasting().state_bytes(layout)
+    }
+
+    fn thread_bytes(arrays: Arrays, layout: &Layout) -> f64 {
+        kernel::ring_bytes(arrays, layout)
+    }
+
     fn medium(&self, medium: Medium) -> Result<Medium> {
         Ok(medium)
     }
 
     fn reach(&self, reach: Reach) -> Result<Reach> {
         Ok(reach)
+    }
+
+    fn footprints(&self, _: &Target, _: &Reach) -> Result<()> {
+        Ok(())
     }
 
     fn taps(&self, _: &Medium, taps: Taps) -> Result<Taps> {
@@ -88,8 +104,7 @@ impl Device for Cpu {
         wave: &mut Field,
         receivers: Option<&mut Channel<Self>>,
     ) -> Result<()> {
-        propagator.take_steps(interval, steps, wave, receivers);
-        Ok(())
+        propagator.take_steps(interval, steps, wave, receivers)
     }
 
     fn finish(&self) -> Result<()> {

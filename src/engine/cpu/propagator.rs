@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Cpu;
 use super::field::Field;
 use super::kernel::{self, Points, Sweep};
+use crate::Result;
 use crate::engine::Medium;
 use crate::engine::device::{Channel, Propagator};
 use crate::engine::vectors::LEVEL;
@@ -16,13 +17,13 @@ impl Propagator<'_, Cpu> {
         steps: Range<usize>,
         field: &mut Field,
         mut receivers: Option<&mut Channel<Cpu>>,
-    ) {
+    ) -> Result<()> {
         if steps.is_empty() {
-            return;
+            return Ok(());
         }
         let spans = self.spans(interval);
         if spans.iter().all(|span| span.is_empty()) {
-            return;
+            return Ok(());
         }
         let count = steps.len();
         let threads = (self.threads)();
@@ -46,9 +47,17 @@ impl Propagator<'_, Cpu> {
             };
             let steps: Vec<Points> = taken.clone().map(step).collect();
             kernel::sweep(
-                Sweep { level: *LEVEL, scheme, equation, spans: &spans, steps: &steps, threads },
+                Sweep {
+                    level: *LEVEL,
+                    scheme,
+                    equation,
+                    spans: &spans,
+                    steps: &steps,
+                    threads,
+                    rings: &self.device.rings,
+                },
                 field,
-            );
+            )?;
             let Some(Channel { taps, series }) = &mut receivers else { continue };
             let mut unread = &mut field.readings[..];
             for number in taken.map(|taken| self.recorded(interval, taken)) {
@@ -61,5 +70,6 @@ impl Propagator<'_, Cpu> {
                 }
             }
         }
+        Ok(())
     }
 }

@@ -62,7 +62,7 @@ pub(super) fn copy_out<T: Send>(
 
 /// Packs what a port sees of a wave in a footprint.
 pub(super) fn take(
-    &View { medium, wave, port, top, footprint }: &View<Cpu>,
+    &View { medium, wave, port, top, footprint, .. }: &View<Cpu>,
     samples: &mut [u16],
     threads: usize,
 ) {

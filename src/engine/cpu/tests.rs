@@ -272,8 +272,19 @@ pub fn stepped(medium: &Medium, taps: &Taps, forces: &[f32], sweeps: usize, step
     let on_level = |level| {
         let [alone, shared] = [1, 3].map(|threads| {
             let mut field = Field::at_rest(medium).unwrap();
-            let job = Sweep { level, scheme: &medium.scheme, equation: &medium.step, spans, steps, threads };
-            (0..sweeps).for_each(|_| sweep(job, &mut field));
+            let job = Sweep {
+                rings: &Default::default(),
+                level,
+                scheme: &medium.scheme,
+                equation: &medium.step,
+                spans,
+                steps,
+                threads,
+            };
+            let most = if medium.scheme.arrays.has_passing_fluxes() { 2 } else { steps.len() };
+            for steps in (0..sweeps).flat_map(|_| steps.chunks(most)) {
+                sweep(Sweep { steps, ..job }, &mut field).unwrap();
+            }
             field.current.to_vec()
         });
         assert!(alone == shared, "{level:?}");

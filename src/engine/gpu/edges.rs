@@ -3,8 +3,6 @@
 //! The constants lie in a table of `[axis][row][slot]`, where slots count through both ends of the axis. The memory lies
 //! as `[axis][number][cell]`, over the domain with the middle of that axis cut out.
 
-use std::fmt::Display;
-
 use crate::engine::pml::{self, MEMORIES, Profile, SLOTS};
 use crate::engine::scheme::Scheme;
 use crate::engine::stencil::MAX_RADIUS;
@@ -40,7 +38,8 @@ pub(super) fn locate(scheme: &Scheme) -> String {
 }
 
 fn constant(axis: usize, row: usize) -> String {
-    format!("layers[{} + slot{axis}]", (axis * ROWS + row) * 2 * BAND)
+    let index = format!("{} + slot{axis}", (axis * ROWS + row) * 2 * BAND);
+    if axis == Z { format!("AT(layers, {index})") } else { format!("(float2)(layers[{index}])") }
 }
 
 pub(super) fn kept(axis: usize) -> String {
@@ -51,24 +50,44 @@ pub(super) fn lowering(axis: usize, away: isize) -> String {
     constant(axis, (KEPT + 1 + MAX_RADIUS).wrapping_add_signed(away))
 }
 
-/// The assignment `ψ = b ψ + a value`, for the memory of this number and the profile's constants of that.
-pub(super) fn remember(
+/// `a` and `b` of this number.
+pub(super) fn factors(axis: usize, number: usize) -> [String; 2] {
+    [number, MEMORIES + number].map(|row| constant(axis, row))
+}
+
+/// The name of one of the memories of an axis.
+pub(super) fn memory(axis: usize, number: usize) -> String {
+    format!("memory{axis}_{number}")
+}
+
+/// The lines before a kernel's body that give these memories their names, and those after it that store them. They are
+/// registers if they are loaded `early`, and otherwise stand for the memory itself.
+pub(super) fn accesses(
     scheme: &Scheme,
     axis: usize,
-    memory: usize,
-    constants: usize,
-    value: impl Display,
-) -> String {
-    let extent = pml::extent(&scheme.layout, axis);
+    numbers: impl Iterator<Item = usize>,
+    early: bool,
+) -> [String; 2] {
+    let [rows, columns, planes] = pml::extent(&scheme.layout, axis);
     let before: usize = pml::lengths(&scheme.layout, scheme.arrays.absorbed())[..axis].iter().sum();
-    let first = before + memory * extent.iter().product::<usize>();
     let mut place = ["z", "x", "y"].map(String::from);
     place[axis] = format!("slot{axis}");
     let [z, x, y] = place;
-    let element = format!("absorbed[{first}L + {z} + {}L * ({x} + {}L * {y})]", extent[Z], extent[X]);
-    format!(
-        "{element} = {} * {element} + {} * {value}",
-        constant(axis, MEMORIES + constants),
-        constant(axis, constants)
-    )
+    let [mut names, mut loads, mut stores] = [const { String::new() }; 3];
+    for number in numbers {
+        let (name, first) = (memory(axis, number), before + number * rows * columns * planes);
+        let index = format!("{first}L + {z} + {rows}L * ({x} + {columns}L * {y})");
+        if early {
+            names += &format!("float2 {name};");
+            loads += &format!("{name} = AT(absorbed, {index});");
+            stores += &format!("AT(absorbed, {index}) = {name};");
+        } else {
+            names += &format!("\n#define {name} AT(absorbed, {index})\n");
+        }
+        loads += &format!("FETCH(absorbed, {index} + {}L);", rows * columns);
+    }
+    [
+        format!("{names} if (slot{axis} >= 0) {{ {loads} }}\n"),
+        format!("if (slot{axis} >= 0) {{ {stores} }}\n"),
+    ]
 }

@@ -1,15 +1,21 @@
 //! The launches that take snapshots, and multiply them with waves and images. `images.cl` has the arithmetic.
 
-use super::opencl::Argument::{Array, Float, Number};
+use std::ops::Range;
+
+use itertools::iproduct;
+use rayon::prelude::*;
+
+use super::opencl::Argument::{self, Array, Float, Number};
 use super::opencl::{self, Kernel, Queue};
+use super::shape::{IMAGE_GROUP, IMAGE_ROWS};
 use super::{Gpu, Wave};
 use crate::Result;
 use crate::engine::device::{Snapshot, View};
-use crate::engine::footprint::Footprint;
+use crate::engine::footprint::Target;
 use crate::engine::local_image::LocalImage;
 use crate::engine::physics::Port;
 use crate::engine::scheme::Plane;
-use crate::engine::{GROUP, X};
+use crate::engine::{GROUP, Reach, X, Y};
 
 const SOURCE: &str = include_str!("images.cl");
 
@@ -32,23 +38,60 @@ impl ImageKernels {
     }
 }
 
-impl Gpu {
-    /// A footprint's table, and the rows and the columns that hold it.
-    fn table(&self, footprint: &Footprint) -> Result<(opencl::Array, [usize; 3])> {
-        let groups =
-            footprint.groups().map(|(start, rows)| [start, rows.start, rows.end, 0].map(|it| it as u32));
-        let groups: Vec<[u32; 4]> = groups.collect();
-        let rows = groups.iter().map(|group| group[2] as usize).max().unwrap_or(0);
-        Ok((self.queue.upload(&groups)?, [rows, GROUP * groups.len(), 1]))
+/// The footprints of all frames, as `images.cl` reads them. They go up at once, since a copy makes the device wait.
+pub(crate) struct Footprints {
+    table: opencl::Array,
+    target: Target,
+}
+
+impl Footprints {
+    pub(super) fn new(queue: &Queue, target: &Target, reach: &Reach) -> Result<Self> {
+        let layout = &target.layout;
+        let blocks = layout.blocks().iter().product();
+        let mut table = vec![[0u32; 2]; blocks * reach.intervals()];
+        table.par_chunks_mut(blocks).enumerate().for_each(|(frame, table)| {
+            let spans = reach.spans(frame, target.top, target.bands);
+            let mut start = 0;
+            for ((y, planes), (x, _)) in iproduct!(in_groups(target.columns(Y)), in_groups(target.columns(X)))
+            {
+                let block = layout.block_of(x, y);
+                let span = spans[block];
+                table[block] = [start as u32, u32::from(span.start) | u32::from(span.end) << 16];
+                start += planes * GROUP * span.bands();
+            }
+        });
+        Ok(Self { table: queue.upload(&table)?, target: target.clone() })
     }
 
+    /// The arguments with which each kernel begins.
+    fn arguments<'a>(&'a self, frame: usize, store: &'a opencl::Array, start: usize) -> [Argument<'a>; 7] {
+        let (layout, planes) = (&self.target.layout, self.target.columns(Y));
+        let first_block = frame * layout.blocks().iter().product::<usize>();
+        let [first_block, columns, first, last, start] =
+            [first_block, layout.size[X], planes.start, planes.end, start].map(Number);
+        [Array(&self.table), first_block, columns, first, last, Array(store), start]
+    }
+
+    fn items(&self) -> [usize; 3] {
+        let target = &self.target;
+        [target.rows() / IMAGE_ROWS, target.layout.size[X], in_groups(target.columns(Y)).count()]
+    }
+}
+
+/// The first cell of each group that a range meets, and how many of its cells lie in the range.
+fn in_groups(cells: Range<usize>) -> impl Iterator<Item = (usize, usize)> + Clone {
+    let firsts = (cells.start / GROUP * GROUP..cells.end).step_by(GROUP);
+    firsts.map(move |first| (first, cells.end.min(first + GROUP) - cells.start.max(first)))
+}
+
+impl Gpu {
     pub(super) fn launch_snapshot(
         &self,
         view: &View<Self>,
         store: &opencl::Array,
         start: usize,
     ) -> Result<()> {
-        let &View { medium, wave, port, top, footprint } = view;
+        let &View { medium, wave, port, top, footprint, footprints } = view;
         let (layout, scheme) = (medium.host.layout, &medium.host.scheme);
         let (plane, sees_inertia, (weights, slopes)) = match port {
             Port::Pressure { which, sees_inertia } => (Plane::Field(0), sees_inertia, which.weights()),
@@ -59,10 +102,10 @@ impl Gpu {
         // The kernel takes -1 for no memories.
         let memories = if loss.is_some() { 2 * first } else { usize::MAX };
         let alphas = scheme.coupling.as_ref().map(|coupling| &coupling.alpha[..]);
-        let (table, items) = self.table(footprint)?;
         let arguments = [
-            &[Array(&table), Number(items[1]), Array(store), Number(start), Array(fields), Number(first)][..],
-            &[layout.origin + top, layout.strides[X], layout.pitch()].map(Number),
+            &footprints.arguments(footprint.frame, store, start)[..],
+            &[Array(fields), Number(first)],
+            &[layout.origin + top, layout.strides[X], layout.strides[Y], layout.pitch()].map(Number),
             &[
                 Array(&wave.state),
                 Number(memories),
@@ -76,7 +119,7 @@ impl Gpu {
             &weights.map(Float),
             &slopes.map(Float),
         ];
-        self.queue.launch(&self.images.take_snapshot, &arguments.concat(), items, self.group())
+        self.queue.launch(&self.images.take_snapshot, &arguments.concat(), footprints.items(), IMAGE_GROUP)
     }
 
     /// Runs a kernel for each image and its copy on the device. `array` gives the array of the wave that it ties to.
@@ -88,22 +131,24 @@ impl Gpu {
         snapshot: &Snapshot<Self>,
         array: impl Fn(Plane) -> Option<(&'a opencl::Array, usize)>,
     ) -> Result<()> {
-        let (table, items) = self.table(&snapshot.footprint)?;
+        let footprints = snapshot.footprints;
         images.iter().zip(copies).try_for_each(|(image, copy)| {
             let target = image.shape.target;
             let (wave, first) = array(image.plane).unwrap_or((copy, 0));
             let start = snapshot.component(image.shape.component).start;
             let arguments = [
-                &[Array(&table), Number(items[1]), Array(snapshot.store), Number(start), Array(copy)][..],
+                &footprints.arguments(snapshot.frame, snapshot.store, start)[..],
+                &[Array(copy)],
                 &[target.rows(), GROUP * target.layout.groups_per_plane(), image.shape.half_offsets]
                     .map(Number),
                 &[
                     Array(wave),
                     Number(first + target.layout.origin + target.top_in(&target.domain)),
                     Number(target.layout.strides[X]),
+                    Number(target.layout.strides[Y]),
                 ],
             ];
-            self.queue.launch(kernel, &arguments.concat(), items, self.group())
+            self.queue.launch(kernel, &arguments.concat(), footprints.items(), IMAGE_GROUP)
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::edges;
 use super::opencl::{Array, Kernel, Queue};
+use super::shape::Shape;
 use super::source::Source;
 use super::sparse::Sparse;
 use crate::Result;
@@ -9,6 +10,7 @@ use crate::engine::Medium;
 
 pub(crate) struct LoadedMedium {
     pub(super) host: Medium,
+    pub(super) shape: Shape,
     pub(super) layers: Array,
     /// Each with the address of the host's array, by which it is known.
     pub(super) constants: Vec<(usize, Array)>,
@@ -23,9 +25,9 @@ pub(super) struct Pass {
 }
 
 impl LoadedMedium {
-    /// Each work-item is to march through so many planes.
-    pub(super) fn new(queue: &Queue, host: Medium, march: usize) -> Result<Self> {
+    pub(super) fn new(queue: &Queue, host: Medium) -> Result<Self> {
         let scheme = &host.scheme;
+        let shape = Shape::new(queue, scheme.arrays);
         let mut constants: Vec<(usize, Result<Array>)> = Vec::new();
         let mut arguments = String::new();
         let mut register = |bytes: &[u8], kind: &'static str| {
@@ -39,12 +41,13 @@ impl LoadedMedium {
         let kinds =
             [true, false].into_iter().filter(|writes_fluxes| !writes_fluxes || scheme.arrays.fluxes > 0);
         let sources: Vec<_> =
-            kinds.map(|it| (it, Source::of(scheme, &host.step, it, march, &mut register))).collect();
+            kinds.map(|it| (it, Source::of(scheme, &host.step, it, shape, &mut register))).collect();
         let pass = |(writes_fluxes, source): (bool, String)| {
             let links = if writes_fluxes { &scheme.flux_links } else { &scheme.links };
+            let source = source.replace(" CONSTANTS)", &format!("{arguments})"));
             Ok(Pass {
                 writes_fluxes,
-                kernel: queue.kernel(&source.replace(" CONSTANTS)", &format!("{arguments})")), "pass")?,
+                kernel: queue.kernel(&source, "pass")?,
                 links: links.as_ref().map(|links| Sparse::linking(queue, scheme, links)).transpose()?,
             })
         };
@@ -55,6 +58,7 @@ impl LoadedMedium {
                 .into_iter()
                 .map(|(address, array)| Ok((address, array?)))
                 .collect::<Result<_>>()?,
+            shape,
             host,
         })
     }

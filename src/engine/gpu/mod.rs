@@ -2,10 +2,12 @@
 //!
 //! Its arrays are laid out as the host's are, and it skips the same cells, so both engines do the same arithmetic.
 
+mod draft;
 mod edges;
 mod images;
 mod medium;
 mod opencl;
+mod shape;
 mod source;
 mod sparse;
 mod stepping;
@@ -15,16 +17,17 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use images::ImageKernels;
+use images::{Footprints, ImageKernels};
 use medium::LoadedMedium;
 use opencl::{Array, Kernel, Queue};
 use sparse::Sparse;
 
 use super::device::{Channel, Cross, Device, Play, Propagator, View};
+use super::footprint::Target;
 use super::interface::DeviceMemory;
 use super::local_image::LocalImage;
 use super::scheme::{Arrays, REST};
-use super::{Medium, Reach, Series, Taps};
+use super::{Layout, Medium, Reach, Series, Taps};
 use crate::cluster::threads::Share;
 use crate::cube::memory::Bytes;
 use crate::{Error, Result};
@@ -97,14 +100,10 @@ impl Gpu {
         numbers.iter().skip(rank % numbers.len()).step_by(ranks).map(open).collect()
     }
 
-    /// The shape of a group of work-items. A GPU reads 32 rows in one transaction.
-    fn group(&self) -> [usize; 3] {
-        if self.queue.is_gpu { [32, 8, 1] } else { [16, 4, 1] }
-    }
-
-    /// The planes that a work-item marches through. A CPU vectorises its groups only if they have no loop.
-    fn march(&self) -> usize {
-        if self.queue.is_gpu { 64 } else { 1 }
+    /// Something that copies so many samples within the device each time that it is called.
+    pub fn copier(&self, samples: usize) -> Result<impl FnMut() -> Result<()>> {
+        let (from, mut to) = (self.queue.filled(&[(samples, REST)])?, self.queue.blank::<f32>(samples)?);
+        Ok(move || self.queue.copy(&from, &mut to).and_then(|()| self.queue.finish()))
     }
 
     fn copies(&self, images: &[LocalImage]) -> Result<Vec<Array>> {
@@ -129,6 +128,7 @@ impl LoadedSeries {
 impl Device for Gpu {
     type Medium = LoadedMedium;
     type Reach = LoadedReach;
+    type Footprints = Footprints;
     type Taps = LoadedTaps;
     type Series = LoadedSeries;
     type Wave = Wave;
@@ -143,13 +143,25 @@ impl Device for Gpu {
         Some(DeviceMemory { devices: 1, bytes, largest_array: self.queue.largest_array })
     }
 
+    fn wave_bytes(arrays: Arrays, layout: &Layout) -> f64 {
+        arrays.state_bytes(layout)
+    }
+
+    fn thread_bytes(_: Arrays, _: &Layout) -> f64 {
+        0.0
+    }
+
     fn medium(&self, medium: Medium) -> Result<LoadedMedium> {
-        LoadedMedium::new(&self.queue, medium, self.march())
+        LoadedMedium::new(&self.queue, medium)
     }
 
     fn reach(&self, host: Reach) -> Result<LoadedReach> {
         let spans: Vec<[u16; 2]> = host.all().0.iter().map(|span| [span.start, span.end]).collect();
         Ok(LoadedReach { spans: self.queue.upload(&spans)?, host })
+    }
+
+    fn footprints(&self, target: &Target, reach: &Reach) -> Result<Footprints> {
+        Footprints::new(&self.queue, target, reach)
     }
 
     fn taps(&self, medium: &LoadedMedium, taps: Taps) -> Result<LoadedTaps> {

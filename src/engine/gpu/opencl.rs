@@ -6,14 +6,16 @@
 #![allow(unsafe_code)]
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::fmt::Display;
 use std::ptr::null_mut;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::thread::ThreadId;
 
 use bytemuck::Pod;
 use opencl3::command_queue::CommandQueue;
 use opencl3::context::Context;
-use opencl3::device::{CL_DEVICE_TYPE_ALL, CL_DEVICE_TYPE_GPU, Device};
+use opencl3::device::{CL_DEVICE_TYPE_ALL, CL_DEVICE_TYPE_GPU, Device, NVIDIA_DEVICE_VENDOR_ID};
 use opencl3::event::Event;
 use opencl3::kernel::Kernel as RawKernel;
 use opencl3::memory::{Buffer, CL_MEM_COPY_HOST_PTR, CL_MEM_READ_WRITE, ClMem};
@@ -29,15 +31,21 @@ const LAUNCHES_AHEAD: usize = 512;
 /// The queue of each device that has been opened. An inversion starts many engines, and compiles each kernel once.
 static OPENED: LazyLock<Mutex<HashMap<usize, Arc<Queue>>>> = LazyLock::new(Mutex::default);
 
-/// One device, which does what it is asked in that order.
+/// One device. It does what each thread asks in that order, so a thread that waits for its results holds up no other.
 pub(super) struct Queue {
     pub name: String,
     pub is_gpu: bool,
+    pub is_nvidia: bool,
     pub bytes: f64,
     pub largest_array: f64,
     context: Context,
-    queue: CommandQueue,
+    lines: Mutex<HashMap<ThreadId, Arc<Line>>>,
     programs: Mutex<HashMap<String, Arc<Program>>>,
+}
+
+/// What one thread has asked for.
+struct Line {
+    queue: CommandQueue,
     /// The launches so far, and the last one that was marked.
     progress: Mutex<(usize, Option<Event>)>,
 }
@@ -88,23 +96,33 @@ impl Queue {
         let name = device.name().unwrap_or_default().trim().to_string();
         let open = || -> opencl3::Result<Self> {
             let context = Context::from_device(device)?;
-            // This is the only call that OpenCL 1.2 has for it.
-            #[allow(deprecated)]
-            let queue = CommandQueue::create_default(&context, 0)?;
             Ok(Self {
                 name: name.clone(),
                 is_gpu: device.dev_type()? & CL_DEVICE_TYPE_GPU != 0,
+                is_nvidia: device.vendor_id()? == NVIDIA_DEVICE_VENDOR_ID,
                 bytes: device.global_mem_size()? as f64,
                 largest_array: device.max_mem_alloc_size()? as f64,
                 context,
-                queue,
+                lines: Mutex::default(),
                 programs: Mutex::default(),
-                progress: Mutex::default(),
             })
         };
         let queue = Arc::new(open().map_err(|error| failure(&name, "start", error))?);
         opened.insert(device.id().addr(), queue.clone());
         Ok(queue)
+    }
+
+    fn line(&self) -> Result<Arc<Line>> {
+        let mut lines = self.lines.lock().unwrap_or_else(PoisonError::into_inner);
+        Ok(match lines.entry(std::thread::current().id()) {
+            Entry::Occupied(line) => line.get().clone(),
+            Entry::Vacant(place) => {
+                // This is the only call that OpenCL 1.2 has for it.
+                #[allow(deprecated)]
+                let queue = self.checked("start", CommandQueue::create_default(&self.context, 0))?;
+                place.insert(Line { queue, progress: Mutex::default() }.into()).clone()
+            }
+        })
     }
 
     fn checked<T>(&self, task: &str, outcome: opencl3::Result<T>) -> Result<T> {
@@ -149,7 +167,13 @@ impl Queue {
             let bytes = length * size_of::<f32>();
             // SAFETY: the driver checks the range, and copies the pattern before it returns.
             let done = unsafe {
-                self.queue.enqueue_fill_buffer(&mut array.buffer, &value.to_ne_bytes(), start, bytes, &[])
+                self.line()?.queue.enqueue_fill_buffer(
+                    &mut array.buffer,
+                    &value.to_ne_bytes(),
+                    start,
+                    bytes,
+                    &[],
+                )
             };
             self.checked("fill an array", done)?;
             start += bytes;
@@ -159,11 +183,15 @@ impl Queue {
 
     pub fn duplicate(&self, array: &Array) -> Result<Array> {
         let mut copy = self.blank::<u8>(array.bytes)?;
+        self.copy(array, &mut copy).map(|()| copy)
+    }
+
+    pub fn copy(&self, array: &Array, copy: &mut Array) -> Result<()> {
         // SAFETY: both arrays are the device's, and the driver checks the range.
         let done = unsafe {
-            self.queue.enqueue_copy_buffer(&array.buffer, &mut copy.buffer, 0, 0, array.bytes, &[])
+            self.line()?.queue.enqueue_copy_buffer(&array.buffer, &mut copy.buffer, 0, 0, array.bytes, &[])
         };
-        self.checked("copy an array", done).map(|_| copy)
+        self.checked("copy an array", done).map(drop)
     }
 
     /// Reads its first values, once all that was asked before is done.
@@ -173,7 +201,7 @@ impl Queue {
         }
         // SAFETY: the call blocks until it has written the values.
         let done = unsafe {
-            self.queue.enqueue_read_buffer(
+            self.line()?.queue.enqueue_read_buffer(
                 &array.buffer,
                 CL_BLOCKING,
                 0,
@@ -195,6 +223,7 @@ impl Queue {
         if items.contains(&0) {
             return Ok(());
         }
+        let line = self.line()?;
         let kernel = kernel.0.lock().unwrap_or_else(PoisonError::into_inner);
         for (argument, number) in arguments.iter().zip(0..) {
             // SAFETY: the driver checks each argument's size, and copies it.
@@ -210,7 +239,7 @@ impl Queue {
         let items = [0, 1, 2].map(|axis| items[axis].next_multiple_of(group[axis]));
         // SAFETY: see the top of this file. The driver holds on to the arrays until the kernel has run.
         let launched = unsafe {
-            self.queue.enqueue_nd_range_kernel(
+            line.queue.enqueue_nd_range_kernel(
                 kernel.get(),
                 3,
                 std::ptr::null(),
@@ -220,13 +249,14 @@ impl Queue {
             )
         };
         let event = self.checked("launch a kernel", launched)?;
-        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        drop(kernel);
+        let mut progress = line.progress.lock().unwrap_or_else(PoisonError::into_inner);
         progress.0 += 1;
         let earlier = progress.0.is_multiple_of(LAUNCHES_AHEAD).then(|| progress.1.replace(event)).flatten();
         earlier.map_or(Ok(()), |earlier| self.checked("run a kernel", earlier.wait()))
     }
 
     pub fn finish(&self) -> Result<()> {
-        self.checked("finish its work", self.queue.finish())
+        self.checked("finish its work", self.line()?.queue.finish())
     }
 }

@@ -1,18 +1,17 @@
 //! An equation's arithmetic as the source of a kernel. Running its loops on these cells writes a line for each operation.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::ops::{Add, Mul, Sub};
 
+use super::draft::{self, Draft};
 use super::edges;
+use super::shape::Shape;
 use crate::engine::physics::Step;
 use crate::engine::physics::cells::{Cells, Loop, Shift, Strip, Sum, Value, field};
 use crate::engine::physics::onset::Onset;
 use crate::engine::scheme::{Coupling, Plane, Scheme};
-use crate::engine::{BAND, GROUP, X, Y, Z};
-
-const TEMPLATE: &str = include_str!("step.cl");
+use crate::engine::{X, Y, Z};
 
 /// Gives an array of the host's a number among the kernels' constants. It is told the type of the array's values.
 pub(super) type Register<'a> = &'a mut dyn FnMut(&[u8], &'static str) -> usize;
@@ -20,17 +19,8 @@ pub(super) type Register<'a> = &'a mut dyn FnMut(&[u8], &'static str) -> usize;
 /// One pass of a step, while it is written.
 pub(super) struct Source<'a> {
     pub scheme: &'a Scheme,
-    writes_fluxes: bool,
     draft: RefCell<Draft>,
     register: RefCell<Register<'a>>,
-}
-
-#[derive(Default)]
-struct Draft {
-    body: String,
-    values: usize,
-    /// The arrays whose neighbours along y are read: whether each is a flux, and its number.
-    queued: BTreeSet<(bool, usize)>,
 }
 
 /// A value that the kernel has named.
@@ -46,54 +36,22 @@ impl<'a> Source<'a> {
         scheme: &'a Scheme,
         step: &Step,
         writes_fluxes: bool,
-        march: usize,
+        shape: Shape,
         register: Register<'a>,
     ) -> String {
-        let source = Self { scheme, writes_fluxes, draft: RefCell::default(), register: register.into() };
+        let source = Self { scheme, draft: RefCell::default(), register: register.into() };
         let part = Part { source: &source, conditions: Vec::new() };
         if writes_fluxes {
             step.write_fluxes(part)
         } else {
             step.advance(part)
         }
-        source.finished(march)
+        source.draft.take().finished(scheme, shape, if writes_fluxes { 0 } else { scheme.arrays.fields })
     }
 
-    fn finished(&self, march: usize) -> String {
-        let Scheme { layout, arrays, stencil, .. } = self.scheme;
-        let Draft { body, queued, .. } = self.draft.take();
-        let [mut queues, mut before, mut after] = [String::new(), edges::locate(self.scheme), String::new()];
-        let radius = stencil.radius as isize;
-        for (is_flux, number) in queued {
-            let plane = if is_flux { Plane::Flux(number) } else { Plane::Field(number) };
-            let name = |away| queue_name(plane, away);
-            let load = |away| format!("{} = {};", name(away), self.element(plane, Y, away));
-            let behind = -radius..radius;
-            queues.extend((-radius..=radius).map(|away| format!("float {};", name(away))));
-            let shifts: String =
-                behind.clone().map(|away| format!("{} = {};", name(away), name(away + 1))).collect();
-            let loads: String = behind.map(load).collect();
-            before += &format!("if (is_primed) {{ {shifts} }} else {{ {loads} }} {}\n", load(radius));
-        }
-        for field in (0..arrays.fields).filter(|_| !self.writes_fluxes) {
-            let element = format!("next[cell + {}L]", field * layout.pitch());
-            before += &format!("float next{field} = {element};\n");
-            after += &format!("{element} = next{field};\n");
-        }
-        let [rows, columns, planes] = layout.size;
-        let [_, stride_x, stride_y] = layout.strides;
-        let sizes = [
-            ("ROWS", rows),
-            ("COLUMNS", columns),
-            ("PLANES", planes),
-            ("BAND", BAND),
-            ("GROUP", GROUP),
-            ("MARCH", march),
-        ];
-        let indices = [("ORIGIN", layout.origin), ("STRIDE_X", stride_x), ("STRIDE_Y", stride_y)];
-        let sizes = sizes.map(|(name, value)| format!("#define {name} {value}\n")).concat();
-        let indices = indices.map(|(name, value)| format!("#define {name} {value}L\n")).concat();
-        sizes + &indices + &TEMPLATE.replace("QUEUES", &queues).replace("BODY", &(before + &body + &after))
+    /// Notes an array that is read in the work-item's own plane.
+    fn stream(&self, array: &str, own: &str) {
+        self.draft.borrow_mut().streams.insert((array.into(), own.into()));
     }
 
     pub fn line(&self, text: impl std::fmt::Display) {
@@ -103,38 +61,24 @@ impl<'a> Source<'a> {
     pub fn value(&self, expression: impl std::fmt::Display) -> Named<'a, '_> {
         let number = self.draft.borrow().values;
         self.draft.borrow_mut().values += 1;
-        self.line(format_args!("const float v{number} = {expression};"));
+        self.line(format_args!("const float2 v{number} = {expression};"));
         Named { source: self, number }
     }
 
     /// A value of an array of the host's.
     pub fn constant(&self, array: &[f32], index: &str) -> Named<'a, '_> {
         let number = self.register.borrow_mut()(bytemuck::cast_slice(array), "float");
-        self.value(format_args!("constant{number}[{index}]"))
+        if index == "cell" {
+            self.stream(&format!("constant{number}"), index);
+        }
+        self.value(format_args!("AT(constant{number}, {index})"))
     }
 
-    fn element(&self, plane: Plane, axis: usize, away: isize) -> String {
-        let Scheme { layout, arrays, .. } = self.scheme;
-        let (array, number) = match plane {
-            Plane::Field(field) => ("now", field),
-            Plane::Flux(flux) => ("fluxes", arrays.memories + flux),
-        };
-        format!(
-            "{array}[cell + ({}L)]",
-            (number * layout.pitch()) as isize + away * layout.strides[axis] as isize
-        )
-    }
-
-    fn in_state(&self, number: usize) -> String {
-        format!("state[cell + {}L]", number * self.scheme.layout.pitch())
-    }
-}
-
-fn queue_name(plane: Plane, away: isize) -> String {
-    let side = if away < 0 { "behind" } else { "ahead" };
-    match plane {
-        Plane::Field(number) => format!("field{number}_{side}{}", away.abs()),
-        Plane::Flux(number) => format!("flux{number}_{side}{}", away.abs()),
+    /// Takes one of the PML's memories to `b ψ + a value`, with the profile's constants of this number.
+    fn remember(&self, axis: usize, number: usize, constants: usize, value: Named) -> String {
+        self.draft.borrow_mut().absorbed.insert((axis, number));
+        let (memory, [a, b]) = (edges::memory(axis, number), edges::factors(axis, constants));
+        format!("{memory} = {b} * {memory} + {a} * {value}")
     }
 }
 
@@ -181,7 +125,7 @@ impl<'a, 'b> Cells for &'b Source<'a> {
     }
 
     fn splat(self, value: f32) -> Self::Value {
-        self.value(format_args!("{value:e}f"))
+        self.value(format_args!("(float2)({value:e}f)"))
     }
 
     fn get(self, array: &[f32]) -> Self::Value {
@@ -202,15 +146,17 @@ impl<'a, 'b> Cells for &'b Source<'a> {
     }
 
     fn beside<const TERMS: usize>(self, sum: Sum<TERMS>, axis: usize, away: isize) -> Self::Value {
-        let term = |(plane, factor): (Plane, f32)| {
-            if axis != Y {
-                return format!("{factor:e}f * {}", self.element(plane, axis, away));
-            }
-            let (Plane::Field(number) | Plane::Flux(number)) = plane;
-            self.draft.borrow_mut().queued.insert((plane == Plane::Flux(number), number));
-            format!("{factor:e}f * {}", queue_name(plane, away))
-        };
-        self.value(sum.map(term).join(" + "))
+        if axis == Y || away == 0 {
+            let register = self.draft.borrow_mut().queued(&sum, away);
+            return self.value(register);
+        }
+        // A leapfrog's fields are all fetched for their queues.
+        let is_new = |plane: &Plane| self.scheme.arrays.is_staggered || matches!(plane, Plane::Flux(_));
+        for plane in sum.map(|term| term.0).into_iter().filter(is_new) {
+            let (array, own) = draft::place(self.scheme, plane);
+            self.stream(array, &own);
+        }
+        self.value(draft::load(self.scheme, &sum, axis, away))
     }
 
     fn next(self, field: usize) -> Self::Value {
@@ -222,11 +168,13 @@ impl<'a, 'b> Cells for &'b Source<'a> {
     }
 
     fn memory(self, number: usize) -> Self::Value {
-        self.value(self.in_state(number))
+        let own = format!("cell + {number} * PITCH");
+        self.stream("state", &own);
+        self.value(format_args!("AT(state, {own})"))
     }
 
     fn set_memory(self, number: usize, value: Self::Value) {
-        self.line(format_args!("{} = {value};", self.in_state(number)));
+        self.line(format_args!("AT(state, cell + {number} * PITCH) = {value};"));
     }
 
     fn flux(self, number: usize) -> Self::Value {
@@ -238,15 +186,14 @@ impl<'a, 'b> Cells for &'b Source<'a> {
     }
 
     fn stretched(self, derivative: Self::Value, axis: usize, shift: Shift, memory: usize) -> Self::Value {
-        let update =
-            edges::remember(self.scheme, axis, memory, if shift == Shift::Ahead { 1 } else { 2 }, derivative);
+        let update = self.remember(axis, memory, if shift == Shift::Ahead { 1 } else { 2 }, derivative);
         self.value(format_args!("slot{axis} < 0 ? {derivative} : {derivative} + ({update})"))
     }
 
     fn damped(self, velocity: Self::Value) -> Self::Value {
         let axes = 0..2 + usize::from(self.is_3d());
         axes.fold(velocity, |velocity, axis| {
-            velocity * self.value(format_args!("slot{axis} < 0 ? 1.0f : {}", edges::kept(axis)))
+            velocity * self.value(format_args!("slot{axis} < 0 ? (float2)(1.0f) : {}", edges::kept(axis)))
         })
     }
 }
@@ -268,7 +215,12 @@ impl Part<'_, '_> {
     fn within(&self, write: impl FnOnce()) {
         let conditions: Vec<&str> = self.conditions.iter().map(String::as_str).chain(["true"]).collect();
         self.source.line(format_args!("if ({}) {{", conditions.join(" && ")));
+        let start = self.source.draft.borrow().body.len();
         write();
+        let mut draft = self.source.draft.borrow_mut();
+        let fetches = draft.fetches();
+        draft.body.insert_str(start, &fetches);
+        drop(draft);
         self.source.line('}');
     }
 
@@ -283,7 +235,7 @@ impl Part<'_, '_> {
             let pressure = |away| {
                 if is_along { cells.beside(along, axis, away) } else { cells.beside(field(0), axis, away) }
             };
-            let remember = |which, value| cells.value(edges::remember(scheme, axis, which, which, value));
+            let remember = |which, value| cells.value(cells.remember(axis, which, which, value));
             let mut change = remember(1, pressure(1) - pressure(0)) - remember(0, pressure(0) - pressure(-1));
             if scheme.edges[axis].iter().flatten().any(|edge| edge.lowering.is_some()) {
                 for away in -(cells.radius() as isize)..=cells.radius() as isize {

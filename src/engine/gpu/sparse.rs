@@ -1,16 +1,25 @@
 //! Sources, receivers and links as sparse matrices, sorted by what they add to, so that no kernel needs atomics.
 
+use rayon::prelude::*;
+
 use super::opencl::{Array, Queue};
 use crate::Result;
 use crate::engine::layout::ByGroup;
 use crate::engine::scheme::{Coupling, Link, Scheme};
 use crate::engine::{BAND, Layout, Taps, X, Y};
 
+/// The work-items in a group of the kernel, as `sums.cl` has it.
+pub(super) const SUMS: usize = 128;
+/// A row is shared among work-items until each has about so many of its entries.
+const ENTRIES_EACH: usize = 4;
+
 /// A target, a source and a weight.
 type Entry = (usize, usize, f32);
 
 pub(super) struct Sparse {
     pub rows: usize,
+    /// The work-items that share a row: a power of two.
+    pub team: usize,
     /// In the order of the kernel's arguments: targets, places, starts, sources and weights.
     pub arrays: [Array; 5],
 }
@@ -19,7 +28,7 @@ impl Sparse {
     /// The targets are cells of this layout's arrays, if one is given.
     fn new(queue: &Queue, mut entries: Vec<Entry>, layout: Option<&Layout>) -> Result<Self> {
         entries.retain(|entry| entry.2 != 0.0);
-        entries.sort_by_key(|entry| entry.0);
+        entries.par_sort_by_key(|entry| entry.0);
         let place = |target: usize| {
             let Some(layout) = layout else { return [u32::MAX; 2] };
             let cell = target % layout.pitch() - layout.origin;
@@ -44,7 +53,8 @@ impl Sparse {
             queue.upload(&sources)?,
             queue.upload(&weights)?,
         ];
-        Ok(Self { rows: targets.len(), arrays })
+        let team = (entries.len() / targets.len().max(1) / ENTRIES_EACH).next_power_of_two();
+        Ok(Self { rows: targets.len(), team: team.min(if queue.is_gpu { 32 } else { 2 }), arrays })
     }
 
     /// From the points' forces to the next step of the fields.

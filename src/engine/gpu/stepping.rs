@@ -3,14 +3,12 @@
 use std::ops::Range;
 
 use super::opencl::Argument::{self, Array, Number};
-use super::sparse::Sparse;
+use super::shape::STEP_GROUP;
+use super::sparse::{SUMS, Sparse};
 use super::{Gpu, Wave};
 use crate::Result;
 use crate::engine::device::{Channel, Propagator};
 use crate::engine::{BAND, Z};
-
-/// The work-items in a group of the sparse kernel.
-const SUMS: usize = 64;
 
 impl Propagator<'_, Gpu> {
     pub(super) fn launch_steps(
@@ -20,7 +18,7 @@ impl Propagator<'_, Gpu> {
         wave: &mut Wave,
         receivers: Option<&Channel<Gpu>>,
     ) -> Result<()> {
-        if self.spans(interval).iter().all(|span| span.is_empty()) {
+        if self.reach.host.is_idle(interval) {
             return Ok(());
         }
         let (gpu, medium) = (self.device, self.medium);
@@ -30,10 +28,10 @@ impl Propagator<'_, Gpu> {
         let spans = [Array(&self.reach.spans), Number(first_span), Number(skipped)];
         let add = |sparse: &Sparse, to: [Argument; 2], from: [Argument; 2]| {
             let matrix = sparse.arrays.each_ref().map(Array);
-            let arguments = [&to[..], &from, &[Number(sparse.rows)], &matrix, &spans].concat();
-            gpu.queue.launch(&gpu.add_sums, &arguments, [sparse.rows, 1, 1], [SUMS, 1, 1])
+            let arguments =
+                [&to[..], &from, &[Number(sparse.rows), Number(sparse.team)], &matrix, &spans].concat();
+            gpu.queue.launch(&gpu.add_sums, &arguments, [sparse.rows * sparse.team, 1, 1], [SUMS, 1, 1])
         };
-        let [rows, columns, planes] = layout.size;
         for taken in steps {
             let [now, state] = [&wave.current, &wave.state].map(Array);
             let next = if arrays.is_staggered { now } else { Array(&wave.previous) };
@@ -46,14 +44,9 @@ impl Propagator<'_, Gpu> {
             for pass in &medium.passes {
                 let mut arguments =
                     vec![now, next, state, state, Array(&wave.absorbed), Array(&medium.layers)];
-                arguments
-                    .extend(spans.into_iter().chain(medium.constants.iter().map(|known| Array(&known.1))));
-                gpu.queue.launch(
-                    &pass.kernel,
-                    &arguments,
-                    [rows, columns, planes.div_ceil(gpu.march())],
-                    gpu.group(),
-                )?;
+                arguments.extend(spans);
+                arguments.extend(medium.constants.iter().map(|known| Array(&known.1)));
+                gpu.queue.launch(&pass.kernel, &arguments, medium.shape.items(&layout), STEP_GROUP)?;
                 let (to, from) = match (pass.writes_fluxes, arrays.is_staggered) {
                     (true, _) => (fluxes, [now, Number(0)]),
                     (false, true) => ([next, Number(0)], fluxes),

@@ -57,8 +57,9 @@ pub(crate) trait Cells: Copy {
     fn set_next(self, field: usize, value: Self::Value);
     fn memory(self, number: usize) -> Self::Value;
     fn set_memory(self, number: usize, value: Self::Value);
-    /// Only in a step's first pass.
+    /// Only in the first pass of a staggered scheme.
     fn flux(self, number: usize) -> Self::Value;
+    /// Unless the scheme is staggered, one loop writes all fluxes, and they are zero where it does not run.
     fn set_flux(self, number: usize, value: Self::Value);
 
     /// A staggered derivative as the PML across its axis stretches it, with the memory of this number.
@@ -161,7 +162,7 @@ pub(crate) trait Strip<'a>: Clone {
     /// The part above an onset.
     fn above(self, onset: &'a Onset) -> Self;
 
-    /// The part from an onset down.
+    /// The part from an onset down. A second onset must lie below the first.
     fn below(self, onset: &'a Onset) -> Self;
 
     /// Takes the isotropic step on the first field, with its edges.

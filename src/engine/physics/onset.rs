@@ -6,6 +6,11 @@ use crate::engine::{BAND, Layout, X, Y, Z};
 pub(crate) struct Onset(pub Vec<u16>);
 
 impl Onset {
+    /// The first band that lies wholly at or below a row, in every block.
+    pub fn flat(layout: &Layout, row: usize) -> Self {
+        Self(vec![row.div_ceil(BAND) as u16; layout.blocks().iter().product()])
+    }
+
     /// The first band within `reach` cells, along any axis, of one in which these arrays are not all zero.
     pub fn of<'a>(layout: &Layout, arrays: impl Iterator<Item = &'a [f32]>, reach: usize) -> Self {
         let mut bands = vec![u16::MAX; layout.blocks().iter().product()];

@@ -12,7 +12,8 @@
 mod edges;
 
 use super::cells::{self, Cells, Loop, Strip, Value, flux};
-use super::vti::{Vti, VtiStep, curvatures};
+use super::onset::Onset;
+use super::vti::{Upright, Vti, VtiStep, curvatures};
 use super::{Moduli, Physics, Site, Step};
 use crate::Result;
 use crate::engine::column::{Column, fill};
@@ -35,6 +36,8 @@ pub(crate) struct Tti {
 }
 
 impl Tti {
+    pub const MARGIN: usize = FADE;
+
     pub fn new(upright: Vti, axis: [Vec<f32>; 3], model: &Model) -> Self {
         let dimensions = model.dimensions();
         let shifted = if model.root_density.is_some() { dimensions } else { model.stretch.is_some().into() };
@@ -50,12 +53,12 @@ impl Physics for Tti {
     fn arrays(&self) -> Arrays {
         let dimensions = self.dimensions;
         let upright = self.upright.arrays();
-        let coefficients = upright.coefficients + 1 + dimensions + self.shifted;
+        let coefficients = upright.coefficients + dimensions + self.shifted;
         Arrays { fluxes: 2 * dimensions, coefficients, ..upright }
     }
 
     fn margin(&self) -> usize {
-        FADE
+        Self::MARGIN
     }
 
     fn moduli(&self, cell: usize) -> Moduli {
@@ -65,7 +68,7 @@ impl Physics for Tti {
 
     fn lay_out(&self, site: Site, scheme: &mut Scheme) -> Result<Step> {
         let Site { model, domain, .. } = site;
-        let share = fill(model, domain, |column, shares| {
+        let mut share = fill(model, domain, |column, shares| {
             for ((share, cell), [z, x, y]) in shares.iter_mut().zip(column.cells()).zip(edges::shares(column))
             {
                 *share = f32::from(self.upright.is_anisotropic(cell)) * z * x * y;
@@ -73,29 +76,28 @@ impl Physics for Tti {
             end_under_surface(column, shares);
             yield_to_density(column, self.shifted, shares);
         })?;
-        let with_share = |value: &(dyn Fn(usize, f32, f32) -> f32 + Sync)| {
+        let part = |axis: usize| {
             fill(model, domain, |column, values| {
                 let [x, y] = column.local();
                 let rows = column.cells().zip(&share[scheme.layout.column(x, y)]).zip(column.ratios(0));
                 for (own, ((cell, share), ratio)) in values.iter_mut().zip(rows) {
-                    *own = value(cell, *share, ratio);
+                    *own = share.sqrt() * self.axis[axis][cell] * if axis == Z { 1.0 } else { ratio };
                 }
             })
         };
-        let part = |axis: usize| {
-            with_share(&|cell, share, ratio| {
-                share.sqrt() * self.axis[axis][cell] * if axis == Z { 1.0 } else { ratio }
-            })
-        };
-        let axis = (0..self.dimensions).map(part).collect::<Result<_>>()?;
-        let level =
-            with_share(&|cell, share, _| share * (self.axis[X][cell].powi(2) + self.axis[Y][cell].powi(2)))?;
+        let axis: Vec<_> = (0..self.dimensions).map(part).collect::<Result<_>>()?;
+        edges::keep_speeds(self, site, scheme, &mut share);
         drop(share);
         let shifts =
             (0..self.shifted).map(|axis| fill(model, domain, |column, it| add_shifts(column, axis, it)));
         let shifts = shifts.collect::<Result<_>>()?;
-        edges::keep_speeds(self, site, scheme);
-        Ok(Step::Tti(TtiStep { upright: self.upright.step_on(site, scheme)?, axis, level, shifts }))
+        let onset = |reach| Onset::of(&scheme.layout, axis[X..].iter().map(|it| &it[..]), reach);
+        let [tilt, near_tilt] = [0, model.differences.radius()].map(onset);
+        let bottom = Onset::flat(&scheme.layout, domain.size[Z] - edges::upright_cells(model));
+        let rows = scheme.rows.iter().flat_map(|rows| &rows.across);
+        let unstretching = rows.map(|across| across.recip()).collect();
+        let upright = self.upright.step_on(site, scheme)?;
+        Ok(Step::Tti(TtiStep { upright, tilt, near_tilt, bottom, axis, unstretching, shifts }))
     }
 }
 
@@ -142,10 +144,14 @@ fn add_shifts(column: Column, axis: usize, shifts: &mut [f32]) {
 
 pub(crate) struct TtiStep {
     upright: VtiStep,
+    /// The fluxes are zero above the first of these and below the last. No stencil reaches one from above the second.
+    tilt: Onset,
+    near_tilt: Onset,
+    bottom: Onset,
     /// `√s n`, whose level parts are stretched with the rows.
     axis: Vec<Pages<f32>>,
-    /// `s (1 - nz²)`
-    level: Pages<f32>,
+    /// For each row, what undoes that stretch in their squares. It is empty if there is none.
+    unstretching: Vec<f32>,
     /// For as many axes as have any.
     shifts: Vec<Pages<f32>>,
 }
@@ -156,15 +162,18 @@ fn slices(arrays: &[Pages<f32>]) -> [&[f32]; 3] {
 
 impl TtiStep {
     pub fn write_fluxes<'a>(&'a self, strip: impl Strip<'a>) {
-        strip.below(self.upright.rock()).for_each(Fluxes {
+        strip.below(&self.tilt).above(&self.bottom).for_each(Fluxes {
             axis: slices(&self.axis),
-            level: &self.level,
+            unstretching: &self.unstretching,
             shifts: slices(&self.shifts),
         });
     }
 
     pub fn advance<'a>(&'a self, strip: impl Strip<'a>) {
-        self.upright.advance_with(strip, Tilted { shifts: slices(&self.shifts) });
+        self.upright.advance_with(strip, |rock| {
+            rock.clone().above(&self.near_tilt).for_each(Upright);
+            rock.clone().below(&self.near_tilt).for_each(Tilted { shifts: slices(&self.shifts) });
+        });
     }
 
     #[cfg(test)]
@@ -178,7 +187,9 @@ impl TtiStep {
                 let slope = |axis| twin.first(pressure, cell, axis) + shift(axis, cell) * pressure(cell);
                 let axial: f32 = axes.clone().map(|axis| self.axis[axis][cell] * slope(axis)).sum();
                 axes.clone().for_each(|axis| fluxes[axis][cell] = self.axis[axis][cell] * axial);
-                fluxes[Z][cell] -= slope(Z) * (self.level[cell] + self.axis[Z][cell].powi(2));
+                let unstretching = self.unstretching.get(twin.row(cell)).unwrap_or(&1.0);
+                let level: f32 = self.axis[X..].iter().map(|part| unstretching * part[cell].powi(2)).sum();
+                fluxes[Z][cell] -= slope(Z) * (level + self.axis[Z][cell].powi(2));
             }
             let part = |cell, axis: usize| {
                 twin.first(&|cell| fluxes[axis][cell], cell, axis) - shift(axis, cell) * fluxes[axis][cell]
@@ -196,7 +207,7 @@ impl TtiStep {
 #[derive(Clone, Copy)]
 struct Fluxes<'a> {
     axis: [&'a [f32]; 3],
-    level: &'a [f32],
+    unstretching: &'a [f32],
     /// Empty for an axis that has none.
     shifts: [&'a [f32]; 3],
 }
@@ -210,24 +221,36 @@ impl Fluxes<'_> {
             shifts => cells.get(shifts).mul_add(cells.now(field), slope),
         }
     }
+
+    #[inline(always)]
+    fn write<C: Cells>(self, cells: C, field: usize, level: C::Value) {
+        let mut axial = cells.get(self.axis[X]) * self.slope(cells, field, X);
+        if cells.is_3d() {
+            axial = cells.get(self.axis[Y]).mul_add(self.slope(cells, field, Y), axial);
+        }
+        let vertical = self.slope(cells, field, Z);
+        cells.set_flux(2 * Z + field, cells.get(self.axis[Z]) * axial - level * vertical);
+        axial = cells.get(self.axis[Z]).mul_add(vertical, axial);
+        cells.set_flux(2 * X + field, cells.get(self.axis[X]) * axial);
+        if cells.is_3d() {
+            cells.set_flux(2 * Y + field, cells.get(self.axis[Y]) * axial);
+        }
+    }
 }
 
 impl Loop for Fluxes<'_> {
     #[inline(always)]
     fn run(self, cells: impl Cells) {
-        for field in 0..2 {
-            let mut axial = cells.get(self.axis[X]) * self.slope(cells, field, X);
-            if cells.is_3d() {
-                axial = cells.get(self.axis[Y]).mul_add(self.slope(cells, field, Y), axial);
-            }
-            let vertical = self.slope(cells, field, Z);
-            cells.set_flux(2 * Z + field, cells.get(self.axis[Z]) * axial - cells.get(self.level) * vertical);
-            axial = cells.get(self.axis[Z]).mul_add(vertical, axial);
-            cells.set_flux(2 * X + field, cells.get(self.axis[X]) * axial);
-            if cells.is_3d() {
-                cells.set_flux(2 * Y + field, cells.get(self.axis[Y]) * axial);
-            }
+        // `s (1 - nz²)`
+        let mut level = cells.get(self.axis[X]) * cells.get(self.axis[X]);
+        if cells.is_3d() {
+            level = cells.get(self.axis[Y]).mul_add(cells.get(self.axis[Y]), level);
         }
+        if !self.unstretching.is_empty() {
+            level = level * cells.of_row(self.unstretching);
+        }
+        self.write(cells, 0, level);
+        self.write(cells, 1, level);
     }
 }
 

@@ -35,6 +35,10 @@ impl<'a> Twin<'a> {
         self.places().map(move |place| layout.index(place))
     }
 
+    pub fn row(&self, cell: usize) -> usize {
+        self.scheme.layout.place(cell)[Z]
+    }
+
     pub fn courant(&self, cell: usize) -> f32 {
         self.scheme.courant[cell]
     }

@@ -79,21 +79,17 @@ pub(crate) struct VtiStep {
 impl VtiStep {
     /// The plain step in the water, and this one with its edges in the rock.
     #[inline(always)]
-    pub fn advance_with<'a>(&'a self, strip: impl Strip<'a>, step: impl Loop) {
+    pub fn advance_with<'a, S: Strip<'a>>(&'a self, strip: S, step: impl Fn(&S)) {
         for group in strip.groups() {
             group.clone().above(&self.rock).leapfrog();
             let rock = group.below(&self.rock);
-            rock.for_each(step);
+            step(&rock);
             rock.absorb_coupled();
         }
     }
 
-    pub fn rock(&self) -> &Onset {
-        &self.rock
-    }
-
     pub fn advance<'a>(&'a self, strip: impl Strip<'a>) {
-        self.advance_with(strip, Upright);
+        self.advance_with(strip, |rock| rock.for_each(Upright));
     }
 }
 
@@ -114,7 +110,7 @@ pub(super) fn curvatures<C: Cells>(cells: C) -> [C::Value; 2] {
 }
 
 #[derive(Clone, Copy)]
-struct Upright;
+pub(super) struct Upright;
 
 impl Loop for Upright {
     #[inline(always)]

@@ -10,6 +10,7 @@ use fearless_simd::prelude::*;
 use super::Shared;
 use super::lanes::{each, load, opaque, prefetch, slide, store, width};
 use super::leapfrog::Columns;
+use super::ring::Fluxes;
 use crate::engine::physics::cells::{Cells, Shift, Sum, Value};
 use crate::engine::pml::{self, Profile, SLOTS};
 use crate::engine::scheme::{Arrays, Coupling, Plane, Scheme};
@@ -48,13 +49,18 @@ pub(super) struct Vectors<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> {
     simd: S,
     scheme: &'a Scheme,
     arrays: Arrays,
+    /// That of an array.
+    length: usize,
     /// At the start of the arrays.
     columns: Columns,
-    /// The memories, and then the fluxes.
+    /// The equation's memories.
     state: *mut f32,
+    fluxes: &'a Fluxes,
     /// The PML's memory, for each axis.
     absorbed: [*mut f32; 3],
     writes_fluxes: bool,
+    /// The distance in memory to the group that comes next.
+    ahead: usize,
     /// Those of the first cell.
     index: usize,
     place: [usize; 3],
@@ -64,15 +70,25 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Vectors<'a, S, RADIUS,
     /// # Safety
     /// They must be moved with [`Self::at`] before they are used.
     #[inline(always)]
-    pub unsafe fn new(simd: S, shared: &'a Shared, step: usize, writes_fluxes: bool) -> Self {
+    pub unsafe fn new(
+        simd: S,
+        shared: &'a Shared,
+        fluxes: &'a Fluxes,
+        step: usize,
+        writes_fluxes: bool,
+        ahead: usize,
+    ) -> Self {
         let &Shared { scheme, state, memories: absorbed, .. } = shared;
         let columns = shared.columns(step);
         Self {
             simd,
             scheme,
             arrays: scheme.arrays,
+            length: scheme.layout.len(),
             columns,
             state,
+            fluxes,
+            ahead,
             absorbed,
             writes_fluxes,
             index: 0,
@@ -104,24 +120,40 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Vectors<'a, S, RADIUS,
 
     #[inline(always)]
     fn load<const TERMS: usize>(self, sum: Sum<TERMS>, axis: usize, away: isize) -> Quad<S> {
-        let mut total = self.moved(self.settled(sum[0].0), axis, away) * self.splat(sum[0].1);
+        let mut total = self.moved(sum[0].0, axis, away) * self.splat(sum[0].1);
         each!(|term| if (1..TERMS).contains(&term) {
             let (plane, factor) = sum[term % TERMS];
-            total = total + self.moved(self.settled(plane), axis, away) * self.splat(factor);
+            total = total + self.moved(plane, axis, away) * self.splat(factor);
         });
         total
     }
 
+    /// The distance in memory to the cell so many along an axis.
     #[inline(always)]
-    fn moved(self, array: *const f32, axis: usize, away: isize) -> Quad<S> {
-        let first = array.wrapping_add(self.index);
+    fn distance(self, plane: Plane, axis: usize, away: isize) -> isize {
+        match (plane, axis) {
+            (Plane::Flux(_), Y) => self.fluxes.along_y[MAX_RADIUS.wrapping_add_signed(away)],
+            (_, Z) => away,
+            _ => away * self.columns.strides[axis] as isize,
+        }
+    }
+
+    #[inline(always)]
+    fn moved(self, plane: Plane, axis: usize, away: isize) -> Quad<S> {
+        let first = self.settled(plane).wrapping_add(self.index);
         match axis {
             X => self.read_at(first, away),
-            Z => self.read_at(first.wrapping_offset(away), 0),
-            _ if away == RADIUS as isize => {
-                self.read(array.wrapping_offset(away * self.columns.strides[axis] as isize))
-            }
-            _ => self.read_at(first.wrapping_offset(away * self.columns.strides[axis] as isize), 0),
+            _ => self.read_at(first.wrapping_offset(self.distance(plane, axis, away)), 0),
+        }
+    }
+
+    /// Fetches what a stencil of the next group will be the first to read: the end of its arm along x or y, or its own
+    /// cells along z. A leapfrog's fields have the arm along z too, so their arm along x needs nothing.
+    #[inline(always)]
+    fn fetch_arm(self, plane: Plane, axis: usize, reach: usize) {
+        if axis != X || RADIUS == 0 || matches!(plane, Plane::Flux(_)) {
+            let distance = if axis == Z { 0 } else { self.distance(plane, axis, reach as isize) };
+            self.fetch_ahead(self.settled(plane).wrapping_offset(distance));
         }
     }
 
@@ -157,7 +189,7 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Vectors<'a, S, RADIUS,
     #[inline(always)]
     fn flux_array(self, number: usize) -> *mut f32 {
         assert!(number < self.arrays.fluxes);
-        self.state.wrapping_add((self.arrays.memories + number) * self.columns.pitch)
+        self.fluxes.first.wrapping_add(number * self.fluxes.pitch)
     }
 
     #[inline(always)]
@@ -166,12 +198,11 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Vectors<'a, S, RADIUS,
         self.read_at(array.wrapping_add(self.index), 0)
     }
 
-    /// In 3D no array stays in cache from one plane to the next, so the next group's cells are fetched meanwhile.
-    /// The vectors that share a cache line take turns at its columns.
+    /// Fetches the same cells of the next group. The vectors that share a cache line take turns at its columns.
     #[inline(always)]
     fn fetch_ahead(self, array: *const f32) {
         let stride = self.columns.strides[X];
-        let first = array.wrapping_add(self.index + (GROUP + self.index % BAND / GROUP) * stride);
+        let first = array.wrapping_add(self.index + self.ahead + self.index % BAND / GROUP * stride);
         each!(|c| if IS_3D && c < width::<S>() / GROUP {
             prefetch(first.wrapping_add(c * stride));
         });
@@ -217,7 +248,7 @@ impl<S: Simd, const RADIUS: usize, const IS_3D: bool> Cells for Vectors<'_, S, R
 
     #[inline(always)]
     fn get(self, array: &[f32]) -> Quad<S> {
-        assert!(self.index + (GROUP - 1) * self.columns.strides[X] + width::<S>() <= array.len());
+        assert!(array.len() >= self.length);
         self.read(array.as_ptr())
     }
 
@@ -243,6 +274,10 @@ impl<S: Simd, const RADIUS: usize, const IS_3D: bool> Cells for Vectors<'_, S, R
         let reach = if RADIUS == 0 { MAX_RADIUS } else { RADIUS };
         assert!(axis < 2 + usize::from(IS_3D) && away.unsigned_abs() <= reach);
         assert!(RADIUS > 0 || away == 0 || self.arrays.is_staggered);
+        // Each stencil reads the nearest neighbour once.
+        each!(|term| if away == 1 && term < TERMS {
+            self.fetch_arm(sum[term % TERMS].0, axis, reach);
+        });
         // A vector that fills a cache line would cross two at every load along z, so it is shuffled instead.
         if axis == Z && away != 0 && width::<S>() == BAND {
             let start = if away < 0 { -(BAND as isize) } else { 0 };

@@ -15,20 +15,24 @@ pub fn width<S: Simd>() -> usize {
     S::f32s::LEN
 }
 
+/// This and [`store`] go through no slice, which would cost a test for null at each address.
+///
 /// # Safety
 /// A vector's worth of cells must be readable there.
 #[inline(always)]
-pub unsafe fn load<S: Simd>(simd: S, from: *const f32) -> S::f32s {
-    // SAFETY: as the caller promises.
-    S::f32s::from_slice(simd, unsafe { std::slice::from_raw_parts(from, width::<S>()) })
+pub unsafe fn load<S: Simd>(_: S, from: *const f32) -> S::f32s {
+    const { assert!(size_of::<S::f32s>() == S::f32s::LEN * size_of::<f32>()) }
+    // SAFETY: as the caller promises. A vector is its cells and a token of no size, which the caller holds.
+    unsafe { from.cast::<S::f32s>().read_unaligned() }
 }
 
 /// # Safety
 /// A vector's worth of cells must be this thread's to write there.
 #[inline(always)]
 pub unsafe fn store<S: Simd>(to: *mut f32, value: S::f32s) {
+    const { assert!(size_of::<S::f32s>() == S::f32s::LEN * size_of::<f32>()) }
     // SAFETY: as the caller promises.
-    value.store_slice(unsafe { std::slice::from_raw_parts_mut(to, width::<S>()) });
+    unsafe { to.cast::<S::f32s>().write_unaligned(value) }
 }
 
 /// Hides from the compiler how an index or address came about, at no cost. It then reaches neighbouring cells from

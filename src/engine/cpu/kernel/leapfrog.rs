@@ -44,7 +44,8 @@ impl Columns {
     }
 }
 
-/// Steps these rows of a group. The columns take each term in turn, so that no sum waits for its last term.
+/// Steps these rows of a group. The columns take each term in turn, so that no sum waits for its last term. The next
+/// group lies `ahead` in memory.
 ///
 /// # Safety
 /// The rows must be whole bands of a group that is this thread's to step. If `IS_STRETCHED`, each of them has a factor
@@ -55,6 +56,7 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_STR
     stencil: &Stencil,
     [across, centres]: [&[f32]; 2],
     Columns { now, next, courant, strides, .. }: Columns,
+    ahead: usize,
     rows: Range<usize>,
 ) {
     let lanes = width::<S>();
@@ -116,7 +118,7 @@ pub unsafe fn step<S: Simd, const RADIUS: usize, const IS_3D: bool, const IS_STR
                 let cell = cells[c];
                 if IS_3D {
                     // The next group's cells that no earlier row of this step has touched.
-                    let ahead = cell + GROUP * strides[X];
+                    let ahead = cell + ahead;
                     prefetch(now.wrapping_add(ahead + RADIUS * strides[Y]));
                     prefetch(next.wrapping_add(ahead));
                     prefetch(courant.wrapping_add(ahead));

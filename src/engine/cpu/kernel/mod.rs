@@ -10,22 +10,28 @@ mod absorb;
 mod cells;
 mod lanes;
 mod leapfrog;
+mod ring;
 mod row;
 mod strip;
 mod tiles;
 
+use std::sync::OnceLock;
+
 use fearless_simd::Level;
 use leapfrog::Columns;
+pub(super) use ring::SpareRings;
+use ring::{Fluxes, RingShape};
 use strip::Strip;
-use tiles::Tiling;
+use tiles::{Tile, Tiling};
 
 use super::field::Field;
+use crate::Result;
 use crate::cluster::threads::share_out;
 use crate::engine::physics::Step;
-use crate::engine::scheme::{Coupling, Scheme};
+use crate::engine::scheme::{Arrays, Coupling, Scheme};
 use crate::engine::stencil::MAX_RADIUS;
 use crate::engine::vectors::dispatch;
-use crate::engine::{BAND, Span, Taps, Z, pml};
+use crate::engine::{BAND, Layout, Pages, Span, Taps, Y, Z, pml};
 
 /// The sources and receivers of one time step.
 #[derive(Default)]
@@ -46,6 +52,7 @@ pub(super) struct Sweep<'a> {
     pub spans: &'a [Span],
     pub steps: &'a [Points<'a>],
     pub threads: usize,
+    pub rings: &'a SpareRings,
 }
 
 /// What the threads of a sweep share.
@@ -58,7 +65,7 @@ struct Shared<'a> {
     steps: &'a [Points<'a>],
     /// The arrays of the even steps, and of the odd ones.
     columns: [Columns; 2],
-    /// The equation's memories and fluxes.
+    /// The equation's memories, and a staggered scheme's fluxes.
     state: *mut f32,
     /// The PML's, for each axis.
     memories: [*mut f32; 3],
@@ -82,12 +89,19 @@ fn passes_per_step(scheme: &Scheme) -> usize {
 
 /// The most steps that a sweep should take.
 pub(super) fn deepest_sweep(scheme: &Scheme, threads: usize) -> usize {
-    Tiling::new(scheme.layout, scheme.stencil.radius).most_passes(threads) / passes_per_step(scheme)
+    Tiling::new(scheme.layout, scheme.stencil.radius, scheme.arrays).most_passes(threads)
+        / passes_per_step(scheme)
+}
+
+/// The most that a thread's ring of fluxes takes.
+pub(super) fn ring_bytes(arrays: Arrays, layout: &Layout) -> f64 {
+    let shape = RingShape::of(&Tiling::new(*layout, MAX_RADIUS, arrays), arrays.fluxes);
+    if arrays.has_passing_fluxes() { Pages::<f32>::bytes_for(shape.samples() as f64) } else { 0.0 }
 }
 
 /// Takes the steps. What the runs of their listeners read is left in [`Field::readings`], one step after another.
-pub(super) fn sweep(sweep: Sweep, field: &mut Field) {
-    let Sweep { level, scheme, equation, spans, steps, threads } = sweep;
+pub(super) fn sweep(sweep: Sweep, field: &mut Field) -> Result<()> {
+    let Sweep { level, scheme, equation, spans, steps, threads, rings } = sweep;
     let layout = scheme.layout;
     let mut taps =
         steps.iter().flat_map(|step| step.forces.iter().map(|force| force.0).chain(step.listeners));
@@ -145,27 +159,53 @@ pub(super) fn sweep(sweep: Sweep, field: &mut Field) {
         memories: [0, along_z, along_z + along_x].map(|start| memory.wrapping_add(start)),
         readings,
     };
-    let passes = passes_per_step(scheme);
-    let tiling = Tiling::new(layout, scheme.stencil.radius);
-    for tiles in tiling.phases(spans, passes * steps.len(), threads) {
+    let tiling = Tiling::new(layout, scheme.stencil.radius, scheme.arrays);
+    assert!(!tiling.has_rings || layout.size[Y] == 1 || steps.len() <= tiling.fluxes_in_use()[0]);
+    let failure = OnceLock::new();
+    for tiles in tiling.phases(spans, passes_per_step(scheme) * steps.len(), threads) {
         share_out(threads, tiles, |tile| {
-            tiling.for_each_row(&tile, passes * steps.len(), |tiles::Row { pass, y, groups }| {
-                let step = pass / passes;
-                let writes_fluxes = pass % passes + 1 < passes;
-                // SAFETY: the layouts and spans were checked above, and `tiles` orders the rows.
-                let strip = unsafe { Strip::new(&shared, step, writes_fluxes, y, groups.clone()) };
-                match writes_fluxes {
-                    true => equation.write_fluxes(strip),
-                    false => equation.advance(strip),
-                }
-                if is_staggered || !writes_fluxes {
-                    // SAFETY: as above.
-                    dispatch!(level, simd => unsafe { row::finish(simd, &shared, step, writes_fluxes, y, groups) });
-                }
-            });
+            // SAFETY: the layouts and spans were checked above, and the tiles of a phase do not meet.
+            if let Err(error) = unsafe { step_tile(&shared, equation, &tiling, &tile, rings) } {
+                failure.get_or_init(|| error);
+            }
         });
     }
     if steps.len() % 2 == 1 && !is_staggered {
         std::mem::swap(&mut field.current, &mut field.previous);
     }
+    failure.into_inner().map_or(Ok(()), Err)
+}
+
+/// # Safety
+/// The tile must be this thread's to step, and `shared` must be as [`sweep`] checks it.
+unsafe fn step_tile(
+    shared: &Shared,
+    equation: &Step,
+    tiling: &Tiling,
+    tile: &Tile,
+    rings: &SpareRings,
+) -> Result<()> {
+    let (scheme, passes) = (shared.scheme, passes_per_step(shared.scheme));
+    let mut ring =
+        tiling.has_rings.then(|| rings.take(RingShape::of(tiling, scheme.arrays.fluxes))).transpose()?;
+    let mut fluxes = Fluxes::whole(scheme, shared.state);
+    tiling.for_each_row(tile, passes * shared.steps.len(), |tiles::Row { pass, y, groups, first_in_ring }| {
+        let step = pass / passes;
+        let writes_fluxes = pass % passes + 1 < passes;
+        if let Some(ring) = &mut ring {
+            fluxes = ring.of(scheme, step, y, first_in_ring);
+        }
+        // SAFETY: as the caller promises, and `tiles` orders the rows.
+        let strip = unsafe { Strip::new(shared, &fluxes, step, writes_fluxes, y, groups.clone()) };
+        match writes_fluxes {
+            true => equation.write_fluxes(strip),
+            false => equation.advance(strip),
+        }
+        if scheme.arrays.is_staggered || !writes_fluxes {
+            // SAFETY: as above.
+            dispatch!(shared.level, simd => unsafe { row::finish(simd, shared, step, writes_fluxes, y, groups) });
+        }
+    });
+    ring.into_iter().for_each(|ring| rings.put(ring));
+    Ok(())
 }

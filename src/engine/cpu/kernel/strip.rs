@@ -6,14 +6,15 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::cells::Vectors;
-use super::lanes::width;
+use super::lanes::{prefetch, width};
+use super::ring::Fluxes;
 use super::{Shared, absorb, leapfrog};
 use crate::engine::physics::cells::{self, Loop};
 use crate::engine::physics::onset::Onset;
 use crate::engine::scheme::Rows;
 use crate::engine::stencil::MAX_RADIUS;
 use crate::engine::vectors::dispatch;
-use crate::engine::{GROUP, Y};
+use crate::engine::{BAND, GROUP, X, Y};
 
 /// Runs a generic body for the CPU, the stencil and the dimensions of a sweep.
 macro_rules! specialised {
@@ -32,10 +33,13 @@ macro_rules! specialised {
 #[derive(Clone)]
 pub(crate) struct Strip<'a> {
     shared: &'a Shared<'a>,
+    fluxes: &'a Fluxes,
     step: usize,
     writes_fluxes: bool,
     y: usize,
     groups: Range<usize>,
+    /// The groups of the whole row, of which it may be a part.
+    row: Range<usize>,
     /// For each group of the plane, the first band and the one past the last, if not all.
     limits: [Option<&'a [u16]>; 2],
     stays_on_its_thread: PhantomData<*const ()>,
@@ -47,12 +51,23 @@ impl<'a> Strip<'a> {
     #[inline]
     pub(super) unsafe fn new(
         shared: &'a Shared<'a>,
+        fluxes: &'a Fluxes,
         step: usize,
         writes_fluxes: bool,
         y: usize,
         groups: Range<usize>,
     ) -> Self {
-        Self { shared, step, writes_fluxes, y, groups, limits: [None; 2], stays_on_its_thread: PhantomData }
+        Self {
+            row: groups.clone(),
+            shared,
+            fluxes,
+            step,
+            writes_fluxes,
+            y,
+            groups,
+            limits: [None; 2],
+            stays_on_its_thread: PhantomData,
+        }
     }
 
     /// The rows of a group that matter.
@@ -70,6 +85,30 @@ impl<'a> Strip<'a> {
         self.shared.scheme.layout.index([0, GROUP * group, self.y])
     }
 
+    /// The distance in memory to the group that is stepped after this one: the next in the row, or the first in the next
+    /// plane. In 3D no array stays in cache from plane to plane, so that group is fetched while this one is stepped.
+    #[inline(always)]
+    fn ahead(&self, group: usize) -> usize {
+        let strides = self.shared.scheme.layout.strides;
+        match group + 1 < self.row.end {
+            true => GROUP * strides[X],
+            false => strides[Y] - (group - self.row.start) * GROUP * strides[X],
+        }
+    }
+
+    /// Fetches the bands above and below these rows in the next group, for so many fields. No step has them as its own.
+    #[inline(always)]
+    fn fetch_ends(&self, group: usize, rows: &Range<usize>, fields: usize) {
+        let columns = self.shared.columns(self.step).at(self.top(group) + self.ahead(group));
+        for field in 0..fields {
+            for column in 0..GROUP {
+                let top = columns.now.wrapping_add(field * columns.pitch + column * columns.strides[X]);
+                prefetch(top.wrapping_add(rows.start).wrapping_sub(BAND));
+                prefetch(top.wrapping_add(rows.end));
+            }
+        }
+    }
+
     #[inline(always)]
     fn leapfrog_on<S: Simd, const RADIUS: usize, const IS_3D: bool>(&self, simd: S, is_regular: bool) {
         let arrays = self.shared.columns(self.step);
@@ -78,7 +117,10 @@ impl<'a> Strip<'a> {
             let rows = self.rows(group);
             if !rows.is_empty() {
                 let columns = arrays.at(self.top(group));
-                let place = [GROUP * group, self.y];
+                let (place, ahead) = ([GROUP * group, self.y], self.ahead(group));
+                if IS_3D {
+                    self.fetch_ends(group, &rows, 1);
+                }
                 // SAFETY: the group is in the strip, and the rows are whole bands of it.
                 unsafe {
                     match &self.shared.scheme.rows {
@@ -88,6 +130,7 @@ impl<'a> Strip<'a> {
                                 stencil,
                                 [across, centres],
                                 columns,
+                                ahead,
                                 rows.clone(),
                             )
                         }
@@ -96,6 +139,7 @@ impl<'a> Strip<'a> {
                             stencil,
                             [&[], &[]],
                             columns,
+                            ahead,
                             rows.clone(),
                         ),
                     }
@@ -134,11 +178,29 @@ impl<'a> Strip<'a> {
     #[inline(always)]
     fn for_each_on<S: Simd, const RADIUS: usize, const IS_3D: bool>(&self, simd: S, body: impl Loop) {
         for group in self.groups.clone() {
-            let top = self.top(group);
+            let (top, rows) = (self.top(group), self.rows(group));
+            if self.writes_fluxes {
+                // SAFETY: the fluxes are those of the strip's window.
+                unsafe { self.fluxes.keep_only(self.shared.scheme, group as isize, top, rows.clone()) }
+            }
+            if rows.is_empty() {
+                continue;
+            }
+            if IS_3D && RADIUS > 0 {
+                self.fetch_ends(group, &rows, self.shared.scheme.arrays.fields);
+            }
             // SAFETY: as above.
-            let cells =
-                unsafe { Vectors::<S, RADIUS, IS_3D>::new(simd, self.shared, self.step, self.writes_fluxes) };
-            for row in self.rows(group).step_by(width::<S>()) {
+            let cells = unsafe {
+                Vectors::<S, RADIUS, IS_3D>::new(
+                    simd,
+                    self.shared,
+                    self.fluxes,
+                    self.step,
+                    self.writes_fluxes,
+                    self.ahead(group),
+                )
+            };
+            for row in rows.step_by(width::<S>()) {
                 // SAFETY: the vectors from this row on are cells of the group.
                 body.run(unsafe { cells.at(top + row, [row, GROUP * group, self.y]) });
             }

@@ -6,16 +6,22 @@
 //! Threads cut an axis into slabs, which shrink by that lag at each step and so never meet. A second phase
 //! fills the wedges between them. They cut y so, and then each slab and each wedge along x, which makes four
 //! phases. Every cell sees the same arithmetic however the grid is cut.
+//!
+//! Fluxes that lie in a [`ring`](super::ring) do not outlast their window, so each window writes again those beside it.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use crate::engine::scheme::Arrays;
 use crate::engine::{GROUP, Layout, Span, X, Y};
 
 /// With these a tile works within the second-level cache in 2D, and the third in 3D.
 const MOST_PASSES: usize = 10;
 /// In groups along x.
 const WINDOW: usize = 16;
+/// An equation with rings has so many arrays that it needs a narrower window in 2D, and fewer passes in 3D.
+const NARROW_WINDOW: usize = 6;
+const FEW_PASSES: usize = 4;
 /// Cuts along both axes make tiles of unequal work, so there are about this many for each thread.
 const TILES_EACH: usize = 2;
 
@@ -24,6 +30,8 @@ pub struct Row {
     pub pass: usize,
     pub y: usize,
     pub groups: Range<usize>,
+    /// The group at which the window's ring begins in this step.
+    pub first_in_ring: isize,
 }
 
 /// Planes or groups, between ends that move by so many at each pass.
@@ -44,14 +52,29 @@ pub struct Tile {
 /// The order of one grid. An equation with fluxes passes over each cell twice in a step.
 #[derive(Clone, Copy)]
 pub struct Tiling {
-    layout: Layout,
+    pub layout: Layout,
+    pub has_rings: bool,
     /// Along y, in planes.
     lag: usize,
+    window: usize,
+    deepest: usize,
 }
 
 impl Tiling {
-    pub fn new(layout: Layout, radius: usize) -> Self {
-        Self { layout, lag: if layout.size[Y] > 1 { radius } else { 0 } }
+    pub fn new(layout: Layout, radius: usize, arrays: Arrays) -> Self {
+        let (has_rings, is_3d) = (arrays.has_passing_fluxes(), layout.size[Y] > 1);
+        Self {
+            layout,
+            has_rings,
+            lag: if is_3d { radius } else { 0 },
+            window: if has_rings && !is_3d { NARROW_WINDOW } else { WINDOW },
+            deepest: if has_rings && is_3d { FEW_PASSES } else { MOST_PASSES },
+        }
+    }
+
+    /// The steps, the planes of each and the groups of each plane whose fluxes are needed at any one time.
+    pub fn fluxes_in_use(&self) -> [usize; 3] {
+        [if self.lag > 0 { self.deepest / 2 } else { 1 }, 2 * self.lag + 1, self.window + 2]
     }
 
     /// The most passes that a sweep should make: few enough that they work in cache, and leave each thread a tile.
@@ -61,12 +84,12 @@ impl Tiling {
             0 => columns / (4 * GROUP * threads),
             lag => (columns / (4 * GROUP) * planes / (4 * lag) / threads).isqrt(),
         };
-        passes.clamp(2, MOST_PASSES)
+        passes.clamp(2, self.deepest)
     }
 
     /// The tiles of each phase, the largest first. Those of one phase may be taken in any order, or all at once.
     pub fn phases(&self, spans: &[Span], passes: usize, threads: usize) -> Vec<Vec<Tile>> {
-        let &Self { layout, lag } = self;
+        let &Self { layout, lag, .. } = self;
         let groups = layout.size[X] / GROUP;
         let planes = layout.size[Y];
         if threads == 1 {
@@ -103,19 +126,35 @@ impl Tiling {
     pub fn for_each_row(&self, tile: &Tile, passes: usize, mut visit: impl FnMut(Row)) {
         let groups = self.layout.size[X] / GROUP;
         let planes = self.layout.size[Y];
-        for left in tile.groups.fronts(passes, groups, 1).step_by(WINDOW) {
-            for front in tile.planes.fronts(passes, planes, self.lag) {
-                for pass in 0..passes {
+        let fronts = tile.planes.fronts(passes, planes, self.lag);
+        for left in tile.groups.fronts(passes, groups, 1).step_by(self.window) {
+            let covered: Vec<_> = (0..passes).map(|pass| self.covered(tile, left, pass)).collect();
+            for front in fronts.start.saturating_sub(2 * self.lag)..fronts.end {
+                for (pass, [groups, planes]) in covered.iter().enumerate() {
                     let y = front.wrapping_sub(self.lag * pass);
-                    let Range { start, end } = tile.groups.at(pass, groups);
-                    let groups =
-                        start.max(left.saturating_sub(pass))..end.min((left + WINDOW).saturating_sub(pass));
-                    if tile.planes.at(pass, planes).contains(&y) && !groups.is_empty() {
-                        visit(Row { pass, y, groups });
+                    if planes.contains(&y) && !groups.is_empty() {
+                        let first_in_ring = left as isize - (pass | 1) as isize - 1;
+                        visit(Row { pass, y, groups: groups.clone(), first_in_ring });
                     }
                 }
             }
         }
+    }
+
+    /// The groups and the planes of a pass, in the window whose first pass begins at this group.
+    fn covered(&self, tile: &Tile, left: usize, pass: usize) -> [Range<usize>; 2] {
+        let (groups, planes) = (self.layout.size[X] / GROUP, self.layout.size[Y]);
+        if self.has_rings && pass.is_multiple_of(2) {
+            let widened = |own: Range<usize>, arm: usize, count: usize| match own.is_empty() {
+                true => own,
+                false => own.start.saturating_sub(arm)..count.min(own.end + arm),
+            };
+            let [along_x, along_y] = self.covered(tile, left, pass + 1);
+            return [widened(along_x, 1, groups), widened(along_y, self.lag, planes)];
+        }
+        let Range { start, end } = tile.groups.at(pass, groups);
+        let window = start.max(left.saturating_sub(pass))..end.min((left + self.window).saturating_sub(pass));
+        [window, tile.planes.at(pass, planes)]
     }
 }
 
@@ -195,7 +234,7 @@ mod tests {
         for (size, radius, threads) in [([32, 200, 90], 2, 7), ([32, 160, 150], 4, 24), ([32, 400, 1], 4, 5)]
         {
             let layout = Layout::new(size);
-            let tiling = Tiling::new(layout, radius);
+            let tiling = Tiling::new(layout, radius, Arrays::PLAIN);
             let passes = tiling.most_passes(threads);
             let groups = size[X] / GROUP;
             // The phase, the tile and the turn at which each group takes each pass.
@@ -205,7 +244,7 @@ mod tests {
                 tiling.phases(&hemisphere(&layout, 70.0), passes, threads).iter().enumerate()
             {
                 for (number, tile) in tiles.iter().enumerate() {
-                    tiling.for_each_row(tile, passes, |Row { pass, y, groups }| {
+                    tiling.for_each_row(tile, passes, |Row { pass, y, groups, .. }| {
                         turn += 1;
                         let places = &mut taken[pass][y][groups];
                         assert!(places.iter_mut().all(|it| it.replace((phase, number, turn)).is_none()));
@@ -227,9 +266,53 @@ mod tests {
         }
     }
 
+    #[test]
+    fn a_ring_holds_the_fluxes_that_a_row_reads_and_they_come_from_the_right_step() {
+        let tilted = Arrays { fields: 2, fluxes: 6, ..Arrays::PLAIN };
+        for (size, radius, threads) in [([32, 200, 90], 2, 7), ([32, 160, 150], 4, 6), ([32, 400, 1], 4, 5)] {
+            let tiling = Tiling::new(Layout::new(size), radius, tilted);
+            let (passes, groups) = (tiling.most_passes(threads) & !1, size[X] / GROUP);
+            let [steps, planes, width] = tiling.fluxes_in_use();
+            let near = |y: usize, group: usize| {
+                let near =
+                    |at: usize, arm: usize, count: usize| at.saturating_sub(arm)..count.min(at + arm + 1);
+                let along_x = near(group, 1, groups).map(move |group| (y, group));
+                along_x.chain(near(y, radius, size[Y]).map(move |y| (y, group)))
+            };
+            // The steps that each group has taken. Its two arrays hold the last of them and the one before.
+            let mut taken = vec![vec![0; groups]; size[Y]];
+            for tiles in tiling.phases(&hemisphere(&tiling.layout, 70.0), passes, threads) {
+                for tile in tiles.iter().rev() {
+                    let mut ring = vec![vec![vec![None; width]; planes]; steps];
+                    tiling.for_each_row(tile, passes, |Row { pass, y, groups, first_in_ring }| {
+                        let step = pass / 2;
+                        let (ring, place) =
+                            (&mut ring[step % steps], |group| (group as isize - first_in_ring) as usize);
+                        for group in groups {
+                            if pass.is_multiple_of(2) {
+                                assert!(
+                                    near(y, group)
+                                        .all(|(y, group)| [step, step + 1].contains(&taken[y][group]))
+                                );
+                                ring[y % planes][place(group)] = Some((step, y, group));
+                            } else {
+                                assert!(near(y, group).all(
+                                    |(y, group)| ring[y % planes][place(group)] == Some((step, y, group))
+                                ));
+                                assert_eq!(taken[y][group], step);
+                                taken[y][group] += 1;
+                            }
+                        }
+                    });
+                }
+            }
+            assert!(taken.iter().flatten().all(|steps| *steps == passes / 2));
+        }
+    }
+
     /// The share of their time that threads work, if each takes the next tile as it comes free.
     fn balance(size: [usize; 3], radius: usize, threads: usize) -> f64 {
-        let tiling = Tiling::new(Layout::new(size), radius);
+        let tiling = Tiling::new(Layout::new(size), radius, Arrays::PLAIN);
         let passes = tiling.most_passes(threads);
         let mut work = 0;
         let mut time = 0;

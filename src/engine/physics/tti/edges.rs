@@ -9,12 +9,17 @@ use crate::engine::column::{self, Column};
 use crate::engine::physics::{Moduli, Physics, Site};
 use crate::engine::pml::THICKNESS;
 use crate::engine::scheme::Scheme;
-use crate::engine::{X, Y, Z};
+use crate::engine::{Model, X, Y, Z};
 
-/// For each row, the share of the tilt that the edges across z, x and y each leave. K must reach no cell of the PML.
+/// The cells at each edge that have no tilt, since K must reach no cell of the PML.
+pub(super) fn upright_cells(model: &Model) -> usize {
+    THICKNESS + model.differences.radius()
+}
+
+/// For each row, the share of the tilt that the edges across z, x and y each leave.
 pub(super) fn shares(column: Column) -> impl Iterator<Item = [f32; 3]> {
     let Column { model, domain, .. } = column;
-    let outside = (THICKNESS + model.differences.radius() - 1) as f32;
+    let outside = (upright_cells(model) - 1) as f32;
     let inside = move |cells: usize| match (cells as f32 - outside) / FADE as f32 {
         1.0.. => 1.0,
         part => (std::f32::consts::FRAC_PI_2 * part.max(0.0)).sin().powi(2),
@@ -28,20 +33,53 @@ pub(super) fn shares(column: Column) -> impl Iterator<Item = [f32; 3]> {
     (0..domain.size[Z]).map(move |row| [between(Z, row), sideways[0], sideways[1]])
 }
 
-/// Changes the Courant number wherever the edges take from the tilt.
-pub(super) fn keep_speeds(rock: &Tti, Site { model, domain, .. }: Site, scheme: &mut Scheme) {
+/// Changes the Courant number wherever the edges take from the tilt. `factors` is any array on the domain, to write over.
+pub(super) fn keep_speeds(
+    rock: &Tti,
+    Site { model, domain, .. }: Site,
+    scheme: &mut Scheme,
+    factors: &mut [f32],
+) {
     let stencils = model.row_stiffnesses(domain);
-    column::update(model, domain, &mut scheme.courant, &|column, courants| {
-        let rows = courants.iter_mut().zip(column.cells()).zip(&stencils).zip(shares(column));
-        for (((courant, cell), [_, level_weights]), shares) in rows.filter(|(_, shares)| *shares != [1.0; 3])
+    // The upright columns at an edge all stand for the same one of the model, so only the innermost is worked out.
+    let innermost = |column: Column| {
+        let (upright, own) = (upright_cells(model), column.local());
+        [X, Y].map(|axis| match domain.size[axis] {
+            1 => 0,
+            size => own[axis - 1].clamp(upright - 1, size - upright),
+        })
+    };
+    column::update(model, domain, factors, &|column, factors| {
+        if innermost(column) != column.local() {
+            return;
+        }
+        let mut above = None;
+        for (((factor, cell), [_, level_weights]), shares) in
+            factors.iter_mut().zip(column.cells()).zip(&stencils).zip(shares(column))
         {
-            let moduli = rock.moduli(cell);
-            let Some(axis) = moduli.axis else { continue };
-            let faded = Faded { moduli, axis, share: shares.iter().product() };
-            let factor = faded.factor(&shares[..model.dimensions()]);
-            *courant *= factor.min(faded.greatest_factor(*level_weights) as f32);
+            let given = (cell, *level_weights, shares);
+            *factor = match above {
+                _ if shares == [1.0; 3] => 1.0,
+                Some((same, factor)) if same == given => factor,
+                _ => faded_factor(rock.moduli(cell), &shares[..model.dimensions()], *level_weights),
+            };
+            above = Some((given, *factor));
         }
     });
+    let layout = scheme.layout;
+    column::update(model, domain, &mut scheme.courant, &|column, courants| {
+        let [x, y] = innermost(column);
+        courants
+            .iter_mut()
+            .zip(&factors[layout.column(x, y)])
+            .for_each(|(courant, factor)| *courant *= factor);
+    });
+}
+
+fn faded_factor(moduli: Moduli, shares: &[f32], level_weights: f64) -> f32 {
+    let Some(axis) = moduli.axis else { return 1.0 };
+    let faded = Faded { moduli, axis, share: shares.iter().product() };
+    faded.factor(shares).min(faded.greatest_factor(level_weights) as f32)
 }
 
 /// Rock with a share of its tilt. Its speeds are squared, and over the squared velocity.
