@@ -14,6 +14,7 @@ mod progress;
 mod raw;
 mod setting;
 mod streams;
+mod task;
 mod tool;
 mod word_list;
 
@@ -29,7 +30,8 @@ pub(crate) use keys::values::{
 };
 pub(crate) use keys::{ByAxis, Family, OnAxis, missing, on_axis};
 pub(crate) use raw::RawOutput;
-pub(crate) use tool::{Entry, Task, Tool};
+pub(crate) use task::Task;
+pub(crate) use tool::{Entry, Tool};
 
 use crate::cluster::ranks::Ranks;
 use crate::cube::memory;

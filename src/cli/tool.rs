@@ -2,33 +2,9 @@
 
 use clap::{Args, Command};
 
-use super::Console;
 use super::keys::{self, Given, Key};
+use super::{Console, Task};
 use crate::Result;
-
-/// The heading under which `seamirror` lists a tool, in the order of a flow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Task {
-    FieldData,
-    Modelling,
-    Imaging,
-    Cubes,
-    Help,
-}
-
-impl Task {
-    pub const ALL: [Self; 5] = [Self::FieldData, Self::Modelling, Self::Imaging, Self::Cubes, Self::Help];
-
-    pub fn heading(self) -> &'static str {
-        match self {
-            Self::FieldData => "Field data",
-            Self::Modelling => "Models and modelling",
-            Self::Imaging => "Imaging",
-            Self::Cubes => "Cubes and pictures",
-            Self::Help => "Help",
-        }
-    }
-}
 
 /// A tool is the struct of its own keys. Its doc comment is its help page.
 ///

@@ -13,14 +13,14 @@ const MOST_FRAMES: usize = 12;
 
 /// It ties one component of the incident wave to one array of the scattered wave.
 pub(super) struct LocalImage<'a> {
-    pub shape: Shape<'a>,
+    pub shape: ImageShape<'a>,
     pub plane: Plane,
     /// `[column][h][row of the target]`
     pub samples: Pages<f32>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Shape<'a> {
+pub(super) struct ImageShape<'a> {
     pub target: &'a Target,
     pub half_offsets: usize,
     pub component: usize,
@@ -39,21 +39,21 @@ struct Run<'a> {
 }
 
 impl<'a> LocalImage<'a> {
-    fn zeros(shape: Shape<'a>, plane: Plane) -> Result<Self> {
+    fn zeros(shape: ImageShape<'a>, plane: Plane) -> Result<Self> {
         Ok(Self { shape, plane, samples: Pages::zeros(shape.length())? })
     }
 
     /// One without offsets, for the first component.
     pub fn plain(target: &'a Target) -> Result<Self> {
-        Self::zeros(Shape { target, half_offsets: 1, component: 0 }, Plane::Field(0))
+        Self::zeros(ImageShape { target, half_offsets: 1, component: 0 }, Plane::Field(0))
     }
 
     /// One for each component, and each array that its port acts on.
-    fn shapes(setup: &Setup, target: &'a Target) -> impl Iterator<Item = (Shape<'a>, Plane)> {
+    fn shapes(setup: &Setup, target: &'a Target) -> impl Iterator<Item = (ImageShape<'a>, Plane)> {
         let half_offsets = setup.scattering().half_offsets;
         setup.scattering().components.iter().enumerate().flat_map(
             move |(component, Component { port, .. })| {
-                let shape = Shape { target, half_offsets, component };
+                let shape = ImageShape { target, half_offsets, component };
                 port.planes(setup.physics.arrays()).into_iter().map(move |plane| (shape, plane))
             },
         )
@@ -65,7 +65,7 @@ impl<'a> LocalImage<'a> {
 
     /// The memory of them all, with their batches of frames.
     pub fn bytes_for(setup: &Setup, target: &'a Target) -> f64 {
-        let bytes = |(shape, _): (Shape, _)| {
+        let bytes = |(shape, _): (ImageShape, _)| {
             let batch = (shape.frames_in_batch() * target.samples()) as f64;
             Pages::<f32>::bytes_for(shape.length() as f64)
                 + Pages::<u16>::bytes_for(batch)
@@ -125,7 +125,7 @@ impl<'a> LocalImage<'a> {
     }
 }
 
-impl Shape<'_> {
+impl ImageShape<'_> {
     fn length(&self) -> usize {
         self.target.layout.group_count() * GROUP * self.half_offsets * self.target.rows()
     }

@@ -16,6 +16,7 @@ use std::ops::Range;
 
 pub(crate) use migration::LegFilter;
 
+use super::angle::{Fabric, PARTS};
 use super::earth::Earth;
 use super::job::Job;
 use super::runner::Runner;
@@ -25,7 +26,6 @@ use crate::cluster::ranks::Ranks;
 use crate::cluster::threads::{Share, in_order};
 use crate::cube::statistics::peak;
 use crate::engine::Strengths;
-use crate::signal::angle::{Fabric, PARTS};
 use crate::solve::{Operator, Shape, Vector};
 use crate::survey::{Point, Survey};
 use crate::{Axis, Cube, Error, Header, Result};

@@ -1,6 +1,7 @@
 //! The wave equation that a rock's properties call for.
 
 use super::Rock;
+use super::angle::Fabric;
 use super::false_shear::Thomsen;
 use super::resampling::Resampling;
 use crate::Result;
@@ -8,7 +9,6 @@ use crate::earth::{Background, Property};
 use crate::engine::Model;
 use crate::engine::physics::{Acoustic, Attenuation, Elastic, LOSSLESS, Physics, Tti, VariableDensity, Vti};
 use crate::formats::digits::figure;
-use crate::signal::angle::Fabric;
 use crate::signal::sinc::Kernel;
 use crate::signal::wavelet::RICKER_BAND;
 use crate::survey::Survey;

@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::ops::Deref;
 use std::str::FromStr;
 
+use super::angle::Paths;
 use super::{Sensor, Sensors};
-use crate::signal::angle::Paths;
 
 /// A way by which a reflection reaches a node.
 ///

@@ -1,5 +1,6 @@
 //! Surveys on a velocity model: full-wave modelling, and the Born operator with its adjoint.
 
+pub(crate) mod angle;
 mod areal;
 mod born;
 mod checks;

@@ -1,6 +1,5 @@
 //! Signal processing on plain samples: transforms, filters and interpolation.
 
-pub(crate) mod angle;
 pub(crate) mod bandpass;
 pub(crate) mod envelope;
 pub(crate) mod fft;

@@ -1,6 +1,6 @@
 //! The SEG-Y header values of a trace that has no survey: those of its place in a model or an image.
 
-use super::labels::{Values, counted, numbered};
+use super::header_values::{Values, counted, numbered};
 use super::{MapFrame, Point};
 use crate::formats::segy::Name;
 use crate::{Axis, Error, Header, Result};

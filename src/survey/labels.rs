@@ -5,14 +5,12 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::ends::legs_in;
+use super::header_values::{Values, counted, numbered};
 use super::image_grid::ImageGrid;
 use super::listing::{Listing, Row};
 use super::{Ends, MapFrame, Point};
 use crate::formats::segy::{Name, Sorting};
 use crate::{Axis, Error, Header, Result};
-
-/// A later value replaces an earlier one of the same name.
-pub(super) type Values = Vec<(Name, f64)>;
 
 pub(crate) struct Labels {
     frame: MapFrame,
@@ -191,14 +189,6 @@ fn require_one_leg(data: &Header, legs: usize) -> Result<()> {
             Err(Error::input(&data.name, cause, "take one leg with cube-window"))
         }
     }
-}
-
-pub(super) fn numbered(index: usize) -> f64 {
-    (index + 1) as f64
-}
-
-pub(super) fn counted(record: usize, channel: usize) -> [(Name, f64); 2] {
-    [(Name::Record, numbered(record)), (Name::Channel, numbered(channel))]
 }
 
 /// The numbers of a trace, from the index of its gather and its own in that.

@@ -7,6 +7,7 @@ mod ends;
 mod extent;
 mod frame;
 mod grouping;
+mod header_values;
 mod horizon;
 mod image_grid;
 mod labels;

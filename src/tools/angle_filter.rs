@@ -10,7 +10,7 @@ use crate::cube::memory;
 use crate::earth::Background;
 use crate::formats::sep::CubeWriter;
 use crate::imaging::Legs;
-use crate::signal::angle::{AngleFilter as Filter, Extended, Fabric};
+use crate::imaging::angle::{AngleFilter as Filter, Extended, Fabric};
 use crate::survey::Horizon;
 use crate::{Error, Header, Result};
 

@@ -10,11 +10,11 @@ use super::keys::stated;
 use super::keys::wave::TimeKeys;
 use crate::cli::{self, Console, Switch, Task, Tool};
 use crate::formats::digits::{figure, quantity, rounded};
+use crate::imaging::angle::PARTS;
 use crate::inverse::{
     Angles, Checkpoint, Damping, DataTerm, Huber, Identity, Inversion, Objective, Preconditioning, Semblance,
     Solver, least_memory,
 };
-use crate::signal::angle::PARTS;
 use crate::{Born, Cube, Error, Horizon, Result, Scatter};
 
 /// Find the image whose Born data best fit the data, by least-squares reverse-time migration

@@ -5,7 +5,7 @@ use clap::Args;
 use super::keys::survey::MapKeys;
 use crate::cli::{self, Console, Task, Tool};
 use crate::earth::{self, Background, Property, Split};
-use crate::signal::angle::PARTS;
+use crate::imaging::angle::PARTS;
 use crate::survey::Horizon;
 use crate::{Axis, Cube, Result, Scatter};
 

@@ -2,7 +2,7 @@ use clap::Args;
 
 use crate::cli::{self, Console, Task, Tool};
 use crate::cube::memory;
-use crate::signal::angle::{Extended, SlantStack};
+use crate::imaging::angle::{Extended, SlantStack};
 use crate::{Axis, Error, Result};
 
 /// Angle gathers are many times larger than their image, so only this many samples are held at once.

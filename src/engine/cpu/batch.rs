@@ -9,7 +9,7 @@ use super::snapshots::{accumulate, copy_out};
 use crate::Result;
 use crate::cluster::threads::share_out;
 use crate::engine::footprint::{Footprint, pieces};
-use crate::engine::local_image::{LocalImage, Shape};
+use crate::engine::local_image::{ImageShape, LocalImage};
 use crate::engine::vectors::vectorized;
 use crate::engine::{GROUP, Pages};
 
@@ -35,7 +35,7 @@ struct Frames {
 
 impl Batch {
     pub fn new(local_image: &LocalImage) -> Result<Self> {
-        let Shape { target, half_offsets, .. } = local_image.shape;
+        let ImageShape { target, half_offsets, .. } = local_image.shape;
         let slot = target.samples();
         let plane = GROUP * target.layout.groups_per_plane();
         let capacity = local_image.shape.frames_in_batch();

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::edges;
-use super::shape::Shape;
+use super::launch::Launch;
 use crate::engine::scheme::{Plane, Scheme};
 use crate::engine::{BAND, GROUP, X, Y, Z};
 
@@ -19,11 +19,11 @@ pub(super) struct Draft {
     pub absorbed: BTreeSet<(usize, usize)>,
     /// The arrays that the lines since the last condition read in their own plane, each with the index of its cell.
     pub streams: BTreeSet<(String, String)>,
-    queues: Vec<Queue>,
+    queues: Vec<Registers>,
 }
 
 /// The values of a sum of arrays along y, in registers.
-struct Queue {
+struct Registers {
     sum: Vec<(Plane, f32)>,
     first: isize,
     last: isize,
@@ -55,7 +55,7 @@ impl Draft {
     /// The register that holds a sum so many planes along.
     pub fn queued(&mut self, sum: &[(Plane, f32)], away: isize) -> String {
         let number = self.queues.iter().position(|queue| queue.sum == sum).unwrap_or_else(|| {
-            self.queues.push(Queue { sum: sum.into(), first: 0, last: 0 });
+            self.queues.push(Registers { sum: sum.into(), first: 0, last: 0 });
             self.queues.len() - 1
         });
         let queue = &mut self.queues[number];
@@ -70,10 +70,10 @@ impl Draft {
     }
 
     /// The whole kernel, but for its list of constants. It changes so many fields.
-    pub fn finished(self, scheme: &Scheme, shape: Shape, fields: usize) -> String {
+    pub fn finished(self, scheme: &Scheme, launch: Launch, fields: usize) -> String {
         let [mut registers, mut prime, mut after, mut fetches] = [const { String::new() }; 4];
         let mut before = edges::locate(scheme);
-        for (number, Queue { sum, first, last }) in self.queues.into_iter().enumerate() {
+        for (number, Registers { sum, first, last }) in self.queues.into_iter().enumerate() {
             let name = |away| register(number, away);
             let fill = |away| format!("{} = {};\n", name(away), load(scheme, &sum, Y, away));
             registers.extend((first..=last).map(|away| format!("float2 {};", name(away))));
@@ -92,26 +92,26 @@ impl Draft {
         }
         for (axis, numbers) in &self.absorbed.iter().chunk_by(|memory| memory.0) {
             let [loads, stores] =
-                edges::accesses(scheme, axis, numbers.map(|it| it.1), axis < shape.early_axes);
+                edges::accesses(scheme, axis, numbers.map(|it| it.1), axis < launch.early_axes);
             before += &loads;
             after += &stores;
         }
         let body = [before, fetches, self.body, after].concat();
-        definitions(scheme, shape)
+        definitions(scheme, launch)
             + &TEMPLATE.replace("QUEUES", &registers).replace("PRIME", &prime).replace("BODY", &body)
     }
 }
 
 /// The sizes are constants, since that makes most addresses a constant away from one register.
-fn definitions(Scheme { layout, .. }: &Scheme, shape: Shape) -> String {
+fn definitions(Scheme { layout, .. }: &Scheme, launch: Launch) -> String {
     let sizes = [
         ("ROWS", layout.size[Z]),
         ("COLUMNS", layout.size[X]),
         ("PLANES", layout.size[Y]),
         ("BAND", BAND),
         ("GROUP", GROUP),
-        ("MARCH", shape.march),
-        ("IS_NVIDIA", shape.is_nvidia.into()),
+        ("MARCH", launch.march),
+        ("IS_NVIDIA", launch.is_nvidia.into()),
     ];
     let indices = [
         ("ORIGIN", layout.origin),

@@ -5,9 +5,9 @@ use std::ops::Range;
 use itertools::iproduct;
 use rayon::prelude::*;
 
+use super::launch::{IMAGE_GROUP, IMAGE_ROWS};
 use super::opencl::Argument::{self, Array, Float, Number};
 use super::opencl::{self, Kernel, Queue};
-use super::shape::{IMAGE_GROUP, IMAGE_ROWS};
 use super::{Gpu, Wave};
 use crate::Result;
 use crate::engine::device::{Snapshot, View};

@@ -1,8 +1,8 @@
 //! A medium on a device: its constants, and the kernels of its passes.
 
 use super::edges;
+use super::launch::Launch;
 use super::opencl::{Array, Kernel, Queue};
-use super::shape::Shape;
 use super::source::Source;
 use super::sparse::Sparse;
 use crate::Result;
@@ -10,7 +10,7 @@ use crate::engine::Medium;
 
 pub(crate) struct LoadedMedium {
     pub(super) host: Medium,
-    pub(super) shape: Shape,
+    pub(super) launch: Launch,
     pub(super) layers: Array,
     /// Each with the address of the host's array, by which it is known.
     pub(super) constants: Vec<(usize, Array)>,
@@ -27,7 +27,7 @@ pub(super) struct Pass {
 impl LoadedMedium {
     pub(super) fn new(queue: &Queue, host: Medium) -> Result<Self> {
         let scheme = &host.scheme;
-        let shape = Shape::new(queue, scheme.arrays);
+        let launch = Launch::new(queue, scheme.arrays);
         let mut constants: Vec<(usize, Result<Array>)> = Vec::new();
         let mut arguments = String::new();
         let mut register = |bytes: &[u8], kind: &'static str| {
@@ -41,7 +41,7 @@ impl LoadedMedium {
         let kinds =
             [true, false].into_iter().filter(|writes_fluxes| !writes_fluxes || scheme.arrays.fluxes > 0);
         let sources: Vec<_> =
-            kinds.map(|it| (it, Source::of(scheme, &host.step, it, shape, &mut register))).collect();
+            kinds.map(|it| (it, Source::of(scheme, &host.step, it, launch, &mut register))).collect();
         let pass = |(writes_fluxes, source): (bool, String)| {
             let links = if writes_fluxes { &scheme.flux_links } else { &scheme.links };
             let source = source.replace(" CONSTANTS)", &format!("{arguments})"));
@@ -58,7 +58,7 @@ impl LoadedMedium {
                 .into_iter()
                 .map(|(address, array)| Ok((address, array?)))
                 .collect::<Result<_>>()?,
-            shape,
+            launch,
             host,
         })
     }

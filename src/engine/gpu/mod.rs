@@ -5,9 +5,9 @@
 mod draft;
 mod edges;
 mod images;
+mod launch;
 mod medium;
 mod opencl;
-mod shape;
 mod source;
 mod sparse;
 mod stepping;

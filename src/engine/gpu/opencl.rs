@@ -39,12 +39,12 @@ pub(super) struct Queue {
     pub bytes: f64,
     pub largest_array: f64,
     context: Context,
-    lines: Mutex<HashMap<ThreadId, Arc<Line>>>,
+    threads: Mutex<HashMap<ThreadId, Arc<ThreadQueue>>>,
     programs: Mutex<HashMap<String, Arc<Program>>>,
 }
 
 /// What one thread has asked for.
-struct Line {
+struct ThreadQueue {
     queue: CommandQueue,
     /// The launches so far, and the last one that was marked.
     progress: Mutex<(usize, Option<Event>)>,
@@ -103,7 +103,7 @@ impl Queue {
                 bytes: device.global_mem_size()? as f64,
                 largest_array: device.max_mem_alloc_size()? as f64,
                 context,
-                lines: Mutex::default(),
+                threads: Mutex::default(),
                 programs: Mutex::default(),
             })
         };
@@ -112,15 +112,15 @@ impl Queue {
         Ok(queue)
     }
 
-    fn line(&self) -> Result<Arc<Line>> {
-        let mut lines = self.lines.lock().unwrap_or_else(PoisonError::into_inner);
-        Ok(match lines.entry(std::thread::current().id()) {
-            Entry::Occupied(line) => line.get().clone(),
+    fn own(&self) -> Result<Arc<ThreadQueue>> {
+        let mut threads = self.threads.lock().unwrap_or_else(PoisonError::into_inner);
+        Ok(match threads.entry(std::thread::current().id()) {
+            Entry::Occupied(own) => own.get().clone(),
             Entry::Vacant(place) => {
                 // This is the only call that OpenCL 1.2 has for it.
                 #[allow(deprecated)]
                 let queue = self.checked("start", CommandQueue::create_default(&self.context, 0))?;
-                place.insert(Line { queue, progress: Mutex::default() }.into()).clone()
+                place.insert(ThreadQueue { queue, progress: Mutex::default() }.into()).clone()
             }
         })
     }
@@ -167,7 +167,7 @@ impl Queue {
             let bytes = length * size_of::<f32>();
             // SAFETY: the driver checks the range, and copies the pattern before it returns.
             let done = unsafe {
-                self.line()?.queue.enqueue_fill_buffer(
+                self.own()?.queue.enqueue_fill_buffer(
                     &mut array.buffer,
                     &value.to_ne_bytes(),
                     start,
@@ -189,7 +189,7 @@ impl Queue {
     pub fn copy(&self, array: &Array, copy: &mut Array) -> Result<()> {
         // SAFETY: both arrays are the device's, and the driver checks the range.
         let done = unsafe {
-            self.line()?.queue.enqueue_copy_buffer(&array.buffer, &mut copy.buffer, 0, 0, array.bytes, &[])
+            self.own()?.queue.enqueue_copy_buffer(&array.buffer, &mut copy.buffer, 0, 0, array.bytes, &[])
         };
         self.checked("copy an array", done).map(drop)
     }
@@ -201,7 +201,7 @@ impl Queue {
         }
         // SAFETY: the call blocks until it has written the values.
         let done = unsafe {
-            self.line()?.queue.enqueue_read_buffer(
+            self.own()?.queue.enqueue_read_buffer(
                 &array.buffer,
                 CL_BLOCKING,
                 0,
@@ -223,7 +223,7 @@ impl Queue {
         if items.contains(&0) {
             return Ok(());
         }
-        let line = self.line()?;
+        let own = self.own()?;
         let kernel = kernel.0.lock().unwrap_or_else(PoisonError::into_inner);
         for (argument, number) in arguments.iter().zip(0..) {
             // SAFETY: the driver checks each argument's size, and copies it.
@@ -239,7 +239,7 @@ impl Queue {
         let items = [0, 1, 2].map(|axis| items[axis].next_multiple_of(group[axis]));
         // SAFETY: see the top of this file. The driver holds on to the arrays until the kernel has run.
         let launched = unsafe {
-            line.queue.enqueue_nd_range_kernel(
+            own.queue.enqueue_nd_range_kernel(
                 kernel.get(),
                 3,
                 std::ptr::null(),
@@ -250,13 +250,13 @@ impl Queue {
         };
         let event = self.checked("launch a kernel", launched)?;
         drop(kernel);
-        let mut progress = line.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut progress = own.progress.lock().unwrap_or_else(PoisonError::into_inner);
         progress.0 += 1;
         let earlier = progress.0.is_multiple_of(LAUNCHES_AHEAD).then(|| progress.1.replace(event)).flatten();
         earlier.map_or(Ok(()), |earlier| self.checked("run a kernel", earlier.wait()))
     }
 
     pub fn finish(&self) -> Result<()> {
-        self.checked("finish its work", self.line()?.queue.finish())
+        self.checked("finish its work", self.own()?.queue.finish())
     }
 }

@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Sub};
 
 use super::draft::{self, Draft};
 use super::edges;
-use super::shape::Shape;
+use super::launch::Launch;
 use crate::engine::physics::Step;
 use crate::engine::physics::cells::{Cells, Loop, Shift, Strip, Sum, Value, field};
 use crate::engine::physics::onset::Onset;
@@ -36,17 +36,17 @@ impl<'a> Source<'a> {
         scheme: &'a Scheme,
         step: &Step,
         writes_fluxes: bool,
-        shape: Shape,
+        launch: Launch,
         register: Register<'a>,
     ) -> String {
         let source = Self { scheme, draft: RefCell::default(), register: register.into() };
-        let part = Part { source: &source, conditions: Vec::new() };
+        let region = Region { source: &source, conditions: Vec::new() };
         if writes_fluxes {
-            step.write_fluxes(part)
+            step.write_fluxes(region)
         } else {
-            step.advance(part)
+            step.advance(region)
         }
-        source.draft.take().finished(scheme, shape, if writes_fluxes { 0 } else { scheme.arrays.fields })
+        source.draft.take().finished(scheme, launch, if writes_fluxes { 0 } else { scheme.arrays.fields })
     }
 
     /// Notes an array that is read in the work-item's own plane.
@@ -200,12 +200,12 @@ impl<'a, 'b> Cells for &'b Source<'a> {
 
 /// The cells for which some conditions hold.
 #[derive(Clone)]
-struct Part<'a, 'b> {
+struct Region<'a, 'b> {
     source: &'b Source<'a>,
     conditions: Vec<String>,
 }
 
-impl Part<'_, '_> {
+impl Region<'_, '_> {
     fn limited(mut self, onset: &Onset, relation: &str) -> Self {
         let number = self.source.register.borrow_mut()(bytemuck::cast_slice(&onset.0), "ushort");
         self.conditions.push(format!("band {relation} constant{number}[block]"));
@@ -257,7 +257,7 @@ impl Part<'_, '_> {
     }
 }
 
-impl<'c> Strip<'c> for Part<'_, '_> {
+impl<'c> Strip<'c> for Region<'_, '_> {
     fn groups(&self) -> impl Iterator<Item = Self> {
         std::iter::once(self.clone())
     }

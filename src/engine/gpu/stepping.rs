@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::launch::STEP_GROUP;
 use super::opencl::Argument::{self, Array, Number};
-use super::shape::STEP_GROUP;
 use super::sparse::{SUMS, Sparse};
 use super::{Gpu, Wave};
 use crate::Result;
@@ -46,7 +46,7 @@ impl Propagator<'_, Gpu> {
                     vec![now, next, state, state, Array(&wave.absorbed), Array(&medium.layers)];
                 arguments.extend(spans);
                 arguments.extend(medium.constants.iter().map(|known| Array(&known.1)));
-                gpu.queue.launch(&pass.kernel, &arguments, medium.shape.items(&layout), STEP_GROUP)?;
+                gpu.queue.launch(&pass.kernel, &arguments, medium.launch.items(&layout), STEP_GROUP)?;
                 let (to, from) = match (pass.writes_fluxes, arrays.is_staggered) {
                     (true, _) => (fluxes, [now, Number(0)]),
                     (false, true) => ([next, Number(0)], fluxes),

@@ -44,7 +44,7 @@ struct Summary<'a, S> {
 }
 
 #[derive(Deserialize)]
-struct Parted {
+struct WithParts {
     parts: Option<Parts>,
 }
 
@@ -183,7 +183,7 @@ impl Saved {
     pub(super) fn read_gathers(&mut self, observed: &Observed, lengths: &[usize]) -> Result<Vector> {
         let own = observed.term.own_blocks();
         let count = observed.term.block_count();
-        let Parted { parts: Some(listed) } = self.state()? else {
+        let WithParts { parts: Some(listed) } = self.state()? else {
             self.blocks.skip(own.start)?;
             let vector = self.read_shared(observed, lengths)?;
             return self.blocks.skip(count - own.end).map(|()| vector);

@@ -3,11 +3,11 @@
 use super::lapse::BothSurveys;
 use crate::Result;
 use crate::cluster::ranks::Ranks;
+use crate::imaging::angle::AngleFilter;
 use crate::imaging::{Born, Leg, LegFilter};
 use crate::inverse::misfit::{DataTerm, Misfit};
 use crate::inverse::objective::Angles;
 use crate::inverse::penalty::Penalties;
-use crate::signal::angle::AngleFilter;
 use crate::solve::{Metric, Operator, Shape, Vector};
 
 /// With a filter the adjoint is no longer the transpose. It then only proposes a direction, and the solver

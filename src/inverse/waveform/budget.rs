@@ -1,6 +1,6 @@
 //! The memory that a waveform inversion holds beside its propagators', and the sizes that no job can mean.
 
-use super::problem::Choices;
+use super::choices::Choices;
 use crate::formats::digits::{figure, quantity, rounded};
 use crate::imaging::{Modelling, Property, Settings};
 use crate::inverse::linear::least_memory;

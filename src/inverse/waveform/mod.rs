@@ -8,6 +8,7 @@
 mod assumptions;
 mod band;
 mod budget;
+mod choices;
 mod comparison;
 mod cost;
 mod examination;
@@ -25,10 +26,12 @@ mod round;
 mod skipping;
 mod spreading;
 mod stages;
+mod stated;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use choices::Choices;
 pub(crate) use findings::{Remark, Top};
 pub(crate) use inversion::WaveformInversion;
 pub(crate) use preconditioner::Shaping;
-pub(crate) use problem::{Choices, Problem};
+pub(crate) use problem::Problem;

@@ -1,14 +1,15 @@
 //! What a waveform inversion is given, checked once.
 
-use super::assumptions::Stated;
 use super::budget::{self, MARGIN};
+use super::choices::Choices;
 use super::findings::{Findings, Top};
 use super::parameters::Parameters;
 use super::preconditioner::Shaping;
+use super::stated::Stated;
 use crate::cube::statistics::is_live;
 use crate::earth::Background;
 use crate::formats::digits::quantity;
-use crate::imaging::{Modelling, Parameter, Settings};
+use crate::imaging::{Modelling, Settings};
 use crate::inverse::checkpoint::Identity;
 use crate::inverse::misfit::DataTerm;
 use crate::solve::Store;
@@ -18,23 +19,6 @@ use crate::{Cube, Error, Header, Result, Survey, Vector};
 const USUAL_BOUNDS: [f32; 2] = [0.7, 2.0];
 /// No rock is faster.
 const FASTEST: f32 = 10_000.0;
-
-/// What the user chooses besides the data and the physics.
-#[derive(Clone)]
-pub(crate) struct Choices {
-    /// High cuts in hertz, the most iterations for each, and the misfit that ends one sooner.
-    pub bands: Vec<f64>,
-    pub iterations: usize,
-    pub tolerance: f64,
-    pub inverted: Vec<Parameter>,
-    /// Those of the velocity.
-    pub bounds: [Option<f64>; 2],
-    /// Whether delays are measured, in place of the norm of the residual.
-    pub fits_traveltimes: bool,
-    pub shaping: Shaping,
-    /// The tops that the keys allow, the likeliest at sea first. There are none under topography.
-    pub tops: Vec<Top>,
-}
 
 #[derive(Clone)]
 pub(crate) struct Problem {

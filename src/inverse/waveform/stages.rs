@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::choices::Choices;
 use super::findings::{Adaptation, Remark, WaveletFit};
 use super::inversion::WaveformInversion;
 use super::likeness::Likeness;
-use super::problem::{Choices, Problem};
+use super::problem::Problem;
 use super::reference::{BandData, Reference};
 use super::round::{Round, Scaled};
 use super::skipping::{STAGE_ITERATIONS, STAGE_TOLERANCE, Skipping};

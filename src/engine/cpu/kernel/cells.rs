@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use super::Shared;
 use super::lanes::{each, load, opaque, prefetch, slide, store, width};
 use super::leapfrog::Columns;
-use super::ring::Fluxes;
+use super::ring::FluxPlanes;
 use crate::engine::physics::cells::{Cells, Shift, Sum, Value};
 use crate::engine::pml::{self, Profile, SLOTS};
 use crate::engine::scheme::{Arrays, Coupling, Plane, Scheme};
@@ -55,7 +55,7 @@ pub(super) struct Vectors<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> {
     columns: Columns,
     /// The equation's memories.
     state: *mut f32,
-    fluxes: &'a Fluxes,
+    fluxes: &'a FluxPlanes,
     /// The PML's memory, for each axis.
     absorbed: [*mut f32; 3],
     writes_fluxes: bool,
@@ -73,7 +73,7 @@ impl<'a, S: Simd, const RADIUS: usize, const IS_3D: bool> Vectors<'a, S, RADIUS,
     pub unsafe fn new(
         simd: S,
         shared: &'a Shared,
-        fluxes: &'a Fluxes,
+        fluxes: &'a FluxPlanes,
         step: usize,
         writes_fluxes: bool,
         ahead: usize,

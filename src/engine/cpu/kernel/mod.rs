@@ -20,7 +20,7 @@ use std::sync::OnceLock;
 use fearless_simd::Level;
 use leapfrog::Columns;
 pub(super) use ring::SpareRings;
-use ring::{Fluxes, RingShape};
+use ring::{FluxPlanes, RingShape};
 use strip::Strip;
 use tiles::{Tile, Tiling};
 
@@ -188,7 +188,7 @@ unsafe fn step_tile(
     let (scheme, passes) = (shared.scheme, passes_per_step(shared.scheme));
     let mut ring =
         tiling.has_rings.then(|| rings.take(RingShape::of(tiling, scheme.arrays.fluxes))).transpose()?;
-    let mut fluxes = Fluxes::whole(scheme, shared.state);
+    let mut fluxes = FluxPlanes::whole(scheme, shared.state);
     tiling.for_each_row(tile, passes * shared.steps.len(), |tiles::Row { pass, y, groups, first_in_ring }| {
         let step = pass / passes;
         let writes_fluxes = pass % passes + 1 < passes;

@@ -14,7 +14,7 @@ use crate::engine::{BAND, GROUP, Pages, X, Y, Z};
 
 /// Where a strip finds its fluxes.
 #[derive(Clone, Copy)]
-pub(super) struct Fluxes {
+pub(super) struct FluxPlanes {
     /// The first flux. A cell of the strip's plane lies at its index in the layout.
     pub first: *mut f32,
     /// The distance from one flux to the next.
@@ -25,7 +25,7 @@ pub(super) struct Fluxes {
     pub written: *mut Range<usize>,
 }
 
-impl Fluxes {
+impl FluxPlanes {
     /// Those that lie in a wave's state, after its memories.
     pub fn whole(scheme: &Scheme, state: *mut f32) -> Self {
         let (pitch, plane) = (scheme.layout.pitch(), scheme.layout.strides[Y] as isize);
@@ -122,7 +122,7 @@ impl Ring {
     }
 
     /// Those of a plane, in the window that begins at this group. Its groups outside the domain are made zero.
-    pub fn of(&mut self, scheme: &Scheme, step: usize, y: usize, first_group: isize) -> Fluxes {
+    pub fn of(&mut self, scheme: &Scheme, step: usize, y: usize, first_group: isize) -> FluxPlanes {
         let (layout, shape) = (&scheme.layout, self.shape);
         let slot = |away: isize| match y.checked_add_signed(away).filter(|y| *y < layout.size[Y]) {
             Some(y) => step % shape.steps * shape.planes + y % shape.planes,
@@ -132,7 +132,7 @@ impl Ring {
         let top = |group: isize| {
             layout.index([0, 0, y]).wrapping_add_signed(group * (GROUP * layout.strides[X]) as isize)
         };
-        let fluxes = Fluxes {
+        let fluxes = FluxPlanes {
             first: self.samples.as_mut_ptr().wrapping_offset(start(0)).wrapping_sub(top(first_group)),
             pitch: shape.pitch(),
             along_y: std::array::from_fn(|at| start(at as isize - MAX_RADIUS as isize) - start(0)),

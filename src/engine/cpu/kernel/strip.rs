@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 
 use super::cells::Vectors;
 use super::lanes::{prefetch, width};
-use super::ring::Fluxes;
+use super::ring::FluxPlanes;
 use super::{Shared, absorb, leapfrog};
 use crate::engine::physics::cells::{self, Loop};
 use crate::engine::physics::onset::Onset;
@@ -33,7 +33,7 @@ macro_rules! specialised {
 #[derive(Clone)]
 pub(crate) struct Strip<'a> {
     shared: &'a Shared<'a>,
-    fluxes: &'a Fluxes,
+    fluxes: &'a FluxPlanes,
     step: usize,
     writes_fluxes: bool,
     y: usize,
@@ -51,7 +51,7 @@ impl<'a> Strip<'a> {
     #[inline]
     pub(super) unsafe fn new(
         shared: &'a Shared<'a>,
-        fluxes: &'a Fluxes,
+        fluxes: &'a FluxPlanes,
         step: usize,
         writes_fluxes: bool,
         y: usize,

@@ -7,7 +7,7 @@
 //! fills the wedges between them. They cut y so, and then each slab and each wedge along x, which makes four
 //! phases. Every cell sees the same arithmetic however the grid is cut.
 //!
-//! Fluxes that lie in a [`ring`](super::ring) do not outlast their window, so each window writes again those beside it.
+//! FluxPlanes that lie in a [`ring`](super::ring) do not outlast their window, so each window writes again those beside it.
 
 use std::cmp::Reverse;
 use std::ops::Range;

@@ -13,7 +13,7 @@ pub(super) const IMAGE_GROUP: [usize; 3] = [16, 8, 1];
 
 /// That of a time step.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct Launch {
     /// The planes that a work-item marches through: at most 32 blocks.
     pub march: usize,
     /// The axes, from z on, whose memory in the PML is loaded with the fields. That saves a wait, and costs registers.
@@ -21,7 +21,7 @@ pub(super) struct Shape {
     pub is_nvidia: bool,
 }
 
-impl Shape {
+impl Launch {
     pub fn new(queue: &Queue, arrays: Arrays) -> Self {
         Self {
             march: if queue.is_gpu { 32 } else { GROUP },
