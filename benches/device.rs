@@ -24,11 +24,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             100.0 * speed.cells_per_second * speed.bytes_per_cell / bandwidth
         );
     }
-    let [own, cpu] = [whole_job(device, side / 2)?, whole_job(Processor::Cpu, side / 2)?];
+    let [own, cpu] = [whole_job(device, side / 4)?, whole_job(Processor::Cpu, side / 4)?];
     for (index, job) in ["rtm", "lsrtm, 3 iterations"].into_iter().enumerate() {
         println!(
-            "{job} of 2 nodes on {} cells cubed: {:.2} s, and {:.2} s on the CPU",
-            side / 2,
+            "{job} of 4 nodes on {} cells cubed: {:.2} s, and {:.2} s on the CPU",
+            side / 4,
             own[index],
             cpu[index]
         );
@@ -42,7 +42,7 @@ fn whole_job(device: Processor, side: usize) -> seamirror::Result<[f64; 2]> {
     let grid = Header::new(vec![Axis::new(side, 0.0, 10.0); 3]);
     let velocity =
         Cube::new(grid, (0..side.pow(3)).map(|cell| 1500.0 + 8.0 * (cell % side) as f32).collect())?;
-    let nodes = [0.4, 0.6].map(|share| Point::new(share * width, 0.5 * width, 0.2 * width));
+    let nodes = [0.35, 0.45, 0.55, 0.65].map(|share| Point::new(share * width, 0.5 * width, 0.2 * width));
     let along = |shot: u32| width * f64::from(shot % 20) / 19.0;
     let shots = (0..400).map(|shot| Point::new(along(shot), along(shot / 20), 10.0)).collect();
     let mut settings = Settings::new(Wavelet::ricker(12.0), Axis::new(3 * side, 0.0, 0.004));

@@ -25,8 +25,9 @@ impl FromStr for Bytes {
     type Err = String;
 
     fn from_str(text: &str) -> std::result::Result<Self, String> {
-        let size = parse_size::Config::new().with_binary().parse_size(text.trim());
-        size.ok()
+        // With more digits than a u64 holds, parse_size may overflow.
+        let text = Some(text.trim()).filter(|text| text.matches(char::is_numeric).count() < 20);
+        text.and_then(|text| parse_size::Config::new().with_binary().parse_size(text).ok())
             .filter(|size| *size > 0)
             .map(Self)
             .ok_or_else(|| "expected a size such as 300M or 8G".into())

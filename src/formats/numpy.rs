@@ -3,6 +3,7 @@
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
+use byteorder::{ByteOrder, LittleEndian};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr, WriteOptions, WriterBuilder};
 
 use super::encoding::{Number, SampleFormat};
@@ -10,6 +11,9 @@ use crate::{Error, Header, Result};
 
 /// The first bytes of every such file.
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
+
+/// The header of a plain array opens two. The time that npyz takes grows exponentially with their depth.
+const MOST_BRACKETS: usize = 4;
 
 /// What the opening of a file says.
 #[derive(Debug, PartialEq)]
@@ -39,11 +43,18 @@ pub(super) fn read(stream: &mut dyn Read, name: &str) -> Result<Array> {
     let mut preamble = [0; 12];
     stream.read_exact(&mut preamble).map_err(failed)?;
     // The length has two bytes in version 1, and four since. npyz would allocate whatever it says.
-    if preamble[MAGIC.len()] > 1 && preamble[10..] != [0, 0] {
+    let has_long_length = preamble[MAGIC.len()] > 1;
+    if has_long_length && preamble[10..] != [0, 0] {
         return Err(damaged("its NumPy header is over 64 KiB"));
     }
-    let mut opening = preamble.chain(stream).take(u64::MAX);
-    let header = NpyHeader::from_reader(&mut opening).map_err(failed)?;
+    let length = usize::from(LittleEndian::read_u16(&preamble[8..])) + if has_long_length { 12 } else { 10 };
+    let mut opening = preamble.to_vec();
+    opening.resize(length.max(preamble.len()), 0);
+    stream.read_exact(&mut opening[preamble.len()..]).map_err(failed)?;
+    if opening[10..].iter().filter(|byte| b"{[(".contains(byte)).count() > MOST_BRACKETS {
+        return Err(damaged("it holds records, or its NumPy header is damaged"));
+    }
+    let header = NpyHeader::from_reader(&opening[..]).map_err(failed)?;
     let DType::Plain(kind) = header.dtype() else { return Err(damaged("it holds records")) };
     let (encoding, complex) = encoding(&kind).ok_or_else(|| {
         let cause = format!("its type {kind} is no number of up to 64 bits");
@@ -51,7 +62,7 @@ pub(super) fn read(stream: &mut dyn Read, name: &str) -> Result<Array> {
     })?;
     let lengths = header.shape().iter().rev().map(|length| *length as usize).collect();
     let fortran_order = header.order() == Order::Fortran;
-    Ok(Array { lengths, encoding, complex, fortran_order, start: u64::MAX - opening.limit() })
+    Ok(Array { lengths, encoding, complex, fortran_order, start: length as u64 })
 }
 
 /// The encoding of a type such as `<f4`, and whether numbers pair up as complex samples.
@@ -108,6 +119,12 @@ mod tests {
             let message = read(&mut &opening(&text)[..], "a.npy").unwrap_err().to_string();
             assert!(message.starts_with("a.npy: ") && message.contains(cause), "{message}");
         }
+    }
+
+    #[test]
+    fn brackets_without_end_are_refused() {
+        let text = format!("{{'descr': '<f4', 'shape': {}", "[".repeat(60));
+        assert!(read(&mut &opening(&text)[..], "a.npy").unwrap_err().to_string().contains("damaged"));
     }
 
     proptest! {

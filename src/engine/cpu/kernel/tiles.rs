@@ -15,12 +15,12 @@ use std::ops::Range;
 use crate::engine::scheme::Arrays;
 use crate::engine::{GROUP, Layout, Span, X, Y};
 
-/// With these a tile works within the second-level cache in 2D, and the third in 3D.
+/// With these a tile works within the second-level cache in 2D, and in 3D within a core's share of the third.
 const MOST_PASSES: usize = 10;
-/// In groups along x.
-const WINDOW: usize = 16;
-/// An equation with rings has so many arrays that it needs a narrower window in 2D, and fewer passes in 3D.
-const NARROW_WINDOW: usize = 6;
+/// In groups along x, for 2D and 3D. With 16 in 3D, a Xeon took a third longer, and a Zen 5 up to a tenth less.
+const WINDOWS: [usize; 2] = [16, 8];
+/// An equation with rings has many arrays, and writes two groups of each window twice. These were chosen on a Zen 5.
+const WINDOWS_WITH_RINGS: [usize; 2] = [8, 16];
 const FEW_PASSES: usize = 4;
 /// Cuts along both axes make tiles of unequal work, so there are about this many for each thread.
 const TILES_EACH: usize = 2;
@@ -67,7 +67,7 @@ impl Tiling {
             layout,
             has_rings,
             lag: if is_3d { radius } else { 0 },
-            window: if has_rings && !is_3d { NARROW_WINDOW } else { WINDOW },
+            window: if has_rings { WINDOWS_WITH_RINGS } else { WINDOWS }[usize::from(is_3d)],
             deepest: if has_rings && is_3d { FEW_PASSES } else { MOST_PASSES },
         }
     }
