@@ -36,7 +36,7 @@ impl Solver for Inversion {
             kept = (self.chosen.deblur && self.stalled_from.is_none()).then(|| gradient.clone());
             let direction = self.deblurred(gradient, before, step)?;
             let misfit = self.history.latest().misfit;
-            let noise = self.noise.clamp(UNMODELLED * misfit, misfit);
+            let noise = self.noise.max(UNMODELLED * misfit).min(misfit);
             let direction = match &self.preconditioner {
                 Some(preconditioner) => preconditioner.steered(direction, variable, noise)?,
                 None => direction,
