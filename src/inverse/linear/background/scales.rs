@@ -40,7 +40,9 @@ pub(super) struct Windows<'a> {
 /// How well the waves fit.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Explained {
-    /// The weighted energy of the data, and what the subtraction takes of it.
+    /// The weighted energy of all the data.
+    whole: f64,
+    /// That in the windows that are fitted, and what the subtraction takes of it.
     energy: f64,
     taken: f64,
     /// The same for the waves at the scale at which they were modelled.
@@ -76,6 +78,8 @@ impl<'a> Windows<'a> {
         for (number, (data, modelled)) in block.chunks_mut(length).zip(modelled.chunks(length)).enumerate() {
             let weights = &weight[number * length..];
             let is_recorded: Vec<bool> = data.iter().map(|sample| *sample != 0.0).collect();
+            explained.whole +=
+                data.iter().zip(weights).map(|(a, b)| (f64::from(*a) * f64::from(*b)).powi(2)).sum::<f64>();
             let mut most = MOST_SCALE;
             for &window in self.fitted {
                 let shares = self.shares(number, window);
@@ -133,22 +137,24 @@ fn products(data: &[f32], modelled: &[f32], weights: &[f32], shares: &[f32]) -> 
 
 impl Explained {
     pub fn add(&mut self, other: Self) {
+        self.whole += other.whole;
         self.energy += other.energy;
         self.taken += other.taken;
         self.taken_unscaled += other.taken_unscaled;
     }
 
     pub fn over(self, ranks: Ranks) -> Self {
-        let [energy, taken, taken_unscaled] = summed([self.energy, self.taken, self.taken_unscaled], ranks);
-        Self { energy, taken, taken_unscaled }
+        let [whole, energy, taken, taken_unscaled] =
+            summed([self.whole, self.energy, self.taken, self.taken_unscaled], ranks);
+        Self { whole, energy, taken, taken_unscaled }
     }
 
     pub fn share(self) -> f64 {
-        if self.energy > 0.0 { (self.taken / self.energy).min(1.0) } else { 0.0 }
+        if self.whole > 0.0 { (self.taken / self.whole).min(1.0) } else { 0.0 }
     }
 
     /// Born data of scatterers along a sharp contrast resemble its reflection, but neither this well nor at its scale.
     pub fn is_beyond_chance(self) -> bool {
-        self.share() > 0.5 || self.taken_unscaled > CHANCE * self.energy
+        self.taken > 0.5 * self.energy || self.taken_unscaled > CHANCE * self.energy
     }
 }
